@@ -1,0 +1,1 @@
+"""Every message that Reparto reads or writes, as a pydantic model."""

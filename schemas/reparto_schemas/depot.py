@@ -1,0 +1,40 @@
+"""A depot's settings: the keys of `depot.toml`, without their sections."""
+
+from typing import Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator, model_validator
+
+from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, format_clock
+
+
+class Depot(Message):
+    id: Id
+    lat: Latitude
+    lon: Longitude
+    timezone: str
+    opens: Clock
+    closes: Clock
+    capacity_kg: float = Field(gt=0)
+    capacity_m3: float | None = Field(default=None, gt=0)
+    spare_trucks: int = Field(default=2, ge=0)
+    service_minutes: Minutes = Field(default=10, description="For a stop whose orders and customer give none")
+    speed_kmh: float = Field(ge=1, le=1000)
+    detour_factor: float = Field(ge=1, le=10)
+    osrm_url: str | None = None
+    max_compactness: float = Field(default=10, ge=4, description="Perimeter over the root of the area; a square has 4")
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone; write a name such as America/Santiago") from None
+        return name
+
+    @model_validator(mode="after")
+    def _opens_before_it_closes(self) -> Self:
+        if self.closes <= self.opens:
+            raise ValueError(f"closes {format_clock(self.closes)} is not after opens {format_clock(self.opens)}")
+        return self

@@ -1,0 +1,43 @@
+"""The base of every message, and the field types that messages share."""
+
+import re
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+
+DAY_S = 86_400
+_CLOCK = r"^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?$"
+
+
+def parse_clock(text: object) -> int:
+    """Seconds since midnight for `HH:MM` or `HH:MM:SS`; `24:00` is the end of the day."""
+    match = re.fullmatch(_CLOCK, text.strip()) if isinstance(text, str) else None
+    if match:
+        hours, minutes, seconds = (int(part or 0) for part in match.groups())
+        if (total := hours * 3600 + minutes * 60 + seconds) <= DAY_S:
+            return total
+    raise ValueError(f"{text!r} is not a time of day; write HH:MM or HH:MM:SS")
+
+
+def format_clock(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+class Message(BaseModel):
+    """Immutable, and blind to fields that it does not know, so that writers may add some."""
+
+    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False)
+
+
+Clock = Annotated[
+    int,
+    BeforeValidator(parse_clock),
+    PlainSerializer(format_clock, return_type=str),
+    WithJsonSchema({"type": "string", "pattern": _CLOCK, "examples": ["08:30"]}),
+]
+"""A time on the depot's clock: text going in and out, seconds since midnight once read."""
+
+Id = Annotated[str, Field(min_length=1, max_length=200)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Minutes = Annotated[float, Field(ge=0, le=1440)]

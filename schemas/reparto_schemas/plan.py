@@ -1,0 +1,30 @@
+"""A plan as dispatch and geofence need it: who belongs where, without the history behind it."""
+
+from reparto_schemas.depot import Depot
+from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes
+
+
+class Customer(Message):
+    customer_id: Id
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    window_start: Clock | None = None
+    window_end: Clock | None = None
+    service_minutes: Minutes | None = None
+    name: str = ""
+
+
+class Territory(Message):
+    territory_id: str
+    rings: list[list[tuple[float, float]]]
+    """The coordinates of a GeoJSON polygon: the outline, then any holes, as (lon, lat)."""
+    compactness: float
+    area_km2: float
+
+
+class Plan(Message):
+    depot: Depot
+    territories: list[Territory]
+    customers: list[Customer]
+    assignments: dict[str, str]
+    """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""

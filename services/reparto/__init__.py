@@ -1,0 +1,1 @@
+"""Delivery territories, daily routes and hijack alerts."""

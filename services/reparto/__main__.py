@@ -1,0 +1,3 @@
+from reparto.cli import main
+
+main()

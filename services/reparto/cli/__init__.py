@@ -1,0 +1,23 @@
+"""The `reparto` command. Each subcommand imports what it needs when it runs, so that the others start quickly."""
+
+import sys
+
+import typer
+
+from reparto.errors import InputError, RepartoError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def reparto() -> None:
+    """Delivery territories, daily routes and hijack alerts."""
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    try:
+        app()
+    except (RepartoError, OSError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

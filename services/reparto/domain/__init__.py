@@ -1,0 +1,1 @@
+"""Orders, stops and routes, and the rules about them that the planner and dispatch share."""

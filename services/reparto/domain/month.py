@@ -1,0 +1,28 @@
+"""A depot's order history."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Customer
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    order_id: str
+    customer_id: str
+    date: dt.date
+    weight_kg: float
+    volume_m3: float = 0.0
+    service_minutes: float | None = None
+
+
+@dataclass(frozen=True)
+class Month:
+    """Customers by id and their orders, over any range of dates."""
+
+    depot: Depot
+    customers: dict[str, Customer]
+    orders: list[Order]
+    warnings: list[str] = field(default_factory=list)
+    """What looked wrong in the files, but does not stop a plan."""

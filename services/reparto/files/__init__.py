@@ -1,0 +1,1 @@
+"""Reads months, and writes and reads plan folders."""

@@ -1,0 +1,25 @@
+"""Travel times from great-circle distance, a detour factor and one speed."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from reparto_schemas.depot import Depot
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def distance_km(start: ArrayLike, end: ArrayLike) -> NDArray[np.float64]:
+    """Haversine distance between (lat, lon) pairs; arrays of pairs broadcast."""
+    a, b = np.radians(start), np.radians(end)
+    half = np.sin((b - a) / 2) ** 2
+    haversine = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def seconds_per_km(depot: Depot) -> float:
+    return 3600 * depot.detour_factor / depot.speed_kmh
+
+
+def travel_s(depot: Depot, start: ArrayLike, end: ArrayLike) -> NDArray[np.int64]:
+    """Whole seconds of driving between (lat, lon) pairs; arrays of pairs broadcast."""
+    return np.asarray(np.floor(distance_km(start, end) * seconds_per_km(depot) + 0.5), dtype=np.int64)

@@ -1,0 +1,1 @@
+"""The territory search: arrays in, arrays out."""
