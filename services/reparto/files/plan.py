@@ -1,0 +1,124 @@
+"""A plan's folder."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from reparto.domain.figures import route_figures, shape_figures
+from reparto.domain.result import PlanResult
+from reparto.errors import InputError, RepartoError
+from reparto.files.customers import read_customers, write_customers
+from reparto.files.folder import check_replaceable, replacing
+from reparto.files.geojson import territories_from_geojson, territories_to_geojson
+from reparto.files.problems import Problems, quoted
+from reparto.files.routes import write_routes, write_unserved
+from reparto.files.table import read_table, write_table
+from reparto.files.text import read_text
+from reparto.files.values import escape_formula, parse_id
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Plan
+
+FORMAT_VERSION = 1
+_SUMMARY, _TERRITORIES = "summary.json", "territories.geojson"
+_ASSIGNMENTS, _CUSTOMERS = "assignments.csv", "customers.csv"
+_ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
+_DAMAGED = "the file is damaged; restore it, or run `reparto plan` again"
+
+
+def check_destination(folder: Path) -> None:
+    """Raise an InputError unless `folder` can be written, and is new, empty or an earlier plan."""
+    check_replaceable(folder, "plan", _holds_plan)
+
+
+def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
+    """Write the folder whole or not at all. Files that a user has added to an earlier plan stay."""
+    check_destination(folder)
+    plan = result.plan
+    assignments = ([escape_formula(id_) for id_ in pair] for pair in sorted(plan.assignments.items()))
+    try:
+        with replacing(folder) as draft:
+            write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, assignments)
+            write_customers(draft / _CUSTOMERS, plan.customers)
+            write_routes(draft, result.routes)
+            write_unserved(draft, result.unserved)
+            (draft / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
+            (draft / _SUMMARY).write_text(json.dumps(_summary(result), indent=2) + "\n", encoding="utf-8")
+            (draft / "report.html").write_text(report_html, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise RepartoError(f"{folder}: the plan could not be written: {error.strerror or error}") from error
+
+
+def read_plan(folder: Path) -> Plan:
+    """Read what dispatch needs of a plan. Raises an InputError that lists every problem found."""
+    depot, problems = _read_settings(folder), Problems()
+    territories = None
+    if (text := read_text(folder / _TERRITORIES, problems)) is not None:
+        try:
+            territories = territories_from_geojson(json.loads(text))
+        except (KeyError, TypeError, ValueError):
+            problems.errors.add(folder / _TERRITORIES, None, _DAMAGED)
+    rows, is_whole = read_customers(folder / _CUSTOMERS, problems)
+    located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
+    territory_ids = None if territories is None else {territory.territory_id for territory in territories}
+    assignments = _read_assignments(folder / _ASSIGNMENTS, located if is_whole else None, territory_ids, problems)
+    problems.raise_errors()
+    customers = [row.customer for row in rows.values()]
+    return Plan(depot=depot, territories=territories or [], customers=customers, assignments=assignments)
+
+
+def _summary(result: PlanResult) -> dict[str, Any]:
+    plan, bound = result.plan, result.lower_bound
+    return {
+        "format_version": FORMAT_VERSION,
+        "territories": len(plan.territories),
+        "lower_bound": bound.trucks,
+        "lower_bound_proof": {"limit": bound.limit, "date": bound.date, "explanation": bound.explanation},
+        "customers": len(plan.assignments),
+        **asdict(route_figures(plan.depot, result.routes, result.unserved)),
+        **asdict(shape_figures(plan.territories)),
+        **asdict(result.run),
+        "settings": plan.depot.model_dump(mode="json"),
+        "warnings": result.warnings,
+    }
+
+
+def _holds_plan(folder: Path) -> bool:
+    try:
+        summary = json.loads((folder / _SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return False
+    return isinstance(summary, dict) and summary.keys() >= {"format_version", "territories", "lower_bound"}
+
+
+def _read_settings(folder: Path) -> Depot:
+    path = folder / _SUMMARY
+    if not path.is_file():
+        raise InputError(f"{folder}: there is no plan here ({_SUMMARY} is missing); name one that `reparto plan` wrote")
+    try:
+        summary = json.loads(path.read_bytes())
+        if (version := summary["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: the plan has format_version {version}, and this Reparto reads up to {FORMAT_VERSION}; "
+                "upgrade Reparto"
+            )
+        return Depot.model_validate(summary["settings"])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path}: {_DAMAGED}") from None
+
+
+def _read_assignments(
+    path: Path, customer_ids: Collection[str] | None, territory_ids: Collection[str] | None, problems: Problems
+) -> dict[str, str]:
+    """None stands for a list of ids that could not be read, and so proves nothing."""
+    table = read_table(path, _ASSIGNMENT_COLUMNS, (), problems)
+    pairs = list(zip(table.unique_ids("customer_id"), table.required("territory_id", parse_id), strict=True))
+    for row, (customer_id, territory_id) in enumerate(pairs):
+        if customer_id and customer_ids is not None and customer_id not in customer_ids:
+            message = f"customer {quoted(customer_id)} has no coordinates in {_CUSTOMERS}; add them, or remove the row"
+            table.error(row, message, "unknown customers")
+        if territory_id and territory_ids is not None and territory_id not in territory_ids:
+            message = f"territory {quoted(territory_id)} is not in {_TERRITORIES}; correct the id"
+            table.error(row, message, "unknown territories")
+    return {customer_id: territory_id for customer_id, territory_id in pairs if customer_id and territory_id}

@@ -1,0 +1,62 @@
+"""`routes.csv` and `unserved.csv`: where every order went."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+from reparto.domain.routes import Route
+from reparto.domain.stops import Unserved
+from reparto.files.table import write_table
+from reparto.files.values import escape_formula, format_number
+from reparto_schemas.fields import format_clock
+
+_STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
+_LOAD_COLUMNS = ("load_kg", "load_m3", "delivered_kg", "delivered_m3")
+
+
+def write_routes(folder: Path, routes: Iterable[Route]) -> None:
+    write_table(folder / "routes.csv", (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name"), _stop_rows(routes))
+
+
+def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
+    rows = (
+        (
+            escape_formula(left.order.order_id),
+            left.reason,
+            escape_formula(left.order.customer_id),
+            left.order.date,
+            format_number(left.order.weight_kg),
+        )
+        for left in unserved
+    )
+    write_table(folder / "unserved.csv", ("order_id", "reason", "customer_id", "date", "weight_kg"), rows)
+
+
+def _stop_rows(routes: Iterable[Route]) -> Iterator[tuple[object, ...]]:
+    """The load is what the truck has on board as it arrives."""
+    clock, text = cache(format_clock), cache(escape_formula)
+    for route in routes:
+        date, load_kg, load_m3 = route.date.isoformat(), route.weight_kg, route.volume_m3
+        for number, timed in enumerate(route.stops, 1):
+            stop = timed.stop
+            yield (
+                date,
+                text(route.truck_id),
+                number,
+                text(stop.customer.customer_id),
+                clock(timed.arrival_s),
+                clock(timed.start_s),
+                clock(timed.departure_s),
+                _amount(load_kg),
+                _amount(load_m3),
+                _amount(stop.weight_kg),
+                _amount(stop.volume_m3),
+                text(stop.customer.name),
+            )
+            load_kg -= stop.weight_kg
+            load_m3 -= stop.volume_m3
+
+
+def _amount(amount: float) -> str:
+    """To six decimals, which hides the rounding in sums."""
+    return f"{amount:.6f}".rstrip("0").rstrip(".") if amount > 0 else "0"
