@@ -1,0 +1,59 @@
+const byId = (id) => document.getElementById(id);
+
+/** The day picker, and the link between a truck's stop list and its line on the map. */
+function connectDays(map) {
+  const [picker, lines, lists, numbers] = ["day", "day-lines", "day-lists", "day-numbers"].map(byId);
+  const first = { lines: lines.innerHTML, lists: lists.innerHTML };
+  let chosen = null;
+
+  function choose(truck) {
+    chosen = truck;
+    const trip = [...lines.children].find((element) => element.dataset.truck === truck);
+    for (const other of lines.children) other.classList.toggle("chosen", other === trip);
+    for (const route of lists.querySelectorAll(".route")) route.open = route.dataset.truck === truck;
+    map.svg.classList.toggle("focused", Boolean(trip));
+    const stops = trip ? parsePoints(trip.querySelector(".line").getAttribute("points")) : [];
+    numbers.style.setProperty("--ink", trip ? getComputedStyle(trip).getPropertyValue("--ink") : "");
+    numbers.innerHTML = stops
+      .map((stop, index) => `<g class="number" transform="translate(${stop})"><g class="fixed"><circle r="8.5"/><text>${index + 1}</text></g></g>`)
+      .reverse()
+      .join("");
+    if (trip) map.fit(stops);
+    else map.show(map.home);
+  }
+
+  picker.addEventListener("change", () => {
+    lines.innerHTML = byId(`lines-${picker.value}`)?.textContent ?? first.lines;
+    lists.innerHTML = byId(`lists-${picker.value}`)?.textContent ?? first.lists;
+    choose(chosen);
+  });
+  lists.addEventListener("click", (event) => {
+    const route = event.target.closest("summary")?.parentElement;
+    if (!route) return;
+    event.preventDefault();
+    choose(route.open ? null : route.dataset.truck);
+  });
+  lines.addEventListener("click", (event) => {
+    choose(event.target.closest(".trip").dataset.truck);
+    lists.scrollTop += lists.querySelector("[open]").getBoundingClientRect().top - lists.getBoundingClientRect().top;
+  });
+}
+
+/** Paper cannot be clicked, so the stop lists and the reasons open for printing. */
+function unfoldForPrint() {
+  let closed = [];
+  addEventListener("beforeprint", () => {
+    closed = [...document.querySelectorAll(":is(#routes, #left-out) details:not([open])")];
+    for (const details of closed) details.open = true;
+  });
+  addEventListener("afterprint", () => {
+    for (const details of closed) details.open = false;
+  });
+}
+
+document.documentElement.classList.add("scripted");
+for (const element of document.querySelectorAll(".map")) {
+  const map = new ZoomableMap(element);
+  if (element.id === "day-map") connectDays(map);
+}
+unfoldForPrint();
