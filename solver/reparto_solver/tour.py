@@ -9,7 +9,7 @@ from reparto_solver.compiling import Ints, Records, kernel, records
 from reparto_solver.dice import Dice
 from reparto_solver.warp import extend_head, extend_tail, join
 
-ON_TIME_FIRST = 1_000_000  # a price for a second of lateness that no saving in driving can match
+ON_TIME_FIRST = 10**9  # a price for a second of lateness that no saving in driving can match
 
 
 class Tour(NamedTuple):

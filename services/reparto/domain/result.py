@@ -13,7 +13,7 @@ class LowerBound:
 
     trucks: int
     limit: str
-    """What binds: `weight`, `volume`, `time`, `conflicts` (customers that cannot share a truck) or `exact`."""
+    """What binds: `weight`, `volume`, `time`, or `exact` for the exact model's proof."""
     date: str | None
     """The day on which it binds, in ISO form, if one day does."""
     explanation: str

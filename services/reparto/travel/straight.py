@@ -23,3 +23,10 @@ def seconds_per_km(depot: Depot) -> float:
 def travel_s(depot: Depot, start: ArrayLike, end: ArrayLike) -> NDArray[np.int64]:
     """Whole seconds of driving between (lat, lon) pairs; arrays of pairs broadcast."""
     return np.asarray(np.floor(distance_km(start, end) * seconds_per_km(depot) + 0.5), dtype=np.int64)
+
+
+def sphere_points_s(depot: Depot, places: ArrayLike) -> NDArray[np.float64]:
+    """(lat, lon) pairs as points on a globe measured in seconds of driving."""
+    lat, lon = np.radians(places).T
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(directions * EARTH_RADIUS_KM * seconds_per_km(depot))

@@ -1,0 +1,73 @@
+"""`reparto plan`."""
+
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from reparto.domain.result import PlanResult
+
+START_UP_S = 0.3  # what Python takes to get this far, and to exit
+
+
+def plan(
+    months: Annotated[list[Path], typer.Argument(help="Folders with customers.csv, orders.csv and depot.toml.")],
+    out: Annotated[Path, typer.Option(help="The folder to write the plan to.")],
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds for the whole command.", show_default="60, or none with --iterations")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Seeds the search.")] = 0,
+    method: Annotated[str, typer.Option(help="best or paper.")] = "best",
+    iterations: Annotated[int | None, typer.Option(help="Stop after so many, for a repeatable plan.")] = None,
+    threads: Annotated[int | None, typer.Option(help="Threads for the search.", show_default="all cores")] = None,
+) -> None:
+    """Plan the fewest territories that serve a month of orders. Ctrl-C writes the best plan so far."""
+    run_plan(months, out, time_limit_s=time_limit, seed=seed, method=method, iterations=iterations, threads=threads)
+
+
+def run_plan(months: list[Path], out: Path, **settings: Any) -> "PlanResult":
+    """Plan with a progress display, write the folder and sum it up. `settings` are those of `plan_month`."""
+    started = time.monotonic() - START_UP_S
+    with _stop_on_ctrl_c() as stop:
+        from reparto.cli.progress import show_progress
+        from reparto.files.month import read_month
+        from reparto.files.plan import check_destination
+        from reparto.planner.planning import plan_month, save_plan
+
+        month = read_month(*months)
+        check_destination(out)
+        with show_progress() as show:
+            result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)
+        save_plan(result, out)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if result.unserved:
+        print(f"Warning: no truck can serve {len(result.unserved):,} of the orders; see {out / 'unserved.csv'}", file=sys.stderr)
+    stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
+    print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
+    print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
+    print(f"Report: {out / 'report.html'}")
+    return result
+
+
+@contextmanager
+def _stop_on_ctrl_c() -> Iterator[Event]:
+    """The first Ctrl-C sets the event; a second one aborts."""
+    stop = Event()
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, usual)

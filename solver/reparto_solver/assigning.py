@@ -1,0 +1,33 @@
+"""Building a solution from an owner for each cell, and ordering its routes well."""
+
+from reparto_solver.compiling import Ints, entry
+from reparto_solver.moves import move_cell
+from reparto_solver.reordering import improve
+from reparto_solver.routes import copy_from_tour, copy_to_tour
+from reparto_solver.state import Search
+
+
+@entry
+def assign(search: Search, owner: Ints) -> None:
+    """Move each cell to its owner. Nothing is checked, and stops go in at their cheapest positions."""
+    for cell in range(len(owner)):
+        if search.solution.owner[cell] != owner[cell]:
+            move_cell(search, cell, owner[cell])
+
+
+@entry
+def reorder_routes(search: Search, territory: int, rounds: int, only_late: bool) -> None:
+    problem, solution, _, tour = search
+    solution.territories[territory].changed_at = solution.clock[0]
+    for day in range(problem.rules[0].days):
+        route = solution.routes[territory, day]
+        if route.warp_s or (route.size > 1 and not only_late):
+            copy_to_tour(problem, solution.links, route, tour)
+            improve(tour, route.size, rounds)
+            copy_from_tour(problem, solution.links, route, tour)
+
+
+def settle_lone_cells(search: Search) -> None:
+    """Put in time the routes of cells whose several customers cheapest insertion did not."""
+    for territory in search.solution.routes.warp_s.any(axis=1).nonzero()[0].tolist():
+        reorder_routes(search, territory, 5000, True)
