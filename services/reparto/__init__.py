@@ -1,1 +1,21 @@
-"""Delivery territories, daily routes and hijack alerts."""
+"""Delivery territories, daily routes and hijack alerts. The names here are the whole public Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from reparto.errors import InputError, RepartoError
+
+if TYPE_CHECKING:
+    from reparto.files.month import read_month
+    from reparto.planner.planning import plan_month, save_plan
+
+__all__ = ["InputError", "RepartoError", "plan_month", "read_month", "save_plan"]
+
+# Imported on first use: the planner loads numba, which the rest of the package should not wait for.
+_MODULES = {"plan_month": "planner.planning", "read_month": "files.month", "save_plan": "planner.planning"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'reparto' has no attribute {name!r}")
+    return getattr(import_module(f"reparto.{_MODULES[name]}"), name)

@@ -33,7 +33,9 @@ def lower_bound(problem: Problem) -> Bound:
         trucks = math.ceil(totals[day] / capacity - 1e-9)
         if trucks or limit == "weight":
             trucks = max(1, trucks)
-            bounds.append(Bound(trucks, limit, day, int((stops.day == day).sum()), totals[day], (trucks - 1) * capacity))
+            bounds.append(
+                Bound(trucks, limit, day, int((stops.day == day).sum()), totals[day], (trucks - 1) * capacity)
+            )
     for day in np.argsort(-np.bincount(stops.day, stops.service_s + 1))[:DAYS_TIMED].tolist():
         bounds += _time_bounds(problem, day)
     return max(bounds, key=lambda bound: bound.trucks)

@@ -68,7 +68,9 @@ def price_leaving(problem: Problem, solution: Solution, move: Move, source: int)
         else:
             driving_s, warp_s = without_moving(problem, solution.links, route, move.marks)
             move.tally[0].work += route.size
-        cost += driving_s + route.price * (warp_s + _overload_with(problem, move, route, stop, -1.0) - route.violation_s)
+        cost += driving_s + route.price * (
+            warp_s + _overload_with(problem, move, route, stop, -1.0) - route.violation_s
+        )
     return cost
 
 

@@ -84,7 +84,7 @@ def stays_contiguous(problem: Problem, owner: Ints, move: Move, source: int, rea
 
 @kernel
 def touches(problem: Problem, owner: Ints, cell: int, territory: int) -> bool:
-    for number in range(problem.cells[cell].first_side, problem.cells[cell].end_side):  # noqa: SIM110 (numba)
+    for number in range(problem.cells[cell].first_side, problem.cells[cell].end_side):
         if owner[problem.sides[number].neighbour] == territory:
             return True
     return False

@@ -90,7 +90,9 @@ def make_problem(cells: Cells, stops: Stops, travel: Travel, limits: Limits) -> 
 
 
 def _stop_records(stops: Stops, travel: Travel, limits: Limits) -> Records:
-    fields = dict.fromkeys("xyz", float) | dict.fromkeys(Stops._fields[:6], int) | dict.fromkeys(Stops._fields[6:], float)
+    fields = (
+        dict.fromkeys("xyz", float) | dict.fromkeys(Stops._fields[:6], int) | dict.fromkeys(Stops._fields[6:], float)
+    )
     table = records(len(stops.cell) + 1, **fields)
     for name, values in stops._asdict().items():
         table[name][1:] = values

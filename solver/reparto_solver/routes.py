@@ -118,5 +118,7 @@ def copy_to_tour(problem: Problem, links: Records, route: Record, tour: Tour) ->
 @kernel
 def copy_from_tour(problem: Problem, links: Records, route: Record, tour: Tour) -> None:
     for position in range(route.size + 1):
-        _connect(problem, links, route, tour.places[tour.order[position]].stop, tour.places[tour.order[position + 1]].stop)
+        _connect(
+            problem, links, route, tour.places[tour.order[position]].stop, tour.places[tour.order[position + 1]].stop
+        )
     refresh(problem, links, route)

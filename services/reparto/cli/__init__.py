@@ -4,9 +4,11 @@ import sys
 
 import typer
 
+from reparto.cli.plan import plan as plan_command
 from reparto.errors import InputError, RepartoError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(plan_command)
 
 
 @app.callback()

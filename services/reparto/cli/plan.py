@@ -49,7 +49,10 @@ def run_plan(months: list[Path], out: Path, **settings: Any) -> "PlanResult":
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if result.unserved:
-        print(f"Warning: no truck can serve {len(result.unserved):,} of the orders; see {out / 'unserved.csv'}", file=sys.stderr)
+        print(
+            f"Warning: no truck can serve {len(result.unserved):,} of the orders; see {out / 'unserved.csv'}",
+            file=sys.stderr,
+        )
     stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
     print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
     print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")

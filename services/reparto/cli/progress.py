@@ -33,7 +33,9 @@ def show_progress() -> Iterator[Callable[[Progress], None]]:
         if progress.compiling and not announced:
             announced = True
             console.print("Compiling the search. This happens once, and does not count against the time limit.")
-        bar.update(task, completed=progress.spent, description="Compiling" if progress.compiling else _describe(progress))
+        bar.update(
+            task, completed=progress.spent, description="Compiling" if progress.compiling else _describe(progress)
+        )
         if not console.is_terminal and progress.trucks != logged_trucks and progress.seconds >= logged_s + LOG_EVERY_S:
             logged_s, logged_trucks = progress.seconds, progress.trucks
             console.print(_describe(progress))

@@ -58,7 +58,8 @@ def _fill_trucks(depot: Depot, customers: list[int], stops: Mapping[int, Sequenc
         fitting = (group for group in groups if all(_fit(depot, [*group[1][stop.date], stop]) for stop in own))
         group = next(fitting, None)
         if group is None:
-            groups.append(group := ([], defaultdict(list)))
+            groups.append(([], defaultdict(list)))
+            group = groups[-1]
         group[0].append(customer)
         for stop in own:
             group[1][stop.date].append(stop)

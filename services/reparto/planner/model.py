@@ -63,7 +63,9 @@ class Model:
         outlines = dict(zip(np.unique(found.owner).tolist(), self._map.outlines(found.owner), strict=True))
         bearing = {owner: math.atan2(*shape.centroid.coords[0]) % math.tau for owner, shape in outlines.items()}
         digits = max(2, len(str(len(outlines))))
-        names = {owner: f"{depot.id}-{n:0{digits}}" for n, owner in enumerate(sorted(bearing, key=bearing.__getitem__), 1)}
+        names = {
+            owner: f"{depot.id}-{n:0{digits}}" for n, owner in enumerate(sorted(bearing, key=bearing.__getitem__), 1)
+        }
         owners = found.owner[self.cell].tolist()
         assignments = {c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)}
         plan = Plan(

@@ -22,7 +22,10 @@ def reoptimise_once(search: Search) -> bool:
                 break
             group_by_day(problem, move)
             leaving = price_leaving(problem, solution, move, source)
-            if leaving + price_joining(problem, solution, move, target, NO_MORE_VIOLATION - leaving) < NO_MORE_VIOLATION:
+            if (
+                leaving + price_joining(problem, solution, move, target, NO_MORE_VIOLATION - leaving)
+                < NO_MORE_VIOLATION
+            ):
                 apply_move(search, source, target)
                 improved = True
     for territory in range(len(solution.territories)):
