@@ -54,16 +54,16 @@ def read_customers(path: Path, problems: Problems) -> tuple[dict[str, CustomerRo
         if given is None or abs(given[0]) > 90:
             lat = lon = None
         if customer_id is not None:
-            fields = {
-                "customer_id": customer_id,
-                "lat": lat,
-                "lon": lon,
-                "window_start": _clock(start_s) or None,
-                "window_end": _clock(end_s) or None,
-                "service_minutes": minutes,
-                "name": name or "",
-            }
-            rows[customer_id] = CustomerRow(Customer.model_validate(fields), path, table.lines[row], given)
+            customer = Customer.model_construct(
+                customer_id=customer_id,
+                lat=lat,
+                lon=lon,
+                window_start=start_s,
+                window_end=end_s,
+                service_minutes=minutes,
+                name=name or "",
+            )
+            rows[customer_id] = CustomerRow(customer, path, table.lines[row], given)
     return rows, table.is_whole
 
 

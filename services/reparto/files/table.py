@@ -38,7 +38,7 @@ class Table:
         texts = self.texts(column)
         values: dict[str, T] = {}
         causes: dict[str, str] = {}
-        for text in set(texts) - {""}:
+        for text in filter(None, dict.fromkeys(texts)):
             try:
                 values[text] = parse(text)
             except ValueError as error:
@@ -46,7 +46,7 @@ class Table:
         for row, text in enumerate(texts if causes else ()):
             if text in causes:
                 self.error(row, causes[text], f"rows with a bad {column}")
-        return [values.get(text) for text in texts]
+        return list(map(values.get, texts))
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
         for row, text in enumerate(self.cells.get(column, ())):
@@ -76,11 +76,12 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str], pro
     if header is None or not (places := _find_columns(path, header_line, header, required, optional, problems)):
         return nothing
 
-    lines, rows, is_whole = [], [], places.keys() >= set(required)
+    lines, is_whole = [], places.keys() >= set(required)
+    flat: list[str] = []  # a list for each row would keep the garbage collector busy
     for line, row in records:
         if row is not None and len(row) == len(header):
             lines.append(line)
-            rows.append(row)
+            flat += row
             continue
         is_whole = False
         if row is not None:
@@ -91,7 +92,7 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str], pro
             )
             message = f"the header has {len(header)} columns and this row has {len(row)}; {cure}"
             problems.errors.add(path, line, message, "rows of the wrong length")
-    cells = {column: [row[place].strip() for row in rows] for column, place in places.items()}
+    cells = {column: list(map(str.strip, flat[place :: len(header)])) for column, place in places.items()}
     return Table(path, lines, cells, problems, is_whole)
 
 

@@ -19,7 +19,7 @@ COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
 _MOST_ANCHORS = 40
 _CLOSE_UP_ZOOMS = (12, 8, 5, 3)
-_CLOSE_UP_SHARE = 0.25  # of all the customers
+_CLOSE_UP_SHARE = 0.2  # of all the customers
 _FEW_CUSTOMERS = 200
 
 Points = NDArray[np.float64]
@@ -107,16 +107,19 @@ class Atlas:
         return View(int(x), int(y), int(width), int(height), labels, scale_km, scale_km / width_km)
 
     def _close_up(self, points: Points) -> View | None:
-        """The smallest window that holds a good share of the customers, if they crowd that much anywhere."""
+        """The window that best trades holding many customers against zooming far in, if they crowd anywhere."""
         if len(points) < _FEW_CUSTOMERS:
             return None
-        centres = points[:: len(points) // _FEW_CUSTOMERS]
-        for zoom in _CLOSE_UP_ZOOMS:
-            size = np.array([self.whole.width, self.whole.height]) / zoom
-            inside = max(((np.abs(points - centre) < size / 2).all(axis=1) for centre in centres), key=np.count_nonzero)
-            if inside.mean() >= _CLOSE_UP_SHARE:
-                return self._view(points[inside].mean(axis=0), size * 1.25)
-        return None
+        sample = points[:: len(points) // _FEW_CUSTOMERS]
+        apart = (np.abs(sample[:, None] - sample) / (self.whole.width, self.whole.height)).max(axis=2)
+        crowds = {zoom: max(apart < 0.5 / zoom, key=np.count_nonzero) for zoom in _CLOSE_UP_ZOOMS}
+        worthy = [zoom for zoom, inside in crowds.items() if inside.mean() >= _CLOSE_UP_SHARE]
+        if not worthy:
+            return None
+        zoom = max(worthy, key=lambda zoom: crowds[zoom].mean() * math.sqrt(zoom))
+        crowd = sample[crowds[zoom]]
+        size = 1.1 * np.array([self.whole.width, self.whole.height]) / zoom
+        return self._view((crowd.min(axis=0) + crowd.max(axis=0)) / 2, size)
 
 
 def _pairs(points: Points) -> list[str]:

@@ -2,10 +2,11 @@
 
 import datetime as dt
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
+from reparto.domain.routes import Route
 from reparto_schemas.fields import format_clock
 
 
@@ -27,9 +28,8 @@ def percent(share: float) -> str:
 
 
 @cache
-def clock(seconds: int) -> Markup:
-    """Marked safe and cached, as a report may hold 300,000 of them."""
-    return Markup(format_clock(seconds)[:5])
+def clock(seconds: int) -> str:
+    return format_clock(seconds)[:5]
 
 
 def long_date(date: dt.date) -> str:
@@ -40,6 +40,23 @@ def short_date(date: dt.date) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
+def stop_rows(route: Route) -> Markup:
+    """The rows of a stop list. A report may hold 100,000, which a template's loop takes seconds to write."""
+    return Markup(
+        "".join(
+            f"<tr><td><td>{_customer_cell(timed.stop.customer.customer_id, timed.stop.customer.name)}"
+            f"<td>{clock(timed.start_s)}<td>{clock(timed.stop.earliest_s)}–{clock(timed.stop.latest_s)}"
+            f"<td>{timed.stop.weight_kg:,.0f}"
+            for timed in route.stops
+        )
+    )
+
+
+@lru_cache(maxsize=1 << 15)
+def _customer_cell(customer_id: str, name: str) -> str:
+    return f"{escape(customer_id)} <i>{escape(name)}</i>" if name else str(escape(customer_id))
+
+
 FILTERS: dict[str, Callable[..., str]] = {
-    function.__name__: function for function in (number, exact, counted, percent, clock, long_date, short_date)
+    function.__name__: function for function in (number, exact, counted, percent, clock, long_date, short_date, stop_rows)
 }
