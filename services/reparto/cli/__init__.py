@@ -4,11 +4,13 @@ import sys
 
 import typer
 
+from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
 from reparto.errors import InputError, RepartoError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(plan_command)
+app.command()(example)
 
 
 @app.callback()

@@ -58,5 +58,6 @@ def _customer_cell(customer_id: str, name: str) -> str:
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    function.__name__: function for function in (number, exact, counted, percent, clock, long_date, short_date, stop_rows)
+    function.__name__: function
+    for function in (number, exact, counted, percent, clock, long_date, short_date, stop_rows)
 }
