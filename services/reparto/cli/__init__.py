@@ -4,13 +4,21 @@ import sys
 
 import typer
 
+from reparto.cli.demo import demo as demo_command
 from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
+from reparto.cli.publish import publish as publish_command
+from reparto.cli.serve import serve as serve_command
+from reparto.cli.simulate import simulate as simulate_command
 from reparto.errors import InputError, RepartoError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(plan_command)
 app.command()(example)
+app.command()(publish_command)
+app.command()(serve_command)
+app.command()(simulate_command)
+app.command()(demo_command)
 
 
 @app.callback()

@@ -1,0 +1,30 @@
+"""`reparto publish`"""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DataFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
+]
+
+
+def publish(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
+    data: DataFolder = None,
+) -> None:
+    """Make a plan the live one of its depot. A running server takes it up."""
+    from reparto.files.plan import read_plan
+    from reparto.settings import read_settings
+    from reparto.store import plans
+    from reparto.store.database import Database
+
+    published = read_plan(plan)
+    with closing(Database(read_settings(data=data).database())) as database:
+        version = plans.publish(database, published)
+    print(
+        f"Plan {version} is live at depot {published.depot.id}: "
+        f"{len(published.territories)} territories, {len(published.assignments):,} customers."
+    )

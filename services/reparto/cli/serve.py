@@ -1,0 +1,28 @@
+"""`reparto serve`"""
+
+import signal
+import time
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from reparto.cli.publish import DataFolder
+
+
+def serve(
+    data: DataFolder = None,
+    port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
+) -> None:
+    """Take orders and pings over HTTP, on this machine only, and give routes and alerts."""
+    from reparto.server import serving
+    from reparto.settings import read_settings
+
+    settings = read_settings(data=data, port=port)
+    print("Starting. The first start compiles the route search.", flush=True)
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), serving(settings) as url:
+        print(f"Serving on {url}", flush=True)
+        while True:
+            time.sleep(1)

@@ -1,0 +1,36 @@
+"""Settings of the services: flags first, then `REPARTO_*` variables, then these defaults."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL
+
+from reparto.errors import InputError
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="REPARTO_", env_ignore_empty=True)
+
+    data: Path = Path("reparto-data")
+    database_url: str | None = None
+    port: int = Field(default=8000, ge=0, le=65535)
+
+    def database(self) -> str | URL:
+        """The database's URL. The data folder is made if the database is to go there."""
+        if self.database_url:
+            return self.database_url
+        if self.data.exists() and not self.data.is_dir():
+            raise InputError(f"{self.data} is a file; --data takes the folder for the database")
+        self.data.mkdir(parents=True, exist_ok=True)
+        return URL.create("sqlite", database=str(self.data.resolve() / "reparto.db"))
+
+
+def read_settings(**flags: Any) -> Settings:
+    """A flag that is None was not given."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        problems = ((str(problem["loc"][0]), problem["msg"]) for problem in error.errors())
+        raise InputError(*(f"--{name} or REPARTO_{name.upper()}: {cause}" for name, cause in problems)) from None

@@ -1,0 +1,73 @@
+"""Sends a day's orders, and then the pings of the routes that the server made of them."""
+
+import datetime as dt
+import time
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from reparto.domain.month import Month
+from reparto.domain.stops import Stop, stops_of
+from reparto.simulator.client import Client
+from reparto.simulator.drive import INTERVAL_S, drive
+from reparto_schemas.alerts import Alert
+from reparto_schemas.depot import Depot
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.pings import Ping
+from reparto_schemas.routes import DayRoutes
+
+ORDERS_PER_REQUEST = 50
+UNPACED_STEP_S = 600
+
+
+def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
+    """Returns the day as the server then has it."""
+    orders = [order for stop in stops_of(month) if stop.date == date for order in _orders_of(month.depot, stop)]
+    for first in range(0, len(orders), ORDERS_PER_REQUEST):
+        client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
+    return client.routes(month.depot.id, date)
+
+
+def fleet_pings(depot: Depot, day: DayRoutes, hijacked: str | None, seed: int) -> list[Ping]:
+    """In order of time."""
+    rng = np.random.default_rng([seed, day.date.toordinal()])
+    pings = [ping for route in day.routes for ping in drive(depot, route, rng, hijacked=route.truck_id == hijacked)]
+    return sorted(pings, key=lambda ping: ping.time)
+
+
+def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterator[Alert]:
+    """Yields these trucks' alerts as they are raised. `pace` is simulated seconds per real one."""
+    cursor, truck_ids = 0, {ping.truck_id for ping in pings}
+    while (page := client.alerts(cursor)).alerts:
+        cursor = page.next
+    step_s = UNPACED_STEP_S if pace is None else min(UNPACED_STEP_S, max(INTERVAL_S, pace / 4))
+    started = time.monotonic()
+    for step, batch in groupby(pings, lambda ping: (ping.time - pings[0].time).total_seconds() // step_s):
+        if pace is not None:
+            time.sleep(max(0, started + step * step_s / pace - time.monotonic()))
+        client.send("/v1/pings", list(batch))
+        page = client.alerts(cursor)
+        cursor = page.next
+        yield from (alert for alert in page.alerts if alert.truck_id in truck_ids)
+
+
+def _orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
+    """Each carries its customer's details, since the server may not know the customer."""
+    details = stop.customer.model_dump(include={"lat", "lon", "window_start", "window_end"})
+    if stop.customer.lat is None or stop.customer.lon is None:
+        details |= {"lat": None, "lon": None}
+    minutes = [order.service_minutes for order in stop.orders]
+    if all(own is None for own in minutes):
+        minutes[0] = stop.customer.service_minutes  # once, because the orders of a stop add theirs up
+    for order, service_minutes in zip(stop.orders, minutes, strict=True):
+        yield PlacedOrder(
+            order_id=order.order_id,
+            customer_id=order.customer_id,
+            date=order.date,
+            weight_kg=order.weight_kg,
+            volume_m3=order.volume_m3,
+            service_minutes=service_minutes,
+            depot_id=depot.id,
+            **details,
+        )

@@ -1,0 +1,30 @@
+"""Alerts, numbered in the order in which they were committed."""
+
+from collections.abc import Sequence
+
+from sqlmodel import Session, col, select
+
+from reparto.store.statements import insert
+from reparto.store.tables import AlertRow, CounterRow
+from reparto_schemas.alerts import Alert
+
+
+def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
+    if not alerts:
+        return
+    # The counter's row stays locked until the commit. With a sequence, a lower number could commit
+    # after a reader's cursor had passed it.
+    count = insert(session, CounterRow).values(name="alerts", value=len(alerts))
+    count = count.on_conflict_do_update(index_elements=["name"], set_={"value": CounterRow.value + len(alerts)})
+    last = session.connection().execute(count.returning(col(CounterRow.value))).scalar_one()
+    rows = [
+        {"alert_id": alert.alert_id, "position": position, "body": alert.model_dump_json()}
+        for position, alert in enumerate(alerts, last - len(alerts) + 1)
+    ]
+    session.connection().execute(insert(session, AlertRow).on_conflict_do_nothing(), rows)
+
+
+def alerts_after(session: Session, cursor: int, limit: int) -> dict[int, Alert]:
+    """By position, in order."""
+    query = select(AlertRow).where(AlertRow.position > cursor).order_by(col(AlertRow.position)).limit(limit)
+    return {row.position: Alert.model_validate_json(row.body) for row in session.exec(query)}

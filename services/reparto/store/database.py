@@ -1,0 +1,72 @@
+"""Opens the database, brings its tables up to date, and hands out transactions."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlmodel import Session
+
+from reparto.errors import InputError, RepartoError
+
+BUSY_TIMEOUT_MS = 60_000
+
+
+class Database:
+    def __init__(self, url: str | URL) -> None:
+        try:
+            self._engine = create_engine(url)
+        except (ArgumentError, ImportError, ValueError) as error:
+            raise InputError(f"REPARTO_DATABASE_URL cannot be used: {error}") from None
+        self._turn: AbstractContextManager[object] = nullcontext()
+        if self._engine.dialect.name == "sqlite":
+            _make_durable(self._engine)
+            self._turn = threading.Lock()  # SQLite's own wait for its one writer sleeps, and starves some
+            self._reader = self._engine
+        else:
+            self._reader = self._engine.execution_options(isolation_level="REPEATABLE READ")
+        self._writer = self._engine.execution_options(writes=True)
+        try:
+            self._migrate()
+        except (DBAPIError, CommandError) as error:
+            cause = error.orig if isinstance(error, DBAPIError) else f"a newer Reparto may have written it. {error}"
+            raise RepartoError(f"cannot open the database {self._engine.url}: {cause}") from None
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """A transaction that is on disk when the block ends, or undone if it raises."""
+        with self._turn, Session(self._writer) as session, session.begin():
+            yield session
+
+    def reading(self) -> Session:
+        """A session whose reads all see one moment, and wait for no writer."""
+        return Session(self._reader)
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    def _migrate(self) -> None:
+        config = Config()
+        config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+        with self._writer.begin() as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+
+
+def _make_durable(engine: Engine) -> None:
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        connection.isolation_level = None  # the driver would leave reads and DDL outside the transaction
+        for pragma in (f"busy_timeout = {BUSY_TIMEOUT_MS}", "journal_mode = WAL", "synchronous = FULL"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A writer that began as a reader fails at once, without waiting, if another process has written meanwhile.
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")

@@ -1,0 +1,106 @@
+"""Keeps dispatch's order book in the database."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+
+from sqlmodel import Session, col, delete, or_, select, update
+
+from reparto.dispatch.book import Day
+from reparto.domain.published import PublishedPlan
+from reparto.store.plans import PlanShelf
+from reparto.store.statements import upsert
+from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow, WatchRow
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.plan import Customer
+from reparto_schemas.routes import TruckRoute
+
+
+class StoredOrderBook:
+    """An `OrderBook`. It locks the depot's row, so that one transaction at a time changes a depot's days."""
+
+    def __init__(self, session: Session, shelf: PlanShelf, depot_id: str) -> None:
+        self._session, self._shelf, self._depot_id = session, shelf, depot_id
+        live = select(DepotRow.live_version).where(DepotRow.depot_id == depot_id).with_for_update()
+        self._live_version = session.exec(live).first()
+        self._standing = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
+
+    def plan(self, version: int | None = None) -> PublishedPlan | None:
+        version = version or self._live_version
+        return self._shelf(self._depot_id, version) if version else None
+
+    def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
+        query = select(OrderRow.order_id, OrderRow.body).where(self._standing, col(OrderRow.order_id).in_(order_ids))
+        return {order_id: PlacedOrder.model_validate_json(body) for order_id, body in self._session.exec(query)}
+
+    def orders_on(self, date: dt.date) -> list[PlacedOrder]:
+        query = select(OrderRow.body).where(self._standing, OrderRow.date == date)
+        return [PlacedOrder.model_validate_json(body) for body in self._session.exec(query)]
+
+    def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
+        rows = [
+            order.model_dump(include={"order_id", "customer_id", "date"})
+            | {"depot_id": self._depot_id, "cancelled": False, "body": order.model_dump_json(exclude_none=True)}
+            for order in orders.values()
+            if order
+        ]
+        upsert(self._session, OrderRow, rows)
+        if cancelled := [order_id for order_id, order in orders.items() if order is None]:
+            query = update(OrderRow).where(self._standing, col(OrderRow.order_id).in_(cancelled))
+            self._session.exec(query.values(cancelled=True))
+
+    def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
+        query = select(NewCustomerRow.customer_id, NewCustomerRow.body).where(
+            NewCustomerRow.depot_id == self._depot_id, col(NewCustomerRow.customer_id).in_(customer_ids)
+        )
+        return {customer_id: Customer.model_validate_json(body) for customer_id, body in self._session.exec(query)}
+
+    def save_new_customers(self, customers: Collection[Customer]) -> None:
+        rows = [
+            {"depot_id": self._depot_id, "customer_id": customer.customer_id, "body": customer.model_dump_json()}
+            for customer in customers
+        ]
+        upsert(self._session, NewCustomerRow, rows)
+
+    def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
+        query = select(col(OrderRow.date), OrderRow.customer_id).where(self._standing)
+        return {
+            (date, own) for date, own in self._session.exec(query.where(col(OrderRow.customer_id).in_(customer_ids)))
+        }
+
+    def day(self, date: dt.date) -> Day:
+        depot_id, session = self._depot_id, self._session
+        version = select(DayRow.plan_version).where(DayRow.depot_id == depot_id, DayRow.date == date)
+        routes = select(RouteRow.truck_id, RouteRow.body).where(RouteRow.depot_id == depot_id, RouteRow.date == date)
+        unserved = select(UnservedRow.order_id, UnservedRow.reason).where(
+            UnservedRow.depot_id == depot_id, UnservedRow.date == date
+        )
+        return Day(
+            date,
+            session.exec(version).first(),
+            {truck_id: TruckRoute.model_validate_json(body) for truck_id, body in session.exec(routes)},
+            dict(session.exec(unserved).all()),
+        )
+
+    def save_day(self, before: Day, after: Day) -> None:
+        session, key = self._session, {"depot_id": self._depot_id, "date": after.date}
+        upsert(session, DayRow, [key | {"plan_version": after.plan_version}])
+        if withdrawn := before.routes.keys() - after.routes.keys():
+            session.exec(delete(RouteRow).filter_by(**key).where(col(RouteRow.truck_id).in_(withdrawn)))
+        routes = [route for truck_id, route in after.routes.items() if route != before.routes.get(truck_id)]
+        upsert(session, RouteRow, [key | {"truck_id": r.truck_id, "body": r.model_dump_json()} for r in routes])
+        if served := before.unserved.keys() - after.unserved.keys():
+            session.exec(delete(UnservedRow).filter_by(**key).where(col(UnservedRow.order_id).in_(served)))
+        reasons = after.unserved.items() - before.unserved.items()
+        upsert(session, UnservedRow, [key | {"order_id": order_id, "reason": reason} for order_id, reason in reasons])
+
+    def open_dates(self) -> list[dt.date]:
+        started = select(WatchRow).where(WatchRow.date == DayRow.date, WatchRow.depot_id == DayRow.depot_id).exists()
+        query = select(col(DayRow.date)).where(
+            DayRow.depot_id == self._depot_id, or_(col(DayRow.plan_version).is_(None), ~started)
+        )
+        return sorted(self._session.exec(query))
+
+    def forget_cancelled(self, order_ids: Collection[str]) -> None:
+        """Leave no trace of these cancelled orders, which live on under another depot."""
+        query = delete(OrderRow).filter_by(depot_id=self._depot_id, cancelled=True)
+        self._session.exec(query.where(col(OrderRow.order_id).in_(order_ids)))

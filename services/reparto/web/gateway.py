@@ -1,0 +1,39 @@
+"""What the routes stand on."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Protocol
+
+from fastapi import Depends, Request
+
+from reparto.metrics import Metrics
+from reparto.store.views import Views
+from reparto_schemas.orders import OrderEvent
+from reparto_schemas.pings import Ping
+
+
+class Intake(Protocol):
+    """Takes events, and returns only once they are durable."""
+
+    def take_orders(self, events: Sequence[OrderEvent]) -> None: ...
+
+    def take_pings(self, pings: Sequence[Ping]) -> Counter[str]:
+        """Returns how many are known to have been ignored, by reason."""
+
+
+@dataclass(frozen=True)
+class Gateway:
+    intake: Intake
+    views: Views
+    metrics: Metrics
+    stopping: Callable[[], bool]
+    """True once the server has been told to stop."""
+
+
+async def _gateway_of(request: Request) -> Gateway:
+    gateway: Gateway = request.app.state.gateway
+    return gateway
+
+
+TheGateway = Annotated[Gateway, Depends(_gateway_of)]

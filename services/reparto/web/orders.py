@@ -1,0 +1,47 @@
+"""Orders in, routes out."""
+
+from fastapi import APIRouter, HTTPException
+
+from reparto.web.batches import Items, one_or_many, sift
+from reparto.web.gateway import TheGateway
+from reparto_schemas.fields import Id
+from reparto_schemas.orders import Cancellation, Date, PlacedOrder
+from reparto_schemas.receipts import Receipt
+from reparto_schemas.routes import DayRoutes
+
+router = APIRouter(prefix="/v1", tags=["orders"])
+
+
+@router.post("/orders", status_code=202, response_model_exclude_none=True, openapi_extra=one_or_many(PlacedOrder))
+def place_orders(gateway: TheGateway, items: Items) -> Receipt:
+    """Place or amend one order, or an array of them."""
+    depot_ids = gateway.views.depot_ids()
+
+    def read(item: object) -> PlacedOrder:
+        order = PlacedOrder.model_validate(item)
+        if order.depot_id is None and len(depot_ids) > 1:
+            raise ValueError(f"depot_id: needed, since there are several depots: {', '.join(depot_ids)}")
+        return order
+
+    orders, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
+    gateway.intake.take_orders(orders)
+    return Receipt(accepted=len(orders), rejected=rejected)
+
+
+@router.delete("/orders/{order_id:path}", status_code=202, response_model_exclude_none=True)
+def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) -> Receipt:
+    """Cancel an order. `depot_id` is needed only if several depots have an order of that id."""
+    depot_ids = [found for found in gateway.views.depots_with_order(order_id) if depot_id in (None, found)]
+    if not depot_ids:
+        raise HTTPException(404, f"there is no order {order_id}" + (f" at depot {depot_id}" if depot_id else ""))
+    if len(named := [found for found in depot_ids if found]) > 1:
+        raise HTTPException(422, f"depot_id: needed, since order {order_id} exists at {', '.join(named)}")
+    cancellations = [Cancellation(order_id=order_id, cancelled=True, depot_id=found or None) for found in depot_ids]
+    gateway.intake.take_orders(cancellations)
+    return Receipt(accepted=1, rejected=[])
+
+
+@router.get("/routes")
+def read_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> DayRoutes:
+    """The routes and unserved orders of one day, at one depot or at all."""
+    return gateway.views.day(date, depot_id)

@@ -1,0 +1,60 @@
+"""Every error leaves as RFC 9457 problem details."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+
+from reparto_schemas.receipts import Problem, Rejection
+
+MEDIA_TYPE = "application/problem+json"
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "Problem details",
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+    }
+}
+
+
+class NothingValidError(HTTPException):
+    def __init__(self, rejected: list[Rejection]) -> None:
+        super().__init__(422, f"no item is valid; the first: {rejected[0].reason}")
+        self.rejected = rejected
+
+
+def explain(errors: Iterable[Mapping[str, Any]]) -> str:
+    """Pydantic's errors as `field: cause; field: cause`."""
+    causes = ((".".join(map(str, error["loc"])), error["msg"].removeprefix("Value error, ")) for error in errors)
+    return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    @app.exception_handler(HTTPException)
+    def refused(_request: Request, error: HTTPException) -> Response:
+        rejected = error.rejected if isinstance(error, NothingValidError) else None
+        return _problem(error.status_code, error.detail, error.headers, rejected)
+
+    @app.exception_handler(RequestValidationError)
+    def invalid(_request: Request, error: RequestValidationError) -> Response:
+        return _problem(422, explain(error.errors()))
+
+    @app.exception_handler(OperationalError)
+    def unavailable(_request: Request, error: OperationalError) -> Response:
+        logging.getLogger(__name__).error("The database failed: %s", error.orig)
+        return _problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    def failed(_request: Request, _error: Exception) -> Response:
+        return _problem(500, "the request failed; the server's log has the cause")
+
+
+def _problem(
+    status: int, detail: str, headers: Mapping[str, str] | None = None, rejected: list[Rejection] | None = None
+) -> Response:
+    problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, rejected=rejected)
+    return Response(problem.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)

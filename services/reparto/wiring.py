@@ -1,0 +1,91 @@
+"""Joins dispatch and geofence to the database: one batch, one transaction, with its outgoing messages in it."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+
+from sqlalchemy import URL
+from sqlmodel import Session
+
+from reparto.dispatch.handlers import handle_orders, handle_plan
+from reparto.geofence.handlers import handle_pings
+from reparto.metrics import Metrics
+from reparto.store.alerts import add_alerts
+from reparto.store.database import Database
+from reparto.store.orders import StoredOrderBook
+from reparto.store.outbox import enqueue
+from reparto.store.plans import awaiting_dispatch, live_versions, plan_shelf
+from reparto.store.tables import NO_DEPOT
+from reparto.store.tracks import StoredTrackLog
+from reparto.store.views import Views
+from reparto_schemas.orders import Cancellation, OrderEvent
+from reparto_schemas.pings import Ping
+
+
+class Services:
+    """When a method returns, its work is durable. Repeating a call changes nothing."""
+
+    def __init__(self, url: str | URL, clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC)) -> None:
+        self.database = Database(url)
+        self.metrics = Metrics()
+        self._shelf = plan_shelf(self.database)
+        self._clock = clock
+        self.views = Views(self.database, self._shelf)
+
+    def take_orders(self, events: Sequence[OrderEvent]) -> None:
+        """An event that names no depot goes to the only one, or else waits for a plan to claim it."""
+        with self.metrics.batch_seconds.labels("orders").time(), self.database.writing() as session:
+            self._take_up_plans(session)
+            depot_ids = list(live_versions(session))
+            by_depot = defaultdict(list)
+            for event in events:
+                by_depot[event.depot_id or (depot_ids[0] if len(depot_ids) == 1 else NO_DEPOT)].append(event)
+            for depot_id, own in sorted(by_depot.items()):
+                self._dispatch(session, depot_id, own)
+        self.metrics.orders.inc(len(events))
+
+    def take_pings(self, pings: Sequence[Ping]) -> Counter[str]:
+        """Returns how many were ignored, by reason."""
+        with self.metrics.batch_seconds.labels("pings").time(), self.database.writing() as session:
+            alerts, ignored = handle_pings(StoredTrackLog(session, self._shelf), pings, self._clock())
+            add_alerts(session, alerts)
+            enqueue(session, alerts)
+        self.metrics.pings.inc(len(pings))
+        for reason, count in ignored.items():
+            self.metrics.ignored.labels(reason).inc(count)
+        for alert in alerts:
+            self.metrics.alerts.labels(alert.kind).inc()
+        return ignored
+
+    def take_up_plans(self) -> None:
+        """Dispatch under any plan that has been published since the last call."""
+        with self.database.reading() as session:
+            if not awaiting_dispatch(session):
+                return
+        with self.metrics.batch_seconds.labels("plans").time(), self.database.writing() as session:
+            self._take_up_plans(session)
+
+    def _take_up_plans(self, session: Session) -> None:
+        for depot in awaiting_dispatch(session):
+            enqueue(session, handle_plan(StoredOrderBook(session, self._shelf, depot.depot_id)))
+            self._claim_strays(session, depot.depot_id, depot.live_version)
+            depot.dispatched_version = depot.live_version
+
+    def _claim_strays(self, session: Session, depot_id: str, version: int) -> None:
+        """Orders with no depot go to the only depot, or to the one that knows their customer."""
+        strays = StoredOrderBook(session, self._shelf, NO_DEPOT)
+        only, known = len(live_versions(session)) == 1, self._shelf(depot_id, version).customers
+        for date in strays.open_dates():
+            if orders := [order for order in strays.orders_on(date) if only or order.customer_id in known]:
+                customers = strays.new_customers({order.customer_id for order in orders})
+                StoredOrderBook(session, self._shelf, depot_id).save_new_customers(customers.values())
+                self._dispatch(session, depot_id, orders)
+
+    def _dispatch(self, session: Session, depot_id: str, events: Sequence[OrderEvent]) -> None:
+        if depot_id != NO_DEPOT:
+            strays = StoredOrderBook(session, self._shelf, NO_DEPOT)
+            if replaced := strays.orders({event.order_id for event in events}):
+                handle_orders(strays, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
+                strays.forget_cancelled(replaced)
+        addressed = [event.model_copy(update={"depot_id": depot_id or None}) for event in events]
+        enqueue(session, handle_orders(StoredOrderBook(session, self._shelf, depot_id), addressed))

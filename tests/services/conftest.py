@@ -1,0 +1,81 @@
+import datetime as dt
+
+import httpx
+import pytest
+from sqlmodel import select
+
+from reparto.server import serving
+from reparto.settings import Settings
+from reparto.store.plans import publish
+from reparto.store.tables import OutboxRow
+from reparto.wiring import Services
+from reparto_schemas.orders import Cancellation, PlacedOrder
+from reparto_schemas.pings import Ping
+from tests.services.town import DATE, town
+
+NOW = dt.datetime(2026, 10, 1, tzinfo=dt.UTC)
+
+
+class Office:
+    """The services on a real database, in the terms of the tests."""
+
+    def __init__(self, folder):
+        self.settings = Settings(data=folder, database_url=None, port=0)
+        self.services = Services(self.settings.database(), clock=lambda: NOW)
+
+    def publish(self, plan):
+        version = publish(self.services.database, plan)
+        self.services.take_up_plans()
+        return version
+
+    def send(self, *orders):
+        self.services.take_orders([(Cancellation if "cancelled" in o else PlacedOrder)(**o) for o in orders])
+
+    def cancel(self, order_id):
+        self.send({"order_id": order_id, "cancelled": True})
+
+    def day(self, date=DATE):
+        return self.services.views.day(dt.date.fromisoformat(date), None)
+
+    def trucks(self, date=DATE):
+        routes = self.day(date).routes
+        return {order: route.truck_id for route in routes for stop in route.stops for order in stop.order_ids}
+
+    def reasons(self, date=DATE):
+        return {order.order_id: order.reason for order in self.day(date).unserved}
+
+    def ping(self, pings):
+        return self.services.take_pings([Ping(**ping) for ping in pings])
+
+    def alerts(self):
+        return list(self.services.views.alerts(0, 1000).values())
+
+    def outbox(self):
+        with self.services.database.reading() as session:
+            return {(row.topic, row.subject): (row.queued_ms, row.body) for row in session.exec(select(OutboxRow))}
+
+
+@pytest.fixture
+def new_office(tmp_path):
+    offices = []
+
+    def open_office():
+        offices.append(Office(tmp_path / f"data{len(offices)}"))
+        return offices[-1]
+
+    yield open_office
+    for office in offices:
+        office.services.database.close()
+
+
+@pytest.fixture
+def office(new_office):
+    office = new_office()
+    office.publish(town())
+    return office
+
+
+@pytest.fixture
+def api(office):
+    with serving(office.settings) as url, httpx.Client(base_url=url, trust_env=False, timeout=30) as client:
+        yield client
