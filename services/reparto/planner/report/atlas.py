@@ -1,7 +1,7 @@
 """A plan's geometry in the coordinates of the report's SVG maps: whole units, with the depot at 0, 0 and y down."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +19,8 @@ COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
 _MOST_ANCHORS = 40
 _CLOSE_UP_ZOOMS = (12, 8, 5, 3)
-_CLOSE_UP_SHARE = 0.2  # of all the customers
+_CLOSE_UP_WIDTH = 2 / 3  # of the whole map's, as report.css lays the two side by side
+_CLOSE_UP_SHARE = 0.1  # of all the customers
 _FEW_CUSTOMERS = 200
 
 Points = NDArray[np.float64]
@@ -111,15 +112,15 @@ class Atlas:
         if len(points) < _FEW_CUSTOMERS:
             return None
         sample = points[:: len(points) // _FEW_CUSTOMERS]
-        apart = (np.abs(sample[:, None] - sample) / (self.whole.width, self.whole.height)).max(axis=2)
+        frame = np.array([_CLOSE_UP_WIDTH * self.whole.width, self.whole.height])
+        apart = (np.abs(sample[:, None] - sample) / frame).max(axis=2)
         crowds = {zoom: max(apart < 0.5 / zoom, key=np.count_nonzero) for zoom in _CLOSE_UP_ZOOMS}
         worthy = [zoom for zoom, inside in crowds.items() if inside.mean() >= _CLOSE_UP_SHARE]
         if not worthy:
             return None
-        zoom = max(worthy, key=lambda zoom: crowds[zoom].mean() * math.sqrt(zoom))
+        zoom = max(worthy, key=lambda zoom: crowds[zoom].mean() * zoom**0.8)
         crowd = sample[crowds[zoom]]
-        size = 1.1 * np.array([self.whole.width, self.whole.height]) / zoom
-        return self._view((crowd.min(axis=0) + crowd.max(axis=0)) / 2, size)
+        return self._view((crowd.min(axis=0) + crowd.max(axis=0)) / 2, 1.2 * frame / zoom)
 
 
 def _pairs(points: Points) -> list[str]:
@@ -149,13 +150,13 @@ def _labels(ids: Sequence[str]) -> list[str]:
 
 
 def _colours(polygons: Sequence[Any]) -> list[int]:
-    """Neighbours differ, and each colour is used as seldom as it can be."""
+    """Neighbours differ, and each territory takes the colour that is in use farthest from it."""
     tree = shapely.STRtree(polygons)
-    neighbours = [tree.query(polygon, predicate="dwithin", distance=2).tolist() for polygon in polygons]
-    colours: dict[int, int] = {}
-    used: Counter[int] = Counter()
+    neighbours = [tree.query(polygon, predicate="dwithin", distance=2) for polygon in polygons]
+    centres = shapely.get_coordinates(shapely.point_on_surface(polygons))
+    colours = np.full(len(polygons), -1)
     for index in sorted(range(len(polygons)), key=lambda index: -len(neighbours[index])):
-        taken = {colours.get(neighbour) for neighbour in neighbours[index]}
-        colours[index] = min((colour in taken, used[colour], colour) for colour in range(COLOURS))[-1]
-        used[colours[index]] += 1
-    return [colours[index] for index in range(len(polygons))]
+        apart = np.hypot(*(centres - centres[index]).T)
+        apart[neighbours[index]] = 0
+        colours[index] = np.argmax([apart[colours == colour].min(initial=np.inf) for colour in range(COLOURS)])
+    return list(map(int, colours))
