@@ -21,12 +21,12 @@ def read_orders(paths: Sequence[Path], customer_ids: Collection[str] | None, pro
         if table.is_whole and not table.lines:
             problems.errors.add(path, None, "there are no orders below the header; export at least one day of them")
         order_ids, customers = table.unique_ids("order_id"), table.required("customer_id", parse_id)
-        for row, order_id in enumerate(order_ids):
+        for row, order_id in enumerate(order_ids if earlier else ()):
             if order_id is not None and order_id in earlier:
                 message = f"order_id {quoted(order_id)} is also in {earlier[order_id].path}; months must not share ids"
                 table.error(row, message, "order ids that an earlier month has")
         earlier |= dict.fromkeys(order_ids, table)
-        if customer_ids is not None:
+        if customer_ids is not None and set(customers).difference(customer_ids):
             _check_known(table, customers, customer_ids)
         orders += [
             Order(order_id, customer_id, date, weight_kg, volume_m3 or 0.0, minutes)

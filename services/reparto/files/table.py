@@ -57,6 +57,8 @@ class Table:
     def unique_ids(self, column: str) -> list[str | None]:
         """A required column of ids, in which each repeat is an error."""
         ids = self.required(column, parse_id)
+        if len(set(ids)) == len(ids):
+            return ids
         first_rows: dict[str, int] = {}
         for row, id_ in enumerate(ids):
             if id_ is not None and (first := first_rows.setdefault(id_, row)) != row:
