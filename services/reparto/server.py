@@ -1,6 +1,7 @@
 """Every service in one process, behind the HTTP API."""
 
 import logging
+import os
 import socket
 import threading
 from collections.abc import Iterator
@@ -58,7 +59,9 @@ def _listen(port: int) -> socket.socket:
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
-        raise RepartoError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port") from None
+        raise RepartoError(
+            f"cannot listen on port {port}: {os.strerror(error.errno or 0)}. Choose another with --port"
+        ) from None
     # asyncio sets this only on sockets of its own making; without it each reply waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

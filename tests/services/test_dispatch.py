@@ -75,9 +75,7 @@ def test_cancelling_a_trucks_last_order_withdraws_its_route(office):
 def test_order_that_does_not_fit_displaces_none_and_gets_on_when_room_is_made(office):
     office.send(order("z", "w2", 600))
     office.send(order("a", "w1", 500))
-    assert office.reasons() == {
-        "a": "truck full: main-01 already carries 600 of its 1,000 kg, and this stop adds 500 kg"
-    }
+    assert office.reasons() == {"a": "truck full: main-01 already had 600 of its 1,000 kg, and this stop needs 500 kg"}
     office.cancel("z")
     assert (office.trucks(), office.reasons()) == ({"a": "main-01"}, {})
 
@@ -92,7 +90,7 @@ def test_amendment_that_overloads_the_truck_displaces_no_other_stop(office):
     ("first", "second", "reason"),
     [
         ({}, {"weight_kg": 1001}, "too heavy"),
-        ({"volume_m3": 6}, {"volume_m3": 5}, "truck full: main-01 already carries 6 of its 10 m3"),
+        ({"volume_m3": 6}, {"volume_m3": 5}, "truck full: main-01 already had 6 of its 10 m3"),
         ({}, {"window_end": "08:05"}, "window out of reach"),
         ({}, {"lat": -71.6, "lon": -35.4}, "Are lat and lon swapped?"),
         ({"window_end": "08:15"}, {"window_end": "08:15"}, "and its window ends at 08:15:00"),

@@ -19,7 +19,7 @@ def serve(
     from reparto.settings import read_settings
 
     settings = read_settings(data=data, port=port)
-    print("Starting. The first start compiles the route search.", flush=True)
+    print("Loading the route search; the first time, it has to be compiled.", flush=True)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), serving(settings) as url:

@@ -22,6 +22,10 @@ class Day:
     unserved: dict[str, str] = field(default_factory=dict)
     """Reasons by order id."""
 
+    def routes_changed_since(self, before: "Day") -> list[TruckRoute]:
+        pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
+        return [route for route, earlier in pairs if route is not earlier and route != earlier]
+
 
 class OrderBook(Protocol):
     """One depot's orders and days, within one transaction. A read sees the writes before it."""

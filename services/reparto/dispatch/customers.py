@@ -13,7 +13,8 @@ _DETAILS = ("lat", "lon", "window_start", "window_end")
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
     """The customer with whatever position and window the sources give; a later source wins."""
     given = {name: value for source in sources for name in _DETAILS if (value := getattr(source, name)) is not None}
-    return customer.model_copy(update=given) if given else customer
+    news = {name: value for name, value in given.items() if value != getattr(customer, name)}
+    return customer.model_copy(update=news) if news else customer
 
 
 def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> Customer:

@@ -35,22 +35,27 @@ def dispatch_day(
         else:
             wanted[usual_truck(plan, stop.customer)][stop.customer.customer_id] = stop
 
+    replanned = before.plan_version != plan.version
     routes = {}
     for truck_id, stops in sorted(wanted.items()):
         earlier = before.routes.get(truck_id)
         routed = [stop.customer_id for stop in earlier.stops] if earlier else []
-        if before.plan_version == plan.version and not any(customer in changed for customer in (*stops, *routed)):
-            if earlier:
-                routes[truck_id] = earlier
-            left_out = [(stop, before.unserved[stop.orders[0].order_id]) for stop in _others(stops, routed)]
-        else:
-            # A changed stop queues again, ahead of the newcomers, so that it cannot push another off the truck.
-            aboard = [stops[customer] for customer in routed if customer in stops and customer not in changed]
-            amended = [stops[customer] for customer in routed if customer in stops and customer in changed]
-            route, left_out = fill_truck(plan.depot, truck_id, aboard, [*amended, *_others(stops, routed)])
+        room_made = replanned or any(customer in changed for customer in routed)
+        aboard = [stops[customer] for customer in routed if customer in stops and customer not in changed]
+        # A changed stop queues again, ahead of the newcomers, so that it cannot push another off the truck.
+        waiting = [stops[customer] for customer in routed if customer in stops and customer in changed]
+        for customer in sorted(stops.keys() - routed):
+            if room_made or customer in changed:
+                waiting.append(stops[customer])
+            else:
+                unserved |= {order.order_id: before.unserved[order.order_id] for order in stops[customer].orders}
+        if room_made or waiting:
+            route, left_out = fill_truck(plan.depot, truck_id, aboard, waiting)
+            unserved |= {order.order_id: reason for stop, reason in left_out for order in stop.orders}
             if route:
                 routes[truck_id] = _describe(plan, route)
-        unserved |= {order.order_id: reason for stop, reason in left_out for order in stop.orders}
+        elif earlier:
+            routes[truck_id] = earlier
     return Day(before.date, plan.version, routes, unserved)
 
 
@@ -62,10 +67,6 @@ def _stops(plan: PublishedPlan, orders: Sequence[PlacedOrder], remembered: Mappi
         customer = with_details(usual_details(plan, remembered, customer_id), own)
         loads = [Order(o.order_id, customer_id, o.date, o.weight_kg, o.volume_m3 or 0, o.service_minutes) for o in own]
         yield make_stop(plan.depot, customer, loads)
-
-
-def _others(stops: Mapping[str, Stop], routed: Collection[str]) -> list[Stop]:
-    return [stop for customer, stop in stops.items() if customer not in routed]
 
 
 def _why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:

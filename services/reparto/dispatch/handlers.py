@@ -65,4 +65,4 @@ def _dispatch(
         TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=plan.version)
         for truck_id in sorted(before.routes.keys() - after.routes.keys())
     ]
-    return withdrawn + [route for truck_id, route in after.routes.items() if route != before.routes.get(truck_id)]
+    return withdrawn + after.routes_changed_since(before)

@@ -12,6 +12,7 @@ from reparto_schemas.fields import format_clock
 from reparto_solver.sequence import sequence
 
 ROUNDS = (200, 2000)  # of ruin and recreate: enough to tidy a route, then enough to give up on a late one
+MOST_AT_ONCE = 200  # more stops than this queue one by one, so that the travel table stays small
 
 
 def extend_route(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Route | str:
@@ -40,9 +41,10 @@ def fill_truck(
 
     `aboard` is in driving order, and no waiting stop displaces one of them.
     """
-    whole = extend_route(depot, truck_id, aboard, waiting)
-    if isinstance(whole, Route):
-        return whole, []
+    if len(waiting) != 1 and len(waiting) <= MOST_AT_ONCE:
+        whole = extend_route(depot, truck_id, aboard, waiting)
+        if isinstance(whole, Route):
+            return whole, []
     route = time_route(depot, truck_id, aboard) if aboard else None
     if route and not is_feasible(depot, route):
         route, waiting = None, [*aboard, *waiting]
@@ -65,8 +67,8 @@ def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: 
         load, more = (sum(getattr(stop, field) for stop in stops) for stops in (aboard, extra))
         if load + more > most:
             return (
-                f"truck full: {truck_id} already carries {load:,.8g} of its {capacity:,.8g} {unit}, "
-                f"and this stop adds {more:,.8g} {unit}"
+                f"truck full: {truck_id} already had {load:,.8g} of its {capacity:,.8g} {unit}, "
+                f"and this stop needs {more:,.8g} {unit}"
             )
     return None
 

@@ -7,12 +7,12 @@ from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.book import Day
 from reparto.domain.published import PublishedPlan
+from reparto.store.bodies import parse_order, parse_route
 from reparto.store.plans import PlanShelf
 from reparto.store.statements import upsert
 from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow, WatchRow
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
-from reparto_schemas.routes import TruckRoute
 
 
 class StoredOrderBook:
@@ -30,11 +30,11 @@ class StoredOrderBook:
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         query = select(OrderRow.order_id, OrderRow.body).where(self._standing, col(OrderRow.order_id).in_(order_ids))
-        return {order_id: PlacedOrder.model_validate_json(body) for order_id, body in self._session.exec(query)}
+        return {order_id: parse_order(body) for order_id, body in self._session.exec(query)}
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]:
         query = select(OrderRow.body).where(self._standing, OrderRow.date == date)
-        return [PlacedOrder.model_validate_json(body) for body in self._session.exec(query)]
+        return [parse_order(body) for body in self._session.exec(query)]
 
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
         rows = [
@@ -77,7 +77,7 @@ class StoredOrderBook:
         return Day(
             date,
             session.exec(version).first(),
-            {truck_id: TruckRoute.model_validate_json(body) for truck_id, body in session.exec(routes)},
+            {truck_id: parse_route(body) for truck_id, body in session.exec(routes)},
             dict(session.exec(unserved).all()),
         )
 
@@ -86,7 +86,7 @@ class StoredOrderBook:
         upsert(session, DayRow, [key | {"plan_version": after.plan_version}])
         if withdrawn := before.routes.keys() - after.routes.keys():
             session.exec(delete(RouteRow).filter_by(**key).where(col(RouteRow.truck_id).in_(withdrawn)))
-        routes = [route for truck_id, route in after.routes.items() if route != before.routes.get(truck_id)]
+        routes = after.routes_changed_since(before)
         upsert(session, RouteRow, [key | {"truck_id": r.truck_id, "body": r.model_dump_json()} for r in routes])
         if served := before.unserved.keys() - after.unserved.keys():
             session.exec(delete(UnservedRow).filter_by(**key).where(col(UnservedRow.order_id).in_(served)))

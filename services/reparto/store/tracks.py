@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 from reparto.domain.published import PublishedPlan
 from reparto.geofence.log import TruckDay
 from reparto.geofence.watch import Fix, Watch
+from reparto.store.bodies import parse_route
 from reparto.store.plans import PlanShelf
 from reparto.store.statements import insert, upsert
 from reparto.store.tables import DayRow, DepotRow, PingRow, RouteRow, TruckRow, WatchRow
@@ -41,7 +42,7 @@ class StoredTrackLog:
         }
 
     def routes(self, days: Collection[TruckDay]) -> dict[TruckDay, TruckRoute]:
-        return {day: TruckRoute.model_validate_json(body) for day, body in self._bodies(RouteRow, days)}
+        return {day: parse_route(body) for day, body in self._bodies(RouteRow, days)}
 
     def add_fixes(self, fixes: Mapping[TruckDay, Sequence[Fix]]) -> dict[TruckDay, list[Fix]]:
         offered = {(day.truck_id, fix.time_ms): (day, fix) for day, own in fixes.items() for fix in reversed(own)}

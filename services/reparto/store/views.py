@@ -6,11 +6,12 @@ from sqlmodel import select
 
 from reparto.domain.published import PublishedPlan
 from reparto.store.alerts import alerts_after
+from reparto.store.bodies import parse_route
 from reparto.store.database import Database
 from reparto.store.plans import PlanShelf, live_versions
 from reparto.store.tables import OrderRow, RouteRow, UnservedRow
 from reparto_schemas.alerts import Alert
-from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
+from reparto_schemas.routes import DayRoutes, UnservedOrder
 
 
 class Views:
@@ -46,7 +47,7 @@ class Views:
         with self._database.reading() as session:
             return DayRoutes(
                 date=date,
-                routes=[TruckRoute.model_validate_json(body) for body in session.exec(routes)],
+                routes=[parse_route(body) for body in session.exec(routes)],
                 unserved=[
                     UnservedOrder(order_id=order_id, customer_id=customer_id, depot_id=depot or None, reason=reason)
                     for order_id, customer_id, depot, reason in session.exec(unserved)

@@ -1,0 +1,16 @@
+"""Parses stored messages. Each batch reads its whole day, nearly all of it unchanged since the batch before."""
+
+from functools import lru_cache
+
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.routes import TruckRoute
+
+
+@lru_cache(maxsize=8192)
+def parse_order(body: str) -> PlacedOrder:
+    return PlacedOrder.model_validate_json(body)
+
+
+@lru_cache(maxsize=512)
+def parse_route(body: str) -> TruckRoute:
+    return TruckRoute.model_validate_json(body)
