@@ -23,12 +23,14 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
 def _cache_folder() -> Path:
-    """A folder of the user's, named for all the solver's source.
+    """A folder of the user's, named for the source that is compiled.
 
     numba's own cache would sit beside the source, which may be read-only, and would not notice
     a change to a kernel that is called from another file.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    texts = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    # This file names the marks, so it counts too.
+    sources = b"".join(text for text in texts if any(mark in text for mark in (b"@kernel", b"@entry", b"NamedTuple")))
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (pathlib raises if there is no home)
     return Path(root) / "reparto" / hashlib.sha256(sources).hexdigest()[:16]
 
