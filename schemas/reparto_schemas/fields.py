@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 DAY_S = 86_400
+WITHOUT_NUL = r"^[^\x00]*$"  # PostgreSQL stores any text but that
 _CLOCK = r"^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?$"
 
 
@@ -37,7 +38,7 @@ Clock = Annotated[
 ]
 """A time on the depot's clock: text going in and out, seconds since midnight once read."""
 
-Id = Annotated[str, Field(min_length=1, max_length=200)]
+Id = Annotated[str, Field(min_length=1, max_length=200, pattern=WITHOUT_NUL)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]

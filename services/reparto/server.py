@@ -1,7 +1,6 @@
 """Every service in one process, behind the HTTP API."""
 
 import logging
-import os
 import socket
 import threading
 from collections.abc import Iterator
@@ -11,12 +10,13 @@ import uvicorn
 
 from reparto.errors import RepartoError
 from reparto.settings import Settings
+from reparto.store.tokens import Tokens
 from reparto.web.app import create_app
+from reparto.web.exposure import Exposure
 from reparto.web.gateway import Gateway
 from reparto.wiring import Services
 from reparto_solver.sequence import warm_up
 
-HOST = "127.0.0.1"
 PLAN_POLL_S = 0.2
 PLAN_RETRY_S = 5
 DRAIN_S = 10
@@ -28,12 +28,15 @@ def serving(settings: Settings) -> Iterator[str]:
     services = Services(settings.database())
     stop = threading.Event()
     try:
+        exposure = Exposure(settings.host, frozenset(settings.allowed_hosts.lower().replace(",", " ").split()))
+        exposure.insist_on_a_token(Tokens(services.database))
         warm_up()
         services.take_up_plans()
-        app = create_app(Gateway(services, services.views, services.metrics, stop.is_set))
+        app = create_app(Gateway(services, services.views, services.metrics, stop.is_set, services.database, exposure))
         server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=DRAIN_S))
-        with _listen(settings.port) as listener:
-            url = f"http://{HOST}:{listener.getsockname()[1]}"
+        with _listen(settings.host, settings.port) as listener:
+            host, port = listener.getsockname()[:2]
+            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
             threads = [
                 threading.Thread(target=server.run, args=([listener],), name="http", daemon=True),
                 threading.Thread(target=_follow_plans, args=(services, stop), name="plans", daemon=True),
@@ -55,13 +58,12 @@ def serving(settings: Settings) -> Iterator[str]:
         services.database.close()
 
 
-def _listen(port: int) -> socket.socket:
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        listener = socket.create_server((HOST, port))
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise RepartoError(
-            f"cannot listen on port {port}: {os.strerror(error.errno or 0)}. Choose another with --port"
-        ) from None
+        cause = (error.strerror or "").partition(" (while")[0]
+        raise RepartoError(f"cannot listen on {host} port {port}: {cause}. See --host and --port") from None
     # asyncio sets this only on sockets of its own making; without it each reply waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -15,6 +15,8 @@ class Settings(BaseSettings):
 
     data: Path = Path("reparto-data")
     database_url: str | None = None
+    host: str = "127.0.0.1"
+    allowed_hosts: str = Field(default="", pattern=r"^[\w., -]*$")
     port: int = Field(default=8000, ge=0, le=65535)
 
     def database(self) -> str | URL:

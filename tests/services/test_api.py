@@ -6,7 +6,7 @@ from time import sleep
 import pytest
 
 from reparto.store.plans import publish
-from reparto.web.batches import MOST_BYTES, MOST_ITEMS
+from reparto.web.limits import MOST_BYTES, MOST_ITEMS
 from tests.services.town import DATE, order, town, track
 
 AWAY = [(-5, 60)] * 4
@@ -38,7 +38,7 @@ def test_every_error_is_problem_details(api):
     for status, cause, reply in [
         (422, "customer_id: Field required", api.post("/v1/orders", json={"order_id": "a"})),
         (422, "not JSON", api.post("/v1/orders", content=b"{\xff")),
-        (422, "not JSON", api.post("/v1/orders", content=b"[" * 100_000)),
+        (422, "nested", api.post("/v1/orders", content=b"[" * 100_000)),
         (422, "empty", api.post("/v1/orders", json=[])),
         (422, "timezone", api.post("/v1/pings", json=track(AWAY, time="2026-04-01T09:00:00"))),
         (413, "in parts", api.post("/v1/pings", json=[{}] * (MOST_ITEMS + 1))),

@@ -10,6 +10,7 @@ from reparto.cli.plan import plan as plan_command
 from reparto.cli.publish import publish as publish_command
 from reparto.cli.serve import serve as serve_command
 from reparto.cli.simulate import simulate as simulate_command
+from reparto.cli.token import token
 from reparto.errors import InputError, RepartoError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -19,6 +20,7 @@ app.command()(publish_command)
 app.command()(serve_command)
 app.command()(simulate_command)
 app.command()(demo_command)
+app.add_typer(token)
 
 
 @app.callback()

@@ -12,13 +12,17 @@ from reparto.cli.publish import DataFolder
 
 def serve(
     data: DataFolder = None,
+    host: Annotated[
+        str | None,
+        typer.Option(help="The address to listen on. Any but loopback needs a token.", show_default="127.0.0.1"),
+    ] = None,
     port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
 ) -> None:
-    """Take orders and pings over HTTP, on this machine only, and give routes and alerts."""
+    """Take orders and pings over HTTP, and give routes and alerts."""
     from reparto.server import serving
     from reparto.settings import read_settings
 
-    settings = read_settings(data=data, port=port)
+    settings = read_settings(data=data, host=host, port=port)
     print("Loading the route search; the first time, it has to be compiled.", flush=True)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)

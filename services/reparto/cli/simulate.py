@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 def simulate(
     month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder of customers, orders and depot.toml.")],
     url: Annotated[str, typer.Option(help="Where `reparto serve` listens.")] = "http://127.0.0.1:8000",
+    token: Annotated[
+        str | None, typer.Option(envvar="REPARTO_TOKEN", help="An API token with the scopes orders, pings and read.")
+    ] = None,
     day: Annotated[dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Play only this day.")] = None,
     pace: Annotated[
         float | None, typer.Option(min=1, help="Simulated seconds per real one.", show_default="no waiting")
@@ -34,7 +37,7 @@ def simulate(
     dates = sorted({order.date for order in history.orders})
     if day and day.date() not in dates:
         raise InputError(f"--day {day.date()}: {month} has no orders then; it runs from {dates[0]} to {dates[-1]}")
-    with closing(Client(url)) as client:
+    with closing(Client(url, token)) as client:
         truck_ids = client.truck_ids(history.depot.id)
         if not truck_ids:
             raise InputError(f"{url} has no plan for depot {history.depot.id}. Run `reparto publish` first")

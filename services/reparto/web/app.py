@@ -4,8 +4,10 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
-from reparto.web import alerts, health, orders, territories
+from reparto.web import alerts, health, orders, territories, webhooks
+from reparto.web.exposure import BrowserChecks
 from reparto.web.gateway import Gateway
+from reparto.web.limits import BodyLimits
 from reparto.web.problems import DOCUMENTED, answer_errors_as_problems
 from reparto_schemas.receipts import Problem
 
@@ -15,7 +17,9 @@ def create_app(gateway: Gateway) -> FastAPI:
     app = FastAPI(title="Reparto", version=version("reparto"), docs_url=None, redoc_url=None, responses=DOCUMENTED)
     app.state.gateway = gateway
     answer_errors_as_problems(app)
-    for routes in (orders, alerts, territories, health):
+    app.add_middleware(BodyLimits)
+    app.add_middleware(BrowserChecks, gateway.exposure)
+    for routes in (orders, alerts, territories, webhooks, health):
         app.include_router(routes.router)
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     app.openapi()["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}

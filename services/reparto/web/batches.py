@@ -8,30 +8,21 @@ from fastapi import Depends, HTTPException, Request
 from prometheus_client import Counter
 from pydantic import BaseModel, ValidationError
 
+from reparto.web.limits import MOST_ITEMS
 from reparto.web.problems import NothingValidError, explain
 from reparto_schemas.receipts import Rejection
-
-MOST_BYTES = 16 << 20
-MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
 
 Item = TypeVar("Item")
 
 
 async def _read_items(request: Request) -> list[object]:
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > MOST_BYTES:
-            raise HTTPException(413, f"the body is over {MOST_BYTES >> 20} MiB; send it in parts")
     try:
-        content = json.loads(body)
-    except (ValueError, RecursionError) as error:
+        content = json.loads((await request.body()).decode("utf-8-sig"))
+    except ValueError as error:
         raise HTTPException(422, f"the body is not JSON: {error}") from None
     items = content if isinstance(content, list) else [content]
     if not items:
         raise HTTPException(422, "the array is empty")
-    if len(items) > MOST_ITEMS:
-        raise HTTPException(413, f"{len(items):,} items are over the limit of {MOST_ITEMS:,}; send them in parts")
     return items
 
 

@@ -8,7 +8,10 @@ from typing import Annotated, Protocol
 from fastapi import Depends, Request
 
 from reparto.metrics import Metrics
+from reparto.store.database import Database
+from reparto.store.tokens import Tokens
 from reparto.store.views import Views
+from reparto.web.exposure import Exposure
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
 
@@ -29,6 +32,12 @@ class Gateway:
     metrics: Metrics
     stopping: Callable[[], bool]
     """True once the server has been told to stop."""
+    database: Database
+    exposure: Exposure
+
+    @property
+    def tokens(self) -> Tokens:
+        return Tokens(self.database)
 
 
 async def _gateway_of(request: Request) -> Gateway:

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, HTTPException
 
+from reparto.web.access import READ, SEND_ORDERS
 from reparto.web.batches import Items, one_or_many, sift
 from reparto.web.gateway import TheGateway
 from reparto_schemas.fields import Id
@@ -12,7 +13,13 @@ from reparto_schemas.routes import DayRoutes
 router = APIRouter(prefix="/v1", tags=["orders"])
 
 
-@router.post("/orders", status_code=202, response_model_exclude_none=True, openapi_extra=one_or_many(PlacedOrder))
+@router.post(
+    "/orders",
+    dependencies=[SEND_ORDERS],
+    status_code=202,
+    response_model_exclude_none=True,
+    openapi_extra=one_or_many(PlacedOrder),
+)
 def place_orders(gateway: TheGateway, items: Items) -> Receipt:
     """Place or amend one order, or an array of them."""
     depot_ids = gateway.views.depot_ids()
@@ -28,7 +35,7 @@ def place_orders(gateway: TheGateway, items: Items) -> Receipt:
     return Receipt(accepted=len(orders), rejected=rejected)
 
 
-@router.delete("/orders/{order_id:path}", status_code=202, response_model_exclude_none=True)
+@router.delete("/orders/{order_id:path}", dependencies=[SEND_ORDERS], status_code=202, response_model_exclude_none=True)
 def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) -> Receipt:
     """Cancel an order. `depot_id` is needed only if several depots have an order of that id."""
     depot_ids = [found for found in gateway.views.depots_with_order(order_id) if depot_id in (None, found)]
@@ -41,7 +48,7 @@ def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) 
     return Receipt(accepted=1, rejected=[])
 
 
-@router.get("/routes")
+@router.get("/routes", dependencies=[READ])
 def read_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> DayRoutes:
     """The routes and unserved orders of one day, at one depot or at all."""
     return gateway.views.day(date, depot_id)

@@ -9,7 +9,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
+from reparto_schemas.fields import WITHOUT_NUL
 from reparto_schemas.receipts import Problem, Rejection
 
 MEDIA_TYPE = "application/problem+json"
@@ -29,32 +31,43 @@ class NothingValidError(HTTPException):
 
 def explain(errors: Iterable[Mapping[str, Any]]) -> str:
     """Pydantic's errors as `field: cause; field: cause`."""
-    causes = ((".".join(map(str, error["loc"])), error["msg"].removeprefix("Value error, ")) for error in errors)
+    causes = ((".".join(map(str, error["loc"])), _cause(error)) for error in errors)
     return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    if error.get("ctx", {}).get("pattern") == WITHOUT_NUL:
+        return "text may not hold the character NUL"
+    return str(error["msg"]).removeprefix("Value error, ")
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(HTTPException)
     def refused(_request: Request, error: HTTPException) -> Response:
         rejected = error.rejected if isinstance(error, NothingValidError) else None
-        return _problem(error.status_code, error.detail, error.headers, rejected)
+        return problem(error.status_code, error.detail, error.headers, rejected)
 
     @app.exception_handler(RequestValidationError)
     def invalid(_request: Request, error: RequestValidationError) -> Response:
-        return _problem(422, explain(error.errors()))
+        return problem(422, explain(error.errors()))
+
+    @app.exception_handler(ClientDisconnect)
+    def abandoned(_request: Request, _error: ClientDisconnect) -> Response:
+        return problem(400, "the body was cut short")
 
     @app.exception_handler(OperationalError)
     def unavailable(_request: Request, error: OperationalError) -> Response:
         logging.getLogger(__name__).error("The database failed: %s", error.orig)
-        return _problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
+        return problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
 
     @app.exception_handler(Exception)
     def failed(_request: Request, _error: Exception) -> Response:
-        return _problem(500, "the request failed; the server's log has the cause")
+        return problem(500, "the request failed; the server's log has the cause")
 
 
-def _problem(
+def problem(
     status: int, detail: str, headers: Mapping[str, str] | None = None, rejected: list[Rejection] | None = None
 ) -> Response:
-    problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, rejected=rejected)
-    return Response(problem.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
+    detail = detail.encode(errors="backslashreplace").decode()  # it may quote a caller's lone surrogate
+    details = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, rejected=rejected)
+    return Response(details.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)

@@ -7,6 +7,7 @@ from fastapi.responses import JSONResponse
 
 from reparto.domain.published import PublishedPlan
 from reparto.files.geojson import territories_to_geojson
+from reparto.web.access import READ
 from reparto.web.gateway import TheGateway
 from reparto_schemas.fields import Id
 
@@ -17,7 +18,7 @@ class GeoJSONResponse(JSONResponse):
     media_type = "application/geo+json"
 
 
-@router.get("/territories", response_class=GeoJSONResponse)
+@router.get("/territories", dependencies=[READ], response_class=GeoJSONResponse)
 def read_territories(gateway: TheGateway, depot_id: Id | None = None) -> dict[str, Any]:
     """One polygon for each territory, at one depot or at all."""
     plans = [plan for plan in gateway.views.live_plans() if depot_id in (None, plan.depot.id)]

@@ -1,0 +1,11 @@
+"""Tells this machine's own addresses from all others."""
+
+from ipaddress import ip_address
+
+
+def is_loopback(host: str) -> bool:
+    """No name but `localhost` counts, since what a name resolves to can change."""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -1,0 +1,52 @@
+"""Refuses a body that is too large, too long or too deep, before anything parses it."""
+
+import numpy as np
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MOST_BYTES = 16 << 20
+MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
+MOST_LEVELS = 32
+
+_NO_MARK = bytes(set(range(256)) - set(b'"[]{},'))
+_STEP = np.zeros(256, np.int8)
+_STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
+
+
+class BodyLimits:
+    """Acts when a route first asks for the body, so a caller who is not let in has none of it read."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def receive_whole() -> Message:
+            _check_size(int(Headers(scope=scope).get("content-length", 0)))
+            body = bytearray()
+            while (message := await receive())["type"] == "http.request":
+                body += message.get("body", b"")
+                _check_size(len(body))
+                if not message.get("more_body"):
+                    _check_shape(body)
+                    return {"type": "http.request", "body": bytes(body)}
+            return message
+
+        await self._app(scope, receive_whole if scope["type"] == "http" else receive, send)
+
+
+def _check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise HTTPException(413, f"the body is over {MOST_BYTES >> 20} MiB; send it in parts")
+
+
+def _check_shape(body: bytearray) -> None:
+    """Counts the brackets and commas outside strings. A parser would first build millions of objects."""
+    unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NO_MARK), np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    levels = _STEP[marks].cumsum(dtype=np.int32)
+    if levels.max(initial=0) > MOST_LEVELS:
+        raise HTTPException(422, f"the body is nested more than {MOST_LEVELS} levels deep")
+    if (items := np.count_nonzero((levels == 1) & (marks == ord(","))) + 1) > MOST_ITEMS:
+        raise HTTPException(413, f"{items:,} items are over the limit of {MOST_ITEMS:,}; send them in parts")
