@@ -24,7 +24,7 @@ def plan(
         float | None, typer.Option(help="Seconds for the whole command.", show_default="60, or none with --iterations")
     ] = None,
     seed: Annotated[int, typer.Option(help="Seeds the search.")] = 0,
-    method: Annotated[str, typer.Option(help="best or paper.")] = "best",
+    method: Annotated[str, typer.Option(help="best, paper, or exact for a small month.")] = "best",
     iterations: Annotated[int | None, typer.Option(help="Stop after so many, for a repeatable plan.")] = None,
     threads: Annotated[int | None, typer.Option(help="Threads for the search.", show_default="all cores")] = None,
 ) -> None:
@@ -55,6 +55,8 @@ def run_plan(months: list[Path], out: Path, **settings: Any) -> "PlanResult":
         )
     stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
     print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
+    if result.lower_bound.limit == "exact":
+        print(result.lower_bound.explanation)
     print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
     print(f"Report: {out / 'report.html'}")
     return result

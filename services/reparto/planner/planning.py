@@ -14,12 +14,13 @@ from reparto.domain.routes import is_feasible
 from reparto.errors import InputError, RepartoError
 from reparto.files.plan import write_plan
 from reparto.planner.budget import Budget, Progress
+from reparto.planner.exact import plan_exactly, refuse_if_too_large
 from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto.planner.report import render_report
 from reparto_solver.paper.solve import solve_paper
 
-METHODS = ("best", "paper")
+METHODS = ("best", "paper", "exact")
 DEFAULT_TIME_LIMIT_S = 60.0
 
 
@@ -45,13 +46,18 @@ def plan_month(
         time_limit_s = DEFAULT_TIME_LIMIT_S
     threads = _cores() if threads is None else threads
     _check_settings(method, {"the time limit": time_limit_s, "iterations": iterations, "threads": threads})
+    if method == "exact":
+        refuse_if_too_large(month)
     stop = stop or Event()
     budget = Budget(time_limit_s, iterations, on_progress, stop, spent_s)
     with install_listener("numba:compile", budget):
         model = Model(month)
         bound = prove_lower_bound(model)
         budget.reserve(0.5 + 6e-5 * len(month.orders))  # to time the routes, draw the report and write the files
-        found = solve_paper(model.problem, budget, seed)
+        if method == "exact":
+            found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
+        else:
+            found = solve_paper(model.problem, budget, seed)
     plan, routes = model.read(found)
     budget.record(len(plan.territories))
     if broken := [f"{route.truck_id} on {route.date}" for route in routes if not is_feasible(month.depot, route)]:
