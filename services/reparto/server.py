@@ -33,7 +33,7 @@ def serving(settings: Settings) -> Iterator[str]:
         warm_up()
         services.take_up_plans()
         app = create_app(Gateway(services, services.views, services.metrics, stop.is_set, services.database, exposure))
-        server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=DRAIN_S))
+        server = uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=DRAIN_S))
         with _listen(settings.host, settings.port) as listener:
             host, port = listener.getsockname()[:2]
             url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -1,7 +1,7 @@
 """Settings of the services: flags first, then `REPARTO_*` variables, then these defaults."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -18,6 +18,8 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     allowed_hosts: str = Field(default="", pattern=r"^[\w., -]*$")
     port: int = Field(default=8000, ge=0, le=65535)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["json", "text"] | None = None
 
     def database(self) -> str | URL:
         """The database's URL. The data folder is made if the database is to go there."""

@@ -12,6 +12,7 @@ from reparto.cli.serve import serve as serve_command
 from reparto.cli.simulate import simulate as simulate_command
 from reparto.cli.token import token
 from reparto.errors import InputError, RepartoError
+from reparto.redaction import redact
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(plan_command)
@@ -33,5 +34,5 @@ def main() -> None:
     try:
         app()
     except (RepartoError, OSError) as error:
-        print(error, file=sys.stderr)
+        print(redact(str(error)), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

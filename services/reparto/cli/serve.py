@@ -19,10 +19,12 @@ def serve(
     port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
 ) -> None:
     """Take orders and pings over HTTP, and give routes and alerts."""
+    from reparto.logs import start_logging
     from reparto.server import serving
     from reparto.settings import read_settings
 
     settings = read_settings(data=data, host=host, port=port)
+    start_logging(settings)
     print("Loading the route search; the first time, it has to be compiled.", flush=True)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)

@@ -1,0 +1,36 @@
+"""Takes secrets out of text that is about to be logged or printed, whichever library wrote it."""
+
+import os
+import re
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+MASK = "***"
+SHORTEST_SECRET = 4  # masking anything shorter would shred the message and hide nothing
+
+_SECRET_NAME = re.compile(r"PGPASSWORD|REPARTO_\w*(PASSWORD|SECRET|TOKEN)")
+_SHAPES = [
+    re.compile(r"(://[^\s:/]*:)\S+(?=@)"),
+    re.compile(r"""(password['"]?\s*=\s*|password['"]:\s*)('[^']*'|"[^"]*"|[^\s&]+)""", re.IGNORECASE),
+    re.compile(r"\b(rpt_|whsec_)[\w+/=-]{20,}"),
+]
+
+
+def redact(text: str) -> str:
+    """Masks whatever has the shape of a secret, and the secrets of this process's settings in any shape."""
+    for shape in _SHAPES:
+        text = shape.sub(rf"\1{MASK}", text)
+    for secret in sorted(set(_configured_secrets()), key=len, reverse=True):
+        if len(secret) >= SHORTEST_SECRET:
+            text = text.replace(secret, MASK)
+    return text
+
+
+def _configured_secrets() -> Iterator[str]:
+    for name, value in os.environ.items():
+        if _SECRET_NAME.fullmatch(name.upper()):
+            yield value
+        elif name.upper().startswith("REPARTO_"):
+            for password in re.findall(r"://[^:/]*:(.+)@", value) + re.findall(r"password=([^&]+)", value):
+                # A password with an unescaped @ or / is cut there, and its rest turns up as a host or a port.
+                yield from (password, unquote(password), *re.split("[@/:]", password))
