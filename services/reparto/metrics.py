@@ -12,6 +12,9 @@ class Metrics:
         self.ignored = Counter("reparto_pings_ignored", "Pings set aside", ["reason"], registry=registry)
         self.rejected = Counter("reparto_rejected", "Items refused as invalid", ["kind"], registry=registry)
         self.alerts = Counter("reparto_alerts", "Alerts raised", ["kind"], registry=registry)
+        self.webhook_attempts = Counter(
+            "reparto_webhook_attempts", "Attempts to deliver an alert", ["result"], registry=registry
+        )
         self.batch_seconds = Histogram(
             "reparto_batch_seconds", "Time to handle and commit one batch", ["kind"], registry=registry
         )

@@ -1,0 +1,1 @@
+"""Sends alerts to the addresses that an administrator has set, as Standard Webhooks describes."""

@@ -1,0 +1,59 @@
+"""schemathesis makes valid and invalid requests from our OpenAPI, and checks the replies against it."""
+
+from contextlib import suppress
+
+import pytest
+import schemathesis
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from hypothesis.errors import Unsatisfiable
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
+
+from reparto.store.tokens import Scope, Tokens
+from reparto.web.exposure import Exposure
+from tests.services.inprocess import app_of
+from tests.services.town import DATE, MORNING, order, track
+
+KNOWN = {"customer_id": "w1", "depot_id": "main", "truck_id": "main-01", "date": DATE, "time": MORNING.isoformat()}
+CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
+SHORT = settings(
+    max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+UNSTORABLE = ("a\0b", "a\ud800b")
+
+
+@pytest.fixture
+def contract(office):
+    office.send(order("a", "w1"))
+    office.ping(track([(-5, 60)] * 4))
+    config = schemathesis.Config.from_dict({"seed": 0, "generation": {"allow-x00": True}})
+    app = app_of(office, Exposure(names=frozenset({"testserver"})))
+    schema = schemathesis.openapi.from_asgi("/openapi.json", app, config=config)
+
+    @schema.hook
+    def flatmap_body(context, body):
+        """Random ids match nothing and so reach little code: put in real ones, and text that a database refuses."""
+        if not isinstance(body, dict) or not body:
+            return st.just(body)
+        real = st.fixed_dictionaries({}, optional={name: st.just(KNOWN[name]) for name in body if name in KNOWN})
+        spoilt = st.dictionaries(st.sampled_from(list(body)), st.sampled_from(UNSTORABLE), max_size=1)
+        return st.one_of(real, spoilt).map(lambda changes: body | changes)
+
+    return schema
+
+
+def test_no_request_gets_a_500_or_a_reply_that_the_schema_does_not_describe(office, contract):
+    headers = {"Authorization": "Bearer " + Tokens(office.services.database).create("fuzzer", [Scope.ADMIN])}
+    statuses = set()
+    for operation in (result.ok() for result in contract.get_all_operations()):
+        for mode in schemathesis.GenerationMode:
+
+            @SHORT
+            @given(operation.as_strategy(generation_mode=mode))
+            def check(case):
+                statuses.add(case.call_and_validate(headers=headers, checks=CHECKS).status_code)
+
+            with suppress(Unsatisfiable):  # a route with no input has no invalid request
+                check()
+    assert statuses >= {200, 201, 202, 404, 422}
