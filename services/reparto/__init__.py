@@ -7,12 +7,19 @@ from reparto.errors import InputError, RepartoError
 
 if TYPE_CHECKING:
     from reparto.files.month import read_month
+    from reparto.planner.evaluation.judging import evaluate, save_evaluation
     from reparto.planner.planning import plan_month, save_plan
 
-__all__ = ["InputError", "RepartoError", "plan_month", "read_month", "save_plan"]
+__all__ = ["InputError", "RepartoError", "evaluate", "plan_month", "read_month", "save_evaluation", "save_plan"]
 
 # Imported on first use: the planner loads numba, which the rest of the package should not wait for.
-_MODULES = {"plan_month": "planner.planning", "read_month": "files.month", "save_plan": "planner.planning"}
+_MODULES = {
+    "evaluate": "planner.evaluation.judging",
+    "save_evaluation": "planner.evaluation.judging",
+    "plan_month": "planner.planning",
+    "read_month": "files.month",
+    "save_plan": "planner.planning",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -5,6 +5,7 @@ import sys
 import typer
 
 from reparto.cli.demo import demo as demo_command
+from reparto.cli.evaluate import evaluate as evaluate_command
 from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
 from reparto.cli.publish import publish as publish_command
@@ -16,6 +17,7 @@ from reparto.redaction import redact
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(plan_command)
+app.command()(evaluate_command)
 app.command()(example)
 app.command()(publish_command)
 app.command()(serve_command)

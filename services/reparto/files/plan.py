@@ -29,7 +29,7 @@ _DAMAGED = "the file is damaged; restore it, or run `reparto plan` again"
 
 def check_destination(folder: Path) -> None:
     """Raise an InputError unless `folder` can be written, and is new, empty or an earlier plan."""
-    check_replaceable(folder, "plan", _holds_plan)
+    check_replaceable(folder, "plan", holds_plan)
 
 
 def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
@@ -84,7 +84,7 @@ def _summary(result: PlanResult) -> dict[str, Any]:
     }
 
 
-def _holds_plan(folder: Path) -> bool:
+def holds_plan(folder: Path) -> bool:
     try:
         summary = json.loads((folder / _SUMMARY).read_bytes())
     except (OSError, ValueError):

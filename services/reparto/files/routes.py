@@ -1,13 +1,16 @@
-"""`routes.csv` and `unserved.csv`: where every order went."""
+"""`routes.csv`, `late.csv` and `unserved.csv`: where every order went."""
 
+import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 from reparto.domain.routes import Route
 from reparto.domain.stops import Unserved
-from reparto.files.table import write_table
-from reparto.files.values import escape_formula, format_number
+from reparto.files.problems import Problems
+from reparto.files.table import read_table, write_table
+from reparto.files.values import escape_formula, format_number, parse_date, parse_id, parse_number
 from reparto_schemas.fields import format_clock
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
@@ -16,6 +19,40 @@ _LOAD_COLUMNS = ("load_kg", "load_m3", "delivered_kg", "delivered_m3")
 
 def write_routes(folder: Path, routes: Iterable[Route]) -> None:
     write_table(folder / "routes.csv", (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name"), _stop_rows(routes))
+
+
+def read_stop_orders(folder: Path, problems: Problems) -> list[tuple[dt.date, list[str]]]:
+    """Each route's date, and its customers in order. Rows that cannot be read are left out."""
+    table = read_table(folder / "routes.csv", _STOP_COLUMNS[:4], (), problems)
+    rows = zip(
+        table.required("date", parse_date),
+        table.required("truck_id", parse_id),
+        table.required("stop", parse_number),
+        table.required("customer_id", parse_id),
+        strict=True,
+    )
+    routes: dict[tuple[dt.date, str], list[str]] = defaultdict(list)
+    for date, truck_id, _, customer_id in sorted(rows, key=lambda row: row[2] or 0):
+        if date and truck_id and customer_id:
+            routes[date, truck_id].append(customer_id)
+    return [(date, customer_ids) for (date, _), customer_ids in routes.items()]
+
+
+def write_late(folder: Path, routes: Iterable[Route]) -> None:
+    rows = (
+        (
+            route.date,
+            escape_formula(route.truck_id),
+            escape_formula(timed.stop.customer.customer_id),
+            format_clock(timed.stop.latest_s),
+            format_clock(timed.start_s),
+            round(timed.late_s / 60, 2),
+        )
+        for route in routes
+        for timed in route.stops
+        if timed.late_s
+    )
+    write_table(folder / "late.csv", ("date", "truck_id", "customer_id", "window_end", "start", "late_minutes"), rows)
 
 
 def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:

@@ -19,10 +19,11 @@ WIDEST_RING_KM = 0.015
 
 
 def group_into_cells(
-    depot: Depot, points_km: NDArray[np.float64], stops: Mapping[int, Sequence[Stop]]
+    depot: Depot, points_km: NDArray[np.float64], stops: Mapping[int, Sequence[Stop]], drivers: Sequence[str] = ()
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """The sites, and each customer's cell. `stops` is keyed by a customer's row in `points_km`.
 
+    If customers have `drivers` already, by row, only those of one driver share a cell.
     Cells are numbered so that neighbours have near numbers, which keeps a territory close together in memory.
     """
     tree = KDTree(points_km)
@@ -40,7 +41,7 @@ def group_into_cells(
     sites: list[NDArray[np.float64]] = []
     cell = np.zeros(len(points_km), np.int64)
     for address, centre, room in zip(addresses, centres, room_km, strict=True):
-        groups = _fill_trucks(depot, address, stops) if len(address) > 1 else [address]
+        groups = _fill_trucks(depot, address, stops, drivers) if len(address) > 1 else [address]
         # Sites on a small ring cut the address's cell into wedges that all touch the address.
         radius_km = min(WIDEST_RING_KM, 0.4 * room) if len(groups) > 1 else 0
         for number, group in enumerate(groups):
@@ -50,12 +51,15 @@ def group_into_cells(
     return np.array(sites), cell
 
 
-def _fill_trucks(depot: Depot, customers: list[int], stops: Mapping[int, Sequence[Stop]]) -> list[list[int]]:
+def _fill_trucks(
+    depot: Depot, customers: list[int], stops: Mapping[int, Sequence[Stop]], drivers: Sequence[str]
+) -> list[list[int]]:
     """Split the customers of an address, first fit, into groups that one truck can serve on every day."""
     groups: list[tuple[list[int], dict[dt.date, list[Stop]]]] = []
     for customer in customers:
         own = stops.get(customer, ())
-        fitting = (group for group in groups if all(_fit(depot, [*group[1][stop.date], stop]) for stop in own))
+        allowed = (group for group in groups if not drivers or drivers[group[0][0]] == drivers[customer])
+        fitting = (group for group in allowed if all(_fit(depot, [*group[1][stop.date], stop]) for stop in own))
         group = next(fitting, None)
         if group is None:
             groups.append(([], defaultdict(list)))

@@ -1,5 +1,5 @@
-"""`report.html`: a plan as one page that opens offline."""
+"""`report.html`: a plan or an evaluation as one page that opens offline."""
 
-from reparto.planner.report.page import render_report
+from reparto.planner.report.page import render_evaluation, render_report
 
-__all__ = ["render_report"]
+__all__ = ["render_evaluation", "render_report"]

@@ -18,6 +18,7 @@ from reparto_schemas.plan import Plan
 COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
 _MOST_ANCHORS = 40
+_LONGEST_LABEL = 4
 _CLOSE_UP_ZOOMS = (12, 8, 5, 3)
 _CLOSE_UP_WIDTH = 2 / 3  # of the whole map's, as report.css lays the two side by side
 _CLOSE_UP_SHARE = 0.1  # of all the customers
@@ -55,7 +56,7 @@ class View:
 class Atlas:
     def __init__(self, plan: Plan) -> None:
         self._projection = Projection(plan.depot.lat, plan.depot.lon)
-        outlines_km = [self._projection.to_km(territory.rings[0]) for territory in plan.territories]
+        outlines_km = [self._projection.to_km(ring) for territory in plan.territories for ring in territory.rings]
         extent_km = np.concatenate([[(-0.5, -0.5), (0.5, 0.5)], *outlines_km])
         self.units_per_km = _UNITS_ACROSS / float(np.ptp(extent_km, axis=0).max())
 
@@ -144,9 +145,11 @@ def _page_shaped(size: Points) -> Points:
 
 
 def _labels(ids: Sequence[str]) -> list[str]:
-    """`07` for `main-07`, unless that would give two territories one label."""
+    """`07` for `main-07`, or else 1, 2, 3 if the endings are too long for a map or not all different."""
     endings = [id_.rpartition("-")[2] for id_ in ids]
-    return endings if len(set(endings)) == len(ids) and all(endings) else list(ids)
+    if len(set(endings)) == len(ids) and all(0 < len(ending) <= _LONGEST_LABEL for ending in endings):
+        return endings
+    return [str(number) for number in range(1, len(ids) + 1)]
 
 
 def _colours(polygons: Sequence[Any]) -> list[int]:

@@ -1,37 +1,62 @@
 """Fills the templates."""
 
 import datetime as dt
+from collections.abc import Iterable
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from reparto.domain.evaluation import Evaluation
 from reparto.domain.figures import route_figures, shape_figures
 from reparto.domain.result import PlanResult
+from reparto.domain.routes import Route
+from reparto.domain.stops import Unserved
 from reparto.planner.report import wording
 from reparto.planner.report.atlas import Atlas
+from reparto.planner.report.comparison import side_of
 from reparto.planner.report.tables import causes_of, days_of, periods_of, trucks_of
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Customer
 
 
 def render_report(result: PlanResult) -> str:
     plan, bound = result.plan, result.lower_bound
-    days = days_of(plan.depot, result.routes)
-    dates = sorted({day.date for day in days} | {left.order.date for left in result.unserved})
-    busiest = max(days, key=lambda day: (day.stops, day.weight_kg), default=None)
-    template = _environment().get_template("report.html")
-    return template.render(
-        result=result,
-        depot=plan.depot,
-        figures=route_figures(plan.depot, result.routes, result.unserved),
-        shapes=shape_figures(plan.territories),
-        binding_date=bound.date and dt.date.fromisoformat(bound.date),
-        atlas=Atlas(plan),
-        dates=dates,
-        days=days,
-        busiest=busiest,
-        periods=periods_of(days),
-        trucks=trucks_of(plan, result.routes),
-        causes=causes_of(result.unserved, {customer.customer_id: customer.name for customer in plan.customers}),
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            _day_by_day(plan.depot, result.routes, result.unserved, plan.customers),
+            result=result,
+            shapes=shape_figures(plan.territories),
+            binding_date=bound.date and dt.date.fromisoformat(bound.date),
+            atlas=Atlas(plan),
+            trucks=trucks_of(plan, result.routes),
+        )
     )
+
+
+def render_evaluation(result: Evaluation) -> str:
+    month, outcomes = result.month, {"Today": result.today, "With the plan": result.plan}
+    sides = [side_of(title, month, outcome) for title, outcome in outcomes.items() if outcome]
+    shared = _day_by_day(month.depot, result.today.routes, result.unserved, month.customers.values())
+    template = _environment().get_template("evaluation.html")
+    return template.render(shared, result=result, sides=sides, atlas=sides[0].atlas, binding_date=None)
+
+
+def _day_by_day(
+    depot: Depot, routes: list[Route], unserved: list[Unserved], customers: Iterable[Customer]
+) -> dict[str, object]:
+    """What the sections on days, routes and unserved orders need."""
+    days = days_of(depot, routes)
+    return {
+        "depot": depot,
+        "figures": route_figures(depot, routes, unserved),
+        "dates": sorted({day.date for day in days} | {left.order.date for left in unserved}),
+        "days": days,
+        "busiest": max(days, key=lambda day: (day.stops, day.weight_kg), default=None),
+        "periods": periods_of(days),
+        "causes": causes_of(unserved, {customer.customer_id: customer.name for customer in customers}),
+    }
 
 
 @cache

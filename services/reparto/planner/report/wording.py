@@ -45,7 +45,8 @@ def stop_rows(route: Route) -> Markup:
     return Markup(
         "".join(
             f"<tr><td><td>{_customer_cell(timed.stop.customer.customer_id, timed.stop.customer.name)}"
-            f"<td>{clock(timed.start_s)}<td>{clock(timed.stop.earliest_s)}–{clock(timed.stop.latest_s)}"
+            f"{'<td class=worse>' if timed.late_s else '<td>'}{clock(timed.start_s)}"
+            f"<td>{clock(timed.stop.earliest_s)}–{clock(timed.stop.latest_s)}"
             f"<td>{timed.stop.weight_kg:,.0f}"
             for timed in route.stops
         )

@@ -3,14 +3,17 @@ const MOST_ZOOM = 400;
 
 const parsePoints = (text) => text.split(" ").filter(Boolean).map((pair) => pair.split(",").map(Number));
 
-const anchors = new Map(
-  [...document.querySelectorAll("#land .area")].map((area) => [area.dataset.territory, parsePoints(area.dataset.anchors)]),
-);
+/** A map that draws no territories of its own shows those of the first. */
+function readAnchors(svg) {
+  const areas = (svg.querySelector(".area") ? svg : document.getElementById("land")).querySelectorAll(".area");
+  return new Map([...areas].map((area) => [area.dataset.territory, parsePoints(area.dataset.anchors)]));
+}
 
 /** Zooms and pans one SVG map by changing its viewBox. */
 class ZoomableMap {
   constructor(element) {
     this.svg = element.querySelector("svg");
+    this.anchors = readAnchors(this.svg);
     this.scale = element.querySelector(".scale");
     this.unitsPerKm = Number(element.dataset.unitsPerKm);
     const { x, y, width, height } = this.svg.viewBox.baseVal;
@@ -103,7 +106,7 @@ class ZoomableMap {
       Math.min(px - x, x + width - px, py - y, y + height - py) > room / 2 &&
       taken.every(([tx, ty]) => Math.abs(tx - px) > room || Math.abs(ty - py) > room * 0.7);
     for (const label of this.svg.querySelectorAll(".label")) {
-      const place = [...parsePoints(label.dataset.home), ...anchors.get(label.dataset.territory)].find(isFree);
+      const place = [...parsePoints(label.dataset.home), ...this.anchors.get(label.dataset.territory)].find(isFree);
       label.style.visibility = place ? "" : "hidden";
       if (!place) continue;
       taken.push(place);

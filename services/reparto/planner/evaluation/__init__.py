@@ -1,0 +1,1 @@
+"""Judges the assignment that a company uses today, alone or beside a plan."""
