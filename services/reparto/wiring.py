@@ -27,7 +27,7 @@ class Services:
 
     def __init__(self, url: str | URL, clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC)) -> None:
         self.database = Database(url)
-        self.metrics = Metrics()
+        self.metrics = Metrics(self.database)
         self._shelf = plan_shelf(self.database)
         self._clock = clock
         self.views = Views(self.database, self._shelf)

@@ -1,5 +1,6 @@
 """Opens the database, brings its tables up to date, and hands out transactions."""
 
+import hashlib
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -9,19 +10,23 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlmodel import Session
 
 from reparto.errors import InputError, RepartoError
 
 BUSY_TIMEOUT_MS = 60_000
+FROZEN_MS = 120_000  # PostgreSQL ends a transaction that is silent for this long, and so frees its locks
+# Without these, a connection to a machine that has vanished waits for many minutes.
+LIBPQ_DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "15", "tcp_user_timeout": "30000"}
 
 
 class Database:
     def __init__(self, url: str | URL) -> None:
         try:
-            self._engine = create_engine(url)
+            self._engine = _create_engine(make_url(url))
         except (ArgumentError, ImportError, ValueError) as error:
             raise InputError(f"REPARTO_DATABASE_URL cannot be used: {error}") from None
         self._turn: AbstractContextManager[object] = nullcontext()
@@ -55,8 +60,29 @@ class Database:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
         with self._writer.begin() as connection:
+            if connection.dialect.name == "postgresql":  # workers start together
+                connection.execute(select(func.pg_advisory_xact_lock(lock_key("migrations"))))
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
+
+
+def lock_key(name: str) -> int:
+    """The number of one of PostgreSQL's advisory locks."""
+    return int.from_bytes(hashlib.sha256(f"reparto {name}".encode()).digest()[:7])
+
+
+def _create_engine(url: URL) -> Engine:
+    if url.drivername.partition("+")[0] not in ("postgres", "postgresql"):
+        return create_engine(url)
+    url = url.set(drivername="postgresql+psycopg", query=LIBPQ_DEFAULTS | dict(url.query))
+    engine = create_engine(url, pool_pre_ping=True, pool_size=8, max_overflow=40)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: DBAPIConnection, _record: object) -> None:
+        connection.cursor().execute(f"SET idle_in_transaction_session_timeout = {FROZEN_MS}")
+        connection.commit()
+
+    return engine
 
 
 def _make_durable(engine: Engine) -> None:
