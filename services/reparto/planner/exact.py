@@ -22,7 +22,7 @@ MOST_CUSTOMERS = 40
 MOST_LEGS = 5000  # from any stop to any other of its day
 HEAD_START_S = 1.0  # for the heuristic, which needs little on a month this small
 HEAD_START_SHARE = 0.25  # of the time left, if that is less
-FINISH_S = 0.8  # to stop the solver, shorten the routes and write the files
+FINISH_S = 1.5  # to stop the solver, shorten the routes and write the files
 
 
 def refuse_if_too_large(month: Month) -> None:
