@@ -30,8 +30,7 @@ class CreatedWebhook(Message):
 class WebhookState(Message):
     webhook_id: str
     url: str
-    pending: int = Field(default=0, description="Alerts that the receiver has yet to accept")
-    pending_since: dt.datetime | None = None
+    pending: int = Field(description="Alerts that the receiver has yet to accept")
     last_error: str | None = Field(description="Null if the last attempt succeeded")
 
 

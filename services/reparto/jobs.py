@@ -3,10 +3,11 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from reparto.settings import Settings
+from reparto.webhooks.courier import Courier
 from reparto.wiring import Services
 
 RETRY_S = 5
@@ -26,7 +27,8 @@ def following_plans(services: Services) -> Job:
 @contextmanager
 def upkeep(services: Services, settings: Settings) -> Iterator[None]:
     """Runs under `serve` with no broker, and under each worker with the role `upkeep`: so maybe in several at once."""
-    with running([]):
+    courier = Courier(services.database, services.metrics)
+    with closing(courier), running([Job("webhooks", courier.send_due, 0.2)]):
         yield
 
 

@@ -11,6 +11,7 @@ from sqlmodel import func, select
 
 from reparto.store.database import Database
 from reparto.store.tables import DepotRow, OutboxRow, PlanRow
+from reparto.store.webhooks import pending_alerts
 
 LATENCIES_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800)
 
@@ -57,6 +58,8 @@ class Metrics:
             for counter in (self.rejected, self.retries, self.repeats):
                 counter.labels(kind)
         self.alerts.labels("breach")
+        for result in ("delivered", "failed"):
+            self.webhook_attempts.labels(result)
 
 
 class StoredAges(Collector):
@@ -72,6 +75,7 @@ class StoredAges(Collector):
         waiting = GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka")
         outbox_age = GaugeMetricFamily("reparto_outbox_age_seconds", "Of the oldest of those; 0 if there is none")
         plan_age = GaugeMetricFamily("reparto_plan_age_seconds", "Since the live plan was published", labels=["depot"])
+        owed = GaugeMetricFamily("reparto_webhook_pending", "Alerts not yet accepted", labels=["webhook"])
         live = select(PlanRow.depot_id, PlanRow.published_ms).where(
             PlanRow.depot_id == DepotRow.depot_id, PlanRow.version == DepotRow.live_version
         )
@@ -79,6 +83,8 @@ class StoredAges(Collector):
             with self._database.reading() as session:
                 for depot_id, published_ms in session.exec(live):
                     plan_age.add_metric([depot_id], time.time() - published_ms / 1000)
+                for webhook_id, pending in pending_alerts(session).items():
+                    owed.add_metric([webhook_id], pending)
                 if self.has_broker:
                     count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
                     waiting.add_metric([], count)
@@ -86,4 +92,4 @@ class StoredAges(Collector):
             up.add_metric([], 1)
         except SQLAlchemyError:
             up.add_metric([], 0)
-        yield from (up, waiting, outbox_age, plan_age)
+        yield from (up, waiting, outbox_age, plan_age, owed)

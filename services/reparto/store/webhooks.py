@@ -1,7 +1,6 @@
 """Webhooks, and the alerts that each is still owed. Any number of processes may deliver them at once."""
 
 import base64
-import datetime as dt
 import secrets
 from typing import NamedTuple
 
@@ -31,7 +30,6 @@ class DeliveryRow(SQLModel, table=True):
     webhook_id: str = Field(primary_key=True)
     position: int = Field(primary_key=True, sa_type=BigInteger)
     attempts: int
-    queued_ms: int = Field(sa_type=BigInteger)
     due_ms: int = Field(sa_type=BigInteger)
 
 
@@ -66,14 +64,10 @@ class Webhooks:
             return bool(found)
 
     def states(self) -> list[WebhookState]:
-        owed = select(DeliveryRow.webhook_id, func.count(), func.min(DeliveryRow.queued_ms))
         with self._database.reading() as session:
-            backlog = {
-                webhook_id: {"pending": count, "pending_since": dt.datetime.fromtimestamp(ms / 1000, dt.UTC)}
-                for webhook_id, count, ms in session.exec(owed.group_by(DeliveryRow.webhook_id))
-            }
+            pending = pending_alerts(session)
             return [
-                WebhookState.model_validate(row.model_dump() | backlog.get(row.webhook_id, {}))
+                WebhookState(**row.model_dump(), pending=pending[row.webhook_id])
                 for row in session.exec(select(WebhookRow).order_by(WebhookRow.url, WebhookRow.webhook_id))
             ]
 
@@ -114,6 +108,13 @@ class Webhooks:
             session.exec(update(DeliveryRow).filter_by(**same).values(due_ms=retry_ms))
 
 
+def pending_alerts(session: Session) -> dict[str, int]:
+    """By webhook. Those with no delivery yet count, or nothing would show that no process is delivering."""
+    queued = select(func.count()).where(DeliveryRow.webhook_id == WebhookRow.webhook_id).scalar_subquery()
+    new = select(func.count()).where(AlertRow.position > WebhookRow.queued_position).scalar_subquery()
+    return dict(session.exec(select(WebhookRow.webhook_id, queued + new)).all())
+
+
 def _note(session: Session, delivery: Delivery, error: str | None) -> None:
     """This also locks the webhook's row, which every writer does before it touches a delivery."""
     session.exec(update(WebhookRow).filter_by(webhook_id=delivery.webhook_id).values(last_error=error))
@@ -126,8 +127,8 @@ def _newest_position(session: Session) -> int:
 def _queue_new_alerts(session: Session, webhook: WebhookRow, now_ms: int) -> None:
     newest, now = _newest_position(session), literal(now_ms, BigInteger)
     if newest > webhook.queued_position:
-        new = select(literal(webhook.webhook_id), col(AlertRow.position)).add_columns(literal(0), now, now)
+        new = select(literal(webhook.webhook_id), col(AlertRow.position)).add_columns(literal(0), now)
         new = new.where(col(AlertRow.position).between(webhook.queued_position + 1, newest))
-        columns = ["webhook_id", "position", "attempts", "queued_ms", "due_ms"]
+        columns = ["webhook_id", "position", "attempts", "due_ms"]
         session.exec(insert(DeliveryRow).from_select(columns, new))
         webhook.queued_position = newest

@@ -17,7 +17,6 @@ from reparto.store.database import Database
 from reparto.store.webhooks import Delivery, Webhooks
 from reparto.webhooks.post import TIMEOUT_S, post
 
-POLL_S = 0.2
 LEASE_S = 2 * TIMEOUT_S
 FIRST_RETRY_S = 1
 LONGEST_RETRY_S = 300

@@ -28,6 +28,5 @@ def upgrade() -> None:
         Column("webhook_id", String, primary_key=True),
         Column("position", BigInteger, primary_key=True),
         Column("attempts", Integer, nullable=False),
-        Column("queued_ms", BigInteger, nullable=False),
         Column("due_ms", BigInteger, nullable=False),
     )
