@@ -15,6 +15,9 @@ class Depot(Message):
     timezone: str
     opens: Clock
     closes: Clock
+    cutoff: Clock | None = Field(
+        default=None, description="When a day's routes are polished; later than `opens` means the day before"
+    )
     capacity_kg: float = Field(gt=0)
     capacity_m3: float | None = Field(default=None, gt=0)
     spare_trucks: int = Field(default=2, ge=0)

@@ -1,10 +1,10 @@
-"""What an order system sends: orders and cancellations."""
+"""What an order system sends: orders, cancellations, and word that a day is to be polished or a truck has left."""
 
 import datetime as dt
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AwareDatetime, BeforeValidator, Field, model_validator
 
 from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, format_clock
 
@@ -53,4 +53,24 @@ class Cancellation(Message):
     depot_id: Id | None = None
 
 
-OrderEvent = Cancellation | PlacedOrder
+class Polish(Message):
+    """Asks for a longer search on a day's routes, as at the cut-off."""
+
+    polish: Literal[True]
+    date: Date
+    depot_id: Id | None = None
+
+
+class Departure(Message):
+    """Says whether a truck has left the depot with its load for a date. It overrules the truck's pings."""
+
+    truck_id: Id
+    date: Date
+    departed: bool = Field(description="False opens the truck's load again")
+    time: AwareDatetime | None = Field(default=None, description="When this was said; older word is then ignored")
+    depot_id: Id | None = None
+
+
+OrderChange = Cancellation | PlacedOrder
+OrderEvent = Cancellation | Polish | Departure | PlacedOrder
+"""What the orders topic carries. Each kind but an order is known by its key: `cancelled`, `polish` or `departed`."""

@@ -1,5 +1,7 @@
 """A plan as dispatch and geofence need it: who belongs where, without the history behind it."""
 
+from pydantic import Field
+
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes
 
@@ -28,3 +30,5 @@ class Plan(Message):
     customers: list[Customer]
     assignments: dict[str, str]
     """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""
+    pins: dict[str, str] = Field(default_factory=dict)
+    """Territory ids by customer id, for the customers that are tied to one."""

@@ -1,10 +1,14 @@
 """What dispatch says of a day."""
 
 import datetime as dt
+from typing import Literal
 
 from pydantic import Field
 
 from reparto_schemas.fields import Clock, Message
+
+Why = Literal["own_territory", "nearest_old_customer", "pinned", "handed_over", "spare"]
+Limit = Literal["weight", "volume", "window", "hours", "departed"]
 
 
 class RouteStop(Message):
@@ -20,7 +24,13 @@ class RouteStop(Message):
     departure: Clock
     weight_kg: float
     volume_m3: float
-    nearest_old_customer_id: str | None = Field(description="For a new customer, the one whose truck it shares")
+    why: Why = Field(description="Why the stop is on this truck")
+    reason: str = Field(description="The same in words, with the figures")
+    usual_truck_id: str = Field(description="For a stop that was handed over, the truck that it came from")
+    nearest_old_customer_id: str | None = Field(description="For a new customer, the one that sets its usual truck")
+    limit: Limit | None = Field(description="For a stop that was handed over, what keeps it off its usual truck")
+    cancelled_order_ids: list[str] = Field(description="On board, but cancelled or moved since the truck left")
+    amended: bool = Field(description="What is ordered now differs in weight or volume from what the truck left with")
 
 
 class TruckRoute(Message):
@@ -30,6 +40,8 @@ class TruckRoute(Message):
     date: dt.date
     truck_id: str
     plan_version: int
+    spare: bool = False
+    departed: bool = Field(default=False, description="The truck has left, so its load is fixed")
     stops: list[RouteStop] = Field(default_factory=list)
     leaves: Clock | None = None
     returns: Clock | None = None

@@ -12,7 +12,7 @@ from reparto.web.app import create_app
 from reparto.web.exposure import Exposure
 from reparto.web.gateway import Gateway
 from reparto.wiring import Services
-from reparto_solver.sequence import warm_up
+from reparto_solver.handover.search import warm_up
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from reparto.dispatch.handlers import handle_orders, handle_plan
 from reparto.geofence.handlers import handle_pings
 from reparto.metrics import Metrics
 from reparto.store.alerts import add_alerts
+from reparto.store.cutoffs import polish_due_days
 from reparto.store.database import Database
 from reparto.store.orders import StoredOrderBook
 from reparto.store.outbox import enqueue
@@ -18,7 +19,7 @@ from reparto.store.plans import awaiting_dispatch, live_versions, plan_shelf
 from reparto.store.tables import NO_DEPOT
 from reparto.store.tracks import StoredTrackLog
 from reparto.store.views import Views
-from reparto_schemas.orders import Cancellation, OrderEvent
+from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent
 from reparto_schemas.pings import Ping
 
 
@@ -58,7 +59,8 @@ class Services:
         return ignored
 
     def take_up_plans(self) -> None:
-        """Dispatch under any plan that has been published since the last call."""
+        """Dispatch under any plan that has been published since the last call, and polish days at their cut-off."""
+        polish_due_days(self.database, self._shelf, self._clock())
         with self.database.reading() as session:
             if not awaiting_dispatch(session):
                 return
@@ -84,7 +86,7 @@ class Services:
     def _dispatch(self, session: Session, depot_id: str, events: Sequence[OrderEvent]) -> None:
         if depot_id != NO_DEPOT:
             strays = StoredOrderBook(session, self._shelf, NO_DEPOT)
-            if replaced := strays.orders({event.order_id for event in events}):
+            if replaced := strays.orders({event.order_id for event in events if isinstance(event, OrderChange)}):
                 handle_orders(strays, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
                 strays.forget_cancelled(replaced)
         addressed = [event.model_copy(update={"depot_id": depot_id or None}) for event in events]

@@ -73,7 +73,7 @@ def test_markup_in_users_text_stays_text(result_of):
 def test_orders_left_out_are_grouped_by_cause(result_of):
     orders = ORDERS + "5,B,2026-03-16,1500,,\n6,7,2026-03-16,2000,,\n7,007,2026-03-16,1,9,\n"
     text = words(render_report(result_of(orders=orders)))
-    assert "3 of 7 orders could not be planned" in text
+    assert "3 of 7 orders could not be served" in text
     assert text.index("Too heavy 2 orders of 2 customers, 3,500 kg") < text.index("Too bulky 1 order of 1 customer")
 
 

@@ -2,6 +2,7 @@ import datetime as dt
 
 import httpx
 import pytest
+from pydantic import TypeAdapter
 from sqlmodel import select
 
 from reparto.server import serving
@@ -9,7 +10,7 @@ from reparto.settings import Settings
 from reparto.store.plans import publish
 from reparto.store.tables import OutboxRow
 from reparto.wiring import Services
-from reparto_schemas.orders import Cancellation, PlacedOrder
+from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
 from tests.services.town import DATE, town
 
@@ -21,7 +22,8 @@ class Office:
 
     def __init__(self, folder):
         self.settings = Settings(data=folder, database_url=None, port=0)
-        self.services = Services(self.settings.database(), clock=lambda: NOW)
+        self.now = NOW
+        self.services = Services(self.settings.database(), clock=lambda: self.now)
 
     def publish(self, plan):
         version = publish(self.services.database, plan)
@@ -29,7 +31,7 @@ class Office:
         return version
 
     def send(self, *orders):
-        self.services.take_orders([(Cancellation if "cancelled" in o else PlacedOrder)(**o) for o in orders])
+        self.services.take_orders(TypeAdapter(list[OrderEvent]).validate_python(orders))
 
     def cancel(self, order_id):
         self.send({"order_id": order_id, "cancelled": True})
@@ -40,6 +42,10 @@ class Office:
     def trucks(self, date=DATE):
         routes = self.day(date).routes
         return {order: route.truck_id for route in routes for stop in route.stops for order in stop.order_ids}
+
+    def stops(self, date=DATE):
+        """By the first of their orders."""
+        return {stop.order_ids[0]: stop for route in self.day(date).routes for stop in route.stops if stop.order_ids}
 
     def reasons(self, date=DATE):
         return {order.order_id: order.reason for order in self.day(date).unserved}

@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 import math
 import random
@@ -6,7 +7,7 @@ from collections import Counter
 import pytest
 
 from reparto_schemas.topics import ROUTES
-from tests.services.town import DATE, MAP, PLACES, at, order, town, track
+from tests.services.town import DATE, MAP, MORNING, PLACES, at, one_truck, order, town, track
 
 TOMORROW = "2026-04-02"
 
@@ -72,36 +73,45 @@ def test_cancelling_a_trucks_last_order_withdraws_its_route(office):
     assert json.loads(office.outbox()[ROUTES, f"main-01/{DATE}"][1])["stops"] == []
 
 
-def test_order_that_does_not_fit_displaces_none_and_gets_on_when_room_is_made(office):
-    office.send(order("z", "w2", 600))
-    office.send(order("a", "w1", 500))
-    assert office.reasons() == {"a": "truck full: main-01 already had 600 of its 1,000 kg, and this stop needs 500 kg"}
-    office.cancel("z")
-    assert (office.trucks(), office.reasons()) == ({"a": "main-01"}, {})
+@pytest.fixture
+def lone(new_office):
+    """One truck, and no spare."""
+    office = new_office()
+    office.publish(one_truck())
+    return office
 
 
-def test_amendment_that_overloads_the_truck_displaces_no_other_stop(office):
-    office.send(order("a", "w1", 400), order("b", "w2", 400))
-    office.send(order("a", "w1", 700))
-    assert (office.trucks(), list(office.reasons())) == ({"b": "main-01"}, ["a"])
+def test_order_that_does_not_fit_displaces_none_and_gets_on_when_room_is_made(lone):
+    lone.send(order("z", "w2", 600))
+    lone.send(order("a", "w1", 500), order("b", "e1", 500))
+    assert lone.trucks() == {"z": "main-01"}
+    assert lone.reasons()["a"].startswith("no truck left: main-01 has 600 of its 1,000 kg, and this stop needs 500 kg")
+    lone.cancel("z")
+    assert (lone.trucks(), lone.reasons()) == ({"a": "main-01", "b": "main-01"}, {})
+
+
+def test_amendment_that_overloads_the_truck_displaces_no_other_stop(lone):
+    lone.send(order("a", "w1", 400), order("b", "w2", 400))
+    lone.send(order("a", "w1", 700))
+    assert (lone.trucks(), list(lone.reasons())) == ({"b": "main-01"}, ["a"])
 
 
 @pytest.mark.parametrize(
     ("first", "second", "reason"),
     [
         ({}, {"weight_kg": 1001}, "too heavy"),
-        ({"volume_m3": 6}, {"volume_m3": 5}, "truck full: main-01 already had 6 of its 10 m3"),
+        ({"volume_m3": 6}, {"volume_m3": 5}, "main-01 has 6 of its 10 m3"),
         ({}, {"window_end": "08:05"}, "window out of reach"),
         ({}, {"lat": -71.6, "lon": -35.4}, "Are lat and lon swapped?"),
         ({"window_end": "08:15"}, {"window_end": "08:15"}, "and its window ends at 08:15:00"),
         ({"service_minutes": 300}, {"service_minutes": 300}, "and the depot closes at 18:00:00"),
     ],
 )
-def test_unserved_order_names_the_limit(office, first, second, reason):
-    office.send(order("a", "w1") | first)
-    office.send(order("b", "w2") | second)
-    assert office.trucks() == {"a": "main-01"}
-    assert reason in office.reasons()["b"]
+def test_unserved_order_names_the_limit(lone, first, second, reason):
+    lone.send(order("a", "w1") | first)
+    lone.send(order("b", "w2") | second)
+    assert lone.trucks() == {"a": "main-01"}
+    assert reason in lone.reasons()["b"]
 
 
 def test_orders_before_any_plan_are_kept_and_then_routed(new_office):
@@ -115,9 +125,10 @@ def test_orders_before_any_plan_are_kept_and_then_routed(new_office):
     assert office.day().routes[0].weight_kg == 200
 
 
-def test_new_plan_moves_the_days_on_which_no_truck_has_pinged(office):
+def test_new_plan_moves_the_days_on_which_no_truck_has_left(office):
     office.send(order("a", "e1"), order("b", "e1", date=TOMORROW))
-    office.ping(track([(0, 0)]))
+    office.ping(track([(0, 0), (0, 1), (0, 2)]))
+    office.ping(track([(0, 0)] * 3, start=MORNING + dt.timedelta(days=1)))
     office.publish(town(border_km=5))
     office.send(order("c", "e1"))
     assert (office.trucks(), office.trucks(TOMORROW)) == ({"a": "main-02", "c": "main-02"}, {"b": "main-01"})
@@ -154,6 +165,7 @@ def assert_drivable(route, orders):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_after_any_events_and_their_replay_each_order_is_on_one_feasible_route_or_unserved(office, seed):
+    office.publish(town(spare_trucks=seed % 2))
     rng, standing = random.Random(seed), {}
     batches = [[random_event(rng) for _ in range(rng.randint(1, 6))] for _ in range(25)]
     for batch in batches * 2:

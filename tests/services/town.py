@@ -36,6 +36,11 @@ def town(depot_id="main", border_km=0, **settings):
     )
 
 
+def one_truck():
+    plan = town(border_km=10, spare_trucks=0)
+    return plan.model_copy(update={"territories": plan.territories[:1]})
+
+
 def _box(name, left, right):
     ring = MAP.to_degrees([(left, 5), (right, 5), (right, 15), (left, 15), (left, 5)]).tolist()
     return Territory(territory_id=name, rings=[ring], compactness=4, area_km2=10 * (right - left))

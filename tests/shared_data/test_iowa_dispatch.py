@@ -51,6 +51,6 @@ def test_each_order_is_on_one_feasible_route_or_unserved_with_a_reason(api, apri
     routed = [order_id for route in day["routes"] for stop in route["stops"] for order_id in stop["order_ids"]]
     unserved = [order["order_id"] for order in day["unserved"] if order["reason"]]
     assert Counter(routed + unserved) == Counter(order["order_id"] for order in orders)
-    assert len(routed) > 0.8 * len(orders)
+    assert not [order for order in day["unserved"] if order["reason"].startswith("no truck left")]
     for route in day["routes"]:
         assert april.drive(date, [stop["customer_id"] for stop in route["stops"]])[1] == []

@@ -9,6 +9,7 @@ from reparto.cli.evaluate import evaluate as evaluate_command
 from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
 from reparto.cli.publish import publish as publish_command
+from reparto.cli.replay import replay as replay_command
 from reparto.cli.serve import serve as serve_command
 from reparto.cli.simulate import simulate as simulate_command
 from reparto.cli.token import token
@@ -18,6 +19,7 @@ from reparto.redaction import redact
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(plan_command)
 app.command()(evaluate_command)
+app.command()(replay_command)
 app.command()(example)
 app.command()(publish_command)
 app.command()(serve_command)

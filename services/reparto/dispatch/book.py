@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from reparto.domain.published import PublishedPlan
-from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.orders import Departure, PlacedOrder
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
 
@@ -21,6 +21,14 @@ class Day:
     """By truck id."""
     unserved: dict[str, str] = field(default_factory=dict)
     """Reasons by order id."""
+    departures: dict[str, Departure] = field(default_factory=dict)
+    """The last word on each truck, by truck id."""
+    polished: bool = False
+    """And unchanged since."""
+
+    def gone(self) -> set[str]:
+        """The trucks that have left."""
+        return {truck_id for truck_id, word in self.departures.items() if word.departed}
 
     def routes_changed_since(self, before: "Day") -> list[TruckRoute]:
         pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
@@ -32,6 +40,9 @@ class OrderBook(Protocol):
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
         """That version, or else the live one."""
+
+    def plan_for(self, date: dt.date) -> PublishedPlan | None:
+        """The newest plan that has taken effect by that date."""
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         """Those that exist and are not cancelled."""
@@ -54,4 +65,7 @@ class OrderBook(Protocol):
     def save_day(self, before: Day, after: Day) -> None: ...
 
     def open_dates(self) -> list[dt.date]:
-        """The days that have no plan yet, or on which no truck has sent a ping."""
+        """The days that the live plan could take over: it is in effect, and no truck is known to have left."""
+
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
+        """Those of the trucks whose pings show that they have left the depot."""

@@ -26,9 +26,11 @@ def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], custo
 
 
 def sponsor(plan: PublishedPlan, customer: Customer) -> str | None:
-    """The old customer whose truck a new one shares. An old customer needs none."""
-    return None if customer.customer_id in plan.assignments else plan.nearest_old_customer(position(customer))
+    """The old customer whose truck a new one shares. An old or pinned customer needs none."""
+    if customer.customer_id in plan.assignments or customer.customer_id in plan.pins:
+        return None
+    return plan.nearest_old_customer(position(customer))
 
 
 def usual_truck(plan: PublishedPlan, customer: Customer) -> str:
-    return plan.assignments[sponsor(plan, customer) or customer.customer_id]
+    return plan.pins.get(customer.customer_id) or plan.assignments[sponsor(plan, customer) or customer.customer_id]

@@ -3,19 +3,44 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from reparto.dispatch.book import Day, OrderBook
 from reparto.dispatch.customers import with_details
 from reparto.dispatch.day import dispatch_day
-from reparto_schemas.orders import OrderEvent, PlacedOrder
+from reparto_schemas.orders import Departure, OrderChange, OrderEvent, PlacedOrder, Polish
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
 
 NO_PLAN = "no plan: none is published for the order's depot; the order is kept, and routed when one is"
 
 
-def handle_orders(book: OrderBook, events: Sequence[OrderEvent]) -> list[TruckRoute]:
-    """Apply one depot's events in sequence, and return the routes that changed."""
+def handle_orders(book: OrderBook, events: Sequence[OrderEvent], *, handover: bool = True) -> list[TruckRoute]:
+    """Apply one depot's events in sequence, and return the routes that changed, the latest last.
+
+    Without `handover`, a stop goes on its usual truck or on none, as in the paper.
+    """
+    routes: list[TruckRoute] = []
+    changes: list[OrderChange] = []
+    for event in events:
+        if isinstance(event, Polish | Departure):
+            routes += _change_orders(book, changes, handover)
+            changes = []
+            if _is_news(book, event):
+                routes += _dispatch(book, event.date, (), event, handover=handover)
+        else:
+            changes.append(event)
+    return routes + _change_orders(book, changes, handover)
+
+
+def handle_plan(book: OrderBook) -> list[TruckRoute]:
+    """Move every open day to the live plan, and return the routes that changed."""
+    return [route for date in book.open_dates() for route in _dispatch(book, date, (), replan=True)]
+
+
+def _change_orders(book: OrderBook, events: Sequence[OrderChange], handover: bool) -> list[TruckRoute]:
+    if not events:
+        return []
     latest = {event.order_id: event if isinstance(event, PlacedOrder) else None for event in events}
     stored = book.orders(latest)
     news = {order_id: order for order_id, order in latest.items() if order != stored.get(order_id)}
@@ -28,12 +53,18 @@ def handle_orders(book: OrderBook, events: Sequence[OrderEvent]) -> list[TruckRo
     described = _remember_customers(book, [event for event in events if isinstance(event, PlacedOrder)])
     for date, customer_id in book.dates_of(described) if described else ():
         changed[date].add(customer_id)
-    return [route for date in sorted(changed) for route in _dispatch(book, date, changed[date])]
+    return [route for date in sorted(changed) for route in _dispatch(book, date, changed[date], handover=handover)]
 
 
-def handle_plan(book: OrderBook) -> list[TruckRoute]:
-    """Move every open day to the live plan, and return the routes that changed."""
-    return [route for date in book.open_dates() for route in _dispatch(book, date, (), to_live_plan=True)]
+def _is_news(book: OrderBook, event: Polish | Departure) -> bool:
+    day = book.day(event.date)
+    if isinstance(event, Polish):
+        return day.plan_version is not None and not day.polished
+    plan = book.plan(day.plan_version) if day.plan_version else book.plan_for(event.date)
+    if plan is None or event.truck_id not in plan.truck_ids:
+        return False
+    last = day.departures.get(event.truck_id)
+    return last != event and not (last and last.time and event.time and event.time < last.time)
 
 
 def _remember_customers(book: OrderBook, orders: Sequence[PlacedOrder]) -> set[str]:
@@ -51,18 +82,36 @@ def _remember_customers(book: OrderBook, orders: Sequence[PlacedOrder]) -> set[s
 
 
 def _dispatch(
-    book: OrderBook, date: dt.date, changed: Collection[str], *, to_live_plan: bool = False
+    book: OrderBook,
+    date: dt.date,
+    changed: Collection[str],
+    request: Polish | Departure | None = None,
+    *,
+    replan: bool = False,
+    handover: bool = True,
 ) -> list[TruckRoute]:
     before, orders = book.day(date), book.orders_on(date)
-    plan = book.plan(None if to_live_plan else before.plan_version)
+    plan = book.plan(before.plan_version) if before.plan_version else book.plan_for(date)
     if plan is None:
         book.save_day(before, Day(date, unserved={order.order_id: NO_PLAN for order in orders}))
         return []
+    seen = book.seen_leaving(plan, date, set(plan.truck_ids) - before.departures.keys())
+    departures = before.departures | {id_: Departure(truck_id=id_, date=date, departed=True) for id_ in sorted(seen)}
+    if isinstance(request, Departure):
+        departures[request.truck_id] = request
+        stops = [] if request.departed else [stop for route in before.routes.values() for stop in route.stops]
+        changed = {stop.customer_id for stop in stops if stop.usual_truck_id == request.truck_id}
+    day = replace(before, departures=departures)
+    if replan and not day.gone():
+        plan = book.plan_for(date) or plan
     remembered = book.new_customers({order.customer_id for order in orders} - plan.assignments.keys())
-    after = dispatch_day(plan, before, orders, remembered, changed)
+    # A day that was polished is polished under its new plan too.
+    polish = isinstance(request, Polish) or (replan and before.polished)
+    after = dispatch_day(plan, day, orders, remembered, changed, polish=polish, handover=handover)
     book.save_day(before, after)
     withdrawn = [
-        TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=plan.version)
-        for truck_id in sorted(before.routes.keys() - after.routes.keys())
+        TruckRoute(depot_id=plan.depot.id, date=date, truck_id=id_, plan_version=plan.version, spare=route.spare)
+        for id_, route in sorted(before.routes.items())
+        if id_ not in after.routes
     ]
     return withdrawn + after.routes_changed_since(before)

@@ -1,6 +1,7 @@
 """Fits stops onto one truck."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,76 +10,97 @@ from reparto.domain.stops import Stop, load_limits, position
 from reparto.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
+from reparto_schemas.routes import Limit
 from reparto_solver.sequence import sequence
 
-ROUNDS = (200, 2000)  # of ruin and recreate: enough to tidy a route, then enough to give up on a late one
+# Rounds of ruin and recreate. A later figure is tried only if the route is still late.
+QUICK = (30,)
+THOROUGH = (200, 2000)
+POLISHING = (600,)
 MOST_AT_ONCE = 200  # more stops than this queue one by one, so that the travel table stays small
 
 
-def extend_route(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Route | str:
-    """A feasible, improved route through all the stops, or else the limit that forbids one."""
+class Refusal(NamedTuple):
+    """Why a truck cannot take a stop."""
+
+    limit: Limit
+    details: str
+
+
+def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
+    """The least late, then shortest, order found. It is no worse than `aboard` if nothing is added."""
     stops = [*aboard, *extra]
-    if reason := _why_overloaded(depot, truck_id, aboard, extra):
-        return reason
     places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
+    times = np.array([(depot.opens, depot.closes, 0), *((s.earliest_s, s.latest_s, s.service_s) for s in stops)]).T
     table_s = travel_s(depot, places[:, None], places[None, :])
-    earliest_s = np.array([depot.opens, *(stop.earliest_s for stop in stops)], dtype=np.int64)
-    latest_s = np.array([depot.closes, *(stop.latest_s for stop in stops)], dtype=np.int64)
-    service_s = np.array([0, *(stop.service_s for stop in stops)], dtype=np.int64)
-    order = list(range(1, len(aboard) + 1))
-    for rounds in ROUNDS:
-        order = sequence(table_s, earliest_s, latest_s, service_s, order, rounds=rounds).order
-        route = time_route(depot, truck_id, [stops[place - 1] for place in order])
+    found = sequence(table_s, times[0], times[1], times[2], range(1, len(aboard) + 1), rounds=rounds)
+    return [stops[place - 1] for place in found.order]
+
+
+def extend_route(
+    depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop], effort: Sequence[int]
+) -> list[Stop] | Refusal:
+    """All the stops in a feasible, improved order, or else the limit that forbids one."""
+    if refusal := _why_overloaded(depot, truck_id, aboard, extra):
+        return refusal
+    for rounds in effort:
+        aboard, extra = best_order(depot, aboard, extra, rounds), ()
+        route = time_route(depot, truck_id, aboard)
         if is_feasible(depot, route):
-            return route
+            return aboard
     return _why_late(depot, route)
 
 
-def fill_truck(
-    depot: Depot, truck_id: str, aboard: Sequence[Stop], waiting: Sequence[Stop]
-) -> tuple[Route | None, list[tuple[Stop, str]]]:
-    """The route with as many waiting stops as fit, taken in turn, and the others with their reasons.
+def can_drive(depot: Depot, stops: Sequence[Stop]) -> bool:
+    """Whether that order is feasible. Even taking a stop out can spoil one, as a detour may be the quicker way."""
+    return not stops or is_feasible(depot, time_route(depot, "", stops))
 
-    `aboard` is in driving order, and no waiting stop displaces one of them.
+
+def fill_truck(
+    depot: Depot, truck_id: str, aboard: Sequence[Stop], waiting: Sequence[Stop], effort: Sequence[int]
+) -> tuple[list[Stop], list[Stop]]:
+    """The route with as many waiting stops as fit, and the others.
+
+    `aboard` is in driving order, and no waiting stop displaces one of them. If they do not all fit, each is tried in
+    turn with that `effort`.
     """
-    if len(waiting) != 1 and len(waiting) <= MOST_AT_ONCE:
-        whole = extend_route(depot, truck_id, aboard, waiting)
-        if isinstance(whole, Route):
+    if (aboard or waiting) and len(waiting) <= MOST_AT_ONCE:
+        whole = extend_route(depot, truck_id, aboard, waiting, THOROUGH)
+        if not isinstance(whole, Refusal):
             return whole, []
-    route = time_route(depot, truck_id, aboard) if aboard else None
-    if route and not is_feasible(depot, route):
-        route, waiting = None, [*aboard, *waiting]
-    left_out = []
+    route, left_out = list(aboard), []
+    if not can_drive(depot, aboard):
+        route, waiting = [], [*aboard, *waiting]
+    elif len(waiting) == 1:
+        return route, list(waiting)
     for stop in waiting:
-        longer = extend_route(depot, truck_id, [timed.stop for timed in route.stops] if route else [], [stop])
-        if isinstance(longer, Route):
-            route = longer
+        longer = extend_route(depot, truck_id, route, [stop], effort)
+        if isinstance(longer, Refusal):
+            left_out.append(stop)
         else:
-            left_out.append((stop, longer))
+            route = longer
     return route, left_out
 
 
-def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> str | None:
+def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Refusal | None:
     most_kg, most_m3 = load_limits(depot)
-    for field, unit, most, capacity in (
-        ("weight_kg", "kg", most_kg, depot.capacity_kg),
-        ("volume_m3", "m3", most_m3, depot.capacity_m3),
-    ):
+    limits: list[tuple[Limit, str, str, float, float | None]] = [
+        ("weight", "weight_kg", "kg", most_kg, depot.capacity_kg),
+        ("volume", "volume_m3", "m3", most_m3, depot.capacity_m3),
+    ]
+    for limit, field, unit, most, capacity in limits:
         load, more = (sum(getattr(stop, field) for stop in stops) for stops in (aboard, extra))
         if load + more > most:
-            return (
-                f"truck full: {truck_id} already had {load:,.8g} of its {capacity:,.8g} {unit}, "
-                f"and this stop needs {more:,.8g} {unit}"
-            )
+            has = f"{truck_id} has {load:,.8g} of its {capacity:,.8g} {unit}"
+            return Refusal(limit, f"{has}, and this stop needs {more:,.8g} {unit}")
     return None
 
 
-def _why_late(depot: Depot, route: Route) -> str:
-    cause = f"no time left: in the best route found with this stop, {route.truck_id}"
+def _why_late(depot: Depot, route: Route) -> Refusal:
+    best = f"in the best route found with this stop, {route.truck_id}"
     for timed in route.stops:
         if timed.late_s:
-            return (
-                f"{cause} reaches customer {timed.stop.customer.customer_id} at {format_clock(timed.start_s)}, "
-                f"and its window ends at {format_clock(timed.stop.latest_s)}"
-            )
-    return f"{cause} is back at {format_clock(route.returns_s)}, and the depot closes at {format_clock(depot.closes)}"
+            reaches = f"reaches customer {timed.stop.customer.customer_id} at {format_clock(timed.start_s)}"
+            return Refusal("window", f"{best} {reaches}, and its window ends at {format_clock(timed.stop.latest_s)}")
+    back, closes = format_clock(route.returns_s), format_clock(depot.closes)
+    return Refusal("hours", f"{best} is back at {back}, and the depot closes at {closes}")

@@ -16,7 +16,7 @@ from reparto.files.text import read_text
 from reparto_schemas.depot import Depot
 
 SECTIONS = {
-    "depot": ("id", "lat", "lon", "timezone", "opens", "closes"),
+    "depot": ("id", "lat", "lon", "timezone", "opens", "closes", "cutoff"),
     "fleet": ("capacity_kg", "capacity_m3", "spare_trucks", "service_minutes"),
     "travel": ("speed_kmh", "detour_factor", "osrm_url"),
     "territories": ("max_compactness",),

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
@@ -12,13 +12,19 @@ from reparto.files.problems import Problems
 from reparto.files.table import read_table, write_table
 from reparto.files.values import escape_formula, format_number, parse_date, parse_id, parse_number
 from reparto_schemas.fields import format_clock
+from reparto_schemas.routes import RouteStop
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
 _LOAD_COLUMNS = ("load_kg", "load_m3", "delivered_kg", "delivered_m3")
+_REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
+
+Reasons = Mapping[tuple[dt.date, str], RouteStop]
 
 
-def write_routes(folder: Path, routes: Iterable[Route]) -> None:
-    write_table(folder / "routes.csv", (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name"), _stop_rows(routes))
+def write_routes(folder: Path, routes: Iterable[Route], reasons: Reasons | None = None) -> None:
+    """`reasons`, by date and customer id, add the columns that say why each stop is on its truck."""
+    columns = (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name", *(() if reasons is None else _REASON_COLUMNS))
+    write_table(folder / "routes.csv", columns, _stop_rows(routes, reasons))
 
 
 def read_stop_orders(folder: Path, problems: Problems) -> list[tuple[dt.date, list[str]]]:
@@ -69,13 +75,14 @@ def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
     write_table(folder / "unserved.csv", ("order_id", "reason", "customer_id", "date", "weight_kg"), rows)
 
 
-def _stop_rows(routes: Iterable[Route]) -> Iterator[tuple[object, ...]]:
+def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tuple[object, ...]]:
     """The load is what the truck has on board as it arrives."""
     clock, text = cache(format_clock), cache(escape_formula)
     for route in routes:
         date, load_kg, load_m3 = route.date.isoformat(), route.weight_kg, route.volume_m3
         for number, timed in enumerate(route.stops, 1):
             stop = timed.stop
+            said = reasons[route.date, stop.customer.customer_id] if reasons else None
             yield (
                 date,
                 text(route.truck_id),
@@ -89,6 +96,7 @@ def _stop_rows(routes: Iterable[Route]) -> Iterator[tuple[object, ...]]:
                 _amount(stop.weight_kg),
                 _amount(stop.volume_m3),
                 text(stop.customer.name),
+                *((said.why, text(said.usual_truck_id), said.limit, text(said.reason)) if said else ()),
             )
             load_kg -= stop.weight_kg
             load_m3 -= stop.volume_m3

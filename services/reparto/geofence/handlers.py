@@ -41,7 +41,7 @@ def handle_pings(log: TrackLog, pings: Sequence[Ping], now: dt.datetime) -> Verd
     measured = {}
     for day, own in by_day.items():
         plan = plans.get(day) or live[day.truck_id]
-        if day.truck_id in plan.territories:
+        if day.truck_id in plan.truck_ids:
             stops = tuple((stop.lat, stop.lon) for stop in routes[day].stops) if day in routes else ()
             measured[day] = _measure(zone_of(plan, day.truck_id, stops), own)
         else:

@@ -24,8 +24,11 @@ class Zone:
     def __init__(self, plan: PublishedPlan, truck_id: str, stops: Sequence[Place]) -> None:
         depot = plan.depot
         self._projection = Projection(depot.lat, depot.lon)
-        outline, *holes = (self._projection.to_km(ring) for ring in plan.territories[truck_id].rings)
-        self._territory = shapely.Polygon(outline, holes)
+        if truck_id in plan.territories:
+            outline, *holes = (self._projection.to_km(ring) for ring in plan.territories[truck_id].rings)
+            self._territory = shapely.Polygon(outline, holes)
+        else:
+            self._territory = shapely.Point(0, 0)  # a spare truck has only the depot
         shapely.prepare(self._territory)
         self._places = self._to_km([(depot.lat, depot.lon), *(stops or _outermost(plan.places_in(truck_id)))])
         self._longest_km = max(DETOUR, depot.detour_factor) * cdist(self._places, self._places)

@@ -8,9 +8,10 @@ from sqlmodel import Session, col, delete, or_, select, update
 from reparto.dispatch.book import Day
 from reparto.domain.published import PublishedPlan
 from reparto.store.bodies import parse_order, parse_route
-from reparto.store.plans import PlanShelf
+from reparto.store.departures import DEPARTURES, seen_leaving
+from reparto.store.plans import PlanShelf, version_for
 from reparto.store.statements import upsert
-from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow, WatchRow
+from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
@@ -27,6 +28,9 @@ class StoredOrderBook:
     def plan(self, version: int | None = None) -> PublishedPlan | None:
         version = version or self._live_version
         return self._shelf(self._depot_id, version) if version else None
+
+    def plan_for(self, date: dt.date) -> PublishedPlan | None:
+        return self.plan(version_for(self._session, self._depot_id, date))
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         query = select(OrderRow.order_id, OrderRow.body).where(self._standing, col(OrderRow.order_id).in_(order_ids))
@@ -69,21 +73,26 @@ class StoredOrderBook:
 
     def day(self, date: dt.date) -> Day:
         depot_id, session = self._depot_id, self._session
-        version = select(DayRow.plan_version).where(DayRow.depot_id == depot_id, DayRow.date == date)
+        state = select(DayRow.plan_version, DayRow.departures, DayRow.polished).filter_by(depot_id=depot_id, date=date)
+        version, departures, polished = session.exec(state).first() or (None, "{}", False)
         routes = select(RouteRow.truck_id, RouteRow.body).where(RouteRow.depot_id == depot_id, RouteRow.date == date)
         unserved = select(UnservedRow.order_id, UnservedRow.reason).where(
             UnservedRow.depot_id == depot_id, UnservedRow.date == date
         )
         return Day(
             date,
-            session.exec(version).first(),
+            version,
             {truck_id: parse_route(body) for truck_id, body in session.exec(routes)},
             dict(session.exec(unserved).all()),
+            DEPARTURES.validate_json(departures),
+            polished,
         )
 
     def save_day(self, before: Day, after: Day) -> None:
         session, key = self._session, {"depot_id": self._depot_id, "date": after.date}
-        upsert(session, DayRow, [key | {"plan_version": after.plan_version}])
+        departures = DEPARTURES.dump_json(after.departures).decode()
+        state = {"plan_version": after.plan_version, "departures": departures, "polished": after.polished}
+        upsert(session, DayRow, [key | state])
         if withdrawn := before.routes.keys() - after.routes.keys():
             session.exec(delete(RouteRow).filter_by(**key).where(col(RouteRow.truck_id).in_(withdrawn)))
         routes = after.routes_changed_since(before)
@@ -94,11 +103,16 @@ class StoredOrderBook:
         upsert(session, UnservedRow, [key | {"order_id": order_id, "reason": reason} for order_id, reason in reasons])
 
     def open_dates(self) -> list[dt.date]:
-        started = select(WatchRow).where(WatchRow.date == DayRow.date, WatchRow.depot_id == DayRow.depot_id).exists()
-        query = select(col(DayRow.date)).where(
-            DayRow.depot_id == self._depot_id, or_(col(DayRow.plan_version).is_(None), ~started)
+        live = select(col(PlanRow.effective_from)).filter_by(depot_id=self._depot_id, version=self._live_version)
+        first = self._session.exec(live).first() or dt.date.min
+        days = select(col(DayRow.date), DayRow.departures).where(
+            DayRow.depot_id == self._depot_id, or_(col(DayRow.plan_version).is_(None), DayRow.date >= first)
         )
-        return sorted(self._session.exec(query))
+        words = ((date, DEPARTURES.validate_json(body)) for date, body in self._session.exec(days))
+        return sorted(date for date, departures in words if not Day(date, departures=departures).gone())
+
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
+        return seen_leaving(self._session, plan, date, truck_ids)
 
     def forget_cancelled(self, order_ids: Collection[str]) -> None:
         """Leave no trace of these cancelled orders, which live on under another depot."""

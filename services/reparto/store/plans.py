@@ -1,12 +1,13 @@
 """Published plans. A version never changes, so each process reads it once."""
 
+import datetime as dt
 import time
 from collections.abc import Callable
 from functools import lru_cache
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, or_, select
 
-from reparto.domain.published import PublishedPlan
+from reparto.domain.published import PublishedPlan, spare_truck_ids
 from reparto.errors import InputError
 from reparto.store.database import Database
 from reparto.store.outbox import enqueue
@@ -31,11 +32,11 @@ def plan_shelf(database: Database) -> PlanShelf:
 def publish(database: Database, plan: Plan) -> int:
     """Make the plan its depot's live one, unless it is already, and return its version."""
     depot_id, body = plan.depot.id, plan.model_dump_json()
-    truck_ids = [territory.territory_id for territory in plan.territories]
+    truck_ids = [territory.territory_id for territory in plan.territories] + spare_truck_ids(plan.depot)
     with database.writing() as session:
         taken = select(TruckRow).where(col(TruckRow.truck_id).in_(truck_ids), TruckRow.depot_id != depot_id)
         if clashes := session.exec(taken).all():
-            raise InputError(*(f"territory {row.truck_id} already belongs to depot {row.depot_id}" for row in clashes))
+            raise InputError(*(f"truck {row.truck_id} already belongs to depot {row.depot_id}" for row in clashes))
         depot = session.get(DepotRow, depot_id, with_for_update=True)
         if depot is None:
             depot = DepotRow(depot_id=depot_id, live_version=0, dispatched_version=0)
@@ -53,6 +54,12 @@ def publish(database: Database, plan: Plan) -> int:
 def live_versions(session: Session) -> dict[str, int]:
     """By depot id."""
     return dict(session.exec(select(DepotRow.depot_id, DepotRow.live_version).order_by(DepotRow.depot_id)).all())
+
+
+def version_for(session: Session, depot_id: str, date: dt.date) -> int | None:
+    """The newest version that has taken effect by that date."""
+    in_effect = or_(col(PlanRow.effective_from).is_(None), col(PlanRow.effective_from) <= date)
+    return session.exec(select(func.max(PlanRow.version)).where(PlanRow.depot_id == depot_id, in_effect)).one()
 
 
 def awaiting_dispatch(session: Session) -> list[DepotRow]:

@@ -14,6 +14,8 @@ class PlanRow(SQLModel, table=True):
     depot_id: str = Field(primary_key=True)
     version: int = Field(primary_key=True)
     published_ms: int = Field(sa_type=BigInteger)
+    effective_from: dt.date | None = None
+    """None for every date."""
     body: str
 
 
@@ -57,6 +59,10 @@ class DayRow(SQLModel, table=True):
     depot_id: str = Field(primary_key=True)
     date: dt.date = Field(primary_key=True)
     plan_version: int | None
+    departures: str = "{}"
+    polished: bool = False
+    cut_off: bool = False
+    """The polish at the cut-off has been done."""
 
 
 class RouteRow(SQLModel, table=True):

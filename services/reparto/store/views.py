@@ -2,16 +2,17 @@
 
 import datetime as dt
 
-from sqlmodel import select
+from sqlmodel import Session, select
 
 from reparto.domain.published import PublishedPlan
 from reparto.store.alerts import alerts_after
 from reparto.store.bodies import parse_route
 from reparto.store.database import Database
+from reparto.store.departures import DEPARTURES, seen_leaving
 from reparto.store.plans import PlanShelf, live_versions
-from reparto.store.tables import OrderRow, RouteRow, UnservedRow
+from reparto.store.tables import DayRow, OrderRow, RouteRow, TruckRow, UnservedRow
 from reparto_schemas.alerts import Alert
-from reparto_schemas.routes import DayRoutes, UnservedOrder
+from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
 
 
 class Views:
@@ -27,6 +28,11 @@ class Views:
         with self._database.reading() as session:
             versions = live_versions(session)
         return [self._shelf(depot_id, version) for depot_id, version in versions.items()]
+
+    def depots_by_truck(self) -> dict[str, str]:
+        """For every truck that a plan has named."""
+        with self._database.reading() as session:
+            return dict(session.exec(select(TruckRow.truck_id, TruckRow.depot_id)).all())
 
     def depots_with_order(self, order_id: str) -> list[str]:
         """Cancelled orders count."""
@@ -47,12 +53,22 @@ class Views:
         with self._database.reading() as session:
             return DayRoutes(
                 date=date,
-                routes=[parse_route(body) for body in session.exec(routes)],
+                routes=self._with_departures(session, date, [parse_route(body) for body in session.exec(routes)]),
                 unserved=[
                     UnservedOrder(order_id=order_id, customer_id=customer_id, depot_id=depot or None, reason=reason)
                     for order_id, customer_id, depot, reason in session.exec(unserved)
                 ],
             )
+
+    def _with_departures(self, session: Session, date: dt.date, routes: list[TruckRoute]) -> list[TruckRoute]:
+        """Dispatch looks at the pings only when the day changes, so a stored route may not know that it has left."""
+        gone: set[str] = set()
+        days = select(DayRow.depot_id, DayRow.plan_version, DayRow.departures).where(DayRow.date == date)
+        for depot_id, version, body in session.exec(days).all():
+            unsure = {r.truck_id for r in routes if r.depot_id == depot_id} - DEPARTURES.validate_json(body).keys()
+            if version and unsure:
+                gone |= seen_leaving(session, self._shelf(depot_id, version), date, unsure)
+        return [route.model_copy(update={"departed": True}) if route.truck_id in gone else route for route in routes]
 
     def alerts(self, after: int, limit: int) -> dict[int, Alert]:
         with self._database.reading() as session:

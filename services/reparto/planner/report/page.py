@@ -1,6 +1,7 @@
 """Fills the templates."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
@@ -8,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reparto.domain.evaluation import Evaluation
 from reparto.domain.figures import route_figures, shape_figures
+from reparto.domain.replay import Replay
 from reparto.domain.result import PlanResult
 from reparto.domain.routes import Route
 from reparto.domain.stops import Unserved
@@ -41,6 +43,27 @@ def render_evaluation(result: Evaluation) -> str:
     shared = _day_by_day(month.depot, result.today.routes, result.unserved, month.customers.values())
     template = _environment().get_template("evaluation.html")
     return template.render(shared, result=result, sides=sides, atlas=sides[0].atlas, binding_date=None)
+
+
+def render_replay(result: Replay) -> str:
+    plan, routes, atlas = result.plan, result.routes, Atlas(result.plan)
+    handovers = [
+        (route, said)
+        for route in routes
+        for timed in route.stops
+        if (said := result.reasons[route.date, timed.stop.customer.customer_id]).limit
+    ]
+    template = _environment().get_template("replay.html")
+    return template.render(
+        _day_by_day(plan.depot, routes, result.unserved, plan.customers),
+        result=result,
+        binding_date=None,
+        atlas=atlas,
+        trucks=trucks_of(plan, routes),
+        spare_ids=sorted({route.truck_id for route in routes} - atlas.areas.keys()),
+        handovers=handovers,
+        givers=Counter(stop.usual_truck_id for _, stop in handovers).most_common(),
+    )
 
 
 def _day_by_day(

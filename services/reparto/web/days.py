@@ -1,0 +1,41 @@
+"""What a dispatcher says of a day: polish it, or a truck has left."""
+
+import datetime as dt
+
+from fastapi import APIRouter, HTTPException
+
+from reparto.web.access import SEND_ORDERS
+from reparto.web.batches import Items, one_or_many, sift
+from reparto.web.gateway import TheGateway
+from reparto_schemas.fields import Id
+from reparto_schemas.orders import Date, Departure, Polish
+from reparto_schemas.receipts import Receipt
+
+router = APIRouter(prefix="/v1", tags=["orders"], dependencies=[SEND_ORDERS])
+
+
+@router.post("/routes/polish", status_code=202, response_model_exclude_none=True)
+def polish_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> Receipt:
+    """Search longer for a day's routes, as at the cut-off, at one depot or at all."""
+    depot_ids = [found for found in gateway.views.depot_ids() if depot_id in (None, found)]
+    if not depot_ids:
+        raise HTTPException(404, "no plan is published" + (f" for depot {depot_id}" if depot_id else ""))
+    for found in depot_ids:
+        gateway.intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
+    return Receipt(accepted=len(depot_ids), rejected=[])
+
+
+@router.post("/departures", status_code=202, response_model_exclude_none=True, openapi_extra=one_or_many(Departure))
+def report_departures(gateway: TheGateway, items: Items) -> Receipt:
+    """Say that a truck has left with its load for a date, or that it has not after all."""
+    depots, now = gateway.views.depots_by_truck(), dt.datetime.now(dt.UTC)
+
+    def read(item: object) -> Departure:
+        word = Departure.model_validate(item)
+        if word.truck_id not in depots or word.depot_id not in (None, depots[word.truck_id]):
+            raise ValueError(f"truck_id: no plan{' of that depot' if word.depot_id else ''} has truck {word.truck_id}")
+        return word.model_copy(update={"depot_id": depots[word.truck_id], "time": word.time or now})
+
+    departures, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
+    gateway.intake.take_orders(departures)
+    return Receipt(accepted=len(departures), rejected=rejected)
