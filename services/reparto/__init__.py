@@ -7,10 +7,11 @@ from reparto.errors import InputError, RepartoError
 
 if TYPE_CHECKING:
     from reparto.files.month import read_month
+    from reparto.files.plan import read_plan
     from reparto.planner.evaluation.judging import evaluate, save_evaluation
     from reparto.planner.planning import plan_month, save_plan
 
-__all__ = ["InputError", "RepartoError", "evaluate", "plan_month", "read_month", "save_evaluation", "save_plan"]
+__all__ = ["InputError", "RepartoError", "evaluate", "plan_month", "read_month", "read_plan", "save_evaluation", "save_plan"]
 
 # Imported on first use: the planner loads numba, which the rest of the package should not wait for.
 _MODULES = {
@@ -18,6 +19,7 @@ _MODULES = {
     "save_evaluation": "planner.evaluation.judging",
     "plan_month": "planner.planning",
     "read_month": "files.month",
+    "read_plan": "files.plan",
     "save_plan": "planner.planning",
 }
 

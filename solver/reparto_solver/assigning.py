@@ -21,13 +21,13 @@ def reorder_routes(search: Search, territory: int, rounds: int, only_late: bool)
     solution.territories[territory].changed_at = solution.clock[0]
     for day in range(problem.rules[0].days):
         route = solution.routes[territory, day]
-        if route.warp_s or (route.size > 1 and not only_late):
+        if route.warp_s or (route.count > 1 and not only_late):
             copy_to_tour(problem, solution.links, route, tour)
-            improve(tour, route.size, rounds)
+            improve(tour, route.count, rounds)
             copy_from_tour(problem, solution.links, route, tour)
 
 
-def settle_lone_cells(search: Search) -> None:
-    """Put in time the routes of cells whose several customers cheapest insertion did not."""
+def reorder_late_routes(search: Search) -> None:
+    """Try hardest where nothing else can help: a cell with several customers, alone in its territory."""
     for territory in search.solution.routes.warp_s.any(axis=1).nonzero()[0].tolist():
-        reorder_routes(search, territory, 5000, True)
+        reorder_routes(search, territory, 5000 if search.solution.territories[territory].cells == 1 else 10, True)

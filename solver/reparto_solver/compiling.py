@@ -56,6 +56,6 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def records(count: int, **fields: type) -> Records:
+def records(count: int, /, **fields: type) -> Records:
     """`count` zeroed records with the given fields."""
     return np.zeros(count, np.dtype(list(fields.items()), align=True)).view(np.recarray)

@@ -1,10 +1,10 @@
 """The one kind of move: some cells of one territory go to another. Pick them, price it, apply it."""
 
-from reparto_solver.compiling import Record, kernel
+from reparto_solver.compiling import Record, Records, kernel
 from reparto_solver.partition import outline
-from reparto_solver.problem import DEPOT, Problem, overload_s
-from reparto_solver.routes import cheapest_insertion, link, refresh, unlink, without_moving, without_stop
-from reparto_solver.state import NOBODY, Move, Search, Solution
+from reparto_solver.problem import DEPOT, NOBODY, Problem, overload_s
+from reparto_solver.routes import cheapest_insertion, link, refresh, time_cost, unlink, without_moving, without_stop
+from reparto_solver.state import Move, Search, Solution
 
 
 @kernel
@@ -47,18 +47,23 @@ def group_by_day(problem: Problem, move: Move) -> None:
 
 
 @kernel
-def _overload_with(problem: Problem, move: Move, route: Record, stop: int, sign: float) -> int:
-    weight_kg, volume_m3 = route.weight_kg, route.volume_m3
+def _cargo_cost(problem: Problem, move: Move, route: Record, stop: int, sign: float) -> float:
+    """What a chain of stops adds to a route's cost, or takes from it, wherever in the route they are."""
+    weight_kg = volume_m3 = service_s = 0.0
     while stop != DEPOT:
-        weight_kg += sign * problem.stops[stop].weight_kg
-        volume_m3 += sign * problem.stops[stop].volume_m3
-        stop = move.same_day[stop]
-    return overload_s(problem, weight_kg, volume_m3)
+        data, stop = problem.stops[stop], move.same_day[stop]
+        weight_kg, volume_m3 = weight_kg + sign * data.weight_kg, volume_m3 + sign * data.volume_m3
+        service_s += sign * data.service_s
+    rules = problem.rules[0]
+    over_s = overload_s(problem, route.weight_kg + weight_kg, route.volume_m3 + volume_m3)
+    used_s = (weight_kg / rules.capacity_kg + volume_m3 / rules.capacity_m3) * rules.hours_s
+    rent = route.time_rent * service_s + route.load_rent * used_s
+    return float(rent + route.load_price * (over_s - route.violation_s + route.warp_s))
 
 
 @kernel
 def price_leaving(problem: Problem, solution: Solution, move: Move, source: int) -> float:
-    """What the source's routes gain (below zero) or lose: driving, plus violation at each route's price."""
+    """What the source's routes gain (below zero) or lose: driving, plus each route's prices and rents."""
     cost = 0.0
     for index in range(move.tally[0].days):
         day = move.days[index].day
@@ -67,10 +72,8 @@ def price_leaving(problem: Problem, solution: Solution, move: Move, source: int)
             driving_s, warp_s = without_stop(problem, solution.links, stop)
         else:
             driving_s, warp_s = without_moving(problem, solution.links, route, move.marks)
-            move.tally[0].work += route.size
-        cost += driving_s + route.price * (
-            warp_s + _overload_with(problem, move, route, stop, -1.0) - route.violation_s
-        )
+            move.tally[0].work += route.count
+        cost += time_cost(route, driving_s, warp_s) + _cargo_cost(problem, move, route, stop, -1.0)
     return cost
 
 
@@ -90,8 +93,17 @@ def _price_several(problem: Problem, solution: Solution, move: Move, route: Reco
         unlink(problem, links, route, move.kept_stops[index])
         links[move.kept_stops[index]] = move.kept[index]
     refresh(problem, links, route)
-    move.tally[0].work += 2 * count * route.size
+    move.tally[0].work += 2 * count * route.count
     return driving_s, warp_s
+
+
+@kernel
+def _bring_dearest_forward(routes: Records, move: Move, index: int) -> None:
+    """The dearest of the next few routes is the likeliest to pass the limit, and so to save pricing the rest."""
+    for later in range(index + 1, min(index + 24, move.tally[0].days)):
+        here, there = move.days[index], move.days[later]
+        if routes[there.day].late_price > routes[here.day].late_price:
+            here.day, there.day = there.day, here.day
 
 
 @kernel
@@ -100,20 +112,19 @@ def price_joining(problem: Problem, solution: Solution, move: Move, target: int,
     cost = 0.0
     for index in range(move.tally[0].days):
         day = move.days[index].day
-        route = solution.routes[target, day]
-        overload = _overload_with(problem, move, route, move.days[day].first, 1.0)
-        cost += route.price * (overload + route.warp_s - route.violation_s)
+        cost += _cargo_cost(problem, move, solution.routes[target, day], move.days[day].first, 1.0)
     for index in range(move.tally[0].days):
         if cost >= limit:
             break
+        _bring_dearest_forward(solution.routes[target], move, index)
         day = move.days[index].day
         route, stop = solution.routes[target, day], move.days[day].first
         if move.same_day[stop] == DEPOT:
             _, driving_s, warp_s = cheapest_insertion(problem, solution.links, route, stop)
         else:
             driving_s, warp_s = _price_several(problem, solution, move, route, stop)
-        cost += driving_s + route.price * (warp_s - route.warp_s)
-        move.tally[0].work += route.size
+        cost += time_cost(route, driving_s, warp_s)
+        move.tally[0].work += route.count
     return cost
 
 
@@ -142,12 +153,14 @@ def apply_move(search: Search, source: int, target: int) -> None:
                 unlink(problem, links, solution.routes[source, day], stop)
                 stop = move.same_day[stop]
             refresh(problem, links, solution.routes[source, day])
+            solution.routes[source, day].reorderings = 0
         stop = move.days[day].first
         while target != NOBODY and stop != DEPOT:
             route = solution.routes[target, day]
             link(problem, links, route, cheapest_insertion(problem, links, route, stop)[0], stop)
             refresh(problem, links, route)
-            move.tally[0].work += 3 * route.size
+            route.reorderings = 0
+            move.tally[0].work += 3 * route.count
             stop = move.same_day[stop]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from reparto_solver.compiling import Floats, Ints, Records, kernel, records
 
 DEPOT = 0  # the depot's index among the stops
+NOBODY = -1  # the owner of a cell that is in no territory
 
 
 class Cells(NamedTuple):
@@ -73,16 +74,23 @@ def make_problem(cells: Cells, stops: Stops, travel: Travel, limits: Limits) -> 
     sides.raggedness = sides.km / np.sqrt(cells.area_km2[pairs[by_cell]].mean(axis=1))
 
     shape = dict.fromkeys(("area_km2", "perimeter_km", "east_km", "north_km"), float)
-    table = records(count, **shape, first_side=int, end_side=int, first_stop=int, end_stop=int)
+    # `home` is the territory that a cell's `settled` customers had in the plan before. Cells with the same `pin`
+    # must share a territory.
+    ties = dict.fromkeys(("home", "settled", "pin"), int)
+    table = records(count, **shape, first_side=int, end_side=int, first_stop=int, end_stop=int, **ties)
     table.area_km2, table.perimeter_km = cells.area_km2, cells.perimeter_km
+    table.home = table.pin = NOBODY
     table.east_km, table.north_km = cells.centre_km.T
     side_ends = np.searchsorted(pairs[by_cell, 0], np.arange(count + 1))
     stop_ends = np.searchsorted(stops.cell, np.arange(count + 1)) + 1
     table.first_side, table.end_side = side_ends[:-1], side_ends[1:]
     table.first_stop, table.end_stop = stop_ends[:-1], stop_ends[1:]
 
-    rules = records(1, days=int, hours_s=int, **dict.fromkeys(("curvature", *Limits._fields[2:]), float))
+    rules = records(
+        1, days=int, known_days=int, hours_s=int, **dict.fromkeys(("curvature", *Limits._fields[2:]), float)
+    )
     rules.days, rules.hours_s = stops.day.max(initial=0) + 1, limits.closes_s - limits.opens_s
+    rules.known_days = rules.days  # any after these are imagined: they shape the plan, but need not be feasible
     rules.capacity_kg, rules.capacity_m3, rules.max_compactness = limits[2:]
     rules.curvature = 1 / (2 * np.linalg.norm(travel.points_s[0]))
     table_s = np.zeros((0, 0), np.int32) if travel.table_s is None else np.ascontiguousarray(travel.table_s, np.int32)

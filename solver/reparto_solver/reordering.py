@@ -4,7 +4,7 @@ import math
 
 from reparto_solver.compiling import kernel
 from reparto_solver.dice import below, uniform
-from reparto_solver.tour import ON_TIME_FIRST, Tour, copy_order, insert_cheapest, retime, reverse
+from reparto_solver.tour import Tour, copy_order, insert_cheapest, retime, reverse
 from reparto_solver.warp import extend_head, join
 
 LONGEST_SHIFT = 3  # stops that or-opt moves together
@@ -44,7 +44,7 @@ def two_opt(tour: Tour, size: int) -> bool:
             extra_s -= travel_s[before, order[first]] + travel_s[order[last], after]
             if _could_gain(tour, first - 1, last + 1, extra_s, warp_s):
                 new_warp_s = _warp_via(tour, first - 1, last, first, 1, 0, last + 1)
-                if (new_warp_s - warp_s) * ON_TIME_FIRST + extra_s < 0:
+                if new_warp_s < warp_s or (new_warp_s == warp_s and extra_s < 0):
                     reverse(order, first, last)
                     warp_s, _ = retime(tour, size)
                     turned_s, improved = -turned_s, True
@@ -67,7 +67,7 @@ def or_opt(tour: Tour, size: int) -> bool:
                 extra_s += travel_s[order[middle], after] - travel_s[order[last], after]
                 if _could_gain(tour, first - 1, last + 1, extra_s, warp_s):
                     new_warp_s = _warp_via(tour, first - 1, middle + 1, last, first, middle, last + 1)
-                    if (new_warp_s - warp_s) * ON_TIME_FIRST + extra_s < 0:
+                    if new_warp_s < warp_s or (new_warp_s == warp_s and extra_s < 0):
                         reverse(order, first, middle)
                         reverse(order, middle + 1, last)
                         reverse(order, first, last)
@@ -99,7 +99,7 @@ def _ruin(tour: Tour, size: int) -> int:
 
 
 @kernel
-def ruin_and_recreate(tour: Tour, size: int, rounds: int, until_on_time: bool) -> None:
+def ruin_and_recreate(tour: Tour, size: int, rounds: int) -> None:
     """Anneal over removals and cheapest insertions, and leave the least late, then shortest, order seen."""
     warp_s, driving_s = retime(tour, size)
     best_warp_s, best_driving_s = warp_s, driving_s
@@ -107,8 +107,6 @@ def ruin_and_recreate(tour: Tour, size: int, rounds: int, until_on_time: bool) -
     copy_order(tour.order, tour.best, size)
     heat_s = 0.3 * driving_s / (size + 1)
     for done in range(rounds if size > 1 else 0):
-        if until_on_time and best_warp_s == 0:
-            break
         late_price = 3 << below(tour.dice, 5)
         for left in range(_ruin(tour, size), 0, -1):
             drawn = below(tour.dice, left)
@@ -116,7 +114,7 @@ def ruin_and_recreate(tour: Tour, size: int, rounds: int, until_on_time: bool) -
             retime(tour, size - left)
             insert_cheapest(tour, size - left, place, late_price)
         new_warp_s, new_driving_s = retime(tour, size)
-        if (new_warp_s - best_warp_s) * ON_TIME_FIRST + new_driving_s < best_driving_s:
+        if new_warp_s < best_warp_s or (new_warp_s == best_warp_s and new_driving_s < best_driving_s):
             best_warp_s, best_driving_s = new_warp_s, new_driving_s
             copy_order(tour.order, tour.best, size)
         allowance_s = -heat_s * (1 - done / rounds) * math.log(1 - uniform(tour.dice))
@@ -131,6 +129,6 @@ def ruin_and_recreate(tour: Tour, size: int, rounds: int, until_on_time: bool) -
 @kernel
 def improve(tour: Tour, size: int, rounds: int) -> None:
     """Ruin and recreate, then descend to a local optimum. The result is never later, nor as late and longer."""
-    ruin_and_recreate(tour, size, rounds, False)
+    ruin_and_recreate(tour, size, rounds)
     while two_opt(tour, size) | or_opt(tour, size):
         pass

@@ -43,7 +43,7 @@ def refresh(problem: Problem, links: Records, route: Record) -> None:
         now_s, driving_s, size = now_s + here.leg_s, driving_s + here.leg_s, size + 1
         weight_kg, volume_m3 = weight_kg + data.weight_kg, volume_m3 + data.volume_m3
         last, stop = stop, here.next
-    route.size, route.driving_s, route.weight_kg, route.volume_m3 = size, driving_s, weight_kg, volume_m3
+    route.count, route.driving_s, route.weight_kg, route.volume_m3 = size, driving_s, weight_kg, volume_m3
     route.warp_s = join(now_s, warp_s, links[DEPOT])
     route.violation_s = route.warp_s + overload_s(problem, weight_kg, volume_m3)
     arrive_by_s, warp_s = links[DEPOT].arrive_by_s, 0
@@ -55,8 +55,13 @@ def refresh(problem: Problem, links: Records, route: Record) -> None:
 
 
 @kernel
+def time_cost(route: Record, added_driving_s: int, new_warp_s: int) -> float:
+    return float((1 + route.time_rent) * added_driving_s + route.late_price * (new_warp_s - route.warp_s))
+
+
+@kernel
 def cheapest_insertion(problem: Problem, links: Records, route: Record, stop: int) -> tuple[int, int, int]:
-    """Where `stop` costs least at the route's price for lateness: (the stop before, added driving, new warp)."""
+    """Where `stop` costs least at the route's prices: (the stop before, added driving, new warp)."""
     data, symmetric = problem.stops[stop], problem.table_s.shape[0] == 0
     before, after = DEPOT, route.first
     in_s, leg_s = travel_s(problem, DEPOT, stop), travel_s(problem, DEPOT, after)
@@ -66,7 +71,7 @@ def cheapest_insertion(problem: Problem, links: Records, route: Record, stop: in
         head, tail = links[before], links[after]
         departure_s, warp_s = extend_head(data, head.departure_s + in_s, head.head_warp_s)
         warp_s = join(departure_s + out_s, warp_s, tail)
-        cost = in_s + out_s - leg_s + route.price * warp_s
+        cost = time_cost(route, in_s + out_s - leg_s, warp_s)
         if cost < least:
             least, best = cost, (before, in_s + out_s - leg_s, warp_s)
         if after == DEPOT:
@@ -104,7 +109,7 @@ def without_moving(problem: Problem, links: Records, route: Record, marks: Recor
 @kernel
 def copy_to_tour(problem: Problem, links: Records, route: Record, tour: Tour) -> None:
     stop = DEPOT
-    for place in range(route.size + 1):
+    for place in range(route.count + 1):
         data, copy = problem.stops[stop], tour.places[place]
         copy.earliest_s, copy.latest_s, copy.service_s, copy.stop = data.earliest_s, data.latest_s, data.service_s, stop
         tour.order[place] = place
@@ -117,7 +122,7 @@ def copy_to_tour(problem: Problem, links: Records, route: Record, tour: Tour) ->
 
 @kernel
 def copy_from_tour(problem: Problem, links: Records, route: Record, tour: Tour) -> None:
-    for position in range(route.size + 1):
+    for position in range(route.count + 1):
         _connect(
             problem, links, route, tour.places[tour.order[position]].stop, tour.places[tour.order[position + 1]].stop
         )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reparto_solver.compiling import Ints, entry, kernel
-from reparto_solver.problem import DEPOT, Problem
+from reparto_solver.problem import DEPOT, NOBODY, Problem
 from reparto_solver.routes import link, refresh
-from reparto_solver.state import NOBODY, Solution
+from reparto_solver.state import Solution
 
 
 class Snapshot(NamedTuple):
@@ -15,6 +15,10 @@ class Snapshot(NamedTuple):
     previous: Ints  # by stop
     next: Ints
     taken_at: Ints
+
+
+def fleet_of(snapshot: Snapshot) -> int:
+    return int(np.count_nonzero(np.bincount(snapshot.owner)))
 
 
 def blank_snapshot(problem: Problem) -> Snapshot:

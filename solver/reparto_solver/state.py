@@ -6,10 +6,8 @@ import numpy as np
 
 from reparto_solver.compiling import Ints, Records, records
 from reparto_solver.dice import make_dice
-from reparto_solver.problem import DEPOT, Problem
+from reparto_solver.problem import DEPOT, NOBODY, Problem
 from reparto_solver.tour import ON_TIME_FIRST, Tour, make_tour
-
-NOBODY = -1  # the owner of a cell that is in no territory
 
 
 class Solution(NamedTuple):
@@ -43,10 +41,11 @@ class Search(NamedTuple):
 def make_solution(problem: Problem, territories: int) -> Solution:
     """Room for so many territories, all empty."""
     shapes = records(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int)
-    load = dict.fromkeys(("weight_kg", "volume_m3", "price"), float)
-    times = dict.fromkeys(("driving_s", "warp_s", "violation_s"), int)
-    routes = records(territories * problem.rules[0].days, first=int, size=int, **load, **times)
-    routes.price = ON_TIME_FIRST
+    counts = dict.fromkeys(("first", "count", "driving_s", "warp_s", "violation_s", "reorderings"), int)
+    # In seconds of driving: a price is paid on each second of violation, and a rent on each second used.
+    prices = dict.fromkeys(("late_price", "load_price", "time_rent", "load_rent"), float)
+    routes = records(territories * problem.rules[0].days, **counts, weight_kg=float, volume_m3=float, **prices)
+    routes.late_price = routes.load_price = ON_TIME_FIRST
     fields = ("previous", "next", "leg_s", "departure_s", "head_warp_s", "arrive_by_s", "tail_warp_s")
     links = records(len(problem.stops), **dict.fromkeys(fields, int))
     links.departure_s[DEPOT], links.arrive_by_s[DEPOT] = problem.stops[DEPOT].earliest_s, problem.stops[DEPOT].latest_s

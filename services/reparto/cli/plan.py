@@ -14,7 +14,7 @@ import typer
 if TYPE_CHECKING:
     from reparto.domain.result import PlanResult
 
-START_UP_S = 0.3  # what Python takes to get this far, and to exit
+EXIT_S = 0.4  # what Python takes to unload numba and exit
 
 
 def plan(
@@ -27,21 +27,47 @@ def plan(
     method: Annotated[str, typer.Option(help="best, paper, or exact for a small month.")] = "best",
     iterations: Annotated[int | None, typer.Option(help="Stop after so many, for a repeatable plan.")] = None,
     threads: Annotated[int | None, typer.Option(help="Threads for the search.", show_default="all cores")] = None,
+    trucks: Annotated[int | None, typer.Option(help="Plan for exactly this fleet, and balance its work.")] = None,
+    from_plan: Annotated[Path | None, typer.Option("--from", help="A plan to adapt, moving few customers.")] = None,
+    pins: Annotated[Path | None, typer.Option(help="A table of customer_id and territory_id to keep together.")] = None,
+    robust: Annotated[bool, typer.Option(help="Leave room for days that the history does not show.")] = True,
 ) -> None:
     """Plan the fewest territories that serve a month of orders. Ctrl-C writes the best plan so far."""
-    run_plan(months, out, time_limit_s=time_limit, seed=seed, method=method, iterations=iterations, threads=threads)
+    run_plan(
+        months,
+        out,
+        from_plan,
+        pins,
+        before_s=time.process_time(),  # Python's start-up, which is all computing
+        time_limit_s=time_limit,
+        seed=seed,
+        method=method,
+        iterations=iterations,
+        threads=threads,
+        trucks=trucks,
+        robust=robust,
+    )
 
 
-def run_plan(months: list[Path], out: Path, **settings: Any) -> "PlanResult":
+def run_plan(
+    months: list[Path],
+    out: Path,
+    from_plan: Path | None = None,
+    pins: Path | None = None,
+    before_s: float = 0,
+    **settings: Any,
+) -> "PlanResult":
     """Plan with a progress display, write the folder and sum it up. `settings` are those of `plan_month`."""
-    started = time.monotonic() - START_UP_S
+    started = time.monotonic() - before_s - EXIT_S
     with _stop_on_ctrl_c() as stop:
         from reparto.cli.progress import show_progress
         from reparto.files.month import read_month
-        from reparto.files.plan import check_destination
+        from reparto.files.pins import read_pins
+        from reparto.files.plan import check_destination, read_plan
         from reparto.planner.planning import plan_month, save_plan
 
         month = read_month(*months)
+        settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins)}
         check_destination(out)
         with show_progress() as show:
             result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)
@@ -58,6 +84,13 @@ def run_plan(months: list[Path], out: Path, **settings: Any) -> "PlanResult":
     if result.lower_bound.limit == "exact":
         print(result.lower_bound.explanation)
     print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
+    if result.changes is not None:
+        print(f"Customers moved: {len(result.moves):,}; see {out / 'changes.csv'}")
+    for risk in result.risks:
+        print(
+            f"With {risk.trucks} trucks, expect in a month: {risk.handed_over:,.0f} stops handed over, "
+            f"{risk.spare_truck_days:,.1f} spare truck-days"
+        )
     print(f"Report: {out / 'report.html'}")
     return result
 

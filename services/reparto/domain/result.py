@@ -1,6 +1,6 @@
 """What the planner finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reparto.domain.routes import Route
 from reparto.domain.stops import Unserved
@@ -37,6 +37,30 @@ class SearchRun:
 
 
 @dataclass(frozen=True)
+class Change:
+    """A customer whose territory is not that of the plan before. A new one had none, and a lapsed one has none."""
+
+    customer_id: str
+    from_territory_id: str | None
+    to_territory_id: str | None
+    reason: str
+    """A short cause, a colon, and the details."""
+
+
+@dataclass(frozen=True)
+class FleetRisk:
+    """What to expect in a month under a plan with so many trucks, from dispatching imagined days."""
+
+    trucks: int
+    days_tried: int
+    handed_over: float
+    with_usual_driver: float
+    spare_truck_days: float
+    infeasible_truck_days: float
+    unserved_but_possible: float
+
+
+@dataclass(frozen=True)
 class PlanResult:
     """A plan with the routes that prove it, sorted by date and truck."""
 
@@ -46,3 +70,12 @@ class PlanResult:
     lower_bound: LowerBound
     run: SearchRun
     warnings: list[str]
+    changes: list[Change] | None = None
+    """Only if the plan was adapted from another."""
+    risks: list[FleetRisk] = field(default_factory=list)
+    """For this fleet and the next few, if there was time to estimate them."""
+
+    @property
+    def moves(self) -> list[Change]:
+        """The changes from one territory to another."""
+        return [change for change in self.changes or () if change.from_territory_id and change.to_territory_id]

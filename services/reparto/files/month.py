@@ -16,7 +16,7 @@ MONTH_FILES = DEPOT, CUSTOMERS, ORDERS = ("depot.toml", "customers.csv", "orders
 _SAME_DEPOT_KM = 10  # many depots are called "main", so the id alone does not tell them apart
 
 
-def read_month(*folders: Path) -> Month:
+def read_month(*folders: str | Path) -> Month:
     """Read one depot's months as one history; a later folder's settings and customer details win.
 
     Raises an InputError that lists every problem found.
@@ -24,7 +24,7 @@ def read_month(*folders: Path) -> Month:
     if not folders:
         raise InputError(f"no month was given; name a folder that holds {', '.join(MONTH_FILES)}")
     problems = Problems()
-    present = _usable_folders(folders, problems)
+    present = _usable_folders(tuple(map(Path, folders)), problems)
 
     depot_files = [file for folder in present if (file := read_depot(folder / DEPOT, problems))]
     is_one_depot = _check_one_depot(depot_files, problems)

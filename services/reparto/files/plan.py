@@ -1,8 +1,8 @@
 """A plan's folder."""
 
 import json
-from collections.abc import Collection
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,9 @@ from reparto_schemas.plan import Plan
 
 FORMAT_VERSION = 1
 _SUMMARY, _TERRITORIES = "summary.json", "territories.geojson"
-_ASSIGNMENTS, _CUSTOMERS = "assignments.csv", "customers.csv"
+_ASSIGNMENTS, _CUSTOMERS, _PINS = "assignments.csv", "customers.csv", "pins.csv"
 _ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
+_CHANGE_COLUMNS = ("customer_id", "from_territory_id", "to_territory_id", "reason")
 _DAMAGED = "the file is damaged; restore it, or run `reparto plan` again"
 
 
@@ -36,10 +37,11 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
     """Write the folder whole or not at all. Files that a user has added to an earlier plan stay."""
     check_destination(folder)
     plan = result.plan
-    assignments = ([escape_formula(id_) for id_ in pair] for pair in sorted(plan.assignments.items()))
     try:
         with replacing(folder) as draft:
-            write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, assignments)
+            write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.assignments.items())))
+            write_table(draft / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
+            write_table(draft / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
             write_customers(draft / _CUSTOMERS, plan.customers)
             write_routes(draft, result.routes)
             write_unserved(draft, result.unserved)
@@ -50,8 +52,9 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
         raise RepartoError(f"{folder}: the plan could not be written: {error.strerror or error}") from error
 
 
-def read_plan(folder: Path) -> Plan:
+def read_plan(folder: str | Path) -> Plan:
     """Read what dispatch needs of a plan. Raises an InputError that lists every problem found."""
+    folder = Path(folder)
     depot, problems = _read_settings(folder), Problems()
     territories = None
     if (text := read_text(folder / _TERRITORIES, problems)) is not None:
@@ -63,9 +66,14 @@ def read_plan(folder: Path) -> Plan:
     located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
     territory_ids = None if territories is None else {territory.territory_id for territory in territories}
     assignments = _read_assignments(folder / _ASSIGNMENTS, located if is_whole else None, territory_ids, problems)
+    pins = _read_assignments(folder / _PINS, located if is_whole else None, territory_ids, problems)
     problems.raise_errors()
     customers = [row.customer for row in rows.values()]
-    return Plan(depot=depot, territories=territories or [], customers=customers, assignments=assignments)
+    return Plan(depot=depot, territories=territories or [], customers=customers, assignments=assignments, pins=pins)
+
+
+def _escaped(rows: Iterable[Iterable[str | None]]) -> Iterator[list[str]]:
+    return ([escape_formula(text or "") for text in row] for row in rows)
 
 
 def _summary(result: PlanResult) -> dict[str, Any]:
@@ -79,6 +87,8 @@ def _summary(result: PlanResult) -> dict[str, Any]:
         **asdict(route_figures(plan.depot, result.routes, result.unserved)),
         **asdict(shape_figures(plan.territories)),
         **asdict(result.run),
+        "moved_customers": None if result.changes is None else len(result.moves),
+        "expected_per_month": [asdict(risk) for risk in result.risks],
         "settings": plan.depot.model_dump(mode="json"),
         "warnings": result.warnings,
     }

@@ -13,8 +13,8 @@ from reparto.domain.stops import why_unplaced
 from reparto.errors import InputError, RepartoError
 from reparto.planner.budget import Budget
 from reparto.planner.model import Model
+from reparto_solver.best.solve import solve_best
 from reparto_solver.exact.solve import Proof, solve_exact
-from reparto_solver.paper.solve import solve_paper
 from reparto_solver.sequence import warm_up
 from reparto_solver.snapshots import Snapshot
 
@@ -45,7 +45,7 @@ class _HeadStart:
     time_limit_s: float
     from_s: float | None = None
 
-    def spend(self, trucks: int) -> float:
+    def spend(self, trucks: int | None) -> float:
         if self.from_s is None:
             self.from_s = self.whole.seconds
         length_s = min(HEAD_START_S, HEAD_START_SHARE * (self.time_limit_s - self.from_s))
@@ -60,7 +60,8 @@ def plan_exactly(
     model: Model, floor: LowerBound, budget: Budget, time_limit_s: float | None, stop: Event, seed: int, threads: int
 ) -> tuple[Snapshot, LowerBound]:
     """With no time limit, the heuristic has all the iterations, and the model runs to its end."""
-    start = solve_paper(model.problem, budget if time_limit_s is None else _HeadStart(budget, time_limit_s), seed)
+    head_start = budget if time_limit_s is None else _HeadStart(budget, time_limit_s)
+    start = solve_best(model.problem, head_start, seed, 1, floor.trucks)
     trucks = len(np.unique(start.owner))
     warm_up()  # so that shortening the routes at the end takes no time
 

@@ -1,7 +1,9 @@
 """A month as the solver's arrays, and the solver's answer as territories and routes."""
 
+import itertools
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 import shapely
@@ -15,8 +17,11 @@ from reparto.planner.voronoi import CellMap, service_area
 from reparto.travel.projection import Projection
 from reparto.travel.straight import sphere_points_s
 from reparto_schemas.plan import Plan, Territory
+from reparto_solver.forecast import Forecast
 from reparto_solver.problem import DEPOT, Limits, Stops, Travel, make_problem
 from reparto_solver.snapshots import Snapshot
+
+FEWEST_DAYS = 3
 
 
 class Model:
@@ -57,22 +62,28 @@ class Model:
             Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
         )
 
-    def read(self, found: Snapshot) -> tuple[Plan, list[Route]]:
-        """Territories are numbered clockwise around the depot, from the north."""
-        depot = self.month.depot
+    def forecast(self) -> Forecast | None:
+        """None if the history is too short to say what other days are like."""
+        if len(self.dates) < FEWEST_DAYS:
+            return None
+        return Forecast(self.problem, np.array([date.toordinal() for date in self.dates]))
+
+    def read(self, found: Snapshot, kept: Mapping[int, str] | None = None) -> tuple[Plan, list[Route]]:
+        """A territory with no `kept` id gets the next free one, clockwise around the depot from the north."""
+        depot, kept = self.month.depot, kept or {}
         outlines = dict(zip(np.unique(found.owner).tolist(), self._map.outlines(found.owner), strict=True))
         bearing = {owner: math.atan2(*shape.centroid.coords[0]) % math.tau for owner, shape in outlines.items()}
-        digits = max(2, len(str(len(outlines))))
-        names = {
-            owner: f"{depot.id}-{n:0{digits}}" for n, owner in enumerate(sorted(bearing, key=bearing.__getitem__), 1)
-        }
+        ids = (f"{depot.id}-{number:0{max(2, len(str(len(outlines))))}}" for number in itertools.count(1))
+        free = (name for name in ids if name not in kept.values())
+        names = {owner: kept.get(owner) or next(free) for owner in sorted(bearing, key=bearing.__getitem__)}
         owners = found.owner[self.cell].tolist()
-        assignments = {c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)}
         plan = Plan(
             depot=depot,
-            territories=[self._territory(name, outlines[owner]) for owner, name in names.items()],
+            territories=[
+                self._territory(names[owner], outlines[owner]) for owner in sorted(names, key=names.__getitem__)
+            ],
             customers=list(self.month.customers.values()),
-            assignments=assignments,
+            assignments={c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)},
         )
         routes, following = [], found.next.tolist()
         for number in (np.flatnonzero(found.previous[1:] == DEPOT) + 1).tolist():
@@ -80,7 +91,7 @@ class Model:
             while number != DEPOT:
                 stops.append(self.stops[number - 1])
                 number = following[number]
-            routes.append(time_route(depot, assignments[stops[0].customer.customer_id], stops))
+            routes.append(time_route(depot, plan.assignments[stops[0].customer.customer_id], stops))
         return plan, sorted(routes, key=lambda route: (route.date, route.truck_id))
 
     def _territory(self, name: str, outline: shapely.Polygon) -> Territory:

@@ -2,22 +2,24 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from threading import Event
 
-from numba.core.event import install_listener
-
 from reparto.domain.month import Month
 from reparto.domain.result import PlanResult, SearchRun
-from reparto.domain.routes import is_feasible
+from reparto.domain.routes import Route, is_feasible
 from reparto.errors import InputError, RepartoError
 from reparto.files.plan import write_plan
 from reparto.planner.budget import Budget, Progress
+from reparto.planner.changes import list_changes
+from reparto.planner.continuity import Continuity
 from reparto.planner.exact import plan_exactly, refuse_if_too_large
 from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto.planner.report import render_report
+from reparto.planner.searching import Request, search_best
+from reparto_schemas.plan import Plan
 from reparto_solver.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
@@ -32,42 +34,49 @@ def plan_month(
     seed: int = 0,
     method: str = "best",
     threads: int | None = None,
+    trucks: int | None = None,
+    start_from: Plan | None = None,
+    pins: Mapping[str, str] | None = None,
+    robust: bool = True,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     spent_s: float = 0.0,
 ) -> PlanResult:
-    """Find the fewest territories that serve the month.
+    """Find the fewest territories that serve the month, or exactly `trucks`.
 
     The search ends at the time limit, after so many iterations, or when `stop` is set, whichever comes first. With
     neither limit it has 60 s. With `iterations` alone, the same seed and threads give the same plan every time.
     The time limit leaves room for `save_plan`, and `spent_s` of it count as gone already.
+
+    `start_from` is a plan to adapt, keeping its ids, its fleet if it can, and its pins unless `pins` are given.
+    `pins` are territory ids by customer id. A plan that is not `robust` is fitted to the history alone.
     """
     if time_limit_s is None and iterations is None:
         time_limit_s = DEFAULT_TIME_LIMIT_S
     threads = _cores() if threads is None else threads
-    _check_settings(method, {"the time limit": time_limit_s, "iterations": iterations, "threads": threads})
+    amounts = {"the time limit": time_limit_s, "iterations": iterations, "threads": threads, "trucks": trucks}
+    _check_settings(method, amounts, needs_best=bool(trucks or start_from or pins))
     if method == "exact":
         refuse_if_too_large(month)
     stop = stop or Event()
     budget = Budget(time_limit_s, iterations, on_progress, stop, spent_s)
-    with install_listener("numba:compile", budget):
+    budget.reserve(0.5 + 7e-5 * len(month.orders))  # to time the routes, draw the report and write the files
+    with budget.stopwatch.listening():
         model = Model(month)
-        bound = prove_lower_bound(model)
-        budget.reserve(0.5 + 6e-5 * len(month.orders))  # to time the routes, draw the report and write the files
+        continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None
+        forecast = model.forecast() if method == "best" and robust and not start_from else None
+        request = Request(seed, threads, trucks, forecast)
         if method == "exact":
             found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
-        else:
+        elif method == "paper":
             found = solve_paper(model.problem, budget, seed)
-    plan, routes = model.read(found)
-    budget.record(len(plan.territories))
-    if broken := [f"{route.truck_id} on {route.date}" for route in routes if not is_feasible(month.depot, route)]:
-        raise RepartoError(f"The search returned an infeasible route ({broken[0]}). This is a fault in Reparto.")
-    warnings = month.warnings + [
-        f"{territory.territory_id} has compactness {territory.compactness:.1f}: no plan was found "
-        f"within max_compactness = {month.depot.max_compactness:g}. Raise it, or allow more time."
-        for territory in plan.territories
-        if territory.compactness > month.depot.max_compactness + 1e-6
-    ]
+        else:
+            found, adapted = search_best(model, continuity, bound, budget, request)
+        plan, routes = model.read(found, continuity.kept_ids(found.owner))
+        plan = plan.model_copy(update={"pins": continuity.pins})
+        budget.record(len(plan.territories))
+    _check_routes(plan, routes)
+    changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
     run = SearchRun(
         method=method,
         seed=seed,
@@ -79,7 +88,8 @@ def plan_month(
         interrupted=stop.is_set(),
         trucks_by_second=budget.trucks_by_second,
     )
-    return PlanResult(plan, routes, model.unserved, bound, run, warnings)
+    warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks)
+    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes)
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:
@@ -91,7 +101,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _check_settings(method: str, amounts: dict[str, float | None]) -> None:
+def _check_settings(method: str, amounts: dict[str, float | None], needs_best: bool) -> None:
     problems = [
         f"{name} must be a number above zero, not {amount}"
         for name, amount in amounts.items()
@@ -99,5 +109,31 @@ def _check_settings(method: str, amounts: dict[str, float | None]) -> None:
     ]
     if method not in METHODS:
         problems.append(f"there is no method {method!r}; choose from {', '.join(METHODS)}")
+    elif needs_best and method != "best":
+        problems.append(f"--trucks, --from and --pins need --method best, not {method}")
     if problems:
         raise InputError(*problems)
+
+
+def _check_routes(plan: Plan, routes: Sequence[Route]) -> None:
+    for route in routes:
+        if not is_feasible(plan.depot, route):
+            raise RepartoError(
+                f"The route of {route.truck_id} on {route.date} is infeasible. This is a fault in Reparto."
+            )
+
+
+def _warnings(plan: Plan, floor: int, run: SearchRun, trucks: int | None) -> list[str]:
+    warnings, limit = [], plan.depot.max_compactness
+    if over := [territory for territory in plan.territories if territory.compactness > limit + 1e-6]:
+        worst = max(over, key=lambda territory: territory.compactness)
+        warnings.append(
+            f"No plan was found within max_compactness = {limit:g}. It is exceeded by {len(over)} of the territories, "
+            f"most of all {worst.territory_id} with {worst.compactness:.1f}. Raise it, or allow more time."
+        )
+    still_shrinking = run.trucks_by_second[-1][0] > 0.8 * run.seconds and run.seconds > 0.8 * (
+        run.time_limit_s or math.inf
+    )
+    if still_shrinking and not trucks and len(plan.territories) > floor:
+        warnings.append("The fleet was still shrinking when time ran out. A longer time limit may save trucks.")
+    return warnings

@@ -13,8 +13,8 @@ def prove_lower_bound(model: Model) -> LowerBound:
     fleet = "one truck" if fewer == 1 else f"{fewer} trucks"
     if bound.limit == "time":
         proof = (
-            f"{bound.stops:,} of the stops take at least {bound.needed / 3600:,.1f} hours of driving, unloading and "
-            f"waiting for windows, and the depot's hours give {fleet} only {bound.available / 3600:,.1f}"
+            f"serving {bound.stops:,} of the stops takes at least {bound.needed / 3600:,.1f} hours of driving, "
+            f"unloading and waiting, and the depot's hours give {fleet} only {bound.available / 3600:,.1f}"
         )
     elif bound.limit == "weight":
         proof = f"the orders weigh {bound.needed:,.0f} kg, and {fleet} can carry only {bound.available:,.0f} kg"

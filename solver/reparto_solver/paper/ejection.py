@@ -4,7 +4,8 @@ from reparto_solver.compiling import Ints, kernel
 from reparto_solver.moves import apply_move, group_by_day, keep_first, pick, price_leaving
 from reparto_solver.paper.repair import NO_MORE_VIOLATION, violation_s
 from reparto_solver.partition import ANY_DISTANCE, compactness_after, outline, stays_compact, stays_contiguous, touches
-from reparto_solver.state import NOBODY, Search
+from reparto_solver.problem import NOBODY
+from reparto_solver.state import Search
 from reparto_solver.tour import ON_TIME_FIRST
 
 K_MAX = 3

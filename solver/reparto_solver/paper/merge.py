@@ -10,9 +10,9 @@ from reparto_solver.moves import apply_move, group_by_day, keep_first, move_cell
 from reparto_solver.paper.ejection import K_MAX, eject
 from reparto_solver.paper.repair import NO_MORE_VIOLATION, repair
 from reparto_solver.partition import compactness_after, outline, stays_compact
-from reparto_solver.problem import Problem
+from reparto_solver.problem import NOBODY, Problem
 from reparto_solver.snapshots import Snapshot, blank_snapshot, restore, save
-from reparto_solver.state import NOBODY, Search
+from reparto_solver.state import Search
 
 P_MAX = 5
 

@@ -3,9 +3,10 @@
 from reparto_solver.compiling import kernel
 from reparto_solver.moves import apply_move, group_by_day, pick_only, price_joining, price_leaving
 from reparto_solver.partition import ANY_DISTANCE, compactness_after, outline, stays_compact, stays_contiguous
+from reparto_solver.problem import NOBODY
 from reparto_solver.reordering import two_opt
 from reparto_solver.routes import copy_from_tour, copy_to_tour
-from reparto_solver.state import NOBODY, Search
+from reparto_solver.state import Search
 from reparto_solver.tour import ON_TIME_FIRST
 
 NO_MORE_VIOLATION = ON_TIME_FIRST / 2  # a price below this adds driving at most
@@ -20,7 +21,7 @@ def untangle(search: Search, territory: int, only_late: bool) -> bool:
         route = solution.routes[territory, day]
         if route.warp_s or not only_late:
             copy_to_tour(problem, solution.links, route, tour)
-            while two_opt(tour, route.size):
+            while two_opt(tour, route.count):
                 changed = True
                 solution.territories[territory].changed_at = solution.clock[0]
             copy_from_tour(problem, solution.links, route, tour)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reparto_solver.assigning import assign, settle_lone_cells
+from reparto_solver.assigning import assign, reorder_late_routes
 from reparto_solver.budget import Budget
 from reparto_solver.paper.elimination import eliminate_territories
 from reparto_solver.paper.reoptimisation import reoptimise_once
@@ -15,7 +15,7 @@ def solve_paper(problem: Problem, budget: Budget, seed: int) -> Snapshot:
     count = len(problem.cells)
     search = make_search(problem, make_solution(problem, count), seed)
     assign(search, np.arange(count))
-    settle_lone_cells(search)
+    reorder_late_routes(search)
     eliminate_territories(search, budget)
     while not budget.overdrawn() and reoptimise_once(search):
         pass

@@ -1,0 +1,1 @@
+"""The default search: anneal a fixed fleet, with lateness and overload allowed at a price."""

@@ -1,0 +1,42 @@
+"""Adapting the plan before to a new history, moving few customers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reparto_solver.assigning import reorder_routes
+from reparto_solver.best.annealer import Crew
+from reparto_solver.best.fleet import FleetSearch
+from reparto_solver.best.recipes import ADAPTING, SETTLING
+from reparto_solver.best.refining import refine, shorten_routes
+from reparto_solver.budget import Budget, Portion
+from reparto_solver.compiling import Ints, Records
+from reparto_solver.problem import Problem
+from reparto_solver.snapshots import Snapshot
+
+ROUNDS = 1000  # on a late route, before anyone is moved because of it
+TRIES = 3  # for each thread, before a truck is added
+
+
+class Adapted(NamedTuple):
+    plan: Snapshot
+    start: Ints
+    """Each cell's home, once pins and contiguity were seen to."""
+    start_routes: Records
+    """By territory and day, with the violations that the start had."""
+
+
+def solve_warm(problem: Problem, budget: Budget, seed: int, threads: int, trucks: int | None = None) -> Adapted:
+    """Start from each cell's `home`. The fleet grows only if it must, and changes otherwise only for `trucks`."""
+    with Crew(threads, seed) as crew:
+        fleet = FleetSearch(problem, crew, ADAPTING)
+        start = fleet.start(problem.cells.home)
+        for territory in np.unique(start.solution.owner).tolist():
+            reorder_routes(start.search, territory, 0, False)
+            reorder_routes(start.search, territory, ROUNDS, True)
+        before = start.snapshot()
+        plan = fleet.first_plan(before.owner, Portion(budget, 0.7), routes=before, tries=TRIES)
+        if trucks:
+            plan = fleet.resize(fleet.shrink(plan, trucks, Portion(budget, 0.8), give_up=False), trucks, budget)
+        plan = refine(fleet.problem, plan, SETTLING, crew, budget)
+        return Adapted(shorten_routes(problem, plan, budget, seed, passes=2), before.owner, start.solution.routes)
