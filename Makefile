@@ -8,7 +8,7 @@ demo: .venv/product
 	$(BIN)/reparto demo
 
 test: .venv/dev
-	$(BIN)/pytest
+	$(BIN)/pytest --ignore=tests/shared_data
 
 lint: .venv/dev
 	$(BIN)/ruff check .

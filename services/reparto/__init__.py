@@ -11,7 +11,16 @@ if TYPE_CHECKING:
     from reparto.planner.evaluation.judging import evaluate, save_evaluation
     from reparto.planner.planning import plan_month, save_plan
 
-__all__ = ["InputError", "RepartoError", "evaluate", "plan_month", "read_month", "read_plan", "save_evaluation", "save_plan"]
+__all__ = [
+    "InputError",
+    "RepartoError",
+    "evaluate",
+    "plan_month",
+    "read_month",
+    "read_plan",
+    "save_evaluation",
+    "save_plan",
+]
 
 # Imported on first use: the planner loads numba, which the rest of the package should not wait for.
 _MODULES = {

@@ -43,4 +43,6 @@ def test_widening_keeps_each_known_stop_and_each_cells_stops_together():
     assert wide.stops[known].tolist() == problem.stops.tolist()
     assert (wide.rules[0].known_days, wide.rules[0].days) == (3, 5)
     assert np.count_nonzero(wide.stops.day >= 3) == len(days.day)
-    assert np.repeat(np.arange(30), wide.cells.end_stop - wide.cells.first_stop).tolist() == wide.stops.cell[1:].tolist()
+    assert (
+        np.repeat(np.arange(30), wide.cells.end_stop - wide.cells.first_stop).tolist() == wide.stops.cell[1:].tolist()
+    )

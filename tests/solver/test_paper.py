@@ -42,13 +42,19 @@ def test_every_territory_is_contiguous_compact_and_feasible(seed):
     assert len(set(found.owner)) <= 12
 
 
-def test_repair_succeeds_only_with_a_valid_solution():
-    outcomes = set()
-    for instance, search, _, _ in overfilled(2):
-        outcomes.add(repaired := repair(search, 0))
-        if repaired:
-            instance.assert_valid(take_snapshot(search.problem, search.solution))
-    assert outcomes == {True, False}
+def test_repair_mends_an_overfilled_territory():
+    cases = 0
+    for cases, (instance, search, _, _) in enumerate(overfilled(2), 1):  # noqa: B007
+        assert repair(search, 0)
+        instance.assert_valid(take_snapshot(search.problem, search.solution))
+    assert cases > 5
+
+
+def test_repair_gives_up_where_no_move_can_help():
+    problem = random_instance(2).problem
+    search = make_search(problem, make_solution(problem, 2), 0)
+    assign(search, (problem.cells.east_km > 0).astype(np.int64))
+    assert not repair(search, 0)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -48,7 +48,18 @@ class Recipe:
 
 
 FITTING = Recipe(first_will_do=True, patience=300)
-SHAPING = Recipe(heat=2.4, raggedness=1.8, compactness=30, floor=15, ceiling=50_000, rise=1.15, rent=0.3, cooling=0.3)
+SHAPING = Recipe(
+    heat=2.4,
+    raggedness=1.8,
+    compactness=30,
+    floor=15,
+    ceiling=50_000,
+    rise=1.15,
+    decay=0.995,
+    rent=0.3,
+    largest_patch=10,
+    cooling=0.3,
+)
 HARDENING = Recipe(heat=3, raggedness=1, compactness=10, risk=10, rise=1.15, rent=0.3, cooling=0.1, largest_patch=10)
 ADAPTING = replace(FITTING, upheaval=100, rise=1.05, ceiling=100_000, rent=0.1, rounds=30, patience=500)
 SETTLING = replace(ADAPTING, first_will_do=False, patience=600)
