@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from reparto.settings import Settings
+from reparto.store.retention import PingRetention
 from reparto.webhooks.courier import Courier
 from reparto.wiring import Services
 
@@ -28,7 +29,8 @@ def following_plans(services: Services) -> Job:
 def upkeep(services: Services, settings: Settings) -> Iterator[None]:
     """Runs under `serve` with no broker, and under each worker with the role `upkeep`: so maybe in several at once."""
     courier = Courier(services.database, services.metrics)
-    with closing(courier), running([Job("webhooks", courier.send_due, 0.2)]):
+    retention = PingRetention(services.database, settings.keep_pings_days)
+    with closing(courier), running([Job("webhooks", courier.send_due, 0.2), Job("retention", retention.step, 3600)]):
         yield
 
 

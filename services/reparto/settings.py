@@ -18,6 +18,7 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     allowed_hosts: str = Field(default="", pattern=r"^[\w., -]*$")
     port: int = Field(default=8000, ge=0, le=65535)
+    keep_pings_days: int = Field(default=90, ge=1, le=36_500)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] | None = None
 
