@@ -27,11 +27,13 @@ def test_quick_count_of_levels_and_items_agrees_with_a_parser(document):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(limits, "MOST_LEVELS", 2)
         patch.setattr(limits, "MOST_ITEMS", 3)
+        patch.setattr(limits, "_BLOCK", 5)
         try:
             status = limits._check_shape(bytearray(json.dumps(document).encode()))
         except HTTPException as refusal:
             status = refusal.status_code
-    assert status == (422 if levels(document) > 2 else 413 if too_long else None)
+    due = {code for code, broken in [(422, levels(document) > 2), (413, too_long)] if broken}
+    assert status in (due or {None})
 
 
 def test_body_declared_too_large_is_refused_before_it_is_sent(api):

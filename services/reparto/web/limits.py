@@ -9,6 +9,7 @@ MOST_BYTES = 16 << 20
 MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
 MOST_LEVELS = 32
 
+_BLOCK = 1 << 16  # bytes counted at a time, so that a refusal need not read them all
 _NO_MARK = bytes(set(range(256)) - set(b'"[]{},'))
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
@@ -43,10 +44,16 @@ def _check_size(size: int) -> None:
 def _check_shape(body: bytearray) -> None:
     """Counts the brackets and commas outside strings. A parser would first build millions of objects."""
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NO_MARK), np.uint8)
-    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
-    levels = _STEP[marks].cumsum(dtype=np.int32)
-    if levels.max(initial=0) > MOST_LEVELS:
-        raise HTTPException(422, f"the body is nested more than {MOST_LEVELS} levels deep")
-    if (items := np.count_nonzero((levels == 1) & (marks == ord(","))) + 1) > MOST_ITEMS:
-        raise HTTPException(413, f"{items:,} items are over the limit of {MOST_ITEMS:,}; send them in parts")
+    in_string, level, items = False, 0, 1
+    for start in range(0, len(unescaped), _BLOCK):
+        marks = np.frombuffer(unescaped[start : start + _BLOCK].translate(None, _NO_MARK), np.uint8)
+        if not marks.size:
+            continue
+        quoted = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
+        levels = level + (_STEP[marks] * ~quoted).cumsum()
+        items += int(np.count_nonzero((levels == 1) & (marks == ord(",")) & ~quoted))
+        in_string, level = quoted[-1], levels[-1]
+        if levels.max() > MOST_LEVELS:
+            raise HTTPException(422, f"the body is nested more than {MOST_LEVELS} levels deep")
+        if items > MOST_ITEMS:
+            raise HTTPException(413, f"the body has over {MOST_ITEMS:,} items; send them in parts")
