@@ -1,0 +1,100 @@
+"""Starts servers that outlive the command, and later stops just those."""
+
+import json
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import psutil
+
+HOST = "127.0.0.1"
+PATIENCE_S = 120
+
+
+class StackError(Exception):
+    pass
+
+
+@dataclass
+class Server:
+    product: str
+    command: list[str]
+    folder: str
+    port: int
+    ready_line: str
+    """What its log says once it answers; empty if an open port is enough."""
+    stop_signal: int
+    user: tuple[int, int] | None = None
+    pid: int = 0
+    born: float = 0
+    """Tells the process from a later one with the same id."""
+
+    @classmethod
+    def load(cls, record: Path) -> Self:
+        return cls(**json.loads(record.read_text()))
+
+    def launch(self, record: Path) -> None:
+        with record.with_suffix(".log").open("w") as log:
+            uid, gid = self.user or (None, None)
+            process = psutil.Popen(
+                self.command,
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                user=uid,
+                group=gid,
+                extra_groups=[] if self.user else None,
+            )
+        self.pid, self.born = process.pid, _birth(process)
+        record.write_text(json.dumps(asdict(self)))
+
+    def wait_until_ready(self, record: Path) -> None:
+        log, deadline = record.with_suffix(".log"), time.monotonic() + PATIENCE_S
+        while not (self.ready_line in log.read_text(errors="replace") and _is_open(self.port)):
+            if not self.process() or time.monotonic() > deadline:
+                raise StackError(f"{self.product} did not start:\n{log.read_text(errors='replace')[-3000:]}")
+            time.sleep(0.05)
+
+    def process(self) -> psutil.Process | None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(self.pid)
+            if abs(_birth(process) - self.born) < 1.5 and process.status() != psutil.STATUS_ZOMBIE:
+                return process
+        return None
+
+    def stop(self, signal: int | None = None) -> None:
+        deadline = time.monotonic() + PATIENCE_S / 4
+        if process := self.process():
+            process.send_signal(signal or self.stop_signal)
+            while self.process():
+                if time.monotonic() > deadline:
+                    process.kill()
+                time.sleep(0.05)
+
+
+def free_ports(count: int) -> list[int]:
+    with ExitStack() as held:
+        return [held.enter_context(socket.create_server((HOST, 0))).getsockname()[1] for _ in range(count)]
+
+
+def run(command: list[str], user: tuple[int, int] | None = None, folder: Path | None = None) -> None:
+    uid, gid = user or (None, None)
+    done = subprocess.run(command, capture_output=True, text=True, user=uid, group=gid, cwd=folder)
+    if done.returncode:
+        raise StackError(f"{Path(command[0]).name} failed:\n{(done.stdout + done.stderr)[-3000:]}")
+
+
+def _birth(process: psutil.Process) -> float:
+    """Seconds since boot, which a change of the clock leaves alone."""
+    return float(process.create_time() - psutil.boot_time())
+
+
+def _is_open(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
