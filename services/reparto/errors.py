@@ -11,3 +11,7 @@ class InputError(RepartoError):
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
         self.problems = problems
+
+
+class UnavailableError(RepartoError):
+    """Something that Reparto stands on does not answer. Trying again later may work."""

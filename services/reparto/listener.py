@@ -32,6 +32,15 @@ def listening(app: ASGIApp, host: str, port: int) -> Iterator[str]:
             thread.join()
 
 
+def usual_or_free(host: str, usual: int) -> int:
+    """The usual port, or 0 if it is taken."""
+    try:
+        with _listen(host, usual):
+            return usual
+    except RepartoError:
+        return 0
+
+
 def _listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)

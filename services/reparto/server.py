@@ -1,16 +1,18 @@
-"""Every service in one process, behind the HTTP API."""
+"""The HTTP API: the gateway to Kafka, or with no broker, every service in one process."""
 
+import logging
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
+from reparto.errors import UnavailableError
 from reparto.jobs import following_plans, running, upkeep
 from reparto.listener import listening
 from reparto.settings import Settings
 from reparto.store.tokens import Tokens
 from reparto.web.app import create_app
 from reparto.web.exposure import Exposure
-from reparto.web.gateway import Gateway
+from reparto.web.gateway import Gateway, Intake
 from reparto.wiring import Services
 from reparto_solver.handover.search import warm_up
 
@@ -22,13 +24,33 @@ def serving(settings: Settings) -> Iterator[str]:
     with ExitStack() as stack:
         services = Services(settings.database())
         stack.callback(services.database.close)
-        exposure = Exposure(settings.host, frozenset(settings.allowed_hosts.lower().replace(",", " ").split()))
+        exposure = Exposure.of(settings)
         exposure.insist_on_a_token(Tokens(services.database))
-        warm_up()
-        services.take_up_plans()
-        stack.enter_context(running([following_plans(services)]))
-        stack.enter_context(upkeep(services, settings))
-        app = create_app(Gateway(services, services.views, services.metrics, stop.is_set, services.database, exposure))
+        intake = stack.enter_context((_to_kafka if settings.broker else _alone)(services, settings))
+        app = create_app(Gateway(intake, services.views, services.metrics, stop.is_set, services.database, exposure))
         url = stack.enter_context(listening(app, settings.host, settings.port))
         stack.callback(stop.set)
         yield url
+
+
+@contextmanager
+def _alone(services: Services, settings: Settings) -> Iterator[Intake]:
+    warm_up()
+    services.take_up_plans()
+    with running([following_plans(services)]), upkeep(services, settings):
+        yield services
+
+
+@contextmanager
+def _to_kafka(services: Services, settings: Settings) -> Iterator[Intake]:
+    from reparto.stream.broker import Broker
+    from reparto.stream.intake import KafkaIntake
+    from reparto.stream.sender import Sender
+
+    services.metrics.stored.has_broker = True
+    with closing(Sender(Broker(settings), services.metrics)) as sender:
+        try:
+            sender.connect()
+        except UnavailableError as error:
+            logging.getLogger(__name__).warning("%s. Until it is, events are refused with 503", error)
+        yield KafkaIntake(sender, services.views)

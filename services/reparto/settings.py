@@ -1,13 +1,16 @@
 """Settings of the services: flags first, then `REPARTO_*` variables, then these defaults."""
 
+import re
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL
 
 from reparto.errors import InputError
+
+_SERVER = r"([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?"
 
 
 class Settings(BaseSettings):
@@ -21,6 +24,25 @@ class Settings(BaseSettings):
     keep_pings_days: int = Field(default=90, ge=1, le=36_500)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] | None = None
+    broker: str | None = None
+    broker_tls: bool = False
+    broker_ca_file: Path | None = None
+    broker_cert_file: Path | None = None
+    broker_key_file: Path | None = None
+    broker_username: str | None = None
+    broker_password: SecretStr | None = None
+    broker_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
+    topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
+    partitions: int = Field(default=12, ge=1, le=1000)
+    session_timeout_s: float = Field(default=10, ge=6, le=60)
+    worker_port: int | None = Field(default=None, ge=0, le=65535)
+
+    @field_validator("broker")
+    @classmethod
+    def _names_servers(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(rf"kafka://{_SERVER}([,;](kafka://)?{_SERVER})*", url):
+            raise ValueError("write kafka://HOST:PORT, with commas between several; a login has its own variables")
+        return url
 
     def database(self) -> str | URL:
         """The database's URL. The data folder is made if the database is to go there."""

@@ -13,6 +13,7 @@ from reparto.cli.replay import replay as replay_command
 from reparto.cli.serve import serve as serve_command
 from reparto.cli.simulate import simulate as simulate_command
 from reparto.cli.token import token
+from reparto.cli.worker import worker as worker_command
 from reparto.errors import InputError, RepartoError
 from reparto.redaction import redact
 
@@ -23,6 +24,7 @@ app.command()(replay_command)
 app.command()(example)
 app.command()(publish_command)
 app.command()(serve_command)
+app.command()(worker_command)
 app.command()(simulate_command)
 app.command()(demo_command)
 app.add_typer(token)

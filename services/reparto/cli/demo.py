@@ -30,7 +30,9 @@ def demo() -> None:
 
     print(f"\n3/4 Publishing the plan, and sending it a day of orders from {second.name}", flush=True)
     # Every setting is given, so that no REPARTO_* variable can point the demo at a real database.
-    settings = Settings(data=FOLDER / "data", database_url=None, host="127.0.0.1", allowed_hosts="", port=0)
+    settings = Settings(
+        data=FOLDER / "data", database_url=None, broker=None, host="127.0.0.1", allowed_hosts="", port=0
+    )
     for earlier in settings.data.glob("reparto.db*"):
         earlier.unlink()
     with closing(Database(settings.database())) as database:

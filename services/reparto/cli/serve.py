@@ -25,7 +25,8 @@ def serve(
 
     settings = read_settings(data=data, host=host, port=port)
     start_logging(settings)
-    print("Loading the route search; the first time, it has to be compiled.", flush=True)
+    if not settings.broker:
+        print("Loading the route search; the first time, it has to be compiled.", flush=True)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), serving(settings) as url:

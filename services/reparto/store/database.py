@@ -1,6 +1,5 @@
 """Opens the database, brings its tables up to date, and hands out transactions."""
 
-import hashlib
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlmodel import Session
 
 from reparto.errors import InputError, RepartoError
+from reparto.store.locks import lock_key
 
 BUSY_TIMEOUT_MS = 60_000
 FROZEN_MS = 120_000  # PostgreSQL ends a transaction that is silent for this long, and so frees its locks
@@ -64,11 +64,6 @@ class Database:
                 connection.execute(select(func.pg_advisory_xact_lock(lock_key("migrations"))))
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
-
-
-def lock_key(name: str) -> int:
-    """The number of one of PostgreSQL's advisory locks."""
-    return int.from_bytes(hashlib.sha256(f"reparto {name}".encode()).digest()[:7])
 
 
 def _create_engine(url: URL) -> Engine:

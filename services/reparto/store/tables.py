@@ -121,4 +121,6 @@ class OutboxRow(SQLModel, table=True):
     subject: str = Field(primary_key=True)
     key: str
     queued_ms: int = Field(index=True, sa_type=BigInteger)
+    stamp: int = Field(sa_type=BigInteger)
+    """Orders the messages of one batch, and tells a message from its replacement."""
     body: str

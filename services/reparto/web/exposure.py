@@ -9,6 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from reparto.errors import InputError
 from reparto.loopback import is_loopback
+from reparto.settings import Settings
 from reparto.store.tokens import Tokens
 from reparto.web.problems import problem
 
@@ -19,6 +20,10 @@ class Exposure:
     """The address that the server listens on."""
     names: frozenset[str] = frozenset()
     """What other machines call it, in lower case."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Exposure":
+        return cls(settings.host, frozenset(settings.allowed_hosts.lower().replace(",", " ").split()))
 
     @property
     def local(self) -> bool:

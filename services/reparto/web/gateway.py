@@ -19,6 +19,9 @@ from reparto_schemas.pings import Ping
 class Intake(Protocol):
     """Takes events, and returns only once they are durable."""
 
+    immediate: bool
+    """Whether they have also had their effect by then."""
+
     def take_orders(self, events: Sequence[OrderEvent]) -> None: ...
 
     def take_pings(self, pings: Sequence[Ping]) -> Counter[str]:

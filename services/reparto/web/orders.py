@@ -39,6 +39,10 @@ def place_orders(gateway: TheGateway, items: Items) -> Receipt:
 def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) -> Receipt:
     """Cancel an order. `depot_id` is needed only if several depots have an order of that id."""
     depot_ids = [found for found in gateway.views.depots_with_order(order_id) if depot_id in (None, found)]
+    if not depot_ids and not gateway.intake.immediate:  # the order may still be on its way to a worker
+        if depot_id is None and len(gateway.views.depot_ids()) > 1:
+            raise HTTPException(422, f"depot_id: needed, since no depot has order {order_id} yet")
+        depot_ids = [depot_id or ""]
     if not depot_ids:
         raise HTTPException(404, f"there is no order {order_id}" + (f" at depot {depot_id}" if depot_id else ""))
     if len(named := [found for found in depot_ids if found]) > 1:

@@ -11,6 +11,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from reparto.errors import UnavailableError
 from reparto_schemas.fields import WITHOUT_NUL
 from reparto_schemas.receipts import Problem, Rejection
 
@@ -59,6 +60,11 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     def unavailable(_request: Request, error: OperationalError) -> Response:
         logging.getLogger(__name__).error("The database failed: %s", error.orig)
         return problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
+
+    @app.exception_handler(UnavailableError)
+    def no_broker(_request: Request, error: UnavailableError) -> Response:
+        logging.getLogger(__name__).error("%s", error)
+        return problem(503, "the broker is not available; send the request again", {"Retry-After": "5"})
 
     @app.exception_handler(Exception)
     def failed(_request: Request, _error: Exception) -> Response:

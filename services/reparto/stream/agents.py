@@ -1,0 +1,122 @@
+"""One Faust app for each role: a consumer group of its own, with one agent."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import faust
+
+from reparto.metrics import Metrics
+from reparto.stream.batches import Batches, Inlet, RewoundError
+from reparto.stream.broker import Broker
+from reparto.stream.transport import Transport
+from reparto.wiring import Services
+
+GATHER_S = 0.1  # a longer wait makes larger batches, and later alerts
+RETRY_S = (0.1, 0.2, 0.5, 1, 2)
+LAG_EVERY_S = 2
+
+Result = TypeVar("Result")
+log = logging.getLogger(__name__)
+
+
+def faust_app(broker: Broker, group: str, folder: Path, **options: Any) -> Any:
+    """An app that opens no port, makes no topic and keeps no table."""
+    settings = broker.settings
+    credentials: Any = faust.SSLCredentials(broker.tls) if broker.tls else None
+    if settings.broker_password:
+        credentials = faust.SASLCredentials(
+            username=settings.broker_username,
+            password=settings.broker_password.get_secret_value(),
+            mechanism=settings.broker_mechanism,
+            ssl_context=broker.tls,
+        )
+    return faust.App(
+        broker.name(group),
+        broker=[f"kafka://{server}" for server in broker.servers],
+        broker_credentials=credentials,
+        broker_session_timeout=settings.session_timeout_s,
+        broker_heartbeat_interval=1,
+        broker_commit_interval=1,
+        datadir=folder / group,
+        key_serializer="raw",
+        value_serializer="raw",
+        stream_recovery_delay=0,
+        table_standby_replicas=0,
+        topic_allow_declare=False,
+        topic_disable_leader=True,
+        web_enabled=False,
+        **options,
+    )
+
+
+class Agent:
+    """Faust loses a batch when its agent raises, so this one retries until the batch is committed."""
+
+    def __init__(
+        self, broker: Broker, services: Services, role: str, inlet: Inlet, folder: Path, committed: Callable[[], None]
+    ) -> None:
+        self._inlet, self._batches, self._committed = inlet, Batches(services, inlet), committed
+        self._metrics: Metrics = services.metrics
+        self._lagging: set[int] = set()
+        self.failure: BaseException | None = None
+        self.app = app = faust_app(broker, f"reparto-{role}", folder, stream_buffer_maxsize=inlet.most_at_once)
+        app.transport = transport = Transport(app.conf.broker_consumer, app)
+        transport.take_over = self._take_over
+        app.agent(app.topic(inlet.topic, allow_empty=True), name=role)(self._consume)
+        app.task(self._watch_lag)
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.app.tables.actives_ready and not self.app.rebalancing)
+
+    async def _consume(self, stream: Any) -> None:
+        async for events in stream.noack_take(self._inlet.most_at_once, within=GATHER_S):
+            await self._insist(partial(self._batches.handle, [event.message for event in events]))
+            self._committed()
+            for event in events:
+                await stream.ack(event)
+
+    async def _take_over(self, partitions: Sequence[int]) -> dict[int, int]:
+        await self._insist(partial(self._batches.take_over, partitions))
+        log.info("Reading %s, partitions %s", self._inlet.topic, sorted(partitions))
+        return self._batches.next_offsets
+
+    async def _insist(self, work: Callable[[], Result]) -> Result:
+        waits_s = iter(RETRY_S)
+        while True:
+            try:
+                return await asyncio.to_thread(work)
+            except RewoundError as error:
+                self.failure = error
+                await asyncio.Event().wait()  # for the worker to stop
+            except Exception as error:
+                self._metrics.retries.labels(self._inlet.kind).inc()
+                cause = getattr(error, "orig", None)
+                log.warning("Trying %s again: %s", self._inlet.kind, cause or error, exc_info=cause is None)
+                await asyncio.sleep(next(waits_s, RETRY_S[-1]))
+
+    async def _watch_lag(self) -> None:
+        while not self.app.should_stop:
+            try:
+                await self._measure_lag()
+            except Exception as error:
+                log.debug("The lag was not measured: %r", error)
+            await asyncio.sleep(LAG_EVERY_S)
+
+    async def _measure_lag(self) -> None:
+        """Asks the broker: what the last fetch said goes stale just when the worker is stuck."""
+        consumer, topic = self.app.consumer, self._inlet.topic
+        held = consumer.assignment()
+        for partition in self._lagging - {tp.partition for tp in held}:
+            self._metrics.lag.remove(topic, partition)
+            self._lagging.remove(partition)
+        if held:
+            firsts, ends = await consumer.earliest_offsets(*held), await consumer.highwaters(*held)
+            for tp in held:
+                handled = max(firsts[tp], self._batches.next_offsets.get(tp.partition, 0))
+                self._metrics.lag.labels(topic, tp.partition).set(max(0, ends[tp] - handled))
+                self._lagging.add(tp.partition)

@@ -1,0 +1,101 @@
+"""A worker: the Faust agents of its roles, the outbox's relay, and a port for probes and metrics."""
+
+import asyncio
+import logging
+import signal
+import tempfile
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from reparto.errors import RepartoError
+from reparto.jobs import Job, following_plans, running, upkeep
+from reparto.listener import listening, usual_or_free
+from reparto.roles import Role
+from reparto.settings import Settings
+from reparto.store.tokens import Tokens
+from reparto.stream.agents import Agent
+from reparto.stream.batches import Inlet
+from reparto.stream.broker import Broker
+from reparto.stream.decoding import order_decoder, ping_decoder
+from reparto.stream.relay import Relay
+from reparto.stream.sender import Sender
+from reparto.web.exposure import Exposure
+from reparto.web.gateway import Gateway
+from reparto.web.probes import create_probes
+from reparto.wiring import Services
+from reparto_schemas import topics
+from reparto_solver.sequence import warm_up
+
+USUAL_PORT = 8001
+DRAIN_S = 15
+
+
+def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], None]) -> None:
+    """Run until SIGTERM or SIGINT. `announce` is given the URL of the probes, once every agent has joined its group."""
+    broker = Broker(settings)
+    agents: list[Agent] = []
+    with ExitStack() as stack:
+        services = Services(settings.database())
+        stack.callback(services.database.close)
+        services.metrics.stored.has_broker = True
+        exposure = Exposure.of(settings)
+        exposure.insist_on_a_token(Tokens(services.database))
+        sender = stack.enter_context(closing(Sender(broker, services.metrics)))
+        sender.connect()
+        relay = Relay(services.database, sender)
+
+        gateway = Gateway(services, services.views, services.metrics, lambda: False, services.database, exposure)
+        joined = asyncio.Event()
+        probes = create_probes(gateway, joined.is_set)
+        port = usual_or_free(settings.host, USUAL_PORT) if settings.worker_port is None else settings.worker_port
+        url = stack.enter_context(listening(probes, settings.host, port))
+        stack.callback(_empty_outbox, relay)
+        stack.enter_context(running([Job("relay", relay.step, 0)]))
+        if Role.DISPATCH in roles:
+            warm_up()
+            stack.enter_context(running([following_plans(services)]))
+        if Role.UPKEEP in roles:
+            stack.enter_context(upkeep(services, settings))
+
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
+        inlets = {
+            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 2000),
+            Role.GEOFENCE: Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 10_000),
+        }
+
+        async def run() -> None:
+            for role in sorted(inlets.keys() & set(roles)):
+                agents.append(Agent(broker, services, role, inlets[role], folder, relay.wake))
+            await _supervise(agents, joined, lambda: announce(url))
+
+        asyncio.run(run())
+
+
+async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: Callable[[], None]) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    starts = [asyncio.create_task(agent.app.start()) for agent in agents]
+    try:
+        while not stop.is_set():
+            for agent, start in zip(agents, starts, strict=True):
+                if failure := agent.failure or agent.app.crash_reason or (start.done() and start.exception()):
+                    raise RepartoError(f"the worker cannot go on: {failure or type(failure).__name__}")
+            if not joined.is_set() and all(agent.ready for agent in agents):
+                joined.set()
+                announce()
+            await asyncio.sleep(0.1)
+    finally:
+        joined.clear()
+        stopping = [asyncio.create_task(agent.app.stop()) for agent in agents]
+        if stopping and (await asyncio.wait(stopping, timeout=DRAIN_S))[1]:
+            logging.getLogger(__name__).warning("Stopping with a batch unfinished; the next worker will take it")
+
+
+def _empty_outbox(relay: Relay) -> None:
+    """What cannot be sent now waits for the next worker."""
+    with suppress(Exception):
+        for _ in range(10):
+            if not relay.send_some():
+                return
