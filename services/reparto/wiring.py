@@ -52,7 +52,7 @@ class Services:
     def take_orders(self, events: Sequence[OrderEvent], source: Source | None = None) -> None:
         """An event that names no depot goes to the only one, or else waits for a plan to claim it."""
         source = source or Source([time.time()] * len(events))
-        self.take_up_plans()
+        self._follow_plans()
         with self._batch("orders", source) as session:
             lock(session, "plans", shared=True)  # or a plan could be taken up blind to these orders
             depot_ids = list(live_versions(session))
@@ -85,6 +85,9 @@ class Services:
     def take_up_plans(self) -> None:
         """Dispatch under any plan that has been published since the last call, and polish days at their cut-off."""
         polish_due_days(self.database, self._shelf, self._clock())
+        self._follow_plans()
+
+    def _follow_plans(self) -> None:
         with self.database.reading() as session:
             if not awaiting_dispatch(session):
                 return

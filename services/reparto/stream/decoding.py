@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import from_json
@@ -10,19 +10,13 @@ from pydantic_core import from_json
 from reparto.store.views import Views
 from reparto.web.problems import explain
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import OrderEvent, PlacedOrder
+from reparto_schemas.orders import Cancellation, Departure, OrderEvent, PlacedOrder, Polish
 from reparto_schemas.pings import Ping
 
 Decode = Callable[[bytes | None, bytes | None], Any]
 """Takes a key and a value."""
 
 _ID = TypeAdapter(Id)
-_MARKS = {
-    kind: {name for name, field in kind.model_fields.items() if field.is_required()} - PlacedOrder.model_fields.keys()
-    for kind in get_args(OrderEvent)
-    if kind is not PlacedOrder
-}
-"""The fields that tell each other kind of event from an order."""
 
 
 def ping_decoder(_views: Views) -> Decode:
@@ -51,11 +45,19 @@ def _decode_order(depot_ids: Sequence[str], key: bytes | None, value: bytes | No
             fields["depot_id"] = _ID.validate_python(key)
         except ValidationError:
             raise ValueError("depot_id: missing, and the message's key is not a depot's id") from None
-    marked = (kind for kind, marks in _MARKS.items() if marks and all(fields.get(name) for name in marks))
-    event: OrderEvent = next(marked, PlacedOrder).model_validate(fields)
+    event = _kind_of(fields).model_validate(fields)
     if event.depot_id is None and len(depot_ids) > 1:
         raise ValueError("depot_id: needed, in the value or as the key, since there are several depots")
     return event
+
+
+def _kind_of(fields: dict[str, Any]) -> type[OrderEvent]:
+    """By its key, so that a faulty cancellation is refused and not taken for an order."""
+    if fields.get("cancelled"):
+        return Cancellation
+    if fields.get("polish"):
+        return Polish
+    return Departure if "departed" in fields else PlacedOrder
 
 
 def _fields(value: bytes | None) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from faust.types import TP
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    logger = driver.logger
+
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
         consumer = super()._create_worker_consumer(transport)
         consumer._isolation_level = "read_committed"  # Faust would hand over the orders of an aborted transaction
@@ -15,6 +17,7 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
 
 
 class _Consumer(driver.Consumer):  # type: ignore[misc]
+    logger = driver.logger
     transport: "Transport"
 
     def _new_consumer_thread(self) -> _Thread:
