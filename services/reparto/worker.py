@@ -2,8 +2,10 @@
 
 import asyncio
 import logging
+import os
 import signal
 import tempfile
+import threading
 from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -28,7 +30,7 @@ from reparto_schemas import topics
 from reparto_solver.sequence import warm_up
 
 USUAL_PORT = 8001
-DRAIN_S = 15
+DRAIN_S = 25  # Kubernetes waits 30 s
 
 
 def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], None]) -> None:
@@ -88,9 +90,16 @@ async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: C
             await asyncio.sleep(0.1)
     finally:
         joined.clear()
-        stopping = [asyncio.create_task(agent.app.stop()) for agent in agents]
-        if stopping and (await asyncio.wait(stopping, timeout=DRAIN_S))[1]:
-            logging.getLogger(__name__).warning("Stopping with a batch unfinished; the next worker will take it")
+        deadline = threading.Timer(DRAIN_S, _give_up_draining)
+        deadline.daemon = True
+        deadline.start()
+        await asyncio.gather(*(agent.stop() for agent in agents))
+
+
+def _give_up_draining() -> None:
+    """Threads that wait for a broker or a database cannot be ended in any gentler way."""
+    logging.getLogger(__name__).error("Not drained in %d s; what is uncommitted is left to the next worker", DRAIN_S)
+    os._exit(1)
 
 
 def _empty_outbox(relay: Relay) -> None:

@@ -17,6 +17,10 @@ MOST_AHEAD = dt.timedelta(minutes=10)
 MOST_BEHIND = dt.timedelta(weeks=780)  # well short of the 1,024 weeks that a GPS week rollover takes off
 MIDNIGHT_GAP_MS = 3_600_000
 UNKNOWN_ACCURACY_M = 50
+QUARTER_HOUR_S = 900  # every time zone's midnight falls on one
+
+Reading = tuple[int, float, float, float]
+"""A `Fix` that is yet to be measured."""
 
 
 class Verdict(NamedTuple):
@@ -29,14 +33,7 @@ def handle_pings(log: TrackLog, pings: Sequence[Ping], now: dt.datetime) -> Verd
     """`now` only sets aside impossible timestamps; every other rule takes its time from the pings."""
     ignored: Counter[str] = Counter()
     live = log.live_plans({ping.truck_id for ping in pings})
-    by_day: dict[TruckDay, list[Ping]] = defaultdict(list)
-    for ping in pings:
-        if reason := _why_ignored(ping, now) or (None if ping.truck_id in live else "unknown_truck"):
-            ignored[reason] += 1
-        else:
-            plan = live[ping.truck_id]
-            by_day[TruckDay(plan.depot.id, ping.time.astimezone(plan.timezone).date(), ping.truck_id)].append(ping)
-
+    by_day = _by_day(pings, live, now, ignored)
     plans, routes = log.plans(by_day), log.routes(by_day)
     measured = {}
     for day, own in by_day.items():
@@ -51,24 +48,39 @@ def handle_pings(log: TrackLog, pings: Sequence[Ping], now: dt.datetime) -> Verd
     return Verdict(_watch(log, fresh, live), +ignored)
 
 
-def _why_ignored(ping: Ping, now: dt.datetime) -> str | None:
-    if ping.lat == 0 and ping.lon == 0:
-        return "no_position"
-    if ping.time > now + MOST_AHEAD:
-        return "in_the_future"
-    return "too_old" if ping.time < now - MOST_BEHIND else None
+def _by_day(
+    pings: Sequence[Ping], live: Mapping[str, PublishedPlan], now: dt.datetime, ignored: Counter[str]
+) -> dict[TruckDay, list[Reading]]:
+    earliest_s, latest_s = (now - MOST_BEHIND).timestamp(), (now + MOST_AHEAD).timestamp()
+    by_day: dict[TruckDay, list[Reading]] = defaultdict(list)
+    by_quarter: dict[tuple[str, float], list[Reading]] = {}
+    for ping in pings:
+        time_s, truck_id, lat, lon, accuracy_m = (
+            ping.time.timestamp(),
+            ping.truck_id,
+            ping.lat,
+            ping.lon,
+            ping.accuracy_m,
+        )
+        if lat == 0 and lon == 0:
+            ignored["no_position"] += 1
+        elif not earliest_s <= time_s <= latest_s:
+            ignored["in_the_future" if time_s > latest_s else "too_old"] += 1
+        elif truck_id not in live:
+            ignored["unknown_truck"] += 1
+        else:
+            if (quarter := (truck_id, time_s // QUARTER_HOUR_S)) not in by_quarter:
+                plan = live[truck_id]
+                date = ping.time.astimezone(plan.timezone).date()
+                by_quarter[quarter] = by_day[TruckDay(plan.depot.id, date, truck_id)]
+            accuracy_km = (accuracy_m if accuracy_m and accuracy_m > 0 else UNKNOWN_ACCURACY_M) / 1000
+            by_quarter[quarter].append((round(time_s * 1000), lat, lon, accuracy_km))
+    return by_day
 
 
-def _measure(zone: Zone, pings: Sequence[Ping]) -> list[Fix]:
-    outside_km = zone.outside_km([(ping.lat, ping.lon) for ping in pings]).tolist()
-    return [
-        Fix(round(ping.time.timestamp() * 1000), ping.lat, ping.lon, _accuracy_km(ping), km)
-        for ping, km in zip(pings, outside_km, strict=True)
-    ]
-
-
-def _accuracy_km(ping: Ping) -> float:
-    return (ping.accuracy_m if ping.accuracy_m and ping.accuracy_m > 0 else UNKNOWN_ACCURACY_M) / 1000
+def _measure(zone: Zone, readings: Sequence[Reading]) -> list[Fix]:
+    outside_km = zone.outside_km([reading[1:3] for reading in readings]).tolist()
+    return [Fix(*reading, km) for reading, km in zip(readings, outside_km, strict=True)]
 
 
 def _watch(log: TrackLog, fresh: Mapping[TruckDay, list[Fix]], live: Mapping[str, PublishedPlan]) -> list[Alert]:

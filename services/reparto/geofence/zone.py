@@ -38,6 +38,8 @@ class Zone:
         points = self._to_km(places)
         beyond_km = np.zeros(len(points))
         unsure = np.flatnonzero(~shapely.contains_xy(self._territory, points[:, 0], points[:, 1]))
+        if not unsure.size:
+            return beyond_km - MARGIN_KM
         beyond_km[unsure] = np.inf
         to_places_km = cdist(points, self._places)
         for start, longest_km in enumerate(self._longest_km):

@@ -23,7 +23,7 @@ UNPACED_STEP_S = 600
 
 def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
     """Returns the day as the server then has it."""
-    orders = [order for stop in stops_of(month) if stop.date == date for order in _orders_of(month.depot, stop)]
+    orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
     for first in range(0, len(orders), ORDERS_PER_REQUEST):
         client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
     return client.routes(month.depot.id, date)
@@ -52,7 +52,7 @@ def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterato
         yield from (alert for alert in page.alerts if alert.truck_id in truck_ids)
 
 
-def _orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
+def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     """Each carries its customer's details, since the server may not know the customer."""
     details = stop.customer.model_dump(include={"lat", "lon", "window_start", "window_end"})
     if stop.customer.lat is None or stop.customer.lon is None:

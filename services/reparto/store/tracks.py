@@ -1,17 +1,19 @@
 """Keeps the geofence's tracks and watches in the database."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pydantic import TypeAdapter
-from sqlmodel import Session, col, select
+from sqlalchemy import ColumnElement
+from sqlmodel import Session, col, func, select
 
 from reparto.domain.published import PublishedPlan
 from reparto.geofence.log import TruckDay
 from reparto.geofence.watch import Fix, Watch
 from reparto.store.bodies import parse_route
 from reparto.store.plans import PlanShelf
-from reparto.store.statements import insert, upsert
+from reparto.store.statements import copy_in, upsert
 from reparto.store.tables import DayRow, DepotRow, PingRow, RouteRow, TruckRow, WatchRow
 from reparto_schemas.routes import TruckRoute
 
@@ -25,8 +27,12 @@ class StoredTrackLog:
         self._session, self._shelf = session, shelf
 
     def live_plans(self, truck_ids: Collection[str]) -> dict[str, PublishedPlan]:
-        query = select(TruckRow.truck_id, DepotRow.depot_id, DepotRow.live_version).where(
-            TruckRow.depot_id == DepotRow.depot_id, col(TruckRow.truck_id).in_(truck_ids)
+        """Locks the trucks: writers who key pings differently can put one truck in two workers' partitions."""
+        query = (
+            select(TruckRow.truck_id, DepotRow.depot_id, DepotRow.live_version)
+            .where(TruckRow.depot_id == DepotRow.depot_id, col(TruckRow.truck_id).in_(truck_ids))
+            .order_by(TruckRow.truck_id)
+            .with_for_update(of=TruckRow)
         )
         return {truck_id: self._shelf(depot_id, version) for truck_id, depot_id, version in self._session.exec(query)}
 
@@ -45,22 +51,22 @@ class StoredTrackLog:
         return {day: parse_route(body) for day, body in self._bodies(RouteRow, days)}
 
     def add_fixes(self, fixes: Mapping[TruckDay, Sequence[Fix]]) -> dict[TruckDay, list[Fix]]:
-        offered = {(day.truck_id, fix.time_ms): (day, fix) for day, own in fixes.items() for fix in reversed(own)}
-        if not offered:
-            return {}
-        rows = [{"truck_id": day.truck_id, "date": day.date, **fix._asdict()} for day, fix in offered.values()]
-        statement = insert(self._session, PingRow).on_conflict_do_nothing()
-        added = self._session.connection().execute(
-            statement.returning(col(PingRow.truck_id), col(PingRow.time_ms)), rows
-        )
-        fresh = defaultdict(list)
-        for day, fix in (offered[truck_id, time_ms] for truck_id, time_ms in sorted(added)):
-            fresh[day].append(fix)
-        return dict(fresh)
+        newest_ms, fresh = self._newest_ms(fixes), {}
+        for day, own in fixes.items():
+            by_time = {fix.time_ms: fix for fix in reversed(own)}
+            if by_time and min(by_time) <= newest_ms.get(day, -1):
+                span = col(PingRow.time_ms).between(min(by_time), max(by_time))
+                for time_ms in self._session.exec(select(PingRow.time_ms).where(*_of(day), span)):
+                    by_time.pop(time_ms, None)
+            if by_time:
+                fresh[day] = sorted(by_time.values())
+        rows = ((day.truck_id, day.date, *fix) for day, own in fresh.items() for fix in own)
+        copy_in(self._session, PingRow, ("truck_id", "date", *Fix._fields), rows)
+        return fresh
 
     def track(self, day: TruckDay) -> list[Fix]:
-        query = select(PingRow).where(PingRow.truck_id == day.truck_id, PingRow.date == day.date)
-        return sorted(Fix(r.time_ms, r.lat, r.lon, r.accuracy_km, r.outside_km) for r in self._session.exec(query))
+        query = select(*(getattr(PingRow, name) for name in Fix._fields)).where(*_of(day))
+        return sorted(map(Fix._make, self._session.connection().execute(query)))
 
     def watches(self, days: Collection[TruckDay]) -> dict[TruckDay, Watch]:
         return {day: _WATCH.validate_json(body) for day, body in self._bodies(WatchRow, days)}
@@ -70,12 +76,33 @@ class StoredTrackLog:
         upsert(self._session, WatchRow, rows)
 
     def _bodies(self, table: type[RouteRow | WatchRow], days: Collection[TruckDay]) -> Iterator[tuple[TruckDay, str]]:
-        trucks = defaultdict(list)
-        for day in days:
-            trucks[day.date].append(day.truck_id)
-        for date, truck_ids in trucks.items():
+        for date, truck_ids in _trucks_by_date(days).items():
             query = select(table.depot_id, table.truck_id, table.body)
             for depot_id, truck_id, body in self._session.exec(
                 query.where(table.date == date, col(table.truck_id).in_(truck_ids))
             ):
                 yield TruckDay(depot_id, date, truck_id), body
+
+    def _newest_ms(self, days: Collection[TruckDay]) -> dict[TruckDay, int]:
+        """Only a fix that is no newer can be a repeat."""
+        found = {}
+        for date, truck_ids in _trucks_by_date(days).items():
+            newest = select(func.max(PingRow.time_ms)).where(
+                PingRow.truck_id == TruckRow.truck_id, PingRow.date == date
+            )
+            query = select(TruckRow.depot_id, TruckRow.truck_id, newest.scalar_subquery())
+            for depot_id, truck_id, time_ms in self._session.exec(query.where(col(TruckRow.truck_id).in_(truck_ids))):
+                if time_ms is not None:
+                    found[TruckDay(depot_id, date, truck_id)] = time_ms
+        return found
+
+
+def _of(day: TruckDay) -> tuple[ColumnElement[bool], ...]:
+    return col(PingRow.truck_id) == day.truck_id, col(PingRow.date) == day.date
+
+
+def _trucks_by_date(days: Collection[TruckDay]) -> dict[dt.date, list[str]]:
+    trucks = defaultdict(list)
+    for day in days:
+        trucks[day.date].append(day.truck_id)
+    return trucks

@@ -73,6 +73,11 @@ class Agent:
     def ready(self) -> bool:
         return bool(self.app.tables.actives_ready and not self.app.rebalancing)
 
+    async def stop(self) -> None:
+        """Finishes the batch under way, commits its offsets and leaves the group."""
+        self.app.conf.stream_wait_empty = self.failure is None
+        await self.app.stop()
+
     async def _consume(self, stream: Any) -> None:
         async for events in stream.noack_take(self._inlet.most_at_once, within=GATHER_S):
             await self._insist(partial(self._batches.handle, [event.message for event in events]))

@@ -12,6 +12,7 @@ from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooL
 from reparto.errors import RepartoError, UnavailableError
 from reparto.metrics import Metrics
 from reparto.stream.broker import LARGEST_BYTES, REQUEST_TIMEOUT_MS, Broker
+from reparto.stream.noise import thin_out_client_logs
 
 PATIENCE_S = 8
 
@@ -28,6 +29,7 @@ class Sender:
     def __init__(self, broker: Broker, metrics: Metrics) -> None:
         self._broker, self._metrics = broker, metrics
         self._producer: Any = None
+        thin_out_client_logs()
         self._connecting = asyncio.Lock()
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="sender", daemon=True)

@@ -1,15 +1,16 @@
 """Faust's Kafka consumer, changed to start from what the database has. This file alone reaches into Faust."""
 
+import logging
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
+logging.getLogger(__name__).setLevel(logging.WARNING)  # Faust logs each start and stop under a subclass's module
+
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
-    logger = driver.logger
-
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
         consumer = super()._create_worker_consumer(transport)
         consumer._isolation_level = "read_committed"  # Faust would hand over the orders of an aborted transaction
@@ -17,7 +18,6 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
 
 
 class _Consumer(driver.Consumer):  # type: ignore[misc]
-    logger = driver.logger
     transport: "Transport"
 
     def _new_consumer_thread(self) -> _Thread:
@@ -45,6 +45,9 @@ class _Consumer(driver.Consumer):  # type: ignore[misc]
 
     async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
         """Only that rule needs them."""
+
+    def close(self) -> None:
+        """Faust calls this on a rebalance while stopping, and would cut the connection without leaving the group."""
 
     def on_buffer_full(self, tp: TP) -> None:
         """Wait for room in the queue. Faust would pause the partition, and then sleep for a second."""

@@ -1,0 +1,40 @@
+"""The yardstick: a stock Faust agent that decodes COUNT pings, does nothing with them, and prints its rate."""
+
+import asyncio
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from reparto.settings import Settings
+from reparto.stream.agents import faust_app
+from reparto.stream.broker import Broker
+from reparto_schemas import topics
+from reparto_schemas.pings import Ping
+
+
+async def main(count: int, folder: Path) -> None:
+    broker = Broker(Settings())
+    app = faust_app(broker, "bare", folder)
+
+    @app.agent(app.topic(broker.name(topics.PINGS)))
+    async def decode(stream):
+        seen = 0
+        async for value in stream:
+            Ping.model_validate_json(value)
+            seen += 1
+            if seen == 1:
+                started = time.monotonic()
+            elif seen == count:
+                print("Working at", count / (time.monotonic() - started), flush=True)
+                done.set()
+
+    done = asyncio.Event()
+    await app.start()
+    await done.wait()
+    await app.stop()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        asyncio.run(main(int(sys.argv[1]), Path(scratch)))

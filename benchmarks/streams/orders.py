@@ -1,0 +1,89 @@
+"""A day's orders through Kafka and one worker, against PyVRP's first feasible solutions."""
+
+import datetime as dt
+import math
+import time
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
+
+from benchmarks.streams.company import Company
+from reparto.domain.stops import Stop, position
+from reparto.stream.sender import Record
+from reparto.travel.straight import travel_s
+from reparto_schemas import topics
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Plan
+from reparto_schemas.routes import DayRoutes, TruckRoute
+from stack.site import Site, wait_for
+
+
+def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
+    """From sending the first order until the last is committed on a route."""
+    date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
+    orders = company.orders(date)
+    records = [Record(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
+    site.start("worker", "--role", "dispatch").url()
+    site.settle()
+    started = time.monotonic()
+    site.send(records)
+    wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders")
+    seconds = time.monotonic() - started
+    day = site.services.views.day(date, None)
+    routed = [name for route in day.routes for stop in route.stops for name in stop.order_ids]
+    if sorted(routed + [left.order_id for left in day.unserved]) != sorted(order.order_id for order in orders):
+        raise SystemExit("The routes and the unserved list do not hold each order once.")
+    if not all(_is_feasible(company.plans[0].depot, route) for route in day.routes):
+        raise SystemExit("A route is not feasible.")
+    return seconds, day
+
+
+def pyvrp_s(company: Company) -> float:
+    """Solving alone, one day after another, with the same trucks and spares and no territories."""
+    seconds = 0.0
+    for plan, stops in zip(company.plans, company.days, strict=True):
+        problem = _problem(plan, stops)
+        started = time.monotonic()
+        result = pyvrp.solve(problem, MultipleCriteria([FirstFeasible(), MaxRuntime(60)]), collect_stats=False)
+        seconds += time.monotonic() - started
+        if not result.is_feasible():
+            raise SystemExit("PyVRP found no feasible solution in 60 s.")
+    return seconds
+
+
+def _is_feasible(depot: Depot, route: TruckRoute) -> bool:
+    clock_s, place = depot.opens, (depot.lat, depot.lon)
+    for stop in route.stops:
+        start_s = max(stop.window_start, clock_s + int(travel_s(depot, place, (stop.lat, stop.lon))))
+        if start_s > stop.window_end:
+            return False
+        clock_s, place = start_s + stop.departure - stop.start, (stop.lat, stop.lon)
+    fits = sum(stop.weight_kg for stop in route.stops) <= depot.capacity_kg + 1e-3
+    fits &= sum(stop.volume_m3 for stop in route.stops) <= (depot.capacity_m3 or math.inf) + 1e-3
+    return fits and clock_s + int(travel_s(depot, place, (depot.lat, depot.lon))) <= depot.closes
+
+
+def _problem(plan: Plan, stops: list[Stop]) -> pyvrp.ProblemData:
+    depot = plan.depot
+    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
+    table_s = travel_s(depot, places[:, None], places[None, :])
+    sizes = 2 if depot.capacity_m3 else 1
+    clients = [
+        pyvrp.Client(
+            number,
+            delivery=[round(stop.weight_kg), round(stop.volume_m3 * 1000)][:sizes],
+            service_duration=stop.service_s,
+            tw_early=stop.earliest_s,
+            tw_late=stop.latest_s,
+        )
+        for number, stop in enumerate(stops, 1)
+    ]
+    trucks = pyvrp.VehicleType(
+        len(plan.territories) + depot.spare_trucks,
+        [round(depot.capacity_kg), round((depot.capacity_m3 or 0) * 1000)][:sizes],
+        tw_early=depot.opens,
+        tw_late=depot.closes,
+    )
+    locations = [pyvrp.Location(lon, lat) for lat, lon in places.tolist()]
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [trucks], [table_s], [table_s])

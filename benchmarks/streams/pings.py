@@ -1,0 +1,86 @@
+"""The geofence's rate, latency and memory."""
+
+import asyncio
+import datetime as dt
+import time
+
+import psutil
+from aiokafka import AIOKafkaConsumer, TopicPartition
+
+from benchmarks.streams.company import Company, parts, ping_records
+from reparto.stream.sender import Record
+from reparto_schemas import topics
+from reparto_schemas.alerts import Alert
+from stack.site import Site, wait_for
+
+TICK_S = 0.02
+MILLION = 1_000_000
+
+
+def rates(site: Site, company: Company) -> tuple[int, float, float]:
+    """How many pings wait in the topic, and how many a second the bare agent and then one worker take."""
+    records = ping_records(company.pings(site, company.date, hijack_every=20))
+    for part in parts(records):
+        site.send(part)
+    bare = site.start(str(len(records)), module="benchmarks.streams.bare_agent")
+    bare.wait()
+    bare_rate = float(bare.log.read_text().partition("Working at")[2].split()[0])
+    site.start("worker", "--role", "geofence").url()
+    started, head_start = time.monotonic(), _handled(site)
+    wait_for(lambda: _handled(site) == len(records), "the pings")
+    return len(records), bare_rate, (len(records) - head_start) / (time.monotonic() - started)
+
+
+def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
+    """Every truck is hijacked. From when each deciding ping is due to be sent until a consumer has its alert."""
+    pings = company.pings(site, company.date, hijack_every=1)
+    records = ping_records(pings)
+    due_s = {(ping.truck_id, ping.time.timestamp()): index / rate for index, ping in enumerate(pings)}
+    site.start("worker", "--role", "geofence").url()
+    site.settle()
+    heard_s = asyncio.run(_listen_while_sending(site, records, rate))
+    if len(heard_s) != len(site.services.views.alerts(0, MILLION)):
+        raise SystemExit("Some alerts did not reach their topic.")
+    return [seconds - due_s[alert.truck_id, alert.time.timestamp()] for alert, seconds in heard_s.items()]
+
+
+def memory_mb(site: Site, company: Company) -> list[tuple[int, float]]:
+    """A worker's resident memory after each day of pings, until it has had a million."""
+    worker, sent, samples = site.start("worker", "--role", "geofence"), 0, []
+    while sent < MILLION:
+        date = company.date + dt.timedelta(days=len(samples))
+        for part in parts(ping_records(company.pings(site, date, hijack_every=20))):
+            site.send(part)
+            sent += len(part)
+        site.settle()
+        samples.append((sent, psutil.Process(worker.pid).memory_info().rss / 1e6))
+    return samples
+
+
+def _handled(site: Site) -> int:
+    return sum(site.handled(topics.PINGS).values())
+
+
+async def _listen_while_sending(site: Site, records: list[Record], rate: float) -> dict[Alert, float]:
+    def send() -> None:
+        sent = 0
+        while sent < len(records):
+            due = min(len(records), int((time.monotonic() - started) * rate))
+            site.send(records[sent:due])
+            sent = due
+            time.sleep(TICK_S)
+        site.settle()
+        time.sleep(1)
+
+    heard_s: dict[Alert, float] = {}
+    topic = site.broker.name(topics.ALERTS)
+    async with AIOKafkaConsumer(**site.broker.client_options(), auto_offset_reset="earliest") as consumer:
+        consumer.assign([TopicPartition(topic, number) for number in range(site.broker.settings.partitions)])
+        started = time.monotonic()
+        sending = asyncio.create_task(asyncio.to_thread(send))
+        while not sending.done():
+            for own in (await consumer.getmany(timeout_ms=100)).values():
+                for record in own:
+                    heard_s.setdefault(Alert.model_validate_json(record.value), time.monotonic() - started)
+        await sending
+    return heard_s
