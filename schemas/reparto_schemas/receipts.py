@@ -16,6 +16,7 @@ class Receipt(Message):
     ignored: dict[str, int] | None = Field(
         default=None, description="How many accepted pings say nothing of where a truck is, by reason"
     )
+    queued: bool | None = Field(default=None, description="True if Kafka has the events, and a worker is yet to act")
 
 
 class Problem(Message):

@@ -15,7 +15,7 @@ from tests.services.inprocess import app_of, client_of
 from tests.services.town import DATE, order, track
 
 EVERYWHERE = "0.0.0.0"  # only ever decided upon: no test listens there
-DECLARATIONS = (access.SEND_ORDERS, access.SEND_PINGS, access.READ, access.ADMINISTER, access.OPEN)
+DECLARATIONS = (access.SEND_ORDERS, access.SEND_PINGS, access.READ, access.SCRAPE, access.ADMINISTER, access.OPEN)
 
 
 @pytest.fixture

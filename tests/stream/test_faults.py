@@ -110,11 +110,15 @@ def test_broker_restart_loses_nothing_and_the_gateway_says_503_meanwhile(stack, 
 
 def test_database_crash_in_the_middle_of_a_batch_loses_nothing(stack, site, traffic):
     worker = site.start("worker")
+    assert worker.metrics()["reparto_database_up"] == 1
     with traffic.caught_mid_batch():
         stack.stop("database", signal.SIGQUIT)
     traffic.wave()
     assert httpx.get(f"{worker.url()}/readyz", trust_env=False, timeout=60).status_code == 503
     wait_for(lambda: any(lag for name, lag in worker.metrics().items() if "consumer_lag" in name), "the lag to show")
+    assert worker.metrics()["reparto_database_up"] == 0
+    stranger = {"Authorization": "Bearer unknown"}
+    assert httpx.get(f"{worker.url()}/metrics", headers=stranger, trust_env=False, timeout=60).status_code == 503
     stack.start("database")
     traffic.check()
     assert worker.poll() is None

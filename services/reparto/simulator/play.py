@@ -9,6 +9,7 @@ import numpy as np
 
 from reparto.domain.month import Month
 from reparto.domain.stops import Stop, stops_of
+from reparto.errors import RepartoError
 from reparto.simulator.client import Client
 from reparto.simulator.drive import INTERVAL_S, drive
 from reparto_schemas.alerts import Alert
@@ -19,14 +20,25 @@ from reparto_schemas.routes import DayRoutes
 
 ORDERS_PER_REQUEST = 50
 UNPACED_STEP_S = 600
+WORKER_PATIENCE_S = 60
+QUIET_S = 3  # behind a gateway, alerts follow the pings; so long a silence is taken for their end
+POLL_S = 0.1
 
 
 def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
-    """Returns the day as the server then has it."""
+    """Returns the day once the server has them all in it."""
     orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
     for first in range(0, len(orders), ORDERS_PER_REQUEST):
         client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
-    return client.routes(month.depot.id, date)
+    deadline_s = time.monotonic() + WORKER_PATIENCE_S
+    while True:
+        day = client.routes(month.depot.id, date)
+        listed = {name for route in day.routes for stop in route.stops for name in stop.order_ids}
+        if listed.union(left.order_id for left in day.unserved).issuperset(order.order_id for order in orders):
+            return day
+        if time.monotonic() > deadline_s:
+            raise RepartoError(f"the orders of {date} are queued, but not dispatched. Is `reparto worker` running?")
+        time.sleep(POLL_S)
 
 
 def fleet_pings(depot: Depot, day: DayRoutes, hijacked: str | None, seed: int) -> list[Ping]:
@@ -42,14 +54,24 @@ def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterato
     while (page := client.alerts(cursor)).alerts:
         cursor = page.next
     step_s = UNPACED_STEP_S if pace is None else min(UNPACED_STEP_S, max(INTERVAL_S, pace / 4))
-    started = time.monotonic()
+
+    def news() -> list[Alert]:
+        nonlocal cursor
+        page = client.alerts(cursor)
+        cursor = page.next
+        return [alert for alert in page.alerts if alert.truck_id in truck_ids]
+
+    started, queued = time.monotonic(), None
     for step, batch in groupby(pings, lambda ping: (ping.time - pings[0].time).total_seconds() // step_s):
         if pace is not None:
             time.sleep(max(0, started + step * step_s / pace - time.monotonic()))
-        client.send("/v1/pings", list(batch))
-        page = client.alerts(cursor)
-        cursor = page.next
-        yield from (alert for alert in page.alerts if alert.truck_id in truck_ids)
+        queued = client.send("/v1/pings", list(batch)).queued
+        yield from news()
+    while queued:
+        time.sleep(QUIET_S)
+        if not (alerts := news()):
+            return
+        yield from alerts
 
 
 def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:

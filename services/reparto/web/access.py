@@ -1,10 +1,13 @@
 """Who may call what. Every route names one of the constants below: `@router.get(..., dependencies=[READ])`."""
 
+import hashlib
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request, Security
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer, SecurityScopes
 from fastapi.security.utils import get_authorization_scheme_param
+from sqlalchemy.exc import OperationalError
 
 from reparto.store.tokens import Scope
 from reparto.web.gateway import Gateway, TheGateway
@@ -37,6 +40,29 @@ def _admit(
         raise HTTPException(403, f"the token lacks the scope `{needed.scope_str}`", {"WWW-Authenticate": challenge})
 
 
+def _admit_scraper(
+    needed: SecurityScopes,
+    gateway: TheGateway,
+    request: Request,
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
+) -> None:
+    """Metrics matter most when the database is down, and cannot check a token: then a recent caller is let in."""
+    shown = [request.headers.get("authorization"), any(header in request.headers for header in _PROXY_HEADERS)]
+    caller = hashlib.sha256(repr(shown).encode()).digest()
+    known = caller in gateway.scrapers
+    try:
+        _admit(needed, gateway, request, bearer)
+    except OperationalError:
+        if not known:
+            raise
+    except HTTPException:
+        with suppress(ValueError):
+            gateway.scrapers.remove(caller)
+        raise
+    if not known:
+        gateway.scrapers.append(caller)
+
+
 async def _admit_anyone() -> None:
     """Marks a route as open on purpose."""
 
@@ -44,5 +70,6 @@ async def _admit_anyone() -> None:
 SEND_ORDERS = Security(_admit, scopes=[Scope.ORDERS])
 SEND_PINGS = Security(_admit, scopes=[Scope.PINGS])
 READ = Security(_admit, scopes=[Scope.READ])
+SCRAPE = Security(_admit_scraper, scopes=[Scope.READ])
 ADMINISTER = Security(_admit, scopes=[Scope.ADMIN])
 OPEN = Depends(_admit_anyone)

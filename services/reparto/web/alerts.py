@@ -36,7 +36,7 @@ def send_pings(gateway: TheGateway, items: Items) -> Receipt:
     """Report one GPS fix, or an array of them in any order."""
     pings, rejected = sift(items, Ping.model_validate, gateway.metrics.rejected.labels("pings"))
     ignored = gateway.intake.take_pings(pings)
-    return Receipt(accepted=len(pings), rejected=rejected, ignored=ignored or None)
+    return gateway.receipt(len(pings), rejected, ignored)
 
 
 @router.get("/alerts", dependencies=[READ])

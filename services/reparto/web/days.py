@@ -22,7 +22,7 @@ def polish_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -
         raise HTTPException(404, "no plan is published" + (f" for depot {depot_id}" if depot_id else ""))
     for found in depot_ids:
         gateway.intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
-    return Receipt(accepted=len(depot_ids), rejected=[])
+    return gateway.receipt(len(depot_ids), [])
 
 
 @router.post("/departures", status_code=202, response_model_exclude_none=True, openapi_extra=one_or_many(Departure))
@@ -38,4 +38,4 @@ def report_departures(gateway: TheGateway, items: Items) -> Receipt:
 
     departures, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(departures)
-    return Receipt(accepted=len(departures), rejected=rejected)
+    return gateway.receipt(len(departures), rejected)

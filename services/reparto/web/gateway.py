@@ -1,8 +1,8 @@
 """What the routes stand on."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Protocol
 
 from fastapi import Depends, Request
@@ -14,6 +14,7 @@ from reparto.store.views import Views
 from reparto.web.exposure import Exposure
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
+from reparto_schemas.receipts import Receipt, Rejection
 
 
 class Intake(Protocol):
@@ -37,6 +38,12 @@ class Gateway:
     """True once the server has been told to stop."""
     database: Database
     exposure: Exposure
+    scrapers: deque[bytes] = field(default_factory=lambda: deque(maxlen=16))
+    """Digests of the credentials that last read the metrics."""
+
+    def receipt(self, accepted: int, rejected: list[Rejection], ignored: Counter[str] | None = None) -> Receipt:
+        queued = None if self.intake.immediate else True
+        return Receipt(accepted=accepted, rejected=rejected, ignored=ignored or None, queued=queued)
 
     @property
     def tokens(self) -> Tokens:

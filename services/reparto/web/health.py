@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from reparto.store.tokens import Scope
-from reparto.web.access import OPEN, READ, granted
+from reparto.web.access import OPEN, SCRAPE, granted
 from reparto.web.gateway import TheGateway
 
 router = APIRouter(tags=["operations"])
@@ -23,7 +23,7 @@ def read_readiness(gateway: TheGateway, request: Request) -> dict[str, str | lis
     return {"status": "ready", "depots": depot_ids} if Scope.READ in granted(gateway, request) else {"status": "ready"}
 
 
-@router.get("/metrics", dependencies=[READ], response_class=Response)
+@router.get("/metrics", dependencies=[SCRAPE], response_class=Response)
 def read_metrics(gateway: TheGateway) -> Response:
     """Prometheus metrics."""
     return Response(generate_latest(gateway.metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -32,7 +32,7 @@ def place_orders(gateway: TheGateway, items: Items) -> Receipt:
 
     orders, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(orders)
-    return Receipt(accepted=len(orders), rejected=rejected)
+    return gateway.receipt(len(orders), rejected)
 
 
 @router.delete("/orders/{order_id:path}", dependencies=[SEND_ORDERS], status_code=202, response_model_exclude_none=True)
@@ -49,7 +49,7 @@ def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) 
         raise HTTPException(422, f"depot_id: needed, since order {order_id} exists at {', '.join(named)}")
     cancellations = [Cancellation(order_id=order_id, cancelled=True, depot_id=found or None) for found in depot_ids]
     gateway.intake.take_orders(cancellations)
-    return Receipt(accepted=1, rejected=[])
+    return gateway.receipt(1, [])
 
 
 @router.get("/routes", dependencies=[READ])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fastapi import FastAPI, HTTPException
 
-from reparto.web.access import OPEN, READ
+from reparto.web.access import OPEN, SCRAPE
 from reparto.web.exposure import BrowserChecks
 from reparto.web.gateway import Gateway
 from reparto.web.health import read_health, read_metrics
@@ -17,7 +17,7 @@ def create_probes(gateway: Gateway, joined: Callable[[], bool]) -> FastAPI:
     answer_errors_as_problems(app)
     app.add_middleware(BrowserChecks, gateway.exposure)
     app.get("/healthz", dependencies=[OPEN])(read_health)
-    app.get("/metrics", dependencies=[READ])(read_metrics)
+    app.get("/metrics", dependencies=[SCRAPE])(read_metrics)
 
     @app.get("/readyz", dependencies=[OPEN])
     def read_readiness() -> dict[str, str]:
