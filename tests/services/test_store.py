@@ -5,6 +5,7 @@ from sqlmodel import SQLModel
 
 from reparto.errors import InputError, RepartoError
 from reparto.settings import read_settings
+from reparto.store import offsets  # noqa: F401 (declares its table)
 from reparto.store.database import Database
 from tests.services.town import order, town, track
 
