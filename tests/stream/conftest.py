@@ -33,11 +33,13 @@ def pytest_terminal_summary(terminalreporter, config):
 def stack(request, tmp_path_factory):
     given = os.environ.get("STACK_FOLDER")
     stack = Stack(Path(given) if given else tmp_path_factory.mktemp("stack"))
-    if not given:
-        request.addfinalizer(stack.down)
-    stack.up(is_real())
-    request.config.stash.setdefault(NOTES, []).append(f"tests/stream ran on {' and '.join(stack.products())}.")
-    return stack
+    try:
+        stack.up(is_real())
+        request.config.stash.setdefault(NOTES, []).append(f"tests/stream ran on {' and '.join(stack.products())}.")
+        yield stack
+    finally:
+        if not given:
+            stack.down()
 
 
 @pytest.fixture
