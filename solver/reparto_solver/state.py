@@ -40,7 +40,7 @@ class Search(NamedTuple):
 
 def make_solution(problem: Problem, territories: int) -> Solution:
     """Room for so many territories, all empty."""
-    shapes = records(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int)
+    shapes = records(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int, frozen=bool)
     counts = dict.fromkeys(("first", "count", "driving_s", "warp_s", "violation_s", "reorderings"), int)
     # In seconds of driving: a price is paid on each second of violation, and a rent on each second used.
     prices = dict.fromkeys(("late_price", "load_price", "time_rent", "load_rent"), float)

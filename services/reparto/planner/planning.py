@@ -19,6 +19,7 @@ from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto.planner.report import render_report
 from reparto.planner.searching import Request, search_best
+from reparto.planner.trade import SEARCH_SHARE, SHORTEST_LIMIT_S, weigh_fleets
 from reparto_schemas.plan import Plan
 from reparto_solver.paper.solve import solve_paper
 
@@ -66,6 +67,8 @@ def plan_month(
         continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None
         forecast = model.forecast() if method == "best" and robust and not start_from else None
         request = Request(seed, threads, trucks, forecast)
+        weighing = forecast is not None and (time_limit_s or math.inf) >= SHORTEST_LIMIT_S
+        budget.release(SEARCH_SHARE if weighing else 1)
         if method == "exact":
             found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
         elif method == "paper":
@@ -75,6 +78,7 @@ def plan_month(
         plan, routes = model.read(found, continuity.kept_ids(found.owner))
         plan = plan.model_copy(update={"pins": continuity.pins})
         budget.record(len(plan.territories))
+        risks = weigh_fleets(model, found, plan, budget, request) if weighing else []
     _check_routes(plan, routes)
     changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
     run = SearchRun(
@@ -89,7 +93,7 @@ def plan_month(
         trucks_by_second=budget.trucks_by_second,
     )
     warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks)
-    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes)
+    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes, risks)
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:

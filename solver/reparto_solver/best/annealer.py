@@ -18,13 +18,23 @@ from reparto_solver.state import make_search, make_solution
 # that threads finish together and a run can be repeated.
 EPOCH_WORK = 3_000_000
 EPOCH_SWEEPS = 200
+KEPT_PRICE = 0.3  # the share of its prices that a route keeps at a new start, since they tell what is tight
 
 
 class Annealer:
     def __init__(
-        self, problem: Problem, owner: Ints, recipe: Recipe, seed: int, routes: Snapshot | None = None
+        self,
+        problem: Problem,
+        owner: Ints,
+        recipe: Recipe,
+        seed: int,
+        routes: Snapshot | None = None,
+        unit_s: float = 0,
     ) -> None:
-        """Start from `owner`. Stops that stay with their territory in `routes` keep their order."""
+        """Start from `owner`. Stops that stay with their territory in `routes` keep their order.
+
+        `unit_s` scales the recipe. Costs can be compared between annealers that have the same one.
+        """
         slots = int(max(owner.max(), routes.owner.max() if routes else 0)) + 1
         self.recipe, self.solution = recipe, make_solution(problem, slots)
         self.search = make_search(problem, self.solution, seed)
@@ -32,10 +42,9 @@ class Annealer:
         if routes:
             load_snapshot(problem, self.solution, routes)
         assign(self.search, owner)
-        self._unit_s = max(1.0, self.solution.routes.driving_s.sum() / len(owner))
+        self.unit_s = unit_s or max(1.0, self.solution.routes.driving_s.sum() / len(owner))
         self._best = blank_snapshot(problem)
-        self._scores = records(1, cost=float, compactness=float, violation_s=float, sweeps=int, best_at=int)
-        self._taken_up_at = 0
+        self._scores = records(1, cost=float, violation_s=float, sweeps=int)
         self._scores.cost = self._scores.violation_s = math.inf
 
     @property
@@ -48,19 +57,6 @@ class Annealer:
         return float(self._scores[0].cost)
 
     @property
-    def best_compactness(self) -> float:
-        return float(self._scores[0].compactness)
-
-    @property
-    def sweeps_since_best(self) -> int:
-        return self.sweeps - int(self._scores[0].best_at)
-
-    @property
-    def sweeps_astray(self) -> int:
-        """Since it last held a solution known to be good."""
-        return min(self.sweeps_since_best, self.sweeps - self._taken_up_at)
-
-    @property
     def least_violation_s(self) -> float:
         return float(self._scores[0].violation_s)
 
@@ -69,13 +65,19 @@ class Annealer:
         return int(self._scores[0].sweeps)
 
     def run_epoch(self, sweeps: int = EPOCH_SWEEPS) -> None:
-        anneal(self.search, self.recipe.scaled(self._unit_s), self._best, self._scores, sweeps, EPOCH_WORK)
+        anneal(self.search, self.recipe.scaled(self.unit_s), self._best, self._scores, sweeps, EPOCH_WORK)
 
-    def take_up(self, plan: Snapshot) -> None:
-        """Go on from another solution. Prices stay, as they tell which routes are tight."""
+    def take_up(self, plan: Snapshot, territories: list[int]) -> None:
+        """Start again from a feasible plan, with only some territories free."""
         load_snapshot(self.search.problem, self.solution, plan)
-        self.solution.routes.time_rent = self.solution.routes.load_rent = 0
-        self._taken_up_at = self.sweeps
+        routes = self.solution.routes
+        routes.time_rent = routes.load_rent = 0
+        routes.late_price[territories] *= KEPT_PRICE
+        routes.load_price[territories] *= KEPT_PRICE
+        self.solution.territories.frozen = True
+        self.solution.territories.frozen[territories] = False
+        self._scores.cost = math.inf
+        self.run_epoch(0)
 
     def compactness(self) -> Floats:
         territories = self.solution.territories
@@ -88,14 +90,14 @@ class Annealer:
         """By territory, on the known days."""
         return np.asarray(self.solution.routes.violation_s[:, : self.search.problem.rules[0].known_days].sum(axis=1))
 
-    def usage(self) -> Floats:
-        """By territory and day, the larger share of the truck or of the hours that its route takes."""
+    def peak_usage(self) -> Floats:
+        """By territory, the share of its truck or of its hours, whichever is more, on its three hardest days."""
         problem, routes = self.search.problem, self.solution.routes
         rules, stops = problem.rules[0], problem.stops[1:]
         busy_s = routes.driving_s.copy()
         np.add.at(busy_s, (self.solution.owner[stops.cell], stops.day), stops.service_s)
         shares = (busy_s / rules.hours_s, routes.weight_kg / rules.capacity_kg, routes.volume_m3 / rules.capacity_m3)
-        return np.asarray(np.max(shares, axis=0))
+        return np.asarray(np.sort(np.max(shares, axis=0), axis=1)[:, -3:].mean(axis=1))
 
 
 class Crew(ThreadPoolExecutor):

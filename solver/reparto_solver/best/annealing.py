@@ -18,10 +18,13 @@ def _sweep(search: Search, recipe: Record) -> None:
     """Each cell looks at one neighbour, and across a border offers itself, or a patch around it."""
     problem, solution, move, tour = search
     owner, dice = solution.owner, tour.dice
-    move.tally[0].work += len(owner)
+    move.tally[0].work += len(owner) // 4
     for cell in range(len(owner)):
-        source, target = owner[cell], owner[any_neighbour(problem, dice, cell)]
-        if source != target and problem.cells[cell].pin == NOBODY:
+        source = owner[cell]
+        if solution.territories[source].frozen:
+            continue
+        target = owner[any_neighbour(problem, dice, cell)]
+        if source != target and problem.cells[cell].pin == NOBODY and not solution.territories[target].frozen:
             pick_only(move, cell)
             if uniform(dice) < recipe.patch_chance:
                 grow_patch(problem, owner, move, dice, int(2 * (recipe.largest_patch / 2) ** uniform(dice)))
@@ -36,15 +39,6 @@ def _excess_s(search: Search) -> int:
     for number in range(len(search.solution.territories)):
         excess += max(0.0, compactness(search.solution.territories[number]) - rules.max_compactness)
     return math.ceil(excess * 3600)
-
-
-@kernel
-def _mean_compactness(search: Search) -> float:
-    total, used = 0.0, 0
-    for number in range(len(search.solution.territories)):
-        territory = search.solution.territories[number]
-        total, used = total + compactness(territory), used + (territory.cells > 0)
-    return total / used
 
 
 @kernel
@@ -77,7 +71,7 @@ def anneal(search: Search, recipes: Records, best: Snapshot, scores: Records, sw
         score.violation_s = min(score.violation_s, violation_s)
         cost = math.inf if violation_s else _cost(search, recipe)
         if cost < score.cost:
-            score.cost, score.compactness, score.best_at = cost, _mean_compactness(search), score.sweeps
+            score.cost = cost
             save(search.solution, best)
         if sweeps == 0 or tally.work >= work or (violation_s == 0 and recipe.first_will_do):
             return

@@ -11,7 +11,7 @@ from reparto_solver.best.annealer import Annealer, Crew
 from reparto_solver.best.layout import Layouts
 from reparto_solver.best.recipes import FITTING, Recipe
 from reparto_solver.budget import Budget
-from reparto_solver.compiling import Floats, Ints, Records
+from reparto_solver.compiling import Ints, Records
 from reparto_solver.problem import NOBODY, Problem
 from reparto_solver.snapshots import Snapshot, fleet_of
 
@@ -99,7 +99,7 @@ class FleetSearch:
 
     def fit(self, plan: Snapshot, trucks: int, budget: Budget, tries: int, *, give_up: bool = True) -> Snapshot | None:
         """A feasible plan with `trucks`, from the plan at hand, from nothing, or from the nearest miss."""
-        usage, used = peak_usage(self.start(plan.owner, plan)), np.unique(plan.owner)
+        usage, used = self.start(plan.owner, plan).peak_usage(), np.unique(plan.owner)
         self.layouts.learn(plan.owner, usage)
         may_start_afresh = (self.problem.cells.home == NOBODY).all()
 
@@ -171,8 +171,3 @@ class FleetSearch:
                 break
             annealer = self._halve(annealer, violated)
         return annealer
-
-
-def peak_usage(annealer: Annealer) -> Floats:
-    """By territory, the mean usage on its three hardest days."""
-    return np.asarray(np.sort(annealer.usage(), axis=1)[:, -3:].mean(axis=1))

@@ -22,7 +22,7 @@ def tend_routes(search: Search, recipe: Record) -> int:
     problem, solution, move, tour = search
     violation_s = 0
     for territory in range(len(solution.territories)):
-        for day in range(problem.rules[0].days):
+        for day in range(0 if solution.territories[territory].frozen else problem.rules[0].days):
             route, known = solution.routes[territory, day], day < problem.rules[0].known_days
             chance = recipe.late_chance * (1 if known else 0.2) if route.warp_s else recipe.tidy_chance
             if route.count > 1 and uniform(tour.dice) * (1 + WEARINESS * route.reorderings) < chance:

@@ -1,10 +1,8 @@
 """The settings of each phase of the search."""
 
-import math
 from dataclasses import dataclass, replace
 
 from reparto_solver.compiling import Records, records
-from reparto_solver.tour import ON_TIME_FIRST
 
 _IN_UNITS = ("heat", "raggedness", "compactness", "upheaval")
 
@@ -34,11 +32,9 @@ class Recipe:
     largest_patch: int = 20
 
     first_will_do: bool = False  # stop at the first feasible solution
-    patience: float = math.inf  # sweeps without progress
+    patience: int = 300  # sweeps in which an attempt at feasibility must make progress
+    idle_rounds: float = 3  # for each truck, after which refining ends
     cooling: float = 1  # the heat at the end, as a share of that at the start
-
-    def strict(self) -> "Recipe":
-        return replace(self, floor=ON_TIME_FIRST, ceiling=ON_TIME_FIRST, rent=0, tidy_chance=0.02)
 
     def scaled(self, unit_s: float) -> Records:
         """The record that the kernels read."""
@@ -47,19 +43,8 @@ class Recipe:
         return record
 
 
-FITTING = Recipe(first_will_do=True, patience=300)
-SHAPING = Recipe(
-    heat=2.4,
-    raggedness=1.8,
-    compactness=30,
-    floor=15,
-    ceiling=50_000,
-    rise=1.15,
-    decay=0.995,
-    rent=0.3,
-    largest_patch=10,
-    cooling=0.3,
-)
-HARDENING = Recipe(heat=3, raggedness=1, compactness=10, risk=10, rise=1.15, rent=0.3, cooling=0.1, largest_patch=10)
+FITTING = Recipe(first_will_do=True)
+SHAPING = Recipe(heat=5, raggedness=1.8, compactness=30, floor=15, ceiling=50_000, decay=0.997, largest_patch=10)
+REFINING = replace(SHAPING, heat=3, cooling=0.2, risk=30, rise=1.15, decay=0.995, rent=0.3)
 ADAPTING = replace(FITTING, upheaval=100, rise=1.05, ceiling=100_000, rent=0.1, rounds=30, patience=500)
-SETTLING = replace(ADAPTING, first_will_do=False, patience=600)
+SETTLING = replace(ADAPTING, first_will_do=False, rise=1.1, idle_rounds=1)

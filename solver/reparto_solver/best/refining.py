@@ -6,41 +6,62 @@ import numpy as np
 
 from reparto_solver.assigning import reorder_routes
 from reparto_solver.best.annealer import Annealer, Crew
+from reparto_solver.best.layout import Layouts
 from reparto_solver.best.recipes import Recipe
 from reparto_solver.budget import Budget
+from reparto_solver.compiling import Floats, Ints
 from reparto_solver.forecast import Widened
 from reparto_solver.problem import Problem
 from reparto_solver.snapshots import Snapshot, fleet_of, load_snapshot, take_snapshot
 from reparto_solver.state import make_search, make_solution
 
-SWEEPS_A_CELL = 20  # beyond this a plan no longer improves
-STRICT_FROM = 0.9  # from this share of the budget on, no move may violate a known day
-STRAYING = 1000  # sweeps after which a thread that has found nothing better takes up the best plan
 ROUNDS_A_PASS = 300
+LARGEST_GROUP = 7
+EPOCHS_A_ROUND = 2
+REAL_GAIN = 1e-4  # as a share of the cost; a round with less counts as idle
 
 
-def refine(
-    problem: Problem, plan: Snapshot, recipe: Recipe, crew: Crew, budget: Budget, *, good_shape: float = 0
-) -> Snapshot:
-    """The cheapest feasible plan found, stopping early if its mean compactness comes down to `good_shape`."""
-    annealers = [Annealer(problem, plan.owner, recipe, crew.next_seed(), plan) for _ in range(crew.threads)]
-    for annealer in annealers:
-        annealer.run_epoch(0)
-    leader, strict, enough = annealers[0], False, max(400, SWEEPS_A_CELL * len(problem.cells))
-    while leader.best and leader.best_compactness > good_shape:
-        progress = max(budget.spend(fleet_of(plan)), annealers[0].sweeps / enough)
-        if progress >= 1 or leader.sweeps_since_best >= recipe.patience:
-            break
-        turning_strict, strict = progress >= STRICT_FROM and not strict, progress >= STRICT_FROM
-        for annealer in annealers:
-            annealer.recipe = replace(
-                recipe.strict() if strict else recipe, heat=recipe.heat * recipe.cooling**progress
-            )
-            if turning_strict or annealer.sweeps_astray >= STRAYING:
-                annealer.take_up(leader.best)
-        crew.run_epoch(annealers)
-        leader = min(annealers, key=lambda annealer: annealer.best_cost)
-    return leader.best or plan
+def refine(problem: Problem, plan: Snapshot, recipe: Recipe, crew: Crew, budget: Budget) -> Snapshot:
+    """In rounds, each thread anneals a few adjacent territories of its own, and what each gains is kept.
+
+    A few territories are feasible all at once far more often than the whole fleet is.
+    """
+    rng = np.random.default_rng(crew.next_seed())
+    layouts, plan = Layouts(problem, rng), Snapshot(*(array.copy() for array in plan))
+    lanes = [Annealer(problem, plan.owner, recipe, crew.next_seed(), plan) for _ in range(crew.threads)]
+    odds, idle, trucks = lanes[0].compactness() ** 3, 0, fleet_of(plan)
+    while trucks > 1 and idle < recipe.idle_rounds * trucks and (progress := budget.spend(trucks)) < 1:
+        groups = _draw_groups(layouts, plan.owner, odds.copy(), crew.threads, rng)
+        working = lanes[: len(groups)]
+        for lane, group in zip(working, groups, strict=True):
+            lane.recipe = replace(recipe, heat=recipe.heat * recipe.cooling**progress)
+            lane.take_up(plan, group)
+        costs = [lane.best_cost for lane in working]
+        for _ in range(EPOCHS_A_ROUND):
+            crew.run_epoch(working)
+        idle += len(groups)
+        for lane, group, cost in zip(working, groups, costs, strict=True):
+            if lane.best:
+                cells = np.isin(plan.owner, group)
+                stops = cells[problem.stops.cell]
+                plan.owner[cells] = lane.best.owner[cells]
+                plan.previous[stops], plan.next[stops] = lane.best.previous[stops], lane.best.next[stops]
+                idle = 0 if lane.best_cost < (1 - REAL_GAIN) * cost else idle
+    return plan
+
+
+def _draw_groups(layouts: Layouts, owner: Ints, odds: Floats, count: int, rng: np.random.Generator) -> list[list[int]]:
+    """Up to `count` separate groups of adjacent territories. `odds` say which start one."""
+    groups: list[list[int]] = []
+    while len(groups) < count and odds.any():
+        group = [int(rng.choice(len(odds), p=odds / odds.sum()))]
+        for _ in range(rng.integers(1, LARGEST_GROUP)):
+            others = layouts.neighbours(owner, group)
+            if len(others := others[odds[others] > 0]):
+                group.append(int(rng.choice(others)))
+        odds[group] = 0
+        groups += [group] * (len(group) > 1)
+    return groups
 
 
 def refine_for(wide: Widened, plan: Snapshot, recipe: Recipe, crew: Crew, budget: Budget) -> Snapshot:

@@ -3,17 +3,18 @@
 import numpy as np
 
 from reparto_solver.best.annealer import Crew
-from reparto_solver.best.fleet import FleetSearch, peak_usage
-from reparto_solver.best.recipes import HARDENING, SHAPING
+from reparto_solver.best.fleet import FleetSearch
+from reparto_solver.best.recipes import REFINING
 from reparto_solver.best.refining import refine, refine_for, shorten_routes
+from reparto_solver.best.shaping import reshape
 from reparto_solver.budget import Budget, Portion
 from reparto_solver.forecast import Forecast, Widened, widen
 from reparto_solver.problem import NOBODY, Problem
 from reparto_solver.snapshots import Snapshot, fleet_of
 
-FLEET_SHARE = 0.45  # of the budget, at most
-SHAPING_SHARE = 0.7  # of the rest, at most
-GOOD_SHAPE = 5.2  # the mean compactness from which room on unseen days matters more
+FLEET_SHARE = 0.35  # of the budget, at most
+SHAPING_SHARE = 0.75  # of the rest, at most
+MOST_RESHAPED = 40  # a larger fleet is too seldom feasible all at once
 IMAGINED_STOPS, MOST_IMAGINED_DAYS = 25_000, 80
 BUSY = 0.9  # imagined days grow until they use this share of the trucks, so that a roomy fleet is balanced too
 
@@ -40,12 +41,12 @@ def solve_best(
         if trucks:
             plan = fleet.resize(plan, trucks, Portion(budget, 0.5))
         problem = fleet.problem
-        if fleet_of(plan) > 1:
-            if forecast:
-                plan = refine(problem, plan, SHAPING, crew, Portion(budget, SHAPING_SHARE), good_shape=GOOD_SHAPE)
-                plan = refine_for(_imagine(fleet, plan, forecast), plan, HARDENING, crew, budget)
-            else:
-                plan = refine(problem, plan, SHAPING, crew, budget)
+        if 1 < fleet_of(plan) <= MOST_RESHAPED:
+            plan = reshape(problem, plan, crew, Portion(budget, SHAPING_SHARE))
+        if forecast:
+            plan = refine_for(_imagine(fleet, plan, forecast), plan, REFINING, crew, budget)
+        else:
+            plan = refine(problem, plan, REFINING, crew, budget)
         return shorten_routes(problem, plan, budget, seed)
 
 
@@ -56,13 +57,13 @@ def solve_larger(
     with Crew(threads, seed) as crew:
         fleet = FleetSearch(problem, crew)
         larger = fleet.fit(plan, fleet_of(plan) + 1, Portion(budget, 0.5), 4)
-        return larger and refine_for(_imagine(fleet, larger, forecast), larger, HARDENING, crew, budget)
+        return larger and refine_for(_imagine(fleet, larger, forecast), larger, REFINING, crew, budget)
 
 
 def _imagine(fleet: FleetSearch, plan: Snapshot, forecast: Forecast) -> Widened:
     """Days like the history's heavier ones: the light ones never bind."""
     problem, odds = fleet.problem, (forecast.work / forecast.work.max()) ** 3
-    usage = peak_usage(fleet.start(plan.owner, plan))[np.unique(plan.owner)].mean()
+    usage = fleet.start(plan.owner, plan).peak_usage()[np.unique(plan.owner)].mean()
     growth = float(np.clip(BUSY / max(usage, 1e-9), 1, 3))
     stops_a_day = growth * len(problem.stops) / len(odds)
     days = int(np.clip(IMAGINED_STOPS / stops_a_day, 1, MOST_IMAGINED_DAYS))
