@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import fmean
 from threading import Event
 
+from benchmarks.runs import print_table
 from reparto import plan_month, read_month
 from reparto.domain.month import Month
 from reparto.domain.routes import Route
@@ -101,10 +102,6 @@ def print_tables(runs: dict[str, dict[str, Run]], optima: dict[str, int]) -> Non
             ]
         )
     print_table(["Method", "Equals the optimum", "Proved optimal", "Slowest", "Solver"], rows)
-
-
-def print_table(header: list[str], rows: list[list[str]]) -> None:
-    print("".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)))
 
 
 def main() -> None:

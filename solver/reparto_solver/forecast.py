@@ -15,8 +15,8 @@ class Days(NamedTuple):
     """One row an imagined stop. `like` and `at` are stops of the history."""
 
     day: Ints
-    like: Ints  # lends its window, service time and load
-    at: Ints  # lends its place; another's only for a new customer
+    like: Ints  # lends its service time and load
+    at: Ints  # lends its place and window; another's only for a new customer
     scale: Floats  # on the load
     after: Ints  # by day: the day of the history that it takes after
 
@@ -96,8 +96,9 @@ class Widened(NamedTuple):
 
 def widen(problem: Problem, days: Days) -> Widened:
     extra, at = problem.stops[days.like], problem.stops[days.at]
-    for field in ("x", "y", "z", "cell", "place"):
+    for field in ("x", "y", "z", "cell", "place", "earliest_s", "latest_s"):
         extra[field] = at[field]
+    extra.service_s = np.minimum(extra.service_s, at.service_s)  # so that a truck could make the stop there
     extra.day = problem.rules[0].days + days.day
     extra.weight_kg, extra.volume_m3 = extra.weight_kg * days.scale, extra.volume_m3 * days.scale
     stops = np.concatenate([problem.stops, extra], dtype=problem.stops.dtype).view(np.recarray)

@@ -72,6 +72,10 @@ class Budget:
                 return True
         return self._time_limit_s is not None and self.seconds > self._share * (self._time_limit_s - self._reserved_s)
 
+    def has_left(self, seconds: float) -> bool:
+        enough = self._time_limit_s is None or self.seconds + seconds < self._time_limit_s - self._reserved_s
+        return enough and not self._stop.is_set()
+
     def report(self) -> None:
         self._reported_s = now_s = self.seconds
         if self._on_progress:

@@ -78,7 +78,7 @@ def plan_month(
         plan, routes = model.read(found, continuity.kept_ids(found.owner))
         plan = plan.model_copy(update={"pins": continuity.pins})
         budget.record(len(plan.territories))
-        risks = weigh_fleets(model, found, plan, budget, request) if weighing else []
+        risks = weigh_fleets(model, found, budget, request) if weighing else []
     _check_routes(plan, routes)
     changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
     run = SearchRun(
