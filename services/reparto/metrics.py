@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
-from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import func, select
 
 from reparto.store.database import Database
+from reparto.store.run_metrics import planner_metrics
 from reparto.store.tables import DepotRow, OutboxRow, PlanRow
 from reparto.store.webhooks import pending_alerts
 
@@ -70,7 +71,7 @@ class StoredAges(Collector):
         self.has_broker = False
         """Without one nothing empties the outbox, and its age means nothing."""
 
-    def collect(self) -> Iterator[GaugeMetricFamily]:
+    def collect(self) -> Iterator[Metric]:
         up = GaugeMetricFamily("reparto_database_up", "1 if the database answered this scrape")
         waiting = GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka")
         outbox_age = GaugeMetricFamily("reparto_outbox_age_seconds", "Of the oldest of those; 0 if there is none")
@@ -85,6 +86,7 @@ class StoredAges(Collector):
                     plan_age.add_metric([depot_id], time.time() - published_ms / 1000)
                 for webhook_id, pending in pending_alerts(session).items():
                     owed.add_metric([webhook_id], pending)
+                yield from planner_metrics(session, time.time())
                 if self.has_broker:
                     count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
                     waiting.add_metric([], count)

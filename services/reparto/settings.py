@@ -24,6 +24,15 @@ class Settings(BaseSettings):
     keep_pings_days: int = Field(default=90, ge=1, le=36_500)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] | None = None
+    planner_time: str = Field(default="02:00", pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$")
+    planner_day: int = Field(default=1, ge=1, le=31)
+    planner_approval: bool = False
+    planner_keep_fleet: bool = False
+    planner_history_days: int = Field(default=35, ge=1, le=3660)
+    planner_least_days: int = Field(default=10, ge=1)
+    planner_monthly_seconds: float = Field(default=60, gt=0, le=86_400)
+    planner_nightly_seconds: float = Field(default=6, gt=0, le=86_400)
+    planner_threads: int | None = Field(default=None, ge=1)
     broker: str | None = None
     broker_tls: bool = False
     broker_ca_file: Path | None = None

@@ -27,7 +27,7 @@ from reparto.web.gateway import Gateway
 from reparto.web.probes import create_probes
 from reparto.wiring import Services
 from reparto_schemas import topics
-from reparto_solver.sequence import warm_up
+from reparto_solver.handover.search import warm_up
 
 USUAL_PORT = 8001
 DRAIN_S = 25  # Kubernetes waits 30 s

@@ -171,8 +171,10 @@ def test_day_is_polished_once_at_its_cutoff(office, monkeypatch, cutoff, when):
 
 
 def test_polish_finds_what_the_quick_search_missed_and_a_second_changes_nothing(office, monkeypatch):
-    monkeypatch.setattr("reparto.dispatch.handover.LIVE_ROUNDS", (0, 0, 0))
-    office.send(order("a", "w1", 600), order("b", "w2", 600), order("c", "e1", 400), order("d", "e2", 400))
+    with monkeypatch.context() as hasty:
+        for rounds in ("LIVE_ROUNDS", "POLISH_ROUNDS"):
+            hasty.setattr(f"reparto.dispatch.handover.{rounds}", (0, 0, 0))
+        office.send(order("a", "w1", 600), order("b", "w2", 600), order("c", "e1", 400), order("d", "e2", 400))
     assert SPARE in office.trucks().values()
     office.send({"polish": True, "date": DATE})
     assert sorted(office.trucks().values()) == [WEST, WEST, EAST, EAST]

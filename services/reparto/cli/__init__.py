@@ -8,6 +8,8 @@ from reparto.cli.demo import demo as demo_command
 from reparto.cli.evaluate import evaluate as evaluate_command
 from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
+from reparto.cli.planner import planner as planner_command
+from reparto.cli.plans import plans as plans_commands
 from reparto.cli.publish import publish as publish_command
 from reparto.cli.replay import replay as replay_command
 from reparto.cli.serve import serve as serve_command
@@ -25,8 +27,10 @@ app.command()(example)
 app.command()(publish_command)
 app.command()(serve_command)
 app.command()(worker_command)
+app.command()(planner_command)
 app.command()(simulate_command)
 app.command()(demo_command)
+app.add_typer(plans_commands)
 app.add_typer(token)
 
 

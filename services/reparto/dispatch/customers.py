@@ -2,12 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 
+from reparto.domain.month import Order
 from reparto.domain.published import PublishedPlan
 from reparto.domain.stops import position
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
 _DETAILS = ("lat", "lon", "window_start", "window_end")
+
+
+def as_order(order: PlacedOrder) -> Order:
+    amounts = order.weight_kg, order.volume_m3 or 0, order.service_minutes
+    return Order(order.order_id, order.customer_id, order.date, *amounts)
 
 
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
@@ -19,7 +25,7 @@ def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) 
 
 def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> Customer:
     """An old customer as the plan has it; any other as its orders have described it."""
-    customer = plan.customers.get(customer_id) or Customer(customer_id=customer_id)
+    customer = plan.customers.get(customer_id) or remembered.get(customer_id) or Customer(customer_id=customer_id)
     if customer_id in remembered and customer_id not in plan.assignments:
         return with_details(customer, [remembered[customer_id]])
     return customer

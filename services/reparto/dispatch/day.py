@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reparto.dispatch.book import Day
-from reparto.dispatch.customers import usual_details, usual_truck, with_details
+from reparto.dispatch.customers import as_order, usual_details, usual_truck, with_details
 from reparto.dispatch.departed import as_loaded
 from reparto.dispatch.handover import fill_gaps, hand_over
 from reparto.dispatch.loads import Loads
 from reparto.dispatch.reasons import describe, why_left_out, why_no_truck
 from reparto.dispatch.truck import POLISHING, QUICK, THOROUGH, Refusal, best_order, fill_truck
-from reparto.domain.month import Order
 from reparto.domain.published import PublishedPlan
 from reparto.domain.stops import Stop, make_stop
 from reparto_schemas.orders import PlacedOrder
@@ -75,8 +74,7 @@ def _stops(plan: PublishedPlan, orders: Iterable[PlacedOrder], remembered: Mappi
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = with_details(usual_details(plan, remembered, customer_id), own)
-        loads = [Order(o.order_id, customer_id, o.date, o.weight_kg, o.volume_m3 or 0, o.service_minutes) for o in own]
-        yield make_stop(plan.depot, customer, loads)
+        yield make_stop(plan.depot, customer, [as_order(order) for order in own])
 
 
 def _load(

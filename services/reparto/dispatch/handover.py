@@ -24,11 +24,15 @@ def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
     It tries to do without up to `spares_to_save` of the spare trucks in use. No stop that has a truck loses it.
     """
     search = _Search(loads)
-    each, least, most = POLISH_ROUNDS if polish else LIVE_ROUNDS
-    rounds = min(max(least, each * (len(loads.waiting) + len(list(loads.handed_over())))), most)
+    astray = len(loads.waiting) + len(list(loads.handed_over()))
+    quick, thorough = (min(max(least, each * astray), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
+    rounds = thorough if polish else quick
     in_use = sum(bool(loads.routes[truck_id]) for truck_id in search.spares)
     for spares in range(max(0, in_use - spares_to_save, search.spares_by_load()), len(search.spares) + 1):
         if search.run(spares, rounds, may_leave_out=False):
+            return
+        # Calling out another truck is worth a second, longer look.
+        if in_use <= spares < len(search.spares) and search.run(spares, 2 * thorough, may_leave_out=False):
             return
     search.run(len(search.spares), rounds, may_leave_out=True)
 

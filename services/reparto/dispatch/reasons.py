@@ -11,6 +11,8 @@ from reparto.domain.stops import Stop, position, why_unservable
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import RouteStop, TruckRoute, Why
 
+_BLANK_STOP = RouteStop.model_construct()  # copying it is several times quicker than constructing each stop
+
 
 def why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:
     """Why the stop cannot be served, whatever else the day holds."""
@@ -67,24 +69,25 @@ def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapp
         why, reason = "nearest_old_customer", f"new customer: the nearest old one is {nearest}"
     else:
         why, reason = "own_territory", "own territory"
-    return RouteStop.model_construct(
-        customer_id=customer.customer_id,
-        name=customer.name,
-        order_ids=[order.order_id for order in stop.orders],
-        lat=position(customer)[0],
-        lon=position(customer)[1],
-        window_start=stop.earliest_s,
-        window_end=stop.latest_s,
-        arrival=timed.arrival_s,
-        start=timed.start_s,
-        departure=timed.departure_s,
-        weight_kg=round(stop.weight_kg, 6),
-        volume_m3=round(stop.volume_m3, 6),
-        why=why,
-        reason=reason,
-        usual_truck_id=usual,
-        nearest_old_customer_id=nearest,
-        limit=limit,
-        cancelled_order_ids=[],
-        amended=False,
-    )
+    fields = {
+        "customer_id": customer.customer_id,
+        "name": customer.name,
+        "order_ids": [order.order_id for order in stop.orders],
+        "lat": position(customer)[0],
+        "lon": position(customer)[1],
+        "window_start": stop.earliest_s,
+        "window_end": stop.latest_s,
+        "arrival": timed.arrival_s,
+        "start": timed.start_s,
+        "departure": timed.departure_s,
+        "weight_kg": round(stop.weight_kg, 6),
+        "volume_m3": round(stop.volume_m3, 6),
+        "why": why,
+        "reason": reason,
+        "usual_truck_id": usual,
+        "nearest_old_customer_id": nearest,
+        "limit": limit,
+        "cancelled_order_ids": [],
+        "amended": False,
+    }
+    return _BLANK_STOP.model_copy(update=fields)

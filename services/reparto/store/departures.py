@@ -17,6 +17,10 @@ DEPARTURES = TypeAdapter(dict[str, Departure])
 """How a day stores the last word on each truck."""
 
 
+def any_gone(stored: str) -> bool:
+    return any(word.departed for word in DEPARTURES.validate_json(stored).values())
+
+
 def seen_leaving(session: Session, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
     """The trucks with two pings in a row outside the yard since the depot opened. One alone may be a stray fix."""
     tracked = select(WatchRow.truck_id).where(WatchRow.date == date, col(WatchRow.truck_id).in_(truck_ids))

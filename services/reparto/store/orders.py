@@ -8,7 +8,7 @@ from sqlmodel import Session, col, delete, or_, select, update
 from reparto.dispatch.book import Day
 from reparto.domain.published import PublishedPlan
 from reparto.store.bodies import parse_order, parse_route
-from reparto.store.departures import DEPARTURES, seen_leaving
+from reparto.store.departures import DEPARTURES, any_gone, seen_leaving
 from reparto.store.plans import PlanShelf, version_for
 from reparto.store.statements import upsert
 from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
@@ -103,13 +103,16 @@ class StoredOrderBook:
         upsert(session, UnservedRow, [key | {"order_id": order_id, "reason": reason} for order_id, reason in reasons])
 
     def open_dates(self) -> list[dt.date]:
-        live = select(col(PlanRow.effective_from)).filter_by(depot_id=self._depot_id, version=self._live_version)
-        first = self._session.exec(live).first() or dt.date.min
+        unseen = select(col(PlanRow.effective_from)).where(
+            PlanRow.depot_id == self._depot_id,
+            DepotRow.depot_id == self._depot_id,
+            PlanRow.version > DepotRow.dispatched_version,
+        )
+        first = min((date or dt.date.min for date in self._session.exec(unseen)), default=dt.date.min)
         days = select(col(DayRow.date), DayRow.departures).where(
             DayRow.depot_id == self._depot_id, or_(col(DayRow.plan_version).is_(None), DayRow.date >= first)
         )
-        words = ((date, DEPARTURES.validate_json(body)) for date, body in self._session.exec(days))
-        return sorted(date for date, departures in words if not Day(date, departures=departures).gone())
+        return sorted(date for date, departures in self._session.exec(days) if not any_gone(departures))
 
     def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
         return seen_leaving(self._session, plan, date, truck_ids)

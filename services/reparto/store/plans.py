@@ -1,54 +1,92 @@
-"""Published plans. A version never changes, so each process reads it once."""
+"""Published plans. A version never changes, so a process keeps those that it uses."""
 
 import datetime as dt
-import time
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 from sqlmodel import Session, col, func, or_, select
 
 from reparto.domain.published import PublishedPlan, spare_truck_ids
 from reparto.errors import InputError
 from reparto.store.database import Database
+from reparto.store.departures import any_gone
 from reparto.store.outbox import enqueue
 from reparto.store.statements import upsert
-from reparto.store.tables import DepotRow, PlanRow, TruckRow
+from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, PlanRow, TruckRow
 from reparto_schemas.plan import Plan
+
+BY_HAND = "published"
+VERSIONS_IN_MEMORY = 8  # of each depot, which may get a new one every night
 
 PlanShelf = Callable[[str, int], PublishedPlan]
 """Gives a depot's plan of some version."""
 
 
 def plan_shelf(database: Database) -> PlanShelf:
-    @lru_cache(maxsize=2048)
-    def plan(depot_id: str, version: int) -> PublishedPlan:
+    def read(depot_id: str, version: int) -> PublishedPlan:
         with database.reading() as session:
             body = session.get_one(PlanRow, (depot_id, version)).body
         return PublishedPlan(Plan.model_validate_json(body), version)
 
-    return plan
+    @cache
+    def shelf_of(depot_id: str) -> Callable[[int], PublishedPlan]:
+        return lru_cache(maxsize=VERSIONS_IN_MEMORY)(partial(read, depot_id))
+
+    return lambda depot_id, version: shelf_of(depot_id)(version)
 
 
-def publish(database: Database, plan: Plan) -> int:
-    """Make the plan its depot's live one, unless it is already, and return its version."""
+def publish(database: Database, plan: Plan, now: dt.datetime | None = None) -> int:
+    """Make the plan its depot's live one for every open day, unless it is already, and return its version."""
+    with database.writing() as session:
+        return add_version(session, plan, BY_HAND, None, now or dt.datetime.now(dt.UTC))
+
+
+def add_version(session: Session, plan: Plan, origin: str, effective_from: dt.date | None, now: dt.datetime) -> int:
+    """The same within a transaction, and from a date on."""
     depot_id, body = plan.depot.id, plan.model_dump_json()
     truck_ids = [territory.territory_id for territory in plan.territories] + spare_truck_ids(plan.depot)
-    with database.writing() as session:
-        taken = select(TruckRow).where(col(TruckRow.truck_id).in_(truck_ids), TruckRow.depot_id != depot_id)
-        if clashes := session.exec(taken).all():
-            raise InputError(*(f"truck {row.truck_id} already belongs to depot {row.depot_id}" for row in clashes))
-        depot = session.get(DepotRow, depot_id, with_for_update=True)
-        if depot is None:
-            depot = DepotRow(depot_id=depot_id, live_version=0, dispatched_version=0)
-        elif session.get_one(PlanRow, (depot_id, depot.live_version)).body == body:
+    taken = select(TruckRow).where(col(TruckRow.truck_id).in_(truck_ids), TruckRow.depot_id != depot_id)
+    if clashes := session.exec(taken).all():
+        raise InputError(*(f"truck {row.truck_id} already belongs to depot {row.depot_id}" for row in clashes))
+    depot = session.get(DepotRow, depot_id, with_for_update=True)
+    if depot is None:
+        depot = DepotRow(depot_id=depot_id, live_version=0, dispatched_version=0)
+    else:
+        live = session.get_one(PlanRow, (depot_id, depot.live_version))
+        if live.body == body and (live.effective_from or dt.date.min) <= (effective_from or dt.date.min):
             return depot.live_version
-        depot.live_version += 1
-        session.add(depot)
-        now_ms = time.time_ns() // 1_000_000
-        session.add(PlanRow(depot_id=depot_id, version=depot.live_version, published_ms=now_ms, body=body))
-        upsert(session, TruckRow, [{"truck_id": truck_id, "depot_id": depot_id} for truck_id in truck_ids])
-        enqueue(session, [plan])
-        return depot.live_version
+        _remember_leavers(session, Plan.model_validate_json(live.body), plan)
+    depot.live_version += 1
+    row = PlanRow(depot_id=depot_id, version=depot.live_version, published_ms=round(now.timestamp() * 1000), body=body)
+    row.origin, row.effective_from = origin, effective_from
+    session.add_all([depot, row])
+    # Rows that exist are left alone: whoever handles pings holds locks on them.
+    known = set(session.exec(select(TruckRow.truck_id).filter_by(depot_id=depot_id)))
+    session.add_all(TruckRow(truck_id=truck_id, depot_id=depot_id) for truck_id in sorted(set(truck_ids) - known))
+    enqueue(session, [plan])
+    return depot.live_version
+
+
+def _remember_leavers(session: Session, before: Plan, after: Plan) -> None:
+    """A customer that loses its territory may order again, and its orders need not say where it is."""
+    leavers = before.assignments.keys() - after.assignments.keys()
+    rows = [
+        {"depot_id": before.depot.id, "customer_id": customer.customer_id, "body": customer.model_dump_json()}
+        for customer in before.customers
+        if customer.customer_id in leavers
+    ]
+    upsert(session, NewCustomerRow, rows)
+
+
+def first_open_date(session: Session, plan: Plan, now: dt.datetime) -> dt.date:
+    """The first date whose cut-off is still to come, and on which no truck is known to have left."""
+    clocked = PublishedPlan(plan, version=0)
+    date = now.astimezone(clocked.timezone).date()
+    days = select(col(DayRow.date), DayRow.departures).where(DayRow.depot_id == plan.depot.id, DayRow.date >= date)
+    begun = {day for day, body in session.exec(days) if any_gone(body)}
+    while clocked.cutoff(date) <= now or date in begun:
+        date += dt.timedelta(days=1)
+    return date
 
 
 def live_versions(session: Session) -> dict[str, int]:

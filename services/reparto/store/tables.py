@@ -16,6 +16,7 @@ class PlanRow(SQLModel, table=True):
     published_ms: int = Field(sa_type=BigInteger)
     effective_from: dt.date | None = None
     """None for every date."""
+    origin: str = ""
     body: str
 
 

@@ -1,0 +1,29 @@
+"""How one plan differs from another."""
+
+from collections.abc import Mapping
+
+from reparto_schemas.plan import Plan
+from reparto_schemas.versions import PlanComparison, Reassignment
+
+
+def compare_plans(before: Plan, after: Plan, reasons: Mapping[str, str]) -> PlanComparison:
+    """`reasons` are by customer id."""
+    old, new = before.assignments, after.assignments
+    changes = [
+        Reassignment(customer_id=id_, before=old.get(id_), after=new.get(id_), reason=reasons.get(id_))
+        for id_ in sorted(old.keys() | new.keys())
+        if old.get(id_) != new.get(id_)
+    ]
+    old_ids, new_ids = ({territory.territory_id for territory in plan.territories} for plan in (before, after))
+    return PlanComparison(
+        territories_before=len(old_ids),
+        territories_after=len(new_ids),
+        territories_added=sorted(new_ids - old_ids),
+        territories_removed=sorted(old_ids - new_ids),
+        settings_changed=[name for name, value in after.depot if value != getattr(before.depot, name)],
+        pins_changed=sorted({id_ for id_, _ in before.pins.items() ^ after.pins.items()}),
+        stayed=len(old.items() & new.items()),
+        moved=[change for change in changes if change.before and change.after],
+        taken_in=[change for change in changes if not change.before],
+        let_go=[change for change in changes if not change.after],
+    )
