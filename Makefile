@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint format stack-up stack-down
+.PHONY: demo test lint format schemas stack-up stack-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
@@ -19,6 +19,9 @@ lint: .venv/dev
 format: .venv/dev
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
+
+schemas: .venv/dev
+	$(BIN)/python schemas/generate.py
 
 stack-up stack-down: stack-%: .venv/dev
 	@$(BIN)/python -m stack $*

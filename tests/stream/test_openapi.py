@@ -1,4 +1,4 @@
-"""schemathesis makes valid and invalid requests from our OpenAPI, and checks the replies against it."""
+"""schemathesis makes valid and invalid requests from our OpenAPI, and checks the replies against it. On PostgreSQL."""
 
 from contextlib import suppress
 
@@ -10,10 +10,13 @@ from hypothesis.errors import Unsatisfiable
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
+from reparto.store.plans import publish
 from reparto.store.tokens import Scope, Tokens
 from reparto.web.exposure import Exposure
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.pings import Ping
 from tests.services.inprocess import app_of
-from tests.services.town import DATE, MORNING, order, track
+from tests.services.town import DATE, MORNING, order, town, track
 
 KNOWN = {"customer_id": "w1", "depot_id": "main", "truck_id": "main-01", "date": DATE, "time": MORNING.isoformat()}
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
@@ -24,11 +27,12 @@ UNSTORABLE = ("a\0b", "a\ud800b")
 
 
 @pytest.fixture
-def contract(office):
-    office.send(order("a", "w1"))
-    office.ping(track([(-5, 60)] * 4))
+def contract(site):
+    publish(site.services.database, town())
+    site.services.take_orders([PlacedOrder(**order("a", "w1"))])
+    site.services.take_pings([Ping(**ping) for ping in track([(-5, 60)] * 4)])
     config = schemathesis.Config.from_dict({"seed": 0, "generation": {"allow-x00": True}})
-    app = app_of(office, Exposure(names=frozenset({"testserver"})))
+    app = app_of(site, Exposure(names=frozenset({"testserver"})))
     schema = schemathesis.openapi.from_asgi("/openapi.json", app, config=config)
 
     @schema.hook
@@ -43,8 +47,8 @@ def contract(office):
     return schema
 
 
-def test_no_request_gets_a_500_or_a_reply_that_the_schema_does_not_describe(office, contract):
-    headers = {"Authorization": "Bearer " + Tokens(office.services.database).create("fuzzer", [Scope.ADMIN])}
+def test_no_request_gets_a_500_or_a_reply_that_the_schema_does_not_describe(site, contract):
+    headers = {"Authorization": "Bearer " + Tokens(site.services.database).create("fuzzer", [Scope.ADMIN])}
     statuses = set()
     for operation in (result.ok() for result in contract.get_all_operations()):
         for mode in schemathesis.GenerationMode:
