@@ -20,8 +20,8 @@ NOW = dt.datetime(2026, 10, 1, tzinfo=dt.UTC)
 class Office:
     """The services on a real database, in the terms of the tests."""
 
-    def __init__(self, folder):
-        self.settings = Settings(data=folder, database_url=None, port=0)
+    def __init__(self, folder, database_url=None):
+        self.settings = Settings(data=folder, database_url=database_url, port=0)
         self.now = NOW
         self.services = Services(self.settings.database(), clock=lambda: self.now)
 
