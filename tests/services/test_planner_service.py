@@ -245,7 +245,13 @@ def test_plan_with_a_truck_too_many_is_not_published(night):
 )
 def test_what_counts_as_worse(new, live, is_worse):
     usual = Showing(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
-    assert bool(why_worse(usual._replace(**new), usual._replace(**live))) == is_worse
+    assert bool(why_worse(usual._replace(**new), usual._replace(**live), moved=0)) == is_worse
+
+
+def test_moving_many_customers_needs_a_gain_to_match():
+    live = Showing(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
+    assert why_worse(live._replace(driving_hours=690), live, moved=800)
+    assert not why_worse(live._replace(driving_hours=660), live, moved=800)
 
 
 def test_plan_from_scratch_takes_the_ids_of_the_territories_that_it_overlaps():

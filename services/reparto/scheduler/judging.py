@@ -6,7 +6,8 @@ from reparto.domain.month import Month
 from reparto.planner.replay import replay_month
 from reparto_schemas.plan import Plan
 
-HANDOVER_HOURS, SPARE_DAY_HOURS = 1, 8  # what each counts as, in hours of driving
+# What each counts as, in hours of driving.
+HANDOVER_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 8, 2 / 60
 NOISE = 0.01  # two searches for the same routes differ by less than this share
 SPARE_TOO_OFTEN = 0.25  # of the days; beyond it the spare truck is a regular one in all but name
 
@@ -34,16 +35,16 @@ def showing_of(plan: Plan, month: Month) -> Showing:
     return Showing(len(plan.territories), days, *counts, sum(route.driving_s for route in replay.routes) / 3600)
 
 
-def why_worse(new: Showing, live: Showing) -> str | None:
-    """Stops left out decide; then trucks; then driving, handovers and spare trucks together."""
+def why_worse(new: Showing, live: Showing, moved: int) -> str | None:
+    """Stops left out decide; then trucks; then driving, handovers, spare trucks and `moved` customers together."""
     if new.unserved != live.unserved:
         return "it leaves more stops out" if new.unserved > live.unserved else None
     if new.trucks > live.trucks:
         saved = live.spare_truck_days - new.spare_truck_days
         needed = saved > SPARE_TOO_OFTEN * live.days * (new.trucks - live.trucks)
         return None if needed else "it needs more trucks"
-    if new.trucks == live.trucks and _hours(new) > _hours(live) * (1 + NOISE):
-        return "it costs more in driving and handovers"
+    if new.trucks == live.trucks and _hours(new) + MOVE_HOURS * moved > _hours(live) * (1 + NOISE):
+        return "it costs more in driving, handovers and moved customers"
     return None
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from reparto.domain.comparison import compare_plans
 from reparto.domain.month import Month
 from reparto.domain.published import PublishedPlan
 from reparto.domain.result import PlanResult
@@ -127,8 +128,9 @@ class Scheduler:
         if plan.assignments == live.assignments:
             return Verdict("unchanged", "every customer keeps its territory")
         new, old = showing_of(plan, month), showing_of(live.content, month)
-        figures = f"over {days} days, {new}; the live plan: {old}"
-        if cause := why_worse(new, old):
+        moved = len(compare_plans(live.content, plan, {}).moved)
+        figures = f"{moved:,} customers move; over {days} days, {new}; the live plan: {old}"
+        if cause := why_worse(new, old, moved):
             return Verdict("worse", f"{cause}: {figures}")
         reasons = {change.customer_id: change.reason for change in result.changes or ()}
         return Verdict("waiting" if settings.planner_approval else "published", figures, plan, reasons)
