@@ -1,10 +1,13 @@
 import datetime as dt
 import json
+import random
+from collections import Counter
 
 import pytest
 
 from reparto.domain.published import PublishedPlan
 from reparto_schemas.topics import ROUTES
+from tests.services.test_dispatch import random_event
 from tests.services.town import DATE, MORNING, at, order, town, track
 
 WEST, EAST, SPARE = "main-01", "main-02", "main-spare-1"
@@ -181,6 +184,36 @@ def test_polish_finds_what_the_quick_search_missed_and_a_second_changes_nothing(
     before = office.outbox()
     office.send({"polish": True, "date": DATE})
     assert office.outbox() == before
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_whatever_happens_no_order_is_lost_and_no_departed_load_changes(office, seed):
+    rng, standing, loaded = random.Random(seed), {}, {}
+    for _ in range(80):
+        if (draw := rng.random()) < 0.05:
+            pins = {customer: town().assignments[customer] for customer in rng.sample(["w1", "w2", "e2"], 2)}
+            office.publish(
+                town(border_km=rng.choice([0, 5]), spare_trucks=rng.randrange(3)).model_copy(update={"pins": pins})
+            )
+        elif draw < 0.2:
+            office.send(word := departure(rng.choice([WEST, EAST, SPARE]), rng.random() < 0.5))
+            loaded = {truck: load for truck, load in loaded.items() if word["departed"] or truck != word["truck_id"]}
+        elif draw < 0.25:
+            office.send({"polish": True, "date": DATE})
+        else:
+            office.send(*(events := [random_event(rng) for _ in range(3)]))
+            standing |= {event["order_id"]: event for event in events}
+        day = office.day()
+        listed = Counter(id_ for route in day.routes for stop in route.stops for id_ in stop.order_ids)
+        listed.update(left.order_id for left in day.unserved)
+        assert listed == Counter(id_ for id_, event in standing.items() if event.get("date") == DATE)
+        for route in day.routes:
+            assert all((stop.limit is None) == (stop.usual_truck_id == route.truck_id) for stop in route.stops)
+            load = [
+                (stop.start, stop.weight_kg, sorted(stop.order_ids + stop.cancelled_order_ids)) for stop in route.stops
+            ]
+            assert not route.departed or loaded.setdefault(route.truck_id, load) == load
+        assert loaded.keys() <= {route.truck_id for route in day.routes}
 
 
 def test_departures_and_polish_over_http(api):

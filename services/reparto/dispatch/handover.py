@@ -16,6 +16,7 @@ from reparto_solver.problem import Limits, Stops, Travel
 # Rounds of the search: so many for each stop that is waiting or handed over, within a floor and a ceiling.
 LIVE_ROUNDS = (200, 1000, 5000)
 POLISH_ROUNDS = (1000, 4000, 30_000)
+SPARES_ONE_BY_ONE = 3  # a day that needs more gets all the spare trucks at once, each at a price
 
 
 def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
@@ -28,7 +29,8 @@ def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
     quick, thorough = (min(max(least, each * astray), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
     rounds = thorough if polish else quick
     in_use = sum(bool(loads.routes[truck_id]) for truck_id in search.spares)
-    for spares in range(max(0, in_use - spares_to_save, search.spares_by_load()), len(search.spares) + 1):
+    fewest = max(0, in_use - spares_to_save, search.spares_by_load())
+    for spares in range(fewest, min(len(search.spares), max(fewest, in_use) + SPARES_ONE_BY_ONE) + 1):
         if search.run(spares, rounds, may_leave_out=False):
             return
         # Calling out another truck is worth a second, longer look.
