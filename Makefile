@@ -1,14 +1,21 @@
 PYTHON ?= python3
+SHARED ?= ../shared
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint format schemas stack-up stack-down
+.PHONY: demo test bench lint format schemas stack-up stack-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
 
 test: .venv/dev
 	$(BIN)/pytest --ignore=tests/shared_data
+
+bench: .venv/dev
+	$(BIN)/python -m benchmarks.planner $(SHARED) build/bench
+	$(BIN)/python -m benchmarks.small $(SHARED)/data
+	$(BIN)/python -m benchmarks.robustness $(SHARED) build/bench
+	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04
 
 lint: .venv/dev
 	$(BIN)/ruff check .

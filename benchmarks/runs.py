@@ -1,5 +1,6 @@
 """Plans and replays for the benchmarks. Each is checked, and kept on disk so that a broken-off run can go on."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -98,3 +99,11 @@ def command(*arguments: object, **variables: str) -> Figures:
 
 def print_table(header: list[str], rows: list[list[Any]]) -> None:
     print("".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows)))
+
+
+def runs_from_arguments(description: str) -> Runs:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("shared", type=Path, help="the folder with data/ and check_plan.py")
+    parser.add_argument("out", type=Path, help="where plans and results are kept; empty it to measure again")
+    options = parser.parse_args()
+    return Runs(options.shared, options.out)

@@ -18,13 +18,13 @@ from reparto.planner.budget import Budget
 from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto_schemas.plan import Plan
+from reparto_solver.best.solve import solve_best
 from reparto_solver.exact.highs import solve_with_highs
 from reparto_solver.exact.solve import solve_exact, solve_with_either
-from reparto_solver.paper.solve import solve_paper
 
 EXACT_LIMIT_S = 60
 HEURISTIC_LIMIT_S = 3
-START_ITERATIONS = 30
+START_ITERATIONS = 10
 SOLOMON_UNIT_S = 12
 
 
@@ -46,11 +46,12 @@ def measure(plan: Plan, routes: list[Route]) -> tuple[int, float, float]:
 def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> Run:
     budget = Budget(None, START_ITERATIONS, None, Event(), 0)
     started, model = time.monotonic(), Model(month)
+    floor = prove_lower_bound(model).trucks
     proof = solve_exact(
         model.problem,
-        solve_paper(model.problem, budget, 0),
+        solve_best(model.problem, budget, 0, 1, floor),
         lambda: max(0, started + EXACT_LIMIT_S - time.monotonic()),
-        floor=prove_lower_bound(model).trucks,
+        floor=floor,
         loose=loose,
         solve=solve_with_highs if highs else solve_with_either,
     )

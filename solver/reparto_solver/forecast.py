@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reparto_solver.compiling import Floats, Ints
+from reparto_solver.compiling import Floats, Ints, Records
 from reparto_solver.problem import Problem
 
 DAY_SPREAD = 0.06  # of the logarithm of a day's size, around the real day that it takes after
@@ -94,18 +94,27 @@ class Widened(NamedTuple):
     known: Ints
 
 
+def imagine(problem: Problem, days: Days) -> Problem:
+    """The problem with the imagined days in place of its own."""
+    return _with_stops(problem, problem.stops[:1], days, 0).problem
+
+
 def widen(problem: Problem, days: Days) -> Widened:
+    return _with_stops(problem, problem.stops, days, problem.rules[0].days)
+
+
+def _with_stops(problem: Problem, known: Records, days: Days, first_day: int) -> Widened:
     extra, at = problem.stops[days.like], problem.stops[days.at]
     for field in ("x", "y", "z", "cell", "place", "earliest_s", "latest_s"):
         extra[field] = at[field]
     extra.service_s = np.minimum(extra.service_s, at.service_s)  # so that a truck could make the stop there
-    extra.day = problem.rules[0].days + days.day
+    extra.day = first_day + days.day
     extra.weight_kg, extra.volume_m3 = extra.weight_kg * days.scale, extra.volume_m3 * days.scale
-    stops = np.concatenate([problem.stops, extra], dtype=problem.stops.dtype).view(np.recarray)
+    stops = np.concatenate([known, extra], dtype=problem.stops.dtype).view(np.recarray)
     order = np.r_[0, np.argsort(stops["cell"][1:], kind="stable") + 1]
     cells, rules = problem.cells.copy(), problem.rules.copy()
     ends = np.searchsorted(stops["cell"][order][1:], np.arange(len(cells) + 1)) + 1
     cells.first_stop, cells.end_stop = ends[:-1], ends[1:]
-    rules.days += len(days.after)
+    rules.known_days, rules.days = first_day, first_day + len(days.after)
     wide = problem._replace(cells=cells, stops=stops[order], rules=rules)
-    return Widened(wide, np.argsort(order)[: len(problem.stops)])
+    return Widened(wide, np.argsort(order)[: len(known)])

@@ -14,18 +14,23 @@ REORDERING_ROUNDS = 300
 HANDOVER_ROUNDS = 3000
 
 
-def rehearse(problem: Problem, owner: Ints, spare_trucks: int) -> Counter[str]:
-    """Totals over the problem's imagined days: `stops`, `infeasible` truck-days, `handed_over`, `spare`, `unserved`."""
+def route_at_home(problem: Problem, owner: Ints) -> Solution:
+    """Each day's stops on their usual trucks, whether they fit or not."""
     owner = np.unique(owner, return_inverse=True)[1]
     search = make_search(problem, make_solution(problem, owner.max() + 1), 0)
     assign(search, owner)
     for territory in range(owner.max() + 1):
         reorder_routes(search, territory, REORDERING_ROUNDS, True)
-    known = problem.rules[0].known_days
-    violated = search.solution.routes.violation_s[:, known:] > 0
-    totals = Counter(stops=int((problem.stops.day[1:] >= known).sum()), infeasible=int(violated.sum()))
-    for day in violated.any(axis=0).nonzero()[0] + known:
-        totals += _hand_over(problem, search.solution, day, spare_trucks)
+    return search.solution
+
+
+def rehearse(problem: Problem, owner: Ints, spare_trucks: int) -> Counter[str]:
+    """Totals over the problem's days: `stops`, `infeasible` truck-days, `handed_over`, `spare` and `unserved`."""
+    solution = route_at_home(problem, owner)
+    violated = solution.routes.violation_s > 0
+    totals = Counter(stops=len(problem.stops) - 1, infeasible=int(violated.sum()))
+    for day in violated.any(axis=0).nonzero()[0]:
+        totals += _hand_over(problem, solution, day, spare_trucks)
     return totals
 
 

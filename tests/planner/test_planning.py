@@ -254,3 +254,15 @@ def test_an_overloaded_territory_gives_up_one_customer_and_says_why():
     (move,) = plan(heavier, start_from=before, pins={}).moves
     assert move.from_territory_id == before.assignments["c0"]
     assert move.reason == f"relief: {move.from_territory_id} ran out of weight on 2026-03-02"
+
+
+def test_a_tight_fleet_is_told_what_more_trucks_would_buy(tmp_path):
+    rng, month = np.random.default_rng(0), month_at(GRID)
+    days = [(MONDAY + dt.timedelta(day), rng.choice(list(month.customers), 18, replace=False)) for day in range(5)]
+    orders = [Order(f"{date}{id_}", id_, date, 150) for date, ids in days for id_ in ids]
+    result = plan(replace(month, orders=orders), iterations=200)
+    fleet, (tight, roomy) = len(result.plan.territories), result.risks[:2]
+    assert (tight.trucks, roomy.trucks) == (fleet, fleet + 1)
+    assert tight.handed_over >= tight.infeasible_truck_days > 2 * roomy.infeasible_truck_days
+    save_plan(result, tmp_path / "plan")
+    assert f"{fleet + 1} trucks" in (tmp_path / "plan/report.html").read_text()

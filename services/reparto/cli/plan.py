@@ -1,5 +1,6 @@
 """`reparto plan`."""
 
+import gc
 import signal
 import sys
 import time
@@ -59,7 +60,7 @@ def run_plan(
 ) -> "PlanResult":
     """Plan with a progress display, write the folder and sum it up. `settings` are those of `plan_month`."""
     started = time.monotonic() - before_s - EXIT_S
-    with _stop_on_ctrl_c() as stop:
+    with _stop_on_ctrl_c() as stop, _collecting_seldom():
         from reparto.cli.progress import show_progress
         from reparto.files.month import read_month
         from reparto.files.pins import read_pins
@@ -88,11 +89,23 @@ def run_plan(
         print(f"Customers moved: {len(result.moves):,}; see {out / 'changes.csv'}")
     for risk in result.risks:
         print(
-            f"With {risk.trucks} trucks, expect in a month: {risk.handed_over:,.0f} stops handed over, "
+            f"With a fleet of {risk.trucks}, expect in a month: {risk.handed_over:,.0f} stops handed over, "
             f"{risk.spare_truck_days:,.1f} spare truck-days"
         )
     print(f"Report: {out / 'report.html'}")
     return result
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Loading numba and a month makes many objects and little garbage, so look for garbage seldom."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

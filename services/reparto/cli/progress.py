@@ -13,7 +13,7 @@ LOG_EVERY_S = 2.0
 
 
 def _describe(progress: Progress) -> str:
-    fleet = "Searching" if progress.trucks is None else f"{progress.trucks} trucks so far"
+    fleet = "Searching" if progress.trucks is None else f"Trucks so far: {progress.trucks}"
     if progress.seconds_left is None:
         return f"{fleet}, {progress.spent:.0%} done"
     return f"{fleet}, {progress.seconds_left:.0f} s left"

@@ -10,14 +10,15 @@ from reparto.planner.budget import Budget
 from reparto.planner.model import Model
 from reparto.planner.searching import Request
 from reparto_solver.best.solve import solve_larger
-from reparto_solver.forecast import Forecast, widen
+from reparto_solver.forecast import Forecast, imagine
 from reparto_solver.problem import Problem
-from reparto_solver.rehearsal import rehearse
+from reparto_solver.rehearsal import rehearse, route_at_home
 from reparto_solver.snapshots import Snapshot, fleet_of
 
 SHORTEST_LIMIT_S = 20  # with less, all the time goes to the plan itself
 SEARCH_SHARE, LARGER_SHARE = 0.78, 0.08  # of the limits; the rest is for rehearsing
 EXTRA_TRUCKS = 2
+PROBING_DAYS = 3  # the heaviest, each imagined so many times
 DAYS_A_MONTH = 30.4
 MOST_MONTHS = 6
 FIRST_ROUND_S = 3e-4  # for each stop of a month, until a round has been timed
@@ -28,7 +29,11 @@ def weigh_fleets(model: Model, found: Snapshot, budget: Budget, request: Request
     if request.forecast is None:
         return []
     plans = [found]
+    heaviest = np.argsort(request.forecast.work)[-PROBING_DAYS:].repeat(PROBING_DAYS)
+    probe = imagine(model.problem, request.forecast.draw(heaviest, np.random.default_rng(0)))
     for extra in range(1, EXTRA_TRUCKS + 1):
+        if not route_at_home(probe, found.owner).routes.violation_s.any():
+            break  # another truck would buy nothing
         budget.release(SEARCH_SHARE + LARGER_SHARE * extra / EXTRA_TRUCKS)
         if budget.spend(None) >= 1 or fleet_of(found) == len(found.owner):
             break
@@ -60,7 +65,7 @@ def _estimate(
             began_s, problems = budget.seconds, []
             for _ in range(min(request.threads, MOST_MONTHS)):
                 after = lightest_first[((np.arange(days) + rng.random()) * len(model.dates) / days).astype(int)]
-                problems.append(widen(model.problem, forecast.draw(after, rng)).problem)
+                problems.append(imagine(model.problem, forecast.draw(after, rng)))
             months += pool.map(run_month, problems)
             round_s = 1.5 * (budget.seconds - began_s)
             budget.report()

@@ -14,9 +14,9 @@ from reparto_solver.problem import Problem
 from reparto_solver.snapshots import Snapshot, blank_snapshot, load_snapshot, take_snapshot
 from reparto_solver.state import make_search, make_solution
 
-# An epoch is what a thread does between meetings. It is counted in work, about 10 ns a unit, and not in time, so
+# An epoch is what a thread does between meetings. It is counted in work, some 20 ns a unit, and not in time, so
 # that threads finish together and a run can be repeated.
-EPOCH_WORK = 3_000_000
+EPOCH_WORK = 1_500_000
 EPOCH_SWEEPS = 200
 KEPT_PRICE = 0.3  # the share of its prices that a route keeps at a new start, since they tell what is tight
 

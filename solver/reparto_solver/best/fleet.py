@@ -9,7 +9,7 @@ import numpy as np
 from reparto_solver.assigning import reorder_late_routes
 from reparto_solver.best.annealer import Annealer, Crew
 from reparto_solver.best.layout import Layouts
-from reparto_solver.best.recipes import FITTING, Recipe
+from reparto_solver.best.recipes import FITTING, INSISTING, Recipe
 from reparto_solver.budget import Budget
 from reparto_solver.compiling import Ints, Records
 from reparto_solver.problem import NOBODY, Problem
@@ -49,8 +49,8 @@ class FleetSearch:
         self.layouts = Layouts(problem, self.rng)
         self._miss: Annealer | None = None  # the least violated attempt of the last race
 
-    def start(self, owner: Ints, routes: Snapshot | None = None) -> Annealer:
-        return Annealer(self.problem, self.layouts.mend(owner), self._recipe, self._crew.next_seed(), routes)
+    def start(self, owner: Ints, routes: Snapshot | None = None, recipe: Recipe | None = None) -> Annealer:
+        return Annealer(self.problem, self.layouts.mend(owner), recipe or self._recipe, self._crew.next_seed(), routes)
 
     def first_plan(self, owner: Ints, budget: Budget, *, routes: Snapshot | None = None, tries: int = 0) -> Snapshot:
         """Any feasible plan. With `tries`, trucks are added one by one, each after so many failures a thread.
@@ -145,8 +145,9 @@ class FleetSearch:
                     attempts[lane] = _Attempt(next_start())
 
     def _copies(self, annealer: Annealer) -> Callable[[], Annealer]:
+        """Starts from one solution. Once one has failed, the next ones mind less whom they move."""
         routes = annealer.snapshot()
-        return lambda: self.start(routes.owner, routes)
+        return lambda: self.start(routes.owner, routes, INSISTING if self._miss else None)
 
     def _redraw_sorest(self, miss: Annealer) -> Annealer:
         """Cut a violated territory and up to three neighbours anew."""

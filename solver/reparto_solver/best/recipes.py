@@ -33,7 +33,7 @@ class Recipe:
 
     first_will_do: bool = False  # stop at the first feasible solution
     patience: int = 300  # sweeps in which an attempt at feasibility must make progress
-    idle_rounds: float = 3  # for each truck, after which refining ends
+    idle_rounds: int = 3  # for each territory that may gain, after which refining ends
     cooling: float = 1  # the heat at the end, as a share of that at the start
 
     def scaled(self, unit_s: float) -> Records:
@@ -46,5 +46,8 @@ class Recipe:
 FITTING = Recipe(first_will_do=True)
 SHAPING = Recipe(heat=5, raggedness=1.8, compactness=30, floor=15, ceiling=50_000, decay=0.997, largest_patch=10)
 REFINING = replace(SHAPING, heat=3, cooling=0.2, risk=30, rise=1.15, decay=0.995, rent=0.3)
-ADAPTING = replace(FITTING, upheaval=100, rise=1.05, ceiling=100_000, rent=0.1, rounds=30, patience=500)
-SETTLING = replace(ADAPTING, first_will_do=False, rise=1.1, idle_rounds=1)
+ADAPTING = replace(
+    FITTING, upheaval=100, compactness=20, raggedness=1.5, rise=1.05, ceiling=100_000, rent=0.1, rounds=30
+)
+INSISTING = replace(ADAPTING, upheaval=30, rise=1.2, rent=0.7, rounds=8)
+SETTLING = replace(ADAPTING, first_will_do=False, rise=1.15, idle_rounds=2)

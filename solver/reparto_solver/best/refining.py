@@ -30,7 +30,9 @@ def refine(problem: Problem, plan: Snapshot, recipe: Recipe, crew: Crew, budget:
     layouts, plan = Layouts(problem, rng), Snapshot(*(array.copy() for array in plan))
     lanes = [Annealer(problem, plan.owner, recipe, crew.next_seed(), plan) for _ in range(crew.threads)]
     odds, idle, trucks = lanes[0].compactness() ** 3, 0, fleet_of(plan)
-    while trucks > 1 and idle < recipe.idle_rounds * trucks and (progress := budget.spend(trucks)) < 1:
+    if recipe.upheaval:  # only where someone has moved is there anything to win back
+        odds = np.bincount(plan.owner, problem.cells.settled * (problem.cells.home != plan.owner)).astype(float)
+    while trucks > 1 and idle < recipe.idle_rounds * np.count_nonzero(odds) and (progress := budget.spend(trucks)) < 1:
         groups = _draw_groups(layouts, plan.owner, odds.copy(), crew.threads, rng)
         working = lanes[: len(groups)]
         for lane, group in zip(working, groups, strict=True):
@@ -46,20 +48,22 @@ def refine(problem: Problem, plan: Snapshot, recipe: Recipe, crew: Crew, budget:
                 stops = cells[problem.stops.cell]
                 plan.owner[cells] = lane.best.owner[cells]
                 plan.previous[stops], plan.next[stops] = lane.best.previous[stops], lane.best.next[stops]
-                idle = 0 if lane.best_cost < (1 - REAL_GAIN) * cost else idle
+                worth_going_on = max(REAL_GAIN * cost, recipe.upheaval * lane.unit_s / 2)
+                idle = 0 if lane.best_cost < cost - worth_going_on else idle
     return plan
 
 
 def _draw_groups(layouts: Layouts, owner: Ints, odds: Floats, count: int, rng: np.random.Generator) -> list[list[int]]:
     """Up to `count` separate groups of adjacent territories. `odds` say which start one."""
     groups: list[list[int]] = []
+    taken = np.zeros(len(odds), bool)
     while len(groups) < count and odds.any():
         group = [int(rng.choice(len(odds), p=odds / odds.sum()))]
         for _ in range(rng.integers(1, LARGEST_GROUP)):
             others = layouts.neighbours(owner, group)
-            if len(others := others[odds[others] > 0]):
+            if len(others := others[~taken[others]]):
                 group.append(int(rng.choice(others)))
-        odds[group] = 0
+        odds[group], taken[group] = 0, True
         groups += [group] * (len(group) > 1)
     return groups
 

@@ -15,7 +15,7 @@ from reparto_solver.problem import Problem
 from reparto_solver.snapshots import Snapshot
 
 ROUNDS = 1000  # on a late route, before anyone is moved because of it
-TRIES = 3  # for each thread, before a truck is added
+TRIES = 4  # for each thread, before a truck is added
 
 
 class Adapted(NamedTuple):
@@ -39,4 +39,4 @@ def solve_warm(problem: Problem, budget: Budget, seed: int, threads: int, trucks
         if trucks:
             plan = fleet.resize(fleet.shrink(plan, trucks, Portion(budget, 0.8), give_up=False), trucks, budget)
         plan = refine(fleet.problem, plan, SETTLING, crew, budget)
-        return Adapted(shorten_routes(problem, plan, budget, seed, passes=2), before.owner, start.solution.routes)
+        return Adapted(shorten_routes(problem, plan, budget, seed, passes=1), before.owner, start.solution.routes)

@@ -1,0 +1,172 @@
+"""The planner's fleets, shapes and speed, as Markdown: `python -m benchmarks.planner SHARED OUT`."""
+
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from threading import Event
+
+from benchmarks.reference import compare_driving
+from benchmarks.runs import Figures, Runs, command, print_table, runs_from_arguments
+from reparto import plan_month, read_month
+from reparto.example import write_example
+
+SEEDS = range(5)
+MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 15}  # and a fleet to time the threads to
+OTHER_MONTHS = ("region/2026-04", "region/2026-05", "region/2026-06", "metro/2026-04", "iowa/2022-04", "bosnia/2026-03")
+PAPER_S = 600
+THREAD_SEEDS = range(11)
+
+
+def default_plans(runs: Runs, month: str) -> list[Figures]:
+    return [runs.plan(month, "--seed", seed) for seed in (SEEDS if month in MAIN_MONTHS else SEEDS[:1])]
+
+
+def trucks_at(plan: Figures, seconds: float) -> int:
+    return min(trucks for at_s, trucks in plan["trucks_by_second"] if at_s <= seconds)
+
+
+def seconds_to(plan: Figures, fleet: int) -> float:
+    return min((at_s for at_s, trucks in plan["trucks_by_second"] if trucks <= fleet), default=float("inf"))
+
+
+def fleets(runs: Runs) -> None:
+    rows = []
+    for month in (*MAIN_MONTHS, *OTHER_MONTHS):
+        plans = default_plans(runs, month)
+        rows.append(
+            [
+                month,
+                plans[0]["lower_bound"],
+                median(trucks_at(plan, 10) for plan in plans),
+                ", ".join(str(plan["territories"]) for plan in plans),
+                f"{median(seconds_to(plan, plan['territories']) for plan in plans):.1f}",
+                f"{median(plan['mean_compactness'] for plan in plans):.2f}",
+                f"{median(plan['driving_hours'] for plan in plans):,.0f}",
+                f"{max(plan['wall_s'] for plan in plans):.1f}",
+                f"{max(plan['peak_mb'] for plan in plans):.0f}",
+            ]
+        )
+    header = ["Month", "Bound", "Trucks at 10 s", "At the end, by seed", "Found at, s", "Compactness", "Driving, h"]
+    print_table([*header, "Longest run, s", "Most memory, MB"], rows)
+
+
+def against_the_paper(runs: Runs) -> None:
+    """The columns of the paper's Table 4."""
+    rows = []
+    for month in MAIN_MONTHS:
+        paper, plans = runs.paper(month, PAPER_S), default_plans(runs, month)
+        matched_s = median(seconds_to(plan, paper["territories"]) for plan in plans)
+        rows.append(
+            [
+                month,
+                trucks_at(paper, 60),
+                *(paper["territories"], f"{paper['driving_hours']:,.0f}", paper["mean_compactness"]),
+                f"{seconds_to(paper, paper['territories']):.0f}",
+                f"{matched_s:.1f}",
+                f"{median(plan['driving_hours'] for plan in plans) / paper['driving_hours'] - 1:+.1%}",
+            ]
+        )
+    paper_columns = ["NV, 1 min", "NV, 10 min", "TT, h", "ACR", "CPU to that NV, s"]
+    print_table(["Month", *(f"paper {name}" for name in paper_columns), "best to that NV, s", "best ΔTT"], rows)
+
+
+def plot(runs: Runs) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(1, len(MAIN_MONTHS), figsize=(11, 3.3), layout="constrained")
+    for panel, month in zip(axes, MAIN_MONTHS, strict=True):
+        plans = default_plans(runs, month)
+        lines = [(plan, "#1769aa", "-", "best") for plan in plans] + [
+            (runs.paper(month, PAPER_S), "#c2410c", "--", "paper")
+        ]
+        for number, (plan, colour, style, label) in enumerate(lines):
+            seconds, trucks = zip(*plan["trucks_by_second"], (plan["wall_s"], plan["territories"]), strict=True)
+            shown = label if number in (0, len(plans)) else None
+            panel.step(seconds, trucks, where="post", color=colour, linestyle=style, alpha=0.7, label=shown)
+        panel.axhline(plans[0]["lower_bound"], color="grey", linestyle=":", label="lower bound")
+        panel.set(
+            title=month, xscale="log", xlim=(0.3, PAPER_S), ylim=(11, 24), yticks=range(12, 25, 2), xlabel="Seconds"
+        )
+        panel.xaxis.set_major_formatter("{x:g}")
+        panel.spines[["top", "right"]].set_visible(False)
+    axes[0].set_ylabel("Trucks")
+    axes[0].legend(frameon=False)
+    figure.savefig(runs.out / "trucks-by-time.png", dpi=110)
+
+
+def driving(runs: Runs) -> None:
+    rows = []
+    for month in MAIN_MONTHS:
+        folder = Path(default_plans(runs, month)[0]["folder"])
+        found = runs.kept(f"driving {month}", partial(compare_driving, runs.month(month), folder))
+        rows.append([month, found["routes"], found["solved"], f"{found['ours_s'] / found['pyvrp_s']:.4f}"])
+    print_table(["Month", "Truck-days", "Feasible in PyVRP", "Our driving ÷ PyVRP's"], rows)
+
+
+def threads(runs: Runs) -> None:
+    def race(name: str, fleet: int) -> Figures:
+        month, times = read_month(runs.month(name)), {"1": [], "2": []}
+        plan_month(month, iterations=1, robust=False)
+        for seed in THREAD_SEEDS:
+            for count, seconds in times.items():
+                stop = Event()
+                run = plan_month(
+                    month,
+                    seed=seed,
+                    threads=int(count),
+                    stop=stop,
+                    on_progress=lambda progress, stop=stop: stop.set() if (progress.trucks or 1e9) <= fleet else None,
+                ).run
+                reached = seconds_to({"trucks_by_second": run.trucks_by_second}, fleet)
+                seconds.append(reached - run.trucks_by_second[0][0])
+        return times
+
+    rows = []
+    for month, fleet in MAIN_MONTHS.items():
+        one, two = map(median, runs.kept(f"threads {month}", partial(race, month, fleet)).values())
+        rows.append([month, fleet, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}"])
+    print_table(["Month", "Trucks", "One thread, s", "Two, s", "Ratio"], rows)
+
+
+def scale(runs: Runs) -> None:
+    rows = []
+    for name, settings in {"18,000 customers": {"customers": 18_000, "months": 1}, "A year": {"months": 12}}.items():
+        folder = runs.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
+        if not folder.exists():
+            with TemporaryDirectory() as scratch:
+                _join_months(write_example(Path(scratch), **settings), folder)
+        plan = runs.plan(folder)
+        figures = [f"{plan[key]:,.0f}" for key in ("customers", "orders", "lower_bound", "territories")]
+        rows.append([name, *figures, plan["mean_compactness"], f"{plan['wall_s']:.0f}", f"{plan['peak_mb']:.0f}"])
+    print_table(["History", "Customers", "Orders", "Bound", "Trucks", "Compactness", "Seconds", "MB"], rows)
+
+
+def _join_months(months: list[Path], folder: Path) -> None:
+    """Into one folder, as the checker reads only one."""
+    folder.mkdir(parents=True)
+    (folder / "depot.toml").write_bytes((months[0] / "depot.toml").read_bytes())
+    for name in ("customers.csv", "orders.csv"):
+        lines = (line for month in months for line in (month / name).read_bytes().splitlines(keepends=True))
+        (folder / name).write_bytes(b"".join({line.partition(b",")[0]: line for line in lines}.values()))
+
+
+def start_up(runs: Runs) -> None:
+    def measure() -> Figures:
+        with TemporaryDirectory() as scratch:
+            words = ("plan", runs.month("small/R101"), "--out", Path(scratch) / "plan", "--iterations", 5)
+            first, *later = (command(*words, NUMBA_CACHE_DIR=scratch)["wall_s"] for _ in range(6))
+        return {"first_s": first, "later_s": median(later)}
+
+    found = runs.kept("start-up", measure)
+    print_table(["First run, s", "Later runs, s"], [[f"{found['first_s']:.1f}", f"{found['later_s']:.2f}"]])
+
+
+def main() -> None:
+    runs = runs_from_arguments(__doc__)
+    for section in (fleets, against_the_paper, plot, driving, threads, scale, start_up):
+        section(runs)
+
+
+if __name__ == "__main__":
+    main()
