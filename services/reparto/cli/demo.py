@@ -7,7 +7,7 @@ from reparto.cli.simulate import play_orders, play_pings
 from reparto.errors import RepartoError
 
 FOLDER = Path("reparto-demo")
-TIME_LIMIT_S = 15
+TIME_LIMIT_S = 25
 
 
 def demo() -> None:

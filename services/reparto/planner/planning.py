@@ -19,7 +19,7 @@ from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto.planner.report import render_report
 from reparto.planner.searching import Request, search_best
-from reparto.planner.trade import SEARCH_SHARE, SHORTEST_LIMIT_S, weigh_fleets
+from reparto.planner.trade import SEARCH_SHARE, has_time_to_weigh, weigh_fleets
 from reparto_schemas.plan import Plan
 from reparto_solver.paper.solve import solve_paper
 
@@ -67,7 +67,7 @@ def plan_month(
         continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None
         forecast = model.forecast() if method == "best" and robust and not start_from else None
         request = Request(seed, threads, trucks, forecast)
-        weighing = forecast is not None and (time_limit_s or math.inf) >= SHORTEST_LIMIT_S
+        weighing = forecast is not None and has_time_to_weigh(model, time_limit_s)
         budget.release(SEARCH_SHARE if weighing else 1)
         if method == "exact":
             found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)

@@ -1,5 +1,6 @@
 """What each extra truck would buy: plans of the next few sizes, rehearsed on days that no search has seen."""
 
+import math
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,13 +16,17 @@ from reparto_solver.problem import Problem
 from reparto_solver.rehearsal import rehearse, route_at_home
 from reparto_solver.snapshots import Snapshot, fleet_of
 
-SHORTEST_LIMIT_S = 20  # with less, all the time goes to the plan itself
 SEARCH_SHARE, LARGER_SHARE = 0.78, 0.08  # of the limits; the rest is for rehearsing
 EXTRA_TRUCKS = 2
 PROBING_DAYS = 3  # the heaviest, each imagined so many times
 DAYS_A_MONTH = 30.4
 MOST_MONTHS = 6
 FIRST_ROUND_S = 3e-4  # for each stop of a month, until a round has been timed
+
+
+def has_time_to_weigh(model: Model, time_limit_s: float | None) -> bool:
+    """If not, all the time goes to the plan itself."""
+    return (time_limit_s or math.inf) * (1 - SEARCH_SHARE - LARGER_SHARE) > _first_round_s(model)
 
 
 def weigh_fleets(model: Model, found: Snapshot, budget: Budget, request: Request) -> list[FleetRisk]:
@@ -45,21 +50,28 @@ def weigh_fleets(model: Model, found: Snapshot, budget: Budget, request: Request
     return _estimate(model, request.forecast, plans, budget, request)
 
 
+def _months_of(model: Model) -> float:
+    """A history of about a month is one, however many days at its ends had no orders."""
+    span_days = (model.dates[-1] - model.dates[0]).days + 1
+    return 1 if 21 <= span_days <= 35 else max(span_days, 7) / DAYS_A_MONTH
+
+
+def _first_round_s(model: Model) -> float:
+    return FIRST_ROUND_S * len(model.stops) / _months_of(model)
+
+
 def _estimate(
     model: Model, forecast: Forecast, plans: list[Snapshot], budget: Budget, request: Request
 ) -> list[FleetRisk]:
     """Rehearse whole months under each plan while time lasts. All plans meet the same days."""
     rng = np.random.default_rng([request.seed % 2**64, 1])
-    span_days = (model.dates[-1] - model.dates[0]).days + 1
-    # A folder of about a month is one, however many days at its ends had no orders.
-    months_of_history = 1 if 21 <= span_days <= 35 else max(span_days, 7) / DAYS_A_MONTH
-    days, lightest_first = max(1, round(len(model.dates) / months_of_history)), np.argsort(forecast.work)
+    days, lightest_first = max(1, round(len(model.dates) / _months_of(model))), np.argsort(forecast.work)
 
     def run_month(problem: Problem) -> list[Counter[str]]:
         return [rehearse(problem, plan.owner, model.month.depot.spare_trucks) for plan in plans]
 
     months: list[list[Counter[str]]] = []
-    round_s = FIRST_ROUND_S * len(model.stops) / months_of_history
+    round_s = _first_round_s(model)
     with ThreadPoolExecutor(request.threads) as pool:
         while len(months) < MOST_MONTHS and budget.has_left(round_s):
             began_s, problems = budget.seconds, []

@@ -14,7 +14,7 @@ from reparto_solver.snapshots import Snapshot, fleet_of
 
 FLEET_SHARE = 0.35  # of the budget, at most
 SHAPING_SHARE = 0.75  # of the rest, at most
-MOST_RESHAPED = 40  # a larger fleet is too seldom feasible all at once
+LARGE = 40_000  # stops, from which there is no time to reshape, and the fleet gets that share too
 IMAGINED_STOPS, MOST_IMAGINED_DAYS = 25_000, 80
 BUSY = 0.9  # imagined days grow until they use this share of the trucks, so that a roomy fleet is balanced too
 
@@ -34,14 +34,16 @@ def solve_best(
     With a forecast, the territories also leave room for days that the history does not show.
     """
     with Crew(threads, seed) as crew:
-        fleet = FleetSearch(problem, crew)
+        fleet, large = FleetSearch(problem, crew), len(problem.stops) > LARGE
         floor = max(trucks or floor, len(set(problem.cells.pin.tolist()) - {NOBODY}))
         plan = fleet.first_plan(fleet.layouts.fresh(floor), Portion(budget, FLEET_SHARE))
-        plan = fleet.shrink(plan, floor, Portion(budget, 0.9 if trucks else FLEET_SHARE), give_up=not trucks)
+        plan = fleet.shrink(
+            plan, floor, Portion(budget, 0.9 if trucks else 0.8 if large else FLEET_SHARE), give_up=not trucks
+        )
         if trucks:
             plan = fleet.resize(plan, trucks, Portion(budget, 0.5))
         problem = fleet.problem
-        if 1 < fleet_of(plan) <= MOST_RESHAPED:
+        if fleet_of(plan) > 1 and not large:
             plan = reshape(problem, plan, crew, Portion(budget, SHAPING_SHARE))
         if forecast:
             plan = refine_for(_imagine(fleet, plan, forecast), plan, REFINING, crew, budget)
