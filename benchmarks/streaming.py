@@ -41,17 +41,28 @@ def measure(stack: Stack, company: Company, parts: list[str], load: float | None
         figures = f"{len(seconds)} alerts at {load:,.0f} pings a second; median {np.median(seconds):.2f} s"
         yield "Ping to alert, p99", figures, f"{np.percentile(seconds, 99):.2f} s"
     if "orders" in parts:
-        with opened(stack, company) as site:
-            ours_s, day = orders.dispatch_s(site, company)
-        theirs_s = orders.pyvrp_s(company)
-        routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
-        figures = f"{routed:,} routed and {len(day.unserved)} unserved in {ours_s:.2f} s against {theirs_s:.2f} s"
-        yield "A day's orders, against PyVRP", figures, f"{ours_s / theirs_s:.2f} of its time"
+        yield from _against_pyvrp(stack, company)
     if "memory" in parts:
         with opened(stack, company) as site:
             samples = pings.memory_mb(site, company)
         figures = ", ".join(f"{mb:.0f} MB at {count:,}" for count, mb in samples)
         yield "Memory, last day against first", figures, f"{samples[-1][1] / samples[0][1]:.2f}"
+
+
+def _against_pyvrp(stack: Stack, company: Company) -> Iterator[tuple[str, str, str]]:
+    for workers in (1, 2):
+        with opened(stack, company) as site:
+            ours_s, day = orders.dispatch_s(site, company, workers)
+        routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
+        done = f"{routed:,} routed and {len(day.unserved)} unserved in {ours_s:.2f} s"
+        fleets = {
+            "as many trucks": [sum(route.depot_id == plan.depot.id for route in day.routes) for plan in company.plans],
+            "every spare": [len(plan.territories) + plan.depot.spare_trucks for plan in company.plans],
+        }
+        for name, trucks in fleets.items():
+            theirs_s = orders.pyvrp_s(company, trucks)
+            figures = f"{done}, against {theirs_s:.2f} s with {sum(trucks)} trucks"
+            yield f"Orders on {workers} of 2 cores; PyVRP with {name}", figures, f"{ours_s / theirs_s:.2f} of its time"
 
 
 def main() -> None:

@@ -59,6 +59,10 @@ class Process(subprocess.Popen[bytes]):
         lines = httpx.get(f"{self.url()}/metrics", trust_env=False, timeout=60).text.splitlines()
         return {name: float(value) for name, _, value in (line.rpartition(" ") for line in lines if line[0] != "#")}
 
+    def partitions(self) -> int:
+        """How many a worker holds."""
+        return sum(name.startswith("reparto_consumer_lag") for name in self.metrics())
+
 
 class Site:
     def __init__(self, stack_settings: dict[str, str], logs: Path, partitions: int = 12) -> None:

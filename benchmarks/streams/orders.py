@@ -14,21 +14,22 @@ from reparto.stream.sender import Record
 from reparto.travel.straight import travel_s
 from reparto_schemas import topics
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Plan
 from reparto_schemas.routes import DayRoutes, TruckRoute
 from stack.site import Site, wait_for
 
 
-def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
+def dispatch_s(site: Site, company: Company, workers: int) -> tuple[float, DayRoutes]:
     """From sending the first order until the last is committed on a route."""
     date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
     orders = company.orders(date)
     records = [Record(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
-    site.start("worker", "--role", "dispatch").url()
+    running = [site.start("worker", "--role", "dispatch") for _ in range(workers)]
+    share = site.broker.settings.partitions // workers
+    wait_for(lambda: all(worker.partitions() == share for worker in running), "the workers to share the partitions")
     site.settle()
     started = time.monotonic()
     site.send(records)
-    wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders")
+    wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders", 0.02)
     seconds = time.monotonic() - started
     day = site.services.views.day(date, None)
     routed = [name for route in day.routes for stop in route.stops for name in stop.order_ids]
@@ -39,11 +40,11 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     return seconds, day
 
 
-def pyvrp_s(company: Company) -> float:
-    """Solving alone, one day after another, with the same trucks and spares and no territories."""
+def pyvrp_s(company: Company, fleets: list[int]) -> float:
+    """Solving alone, one day after another, with so many trucks and no territories."""
     seconds = 0.0
-    for plan, stops in zip(company.plans, company.days, strict=True):
-        problem = _problem(plan, stops)
+    for plan, stops, fleet in zip(company.plans, company.days, fleets, strict=True):
+        problem = _problem(plan.depot, stops, fleet)
         started = time.monotonic()
         result = pyvrp.solve(problem, MultipleCriteria([FirstFeasible(), MaxRuntime(60)]), collect_stats=False)
         seconds += time.monotonic() - started
@@ -64,8 +65,7 @@ def _is_feasible(depot: Depot, route: TruckRoute) -> bool:
     return fits and clock_s + int(travel_s(depot, place, (depot.lat, depot.lon))) <= depot.closes
 
 
-def _problem(plan: Plan, stops: list[Stop]) -> pyvrp.ProblemData:
-    depot = plan.depot
+def _problem(depot: Depot, stops: list[Stop], fleet: int) -> pyvrp.ProblemData:
     places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
     table_s = travel_s(depot, places[:, None], places[None, :])
     sizes = 2 if depot.capacity_m3 else 1
@@ -80,7 +80,7 @@ def _problem(plan: Plan, stops: list[Stop]) -> pyvrp.ProblemData:
         for number, stop in enumerate(stops, 1)
     ]
     trucks = pyvrp.VehicleType(
-        len(plan.territories) + depot.spare_trucks,
+        fleet,
         [round(depot.capacity_kg), round((depot.capacity_m3 or 0) * 1000)][:sizes],
         tw_early=depot.opens,
         tw_late=depot.closes,

@@ -1,6 +1,7 @@
 """A worker: the Faust agents of its roles, the outbox's relay, and a port for probes and metrics."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -62,8 +63,8 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
 
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
         inlets = {
-            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 2000),
-            Role.GEOFENCE: Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 10_000),
+            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.5),
+            Role.GEOFENCE: Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1),
         }
 
         async def run() -> None:
@@ -71,6 +72,8 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
                 agents.append(Agent(broker, services, role, inlets[role], folder, relay.wake))
             await _supervise(agents, joined, lambda: announce(url))
 
+        gc.freeze()  # a batch makes many objects, and each full collection would walk all the libraries' too
+        gc.set_threshold(50_000)
         asyncio.run(run())
 
 

@@ -21,9 +21,9 @@ from tests.services.town import DATE, order, town, track
 from tests.stream.traffic import LAP
 
 
-def messages(*values, first=0, at_s=100.0):
+def messages(*values, first=0, at_ms=100):
     return [
-        SimpleNamespace(partition=0, offset=offset, timestamp=at_s, key=b"main", value=json.dumps(value).encode())
+        SimpleNamespace(partition=0, offset=offset, timestamp=at_ms, key=b"main", value=json.dumps(value).encode())
         for offset, value in enumerate(values, first)
     ]
 
@@ -56,8 +56,8 @@ def test_worker_overtaken_between_reading_and_writing_does_not_undo_a_cancellati
 def test_topic_made_anew_is_not_taken_for_a_replay(site):
     worker = batches(site)
     worker.handle(messages(order("a", "w1"), order("b", "w1"), order("c", "w1")))
-    worker.handle(messages(order("d", "w1"), at_s=200.0))
-    worker.handle(messages(order("e", "w1"), first=1, at_s=200.0))
+    worker.handle(messages(order("d", "w1"), at_ms=200))
+    worker.handle(messages(order("e", "w1"), first=1, at_ms=200))
     assert routed(site) == ["a", "b", "c", "d", "e"]
 
 

@@ -26,10 +26,6 @@ def traffic(site):
     return traffic
 
 
-def partitions_of(worker):
-    return sum(name.startswith("reparto_consumer_lag") for name in worker.metrics())
-
-
 def test_kill_9_in_the_middle_of_a_batch_loses_nothing(site, traffic):
     worker = site.start("worker")
     with traffic.caught_mid_batch():
@@ -64,11 +60,11 @@ def test_second_worker_shares_the_partitions_and_leaves_without_loss(site, traff
     first.url()
     second = site.start("worker")
     keep_sending_until(lambda: "Working" in second.log.read_text())
-    keep_sending_until(lambda: partitions_of(first) == partitions_of(second) == 4)
+    keep_sending_until(lambda: first.partitions() == second.partitions() == 4)
     traffic.wave()
     wait_for(lambda: second.metrics()["reparto_pings_total"], "the second worker to do its share")
     second.terminate()
-    keep_sending_until(lambda: partitions_of(first) == 8)
+    keep_sending_until(lambda: first.partitions() == 8)
     assert second.wait(60) == 0
     traffic.check()
 

@@ -21,7 +21,7 @@ class OffsetRow(SQLModel, table=True):
     topic: str = Field(primary_key=True)
     partition: int = Field(primary_key=True)
     next_offset: int = Field(sa_type=BigInteger)
-    newest_s: float
+    newest_ms: int = Field(sa_type=BigInteger)
 
 
 class Raw(Protocol):
@@ -29,21 +29,22 @@ class Raw(Protocol):
 
     partition: int
     offset: int
-    timestamp: float
+    timestamp: int
+    """In milliseconds since 1970."""
     key: bytes | None
     value: bytes | None
 
 
 class Position(NamedTuple):
     next_offset: int
-    newest_s: float
+    newest_ms: int
     """The latest timestamp among the messages handled."""
 
     def is_behind(self, other: "Position") -> bool:
-        return (self.newest_s, self.next_offset) < (other.newest_s, other.next_offset)
+        return (self.newest_ms, self.next_offset) < (other.newest_ms, other.next_offset)
 
 
-START = Position(0, 0.0)
+START = Position(0, 0)
 
 
 class OvertakenError(Exception):
@@ -52,8 +53,8 @@ class OvertakenError(Exception):
 
 def positions(session: Session, topic: str) -> dict[int, Position]:
     """By partition."""
-    query = select(OffsetRow.partition, OffsetRow.next_offset, OffsetRow.newest_s).where(OffsetRow.topic == topic)
-    return {partition: Position(offset, newest_s) for partition, offset, newest_s in session.exec(query)}
+    query = select(OffsetRow.partition, OffsetRow.next_offset, OffsetRow.newest_ms).where(OffsetRow.topic == topic)
+    return {partition: Position(offset, newest_ms) for partition, offset, newest_ms in session.exec(query)}
 
 
 def beyond(before: Mapping[int, Position], messages: Iterable[Raw]) -> tuple[list[Raw], dict[int, Position]]:
@@ -62,11 +63,11 @@ def beyond(before: Mapping[int, Position], messages: Iterable[Raw]) -> tuple[lis
     An old offset with a newer time than any seen belongs to a topic that was made anew, and is no repeat.
     """
     fresh = []
-    reached: dict[int, tuple[int, float]] = {}
+    reached: dict[int, tuple[int, int]] = {}
     for message in messages:
-        next_offset, newest_s = reached.get(message.partition) or before.get(message.partition, START)
-        if message.offset >= next_offset or message.timestamp > newest_s:
-            reached[message.partition] = message.offset + 1, max(newest_s, message.timestamp)
+        next_offset, newest_ms = reached.get(message.partition) or before.get(message.partition, START)
+        if message.offset >= next_offset or message.timestamp > newest_ms:
+            reached[message.partition] = message.offset + 1, max(newest_ms, message.timestamp)
             fresh.append(message)
     return fresh, {partition: Position(*position) for partition, position in reached.items()}
 

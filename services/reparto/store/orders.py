@@ -10,7 +10,7 @@ from reparto.domain.published import PublishedPlan
 from reparto.store.bodies import parse_order, parse_route
 from reparto.store.departures import DEPARTURES, any_gone, seen_leaving
 from reparto.store.plans import PlanShelf, version_for
-from reparto.store.statements import upsert
+from reparto.store.statements import among, upsert
 from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
@@ -33,7 +33,9 @@ class StoredOrderBook:
         return self.plan(version_for(self._session, self._depot_id, date))
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
-        query = select(OrderRow.order_id, OrderRow.body).where(self._standing, col(OrderRow.order_id).in_(order_ids))
+        query = select(OrderRow.order_id, OrderRow.body).where(
+            self._standing, among(self._session, OrderRow.order_id, order_ids)
+        )
         return {order_id: parse_order(body) for order_id, body in self._session.exec(query)}
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]:
@@ -54,7 +56,7 @@ class StoredOrderBook:
 
     def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
         query = select(NewCustomerRow.customer_id, NewCustomerRow.body).where(
-            NewCustomerRow.depot_id == self._depot_id, col(NewCustomerRow.customer_id).in_(customer_ids)
+            NewCustomerRow.depot_id == self._depot_id, among(self._session, NewCustomerRow.customer_id, customer_ids)
         )
         return {customer_id: Customer.model_validate_json(body) for customer_id, body in self._session.exec(query)}
 
@@ -68,7 +70,8 @@ class StoredOrderBook:
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         query = select(col(OrderRow.date), OrderRow.customer_id).where(self._standing)
         return {
-            (date, own) for date, own in self._session.exec(query.where(col(OrderRow.customer_id).in_(customer_ids)))
+            (date, own)
+            for date, own in self._session.exec(query.where(among(self._session, OrderRow.customer_id, customer_ids)))
         }
 
     def day(self, date: dt.date) -> Day:
@@ -120,4 +123,4 @@ class StoredOrderBook:
     def forget_cancelled(self, order_ids: Collection[str]) -> None:
         """Leave no trace of these cancelled orders, which live on under another depot."""
         query = delete(OrderRow).filter_by(depot_id=self._depot_id, cancelled=True)
-        self._session.exec(query.where(col(OrderRow.order_id).in_(order_ids)))
+        self._session.exec(query.where(among(self._session, OrderRow.order_id, order_ids)))

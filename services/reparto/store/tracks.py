@@ -13,7 +13,7 @@ from reparto.geofence.log import TruckDay
 from reparto.geofence.watch import Fix, Watch
 from reparto.store.bodies import parse_route
 from reparto.store.plans import PlanShelf
-from reparto.store.statements import copy_in, upsert
+from reparto.store.statements import among, copy_in, upsert
 from reparto.store.tables import DayRow, DepotRow, PingRow, RouteRow, TruckRow, WatchRow
 from reparto_schemas.routes import TruckRoute
 
@@ -30,7 +30,7 @@ class StoredTrackLog:
         """Locks the trucks: writers who key pings differently can put one truck in two workers' partitions."""
         query = (
             select(TruckRow.truck_id, DepotRow.depot_id, DepotRow.live_version)
-            .where(TruckRow.depot_id == DepotRow.depot_id, col(TruckRow.truck_id).in_(truck_ids))
+            .where(TruckRow.depot_id == DepotRow.depot_id, among(self._session, TruckRow.truck_id, truck_ids))
             .order_by(TruckRow.truck_id)
             .with_for_update(of=TruckRow)
         )
@@ -79,7 +79,7 @@ class StoredTrackLog:
         for date, truck_ids in _trucks_by_date(days).items():
             query = select(table.depot_id, table.truck_id, table.body)
             for depot_id, truck_id, body in self._session.exec(
-                query.where(table.date == date, col(table.truck_id).in_(truck_ids))
+                query.where(table.date == date, among(self._session, table.truck_id, truck_ids))
             ):
                 yield TruckDay(depot_id, date, truck_id), body
 
@@ -91,7 +91,9 @@ class StoredTrackLog:
                 PingRow.truck_id == TruckRow.truck_id, PingRow.date == date
             )
             query = select(TruckRow.depot_id, TruckRow.truck_id, newest.scalar_subquery())
-            for depot_id, truck_id, time_ms in self._session.exec(query.where(col(TruckRow.truck_id).in_(truck_ids))):
+            for depot_id, truck_id, time_ms in self._session.exec(
+                query.where(among(self._session, TruckRow.truck_id, truck_ids))
+            ):
                 if time_ms is not None:
                     found[TruckDay(depot_id, date, truck_id)] = time_ms
         return found

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +16,10 @@ from reparto.stream.broker import Broker
 from reparto.stream.transport import Transport
 from reparto.wiring import Services
 
-GATHER_S = 0.1  # a longer wait makes larger batches, and later alerts
+LULL_S = 0.04
+MOST_AT_ONCE = 10_000
+MOST_FETCHES = 256
+FETCH_BYTES = 1 << 16  # from one partition, unless the first of its record batches is larger
 RETRY_S = (0.1, 0.2, 0.5, 1, 2)
 LAG_EVERY_S = 2
 
@@ -63,7 +67,8 @@ class Agent:
         self._metrics: Metrics = services.metrics
         self._lagging: set[int] = set()
         self.failure: BaseException | None = None
-        self.app = app = faust_app(broker, f"reparto-{role}", folder, stream_buffer_maxsize=inlet.most_at_once)
+        sizes = {"stream_buffer_maxsize": 16, "consumer_max_fetch_size": FETCH_BYTES}
+        self.app = app = faust_app(broker, f"reparto-{role}", folder, **sizes)
         app.transport = transport = Transport(app.conf.broker_consumer, app)
         transport.take_over = self._take_over
         app.agent(app.topic(inlet.topic, allow_empty=True), name=role)(self._consume)
@@ -79,11 +84,35 @@ class Agent:
         await self.app.stop()
 
     async def _consume(self, stream: Any) -> None:
-        async for events in stream.noack_take(self._inlet.most_at_once, within=GATHER_S):
-            await self._insist(partial(self._batches.handle, [event.message for event in events]))
+        """Fetching goes on while a batch is handled."""
+        stream, fetches = stream.noack(), asyncio.Queue[Any](MOST_FETCHES)
+        handling = asyncio.create_task(self._handle(stream, fetches))
+        try:
+            async for event in stream.events():
+                await fetches.put(event)
+        finally:
+            handling.cancel()
+
+    async def _handle(self, stream: Any, fetches: asyncio.Queue[Any]) -> None:
+        while True:
+            events = await self._gather(fetches)
+            records = [record for event in events for record in event.message.records]
+            await self._insist(partial(self._batches.handle, records))
             self._committed()
             for event in events:
                 await stream.ack(event)
+
+    async def _gather(self, fetches: asyncio.Queue[Any]) -> list[Any]:
+        """Waits for a burst to end, since one large batch costs far less than several small ones."""
+        events = [await fetches.get()]
+        count = len(events[0].message.records)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._inlet.gather_s):
+                while count < MOST_AT_ONCE:
+                    async with asyncio.timeout(LULL_S):
+                        events.append(await fetches.get())
+                    count += len(events[-1].message.records)
+        return events
 
     async def _take_over(self, partitions: Sequence[int]) -> dict[int, int]:
         await self._insist(partial(self._batches.take_over, partitions))

@@ -29,7 +29,8 @@ class Inlet(NamedTuple):
     topic: str
     decoder: Callable[[Views], Decode]
     take: Callable[[Sequence[Any], Source], object]
-    most_at_once: int
+    gather_s: float
+    """The longest that a message waits for others to join its batch."""
 
 
 class RewoundError(RepartoError):
@@ -94,7 +95,7 @@ class Batches:
         for message in messages:
             try:
                 events.append(decode(message.key, message.value))
-                arrivals_s.append(message.timestamp)
+                arrivals_s.append(message.timestamp / 1000)
             except ValueError as error:
                 rejected.append(_rejection(inlet.topic, message, reason_for(error)))
 

@@ -1,4 +1,7 @@
-"""Faust's Kafka consumer, changed to start from what the database has. This file alone reaches into Faust."""
+"""Faust's Kafka consumer, changed to deliver whole fetches and to start from what the database has.
+
+This file alone reaches into Faust.
+"""
 
 import logging
 from collections.abc import Awaitable, Callable, Mapping
@@ -6,8 +9,17 @@ from typing import Any
 
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
+from faust.types.tuples import ConsumerMessage
+
+from reparto.store.offsets import Raw
 
 logging.getLogger(__name__).setLevel(logging.WARNING)  # Faust logs each start and stop under a subclass's module
+
+
+class _Fetched(ConsumerMessage):  # type: ignore[misc]
+    """One partition's part of a fetch, under its last offset. Faust spends more on a message than the geofence does."""
+
+    records: list[Raw]
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
@@ -22,6 +34,17 @@ class _Consumer(driver.Consumer):  # type: ignore[misc]
 
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _getmany(self, active_partitions: set[TP] | None, timeout: float) -> Mapping[TP, list[Any]]:
+        fetched = await super()._getmany(active_partitions, timeout)
+        return {tp: [records] for tp, records in fetched.items() if records}
+
+    def _to_message(self, tp: TP, record: list[Any]) -> _Fetched:
+        last, generation_id = record[-1], self.app.consumer_generation_id
+        place = last.topic, last.partition, last.offset, last.timestamp / 1000, last.timestamp_type
+        message = _Fetched(*place, None, None, b"", None, tp=tp, generation_id=generation_id)
+        message.records = record
+        return message
 
     async def seek_to_committed(self) -> Mapping[TP, int]:
         """Faust calls this after each rebalance, having dropped what it had fetched.

@@ -1,7 +1,7 @@
 """How far each partition has been handled, and the order of the outbox."""
 
 from alembic import op
-from sqlalchemy import BigInteger, Column, Float, Integer, String
+from sqlalchemy import BigInteger, Column, Integer, String
 
 revision = "0004"
 down_revision = "0003"
@@ -13,6 +13,6 @@ def upgrade() -> None:
         Column("topic", String, primary_key=True),
         Column("partition", Integer, primary_key=True),
         Column("next_offset", BigInteger, nullable=False),
-        Column("newest_s", Float, nullable=False),
+        Column("newest_ms", BigInteger, nullable=False),
     )
     op.add_column("outbox", Column("stamp", BigInteger, nullable=False, server_default="0"))
