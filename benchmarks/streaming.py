@@ -50,19 +50,18 @@ def measure(stack: Stack, company: Company, parts: list[str], load: float | None
 
 
 def _against_pyvrp(stack: Stack, company: Company) -> Iterator[tuple[str, str, str]]:
-    for workers in (1, 2):
-        with opened(stack, company) as site:
-            ours_s, day = orders.dispatch_s(site, company, workers)
-        routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
-        done = f"{routed:,} routed and {len(day.unserved)} unserved in {ours_s:.2f} s"
-        fleets = {
-            "as many trucks": [sum(route.depot_id == plan.depot.id for route in day.routes) for plan in company.plans],
-            "every spare": [len(plan.territories) + plan.depot.spare_trucks for plan in company.plans],
-        }
-        for name, trucks in fleets.items():
-            theirs_s = orders.pyvrp_s(company, trucks)
-            figures = f"{done}, against {theirs_s:.2f} s with {sum(trucks)} trucks"
-            yield f"Orders on {workers} of 2 cores; PyVRP with {name}", figures, f"{ours_s / theirs_s:.2f} of its time"
+    with opened(stack, company) as site:
+        ours_s, day = orders.dispatch_s(site, company)
+    routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
+    done = f"{routed:,} routed and {len(day.unserved)} unserved in {ours_s:.2f} s"
+    fleets = {
+        "as many trucks": [sum(route.depot_id == plan.depot.id for route in day.routes) for plan in company.plans],
+        "every spare": [len(plan.territories) + plan.depot.spare_trucks for plan in company.plans],
+    }
+    for name, trucks in fleets.items():
+        theirs_s = orders.pyvrp_s(company, trucks)
+        figures = f"{done}, against {theirs_s:.2f} s with {sum(trucks)} trucks"
+        yield f"Orders, against PyVRP with {name}", figures, f"{ours_s / theirs_s:.2f} of its time"
 
 
 def main() -> None:

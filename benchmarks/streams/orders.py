@@ -18,14 +18,12 @@ from reparto_schemas.routes import DayRoutes, TruckRoute
 from stack.site import Site, wait_for
 
 
-def dispatch_s(site: Site, company: Company, workers: int) -> tuple[float, DayRoutes]:
+def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     """From sending the first order until the last is committed on a route."""
     date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
     orders = company.orders(date)
     records = [Record(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
-    running = [site.start("worker", "--role", "dispatch") for _ in range(workers)]
-    share = site.broker.settings.partitions // workers
-    wait_for(lambda: all(worker.partitions() == share for worker in running), "the workers to share the partitions")
+    site.start("worker", "--role", "dispatch").url()
     site.settle()
     started = time.monotonic()
     site.send(records)

@@ -13,6 +13,7 @@ from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
 from stack.site import Site, wait_for
 
+LATENCY_DAYS = 2
 TICK_S = 0.02
 MILLION = 1_000_000
 
@@ -33,7 +34,8 @@ def rates(site: Site, company: Company) -> tuple[int, float, float]:
 
 def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
     """Every truck is hijacked. From when each deciding ping is due to be sent until a consumer has its alert."""
-    pings = company.pings(site, company.date, hijack_every=1)
+    dates = [company.date + dt.timedelta(days=number) for number in range(LATENCY_DAYS)]
+    pings = [ping for date in dates for ping in company.pings(site, date, hijack_every=1)]
     records = ping_records(pings)
     due_s = {(ping.truck_id, ping.time.timestamp()): index / rate for index, ping in enumerate(pings)}
     site.start("worker", "--role", "geofence").url()

@@ -1,6 +1,7 @@
 """The base of every message, and the field types that messages share."""
 
 import re
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
@@ -20,6 +21,7 @@ def parse_clock(text: object) -> int:
     raise ValueError(f"{text!r} is not a time of day; write HH:MM or HH:MM:SS")
 
 
+@lru_cache(maxsize=DAY_S)
 def format_clock(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 

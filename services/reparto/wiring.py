@@ -125,7 +125,7 @@ class Services:
                 lock(session, f"depot {NO_DEPOT}")
                 handle_orders(strays, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
                 strays.forget_cancelled(replaced)
-        addressed = [event.model_copy(update={"depot_id": depot_id or None}) for event in events]
+        addressed = [e if e.depot_id else e.model_copy(update={"depot_id": depot_id or None}) for e in events]
         enqueue(session, handle_orders(StoredOrderBook(session, self._shelf, depot_id), addressed))
 
 
