@@ -29,4 +29,4 @@ def _package(name: str) -> Path:
         print(f"Installing {name}.", flush=True)
         run([sys.executable, "-m", "pip", "install", "--constraint", str(CONSTRAINTS), name])
         importlib.invalidate_caches()
-    return Path(importlib.import_module(module).__path__[0])
+    return Path(importlib.util.find_spec(module).origin).parent

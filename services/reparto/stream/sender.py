@@ -1,13 +1,14 @@
 """Writes to Kafka for callers that are not coroutines."""
 
 import asyncio
+import logging
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaProducer
-from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
+from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError, UnknownError
 
 from reparto.errors import RepartoError, UnavailableError
 from reparto.metrics import Metrics
@@ -85,20 +86,28 @@ class Sender:
         async with self._connecting:
             if self._producer is None:
                 await self._broker.create_missing_topics()
-                producer = AIOKafkaProducer(
-                    **self._broker.client_options(),
-                    enable_idempotence=True,
-                    max_batch_size=1 << 17,
-                    max_request_size=LARGEST_BYTES,
-                    request_timeout_ms=REQUEST_TIMEOUT_MS,
-                )
                 try:
-                    await producer.start()
-                except BaseException:
-                    await producer.stop()
-                    raise
-                self._producer = producer
+                    self._producer = await self._start(idempotent=True)
+                except UnknownError:  # as Tansu answers
+                    logging.getLogger(__name__).warning("The broker gives no producer ids, so a retry may write twice")
+                    self._producer = await self._start(idempotent=False)
             return self._producer
+
+    async def _start(self, *, idempotent: bool) -> Any:
+        producer = AIOKafkaProducer(
+            **self._broker.client_options(),
+            acks="all",
+            enable_idempotence=idempotent,
+            max_batch_size=1 << 17,
+            max_request_size=LARGEST_BYTES,
+            request_timeout_ms=REQUEST_TIMEOUT_MS,
+        )
+        try:
+            await producer.start()
+        except BaseException:
+            await producer.stop()
+            raise
+        return producer
 
     async def _abandon(self, producer: Any) -> None:
         """Left alone, an idempotent producer retries for ever, and would write what a caller was told had failed."""
