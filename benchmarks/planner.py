@@ -12,10 +12,10 @@ from reparto import plan_month, read_month
 from reparto.example import write_example
 
 SEEDS = range(5)
-MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 15}  # and a fleet to time the threads to
+MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # and a fleet to time the threads to
 OTHER_MONTHS = ("region/2026-04", "region/2026-05", "region/2026-06", "metro/2026-04", "iowa/2022-04", "bosnia/2026-03")
 PAPER_S = 600
-THREAD_SEEDS = range(11)
+THREAD_SEEDS = range(7)
 
 
 def default_plans(runs: Runs, month: str) -> list[Figures]:
@@ -115,6 +115,7 @@ def threads(runs: Runs) -> None:
                     month,
                     seed=seed,
                     threads=int(count),
+                    time_limit_s=150,
                     stop=stop,
                     on_progress=lambda progress, stop=stop: stop.set() if (progress.trucks or 1e9) <= fleet else None,
                 ).run

@@ -110,8 +110,8 @@ class Crew(ThreadPoolExecutor):
     def next_seed(self) -> int:
         return int(self._rng.integers(2**62))
 
-    def run_epoch(self, annealers: Sequence[Annealer]) -> None:
-        others = [self.submit(annealer.run_epoch) for annealer in annealers[1:]]
-        annealers[0].run_epoch()
+    def run_epoch(self, annealers: Sequence[Annealer], sweeps: int = EPOCH_SWEEPS) -> None:
+        others = [self.submit(annealer.run_epoch, sweeps) for annealer in annealers[1:]]
+        annealers[0].run_epoch(sweeps)
         for other in others:
             other.result()

@@ -1,5 +1,6 @@
 """Finding a feasible plan, and then one with another number of trucks."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reparto_solver.assigning import reorder_late_routes
-from reparto_solver.best.annealer import Annealer, Crew
+from reparto_solver.best.annealer import EPOCH_SWEEPS, Annealer, Crew
 from reparto_solver.best.layout import Layouts
 from reparto_solver.best.recipes import FITTING, INSISTING, Recipe
 from reparto_solver.budget import Budget
@@ -15,6 +16,7 @@ from reparto_solver.compiling import Ints, Records
 from reparto_solver.problem import NOBODY, Problem
 from reparto_solver.snapshots import Snapshot, fleet_of
 
+FIRST_SWEEPS = 10
 MOST_FAILURES = 200  # at one size of fleet; only a small month gets that far before its time is up
 HOPELESS_AFTER = 12  # failures, if none came near
 NEAR = 0.25  # of a working day, in violation
@@ -103,12 +105,15 @@ class FleetSearch:
         self.layouts.learn(plan.owner, usage)
         may_start_afresh = (self.problem.cells.home == NOBODY).all()
 
+        starts = itertools.count()
+
         def next_start() -> Annealer:
+            first = next(starts) == 0
             if self._miss and self.rng.random() < 0.5:
                 return self._redraw_sorest(self._miss)
-            if may_start_afresh and (trucks > len(used) or self._miss) and self.rng.random() < 0.8:
+            if may_start_afresh and (trucks > len(used) or not first) and self.rng.random() < 0.8:
                 return self.start(self.layouts.fresh(trucks))
-            idlest = used[np.argsort(usage[used] * self.rng.lognormal(0, 0.3 if self._miss else 0.05, len(used)))]
+            idlest = used[np.argsort(usage[used] * self.rng.lognormal(0, 0 if first else 0.3, len(used)))]
             owner = self.layouts.dissolve(plan.owner, idlest[: max(0, len(used) - trucks)])
             for _ in range(trucks - len(used)):
                 owner = self.layouts.redraw(owner, [int(np.bincount(owner).argmax())], 2)
@@ -129,7 +134,9 @@ class FleetSearch:
         self._miss, failures = None, 0
         attempts = [_Attempt(next_start()) for _ in range(self._crew.threads)]
         while True:
-            self._crew.run_epoch([attempt.annealer for attempt in attempts])
+            # An easy fleet is found within a few sweeps, and the thread that finds it should not have to wait.
+            sweeps = max(FIRST_SWEEPS, *(attempt.annealer.sweeps for attempt in attempts))
+            self._crew.run_epoch([attempt.annealer for attempt in attempts], min(sweeps, EPOCH_SWEEPS))
             over = budget.spend(so_far) >= 1
             for found in (attempt.annealer.best for attempt in attempts):
                 if found and trucks in (None, fleet_of(found)):
