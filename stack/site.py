@@ -97,22 +97,11 @@ class Site:
 
     def read(self, topic: str) -> list[Any]:
         """Every record that the topic holds."""
-
-        async def read_all(consumer: Any, ends: dict[Any, int]) -> list[Any]:
-            records = []
-            while any([await consumer.position(tp) < end for tp, end in ends.items()]):
-                records += [record for own in (await consumer.getmany(timeout_ms=200)).values() for record in own]
-            return records
-
-        return list(self._with_consumer(topic, read_all))
+        return asyncio.run(self._fetch(topic, whole=True))
 
     def ends(self, topic: str) -> dict[int, int]:
-        """The next offset of each partition that has had a message."""
-
-        async def tell(_consumer: Any, ends: dict[Any, int]) -> dict[int, int]:
-            return {tp.partition: end for tp, end in ends.items() if end}
-
-        return dict(self._with_consumer(topic, tell))
+        """The next offset of each partition that has had a message. Asked for it, Tansu points into its last batch."""
+        return {record.partition: record.offset + 1 for record in asyncio.run(self._fetch(topic, whole=False))}
 
     def handled(self, topic: str) -> dict[int, int]:
         with self.services.database.reading() as session:
@@ -140,13 +129,15 @@ class Site:
         self.services.database.close()
         self.administer(f"DROP DATABASE {self._name} WITH (FORCE)")
 
-    def _with_consumer(self, topic: str, use: Callable[[Any, dict[Any, int]], Any]) -> Any:
-        async def run() -> Any:
-            count = 1 if topic in (topics.PLANS, topics.REJECTED) else self.broker.settings.partitions
-            partitions = [TopicPartition(self.broker.name(topic), number) for number in range(count)]
-            options = self.broker.client_options() | {"auto_offset_reset": "earliest", "fetch_max_wait_ms": 20}
-            async with AIOKafkaConsumer(**options) as consumer:
-                consumer.assign(partitions)
-                return await use(consumer, await consumer.end_offsets(partitions))
-
-        return asyncio.run(run())
+    async def _fetch(self, topic: str, *, whole: bool) -> list[Any]:
+        count = 1 if topic in (topics.PLANS, topics.REJECTED) else self.broker.settings.partitions
+        partitions = [TopicPartition(self.broker.name(topic), number) for number in range(count)]
+        records = []
+        async with AIOKafkaConsumer(**self.broker.client_options(), fetch_max_wait_ms=20) as consumer:
+            consumer.assign(partitions)
+            ends = await consumer.end_offsets(partitions)
+            for partition, end in ends.items():
+                consumer.seek(partition, 0 if whole else max(0, end - 1))
+            while any([await consumer.position(partition) < end for partition, end in ends.items()]):
+                records += [record for own in (await consumer.getmany(timeout_ms=200)).values() for record in own]
+        return records
