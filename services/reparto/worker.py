@@ -63,7 +63,7 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
 
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
         inlets = {
-            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.5),
+            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.6),
             Role.GEOFENCE: Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1),
         }
 
@@ -96,7 +96,7 @@ async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: C
         deadline = threading.Timer(DRAIN_S, _give_up_draining)
         deadline.daemon = True
         deadline.start()
-        await asyncio.gather(*(agent.stop() for agent in agents))
+        await asyncio.gather(*(agent.app.stop() for agent in agents))
 
 
 def _give_up_draining() -> None:

@@ -69,6 +69,7 @@ def test_second_worker_shares_the_partitions_and_leaves_without_loss(site, traff
     traffic.check()
 
 
+@pytest.mark.apache_kafka
 def test_frozen_worker_neither_blocks_its_successor_nor_overwrites_its_work(site, traffic):
     frozen = site.start("worker")
     with traffic.caught_mid_batch():
@@ -121,6 +122,7 @@ def test_database_crash_in_the_middle_of_a_batch_loses_nothing(stack, site, traf
     assert site.read(topics.REJECTED) == []
 
 
+@pytest.mark.apache_kafka
 def test_topics_replayed_from_their_start_change_nothing_even_for_a_moment(site, traffic):
     async def rewind(group, topic):
         async with AIOKafkaConsumer(**site.broker.client_options(), group_id=group, enable_auto_commit=False) as client:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import faust
 
@@ -16,14 +16,12 @@ from reparto.stream.broker import Broker
 from reparto.stream.transport import Transport
 from reparto.wiring import Services
 
-LULL_S = 0.04
 MOST_AT_ONCE = 10_000
 MOST_FETCHES = 256
 FETCH_BYTES = 1 << 16  # from one partition, unless the first of its record batches is larger
 RETRY_S = (0.1, 0.2, 0.5, 1, 2)
 LAG_EVERY_S = 2
 
-Result = TypeVar("Result")
 log = logging.getLogger(__name__)
 
 
@@ -78,11 +76,6 @@ class Agent:
     def ready(self) -> bool:
         return bool(self.app.tables.actives_ready and not self.app.rebalancing)
 
-    async def stop(self) -> None:
-        """Finishes the batch under way, commits its offsets and leaves the group."""
-        self.app.conf.stream_wait_empty = self.failure is None
-        await self.app.stop()
-
     async def _consume(self, stream: Any) -> None:
         """Fetching goes on while a batch is handled."""
         stream, fetches = stream.noack(), asyncio.Queue[Any](MOST_FETCHES)
@@ -109,7 +102,7 @@ class Agent:
         with suppress(TimeoutError):
             async with asyncio.timeout(self._inlet.gather_s):
                 while count < MOST_AT_ONCE:
-                    async with asyncio.timeout(LULL_S):
+                    async with asyncio.timeout(self._inlet.gather_s / 4):
                         events.append(await fetches.get())
                     count += len(events[-1].message.records)
         return events
@@ -119,14 +112,14 @@ class Agent:
         log.info("Reading %s, partitions %s", self._inlet.topic, sorted(partitions))
         return self._batches.next_offsets
 
-    async def _insist(self, work: Callable[[], Result]) -> Result:
+    async def _insist(self, work: Callable[[], None]) -> None:
+        """After a failure it does nothing: the worker is stopping, and the next starts from the database's offsets."""
         waits_s = iter(RETRY_S)
-        while True:
+        while self.failure is None:
             try:
                 return await asyncio.to_thread(work)
             except RewoundError as error:
                 self.failure = error
-                await asyncio.Event().wait()  # for the worker to stop
             except Exception as error:
                 self._metrics.retries.labels(self._inlet.kind).inc()
                 cause = getattr(error, "orig", None)

@@ -30,7 +30,7 @@ class Inlet(NamedTuple):
     decoder: Callable[[Views], Decode]
     take: Callable[[Sequence[Any], Source], object]
     gather_s: float
-    """The longest that a message waits for others to join its batch."""
+    """The longest that a message waits for others to join its batch. A quarter of it with none ends the wait."""
 
 
 class RewoundError(RepartoError):
