@@ -4,12 +4,10 @@ import datetime as dt
 import math
 import time
 
-import numpy as np
 import pyvrp
 from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
 from benchmarks.streams.company import Company
-from reparto.domain.stops import Stop, position
 from reparto.stream.sender import Record
 from reparto.travel.straight import travel_s
 from reparto_schemas import topics
@@ -61,27 +59,3 @@ def _is_feasible(depot: Depot, route: TruckRoute) -> bool:
     fits = sum(stop.weight_kg for stop in route.stops) <= depot.capacity_kg + 1e-3
     fits &= sum(stop.volume_m3 for stop in route.stops) <= (depot.capacity_m3 or math.inf) + 1e-3
     return fits and clock_s + int(travel_s(depot, place, (depot.lat, depot.lon))) <= depot.closes
-
-
-def _problem(depot: Depot, stops: list[Stop], fleet: int) -> pyvrp.ProblemData:
-    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
-    table_s = travel_s(depot, places[:, None], places[None, :])
-    sizes = 2 if depot.capacity_m3 else 1
-    clients = [
-        pyvrp.Client(
-            number,
-            delivery=[round(stop.weight_kg), round(stop.volume_m3 * 1000)][:sizes],
-            service_duration=stop.service_s,
-            tw_early=stop.earliest_s,
-            tw_late=stop.latest_s,
-        )
-        for number, stop in enumerate(stops, 1)
-    ]
-    trucks = pyvrp.VehicleType(
-        fleet,
-        [round(depot.capacity_kg), round((depot.capacity_m3 or 0) * 1000)][:sizes],
-        tw_early=depot.opens,
-        tw_late=depot.closes,
-    )
-    locations = [pyvrp.Location(lon, lat) for lat, lon in places.tolist()]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [trucks], [table_s], [table_s])

@@ -31,7 +31,7 @@ class Settings(BaseSettings):
     planner_history_days: int = Field(default=35, ge=1, le=3660)
     planner_least_days: int = Field(default=10, ge=1)
     planner_monthly_seconds: float = Field(default=60, gt=0, le=86_400)
-    planner_nightly_seconds: float = Field(default=6, gt=0, le=86_400)
+    planner_nightly_seconds: float = Field(default=60, gt=0, le=86_400)
     planner_threads: int | None = Field(default=None, ge=1)
     broker: str | None = None
     broker_tls: bool = False

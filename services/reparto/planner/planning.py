@@ -92,7 +92,7 @@ def plan_month(
         interrupted=stop.is_set(),
         trucks_by_second=budget.trucks_by_second,
     )
-    warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks)
+    warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks, start_from)
     return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes, risks)
 
 
@@ -127,7 +127,7 @@ def _check_routes(plan: Plan, routes: Sequence[Route]) -> None:
             )
 
 
-def _warnings(plan: Plan, floor: int, run: SearchRun, trucks: int | None) -> list[str]:
+def _warnings(plan: Plan, floor: int, run: SearchRun, trucks: int | None, before: Plan | None) -> list[str]:
     warnings, limit = [], plan.depot.max_compactness
     if over := [territory for territory in plan.territories if territory.compactness > limit + 1e-6]:
         worst = max(over, key=lambda territory: territory.compactness)
@@ -138,6 +138,11 @@ def _warnings(plan: Plan, floor: int, run: SearchRun, trucks: int | None) -> lis
     still_shrinking = run.trucks_by_second[-1][0] > 0.8 * run.seconds and run.seconds > 0.8 * (
         run.time_limit_s or math.inf
     )
-    if still_shrinking and not trucks and len(plan.territories) > floor:
+    if before and not trucks and len(plan.territories) > len(before.territories):
+        warnings.append(
+            f"The fleet grew from {len(before.territories)} to {len(plan.territories)}, as no smaller plan near the one "
+            "before was found. A longer time limit, or a plan from scratch, may do with fewer."
+        )
+    elif still_shrinking and not before and not trucks and len(plan.territories) > floor:
         warnings.append("The fleet was still shrinking when time ran out. A longer time limit may save trucks.")
     return warnings

@@ -72,6 +72,8 @@ class FleetSearch:
         rules = self.problem.rules.copy()
         rules.max_compactness = 1e9
         self.problem = self.problem._replace(rules=rules)
+        if tries and self._miss:  # it has fewer territories left to halve than the start had
+            owner, routes = self._miss.solution.owner, self._miss.snapshot()
         annealer = self._halve_until_on_time(self.start(owner, routes))
         if annealer.violation_s().any():
             raise FleetError(None, annealer.solution.routes)

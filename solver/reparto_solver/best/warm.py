@@ -14,7 +14,8 @@ from reparto_solver.compiling import Ints, Records
 from reparto_solver.problem import Problem
 from reparto_solver.snapshots import Snapshot
 
-ROUNDS = 1000  # on a late route, before anyone is moved because of it
+ROUNDS = (300, 1000, 3000, 6000)  # on a route that is still late; a tight one is hard to find again
+NEARLY_ON_TIME_S = 1800
 TRIES = 4  # for each thread, before a truck is added
 
 
@@ -33,9 +34,11 @@ def solve_warm(problem: Problem, budget: Budget, seed: int, threads: int, trucks
         start = fleet.start(problem.cells.home)
         for territory in np.unique(start.solution.owner).tolist():
             reorder_routes(start.search, territory, 0, False)
-            reorder_routes(start.search, territory, ROUNDS, True)
+            for rounds in ROUNDS:
+                if rounds == ROUNDS[0] or start.solution.routes.warp_s[territory].max() < NEARLY_ON_TIME_S:
+                    reorder_routes(start.search, territory, rounds, True)
         before = start.snapshot()
-        plan = fleet.first_plan(before.owner, Portion(budget, 0.7), routes=before, tries=TRIES)
+        plan = fleet.first_plan(before.owner, Portion(budget, 0.9), routes=before, tries=TRIES)
         if trucks:
             plan = fleet.resize(fleet.shrink(plan, trucks, Portion(budget, 0.8), give_up=False), trucks, budget)
         plan = refine(fleet.problem, plan, SETTLING, crew, budget)
