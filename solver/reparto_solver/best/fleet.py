@@ -16,6 +16,7 @@ from reparto_solver.compiling import Ints, Records
 from reparto_solver.problem import NOBODY, Problem
 from reparto_solver.snapshots import Snapshot, fleet_of
 
+GROWING_TRIES = 3
 FIRST_SWEEPS = 10
 MOST_FAILURES = 200  # at one size of fleet; only a small month gets that far before its time is up
 HOPELESS_AFTER = 12  # failures, if none came near
@@ -96,10 +97,19 @@ class FleetSearch:
         """Add trucks until there are so many. A plan that has more is an error."""
         found = plan
         if fleet_of(plan) < trucks:
-            found = self.fit(plan, trucks, budget, MOST_FAILURES) or plan
+            found = self.grow(plan, trucks, budget) or plan
         if fleet_of(found) != trucks:
             raise FleetError(fleet_of(found), (self._miss or self.start(plan.owner, plan)).solution.routes)
         return found
+
+    def grow(self, plan: Snapshot, trucks: int, budget: Budget) -> Snapshot | None:
+        """A new layout shares the work best. If none is soon feasible, halve the territories with most cells."""
+        if found := self.fit(plan, trucks, budget, GROWING_TRIES):
+            return found
+        annealer = self.start(plan.owner, plan)
+        for _ in range(trucks - fleet_of(plan)):
+            annealer = self._halve(annealer, annealer.solution.territories.cells.argmax(keepdims=True))
+        return self._race(self._copies(annealer), trucks, budget, MOST_FAILURES)
 
     def fit(self, plan: Snapshot, trucks: int, budget: Budget, tries: int, *, give_up: bool = True) -> Snapshot | None:
         """A feasible plan with `trucks`, from the plan at hand, from nothing, or from the nearest miss."""

@@ -58,7 +58,7 @@ def solve_larger(
     """A quick plan with one more truck than `plan`, to show what that truck would buy."""
     with Crew(threads, seed) as crew:
         fleet = FleetSearch(problem, crew)
-        larger = fleet.fit(plan, fleet_of(plan) + 1, Portion(budget, 0.5), 4)
+        larger = fleet.grow(plan, fleet_of(plan) + 1, Portion(budget, 0.4))
         return larger and refine_for(_imagine(fleet, larger, forecast), larger, REFINING, crew, budget)
 
 
