@@ -7,6 +7,7 @@ import time
 import pyvrp
 from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
+from benchmarks.reference import pyvrp_problem
 from benchmarks.streams.company import Company
 from reparto.stream.sender import Record
 from reparto.travel.straight import travel_s
@@ -40,7 +41,7 @@ def pyvrp_s(company: Company, fleets: list[int]) -> float:
     """Solving alone, one day after another, with so many trucks and no territories."""
     seconds = 0.0
     for plan, stops, fleet in zip(company.plans, company.days, fleets, strict=True):
-        problem = _problem(plan.depot, stops, fleet)
+        problem = pyvrp_problem(plan.depot, stops, fleet)
         started = time.monotonic()
         result = pyvrp.solve(problem, MultipleCriteria([FirstFeasible(), MaxRuntime(60)]), collect_stats=False)
         seconds += time.monotonic() - started

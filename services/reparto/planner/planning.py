@@ -140,8 +140,8 @@ def _warnings(plan: Plan, floor: int, run: SearchRun, trucks: int | None, before
     )
     if before and not trucks and len(plan.territories) > len(before.territories):
         warnings.append(
-            f"The fleet grew from {len(before.territories)} to {len(plan.territories)}, as no smaller plan near the one "
-            "before was found. A longer time limit, or a plan from scratch, may do with fewer."
+            f"The fleet grew from {len(before.territories)} to {len(plan.territories)}, as no smaller plan near the "
+            "one before was found. A longer time limit, or a plan from scratch, may do with fewer."
         )
     elif still_shrinking and not before and not trucks and len(plan.territories) > floor:
         warnings.append("The fleet was still shrinking when time ran out. A longer time limit may save trucks.")

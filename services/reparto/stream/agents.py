@@ -117,7 +117,8 @@ class Agent:
         waits_s = iter(RETRY_S)
         while self.failure is None:
             try:
-                return await asyncio.to_thread(work)
+                await asyncio.to_thread(work)
+                return
             except RewoundError as error:
                 self.failure = error
             except Exception as error:
