@@ -15,6 +15,7 @@ bench: .venv/dev
 	$(BIN)/python -m benchmarks.planner $(SHARED) build/bench
 	$(BIN)/python -m benchmarks.small $(SHARED)/data
 	$(BIN)/python -m benchmarks.robustness $(SHARED) build/bench
+	trap '$(MAKE) stack-down' EXIT; $(MAKE) stack-up && \
 	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04
 
 lint: .venv/dev

@@ -1,11 +1,16 @@
 import datetime as dt
 import itertools
 import random
+import weakref
 
 import numpy as np
 import pytest
 
+from reparto import read_month
+from reparto.domain.published import PublishedPlan
+from reparto.geofence.zone import zone_of
 from reparto_schemas.topics import ALERTS
+from tests.samples import month_folder, sketch_result
 from tests.services.town import MORNING, at, order, town, track
 
 HOME, AWAY = (-5, 10), (-5, 60)
@@ -149,3 +154,11 @@ def test_earlier_day_can_be_replayed_after_a_later_one(office):
     office.ping(track([AWAY] * 4))
     office.ping(track([AWAY] * 4, MORNING.replace(year=2022)))
     assert [(alert.time.year, alert.late) for alert in office.alerts()] == [(2026, False), (2022, False)]
+
+
+def test_a_plan_that_is_no_longer_used_is_not_kept_for_its_zones(tmp_path):
+    plan = PublishedPlan(sketch_result(read_month(month_folder(tmp_path)), 2).plan, 1)
+    assert zone_of(plan, "main-01", ()) is zone_of(plan, "main-01", ())
+    remembered = weakref.ref(plan)
+    del plan
+    assert remembered() is None

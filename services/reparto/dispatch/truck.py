@@ -68,17 +68,22 @@ def fill_truck(
         whole = extend_route(depot, truck_id, aboard, waiting, THOROUGH)
         if not isinstance(whole, Refusal):
             return whole, []
-    route, left_out = list(aboard), []
+    route = list(aboard)
+    left_out: list[Stop] = []
     if not can_drive(depot, aboard):
         route, waiting = [], [*aboard, *waiting]
     elif len(waiting) == 1:
         return route, list(waiting)
-    for stop in waiting:
-        longer = extend_route(depot, truck_id, route, [stop], effort)
-        if isinstance(longer, Refusal):
-            left_out.append(stop)
-        else:
+    turns = [waiting] if waiting else []  # most stops fit, so they are tried in runs, and a run that does not is halved
+    while turns:
+        run = turns.pop()
+        longer = extend_route(depot, truck_id, route, run, effort) if len(run) <= MOST_AT_ONCE else None
+        if isinstance(longer, list):
             route = longer
+        elif len(run) > 1:
+            turns += [run[len(run) // 2 :], run[: len(run) // 2]]
+        else:
+            left_out += run
     return route, left_out
 
 

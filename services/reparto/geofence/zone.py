@@ -1,7 +1,8 @@
 """Where a truck may be on one day: its territory, the yard, and corridors between the places it may visit."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from reparto.travel.projection import Projection
 
 MARGIN_KM = 1.0  # around the territory; also the radius of the yard, and of the room around each stop
 DETOUR = 1.5  # a corridor holds every drive up to this many times its straight length, plus two margins
+ZONES_A_TRUCK = 3  # kept ready: today's, and those that late pings may need
 
 Place = tuple[float, float]
 """(lat, lon)"""
@@ -58,10 +60,15 @@ class Zone:
         return self._projection.to_km(np.asarray(places)[:, ::-1])
 
 
-@lru_cache(maxsize=1 << 14)
+# Weak, so that a plan that is no longer in use goes, and its zones with it.
+_ZONES: WeakKeyDictionary[PublishedPlan, Callable[[str, tuple[Place, ...]], Zone]] = WeakKeyDictionary()
+
+
 def zone_of(plan: PublishedPlan, truck_id: str, stops: tuple[Place, ...]) -> Zone:
     """With no stops, the corridors lead to the territory's outermost customers."""
-    return Zone(plan, truck_id, stops)
+    if plan not in _ZONES:
+        _ZONES[plan] = lru_cache(maxsize=ZONES_A_TRUCK * len(plan.truck_ids))(partial(Zone, proxy(plan)))
+    return _ZONES[plan](truck_id, stops)
 
 
 def _outermost(places: Sequence[Place]) -> list[Place]:
