@@ -7,7 +7,7 @@ from reparto.cli.simulate import play_orders, play_pings
 from reparto.errors import RepartoError
 
 FOLDER = Path("reparto-demo")
-TIME_LIMIT_S = 25
+TIME_LIMIT_S = 30
 
 
 def demo() -> None:

@@ -16,7 +16,7 @@ from reparto_solver.problem import Problem
 from reparto_solver.rehearsal import rehearse, route_at_home
 from reparto_solver.snapshots import Snapshot, fleet_of
 
-SEARCH_SHARE, LARGER_SHARE = 0.78, 0.08  # of the limits; the rest is for rehearsing
+SEARCH_SHARE, LARGER_SHARE = 0.75, 0.14  # of the limits; the rest is for rehearsing
 EXTRA_TRUCKS = 2
 PROBING_DAYS = 3  # the heaviest, each imagined so many times
 DAYS_A_MONTH = 30.4
