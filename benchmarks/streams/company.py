@@ -32,7 +32,7 @@ class Company:
         site.sender.connect()
         for plan in self.plans:
             publish(site.services.database, plan)
-        site.services.take_up_plans()
+        site.services.dispatch.take_up_plans()
 
     def orders(self, date: dt.date) -> list[PlacedOrder]:
         """The depots' orders mixed, as they would arrive."""

@@ -1,15 +1,10 @@
-"""Background work that `serve` does alone, and that workers share."""
+"""Work that is repeated in the background."""
 
 import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import NamedTuple
-
-from reparto.settings import Settings
-from reparto.store.retention import PingRetention
-from reparto.webhooks.courier import Courier
-from reparto.wiring import Services
 
 RETRY_S = 5
 
@@ -19,19 +14,6 @@ class Job(NamedTuple):
     step: Callable[[], object]
     """Does a short piece of the work, and returns something true if more is waiting."""
     every_s: float
-
-
-def following_plans(services: Services) -> Job:
-    return Job("plans", services.take_up_plans, 0.2)
-
-
-@contextmanager
-def upkeep(services: Services, settings: Settings) -> Iterator[None]:
-    """Runs under `serve` with no broker, and under each worker with the role `upkeep`: so maybe in several at once."""
-    courier = Courier(services.database, services.metrics)
-    retention = PingRetention(services.database, settings.keep_pings_days)
-    with closing(courier), running([Job("webhooks", courier.send_due, 0.2), Job("retention", retention.step, 3600)]):
-        yield
 
 
 @contextmanager

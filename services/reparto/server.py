@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from reparto.errors import UnavailableError
-from reparto.jobs import following_plans, running, upkeep
+from reparto.jobs import running
 from reparto.listener import listening
 from reparto.settings import Settings
 from reparto.store.tokens import Tokens
+from reparto.upkeep import upkeep
 from reparto.web.app import create_app
 from reparto.web.exposure import Exposure
 from reparto.web.gateway import Gateway, Intake
@@ -36,8 +37,8 @@ def serving(settings: Settings) -> Iterator[str]:
 @contextmanager
 def _alone(services: Services, settings: Settings) -> Iterator[Intake]:
     warm_up()
-    services.take_up_plans()
-    with running([following_plans(services)]), upkeep(services, settings):
+    services.dispatch.take_up_plans()
+    with running([*services.dispatch.jobs(), *services.geofence.jobs()]), upkeep(services, settings):
         yield services
 
 

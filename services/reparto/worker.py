@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from reparto.errors import RepartoError
-from reparto.jobs import Job, following_plans, running, upkeep
+from reparto.jobs import Job, running
 from reparto.listener import listening, usual_or_free
 from reparto.roles import Role
 from reparto.settings import Settings
@@ -23,6 +23,7 @@ from reparto.stream.broker import Broker
 from reparto.stream.decoding import order_decoder, ping_decoder
 from reparto.stream.relay import Relay
 from reparto.stream.sender import Sender
+from reparto.upkeep import upkeep
 from reparto.web.exposure import Exposure
 from reparto.web.gateway import Gateway
 from reparto.web.probes import create_probes
@@ -57,7 +58,9 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
         stack.enter_context(running([Job("relay", relay.step, 0)]))
         if Role.DISPATCH in roles:
             warm_up()
-            stack.enter_context(running([following_plans(services)]))
+            stack.enter_context(running(services.dispatch.jobs()))
+        if Role.GEOFENCE in roles:
+            stack.enter_context(running(services.geofence.jobs()))
         if Role.UPKEEP in roles:
             stack.enter_context(upkeep(services, settings))
 

@@ -27,7 +27,7 @@ class Office:
 
     def publish(self, plan):
         version = publish(self.services.database, plan)
-        self.services.take_up_plans()
+        self.services.dispatch.take_up_plans()
         return version
 
     def send(self, *orders):

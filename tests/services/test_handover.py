@@ -169,7 +169,7 @@ def test_day_is_polished_once_at_its_cutoff(office, monkeypatch, cutoff, when):
     monkeypatch.setattr("reparto.store.cutoffs.handle_orders", lambda _, events: polished.append(events[0]) or [])
     for minutes, times in ((-1, 0), (0, 1), (1, 1)):
         office.now = (due + dt.timedelta(minutes=minutes)).astimezone(dt.UTC)
-        office.services.take_up_plans()
+        office.services.dispatch.take_up_plans()
         assert [str(event.date) for event in polished] == [DATE] * times
 
 

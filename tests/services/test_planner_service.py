@@ -68,7 +68,7 @@ class Night:
 
     def run(self, kind=None, **settings):
         run = self.scheduler(**settings).run_due(kind).get("main")
-        self.office.services.take_up_plans()
+        self.office.services.dispatch.take_up_plans()
         return run
 
     @property
@@ -162,7 +162,7 @@ def test_truck_seen_leaving_keeps_its_day_on_the_old_plan(night):
     office.ping(track([(0, 2), (0, 3)], start=local("2026-04-05 09:00")))
     publish(night.database, town(border_km=5))
     Versions(night.database, None).roll_back(1, office.now, today=True)
-    office.services.take_up_plans()
+    office.services.dispatch.take_up_plans()
     assert office.day("2026-04-05").routes[0].plan_version == 1
 
 

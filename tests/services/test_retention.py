@@ -3,9 +3,9 @@ import time
 
 from sqlmodel import select
 
-from reparto.jobs import upkeep
 from reparto.store.retention import PingRetention
-from reparto.store.tables import PingRow
+from reparto.store.watch_tables import PingRow
+from reparto.upkeep import upkeep
 from tests.services.town import MORNING, track
 
 TRUCKS = ("main-01", "main-02")

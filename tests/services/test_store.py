@@ -21,7 +21,8 @@ def test_state_is_undone_if_its_messages_cannot_be_queued(office, monkeypatch):
 
     pings = track([(-5, 60)] * 4)
     with monkeypatch.context() as patch:
-        patch.setattr("reparto.wiring.enqueue", fail)
+        patch.setattr("reparto.wiring.dispatch.enqueue", fail)
+        patch.setattr("reparto.wiring.geofence.enqueue", fail)
         with pytest.raises(OSError, match="disk full"):
             office.send(order("a", "w1"))
         with pytest.raises(OSError, match="disk full"):

@@ -5,6 +5,7 @@ import sys
 import typer
 
 from reparto.cli.demo import demo as demo_command
+from reparto.cli.devices import devices
 from reparto.cli.evaluate import evaluate as evaluate_command
 from reparto.cli.example import example
 from reparto.cli.plan import plan as plan_command
@@ -15,6 +16,7 @@ from reparto.cli.replay import replay as replay_command
 from reparto.cli.serve import serve as serve_command
 from reparto.cli.simulate import simulate as simulate_command
 from reparto.cli.token import token
+from reparto.cli.watch import watch
 from reparto.cli.worker import worker as worker_command
 from reparto.errors import InputError, RepartoError
 from reparto.redaction import redact
@@ -32,6 +34,8 @@ app.command()(simulate_command)
 app.command()(demo_command)
 app.add_typer(plans_commands)
 app.add_typer(token)
+app.add_typer(devices)
+app.add_typer(watch)
 
 
 @app.callback()

@@ -3,6 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import NDArray
+
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
@@ -17,6 +20,15 @@ class Order:
     service_minutes: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class TravelMatrix:
+    """Travel times that the user supplies."""
+
+    customer_ids: tuple[str, ...]
+    seconds: NDArray[np.int32]
+    """From row to column. The depot is 0 and the customers follow; a time that was not given is -1."""
+
+
 @dataclass(frozen=True)
 class Month:
     """Customers by id and their orders, over any range of dates."""
@@ -26,3 +38,4 @@ class Month:
     orders: list[Order]
     warnings: list[str] = field(default_factory=list)
     """What looked wrong in the files, but does not stop a plan."""
+    matrix: TravelMatrix | None = None

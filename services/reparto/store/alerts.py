@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from sqlmodel import Session, col, select
 
 from reparto.store.statements import insert
-from reparto.store.tables import AlertRow, CounterRow
+from reparto.store.tables import CounterRow
+from reparto.store.watch_tables import AlertRow
 from reparto_schemas.alerts import Alert
 
 

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, case, col, func, select
 
 from reparto.domain.published import PublishedPlan
-from reparto.store.tables import PingRow, WatchRow
+from reparto.store.watch_tables import PingRow, WatchRow
 from reparto.travel.straight import EARTH_RADIUS_KM
 from reparto_schemas.orders import Departure
 

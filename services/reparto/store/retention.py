@@ -5,7 +5,8 @@ import datetime as dt
 from sqlmodel import col, delete, func, select
 
 from reparto.store.database import Database
-from reparto.store.tables import PingRow, TruckRow, WatchRow
+from reparto.store.tables import TruckRow
+from reparto.store.watch_tables import PingRow, WatchRow
 
 
 class PingRetention:

@@ -82,32 +82,6 @@ class UnservedRow(SQLModel, table=True):
     reason: str
 
 
-class PingRow(SQLModel, table=True):
-    __tablename__ = "pings"
-    truck_id: str = Field(primary_key=True)
-    date: dt.date = Field(primary_key=True)
-    time_ms: int = Field(primary_key=True, sa_type=BigInteger)
-    lat: float
-    lon: float
-    accuracy_km: float
-    outside_km: float
-
-
-class WatchRow(SQLModel, table=True):
-    __tablename__ = "watches"
-    date: dt.date = Field(primary_key=True)
-    truck_id: str = Field(primary_key=True)
-    depot_id: str
-    body: str
-
-
-class AlertRow(SQLModel, table=True):
-    __tablename__ = "alerts"
-    alert_id: str = Field(primary_key=True)
-    position: int = Field(unique=True, sa_type=BigInteger)
-    body: str
-
-
 class CounterRow(SQLModel, table=True):
     __tablename__ = "counters"
     name: str = Field(primary_key=True)

@@ -22,6 +22,7 @@ class Scope(StrEnum):
     ORDERS = "orders"
     PINGS = "pings"
     READ = "read"
+    DISPATCH = "dispatch"
     ADMIN = "admin"
 
 

@@ -14,7 +14,8 @@ from reparto.geofence.watch import Fix, Watch
 from reparto.store.bodies import parse_route
 from reparto.store.plans import PlanShelf
 from reparto.store.statements import among, copy_in, upsert
-from reparto.store.tables import DayRow, DepotRow, PingRow, RouteRow, TruckRow, WatchRow
+from reparto.store.tables import DayRow, DepotRow, RouteRow, TruckRow
+from reparto.store.watch_tables import PingRow, WatchRow
 from reparto_schemas.routes import TruckRoute
 
 _WATCH = TypeAdapter(Watch)

@@ -8,7 +8,7 @@ from sqlalchemy import BigInteger, literal
 from sqlmodel import Field, Session, SQLModel, col, delete, func, insert, or_, select, update
 
 from reparto.store.database import Database
-from reparto.store.tables import AlertRow
+from reparto.store.watch_tables import AlertRow
 from reparto_schemas.alerts import Alert
 from reparto_schemas.webhooks import CreatedWebhook, NewWebhook, WebhookState
 

@@ -1,0 +1,5 @@
+"""A day's routes as files."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

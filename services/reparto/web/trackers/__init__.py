@@ -1,0 +1,5 @@
+"""Pings in the forms that trackers send them."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,53 @@
+"""Joins dispatch and geofence to the database: one batch, one transaction, with its outgoing messages in it."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from sqlalchemy import URL
+
+from reparto.dispatch.handlers import handle_orders as handle_orders
+from reparto.dispatch.handlers import handle_plan as handle_plan
+from reparto.geofence.handlers import handle_pings as handle_pings
+from reparto.jobs import Job as Job
+from reparto.metrics import Metrics
+from reparto.store.alerts import add_alerts as add_alerts
+from reparto.store.cutoffs import polish_due_days as polish_due_days
+from reparto.store.database import Database
+from reparto.store.locks import lock as lock
+from reparto.store.orders import StoredOrderBook as StoredOrderBook
+from reparto.store.outbox import enqueue as enqueue
+from reparto.store.plans import awaiting_dispatch as awaiting_dispatch
+from reparto.store.plans import live_versions as live_versions
+from reparto.store.plans import plan_shelf
+from reparto.store.tables import NO_DEPOT as NO_DEPOT
+from reparto.store.tracks import StoredTrackLog as StoredTrackLog
+from reparto.store.views import Views
+from reparto.wiring.dispatch import Dispatch
+from reparto.wiring.geofence import Geofence
+from reparto.wiring.service import Source
+from reparto_schemas.alerts import Alert as Alert
+from reparto_schemas.orders import Cancellation as Cancellation
+from reparto_schemas.orders import OrderChange as OrderChange
+from reparto_schemas.orders import OrderEvent
+from reparto_schemas.pings import Ping
+
+
+class Services:
+    """When a method returns, its work is durable. Repeating a call changes nothing."""
+
+    immediate = True
+
+    def __init__(self, url: str | URL, clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC)) -> None:
+        self.database = Database(url)
+        self.metrics = Metrics(self.database)
+        shelf = plan_shelf(self.database)
+        self.views = Views(self.database, shelf)
+        self.dispatch = Dispatch(self.database, self.metrics, shelf, clock)
+        self.geofence = Geofence(self.database, self.metrics, shelf, clock)
+
+    def take_orders(self, events: Sequence[OrderEvent], source: Source | None = None) -> None:
+        self.dispatch.take_orders(events, source)
+
+    def take_pings(self, pings: Sequence[Ping], source: Source | None = None) -> Counter[str]:
+        return self.geofence.take_pings(pings, source)
