@@ -14,3 +14,4 @@ class Ping(Message):
     lon: Longitude
     speed_kmh: float | None = None
     accuracy_m: float | None = Field(default=None, description="0 or less means unknown")
+    valid: bool = Field(default=True, description="False if the tracker says that it had no fix; it is then ignored")

@@ -1,0 +1,65 @@
+"""Where the trucks are, and how far along their routes."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import Field
+
+from reparto_schemas.alerts import Fix
+from reparto_schemas.fields import Message
+from reparto_schemas.routes import RouteStop, TruckRoute, UnservedOrder
+
+State = Literal["no_signal", "at_depot", "driving", "at_stop", "stopped", "outside", "silent", "finished"]
+
+
+class StopProgress(RouteStop):
+    status: Literal["pending", "reached", "left"] = "pending"
+    reached_at: dt.datetime | None = None
+    left_at: dt.datetime | None = None
+    eta: dt.datetime | None = Field(default=None, description="For a pending stop, once the truck has sent a ping")
+    misses_window: bool = Field(default=False, description="It was reached, or is expected, after its window")
+
+
+class Progress(Message):
+    state: State = Field(default="no_signal", description="`no_signal` until the day's first ping")
+    stops_done: int = 0
+    stops_total: int = 0
+    load_left_kg: float = 0
+    load_left_m3: float = 0
+    next_customer_id: str | None = None
+    minutes_late: int | None = Field(default=None, description="Against the plan, at the next stop; negative if early")
+    returns_eta: dt.datetime | None = None
+
+
+class RouteProgress(TruckRoute):
+    stops: list[StopProgress] = Field(default_factory=list)  # type: ignore[assignment]
+    progress: Progress = Progress()
+
+
+class DayProgress(Message):
+    """Each order of the day is on exactly one route, or unserved."""
+
+    date: dt.date
+    routes: list[RouteProgress]
+    unserved: list[UnservedOrder]
+
+
+class Truck(Progress):
+    truck_id: str
+    depot_id: str
+    spare: bool
+    position: Fix | None = Field(default=None, description="Its last ping of that date that was believed")
+    speed_kmh: float | None = Field(default=None, description="Between its last two pings")
+    outside_km: float = 0
+    trail: list[tuple[float, float]] = Field(default_factory=list, description="Its last pings, as (lon, lat)")
+
+
+class Fleet(Message):
+    date: dt.date
+    trucks: list[Truck]
+
+
+class Track(Message):
+    truck_id: str
+    date: dt.date
+    fixes: list[Fix] = Field(description="In order of time, without single jumps")
