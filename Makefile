@@ -1,9 +1,10 @@
 PYTHON ?= python3
 SHARED ?= ../shared
+OSRM_PORT ?= 5000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test bench lint format schemas stack-up stack-down
+.PHONY: demo test bench lint format schemas stack-up stack-down osrm osrm-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
@@ -33,6 +34,9 @@ schemas: .venv/dev
 
 stack-up stack-down: stack-%: .venv/dev
 	@$(BIN)/python -m stack $*
+
+osrm osrm-down: .venv/dev
+	@$(BIN)/python -m stack $@ --extract "$(PBF)" --port $(OSRM_PORT)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Reparto needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -64,6 +64,27 @@ services:
       interval: 5s
       start_period: 30s
 
+  osrm:
+    profiles: [roads]
+    image: ghcr.io/project-osrm/osrm-backend:v6.0.0
+    restart: unless-stopped
+    ports: ["127.0.0.1:5000:5000"]
+    volumes:
+      - {type: bind, source: "${OSRM_PBF:-./map.osm.pbf}", target: /map.osm.pbf, read_only: true, bind: {create_host_path: false}}
+      - osrm:/data
+    entrypoint: [sh, -ec]
+    command:
+      - |
+        cd /data
+        if ! cmp -s /map.osm.pbf built-from; then
+          rm -f built-from map.*
+          cp /map.osm.pbf .
+          osrm-extract --profile /opt/car.lua map.osm.pbf
+          osrm-contract map.osrm
+          mv map.osm.pbf built-from
+        fi
+        exec osrm-routed --max-table-size 1000 map.osrm
+
   prometheus:
     profiles: [monitoring]
     image: prom/prometheus:v3.5.0
@@ -84,5 +105,6 @@ services:
 volumes:
   grafana:
   kafka:
+  osrm:
   postgres:
   prometheus:

@@ -56,7 +56,7 @@ class Server:
 
     def wait_until_ready(self, record: Path) -> None:
         log, deadline = record.with_suffix(".log"), time.monotonic() + PATIENCE_S
-        while not (self.ready_line in log.read_text(errors="replace") and _is_open(self.port)):
+        while not (self.ready_line in log.read_text(errors="replace") and is_open(self.port)):
             if not self.process() or time.monotonic() > deadline:
                 raise StackError(f"{self.product} did not start:\n{log.read_text(errors='replace')[-3000:]}")
             time.sleep(0.05)
@@ -95,6 +95,6 @@ def _birth(process: psutil.Process) -> float:
     return float(process.create_time() - psutil.boot_time())
 
 
-def _is_open(port: int) -> bool:
+def is_open(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex((HOST, port)) == 0

@@ -1,6 +1,7 @@
 """A depot's settings: the keys of `depot.toml`, without their sections."""
 
 from typing import Self
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
@@ -25,6 +26,7 @@ class Depot(Message):
     speed_kmh: float = Field(ge=1, le=1000)
     detour_factor: float = Field(ge=1, le=10)
     osrm_url: str | None = None
+    max_snap_km: float = Field(default=2, gt=0, description="With OSRM, how far from a road a customer may be")
     max_compactness: float = Field(default=10, ge=4, description="Perimeter over the root of the area; a square has 4")
 
     @field_validator("timezone")
@@ -35,6 +37,16 @@ class Depot(Message):
         except (ZoneInfoNotFoundError, ValueError, OSError):
             raise ValueError(f"{name!r} is not a time zone; write a name such as America/Santiago") from None
         return name
+
+    @field_validator("osrm_url")
+    @classmethod
+    def _is_a_server(cls, url: str | None) -> str | None:
+        if not url:
+            return None
+        parts = urlsplit(url)
+        if parts.scheme not in ("http", "https") or not parts.hostname or "?" in url or "#" in url:
+            raise ValueError('is not the address of a server; write one such as "http://127.0.0.1:5000"')
+        return url
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:

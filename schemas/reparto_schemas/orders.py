@@ -1,7 +1,8 @@
-"""What an order system sends: orders, cancellations, and word that a day is to be polished or a truck has left."""
+"""What the orders topic carries: orders, cancellations, and what a dispatcher says of a day."""
 
 import datetime as dt
 import re
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, BeforeValidator, Field, model_validator
@@ -71,6 +72,49 @@ class Departure(Message):
     depot_id: Id | None = None
 
 
+class _DayChange(Message):
+    date: Date
+    depot_id: Id | None = None
+    time: AwareDatetime | None = Field(default=None, description="When this was said; older word is then ignored")
+    expect: Id | None = Field(default=None, description="From a preview. A change with any other effect is refused")
+
+
+class StopMove(_DayChange):
+    """Ties a customer's stop to a truck for one date."""
+
+    moved: bool = Field(description="False releases the stop again")
+    customer_id: Id
+    truck_id: Id | None = None
+
+    @model_validator(mode="after")
+    def _names_a_truck(self) -> Self:
+        if self.moved and self.truck_id is None:
+            raise ValueError("truck_id: name the truck that is to take the stop")
+        return self
+
+
+class TruckService(_DayChange):
+    """Takes a truck out of service for one date, or puts it back."""
+
+    in_service: bool
+    truck_id: Id
+    delivered: list[Id] | None = Field(default=None, description="Needed once it has left: the customers it has served")
+    at: Clock | None = Field(default=None, description="Once it has left: no truck sets out with the rest before then")
+
+
 OrderChange = Cancellation | PlacedOrder
-OrderEvent = Cancellation | Polish | Departure | PlacedOrder
-"""What the orders topic carries. Each kind but an order is known by its key: `cancelled`, `polish` or `departed`."""
+DayChange = StopMove | TruckService
+OrderEvent = Cancellation | Polish | Departure | StopMove | TruckService | PlacedOrder
+
+
+def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
+    """Each kind but an order is known by a key, so that a faulty cancellation is refused and not taken for an order."""
+    if fields.get("cancelled"):
+        return Cancellation
+    if fields.get("polish"):
+        return Polish
+    if "departed" in fields:
+        return Departure
+    if "order_id" in fields:
+        return PlacedOrder
+    return StopMove if "moved" in fields else TruckService if "in_service" in fields else PlacedOrder

@@ -32,3 +32,4 @@ class Plan(Message):
     """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""
     pins: dict[str, str] = Field(default_factory=dict)
     """Territory ids by customer id, for the customers that are tied to one."""
+    roads_id: str | None = Field(default=None, description="Names the plan's road times, which are stored apart")

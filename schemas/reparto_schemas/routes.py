@@ -7,8 +7,10 @@ from pydantic import Field
 
 from reparto_schemas.fields import Clock, Message
 
-Why = Literal["own_territory", "nearest_old_customer", "pinned", "handed_over", "spare"]
-Limit = Literal["weight", "volume", "window", "hours", "departed"]
+Why = Literal["own_territory", "nearest_old_customer", "pinned", "moved", "handed_over", "spare"]
+Limit = Literal["weight", "volume", "window", "hours", "departed", "out_of_service"]
+Line = list[tuple[float, float]]
+"""The coordinates of a GeoJSON line, as (lon, lat)."""
 
 
 class RouteStop(Message):
@@ -42,12 +44,18 @@ class TruckRoute(Message):
     plan_version: int
     spare: bool = False
     departed: bool = Field(default=False, description="The truck has left, so its load is fixed")
+    out_of_service: bool = Field(default=False, description="The truck broke down after it left")
     stops: list[RouteStop] = Field(default_factory=list)
     leaves: Clock | None = None
     returns: Clock | None = None
     driving_s: int = 0
     weight_kg: float = 0
     volume_m3: float = 0
+    estimated: bool = Field(default=False, description="Some road times are not known, and straight lines stand in")
+    geometry: list[Line] | None = Field(
+        default=None,
+        description="With OSRM, soon after each change: every leg's road, from the depot and back, as [lon, lat]",
+    )
 
 
 class UnservedOrder(Message):

@@ -28,7 +28,7 @@ def handle_orders(book: OrderBook, events: Sequence[OrderEvent], *, handover: bo
             changes = []
             if _is_news(book, event):
                 routes += _dispatch(book, event.date, (), event, handover=handover)
-        else:
+        elif isinstance(event, OrderChange):
             changes.append(event)
     return routes + _change_orders(book, changes, handover)
 

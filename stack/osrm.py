@@ -1,0 +1,85 @@
+"""A real `osrm-routed` on loopback, built from an OpenStreetMap extract."""
+
+import shutil
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from stack.fallback import CONSTRAINTS
+from stack.servers import HOST, Server, StackError, free_ports, is_open, run
+
+LARGEST_TABLE = 1000  # OSRM's own limit is 100 places, which takes a hundred times the requests
+
+
+class RoadServer:
+    """One folder holds its map, its log and its process id."""
+
+    def __init__(self, folder: Path) -> None:
+        self._map, self._record = folder.resolve() / "osrm", folder.resolve() / "osrm.json"
+
+    def up(self, extract: Path, port: int = 0, largest_table: int = LARGEST_TABLE) -> str:
+        """Start it anew on an `.osm.pbf` or `.osm` file, and return its URL. The last map is reused if it is that."""
+        if not extract.is_file():
+            raise StackError(f"{extract}: there is no such file; name an OpenStreetMap extract, such as region.osm.pbf")
+        self.stop()
+        if port and is_open(port):
+            raise StackError(f"Port {port} is in use; choose another, as in `make osrm OSRM_PORT={port + 1}`")
+        home, port = _home(), port or free_ports(1)[0]
+        options = ["--ip", HOST, "--port", str(port), "--max-table-size", str(largest_table)]
+        command = [str(home / "bin/osrm-routed"), *options, str(self._build(home, extract.resolve()))]
+        Server("OSRM", command, str(self._map), port, "", signal.SIGKILL).launch(self._record)
+        self.start()
+        return f"http://{HOST}:{port}"
+
+    def start(self) -> None:
+        """Again, after `stop`, at the same URL."""
+        server = Server.load(self._record)
+        if not server.process():
+            server.launch(self._record)
+        server.wait_until_ready(self._record)
+
+    def stop(self) -> None:
+        if self._record.exists():
+            Server.load(self._record).stop()
+
+    def _build(self, home: Path, extract: Path) -> Path:
+        base, stamp, status = self._map / "map.osrm", self._map / "built-from", extract.stat()
+        source = f"{home} {extract} {status.st_size} {status.st_mtime_ns}"
+        if not stamp.exists() or stamp.read_text() != source:
+            shutil.rmtree(self._map, ignore_errors=True)
+            self._map.mkdir(parents=True)
+            profile = home / "share/profiles/car.lua"
+            run([str(home / "bin/osrm-extract"), "--profile", str(profile), "--output", str(base), str(extract)])
+            run([str(home / "bin/osrm-contract"), str(base)])
+            stamp.write_text(source)
+        return base
+
+
+@contextmanager
+def serving_roads(extract: Path, largest_table: int = LARGEST_TABLE) -> Iterator[str]:
+    """For tests and benchmarks: the URL of a server that lasts as long as the block."""
+    with tempfile.TemporaryDirectory(prefix="reparto-osrm-") as folder:
+        server = RoadServer(Path(folder))
+        try:
+            yield server.up(extract, largest_table=largest_table)
+        finally:
+            server.stop()
+
+
+def _home() -> Path:
+    """OSRM's programs, from PyPI. The wheel is for Python 3.12 and later, but they run on their own."""
+    pin = next(
+        (line for line in CONSTRAINTS.read_text().split() if line.startswith("osrm-bindings==")), "osrm-bindings"
+    )
+    target = Path(sys.prefix) / pin.replace("==", "-")
+    if not target.exists():
+        print(f"Installing {pin}.", flush=True)
+        with tempfile.TemporaryDirectory(dir=sys.prefix) as folder:
+            options = ["--python-version", "3.12", "--only-binary", ":all:", "--no-deps", "--target", f"{folder}/new"]
+            run([sys.executable, "-m", "pip", "install", *options, pin])
+            if not target.exists():  # another process may have been quicker
+                Path(folder, "new").rename(target)
+    return target / "osrm"
