@@ -16,7 +16,8 @@ DRAIN_S = 10
 @contextmanager
 def listening(app: ASGIApp, host: str, port: int) -> Iterator[str]:
     """Gives the URL. On leaving, finishes the requests under way."""
-    server = uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=DRAIN_S))
+    # No access log at any level: a tracker's token may be in its URL.
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=DRAIN_S))
     with _listen(host, port) as listener:
         host, port = listener.getsockname()[:2]
         thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)

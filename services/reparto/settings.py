@@ -11,6 +11,7 @@ from sqlalchemy import URL
 from reparto.errors import InputError
 
 _SERVER = r"([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?"
+_TILES = r"(https?://[\w.:{}\[\]-]+)?/(?!/)[!-~]+"
 
 
 class Settings(BaseSettings):
@@ -22,6 +23,8 @@ class Settings(BaseSettings):
     allowed_hosts: str = Field(default="", pattern=r"^[\w., -]*$")
     port: int = Field(default=8000, ge=0, le=65535)
     keep_pings_days: int = Field(default=90, ge=1, le=36_500)
+    tile_url: str | None = None
+    tile_credit: str = ""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] | None = None
     planner_time: str = Field(default="02:00", pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$")
@@ -51,6 +54,13 @@ class Settings(BaseSettings):
     def _names_servers(cls, url: str | None) -> str | None:
         if url and not re.fullmatch(rf"kafka://{_SERVER}([,;](kafka://)?{_SERVER})*", url):
             raise ValueError("write kafka://HOST:PORT, with commas between several; a login has its own variables")
+        return url
+
+    @field_validator("tile_url")
+    @classmethod
+    def _is_a_template(cls, url: str | None) -> str | None:
+        if url and not (re.fullmatch(_TILES, url) and "{z}" in url and "{x}" in url and re.search(r"\{-?y}", url)):
+            raise ValueError("write an address with {z}, {x} and {y}, as in https://tiles.example.org/{z}/{x}/{y}.png")
         return url
 
     def database(self) -> str | URL:

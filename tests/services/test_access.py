@@ -1,6 +1,7 @@
 import socket
 
 import pytest
+from fastapi.params import Depends
 from fastapi.routing import iter_route_contexts
 from typer.testing import CliRunner
 
@@ -15,7 +16,7 @@ from tests.services.inprocess import app_of, client_of
 from tests.services.town import DATE, order, track
 
 EVERYWHERE = "0.0.0.0"  # only ever decided upon: no test listens there
-DECLARATIONS = (access.SEND_ORDERS, access.SEND_PINGS, access.READ, access.SCRAPE, access.ADMINISTER, access.OPEN)
+DECLARATIONS = [value for name, value in vars(access).items() if name.isupper() and isinstance(value, Depends)]
 
 
 @pytest.fixture
@@ -37,11 +38,12 @@ def test_every_route_declares_who_may_call_it(office):
     assert [route for route, count in declared.items() if count != 1] == [], "see reparto/web/access.py"
 
 
-def test_only_the_health_routes_answer_without_a_token_once_one_exists(office, tokens):
+def test_only_the_health_routes_and_the_consoles_pages_answer_without_a_token_once_one_exists(office, tokens):
     tokens.create("desk", [Scope.READ])
     api = client_of(office)
     replies = [(r.path, api.request(min(r.methods), r.path_format)) for r in routes_of(office)]
-    assert {path for path, reply in replies if reply.status_code != 401} == {"/healthz", "/readyz"}
+    answering = {path for path, reply in replies if reply.status_code != 401}
+    assert {path for path in answering if path != "/" and not path.startswith("/console")} == {"/healthz", "/readyz"}
     assert api.get("/readyz").json() == {"status": "ready"}
     assert api.get("/v1/alerts").headers["www-authenticate"] == "Bearer"
 

@@ -1,3 +1,4 @@
+import asyncio
 import json
 from http.client import HTTPConnection
 
@@ -6,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from starlette.exceptions import HTTPException
 
+from reparto.errors import InputError
+from reparto.settings import read_settings
 from reparto.web import limits
 from tests.services.inprocess import client_of
 from tests.services.town import order
@@ -48,6 +51,44 @@ def test_limits_hold_on_every_kind_of_route_and_with_no_declared_length(office, 
     api = client_of(office, headers={"Content-Type": "application/json"})
     assert api.post(path, content=iter([b" " * (1 << 20)] * 17)).status_code == 413
     assert "nested more than 32" in api.post(path, content=b"[" * 33 + b"]" * 33).json()["detail"]
+
+
+def chunks_passed_on(path, content_type, mebibytes):
+    """The sizes that a route is given of a body of brackets, and then the status that refuses it, if any."""
+    chunk, seen = b"[" * (1 << 20), []
+    messages = ({"type": "http.request", "body": chunk, "more_body": left > 1} for left in range(mebibytes, 0, -1))
+
+    async def receive():
+        return next(messages)
+
+    async def route(_scope, receive, _send):
+        message = {"more_body": True}
+        while message.get("more_body"):
+            message = await receive()
+            seen.append(len(message["body"]))
+
+    scope = {"type": "http", "method": "POST", "path": path, "headers": [(b"content-type", content_type)]}
+    try:
+        asyncio.run(limits.BodyLimits(route)(scope, receive, None))
+    except HTTPException as refusal:
+        seen.append(refusal.status_code)
+    return seen
+
+
+@pytest.mark.parametrize("path", limits.UPLOAD_PATHS)
+def test_upload_is_streamed_under_a_limit_of_its_own(path):
+    form = b"multipart/form-data; boundary=x"
+    assert chunks_passed_on(path, form, 200) == [1 << 20] * 200
+    assert chunks_passed_on(path, form, 201) == [1 << 20] * 200 + [413]
+    assert chunks_passed_on(path, b"application/json", 17) == chunks_passed_on("/v1/orders", form, 17) == [413]
+
+
+def test_tile_url_must_be_a_template():
+    for url in ("https://{s}.tiles.test:8443/{z}/{x}/{y}{r}.png?key=a", "/tiles/{z}/{x}/{-y}.png"):
+        assert read_settings(tile_url=url).tile_url == url
+    for url in ("https://tiles.test/", "javascript:{z}/{x}/{y}", "https://a; b/{z}/{x}/{y}"):
+        with pytest.raises(InputError, match="REPARTO_TILE_URL"):
+            read_settings(tile_url=url)
 
 
 def test_text_that_postgresql_cannot_store_is_refused_item_by_item(office):

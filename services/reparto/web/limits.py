@@ -8,6 +8,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 MOST_BYTES = 16 << 20
 MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
 MOST_LEVELS = 32
+MOST_UPLOAD_BYTES = 200 << 20
+UPLOAD_PATHS = ("/v1/drafts", "/v1/orders/file")
 
 _BLOCK = 1 << 16  # bytes counted at a time, so that a refusal need not read them all
 _NO_MARK = bytes(set(range(256)) - set(b'"[]{},'))
@@ -22,23 +24,46 @@ class BodyLimits:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def receive_whole() -> Message:
-            _check_size(int(Headers(scope=scope).get("content-length", 0)))
-            body = bytearray()
-            while (message := await receive())["type"] == "http.request":
-                body += message.get("body", b"")
-                _check_size(len(body))
-                if not message.get("more_body"):
-                    _check_shape(body)
-                    return {"type": "http.request", "body": bytes(body)}
-            return message
-
-        await self._app(scope, receive_whole if scope["type"] == "http" else receive, send)
+        if scope["type"] == "http":
+            headers = Headers(scope=scope)
+            is_form = headers.get("content-type", "").lower().startswith("multipart/form-data")
+            if is_form and scope["method"] == "POST" and scope["path"] in UPLOAD_PATHS:
+                receive = _counted(receive, headers, MOST_UPLOAD_BYTES, "send fewer days, or fewer columns")
+            else:
+                receive = _whole(_counted(receive, headers, MOST_BYTES, "send it in parts"))
+        await self._app(scope, receive, send)
 
 
-def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise HTTPException(413, f"the body is over {MOST_BYTES >> 20} MiB; send it in parts")
+def _counted(receive: Receive, headers: Headers, most_bytes: int, cure: str) -> Receive:
+    """Passes each chunk on as it comes."""
+    size = 0
+
+    def check(size: int) -> None:
+        if size > most_bytes:
+            raise HTTPException(413, f"the body is over {most_bytes >> 20} MiB; {cure}")
+
+    async def receive_chunk() -> Message:
+        nonlocal size
+        check(int(headers.get("content-length", 0)))
+        message = await receive()
+        size += len(message.get("body", b""))
+        check(size)
+        return message
+
+    return receive_chunk
+
+
+def _whole(receive: Receive) -> Receive:
+    async def receive_whole() -> Message:
+        body = bytearray()
+        while (message := await receive())["type"] == "http.request":
+            body += message.get("body", b"")
+            if not message.get("more_body"):
+                _check_shape(body)
+                return {"type": "http.request", "body": bytes(body)}
+        return message
+
+    return receive_whole
 
 
 def _check_shape(body: bytearray) -> None:
