@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from reparto_schemas.fields import Message
+from reparto_schemas.fields import Id, Message
 
 RunKind = Literal["monthly", "nightly"]
 Outcome = Literal[
@@ -18,7 +18,11 @@ class PlanVersion(Message):
     live: bool = Field(description="The newest version is the live one")
     published: dt.datetime
     effective_from: dt.date | None = Field(description="Null for every date on which no truck has left")
-    origin: str = Field(description="`published`, `monthly run 3`, `nightly run 4` or `rollback to 2`")
+    origin: str = Field(description="`published`, `monthly run 3`, `nightly run 4`, `rollback to 2` or `pins`")
+
+
+class PinChanges(Message):
+    pins: dict[Id, Id | None] = Field(description="Territory ids by customer id; null removes a pin")
 
 
 class PlannerRun(Message):

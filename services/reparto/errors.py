@@ -13,5 +13,13 @@ class InputError(RepartoError):
         self.problems = problems
 
 
+class UnknownError(InputError):
+    """There is no such thing."""
+
+
+class ConflictError(InputError):
+    """It exists, but that cannot be done with it now."""
+
+
 class UnavailableError(RepartoError):
     """Something that Reparto stands on does not answer. Trying again later may work."""

@@ -23,6 +23,7 @@ class Scope(StrEnum):
     PINGS = "pings"
     READ = "read"
     DISPATCH = "dispatch"
+    PLAN = "plan"
     ADMIN = "admin"
 
 

@@ -1,27 +1,26 @@
-"""What a person does with a depot's plans: list, compare, approve, reject and roll back."""
+"""What a person does with a depot's plans: list, compare, pin, approve, reject and roll back."""
 
 import datetime as dt
 import json
+from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
 from sqlmodel import Session, col, select
 
 from reparto.domain.comparison import compare_plans
-from reparto.errors import InputError
+from reparto.errors import ConflictError, InputError, UnknownError
 from reparto.store.database import Database
-from reparto.store.plans import add_version, first_open_date, live_versions
+from reparto.store.plans import add_version, first_open_date, live_versions, plan_shelf
 from reparto.store.runs import RunRow, describe_run, instant, publish_run, supersede
 from reparto.store.tables import DepotRow, PlanRow
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import PlanComparison, PlanHistory, PlannerRun, PlanVersion
 
 
-class UnknownError(InputError):
-    """There is no such depot, version or run."""
-
-
-class ConflictError(InputError):
-    """It exists, but that cannot be done with it now."""
+def live_plan(database: Database, depot_id: str) -> Plan | None:
+    with database.reading() as session:
+        version = live_versions(session).get(depot_id)
+    return plan_shelf(database)(depot_id, version).content if version else None
 
 
 class Versions:
@@ -41,6 +40,31 @@ class Versions:
         with self._database.reading() as session:
             versions = self._versions(session, limit)
             return PlanHistory(depot_id=self.depot_id, versions=versions, runs=[*map(describe_run, session.exec(runs))])
+
+    def plan(self, version: int) -> Plan:
+        with self._database.reading() as session:
+            return self._plan(session, version)
+
+    def waiting_plan(self, run: int) -> Plan:
+        with self._database.reading() as session:
+            return self._waiting(session, run)[1]
+
+    def pin(self, changes: Mapping[str, str | None], now: dt.datetime) -> PlanVersion:
+        """Publish the live plan with these pins set, or for None removed. Borders stay until the next plan."""
+        with self._database.writing() as session:
+            live = session.get_one(DepotRow, self.depot_id, with_for_update=True).live_version
+            plan = self._plan(session, live)
+            territory_ids = {None, *(territory.territory_id for territory in plan.territories)}
+            for customer_id, territory_id in changes.items():
+                if customer_id not in plan.assignments:
+                    raise UnknownError(f"customer {customer_id} has no territory in the live plan")
+                if territory_id not in territory_ids:
+                    raise UnknownError(f"the live plan has no territory {territory_id}")
+            pins = {customer_id: pin for customer_id, pin in {**plan.pins, **changes}.items() if pin}
+            first = session.get_one(PlanRow, (self.depot_id, live)).effective_from
+            if add_version(session, plan.model_copy(update={"pins": pins}), "pins", first, now) != live:
+                supersede(session, self.depot_id)
+            return self._versions(session, 1)[0]
 
     def compare(self, before: int, after: int | None) -> PlanComparison:
         """`after` is the live version if None."""

@@ -1,29 +1,24 @@
 """A depot's plan versions and the planner's runs."""
 
 import datetime as dt
-from collections.abc import Iterator
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Query
+from fastapi import APIRouter, Depends, Path, Query
 
-from reparto.errors import InputError
-from reparto.store.versions import ConflictError, UnknownError, Versions
-from reparto.web.access import ADMINISTER, READ
+from reparto.store.versions import Versions
+from reparto.web.access import PLAN, READ
 from reparto.web.gateway import TheGateway
 from reparto_schemas.fields import Id
-from reparto_schemas.versions import PlanComparison, PlanHistory, PlannerRun, PlanVersion
+from reparto_schemas.plan import Plan
+from reparto_schemas.versions import PinChanges, PlanComparison, PlanHistory, PlannerRun, PlanVersion
 
 router = APIRouter(prefix="/v1/plans", tags=["plans"])
 
 Number = Annotated[int, Path(ge=1, lt=2**31)]
-_STATUS: dict[type[InputError], int] = {UnknownError: 404, ConflictError: 409}
 
 
-def _versions(gateway: TheGateway, depot_id: Id | None = None) -> Iterator[Versions]:
-    try:
-        yield Versions(gateway.database, depot_id)
-    except InputError as error:
-        raise HTTPException(_STATUS.get(type(error), 422), str(error)) from None
+def _versions(gateway: TheGateway, depot_id: Id | None = None) -> Versions:
+    return Versions(gateway.database, depot_id)
 
 
 TheVersions = Annotated[Versions, Depends(_versions)]
@@ -35,6 +30,18 @@ def read_plans(versions: TheVersions, limit: Annotated[int, Query(ge=1, le=10_00
     return versions.history(limit)
 
 
+@router.patch("/pins", dependencies=[PLAN])
+def change_pins(versions: TheVersions, changes: PinChanges) -> PlanVersion:
+    """Tie customers to territories, or untie them, as a new version of the live plan."""
+    return versions.pin(changes.pins, dt.datetime.now(dt.UTC))
+
+
+@router.get("/{version}", dependencies=[READ])
+def read_version(versions: TheVersions, version: Number) -> Plan:
+    """A version's territories, customers and settings."""
+    return versions.plan(version)
+
+
 @router.get("/{version}/changes", dependencies=[READ])
 def compare_versions(
     versions: TheVersions, version: Number, since: Annotated[int | None, Query(ge=1, lt=2**31)] = None
@@ -43,10 +50,16 @@ def compare_versions(
     return versions.compare(since or max(1, version - 1), version)
 
 
-@router.post("/{version}/rollback", dependencies=[ADMINISTER])
+@router.post("/{version}/rollback", dependencies=[PLAN])
 def roll_back(versions: TheVersions, version: Number, today: bool = False) -> PlanVersion:
     """Publish that version's plan again. With `today`, it holds even if today's cut-off has passed."""
     return versions.roll_back(version, dt.datetime.now(dt.UTC), today=today)
+
+
+@router.get("/runs/{run}", dependencies=[READ])
+def read_waiting_plan(versions: TheVersions, run: Number) -> Plan:
+    """The plan of a run that waits for approval."""
+    return versions.waiting_plan(run)
 
 
 @router.get("/runs/{run}/changes", dependencies=[READ])
@@ -55,13 +68,13 @@ def preview_run(versions: TheVersions, run: Number) -> PlanComparison:
     return versions.preview(run)
 
 
-@router.post("/runs/{run}/approve", dependencies=[ADMINISTER])
+@router.post("/runs/{run}/approve", dependencies=[PLAN])
 def approve_run(versions: TheVersions, run: Number) -> PlanVersion:
     """Publish a plan that waits for approval."""
     return versions.approve(run, dt.datetime.now(dt.UTC))
 
 
-@router.post("/runs/{run}/reject", dependencies=[ADMINISTER])
+@router.post("/runs/{run}/reject", dependencies=[PLAN])
 def reject_run(versions: TheVersions, run: Number) -> PlannerRun:
     """Discard a plan that waits for approval."""
     return versions.reject(run)

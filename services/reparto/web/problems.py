@@ -11,7 +11,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from reparto.errors import UnavailableError
+from reparto.errors import ConflictError, InputError, UnavailableError, UnknownError
 from reparto_schemas.fields import WITHOUT_NUL
 from reparto_schemas.receipts import Problem, Rejection
 
@@ -51,6 +51,10 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     def invalid(_request: Request, error: RequestValidationError) -> Response:
         return problem(422, explain(error.errors()))
+
+    @app.exception_handler(InputError)
+    def bad_input(_request: Request, error: InputError) -> Response:
+        return problem({UnknownError: 404, ConflictError: 409}.get(type(error), 422), str(error))
 
     @app.exception_handler(ClientDisconnect)
     def abandoned(_request: Request, _error: ClientDisconnect) -> Response:
