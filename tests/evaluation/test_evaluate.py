@@ -82,7 +82,7 @@ def test_month_with_nothing_to_route_still_has_a_report(table, tmp_path):
     assert (summary["stops"], summary["unserved_orders"], summary["LTW"]) == (0, 1, 0)
 
 
-@pytest.mark.parametrize("column", ["territory_id", "Driver ID", "driver", "truck_id"])
+@pytest.mark.parametrize("column", ["territory_id", "Driver ID", "driver", "truck_id", "Chofer"])
 def test_driver_column_has_several_names(table, column):
     evaluation = evaluate(
         make_month(IN_A_ROW, ONE_EACH), table("c0,10", "c1,9", "c2,9", header=f"customer_id,{column}")
@@ -93,9 +93,8 @@ def test_driver_column_has_several_names(table, column):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (["customer_id,chofer", "c0,A"], "no column names the driver"),
-        (["client,driver", "c0,A"], "the column customer_id is missing"),
-        (["customer_id;driver", "c0;A"], "separated by semicolons"),
+        (["customer_id,who", "c0,A"], "the column driver is missing"),
+        (["shop,driver", "c0,A"], "the column customer_id is missing"),
         (["customer_id,driver"], "no rows below the header"),
         (["customer_id,driver", "c0,A", "c0,B"], "line 3: customer_id 'c0' is also on line 2"),
         (["customer_id,driver", "C0,A"], "(?s)no customer within reach .* so it is not 'c0'"),

@@ -69,26 +69,29 @@ def test_a_toml_time_and_a_windows_editor_change_no_setting(read):
         ("orders", "120.5", "inf", "line 2: weight_kg 'inf' is not a number"),
         ("orders", "120.5", "1_000", "line 2: weight_kg '1_000' is not a number"),
         ("orders", "120.5", "1e999", "line 2: weight_kg '1e999' is too large"),
-        ("orders", "120.5", "-3", "line 2: weight_kg -3 is negative"),
+        ("orders", "120.5", "-3", "line 2: weight_kg '-3' is negative"),
         ("orders", "120.5", "", "line 2: weight_kg is empty"),
-        ("orders", "120.5", '"120,5"', "write a decimal point"),
         ("orders", "120.5", "120,5", "line 2: the header has 6 columns and this row has 7"),
         ("orders", "300,2,", "300", "line 4: the header has 6 columns and this row has 4"),
-        ("orders", "2026-03-13", "13/03/2026", "line 4: date '13/03/2026' is not in the form YYYY-MM-DD"),
-        ("orders", "2026-03-13", "2026-02-30", "line 4: date 2026-02-30 is not a day of the calendar"),
+        ("orders", "2026-03-13", "13/03/2026", "line 4: date '13/03/2026' is not in the column's form, which is ISO"),
+        ("orders", "2026-03-13", "2026-02-30", "line 4: date '2026-02-30' is not a day of the calendar"),
         ("orders", "3,B", "3,Z", "line 4: customer 'Z' is not in customers.csv"),
         ("orders", "3,B", "3,b", "ids are text, so it is not 'B'"),
         ("orders", "3,B", "1,B", "line 4: order_id '1' is also on line 2"),
         ("orders", "3,B", '"3\n3",B', "line 4: order_id '3\\n3' holds a line break"),
-        ("orders", ",12\n", ",5400\n", "line 3: service_minutes 5400 is more than a day"),
-        ("orders", "weight_kg", "weight", "line 1: the column weight_kg is missing; if 'weight' is that column"),
+        ("orders", ",12\n", ",5400\n", "line 3: service_minutes '5400' is more than a day"),
+        (
+            "orders",
+            "weight_kg",
+            "wieght",
+            "line 1: the column weight_kg is missing; in depot.toml, under [files.orders",
+        ),
         ("orders", "volume_m3", "date", "line 1: the column date appears more than once"),
-        ("orders", ",", ";", "line 1: the columns are separated by semicolons"),
-        ("orders", "order_id", "March\norder_id", "line 1: this is not the header"),
+        ("orders", ORDERS.splitlines()[0], "", "line 2: there is no header"),
         ("customers", "08:00,12:30", "13:00,12:30", "line 2: the window ends at 12:30:00, before it starts"),
-        ("customers", "08:00", "8h", "line 2: window_start '8h' is not a time of day"),
+        ("customers", "08:00", "8.30", "line 2: window_start '8.30' is not a time of day"),
         ("customers", "-70.61", "", "line 2: lon is empty; give both"),
-        ("customers", "-70.61", "-7061", "line 2: lon -7061 is not a coordinate"),
+        ("customers", "-70.61", "-7061", "line 2: lon '-7061' is not a coordinate"),
         ("customers", "-33.41", "-133.41", "line 2: lat -133.41 is beyond the pole"),
         ("customers", 'Hijos"', "Hijos", "line 3: a quoted value does not end"),
         ("customers", "17:00,5,\n", "17:00,5,\nB,,,,,,\n", "line 5: customer_id 'B' is also on line 4"),
@@ -100,6 +103,8 @@ def test_a_toml_time_and_a_windows_editor_change_no_setting(read):
         ("depot", "capacity_m3", "capacty_m3", "line 11: there is no setting 'capacty_m3'; did you mean capacity_m3?"),
         ("depot", "[travel]", "[travle]", "line 13: there is no section 'travle'; write [travel]"),
         ("depot", "= 1.25", "= 1.25\nspare_trucks = 1", "line 16: spare_trucks is misplaced; move it under [fleet]"),
+        ("depot", "= 1.25", '= 1.25\n[files]\ndecimal = ";"', "line 17: decimal cannot be ';'"),
+        ("depot", "= 1.25", '= 1.25\n[files.order]\nfile = "a"', "did you mean file under [files.orders]?"),
         ("depot", '"18:00"', '"05:00"', "line 7: closes 05:00:00 is not after opens"),
         ("depot", '"06:00"', "6", "line 6: opens 6 is not a time of day"),
         ("depot", "America/Santiago", "Chile", "line 5: timezone 'Chile' is not a time zone"),
@@ -115,10 +120,11 @@ def test_one_mistake_gives_one_message_with_its_file_line_and_cause(problems, na
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
-        (None, "the file is missing"),
+        (None, "no table of customers"),
         ("\n", "the file is empty"),
-        (CUSTOMERS.encode("cp1252"), "line 2: byte 0xE9 is not UTF-8"),
-        (CUSTOMERS.encode("utf-16"), "UTF-16"),
+        (CUSTOMERS.encode().replace("é".encode(), b"\xe9"), "line 2: 'Café' is not UTF-8"),
+        ("<html><table>", "a web page"),
+        (bytes(range(256)), "neither text nor"),
         (b"PK\x03\x04\x14\x00", "workbook"),
     ],
 )
@@ -145,7 +151,7 @@ def test_a_flood_of_one_problem_is_counted_and_hides_no_other(problems):
     flood = "".join(f"x{number},B,March,1,,\n" for number in range(500))
     found = problems(orders=f"{ORDERS}{flood}last,B,2026-03-02,-1,,\n")
     assert len(found) == 22
-    assert "line 506: weight_kg -1 is negative" in found[-2]
+    assert "line 506: weight_kg '-1' is negative" in found[-2]
     assert found[-1].endswith("and 480 more rows with a bad date")
 
 
@@ -182,12 +188,11 @@ def test_a_swapped_depot_is_an_error_in_its_own_file(problems):
 
 
 def test_whatever_is_assumed_or_ignored_is_said(read):
-    depot = DEPOT.replace("capacity_m3 = 8", "") + 'osrm_url = "http://127.0.0.1:5000"\n'
-    warnings = "\n".join(read(depot=depot, customers=CUSTOMERS.replace("service_minutes", "service_time")).warnings)
-    assert "if 'service_time' is that column" in warnings
+    depot = DEPOT.replace("capacity_m3 = 8", "")
+    warnings = "\n".join(read(depot=depot, customers=CUSTOMERS.replace("service_minutes", "servce_minutes")).warnings)
+    assert "'servce_minutes' is ignored, though it looks like service_minutes" in warnings
     assert "10 minutes are assumed for the stops with no service_minutes (2)" in warnings
     assert "volume limits nothing" in warnings
-    assert "osrm_url is not used" in warnings
 
 
 def test_months_merge_and_the_later_one_wins(tmp_path):
@@ -210,9 +215,7 @@ def test_months_of_two_depots_or_with_shared_order_ids_do_not_merge(tmp_path, ol
     assert "line 2: order_id '1' is also in" in raised.value.problems[1]
 
 
-@pytest.mark.parametrize(
-    ("name", "expected"), [("absent", "no such folder"), ("march/orders.csv", "a file"), (".", "such as .*march")]
-)
+@pytest.mark.parametrize(("name", "expected"), [("absent", "no such folder"), (".", "such as .*march")])
 def test_a_path_that_is_not_a_month_says_what_it_is(tmp_path, name, expected):
     month_folder(tmp_path / "march")
     with pytest.raises(InputError, match=expected):

@@ -4,10 +4,12 @@ import sys
 
 import typer
 
+from reparto.cli.check import check as check_command
 from reparto.cli.demo import demo as demo_command
 from reparto.cli.devices import devices
 from reparto.cli.evaluate import evaluate as evaluate_command
 from reparto.cli.example import example
+from reparto.cli.init import init as init_command
 from reparto.cli.plan import plan as plan_command
 from reparto.cli.planner import planner as planner_command
 from reparto.cli.plans import plans as plans_commands
@@ -22,6 +24,8 @@ from reparto.errors import InputError, RepartoError
 from reparto.redaction import redact
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(init_command)
+app.command()(check_command)
 app.command()(plan_command)
 app.command()(evaluate_command)
 app.command()(replay_command)

@@ -38,4 +38,8 @@ class Month:
     orders: list[Order]
     warnings: list[str] = field(default_factory=list)
     """What looked wrong in the files, but does not stop a plan."""
+    notes: list[str] = field(default_factory=list, compare=False, kw_only=True)
+    """What was taken for what in the files."""
+    reading: dict[str, str] = field(default_factory=dict, compare=False, kw_only=True)
+    """The settings by which they were read, which also hold for pins and assignments."""
     matrix: TravelMatrix | None = None

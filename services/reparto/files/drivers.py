@@ -3,41 +3,46 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from reparto.files.problems import Problems, quoted
-from reparto.files.table import read_table
-from reparto.files.values import parse_id
+from reparto.domain.month import Month
+from reparto.files.problems import Problems, listed, quoted
+from reparto.files.sources import read_lone_table
+from reparto.files.values import likeness, parse_exported_id
+from reparto.files.vocabulary import ASSIGNMENTS, rank_of
 
-_DRIVER_COLUMNS = ("territory_id", "driver_id", "driver", "truck_id")
 
+def read_drivers(path: Path, month: Month | Collection[str]) -> tuple[dict[str, str], list[str]]:
+    """The driver of each of the month's customers that has one, and warnings; the month's notes gain this table's.
 
-def read_drivers(path: Path, customer_ids: Collection[str]) -> tuple[dict[str, str], list[str]]:
-    """The driver of each of these customers that has one, and warnings. Raises an InputError with every problem."""
+    Raises an InputError with every problem.
+    """
     problems = Problems()
-    table = read_table(path, ("customer_id",), _DRIVER_COLUMNS, problems)
-    column, *ignored = [name for name in _DRIVER_COLUMNS if name in table.cells] or [""]
-    if table.cells and not column:
-        problems.errors.add(path, None, f"no column names the driver; call it one of {', '.join(_DRIVER_COLUMNS)}")
+    customer_ids, reading, notes = (
+        (month.customers, month.reading, month.notes) if isinstance(month, Month) else (month, {}, [])
+    )
+    table = read_lone_table(path, ASSIGNMENTS, reading, problems)
     if table.is_whole and not table.lines:
         problems.errors.add(path, None, "there are no rows below the header; give each customer's driver")
-    rows = list(zip(table.lines, table.unique_ids("customer_id"), table.optional(column, parse_id), strict=True))
+    columns = table.lines, table.unique_ids("customer_id"), table.optional("driver", parse_exported_id)
+    rows = list(zip(*columns, strict=True))
     problems.raise_errors()
+    notes.extend(problems.notes.messages())
 
-    warnings = Problems().warnings  # the reader's own would only ask for the other names of the column
-    if ignored:
-        warnings.add(path, None, f"the driver is read from the column {column}, not from {' or '.join(ignored)}")
-    alike = {customer_id.lstrip("0").casefold(): customer_id for customer_id in customer_ids}
+    warnings, path = problems.warnings, table.path
+    if others := [quoted(name) for name in table.header.spare if rank_of(name, ASSIGNMENTS, "driver") is not None]:
+        warnings.add(path, None, f"the driver is read from {table.title('driver')}, not from {listed(others, 'or')}")
+    alike = {likeness(customer_id): customer_id for customer_id in customer_ids}
     drivers = {}
     for line, customer_id, driver in rows:
         if customer_id and customer_id not in customer_ids:
-            meant = alike.get(customer_id.lstrip("0").casefold())
+            meant = alike.get(likeness(customer_id))
             result = f"ids are text, so it is not {quoted(meant)}" if meant else "the row is ignored"
-            message = f"customer {quoted(customer_id)} is not in the month's customers.csv; {result}"
+            message = f"customer {quoted(customer_id)} is not in the month; {result}"
             warnings.add(path, line, message, "customers that are not in the month")
         elif customer_id and driver:
             drivers[customer_id] = driver
     spellings: dict[str, str] = {}
     for driver in dict.fromkeys(drivers.values()):
-        if (first := spellings.setdefault(driver.lstrip("0").casefold(), driver)) != driver:
+        if (first := spellings.setdefault(likeness(driver), driver)) != driver:
             message = f"{quoted(first)} and {quoted(driver)} count as two drivers; if they are one, spell them alike"
             warnings.add(path, None, message, "drivers that are spelt nearly alike")
     return drivers, warnings.messages()

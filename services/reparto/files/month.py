@@ -1,47 +1,60 @@
-"""A month's folder: `depot.toml`, `customers.csv` and `orders.csv`."""
+"""A month: `depot.toml`, and the tables of customers and orders beside it."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from reparto.domain.month import Month, Order
 from reparto.errors import InputError
-from reparto.files.customers import CustomerRow, read_customers, write_customers
-from reparto.files.depot import DepotFile, read_depot, write_depot
-from reparto.files.orders import read_orders, write_orders
+from reparto.files.customers import CustomerRow, write_customers
+from reparto.files.depot import DEPOT, DepotFile, read_depot, write_depot
+from reparto.files.history import TableUse, read_history
+from reparto.files.matrix import read_matrix
+from reparto.files.orders import write_orders
 from reparto.files.places import check_places
 from reparto.files.problems import Problems, quoted
+from reparto.files.reading import MATRIX_FILE
+from reparto.files.sources import Sources
 from reparto.travel.straight import distance_km
 
-MONTH_FILES = DEPOT, CUSTOMERS, ORDERS = ("depot.toml", "customers.csv", "orders.csv")
+CUSTOMERS, ORDERS = "customers.csv", "orders.csv"
+MONTH_FILES = (DEPOT, CUSTOMERS, ORDERS)
 _SAME_DEPOT_KM = 10  # many depots are called "main", so the id alone does not tell them apart
 
 
-def read_month(*folders: str | Path) -> Month:
-    """Read one depot's months as one history; a later folder's settings and customer details win.
+def read_month(*paths: str | Path) -> Month:
+    """Read one depot's months as one history. Each is a folder, or an export with `depot.toml` beside it.
 
-    Raises an InputError that lists every problem found.
+    A later month's settings and customer details win. Raises an InputError that lists every problem found.
     """
-    if not folders:
-        raise InputError(f"no month was given; name a folder that holds {', '.join(MONTH_FILES)}")
     problems = Problems()
-    present = _usable_folders(tuple(map(Path, folders)), problems)
+    month, _ = examine_month(tuple(map(Path, paths)), problems)
+    if month is None:
+        raise InputError(*problems.errors.messages())
+    return month
 
-    depot_files = [file for folder in present if (file := read_depot(folder / DEPOT, problems))]
+
+def examine_month(paths: Sequence[Path], problems: Problems) -> tuple[Month | None, list[TableUse]]:
+    """The month, unless `problems` has got errors, and what was taken for what."""
+    if not paths:
+        raise InputError(f"no month was given; name a folder that holds {', '.join(MONTH_FILES)}")
+    places = month_places(paths, problems)
+    settings = {folder: read_depot(folder / DEPOT, problems) for folder in dict(places)}
+    depot_files = [file for folder, _ in places if (file := settings[folder][0])]
     is_one_depot = _check_one_depot(depot_files, problems)
-    rows: dict[str, CustomerRow] = {}
-    all_known = len(present) == len(folders)
-    for folder in present:
-        found, is_whole = read_customers(folder / CUSTOMERS, problems)
-        rows |= found
-        all_known &= is_whole
-    orders = read_orders([folder / ORDERS for folder in present], rows if all_known else None, problems)
+    months = [(Sources(folder, settings[folder][1], problems), export) for folder, export in places]
+    history = read_history(months, is_whole=len(places) == len(paths))
+    has_matrix = any(sources.reading.get(MATRIX_FILE) for sources, _ in months)
     if depot_files and is_one_depot:
-        check_places(depot_files[-1], rows.values(), problems)
-    problems.raise_errors()
+        check_places(depot_files[-1], history.rows.values(), problems, has_matrix=has_matrix)
+    if problems.errors:
+        return None, history.tables
 
-    _warn_of_settings(depot_files[-1], rows, orders, problems)
-    customers = {customer_id: row.customer for customer_id, row in rows.items()}
-    return Month(depot_files[-1].depot, customers, orders, problems.warnings.messages())
+    depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.rows.items()}
+    matrix = read_matrix([sources for sources, _ in months], depot.id, customers)
+    _warn_of_settings(depot_files[-1], history.rows, history.orders, problems)
+    warnings, notes, reading = problems.warnings.messages(), problems.notes.messages(), dict(months[-1][0].reading)
+    month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading)
+    return None if problems.errors else month, history.tables
 
 
 def write_month(month: Month, folder: Path) -> None:
@@ -51,19 +64,25 @@ def write_month(month: Month, folder: Path) -> None:
     write_orders(folder / ORDERS, month.orders)
 
 
-def _usable_folders(folders: Sequence[Path], problems: Problems) -> list[Path]:
-    usable: dict[Path, Path] = {}
-    for folder in folders:
-        if not folder.is_dir():
-            cause = "this is a file" if folder.exists() else "there is no such folder"
-            problems.errors.add(folder, None, f"{cause}; name the folder that holds {', '.join(MONTH_FILES)}")
-        elif folder.resolve() in usable:
-            problems.errors.add(folder, None, "this month is given twice; name it once")
-        elif not (folder / ORDERS).exists() and (inner := next(folder.glob(f"*/{ORDERS}"), None)):
-            problems.errors.add(folder, None, f"this is not a month; name a folder in it, such as {inner.parent}")
+def month_places(paths: Sequence[Path], problems: Problems) -> list[tuple[Path, Path | None]]:
+    """Each month's folder and, if it is named by one, its export."""
+    places: dict[Path, tuple[Path, Path | None]] = {}
+    for path in paths:
+        if not path.exists():
+            problems.errors.add(path, None, "there is no such folder or file; name a month's folder, or an export")
+        elif path.resolve() in places:
+            problems.errors.add(path, None, "this month is given twice; name it once")
+        elif not path.is_dir():
+            places[path.resolve()] = path.parent, None if path.name == DEPOT else path
+        elif not (path / DEPOT).exists() and not Sources(path, {}, problems).files() and (inner := _inner_month(path)):
+            problems.errors.add(path, None, f"this is not a month; name a folder in it, such as {inner.parent}")
         else:
-            usable[folder.resolve()] = folder
-    return list(usable.values())
+            places[path.resolve()] = path, None
+    return list(places.values())
+
+
+def _inner_month(folder: Path) -> Path | None:
+    return min(folder.glob(f"*/{DEPOT}"), default=None)
 
 
 def _check_one_depot(files: Sequence[DepotFile], problems: Problems) -> bool:
@@ -91,12 +110,9 @@ def _warn_of_settings(file: DepotFile, rows: dict[str, CustomerRow], orders: lis
         if count := len({(order.customer_id, order.date) for order in theirs} - timed):
             message = (
                 f"{depot.service_minutes:g} minutes are assumed for the stops with no service_minutes ({count:,}); "
-                f"give them in {CUSTOMERS}, or set service_minutes under [fleet]"
+                "give each customer its own, or set service_minutes under [fleet]"
             )
             problems.warnings.add(file.path, file.lines.get("[fleet]"), message)
     if depot.capacity_m3 is None and any(order.volume_m3 for order in orders):
         message = "orders have a volume_m3, but volume limits nothing; set capacity_m3 under [fleet]"
         problems.warnings.add(file.path, file.lines.get("[fleet]"), message)
-    if depot.osrm_url:
-        message = "osrm_url is not used yet; travel times come from speed_kmh and detour_factor"
-        problems.warnings.add(file.path, file.lines.get("osrm_url"), message)

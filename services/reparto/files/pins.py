@@ -2,15 +2,18 @@
 
 from pathlib import Path
 
+from reparto.domain.month import Month
 from reparto.files.problems import Problems
-from reparto.files.table import read_table
-from reparto.files.values import parse_id
+from reparto.files.sources import read_lone_table
+from reparto.files.vocabulary import PINS
 
 
-def read_pins(path: Path) -> dict[str, str]:
-    """Territory ids by customer id. Raises an InputError that lists every problem found."""
+def read_pins(path: Path, month: Month | None = None) -> dict[str, str]:
+    """Territory ids by customer id; the month's notes gain this table's. Raises an InputError with every problem."""
     problems = Problems()
-    table = read_table(path, ("customer_id", "territory_id"), (), problems)
-    pairs = list(zip(table.unique_ids("customer_id"), table.required("territory_id", parse_id), strict=True))
+    table = read_lone_table(path, PINS, month.reading if month else {}, problems)
+    pairs = list(zip(table.unique_ids("customer_id"), table.ids("territory_id"), strict=True))
     problems.raise_errors()
+    if month:
+        month.notes.extend(problems.notes.messages())
     return {customer_id: territory_id for customer_id, territory_id in pairs if customer_id and territory_id}

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reparto.domain.stops import looks_swapped, why_unplaced
+from reparto.domain.stops import looks_swapped, position, why_unplaced
 from reparto.files.customers import CustomerRow
 from reparto.files.depot import DepotFile
 from reparto.files.problems import Problems, quoted
@@ -14,7 +14,7 @@ from reparto.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 
 
-def check_places(depot_file: DepotFile, rows: Collection[CustomerRow], problems: Problems) -> None:
+def check_places(depot_file: DepotFile, rows: Collection[CustomerRow], problems: Problems, *, has_matrix: bool) -> None:
     """A stray customer is a warning. It is an error if most of them fit the depot only once swapped."""
     depot = depot_file.depot
     doubtful = _not_plainly_near(depot, rows)
@@ -35,6 +35,12 @@ def check_places(depot_file: DepotFile, rows: Collection[CustomerRow], problems:
                 problems.errors.add(row.path, row.line, f"{beyond}; write -90 to 90", "rows with a bad lat")
         elif reason := why_unplaced(depot, row.customer):
             cause, _, details = reason.partition(": ")
+            if (
+                cause == "out of reach"
+                and (has_matrix or depot.osrm_url)
+                and not _is_swapped(depot, *position(row.customer))
+            ):
+                continue  # the roads decide
             kind = f"customers left out ({cause})"
             problems.warnings.add(row.path, row.line, f"{who} is left out ({cause}): {details}", kind)
 

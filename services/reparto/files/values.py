@@ -5,10 +5,13 @@ import re
 
 from reparto.files.problems import quoted
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SHORTENED = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
+_KEPT_AS_TEXT = re.compile(r'="([^"]+)"')
+_SHEET_ERRORS = {"#N/A", "#N/D", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#NAME?", "#¿NOMBRE?", "#DIV/0!", "#NULL!"}
 _LONGEST_ID = 200
 _LARGEST_NUMBER = 1e12
 
@@ -35,31 +38,30 @@ def parse_id(text: str) -> str:
     return text
 
 
+def parse_exported_id(text: str) -> str:
+    """An id that may have been through a spreadsheet."""
+    if text.isalnum() and len(text) <= _LONGEST_ID:
+        return text
+    if text in _SHEET_ERRORS:
+        raise ValueError(f"{text} is a spreadsheet's error; mend the formula that gives it")
+    if _SHORTENED.fullmatch(text):
+        raise ValueError(f"{quoted(text)} has lost digits in a spreadsheet; export the column as text")
+    return parse_id(kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text)
+
+
+def likeness(id_: str) -> str:
+    """Equal for ids that a spreadsheet or a typist may have made of one: `007`, `7` and `7.0`, or `B` and `b`."""
+    return id_.removesuffix(".0").lstrip("0").casefold()
+
+
 def parse_number(text: str) -> float:
     if not _NUMBER.fullmatch(text):
-        cure = "write a decimal point, and no comma" if "," in text else "write digits only, as in 12.5"
+        is_formula = text.startswith("=")
+        cure = "open the file in a spreadsheet, and save it" if is_formula else "write digits only, as in 12.5"
         raise ValueError(f"{quoted(text)} is not a number; {cure}")
     if abs(number := float(text)) > _LARGEST_NUMBER:
         raise ValueError(f"{quoted(text)} is too large; check the value and its unit")
     return number
-
-
-def parse_amount(text: str) -> float:
-    if (number := parse_number(text)) < 0:
-        raise ValueError(f"{text} is negative; write 0 or more")
-    return number
-
-
-def parse_minutes(text: str) -> float:
-    if (minutes := parse_amount(text)) > 1440:
-        raise ValueError(f"{text} is more than a day; write minutes, not seconds")
-    return minutes
-
-
-def parse_degrees(text: str) -> float:
-    if abs(degrees := parse_number(text)) > 180:
-        raise ValueError(f"{text} is not a coordinate; write decimal degrees, as in -35.4264")
-    return degrees
 
 
 def parse_date(text: str) -> dt.date:

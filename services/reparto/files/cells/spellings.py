@@ -1,0 +1,29 @@
+"""Cells that say that they are empty, and cells that hold two values."""
+
+import re
+
+from reparto.files.vocabulary import PAIRS
+
+_NOTHING = frozenset({"-", "NULL", "null", "\\N", "N/A", "n/a", "NA", "S/I", "s/i"})
+_TEXT_COLUMNS = ("customer_id", "order_id", "territory_id", "driver", "name", "from", "to")
+_HALVES = {
+    "coordinates": re.compile(r"\(?([^\s;,]+[.,][^\s;,]+)(?: ?[;,] ?| )([^\s;,]+[.,][^\s;,)]+)\)?"),
+    "window": re.compile(r"(.{1,20}?)(?: ?[-–—] ?| (?:a|to|hasta) )(.+)"),
+}
+
+
+def simplify(cells: dict[str, list[str]]) -> None:
+    for column, texts in list(cells.items()):
+        if column not in _TEXT_COLUMNS and not _NOTHING.isdisjoint(texts):
+            cells[column] = texts = ["" if text in _NOTHING else text for text in texts]
+        if column in PAIRS:
+            halves = [_split(column, text) for text in texts]
+            for side, half in enumerate(PAIRS[column]):
+                cells[half] = [pair[side] for pair in halves]
+
+
+def _split(column: str, text: str) -> tuple[str, str]:
+    """What cannot be split is marked so that it fails as a value."""
+    found = _HALVES[column].fullmatch(text) if len(text) < 100 else None
+    whole = text and f"{text}, ?"
+    return (found[1], found[2]) if found else (whole, whole)

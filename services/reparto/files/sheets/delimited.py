@@ -1,0 +1,73 @@
+"""Text with a separator between its columns."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from reparto.files.limits import MOST_LINES, MOST_ROW_CHARACTERS, MOST_ROWS, SPLIT_IT
+from reparto.files.problems import UnreadableError
+from reparto.files.sheets.sheet import TOP_ROWS, Record, Sheet
+from reparto.files.vocabulary import is_known
+
+_SEPARATORS = ",;\t|"
+_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t|]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n")
+_FILLED_LINE = re.compile(r'[^\s,;|"][^\r\n]*')
+
+
+def text_sheet(path: Path, text: str, note: str | None) -> Sheet:
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > MOST_LINES:
+        raise UnreadableError(f"the file has more than {MOST_LINES:,} lines; split it")
+    if hint := _HINT.match(text):
+        separator, text = hint[1], text[hint.end() :]
+    else:
+        separator = max(_SEPARATORS, key=partial(_fit, text[:200_000]))
+    is_too_long = lines > MOST_ROWS and any(islice(_FILLED_LINE.finditer(text), MOST_ROWS + TOP_ROWS, None))
+    return Sheet(path, partial(records_of, text, separator), separator, is_too_long=is_too_long, note=note)
+
+
+def records_of(text: str, separator: str, *, is_padded: bool = True) -> Iterator[Record]:
+    row_start = line_end = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal line_end
+        for found in _LINE.finditer(text):
+            if (line_end := found.end()) - row_start > MOST_ROW_CHARACTERS:
+                raise UnreadableError(f"the row has more than {MOST_ROW_CHARACTERS:,} characters; {SPLIT_IT}", line)
+            yield found[0]
+
+    # Strict, since otherwise an unclosed quote swallows the rest of the file without a word.
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=is_padded, strict=True)
+    while True:
+        line, row_start = reader.line_num + 1, line_end
+        try:
+            row = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            yield line, _without_padding(text[row_start:line_end], separator) if is_padded else None
+        else:
+            if "".join(row).strip():
+                yield line, row
+
+
+def _without_padding(line: str, separator: str) -> list[str] | None:
+    """The row, if all that upset the csv module was spaces after a closing quote."""
+    trimmed = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', line)
+    try:
+        return next(csv.reader([trimmed], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+
+
+def _fit(text: str, separator: str) -> tuple[int, int, int]:
+    """The right separator brings out the names of columns; failing any, it gives the most rows of one length."""
+    rows = [row for _, row in islice(records_of(text, separator), TOP_ROWS) if row and len(row) > 1]
+    names = max((sum(is_known(cell) for cell in row[:100] if not cell[-1:].isdigit()) for row in rows), default=0)
+    lengths = Counter(map(len, rows))
+    return names if names > 1 else 0, *max(((count, length) for length, count in lengths.items()), default=(0, 0))
