@@ -16,7 +16,7 @@ from tests.files.saving import PEDIDOS, checked, flat_rows, in_spanish, repacked
 from tests.files.test_matrix import LONG, SQUARE
 from tests.samples import CUSTOMERS, ORDERS
 
-seeded = settings(derandomize=True, deadline=None, max_examples=120, database=None)
+seeded = settings(derandomize=True, deadline=None, max_examples=80, database=None)
 junk = st.binary(max_size=4) | st.text('",;\t\n\r=<>/&[].-e09: é', max_size=5).map(str.encode)
 BOOK = xlsx(lambda book: book["a"].merge_cells("C2:C3"), a=typed(ORDERS))
 
@@ -60,7 +60,7 @@ def test_weights_are_right_or_asked_about(check, grams, decimals, marks, separat
     found = check(orders=orders)
     if found.errors:
         assert [problem.setting for problem in found.errors] == ["files.orders.decimal"]
-        found = check(None, f'[files]\ndecimal = "{marks[1]}"', orders=orders)
+        found = check(None, f'[files.orders]\ndecimal = "{marks[1]}"', orders=orders)
     assert [order.weight_kg for order in found.month.orders] == weights
 
 

@@ -49,10 +49,12 @@ def suggest_depot(history: History) -> dict[str, object]:
     if places := [(c.lat, c.lon) for c in customers if c.lat is not None and (c.lat, c.lon) != (0, 0)]:
         lat, lon = np.median(np.array(places), axis=0).round(4).tolist()
         depot |= {"lat": lat, "lon": lon, "timezone": nearest_zone(lat, lon)}
-    if any(m3.values()):
+    has_volume = any(use.column == "volume_m3" and use.header for table in history.tables for use in table.columns)
+    if any(m3.values()) or (has_volume and not history.orders):
         depot["capacity_m3"] = _truck_for(list(m3.values()), usual=25, step=5)
     untimed = {customer.customer_id for customer in customers if customer.service_minutes is None}
-    if any(order.service_minutes is None and order.customer_id in untimed for order in history.orders):
+    theirs = [order for order in history.orders if order.customer_id in untimed]
+    if any(order.service_minutes is None for order in theirs) or (untimed and not history.orders):
         depot["service_minutes"] = 10
     return depot
 

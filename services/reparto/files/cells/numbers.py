@@ -47,7 +47,7 @@ def read_amounts(table: Table, column: str, *, factor: float = 1, mark: str | No
 
 
 def decimal_mark(table: Table, column: str) -> str | None:
-    """By the setting, the column, the table's other amounts, or the commas between columns. None once it has asked."""
+    """By the setting, the column, the table's other amounts, or Reparto's standard form. None once it has asked."""
     header, texts = table.header, table.texts(column)
     if mark := format_of(header.reading, header.kind.name, "decimal"):
         return mark
@@ -59,18 +59,17 @@ def decimal_mark(table: Table, column: str) -> str | None:
     others = {mark for other in UNITS.keys() & table.cells.keys() for mark in _marks_shown(table.texts(other))[0]}
     # A program that writes 850 for a whole number would not write 2.500 for two and a half.
     looks_grouped = any(text.endswith("0") for text in doubtful) and any(map(str.isdigit, texts))
-    if len(others) == 1 and not (looks_grouped and others <= set(example)):
-        (mark,) = others
-    elif header.sheet.separator == "," and not others and not looks_grouped and "," not in "".join(doubtful):
-        mark = "."
-    else:
+    is_standard = header.sheet.separator == "," and "_".join(words_of(table.title(column))) == column
+    if is_standard and "," not in others and "," not in "".join(doubtful) and not looks_grouped:
+        return "."
+    if len(others) != 1 or (looks_grouped and others <= set(example)):
         small, large = (_spelt(_figure(example), mark) for mark in sorted(".,", key=example.count, reverse=True))
         cause = f"{table.title(column)} {quoted(example)} could be {float(large):g} or about {float(small):.1f}"
         line, setting = table.lines[texts.index(example)], f"files.{header.kind.name}.decimal"
         table.problems.errors.ask(table.path, line, f"{cause}, as the decimal mark is unknown", setting, ".,")
         return None
-    if others or "_".join(words_of(table.title(column))) != column:
-        table.problems.notes.add(table.path, None, f"read {table.title(column)} with a decimal {_NAMES[mark]}")
+    (mark,) = others
+    table.problems.notes.add(table.path, None, f"read {table.title(column)} with a decimal {_NAMES[mark]}")
     return mark
 
 
