@@ -1,0 +1,1 @@
+"""A day's routes, or a plan, as files to take away."""
