@@ -105,7 +105,7 @@ def test_two_workers_with_the_same_trucks_pings_raise_one_alert(site):
     for thread in threads:
         thread.join()
     assert sorted(own["duplicate"] for own in ignored) == [0, len(LAP), len(LAP), len(LAP)]
-    assert len(site.services.views.alerts(0, 10)) == 1
+    assert [alert.kind for alert in site.services.views.alerts(0, 10).values()].count("breach") == 1
 
 
 def queue(site, truck_id, **fields):

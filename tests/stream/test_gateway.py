@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from operator import itemgetter
 
 import httpx
 
@@ -50,16 +51,18 @@ def test_one_scenario_ends_the_same_under_serve_alone_and_under_workers(site, tm
     with serving(settings) as url:
         day, alerts = play(url, database, lambda: None)
     database.close()
-    assert (len(day["routes"]), len(day["unserved"]), [a["late"] for a in alerts]) == (3, 2, [False, False, True])
+    late = [alert["late"] for alert in alerts if alert["kind"] == "breach"]
+    assert (len(day["routes"]), len(day["unserved"]), late) == (3, 2, [False, False, True])
 
     their_day, their_alerts = play(gateway.url(), site.services.database, site.settle)
     assert their_day == day
-    assert sorted(their_alerts, key=lambda alert: alert["since"]) == sorted(alerts, key=lambda alert: alert["since"])
+    assert sorted(their_alerts, key=itemgetter("since", "kind")) == sorted(alerts, key=itemgetter("since", "kind"))
 
     sent = {(record.key.decode(), json.loads(record.value)["alert_id"]) for record in site.read(topics.ALERTS)}
     assert sent == {(alert["truck_id"], alert["alert_id"]) for alert in alerts}
     assert {record.key for record in site.read(topics.ORDERS)} == {b"", b"main"}
     of_dispatch, of_geofence = dispatch.metrics(), geofence.metrics()
     assert (of_dispatch["reparto_order_to_route_seconds_count"], of_dispatch["reparto_pings_total"]) == (9, 0)
-    assert (of_geofence["reparto_ping_to_alert_seconds_count"], of_geofence["reparto_orders_total"]) == (3, 0)
+    assert of_geofence["reparto_ping_to_alert_seconds_count"] == len(alerts)
+    assert of_geofence["reparto_orders_total"] == 0
     assert of_geofence["reparto_outbox_age_seconds"] == 0 < of_geofence['reparto_plan_age_seconds{depot="main"}']

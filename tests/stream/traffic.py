@@ -59,7 +59,7 @@ class Traffic:
             stops = [stop for route in routes for stop in route["stops"]]
             assert sorted((name, stop["customer_id"]) for stop in stops for name in stop["order_ids"]) == due
         alerts = site.services.views.alerts(0, 10_000).values()
-        assert Counter(alert.truck_id for alert in alerts) == dict.fromkeys(TRUCKS, self.waves)
+        assert Counter(a.truck_id for a in alerts if a.kind == "breach") == dict.fromkeys(TRUCKS, self.waves)
         assert {json.loads(sent.value)["alert_id"] for sent in site.read(topics.ALERTS)} == {a.alert_id for a in alerts}
         with psycopg.connect(site.database_url) as connection:
             assert connection.execute("SELECT count(*) FROM pings").fetchone() == (self.waves * len(TRUCKS) * len(LAP),)
