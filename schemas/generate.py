@@ -38,7 +38,8 @@ CHANNELS = {
         "receive",
         "The depot's id",
         get_args(OrderEvent),
-        "Each kind but an order is known by a field: cancelled, polish or departed. An order's last message holds.",
+        "Each kind but an order is known by a field: cancelled, polish, departed, moved or in_service. "
+        "An order's last message holds.",
     ),
     "pings": Channel(topics.PINGS, "receive", "The truck's id", (Ping,), "GPS fixes, in any order."),
     "plans": Channel(topics.PLANS, "send", "The depot's id", (Plan,), "Each depot's live plan. It is compacted."),

@@ -45,6 +45,7 @@ class Settings(BaseSettings):
     broker_password: SecretStr | None = None
     broker_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
     topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
+    traccar_topic: str | None = Field(default=None, pattern=r"^[A-Za-z0-9._-]{1,249}$")
     partitions: int = Field(default=12, ge=1, le=1000)
     session_timeout_s: float = Field(default=10, ge=6, le=60)
     worker_port: int | None = Field(default=None, ge=0, le=65535)

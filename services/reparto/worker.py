@@ -20,7 +20,7 @@ from reparto.store.tokens import Tokens
 from reparto.stream.agents import Agent
 from reparto.stream.batches import Inlet
 from reparto.stream.broker import Broker
-from reparto.stream.decoding import order_decoder, ping_decoder
+from reparto.stream.decoding import order_decoder, ping_decoder, traccar_decoder
 from reparto.stream.relay import Relay
 from reparto.stream.sender import Sender
 from reparto.upkeep import upkeep
@@ -28,6 +28,7 @@ from reparto.web.exposure import Exposure
 from reparto.web.gateway import Gateway
 from reparto.web.probes import create_probes
 from reparto.wiring import Services
+from reparto.wiring.trackers import Trackers
 from reparto_schemas import topics
 from reparto_solver.handover.search import warm_up
 
@@ -65,19 +66,27 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
             stack.enter_context(upkeep(services, settings))
 
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
-        inlets = {
-            Role.DISPATCH: Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.6),
-            Role.GEOFENCE: Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1),
-        }
 
         async def run() -> None:
-            for role in sorted(inlets.keys() & set(roles)):
-                agents.append(Agent(broker, services, role, inlets[role], folder, relay.wake))
+            for name, inlet in _inlets(broker, services, roles).items():
+                agents.append(Agent(broker, services, name, inlet, folder, relay.wake))
             await _supervise(agents, joined, lambda: announce(url))
 
         gc.freeze()  # a batch makes many objects, and each full collection would walk all the libraries' too
         gc.set_threshold(50_000)
         asyncio.run(run())
+
+
+def _inlets(broker: Broker, services: Services, roles: Collection[Role]) -> dict[str, Inlet]:
+    """By the names of their consumer groups."""
+    inlets = {}
+    if Role.DISPATCH in roles:
+        inlets["dispatch"] = Inlet("orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.6)
+    if Role.GEOFENCE in roles:
+        inlets["geofence"] = Inlet("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1)
+        if topic := broker.settings.traccar_topic:
+            inlets["traccar"] = Inlet("traccar", topic, traccar_decoder, Trackers(services.geofence).take_fixes, 0.1)
+    return inlets
 
 
 async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: Callable[[], None]) -> None:

@@ -26,6 +26,10 @@ SHORT = settings(
 UNSTORABLE = ("a\0b", "a\ud800b")
 
 
+def real(fields):
+    return st.fixed_dictionaries({}, optional={name: st.just(KNOWN[name]) for name in fields if name in KNOWN})
+
+
 @pytest.fixture
 def contract(site):
     publish(site.services.database, town())
@@ -40,9 +44,12 @@ def contract(site):
         """Random ids match nothing and so reach little code: put in real ones, and text that a database refuses."""
         if not isinstance(body, dict) or not body:
             return st.just(body)
-        real = st.fixed_dictionaries({}, optional={name: st.just(KNOWN[name]) for name in body if name in KNOWN})
         spoilt = st.dictionaries(st.sampled_from(list(body)), st.sampled_from(UNSTORABLE), max_size=1)
-        return st.one_of(real, spoilt).map(lambda changes: body | changes)
+        return st.one_of(real(body), spoilt).map(lambda changes: body | changes)
+
+    @schema.hook
+    def flatmap_query(context, query):
+        return real(query).map(lambda changes: query | changes) if isinstance(query, dict) else st.just(query)
 
     return schema
 

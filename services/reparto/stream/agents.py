@@ -1,4 +1,4 @@
-"""One Faust app for each role: a consumer group of its own, with one agent."""
+"""One Faust app for each topic that is read: a consumer group of its own, with one agent."""
 
 import asyncio
 import logging
@@ -59,17 +59,19 @@ class Agent:
     """Faust loses a batch when its agent raises, so this one retries until the batch is committed."""
 
     def __init__(
-        self, broker: Broker, services: Services, role: str, inlet: Inlet, folder: Path, committed: Callable[[], None]
+        self, broker: Broker, services: Services, name: str, inlet: Inlet, folder: Path, committed: Callable[[], None]
     ) -> None:
         self._inlet, self._batches, self._committed = inlet, Batches(services, inlet), committed
         self._metrics: Metrics = services.metrics
+        for counter in (self._metrics.rejected, self._metrics.retries, self._metrics.repeats):
+            counter.labels(inlet.kind)  # a rate misses the first step of a series that did not start at 0
         self._lagging: set[int] = set()
         self.failure: BaseException | None = None
         sizes = {"stream_buffer_maxsize": 16, "consumer_max_fetch_size": FETCH_BYTES}
-        self.app = app = faust_app(broker, f"reparto-{role}", folder, **sizes)
+        self.app = app = faust_app(broker, f"reparto-{name}", folder, **sizes)
         app.transport = transport = Transport(app.conf.broker_consumer, app)
         transport.take_over = self._take_over
-        app.agent(app.topic(inlet.topic, allow_empty=True), name=role)(self._consume)
+        app.agent(app.topic(inlet.topic, allow_empty=True), name=name)(self._consume)
         app.task(self._watch_lag)
 
     @property

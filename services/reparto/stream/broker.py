@@ -35,6 +35,11 @@ class Broker:
         self.settings = settings
         self.servers = settings.broker.replace("kafka://", "").replace(";", ",").split(",")
         self.tls = _tls_context(settings)
+        self._configs = {self.name(topic): config for topic, config in TOPIC_CONFIGS.items()}
+        if settings.traccar_topic in self._configs:
+            raise InputError("REPARTO_TRACCAR_TOPIC: that topic is one of Reparto's; give Traccar one of its own")
+        if settings.traccar_topic:
+            self._configs[settings.traccar_topic] = _INCOMING
 
     def name(self, topic_or_group: str) -> str:
         return self.settings.topic_prefix + topic_or_group
@@ -58,9 +63,9 @@ class Broker:
         try:
             await admin.start()
             existing = set(await admin.list_topics())
-            if missing := [topic for topic in TOPIC_CONFIGS if self.name(topic) not in existing]:
+            if missing := [name for name in self._configs if name not in existing]:
                 replicas = min(MOST_REPLICAS, len((await admin.describe_cluster())["brokers"]))
-                reply = await admin.create_topics([self._describe(topic, replicas) for topic in missing])
+                reply = await admin.create_topics([self._describe(name, replicas) for name in missing])
                 for name, code, *causes in reply.topic_errors:
                     if code not in (0, TopicAlreadyExistsError.errno):
                         cause = " ".join([for_code(code).__name__, *filter(None, causes)])
@@ -68,10 +73,10 @@ class Broker:
         finally:
             await admin.close()
 
-    def _describe(self, topic: str, replicas: int) -> Any:
-        partitions = 1 if topic in (topics.PLANS, topics.REJECTED) else self.settings.partitions
+    def _describe(self, name: str, replicas: int) -> Any:
+        partitions = 1 if name in map(self.name, (topics.PLANS, topics.REJECTED)) else self.settings.partitions
         copies = {"min.insync.replicas": str(replicas // 2 + 1)}
-        return NewTopic(self.name(topic), partitions, replicas, topic_configs=TOPIC_CONFIGS[topic] | copies)
+        return NewTopic(name, partitions, replicas, topic_configs=self._configs[name] | copies)
 
 
 def _tls_context(settings: Settings) -> ssl.SSLContext | None:

@@ -8,9 +8,10 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import from_json
 
 from reparto.store.views import Views
+from reparto.trackers.traccar import read_traccar
 from reparto.web.problems import explain
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import Cancellation, Departure, OrderEvent, PlacedOrder, Polish
+from reparto_schemas.orders import OrderEvent, kind_of
 from reparto_schemas.pings import Ping
 
 Decode = Callable[[bytes | None, bytes | None], Any]
@@ -21,6 +22,10 @@ _ID = TypeAdapter(Id)
 
 def ping_decoder(_views: Views) -> Decode:
     return _decode_ping
+
+
+def traccar_decoder(_views: Views) -> Decode:
+    return lambda _key, value: read_traccar(value or b"")
 
 
 def order_decoder(views: Views) -> Decode:
@@ -45,19 +50,10 @@ def _decode_order(depot_ids: Sequence[str], key: bytes | None, value: bytes | No
             fields["depot_id"] = _ID.validate_python(key)
         except ValidationError:
             raise ValueError("depot_id: missing, and the message's key is not a depot's id") from None
-    event = _kind_of(fields).model_validate(fields)
+    event = kind_of(fields).model_validate(fields)
     if event.depot_id is None and len(depot_ids) > 1:
         raise ValueError("depot_id: needed, in the value or as the key, since there are several depots")
     return event
-
-
-def _kind_of(fields: dict[str, Any]) -> type[OrderEvent]:
-    """By its key, so that a faulty cancellation is refused and not taken for an order."""
-    if fields.get("cancelled"):
-        return Cancellation
-    if fields.get("polish"):
-        return Polish
-    return Departure if "departed" in fields else PlacedOrder
 
 
 def _fields(value: bytes | None) -> dict[str, Any]:

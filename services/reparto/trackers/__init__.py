@@ -1,0 +1,1 @@
+"""The formats in which trackers send their fixes."""

@@ -1,0 +1,23 @@
+"""A fix that names a device and not yet a truck."""
+
+import datetime as dt
+from typing import NamedTuple
+
+from reparto_schemas.pings import Ping
+
+
+class DeviceFix(NamedTuple):
+    """With no more than a device and a time, it is a sign of life that says nothing of where."""
+
+    device_id: str
+    time_ms: int
+    lat: float = 0
+    lon: float = 0
+    valid: bool = False
+    speed_kmh: float | None = None
+    accuracy_m: float | None = None
+    name: str = ""
+
+    def ping(self, truck_id: str) -> Ping:
+        time = dt.datetime.fromtimestamp(self.time_ms / 1000, dt.UTC)
+        return Ping.model_validate(self._asdict() | {"truck_id": truck_id, "time": time})

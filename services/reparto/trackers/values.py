@@ -1,0 +1,72 @@
+"""The values that all the formats share. A `ValueError` names the sender's field, and never quotes its value."""
+
+import datetime as dt
+import json
+import math
+import re
+from contextlib import suppress
+from typing import Any
+
+KNOT_KMH = 1.852
+MPS_KMH = 3.6
+LONGEST_ID = 200
+LATEST_S = 1e11  # the year 5138 in seconds and 1973 in milliseconds, so a larger number is milliseconds
+
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[-+ ]\d\d(?::?\d\d)?)?")
+
+
+class NoDeviceError(ValueError):
+    """The fault is in how the sender is set up, and not in one fix."""
+
+
+def json_object(body: bytes) -> dict[str, Any]:
+    """Empty for anything but a JSON object."""
+    try:
+        return as_object(json.loads(body.decode("utf-8-sig", errors="replace")))
+    except (ValueError, RecursionError):
+        return {}
+
+
+def as_object(value: object) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def parse_device_id(field: str, value: object) -> str:
+    text = str(value).strip() if type(value) in (str, int) else ""
+    if not (0 < len(text) <= LONGEST_ID and text.isprintable()):
+        raise NoDeviceError(f"{field}: give the device's id, as 1 to {LONGEST_ID} printable characters")
+    return text
+
+
+def parse_time_ms(field: str, value: object) -> int:
+    if (seconds := _number(value)) is not None:
+        seconds /= 1000 if seconds >= LATEST_S else 1
+    elif isinstance(value, str) and (match := _INSTANT.fullmatch(value.strip())):
+        offset = (match[2] or "Z").replace(" ", "+")  # a + that was not escaped in a URL arrives as a space
+        with suppress(ValueError):
+            seconds = dt.datetime.fromisoformat(match[1] + offset).timestamp()
+    if seconds is None or not 0 <= seconds < LATEST_S:
+        raise ValueError(f"{field}: give seconds or milliseconds since 1970, or a time as 2026-04-01T08:30:00Z")
+    return round(seconds * 1000)
+
+
+def parse_degrees(field: str, value: object, most: int) -> float:
+    if (degrees := _number(value)) is None or abs(degrees) > most:
+        raise ValueError(f"{field}: give decimal degrees, from -{most} to {most}")
+    return degrees
+
+
+def parse_measure(value: object, unit: float = 1) -> float | None:
+    """None if it is negative or unreadable: a fix is worth having without its speed or its accuracy."""
+    number = _number(value)
+    return number * unit if number is not None and 0 <= number * unit < math.inf else None
+
+
+def parse_valid(value: object) -> bool:
+    return value is None or str(value).lower() in ("true", "1")
+
+
+def _number(value: object) -> float | None:
+    text = str(value).strip() if type(value) in (str, int, float) else ""
+    return number if _NUMBER.fullmatch(text) and math.isfinite(number := float(text)) else None

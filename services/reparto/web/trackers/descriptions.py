@@ -1,0 +1,48 @@
+"""The trackers' requests in OpenAPI. FastAPI cannot tell, since the routes read them as bytes."""
+
+from typing import Any
+
+Schema = dict[str, Any]
+
+
+def _object(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties}
+
+
+def _number(unit: str) -> Schema:
+    return {"type": "number", "description": unit}
+
+
+_TEXT, _FLAG = {"type": "string"}, {"type": "boolean"}
+_TIME = {"type": "string", "description": "ISO 8601, or seconds or milliseconds since 1970"}
+_DEGREES, _METRES, _KNOTS, _MPS = map(_number, ("Degrees", "Metres", "Knots", "Metres a second"))
+
+_PARAMETERS: dict[str, Schema] = {
+    "id": _TEXT,
+    "deviceid": _TEXT,
+    "timestamp": _TIME,
+    "lat": _DEGREES,
+    "lon": _DEGREES,
+    "location": {"type": "string", "description": "lat,lon"},
+    "valid": _FLAG,
+    "speed": _KNOTS,
+    "speed_mps": _MPS,
+    "accuracy": _METRES,
+}
+_COORDS = _object(latitude=_DEGREES, longitude=_DEGREES, speed=_MPS, accuracy=_METRES)
+_CLIENT = _object(device_id=_TEXT, location=_object(timestamp=_TIME, coords=_COORDS))
+_POSITION = _object(fixTime=_TIME, latitude=_DEGREES, longitude=_DEGREES, valid=_FLAG, speed=_KNOTS, accuracy=_METRES)
+_FORWARDED = _object(position=_POSITION, device=_object(uniqueId=_TEXT, name=_TEXT))
+
+TOKEN_IN_QUERY = {"name": "token", "in": "query", "schema": _TEXT}
+TOKEN_IN_PATH = {"name": "token", "in": "path", "required": True, "schema": _TEXT}
+TRACCAR = {"requestBody": {"required": True, "content": {"application/json": {"schema": _FORWARDED}}}}
+OSMAND_GET: Schema = {"parameters": [{"name": name, "in": "query", "schema": own} for name, own in _PARAMETERS.items()]}
+OSMAND_POST = OSMAND_GET | {
+    "requestBody": {
+        "content": {
+            "application/json": {"schema": _CLIENT},
+            "application/x-www-form-urlencoded": {"schema": _object(**_PARAMETERS)},
+        }
+    }
+}
