@@ -1,6 +1,5 @@
 """Tables as CSV and as Excel workbooks. In neither is a user's text ever a formula."""
 
-import csv
 import datetime as dt
 import io
 import re
@@ -14,6 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from reparto.exports.tables import Cell, Table
 from reparto.exports.words import Words
+from reparto.files.table import format_table
 from reparto.files.values import escape_formula, format_number
 from reparto_schemas.fields import format_clock
 
@@ -27,11 +27,8 @@ _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 def to_csv(table: Table) -> bytes:
     """With a byte order mark, without which Excel garbles accents."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [table.columns, *([_text(row.get(column)) for column in table.columns] for row in table.rows)]
-    )
-    return text.getvalue().encode("utf-8-sig")
+    rows = ([_text(row.get(column)) for column in table.columns] for row in table.rows)
+    return format_table(table.columns, rows).encode("utf-8-sig")
 
 
 def to_workbook(tables: Sequence[Table], words: Words) -> bytes:
