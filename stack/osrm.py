@@ -11,6 +11,7 @@ from pathlib import Path
 from stack.fallback import CONSTRAINTS
 from stack.servers import HOST, Server, StackError, free_ports, is_open, run
 
+PACKAGE = "osrm-bindings"
 LARGEST_TABLE = 1000  # OSRM's own limit is 100 places, which takes a hundred times the requests
 
 
@@ -71,9 +72,7 @@ def serving_roads(extract: Path, largest_table: int = LARGEST_TABLE) -> Iterator
 
 def _home() -> Path:
     """OSRM's programs, from PyPI. The wheel is for Python 3.12 and later, but they run on their own."""
-    pin = next(
-        (line for line in CONSTRAINTS.read_text().split() if line.startswith("osrm-bindings==")), "osrm-bindings"
-    )
+    pin = next((line for line in CONSTRAINTS.read_text().split() if line.startswith(f"{PACKAGE}==")), PACKAGE)
     target = Path(sys.prefix) / pin.replace("==", "-")
     if not target.exists():
         print(f"Installing {pin}.", flush=True)

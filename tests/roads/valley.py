@@ -6,9 +6,12 @@ y=0     +------+-depot--+--<---+
       x=-8    -2        2      8      The island, at (20, 5), has a street and no bridge.
 """
 
+import datetime as dt
 from itertools import pairwise
 
-from tests.services.town import at
+from reparto.domain.month import Month, Order
+from reparto_schemas.plan import Customer
+from tests.services.town import DATE, at, town
 
 ISLAND = (20, 5)
 TWO_WAY = [
@@ -31,3 +34,15 @@ def write_valley(path, speed_kmh=60):
         lines.append(f'<way id="{id_}">{"".join(parts)}</way>')
     path.write_text("\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *lines, "</osm>"]))
     return path
+
+
+def place(*km):
+    return at(*km)["lat"], at(*km)["lon"]
+
+
+def month_of(places_km, weight_kg=100, days=1, **settings):
+    """The town's depot, and customers by id that each order on every day."""
+    customers = {id_: Customer(customer_id=id_, **at(*km)) for id_, km in places_km.items()}
+    dates = [dt.date.fromisoformat(DATE) + dt.timedelta(days=day) for day in range(days)]
+    orders = [Order(f"{id_}{day or ''}", id_, date, weight_kg) for id_ in customers for day, date in enumerate(dates)]
+    return Month(town(**settings).depot, customers, orders)

@@ -13,6 +13,8 @@ LOG_EVERY_S = 2.0
 
 
 def _describe(progress: Progress) -> str:
+    if progress.fetching:
+        return f"Fetching road times, {progress.spent:.0%} done"
     fleet = "Searching" if progress.trucks is None else f"Trucks so far: {progress.trucks}"
     if progress.seconds_left is None:
         return f"{fleet}, {progress.spent:.0%} done"
@@ -36,8 +38,9 @@ def show_progress() -> Iterator[Callable[[Progress], None]]:
         bar.update(
             task, completed=progress.spent, description="Compiling" if progress.compiling else _describe(progress)
         )
-        if not console.is_terminal and progress.trucks != logged_trucks and progress.seconds >= logged_s + LOG_EVERY_S:
-            logged_s, logged_trucks = progress.seconds, progress.trucks
+        is_news = progress.fetching or progress.trucks != logged_trucks
+        if not console.is_terminal and is_news and progress.seconds >= logged_s + LOG_EVERY_S:
+            logged_s, logged_trucks = 0 if progress.fetching else progress.seconds, progress.trucks
             console.print(_describe(progress))
 
     with bar:

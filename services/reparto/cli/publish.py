@@ -16,14 +16,15 @@ def publish(
     data: DataFolder = None,
 ) -> None:
     """Make a plan the live one of its depot. A running server takes it up."""
-    from reparto.files.plan import read_plan
+    from reparto.files.plan import read_plan, read_roads
     from reparto.settings import read_settings
     from reparto.store import plans
     from reparto.store.database import Database
 
     published = read_plan(plan)
+    roads = read_roads(plan, published)
     with closing(Database(read_settings(data=data).database())) as database:
-        version = plans.publish(database, published)
+        version = plans.publish(database, published, roads=roads)
     print(
         f"Plan {version} is live at depot {published.depot.id}: "
         f"{len(published.territories)} territories, {len(published.assignments):,} customers."

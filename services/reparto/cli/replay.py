@@ -17,14 +17,14 @@ def replay(
 ) -> None:
     """Dispatch a month of orders under a plan, and report how well the plan held."""
     from reparto.files.month import read_month
-    from reparto.files.plan import read_plan
+    from reparto.files.plan import read_plan, read_roads
     from reparto.files.replay import check_replay_destination, write_replay
     from reparto.planner.replay import replay_month
     from reparto.planner.report.page import render_replay
 
     inputs = read_plan(plan), read_month(month)
     check_replay_destination(out)
-    result = replay_month(*inputs, handover=not no_handover)
+    result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
     write_replay(result, out, render_replay(result))
 
     for warning in result.warnings:

@@ -5,10 +5,33 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from pydantic import Field
+
 from reparto.domain.published import PublishedPlan
+from reparto.travel.roads import Roads
+from reparto_schemas.changes import Decision
+from reparto_schemas.fields import Message
 from reparto_schemas.orders import Departure, PlacedOrder
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
+
+
+class Breakdown(Message):
+    at_s: int
+    stranded: list[str]
+    """The customers that the truck left for, and is not to serve."""
+
+
+class Changes(Message):
+    """What a dispatcher has made of a day."""
+
+    moves: dict[str, str] = Field(default_factory=dict)
+    """Truck ids by customer id."""
+    out_of_service: list[str] = Field(default_factory=list)
+    breakdowns: dict[str, Breakdown] = Field(default_factory=dict)
+    """By truck id."""
+    decisions: dict[str, Decision] = Field(default_factory=dict)
+    """The last word on each stop and truck."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +48,18 @@ class Day:
     """The last word on each truck, by truck id."""
     polished: bool = False
     """And unchanged since."""
+    changes: Changes = field(default_factory=Changes)
+    unsurveyed: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The places of the stops whose times are estimates until OSRM gives them, by customer id."""
 
     def gone(self) -> set[str]:
         """The trucks that have left."""
         return {truck_id for truck_id, word in self.departures.items() if word.departed}
+
+    def customers_of(self, truck_id: str) -> set[str]:
+        """Those whose stops would be on the truck if it could take them."""
+        usual = {s.customer_id for route in self.routes.values() for s in route.stops if s.usual_truck_id == truck_id}
+        return usual | {customer_id for customer_id, own in self.changes.moves.items() if own == truck_id}
 
     def routes_changed_since(self, before: "Day") -> list[TruckRoute]:
         pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
@@ -43,6 +74,9 @@ class OrderBook(Protocol):
 
     def plan_for(self, date: dt.date) -> PublishedPlan | None:
         """The newest plan that has taken effect by that date."""
+
+    def roads(self, plan: PublishedPlan) -> Roads | None:
+        """The road times known so far, or None if the plan goes by straight lines."""
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         """Those that exist and are not cancelled."""

@@ -1,56 +1,42 @@
 """Turns a day's orders into its routes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 
 from reparto.dispatch.book import Day
-from reparto.dispatch.customers import as_order, usual_details, usual_truck, with_details
-from reparto.dispatch.departed import as_loaded
+from reparto.dispatch.customers import usual_truck
+from reparto.dispatch.demand import demand_of
 from reparto.dispatch.handover import fill_gaps, hand_over
 from reparto.dispatch.loads import Loads
-from reparto.dispatch.reasons import describe, why_left_out, why_no_truck
-from reparto.dispatch.truck import POLISHING, QUICK, THOROUGH, Refusal, best_order, fill_truck
-from reparto.domain.published import PublishedPlan
-from reparto.domain.stops import Stop, make_stop
-from reparto_schemas.orders import PlacedOrder
-from reparto_schemas.plan import Customer
+from reparto.dispatch.reasons import describe, why_left_out
+from reparto.dispatch.situation import Situation
+from reparto.dispatch.truck import POLISHING, QUICK, THOROUGH, Refusal, best_order, fill_truck, why_absent
+from reparto.domain.stops import Stop
 from reparto_schemas.routes import TruckRoute
 
+Tour = tuple[tuple[float, float], ...]
+"""The places of a route's stops, in order."""
 
-def dispatch_day(
-    plan: PublishedPlan,
-    before: Day,
-    orders: Sequence[PlacedOrder],
-    remembered: Mapping[str, Customer],
-    changed: Collection[str],
-    *,
-    polish: bool = False,
-    handover: bool = True,
-) -> Day:
-    """The day with each of `orders` routed or unserved.
 
-    Under the same plan as `before`, a truck keeps its route unless one of the `changed` customers, a handover or a
+def dispatch_day(situation: Situation, changed: Collection[str], *, polish: bool = False, handover: bool = True) -> Day:
+    """The day with each of its orders routed or unserved.
+
+    Under the same plan as before, a truck keeps its route unless one of the `changed` customers, a handover or a
     polish touches it. Without `handover`, a stop goes on its usual truck or on none.
     """
-    gone, by_id = before.gone(), {order.order_id: order for order in orders}
-    routes = {truck_id: as_loaded(route, by_id) for truck_id, route in before.routes.items() if truck_id in gone}
-    loaded = {order_id for route in routes.values() for stop in route.stops for order_id in stop.order_ids}
-    earlier = {truck_id: route for truck_id, route in before.routes.items() if truck_id not in gone}
+    plan, before, absent = situation.plan, situation.day, why_absent(situation.day)
+    routes, stops, unserved, unsurveyed = demand_of(situation)
+    earlier = {truck_id: route for truck_id, route in before.routes.items() if truck_id not in absent}
     called_back = (stop.customer_id for route in earlier.values() if route.departed for stop in route.stops)
+    changed = {*changed, *called_back, *(before.unsurveyed.keys() - unsurveyed.keys())}
 
-    stops: dict[str, Stop] = {}
-    unserved: dict[str, str] = {}
-    for stop in _stops(plan, (order for order in orders if order.order_id not in loaded), remembered):
-        if reason := why_no_truck(plan, stop):
-            unserved |= {order.order_id: reason for order in stop.orders}
-        else:
-            stops[stop.customer.customer_id] = stop
-    usual = {customer_id: usual_truck(plan, stop.customer) for customer_id, stop in stops.items()}
-    loads = Loads(plan, usual, {truck_id: [] for truck_id in plan.truck_ids if truck_id not in gone})
+    trucks: dict[str, list[Stop]] = {truck_id: [] for truck_id in plan.truck_ids if truck_id not in absent}
+    moves = {id_: truck_id for id_, truck_id in before.changes.moves.items() if id_ in stops and truck_id in trucks}
+    usual = {customer_id: usual_truck(plan, stop.customer) for customer_id, stop in stops.items()} | moves
+    loads = Loads(plan, usual, moves.keys(), absent, trucks)
 
     replanned = before.plan_version != plan.version
-    room_made = _load(loads, stops, earlier, {*changed, *called_back}, before.unserved, replanned, handover)
+    room_made = _load(loads, stops, earlier, changed, before.unserved, replanned, handover)
     if polish:
         for truck_id, route in loads.routes.items():
             if route:
@@ -63,18 +49,27 @@ def dispatch_day(
         reason = why_left_out(refusals[stop.customer.customer_id], handover=handover)
         unserved |= {order.order_id: reason for order in stop.orders}
     for truck_id, route in loads.routes.items():
-        if route:
-            routes[truck_id] = describe(loads, truck_id, refusals) if truck_id in loads.changed else earlier[truck_id]
-    return replace(before, plan_version=plan.version, routes=routes, unserved=unserved, polished=polish)
+        if route and truck_id in loads.changed:
+            routes[truck_id] = _still_drawn(describe(loads, truck_id, refusals), earlier.get(truck_id))
+        elif route:
+            routes[truck_id] = earlier[truck_id]
+    return Day(before.date, plan.version, routes, unserved, before.departures, polish, before.changes, unsurveyed)
 
 
-def _stops(plan: PublishedPlan, orders: Iterable[PlacedOrder], remembered: Mapping[str, Customer]) -> Iterator[Stop]:
-    by_customer: dict[str, list[PlacedOrder]] = defaultdict(list)
-    for order in sorted(orders, key=lambda order: order.order_id):
-        by_customer[order.customer_id].append(order)
-    for customer_id, own in by_customer.items():
-        customer = with_details(usual_details(plan, remembered, customer_id), own)
-        yield make_stop(plan.depot, customer, [as_order(order) for order in own])
+def tour_of(route: TruckRoute) -> Tour:
+    return tuple((stop.lat, stop.lon) for stop in route.stops)
+
+
+def _still_drawn(route: TruckRoute, earlier: TruckRoute | None) -> TruckRoute:
+    """With the earlier route's geometry, if it takes the same roads."""
+    if (
+        earlier
+        and earlier.geometry
+        and earlier.plan_version == route.plan_version
+        and tour_of(earlier) == tour_of(route)
+    ):
+        return route.model_copy(update={"geometry": earlier.geometry})
+    return route
 
 
 def _load(
@@ -93,10 +88,11 @@ def _load(
         for customer_id in (stop.customer_id for stop in route.stops):
             if replanned or customer_id in changed:
                 loads.changed.add(truck_id)
+            goes_home = replanned or (customer_id in changed and customer_id in loads.moved)
             if (
                 customer_id not in stops
                 or customer_id in placed
-                or (replanned and loads.usual[customer_id] != truck_id)
+                or (goes_home and loads.usual[customer_id] != truck_id)
             ):
                 continue
             # A changed stop queues again, ahead of the newcomers, so that it cannot push another off the truck.

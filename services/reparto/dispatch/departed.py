@@ -3,15 +3,17 @@
 import math
 from collections.abc import Mapping
 
+from reparto.dispatch.book import Changes
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import RouteStop, TruckRoute
 
 
-def as_loaded(route: TruckRoute, orders: Mapping[str, PlacedOrder]) -> TruckRoute:
-    """The same stops, times and loads, marked where they no longer match the day's `orders`."""
-    stops = [_marked(stop, orders) for stop in route.stops]
-    unchanged = route.departed and stops == route.stops
-    return route if unchanged else route.model_copy(update={"departed": True, "stops": stops})
+def as_loaded(route: TruckRoute, orders: Mapping[str, PlacedOrder], changes: Changes) -> TruckRoute:
+    """The same stops, times and loads, marked where they no longer match the day's `orders` or are stranded."""
+    breakdown, out = changes.breakdowns.get(route.truck_id), route.truck_id in changes.out_of_service
+    stops = [_marked(s, {} if breakdown and s.customer_id in breakdown.stranded else orders) for s in route.stops]
+    unchanged = route.departed and route.out_of_service == out and stops == route.stops
+    return route if unchanged else route.model_copy(update={"departed": True, "out_of_service": out, "stops": stops})
 
 
 def _marked(stop: RouteStop, orders: Mapping[str, PlacedOrder]) -> RouteStop:

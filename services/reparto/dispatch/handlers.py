@@ -3,12 +3,13 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 from reparto.dispatch.book import Day, OrderBook
 from reparto.dispatch.customers import with_details
 from reparto.dispatch.day import dispatch_day
-from reparto_schemas.orders import Departure, OrderChange, OrderEvent, PlacedOrder, Polish
+from reparto.dispatch.decisions import decide
+from reparto.dispatch.situation import commit, plan_of, situation_of
+from reparto_schemas.orders import DayChange, Departure, OrderChange, OrderEvent, PlacedOrder, Polish
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
 
@@ -23,13 +24,15 @@ def handle_orders(book: OrderBook, events: Sequence[OrderEvent], *, handover: bo
     routes: list[TruckRoute] = []
     changes: list[OrderChange] = []
     for event in events:
-        if isinstance(event, Polish | Departure):
-            routes += _change_orders(book, changes, handover)
-            changes = []
-            if _is_news(book, event):
-                routes += _dispatch(book, event.date, (), event, handover=handover)
-        elif isinstance(event, OrderChange):
+        if isinstance(event, OrderChange):
             changes.append(event)
+            continue
+        routes += _change_orders(book, changes, handover)
+        changes = []
+        if isinstance(event, DayChange):
+            routes += decide(book, event)
+        elif _is_news(book, event):
+            routes += _dispatch(book, event.date, (), event, handover=handover)
     return routes + _change_orders(book, changes, handover)
 
 
@@ -60,7 +63,7 @@ def _is_news(book: OrderBook, event: Polish | Departure) -> bool:
     day = book.day(event.date)
     if isinstance(event, Polish):
         return day.plan_version is not None and not day.polished
-    plan = book.plan(day.plan_version) if day.plan_version else book.plan_for(event.date)
+    plan = plan_of(book, day)
     if plan is None or event.truck_id not in plan.truck_ids:
         return False
     last = day.departures.get(event.truck_id)
@@ -90,28 +93,15 @@ def _dispatch(
     replan: bool = False,
     handover: bool = True,
 ) -> list[TruckRoute]:
-    before, orders = book.day(date), book.orders_on(date)
-    plan = book.plan(before.plan_version) if before.plan_version else book.plan_for(date)
-    if plan is None:
-        book.save_day(before, Day(date, unserved={order.order_id: NO_PLAN for order in orders}))
+    before = book.day(date)
+    situation = situation_of(book, before, request if isinstance(request, Departure) else None, replan=replan)
+    if situation is None:
+        book.save_day(before, Day(date, unserved={order.order_id: NO_PLAN for order in book.orders_on(date)}))
         return []
-    seen = book.seen_leaving(plan, date, set(plan.truck_ids) - before.departures.keys())
-    departures = before.departures | {id_: Departure(truck_id=id_, date=date, departed=True) for id_ in sorted(seen)}
-    if isinstance(request, Departure):
-        departures[request.truck_id] = request
-        stops = [] if request.departed else [stop for route in before.routes.values() for stop in route.stops]
-        changed = {stop.customer_id for stop in stops if stop.usual_truck_id == request.truck_id}
-    day = replace(before, departures=departures)
-    if replan and not day.gone():
-        plan = book.plan_for(date) or plan
-    remembered = book.new_customers({order.customer_id for order in orders} - plan.assignments.keys())
+    if isinstance(request, Departure) and not request.departed:
+        changed = before.customers_of(request.truck_id)
+        if breakdown := before.changes.breakdowns.get(request.truck_id):
+            changed |= set(breakdown.stranded)
     # A day that was polished is polished under its new plan too.
     polish = isinstance(request, Polish) or (replan and before.polished)
-    after = dispatch_day(plan, day, orders, remembered, changed, polish=polish, handover=handover)
-    book.save_day(before, after)
-    withdrawn = [
-        TruckRoute(depot_id=plan.depot.id, date=date, truck_id=id_, plan_version=plan.version, spare=route.spare)
-        for id_, route in sorted(before.routes.items())
-        if id_ not in after.routes
-    ]
-    return withdrawn + after.routes_changed_since(before)
+    return commit(book, before, dispatch_day(situation, changed, polish=polish, handover=handover))

@@ -9,6 +9,7 @@ from reparto.dispatch.loads import Loads
 from reparto.dispatch.truck import THOROUGH, best_order, can_drive
 from reparto.domain.stops import Stop, load_limits, position
 from reparto.travel.straight import sphere_points_s
+from reparto.travel.times import table_s
 from reparto_solver.handover.fleet import NO_TRUCK
 from reparto_solver.handover.search import Duty, day_problem, share_out
 from reparto_solver.problem import Limits, Stops, Travel
@@ -50,21 +51,22 @@ class _Search:
 
     def __init__(self, loads: Loads) -> None:
         self._loads, depot = loads, loads.plan.depot
-        self._regulars = [truck_id for truck_id in loads.plan.territories if truck_id in loads.routes]
-        spares = (truck_id for truck_id in loads.plan.spare_ids if truck_id in loads.routes)
+        called_out = loads.plan.territories.keys() | {loads.usual[customer_id] for customer_id in loads.moved}
+        self._regulars = [truck_id for truck_id in loads.routes if truck_id in called_out]
+        spares = (truck_id for truck_id in loads.routes if truck_id not in called_out)
         self.spares = sorted(spares, key=lambda truck_id: -len(loads.routes[truck_id]))
         self._stops = stops = [*(stop for route in loads.routes.values() for stop in route), *loads.waiting]
         index = {truck_id: number for number, truck_id in enumerate(self._regulars)}
-        self._duties = [
-            Duty(index.get(loads.usual_truck(stop), NO_TRUCK), stop.customer.customer_id in loads.plan.pins)
-            for stop in stops
-        ]
+        pinned, fixed = loads.plan.pins.keys() | loads.moved, loads.in_place()
+        ids = (stop.customer.customer_id for stop in stops)
+        self._duties = [Duty(index.get(loads.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids]
         times = np.array([(0, 0, n, s.earliest_s, s.latest_s, s.service_s) for n, s in enumerate(stops, 1)], np.int64)
         self._amounts = np.array([(stop.weight_kg, stop.volume_m3) for stop in stops], float)
         places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
+        road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
         self._problem = day_problem(
             Stops(*times.T, *self._amounts.T),
-            Travel(sphere_points_s(depot, places)),
+            Travel(sphere_points_s(depot, places), road_s),
             Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
         )
 

@@ -1,6 +1,6 @@
 """The loads of the trucks that are still at the depot, while they are being changed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from reparto.dispatch.truck import Refusal, can_drive, extend_route
@@ -12,9 +12,13 @@ from reparto.domain.stops import Stop
 class Loads:
     plan: PublishedPlan
     usual: Mapping[str, str]
-    """Truck ids by customer id."""
+    """Truck ids by customer id. For a stop that a dispatcher has moved, the truck that it was moved to."""
+    moved: Set[str]
+    """The customers of those stops."""
+    absent: Mapping[str, Refusal]
+    """By truck id, for those that have left or are out of service."""
     routes: dict[str, list[Stop]]
-    """For every such truck, spare or idle ones too, its stops in a feasible order."""
+    """For every truck in service at the depot, spare or idle ones too, its stops in a feasible order."""
     waiting: list[Stop] = field(default_factory=list)
     """On no truck."""
     changed: set[str] = field(default_factory=set)
@@ -28,6 +32,13 @@ class Loads:
         for truck_id, stops in self.routes.items():
             yield from ((truck_id, stop) for stop in stops if self.usual_truck(stop) != truck_id)
 
+    def in_place(self) -> set[str]:
+        """The moved customers whose stops are on the truck that they were moved to."""
+        aboard = ((id_, stop.customer.customer_id) for id_, stops in self.routes.items() for stop in stops)
+        return {
+            customer_id for id_, customer_id in aboard if customer_id in self.moved and self.usual[customer_id] == id_
+        }
+
     def put(self, truck_id: str, stops: list[Stop]) -> None:
         self.routes[truck_id] = stops
         self.changed.add(truck_id)
@@ -36,7 +47,7 @@ class Loads:
         """Move a stop from `holder`, or from the queue, to its usual truck, or else say why not."""
         depot, usual = self.plan.depot, self.usual_truck(stop)
         if usual not in self.routes:
-            return Refusal("departed", f"{usual} has left the depot")
+            return self.absent[usual]
         longer = extend_route(depot, usual, self.routes[usual], [stop], effort)
         if isinstance(longer, Refusal):
             return longer

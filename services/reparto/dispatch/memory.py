@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 
 from reparto.dispatch.book import Day
 from reparto.domain.published import PublishedPlan
+from reparto.travel.roads import Roads
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
@@ -13,8 +14,8 @@ from reparto_schemas.plan import Customer
 class MemoryOrderBook:
     """An `OrderBook` with one plan, and trucks that send no pings."""
 
-    def __init__(self, plan: PublishedPlan) -> None:
-        self._plan = plan
+    def __init__(self, plan: PublishedPlan, roads: Roads | None = None) -> None:
+        self._plan, self._roads = plan, roads
         self._orders: dict[str, PlacedOrder] = {}
         self._by_date: dict[dt.date, dict[str, PlacedOrder]] = defaultdict(dict)
         self._customers: dict[str, Customer] = {}
@@ -25,6 +26,9 @@ class MemoryOrderBook:
 
     def plan_for(self, date: dt.date) -> PublishedPlan:
         return self._plan
+
+    def roads(self, plan: PublishedPlan) -> Roads | None:
+        return self._roads
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         return {order_id: self._orders[order_id] for order_id in order_ids if order_id in self._orders}

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
-from reparto.dispatch.customers import sponsor
+from reparto.dispatch.customers import sponsor, usual_truck
 from reparto.dispatch.loads import Loads
 from reparto.dispatch.truck import Refusal
 from reparto.domain.published import PublishedPlan
 from reparto.domain.routes import TimedStop, time_route
 from reparto.domain.stops import Stop, position, why_unservable
+from reparto.travel.times import is_estimated
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import RouteStop, TruckRoute, Why
 
@@ -46,12 +47,15 @@ def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> Tr
         plan_version=plan.version,
         spare=truck_id not in plan.territories,
         departed=False,
+        out_of_service=False,
         stops=stops,
         leaves=route.leaves_s,
         returns=route.returns_s,
         driving_s=route.driving_s,
         weight_kg=round(route.weight_kg, 6),
         volume_m3=round(route.volume_m3, 6),
+        estimated=is_estimated(route.stops[0].stop.roads, [timed.stop.customer for timed in route.stops]),
+        geometry=None,
     )
 
 
@@ -63,6 +67,9 @@ def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapp
         limit, details = refusals[customer.customer_id]
         why = "handed_over" if truck_id in plan.territories else "spare"
         reason = f"{'handed over' if why == 'handed_over' else 'on a spare truck, handed over'} from {usual}: {details}"
+    elif customer.customer_id in loads.moved:
+        usual = usual_truck(plan, customer)
+        why, reason = "moved", f"moved by a dispatcher; its usual truck is {usual}"
     elif customer.customer_id in plan.pins:
         why, reason = "pinned", f"pinned to {usual}"
     elif nearest:

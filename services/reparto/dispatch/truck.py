@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from reparto.domain.routes import Route, is_feasible, time_route
-from reparto.domain.stops import Stop, load_limits, position
-from reparto.travel.straight import travel_s
+from reparto.dispatch.book import Day
+from reparto.domain.routes import Route, is_feasible, sequencing_arrays, time_route
+from reparto.domain.stops import Stop, load_limits
+from reparto.travel.times import NO_ROAD_S
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import Limit
@@ -27,13 +26,16 @@ class Refusal(NamedTuple):
     details: str
 
 
+def why_absent(day: Day) -> dict[str, Refusal]:
+    """By truck id, for those that can take no stop at all."""
+    gone = {id_: Refusal("departed", f"{id_} has left the depot") for id_ in day.gone()}
+    return gone | {id_: Refusal("out_of_service", f"{id_} is out of service") for id_ in day.changes.out_of_service}
+
+
 def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
     """The least late, then shortest, order found. It is no worse than `aboard` if nothing is added."""
     stops = [*aboard, *extra]
-    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
-    times = np.array([(depot.opens, depot.closes, 0), *((s.earliest_s, s.latest_s, s.service_s) for s in stops)]).T
-    table_s = travel_s(depot, places[:, None], places[None, :])
-    found = sequence(table_s, times[0], times[1], times[2], range(1, len(aboard) + 1), rounds=rounds)
+    found = sequence(*sequencing_arrays(depot, stops), range(1, len(aboard) + 1), rounds=rounds)
     return [stops[place - 1] for place in found.order]
 
 
@@ -103,6 +105,8 @@ def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: 
 
 def _why_late(depot: Depot, route: Route) -> Refusal:
     best = f"in the best route found with this stop, {route.truck_id}"
+    if route.driving_s >= NO_ROAD_S:
+        return Refusal("hours", f"{best} has two stops with no road between them")
     for timed in route.stops:
         if timed.late_s:
             reaches = f"reaches customer {timed.stop.customer.customer_id} at {format_clock(timed.start_s)}"

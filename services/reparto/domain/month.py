@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from reparto.travel.roads import Roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
@@ -43,3 +44,5 @@ class Month:
     reading: dict[str, str] = field(default_factory=dict, compare=False, kw_only=True)
     """The settings by which they were read, which also hold for pins and assignments."""
     matrix: TravelMatrix | None = None
+    roads: Roads | None = None
+    """The matrix's times or OSRM's, once the planner has got them."""

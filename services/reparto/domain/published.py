@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from reparto.domain.stops import position
+from reparto.travel.roads import OSRM
 from reparto.travel.straight import distance_km
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan
@@ -27,6 +28,7 @@ class PublishedPlan:
         self.customers = {customer.customer_id: customer for customer in plan.customers}
         self.assignments = plan.assignments
         self.pins = {customer_id: pin for customer_id, pin in plan.pins.items() if pin in self.territories}
+        self.roads_id = plan.roads_id or (f"{OSRM}-{plan.depot.id}-{version}" if plan.depot.osrm_url else None)
         self.spare_ids = spare_truck_ids(plan.depot)
         self.truck_ids = [*self.territories, *self.spare_ids]
         self._old_ids = sorted(plan.assignments)

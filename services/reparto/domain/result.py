@@ -1,10 +1,13 @@
 """What the planner finds."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 
 from reparto.domain.routes import Route
 from reparto.domain.stops import Unserved
+from reparto.travel.roads import Roads
 from reparto_schemas.plan import Plan
+from reparto_schemas.routes import Line
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ class PlanResult:
     """Only if the plan was adapted from another."""
     risks: list[FleetRisk] = field(default_factory=list)
     """For this fleet and the next few, if there was time to estimate them."""
+    roads: Roads | None = None
+    """The road times that `plan.roads_id` names."""
+    drawn: dict[tuple[dt.date, str], list[Line]] = field(default_factory=dict)
+    """The roads of the busiest day's routes, by date and truck, if OSRM gave them."""
 
     @property
     def moves(self) -> list[Change]:

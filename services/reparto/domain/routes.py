@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reparto.domain.stops import Stop, load_limits, position
-from reparto.travel.straight import travel_s
+from reparto.domain.stops import Stop, load_limits
+from reparto.travel import times
 from reparto_schemas.depot import Depot
+
+Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,8 +42,7 @@ class Route:
 
 def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
     """Time one or more stops in the given order. The truck leaves so as not to wait at the first."""
-    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops), (depot.lat, depot.lon)])
-    legs_s: list[int] = travel_s(depot, places[:-1], places[1:]).tolist()
+    legs_s = times.legs_s(depot, stops[0].roads, [stop.customer for stop in stops])
     now_s = leaves_s = max(depot.opens, stops[0].earliest_s - legs_s[0])
     timed = []
     for stop, leg_s in zip(stops, legs_s, strict=False):
@@ -57,6 +59,13 @@ def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
         weight_kg=sum(stop.weight_kg for stop in stops),
         volume_m3=sum(stop.volume_m3 for stop in stops),
     )
+
+
+def sequencing_arrays(depot: Depot, stops: Sequence[Stop]) -> tuple[NDArray[np.int32], Ints, Ints, Ints]:
+    """For the depot and then one or more stops: the travel table, the windows' starts and ends, and the services."""
+    rows = [(depot.opens, depot.closes, 0), *[(stop.earliest_s, stop.latest_s, stop.service_s) for stop in stops]]
+    earliest_s, latest_s, service_s = np.array(rows).T
+    return times.table_s(depot, stops[0].roads, [stop.customer for stop in stops]), earliest_s, latest_s, service_s
 
 
 def is_feasible(depot: Depot, route: Route) -> bool:

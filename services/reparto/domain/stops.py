@@ -4,11 +4,12 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 from reparto.domain.month import Month, Order
-from reparto.travel.straight import distance_km, travel_s
+from reparto.travel.roads import Roads
+from reparto.travel.straight import distance_km
+from reparto.travel.times import NO_ROAD_S, depot_legs_s, straight_from_depot_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
@@ -28,6 +29,8 @@ class Stop:
     service_s: int
     earliest_s: int
     latest_s: int
+    roads: Roads | None = field(default=None, compare=False, repr=False)
+    """The times by which it is reached, which all the stops of a route share. None means straight lines."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +40,7 @@ class Unserved:
     """A short cause, a colon, and the details: `too heavy: 5,200 kg, and a truck carries 5,000 kg`."""
 
 
-def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order]) -> Stop:
+def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None) -> Stop:
     own_minutes = [order.service_minutes for order in orders if order.service_minutes is not None]
     usual_minutes = depot.service_minutes if customer.service_minutes is None else customer.service_minutes
     return Stop(
@@ -49,6 +52,7 @@ def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order]) -> Stop
         service_s=round(60 * (sum(own_minutes) if own_minutes else usual_minutes)),
         earliest_s=max(depot.opens, customer.window_start or 0),
         latest_s=depot.closes if customer.window_end is None else min(depot.closes, customer.window_end),
+        roads=roads,
     )
 
 
@@ -57,7 +61,7 @@ def stops_of(month: Month) -> list[Stop]:
     orders: dict[tuple[dt.date, str], list[Order]] = defaultdict(list)
     for order in month.orders:
         orders[order.date, order.customer_id].append(order)
-    return [make_stop(month.depot, month.customers[key[1]], orders[key]) for key in sorted(orders)]
+    return [make_stop(month.depot, month.customers[key[1]], orders[key], month.roads) for key in sorted(orders)]
 
 
 def position(customer: Customer) -> tuple[float, float]:
@@ -72,39 +76,40 @@ def load_limits(depot: Depot) -> tuple[float, float]:
     return depot.capacity_kg + LOAD_TOLERANCE, (depot.capacity_m3 or math.inf) + LOAD_TOLERANCE
 
 
-@lru_cache(maxsize=1 << 16)
-def _drive_s(depot: Depot, place: tuple[float, float]) -> int:
-    return int(travel_s(depot, (depot.lat, depot.lon), place))
-
-
-def _within_reach(depot: Depot, place: tuple[float, float]) -> bool:
-    return 2 * _drive_s(depot, place) <= depot.closes - depot.opens
+def _within_reach(depot: Depot, lat: float, lon: float) -> bool:
+    return 2 * straight_from_depot_s(depot, lat, lon) <= depot.closes - depot.opens
 
 
 def looks_swapped(depot: Depot, lat: float, lon: float) -> bool:
     """Whether a place is out of reach as given, and within reach with its coordinates exchanged."""
-    return abs(lon) <= 90 and not _within_reach(depot, (lat, lon)) and _within_reach(depot, (lon, lat))
+    return abs(lon) <= 90 and not _within_reach(depot, lat, lon) and _within_reach(depot, lon, lat)
 
 
-def why_unplaced(depot: Depot, customer: Customer) -> str | None:
+def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -> str | None:
     """Why the customer can have no cell, whatever it orders."""
     if customer.lat is None or customer.lon is None:
         return "no coordinates: the customer has no lat and lon"
-    place = (customer.lat, customer.lon)
-    if _within_reach(depot, place):
+    place, snap_km = (customer.lat, customer.lon), roads.snap_km(customer) if roads else 0
+    out_s, home_s = depot_legs_s(depot, roads, customer)
+    if out_s + home_s <= depot.closes - depot.opens and snap_km <= depot.max_snap_km:
         return None
     if place == (0, 0):
         return "no coordinates: lat 0, lon 0 is what a failed address search gives"
-    km = float(distance_km((depot.lat, depot.lon), place))
-    where = f"out of reach: lat {customer.lat:g}, lon {customer.lon:g} is {km:,.0f} km from the depot"
+    where, km = f"lat {customer.lat:g}, lon {customer.lon:g}", float(distance_km((depot.lat, depot.lon), place))
     if looks_swapped(depot, *place):
-        return f"{where}. Are lat and lon swapped?"
-    return f"{where}, too far to go and be back before it closes"
+        return f"out of reach: {where} is {km:,.0f} km from the depot. Are lat and lon swapped?"
+    if snap_km > depot.max_snap_km:
+        return f"off the map: {where} is {snap_km:,.1f} km from a road, and max_snap_km is {depot.max_snap_km:g}"
+    if NO_ROAD_S in (out_s, home_s):
+        way = f"from the depot to {where}" if out_s == NO_ROAD_S else f"back to the depot from {where}"
+        return f"no road: none leads {way}"
+    far = f"{(out_s + home_s) / 7200:,.1f} hours' drive" if roads else f"{km:,.0f} km"
+    return f"out of reach: {where} is {far} from the depot, too far to go and be back before it closes"
 
 
 def why_unservable(depot: Depot, stop: Stop) -> str | None:
     """Why even a truck with nothing else to do could not make the stop."""
-    if reason := why_unplaced(depot, stop.customer):
+    if reason := why_unplaced(depot, stop.customer, stop.roads):
         return reason
     most_kg, most_m3 = load_limits(depot)
     together = f" in the customer's {len(stop.orders)} orders of the day" if len(stop.orders) > 1 else ""
@@ -112,13 +117,13 @@ def why_unservable(depot: Depot, stop: Stop) -> str | None:
         return f"too heavy: {stop.weight_kg:,.8g} kg{together}, and a truck carries {depot.capacity_kg:,.8g} kg"
     if stop.volume_m3 > most_m3:
         return f"too bulky: {stop.volume_m3:,.8g} m3{together}, and a truck holds {depot.capacity_m3:,.8g} m3"
-    drive_s = _drive_s(depot, position(stop.customer))
-    if (arrival_s := depot.opens + drive_s) > stop.latest_s:
+    out_s, home_s = depot_legs_s(depot, stop.roads, stop.customer)
+    if (arrival_s := depot.opens + out_s) > stop.latest_s:
         return (
             f"window out of reach: it ends at {format_clock(stop.latest_s)}, "
             f"and no truck can arrive before {format_clock(arrival_s)}"
         )
-    if (back_s := max(arrival_s, stop.earliest_s) + stop.service_s + drive_s) > depot.closes:
+    if (back_s := max(arrival_s, stop.earliest_s) + stop.service_s + home_s) > depot.closes:
         return (
             f"window out of reach: a truck would be back at {format_clock(back_s)}, "
             f"and the depot closes at {format_clock(depot.closes)}"

@@ -17,11 +17,13 @@ from reparto.files.routes import write_routes, write_unserved
 from reparto.files.table import read_table, write_table
 from reparto.files.text import read_text
 from reparto.files.values import escape_formula, parse_id
+from reparto.travel.archive import read_archive, write_archive
+from reparto.travel.roads import Roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan
 
 FORMAT_VERSION = 1
-_SUMMARY, _TERRITORIES = "summary.json", "territories.geojson"
+_SUMMARY, _TERRITORIES, _ROADS = "summary.json", "territories.geojson", "road-times.zip"
 _ASSIGNMENTS, _CUSTOMERS, _PINS = "assignments.csv", "customers.csv", "pins.csv"
 _ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
 _CHANGE_COLUMNS = ("customer_id", "from_territory_id", "to_territory_id", "reason")
@@ -48,6 +50,10 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
             (draft / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
             (draft / _SUMMARY).write_text(json.dumps(_summary(result), indent=2) + "\n", encoding="utf-8")
             (draft / "report.html").write_text(report_html, encoding="utf-8", errors="replace")
+            if result.roads:
+                write_archive(draft / _ROADS, result.roads, plan.customers)
+        if not result.roads:
+            (folder / _ROADS).unlink(missing_ok=True)  # an earlier plan's
     except OSError as error:
         raise RepartoError(f"{folder}: the plan could not be written: {error.strerror or error}") from error
 
@@ -55,7 +61,7 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
 def read_plan(folder: str | Path) -> Plan:
     """Read what dispatch needs of a plan. Raises an InputError that lists every problem found."""
     folder = Path(folder)
-    depot, problems = _read_settings(folder), Problems()
+    (depot, roads_id), problems = _read_settings(folder), Problems()
     territories = None
     if (text := read_text(folder / _TERRITORIES, problems)) is not None:
         try:
@@ -69,7 +75,24 @@ def read_plan(folder: str | Path) -> Plan:
     pins = _read_assignments(folder / _PINS, located if is_whole else None, territory_ids, problems)
     problems.raise_errors()
     customers = [row.customer for row in rows.values()]
-    return Plan(depot=depot, territories=territories or [], customers=customers, assignments=assignments, pins=pins)
+    return Plan(
+        depot=depot,
+        territories=territories or [],
+        customers=customers,
+        assignments=assignments,
+        pins=pins,
+        roads_id=roads_id,
+    )
+
+
+def read_roads(folder: str | Path, plan: Plan) -> Roads | None:
+    """The road times of the plan in that folder, if it has any."""
+    if plan.roads_id is None:
+        return None
+    roads = read_archive(Path(folder) / _ROADS)
+    if roads is None or roads.id != plan.roads_id:
+        raise InputError(f"{Path(folder) / _ROADS}: {_DAMAGED}")
+    return roads
 
 
 def _escaped(rows: Iterable[Iterable[str | None]]) -> Iterator[list[str]]:
@@ -90,6 +113,7 @@ def _summary(result: PlanResult) -> dict[str, Any]:
         "moved_customers": None if result.changes is None else len(result.moves),
         "expected_per_month": [asdict(risk) for risk in result.risks],
         "settings": plan.depot.model_dump(mode="json"),
+        "roads_id": plan.roads_id,
         "warnings": result.warnings,
     }
 
@@ -102,7 +126,7 @@ def holds_plan(folder: Path) -> bool:
     return isinstance(summary, dict) and summary.keys() >= {"format_version", "territories", "lower_bound"}
 
 
-def _read_settings(folder: Path) -> Depot:
+def _read_settings(folder: Path) -> tuple[Depot, str | None]:
     path = folder / _SUMMARY
     if not path.is_file():
         raise InputError(f"{folder}: there is no plan here ({_SUMMARY} is missing); name one that `reparto plan` wrote")
@@ -113,7 +137,7 @@ def _read_settings(folder: Path) -> Depot:
                 f"{path}: the plan has format_version {version}, and this Reparto reads up to {FORMAT_VERSION}; "
                 "upgrade Reparto"
             )
-        return Depot.model_validate(summary["settings"])
+        return Depot.model_validate(summary["settings"]), str(summary.get("roads_id") or "") or None
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{path}: {_DAMAGED}") from None
 

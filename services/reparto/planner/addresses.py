@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reparto.domain.routes import is_feasible, time_route
-from reparto.domain.stops import Stop, position
-from reparto.travel.straight import travel_s
+from reparto.domain.routes import is_feasible, sequencing_arrays, time_route
+from reparto.domain.stops import Stop
 from reparto_schemas.depot import Depot
 from reparto_solver.sequence import sequence
 
@@ -73,7 +72,5 @@ def _fill_trucks(
 def _fit(depot: Depot, stops: list[Stop]) -> bool:
     if len(stops) == 1:
         return True
-    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
-    times = np.array([(depot.opens, depot.closes, 0), *((s.earliest_s, s.latest_s, s.service_s) for s in stops)]).T
-    order = sequence(travel_s(depot, places[:, None], places), times[0], times[1], times[2], rounds=0).order
+    order = sequence(*sequencing_arrays(depot, stops), rounds=0).order
     return is_feasible(depot, time_route(depot, "", [stops[place - 1] for place in order]))

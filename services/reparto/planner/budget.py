@@ -21,6 +21,8 @@ class Progress:
     spent: float
     """The share of the budget, from 0 to 1."""
     compiling: bool
+    fetching: bool = False
+    """Road times are being fetched, and `spent` is the share that has been."""
 
 
 class Budget:

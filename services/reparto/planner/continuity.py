@@ -58,9 +58,8 @@ class Continuity:
             if customer_id not in month.customers:
                 problems.append(f"{where} is not in customers.csv; correct the id, or remove the pin")
             elif customer_id not in self._cell:
-                problems.append(
-                    f"{where} can have no territory ({why_unplaced(month.depot, month.customers[customer_id])})"
-                )
+                reason = why_unplaced(month.depot, month.customers[customer_id], month.roads)
+                problems.append(f"{where} can have no territory ({reason})")
             elif name not in self.names:
                 problems.append(f"{where} is pinned to {name}, which is not a territory of the plan given with --from")
             elif not self.before and not re.fullmatch(rf"{re.escape(month.depot.id)}-[0-9]{{2,9}}", name):

@@ -26,7 +26,7 @@ FINISH_S = 1.5  # to stop the solver, shorten the routes and write the files
 
 
 def refuse_if_too_large(month: Month) -> None:
-    placed = {id_ for id_, customer in month.customers.items() if why_unplaced(month.depot, customer) is None}
+    placed = {id_ for id_, c in month.customers.items() if why_unplaced(month.depot, c, month.roads) is None}
     stops = {(order.date, order.customer_id) for order in month.orders if order.customer_id in placed}
     legs = sum(count * (count - 1) for count in Counter(date for date, _ in stops).values())
     if len(placed) > MOST_CUSTOMERS or legs > MOST_LEGS:

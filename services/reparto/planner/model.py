@@ -16,6 +16,7 @@ from reparto.planner.addresses import group_into_cells
 from reparto.planner.voronoi import CellMap, service_area
 from reparto.travel.projection import Projection
 from reparto.travel.straight import sphere_points_s
+from reparto.travel.times import table_s
 from reparto_schemas.plan import Plan, Territory
 from reparto_solver.forecast import Forecast
 from reparto_solver.problem import DEPOT, Limits, Stops, Travel, make_problem
@@ -27,9 +28,10 @@ FEWEST_DAYS = 3
 class Model:
     def __init__(self, month: Month) -> None:
         self.month, depot = month, month.depot
-        self.customers = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c) is None]
+        self.customers = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
         if not self.customers:
-            examples = [f"{c.customer_id}: {why_unplaced(depot, c)}" for c in list(month.customers.values())[:3]]
+            first = list(month.customers.values())[:3]
+            examples = [f"{c.customer_id}: {why_unplaced(depot, c, month.roads)}" for c in first]
             raise InputError("customers.csv: no customer is within reach of the depot; check both positions", *examples)
         row = {customer.customer_id: number for number, customer in enumerate(self.customers)}
         self.unserved: list[Unserved] = []
@@ -55,10 +57,11 @@ class Model:
         times = np.array([(day[s.date], s.earliest_s, s.latest_s, s.service_s) for s in self.stops], np.int64)
         days, earliest_s, latest_s, service_s = times.reshape(-1, 4).T
         weight_kg, volume_m3 = np.reshape([(stop.weight_kg, stop.volume_m3) for stop in self.stops], (-1, 2)).T
+        road_s = table_s(depot, month.roads, self.customers) if month.roads else None
         self.problem = make_problem(
             self._map.cells,
             Stops(self.cell[rows], days, rows + 1, earliest_s, latest_s, service_s, weight_kg, volume_m3),
-            Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places]))),
+            Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
             Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
         )
 
@@ -84,6 +87,7 @@ class Model:
             ],
             customers=list(self.month.customers.values()),
             assignments={c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)},
+            roads_id=self.month.roads.id if self.month.roads else None,
         )
         routes, following = [], found.next.tolist()
         for number in (np.flatnonzero(found.previous[1:] == DEPOT) + 1).tolist():

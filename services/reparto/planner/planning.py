@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from threading import Event
@@ -18,6 +19,7 @@ from reparto.planner.exact import plan_exactly, refuse_if_too_large
 from reparto.planner.model import Model
 from reparto.planner.proof import prove_lower_bound
 from reparto.planner.report import render_report
+from reparto.planner.roads import draw_busiest_day, with_roads
 from reparto.planner.searching import Request, search_best
 from reparto.planner.trade import SEARCH_SHARE, has_time_to_weigh, weigh_fleets
 from reparto_schemas.plan import Plan
@@ -25,6 +27,7 @@ from reparto_solver.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
 DEFAULT_TIME_LIMIT_S = 60.0
+FETCHING_SHARE = 0.25  # of the time limit, which is the most that fetching road times takes from it
 
 
 def plan_month(
@@ -57,9 +60,11 @@ def plan_month(
     threads = _cores() if threads is None else threads
     amounts = {"the time limit": time_limit_s, "iterations": iterations, "threads": threads, "trucks": trucks}
     _check_settings(method, amounts, needs_best=bool(trucks or start_from or pins))
+    stop = stop or Event()
+    month, fetching_s = _with_roads(month, on_progress, stop)
     if method == "exact":
         refuse_if_too_large(month)
-    stop = stop or Event()
+    spent_s += min(fetching_s, FETCHING_SHARE * (time_limit_s or math.inf))
     budget = Budget(time_limit_s, iterations, on_progress, stop, spent_s)
     budget.reserve(0.5 + 7e-5 * len(month.orders))  # to time the routes, draw the report and write the files
     with budget.stopwatch.listening():
@@ -81,6 +86,7 @@ def plan_month(
         risks = weigh_fleets(model, found, budget, request) if weighing else []
     _check_routes(plan, routes)
     changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
+    drawn = draw_busiest_day(plan.depot, routes)
     run = SearchRun(
         method=method,
         seed=seed,
@@ -93,12 +99,25 @@ def plan_month(
         trucks_by_second=budget.trucks_by_second,
     )
     warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks, start_from)
-    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes, risks)
+    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes, risks, month.roads, drawn)
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:
     """Write every file of the plan. The folder appears whole or not at all."""
     write_plan(result, Path(folder), render_report(result))
+
+
+def _with_roads(month: Month, on_progress: Callable[[Progress], None] | None, stop: Event) -> tuple[Month, float]:
+    """And the seconds that it took."""
+    started = time.monotonic()
+
+    def on_step(share: float) -> None:
+        if stop.is_set():
+            raise RepartoError("Stopped while fetching road times. Those fetched so far are kept for the next run.")
+        if on_progress:
+            on_progress(Progress(None, time.monotonic() - started, None, share, compiling=False, fetching=True))
+
+    return with_roads(month, on_step=on_step), time.monotonic() - started
 
 
 def _cores() -> int:

@@ -17,6 +17,8 @@ from reparto.domain.replay import Infeasible, Replay, ReplayFigures
 from reparto.domain.routes import Route, time_route
 from reparto.domain.stops import Stop, Unserved, stops_of
 from reparto.errors import InputError
+from reparto.planner.roads import with_roads
+from reparto.travel.roads import Roads
 from reparto.travel.straight import distance_km
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import OrderEvent, PlacedOrder, Polish
@@ -28,19 +30,24 @@ _SAME_DEPOT_KM = 10
 TruckDay = tuple[dt.date, str]
 
 
-def replay_month(plan: Plan, month: Month, *, handover: bool = True, polish: bool = True) -> Replay:
+def replay_month(
+    plan: Plan, month: Month, *, roads: Roads | None = None, handover: bool = True, polish: bool = True
+) -> Replay:
     """Dispatch each day of `month` under `plan`, as `serve` would: its orders in one batch, then the cut-off's polish.
 
     The month may hold any days, real or made up, and new customers. `.figures` of the result has the stops, those
     handed over, spare truck-days, unserved stops, and the truck-days that would be infeasible without handover.
     The same input gives the same result. Without `polish` it is several times quicker, and hands over a few more.
     Without `handover`, a stop goes on its usual truck or on none, old customers first, as in the paper.
+    `roads` are the plan's. A matrix holds for a month that has none; OSRM's times come from its cache, which is fuller.
     """
-    warnings = month.warnings + _compare_depots(plan.depot, month.depot)
+    remarks = _compare_depots(plan.depot, month.depot)
+    month = with_roads(month, None if roads and roads.from_osrm else roads)
+    warnings = month.warnings + remarks
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
     # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
-    book, stops = MemoryOrderBook(published), stops_of(month)
+    book, stops = MemoryOrderBook(published, month.roads), stops_of(month)
     routes, unserved = [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
@@ -53,7 +60,8 @@ def replay_month(plan: Plan, month: Month, *, handover: bool = True, polish: boo
             routes.append(time_route(month.depot, truck_id, [by_customer[stop.customer_id] for stop in route.stops]))
             reasons |= {(date, stop.customer_id): stop for stop in route.stops}
         unserved += [Unserved(order, reason) for order in orders if (reason := day.unserved.get(order.order_id))]
-    as_run = plan.model_copy(update={"depot": month.depot, "customers": list(published.customers.values())})
+    customers, roads_id = list(published.customers.values()), month.roads.id if month.roads else None
+    as_run = plan.model_copy(update={"depot": month.depot, "customers": customers, "roads_id": roads_id})
     return Replay(as_run, handover, routes, reasons, unserved, _figures(published, stops, routes, handover), warnings)
 
 

@@ -14,6 +14,7 @@ from reparto.domain.published import PublishedPlan
 from reparto.domain.result import PlanResult
 from reparto.errors import RepartoError
 from reparto.planner.planning import plan_month
+from reparto.planner.roads import with_roads
 from reparto.redaction import redact
 from reparto.scheduler.judging import showing_of, why_worse
 from reparto.scheduler.naming import named_after
@@ -23,6 +24,7 @@ from reparto.settings import Settings
 from reparto.store.database import Database
 from reparto.store.history import stored_month
 from reparto.store.plans import live_versions, plan_shelf
+from reparto.store.roads import add_roads
 from reparto.store.runs import Record, Runs, Verdict
 from reparto_schemas.versions import PlannerRun, RunKind
 
@@ -116,16 +118,17 @@ class Scheduler:
         settings, today = self._settings, self._clock().astimezone(live.timezone).date()
         with self._database.reading() as session:
             month = stored_month(session, live, today, settings.planner_history_days)
+            known = self._shelf.roads(session, live)
         if (days := len({order.date for order in month.orders})) < settings.planner_least_days:
             return Verdict("skipped", f"{days} days have orders, and a plan needs {settings.planner_least_days}")
 
+        month = with_roads(month, known, lambda _: self._insist(given_up))
         result = self._search(live, month, kind, given_up)
-        if given_up.is_set() or self.stop.is_set():
-            raise RepartoError("the planner was stopped")
+        self._insist(given_up)
         if faults := find_faults(month, live.pins, result):
             raise RepartoError(f"the new plan does not hold: {'; '.join(faults[:3])}")
         plan = named_after(live.content, result.plan) if kind == "monthly" else result.plan
-        if plan.assignments == live.assignments:
+        if plan.assignments == live.assignments and plan.roads_id == live.roads_id:
             return Verdict("unchanged", "every customer keeps its territory")
         new, old = showing_of(plan, month), showing_of(live.content, month)
         moved = len(compare_plans(live.content, plan, {}).moved)
@@ -133,7 +136,14 @@ class Scheduler:
         if cause := why_worse(new, old, moved):
             return Verdict("worse", f"{cause}: {figures}")
         reasons = {change.customer_id: change.reason for change in result.changes or ()}
+        if month.roads:
+            with self._database.writing() as session:
+                add_roads(session, month.roads)
         return Verdict("waiting" if settings.planner_approval else "published", figures, plan, reasons)
+
+    def _insist(self, given_up: threading.Event) -> None:
+        if given_up.is_set() or self.stop.is_set():
+            raise RepartoError("the planner was stopped")
 
     def _search(self, live: PublishedPlan, month: Month, kind: RunKind, stop: threading.Event) -> PlanResult:
         settings, warm = self._settings, kind == "nightly"

@@ -5,13 +5,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
 import shapely
 
 from reparto.domain.month import Month, Order
 from reparto.domain.result import PlanResult
+from reparto.travel import times
 from reparto.travel.projection import Projection
-from reparto.travel.straight import travel_s
 from reparto_schemas.plan import Plan
 
 STRAY_KM = 0.05  # customers at one address share a cell, so one may lie just outside its own
@@ -90,8 +89,9 @@ def _drive(month: Month, visits: Visits, date: dt.date, customer_ids: Sequence[s
         return "is over its weight"
     if sum(order.volume_m3 for order in orders) > (depot.capacity_m3 or math.inf) + SLACK:
         return "is over its volume"
-    places = np.array([(depot.lat, depot.lon), *((c.lat, c.lon) for c in customers), (depot.lat, depot.lon)])
-    *legs_s, home_s = travel_s(depot, places[:-1], places[1:]).tolist()
+    if month.roads and max(map(month.roads.snap_km, customers)) > depot.max_snap_km:
+        return "has a stop that is off the map"
+    *legs_s, home_s = times.legs_s(depot, month.roads, customers)
     now_s = depot.opens
     for customer, leg_s in zip(customers, legs_s, strict=True):
         now_s = max(now_s + leg_s, customer.window_start or 0)

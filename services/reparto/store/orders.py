@@ -3,26 +3,31 @@
 import datetime as dt
 from collections.abc import Collection, Mapping
 
+from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
-from reparto.dispatch.book import Day
+from reparto.dispatch.book import Changes, Day
 from reparto.domain.published import PublishedPlan
 from reparto.store.bodies import parse_order, parse_route
 from reparto.store.departures import DEPARTURES, any_gone, seen_leaving
 from reparto.store.plans import PlanShelf, version_for
 from reparto.store.statements import among, upsert
 from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
+from reparto.travel.roads import Roads
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
+
+_PLACES = TypeAdapter(dict[str, tuple[float, float]])
 
 
 class StoredOrderBook:
     """An `OrderBook`. It locks the depot's row, so that one transaction at a time changes a depot's days."""
 
-    def __init__(self, session: Session, shelf: PlanShelf, depot_id: str) -> None:
+    def __init__(self, session: Session, shelf: PlanShelf, depot_id: str, *, locked: bool = True) -> None:
+        """One that is not `locked` is only for reading."""
         self._session, self._shelf, self._depot_id = session, shelf, depot_id
-        live = select(DepotRow.live_version).where(DepotRow.depot_id == depot_id).with_for_update()
-        self._live_version = session.exec(live).first()
+        live = select(DepotRow.live_version).where(DepotRow.depot_id == depot_id)
+        self._live_version = session.exec(live.with_for_update() if locked else live).first()
         self._standing = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
@@ -31,6 +36,9 @@ class StoredOrderBook:
 
     def plan_for(self, date: dt.date) -> PublishedPlan | None:
         return self.plan(version_for(self._session, self._depot_id, date))
+
+    def roads(self, plan: PublishedPlan) -> Roads | None:
+        return self._shelf.roads(self._session, plan)
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         query = select(OrderRow.order_id, OrderRow.body).where(
@@ -76,25 +84,36 @@ class StoredOrderBook:
 
     def day(self, date: dt.date) -> Day:
         depot_id, session = self._depot_id, self._session
-        state = select(DayRow.plan_version, DayRow.departures, DayRow.polished).filter_by(depot_id=depot_id, date=date)
-        version, departures, polished = session.exec(state).first() or (None, "{}", False)
+        state = session.get(DayRow, (depot_id, date), populate_existing=True)
+        if state is None:
+            return Day(date)
         routes = select(RouteRow.truck_id, RouteRow.body).where(RouteRow.depot_id == depot_id, RouteRow.date == date)
         unserved = select(UnservedRow.order_id, UnservedRow.reason).where(
             UnservedRow.depot_id == depot_id, UnservedRow.date == date
         )
         return Day(
             date,
-            version,
+            state.plan_version,
             {truck_id: parse_route(body) for truck_id, body in session.exec(routes)},
             dict(session.exec(unserved).all()),
-            DEPARTURES.validate_json(departures),
-            polished,
+            DEPARTURES.validate_json(state.departures),
+            state.polished,
+            Changes.model_validate_json(state.changes),
+            _PLACES.validate_json(state.unsurveyed),
         )
 
     def save_day(self, before: Day, after: Day) -> None:
         session, key = self._session, {"depot_id": self._depot_id, "date": after.date}
-        departures = DEPARTURES.dump_json(after.departures).decode()
-        state = {"plan_version": after.plan_version, "departures": departures, "polished": after.polished}
+        has_osrm = after.plan_version and self._shelf(self._depot_id, after.plan_version).depot.osrm_url
+        lacks_some = after.unsurveyed or not all(route.geometry for route in after.routes.values())
+        state = {
+            "plan_version": after.plan_version,
+            "departures": DEPARTURES.dump_json(after.departures).decode(),
+            "polished": after.polished,
+            "changes": after.changes.model_dump_json(exclude_defaults=True),
+            "unsurveyed": _PLACES.dump_json(after.unsurveyed).decode(),
+            "awaits_roads": bool(has_osrm and lacks_some),
+        }
         upsert(session, DayRow, [key | state])
         if withdrawn := before.routes.keys() - after.routes.keys():
             session.exec(delete(RouteRow).filter_by(**key).where(col(RouteRow.truck_id).in_(withdrawn)))

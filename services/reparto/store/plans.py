@@ -1,8 +1,8 @@
 """Published plans. A version never changes, so a process keeps those that it uses."""
 
 import datetime as dt
-from collections.abc import Callable
 from functools import cache, lru_cache, partial
+from weakref import WeakValueDictionary
 
 from sqlmodel import Session, col, func, or_, select
 
@@ -11,33 +11,52 @@ from reparto.errors import InputError
 from reparto.store.database import Database
 from reparto.store.departures import any_gone
 from reparto.store.outbox import enqueue
+from reparto.store.roads import RoadShelf, add_roads, has_roads
 from reparto.store.statements import upsert
 from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, PlanRow, TruckRow
+from reparto.travel.roads import Roads
 from reparto_schemas.plan import Plan
 
 BY_HAND = "published"
 VERSIONS_IN_MEMORY = 8  # of each depot, which may get a new one every night
 
-PlanShelf = Callable[[str, int], PublishedPlan]
-"""Gives a depot's plan of some version."""
 
+class PlanShelf:
+    def __init__(self, database: Database) -> None:
+        self._database, self._roads = database, RoadShelf()
+        self._of_depot = cache(lambda depot_id: lru_cache(maxsize=VERSIONS_IN_MEMORY)(partial(self._read, depot_id)))
 
-def plan_shelf(database: Database) -> PlanShelf:
-    def read(depot_id: str, version: int) -> PublishedPlan:
-        with database.reading() as session:
+    def __call__(self, depot_id: str, version: int) -> PublishedPlan:
+        return self._of_depot(depot_id)(version)
+
+    def roads(self, session: Session, plan: PublishedPlan) -> Roads | None:
+        """The plan's road times as far as they are known, or None if it goes by straight lines."""
+        return self._roads.latest(session, plan.depot.id, plan.roads_id) if plan.roads_id else None
+
+    def _read(self, depot_id: str, version: int) -> PublishedPlan:
+        with self._database.reading() as session:
             body = session.get_one(PlanRow, (depot_id, version)).body
         return PublishedPlan(Plan.model_validate_json(body), version)
 
-    @cache
-    def shelf_of(depot_id: str) -> Callable[[int], PublishedPlan]:
-        return lru_cache(maxsize=VERSIONS_IN_MEMORY)(partial(read, depot_id))
 
-    return lambda depot_id, version: shelf_of(depot_id)(version)
+_SHELVES = WeakValueDictionary[Database, PlanShelf]()
 
 
-def publish(database: Database, plan: Plan, now: dt.datetime | None = None) -> int:
-    """Make the plan its depot's live one for every open day, unless it is already, and return its version."""
+def plan_shelf(database: Database) -> PlanShelf:
+    """One for all who use the database, since road times are large."""
+    return _SHELVES.setdefault(database, PlanShelf(database))
+
+
+def publish(database: Database, plan: Plan, now: dt.datetime | None = None, *, roads: Roads | None = None) -> int:
+    """Make the plan its depot's live one for every open day, unless it is already, and return its version.
+
+    `roads` are the times that the plan names. Without them, OSRM's are fetched again.
+    """
     with database.writing() as session:
+        if roads:
+            add_roads(session, roads)
+        elif plan.roads_id and not Roads(plan.roads_id).from_osrm and not has_roads(session, plan.roads_id):
+            raise InputError("the plan was made with a travel matrix, which is missing; publish it from its folder")
         return add_version(session, plan, BY_HAND, None, now or dt.datetime.now(dt.UTC))
 
 

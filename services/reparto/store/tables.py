@@ -64,6 +64,18 @@ class DayRow(SQLModel, table=True):
     polished: bool = False
     cut_off: bool = False
     """The polish at the cut-off has been done."""
+    changes: str = "{}"
+    unsurveyed: str = "{}"
+    awaits_roads: bool = False
+    """OSRM has yet to give some of the day's times or lines."""
+
+
+class RoadStripRow(SQLModel, table=True):
+    __tablename__ = "road_strips"
+    roads_id: str = Field(primary_key=True)
+    first: int = Field(primary_key=True)
+    places: int
+    body: bytes
 
 
 class RouteRow(SQLModel, table=True):

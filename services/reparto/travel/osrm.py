@@ -1,6 +1,7 @@
 """Asks an OSRM server for driving times and for the roads themselves. Places are (lat, lon)."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, Self
 
@@ -21,6 +22,8 @@ LARGEST_BLOCK = 800  # places along a side of one table; both sides' coordinates
 LEGS_AT_ONCE = 50
 DETAIL_DEGREES = 5e-5  # a line keeps within about 5 m of its road
 
+_tls = cache(httpx.create_ssl_context)  # loading the certificates takes longer than most requests
+
 
 class _TooBigError(UnavailableError):
     """The server, or a proxy before it, refuses a request of this size."""
@@ -31,7 +34,7 @@ class Osrm:
 
     def __init__(self, url: str, timeout_s: float = 120) -> None:
         self.url, self._block = url.rstrip("/"), LARGEST_BLOCK
-        self._client = httpx.Client(timeout=httpx.Timeout(timeout_s, connect=CONNECT_S), trust_env=False)
+        self._client = httpx.Client(verify=_tls(), timeout=httpx.Timeout(timeout_s, connect=CONNECT_S), trust_env=False)
 
     def __enter__(self) -> Self:
         return self

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, HTTPException
 
+from reparto.web import changes
 from reparto.web.access import READ, SEND_ORDERS
 from reparto.web.batches import Items, one_or_many, sift
 from reparto.web.gateway import TheGateway
@@ -11,6 +12,7 @@ from reparto_schemas.receipts import Receipt
 from reparto_schemas.routes import DayRoutes
 
 router = APIRouter(prefix="/v1", tags=["orders"])
+router.include_router(changes.router)
 
 
 @router.post(

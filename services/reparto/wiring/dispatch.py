@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 from sqlmodel import Session
 
@@ -14,13 +15,14 @@ from reparto.store.orders import StoredOrderBook
 from reparto.store.outbox import enqueue
 from reparto.store.plans import awaiting_dispatch, live_versions
 from reparto.store.tables import NO_DEPOT
+from reparto.wiring.roads import Surveyor
 from reparto.wiring.service import Service, Source
 from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent
 
 
 class Dispatch(Service):
     def jobs(self) -> list[Job]:
-        return [Job("plans", self.take_up_plans, 0.2)]
+        return [Job("plans", self.take_up_plans, 0.2), Job("roads", self.learn_roads, 0.5)]
 
     def take_orders(self, events: Sequence[OrderEvent], source: Source | None = None) -> None:
         """An event that names no depot goes to the only one, or else waits for a plan to claim it."""
@@ -43,6 +45,14 @@ class Dispatch(Service):
         """Dispatch under any plan that has been published since the last call, and polish days at their cut-off."""
         polish_due_days(self.database, self._shelf, self._clock())
         self._follow_plans()
+
+    def learn_roads(self) -> bool:
+        """Get some of the road times and lines that the days lack, and correct them. False if none could be got."""
+        return self._surveyor.step()
+
+    @cached_property
+    def _surveyor(self) -> Surveyor:
+        return Surveyor(self.database, self._shelf, self._clock)
 
     def _follow_plans(self) -> None:
         with self.database.reading() as session:

@@ -32,6 +32,8 @@ class Duty(NamedTuple):
     usual: int
     """The index of its usual truck, or `NO_TRUCK` if that one cannot be used."""
     pinned: bool
+    fixed: bool = False
+    """It starts on its usual truck, and stays there even if another stop is left out for it."""
 
 
 def day_problem(stops: Stops, travel: Travel, limits: Limits) -> Problem:
@@ -61,6 +63,7 @@ def share_out(
     visits["truck"], visits["usual"] = NO_TRUCK, [duty.usual for duty in duties]
     pinned = [duty.pinned and duty.usual != NO_TRUCK for duty in duties]
     visits["handover_fee"] = np.where(pinned, PIN_FEE if may_leave_out else NEVER_FEE, HANDOVER_FEE)
+    visits["handover_fee"][[duty.fixed for duty in duties]] = NEVER_FEE
     visits["left_out_fee"] = LEFT_OUT_FEE if may_leave_out else NEVER_FEE
     trucks["size"] = [len(route) for route in routes]
     trucks["opening_fee"][len(routes) - spares :] = SPARE_FEE if may_leave_out else 0

@@ -17,6 +17,7 @@ from reparto.files.routes import read_stop_orders
 from reparto.planner.evaluation.patches import draw_patches
 from reparto.planner.evaluation.routing import KnownRoutes, route_all
 from reparto.planner.report import render_evaluation
+from reparto.planner.roads import with_roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan
 
@@ -30,7 +31,8 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
     """
     depot, table = month.depot, Path(assignments)
     drivers, remarks = read_drivers(table, month.customers)
-    placed = [customer for _, customer in sorted(month.customers.items()) if why_unplaced(depot, customer) is None]
+    month = with_roads(month)
+    placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
     if len(omitted) == len(placed):
         cause = f"{table}: no customer within reach of the depot has a driver; check that the ids are the month's"

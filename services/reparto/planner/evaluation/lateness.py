@@ -12,7 +12,9 @@ MOST_WORK = 4e7  # stops timed, which bounds the effort on a route of hundreds
 Ints = NDArray[np.int64]
 
 
-def lessen_lateness(travel_s: Ints, earliest_s: Ints, latest_s: Ints, service_s: Ints, order: list[int]) -> list[int]:
+def lessen_lateness(
+    travel_s: NDArray[np.int32], earliest_s: Ints, latest_s: Ints, service_s: Ints, order: list[int]
+) -> list[int]:
     """Move one stop at a time to where the route is least late, then shortest. Place 0 is the depot."""
     size = len(order)
     target, position = np.indices((size, size))

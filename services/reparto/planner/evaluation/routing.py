@@ -6,12 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
-from reparto.domain.routes import Route, time_route
-from reparto.domain.stops import Stop, position
+from reparto.domain.routes import Route, sequencing_arrays, time_route
+from reparto.domain.stops import Stop
 from reparto.planner.evaluation.lateness import lessen_lateness
-from reparto.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 from reparto_solver.sequence import sequence
 
@@ -51,10 +48,7 @@ def route_all(depot: Depot, stops: Sequence[Stop], drivers: Mapping[str, str], k
 
 
 def _in_order(depot: Depot, stops: list[Stop], order: list[int]) -> list[Stop]:
-    places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
-    legs_s = travel_s(depot, places[:, None], places)
-    times = [(depot.opens, depot.closes, 0), *((stop.earliest_s, stop.latest_s, stop.service_s) for stop in stops)]
-    earliest_s, latest_s, service_s = np.array(times).T
+    legs_s, earliest_s, latest_s, service_s = sequencing_arrays(depot, stops)
     for seed in range(1 + FURTHER_TRIES):
         order, late_s, _ = sequence(legs_s, earliest_s, latest_s, service_s, order, rounds=ROUNDS, seed=seed)
         if not 0 < late_s <= NEARLY_ON_TIME_S:

@@ -14,6 +14,7 @@ from reparto.domain.routes import Route
 from reparto.domain.stops import position
 from reparto.travel.projection import Projection
 from reparto_schemas.plan import Plan
+from reparto_schemas.routes import Line
 
 COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
@@ -91,6 +92,9 @@ class Atlas:
     def line(self, route: Route) -> str:
         """The route's stops in order, without the depot."""
         return " ".join(self._places[timed.stop.customer.customer_id] for timed in route.stops)
+
+    def path(self, legs: Iterable[Line]) -> str:
+        return "".join(f"M{' '.join(_pairs(self._to_units(leg)))}" for leg in legs if leg)
 
     def _to_units(self, lon_lat: ArrayLike) -> Points:
         return self._projection.to_km(np.reshape(lon_lat, (-1, 2))) * (self.units_per_km, -self.units_per_km)

@@ -29,6 +29,7 @@ def render_report(result: PlanResult) -> str:
         .render(
             _day_by_day(plan.depot, result.routes, result.unserved, plan.customers),
             result=result,
+            drawn=result.drawn,
             shapes=shape_figures(plan.territories),
             binding_date=bound.date and dt.date.fromisoformat(bound.date),
             atlas=Atlas(plan),
@@ -73,6 +74,8 @@ def _day_by_day(
     days = days_of(depot, routes)
     return {
         "depot": depot,
+        "roads": routes[0].stops[0].stop.roads if routes else None,
+        "drawn": {},
         "figures": route_figures(depot, routes, unserved),
         "dates": sorted({day.date for day in days} | {left.order.date for left in unserved}),
         "days": days,
