@@ -73,8 +73,8 @@ def test_commands_use_the_roads_and_the_report_draws_them(valley, tmp_path):
         assert done.exit_code == 0, done.output
         with (tmp_path / out / "routes.csv").open(encoding="utf-8-sig") as file:
             assert {row["customer_id"]: row["arrival"][:5] for row in csv.DictReader(file)}["e2"] == "08:28"
-        assert "By road, from OSRM" in (tmp_path / out / "report.html").read_text()
-    assert (folder / "report.html").read_text().count('class="road"') == 2
+    report = (folder / "report.html").read_text()
+    assert (report.count('class="road"'), "By road, from OSRM" in report) == (2, True)
 
 
 def test_null_and_negative_cells_are_reported_and_never_driven(mock):

@@ -11,8 +11,11 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    month: Annotated[Path, typer.Argument(help="A folder with customers.csv, orders.csv and depot.toml.")],
-    assignments: Annotated[Path, typer.Argument(help="A CSV file with the columns customer_id and driver.")],
+    month: Annotated[
+        Path,
+        typer.Argument(help="A folder of customers, orders and depot.toml, or an export with depot.toml beside it."),
+    ],
+    assignments: Annotated[Path, typer.Argument(help="A table of customers and their drivers.")],
     out: Annotated[Path, typer.Option(help="The folder to write the evaluation to.")],
     plan: Annotated[Path | None, typer.Option(help="A plan's folder, to compare with.")] = None,
 ) -> None:
@@ -28,6 +31,8 @@ def evaluate(
     with Console(stderr=True).status("Routing every day"):
         evaluation = judging.evaluate(history, assignments, plan=plan)
         judging.save_evaluation(evaluation, out)
+    for note in history.notes:
+        print(note, file=sys.stderr)
     for warning in evaluation.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if evaluation.unserved:

@@ -19,7 +19,9 @@ EXIT_S = 0.4  # what Python takes to unload numba and exit
 
 
 def plan(
-    months: Annotated[list[Path], typer.Argument(help="Folders with customers.csv, orders.csv and depot.toml.")],
+    months: Annotated[
+        list[Path], typer.Argument(help="Folders of customers, orders and depot.toml, or exports with it beside them.")
+    ],
     out: Annotated[Path, typer.Option(help="The folder to write the plan to.")],
     time_limit: Annotated[
         float | None, typer.Option(help="Seconds for the whole command.", show_default="60, or none with --iterations")
@@ -68,7 +70,9 @@ def run_plan(
         from reparto.planner.planning import plan_month, save_plan
 
         month = read_month(*months)
-        settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins)}
+        settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins, month)}
+        for note in month.notes:
+            print(note, file=sys.stderr)
         check_destination(out)
         with show_progress() as show:
             result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)

@@ -9,7 +9,7 @@ import typer
 
 def replay(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
-    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder of orders, usually a later month's.")],
+    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder or export of orders, usually later ones.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the replay to.")],
     no_handover: Annotated[
         bool, typer.Option("--no-handover", help="Leave out what a stop's usual truck cannot take, as in the paper.")
@@ -23,6 +23,8 @@ def replay(
     from reparto.planner.report.page import render_replay
 
     inputs = read_plan(plan), read_month(month)
+    for note in inputs[1].notes:
+        print(note, file=sys.stderr)
     check_replay_destination(out)
     result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
     write_replay(result, out, render_replay(result))
