@@ -3,8 +3,8 @@
 from alembic import op
 from sqlalchemy import Boolean, Column, Integer, LargeBinary, String, false
 
-revision = "0006"
-down_revision = "0005"
+revision = "0007"
+down_revision = "0006"
 
 
 def upgrade() -> None:
