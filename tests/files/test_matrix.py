@@ -22,11 +22,12 @@ def read(check):
     [
         LONG,
         SQUARE,
+        SQUARE.replace("\n", ",remarks\n"),
         "Tiempos\n" + SQUARE.replace(",", ";").replace(".", ","),
         "Origen;Destino;Tiempo (min);Km\nDepósito;007;10;3\n007;main;10,5;3\n007;B;00:01:30;1\n",
         xlsx(a=typed(SQUARE)),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_both_forms_give_the_same_times(read, monkeypatch, times):
     monkeypatch.setattr(matrix, "_BLOCK", 2)
@@ -56,6 +57,11 @@ def test_a_unit_is_never_guessed(read):
 def test_a_bad_matrix_is_refused_with_the_cause(read, times, expected):
     (problem,) = read(times).errors
     assert expected in str(problem)
+
+
+def test_the_matrixs_problems_come_with_the_others(check):
+    files = {"customers.csv": CUSTOMERS, "orders.csv": ORDERS.replace("300", "x"), "times.csv": LONG + "B,7,y"}
+    assert [problem.file for problem in check(files, NAMED).errors] == ["orders.csv", "times.csv"]
 
 
 def test_months_join_their_matrices_and_the_later_wins(tmp_path):

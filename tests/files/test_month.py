@@ -123,6 +123,7 @@ def test_one_mistake_gives_one_message_with_its_file_line_and_cause(problems, na
         (None, "no table of customers"),
         ("\n", "the file is empty"),
         (CUSTOMERS.encode().replace("é".encode(), b"\xe9"), "line 2: 'Café' is not UTF-8"),
+        (CUSTOMERS.splitlines()[0], "no customers below the header"),
         ("<html><table>", "a web page"),
         (bytes(range(256)), "neither text nor"),
         (b"PK\x03\x04\x14\x00", "workbook"),

@@ -95,9 +95,13 @@ def test_a_formula_stays_text_and_comes_back_unchanged(tmp_path):
 
 
 @settings(derandomize=True)
-@given(st.text("'=+-@\t1a.", max_size=5))
+@given(st.text("'=+-@\t1a.;", max_size=5))
 def test_escaping_is_undone_exactly(text):
     assert unescape_formula(escape_formula(text)) == text
+
+
+def test_a_formula_after_a_semicolon_is_escaped_too():
+    assert escape_formula("Soto;=1+1; hijos") == "Soto;'=1+1; hijos"
 
 
 @pytest.mark.parametrize("text", ["007", "-5", "+34600111222", "O'Neill", "'t Hoekje", "a=b"])

@@ -43,6 +43,17 @@ def with_understated_size():
     return bytes(data)
 
 
+def with_long_text():
+    book = with_rows(b'<row><c t="s"><v>6</v></c></row>', 1000)
+    strings = b"<sst>" + b"<si><t>%s</t></si>" % (b"x " * 400_000) * 7 + b"</sst>"
+    link = b'<Relationship Id="s" Type="/sharedStrings" Target="styles.xml"/></Relationships>'
+    return repacked(
+        repacked(book, "styles", lambda _: strings),
+        "workbook.xml.rels",
+        lambda xml: xml.replace(b"</Relationships>", link),
+    )
+
+
 def with_looping_chain():
     """The workbook becomes a short stream, whose table of sectors is the first sector, filled with zeros."""
     data = bytearray(xls(a=typed(ORDERS)))
@@ -66,6 +77,7 @@ CASES = {
     "endless tag": (lambda: with_rows(b"<a" * 10**6, 10, b"<!--"), "damaged"),
     "a million rows": (lambda: with_rows(b"<row><c><v>1</v></c></row>" * 1000, 1000), "more than 500,000 rows"),
     "far cells": (lambda: with_rows(b'<row><c r="XFD1"><v>1</v></c></row>', 3000), "30,000,000 cells"),
+    "one long text in many cells": (with_long_text, "is too long"),
     "looping xls": (with_looping_chain, "damaged"),
 }
 

@@ -28,6 +28,7 @@ def orders_with(separator=";", **columns):
         lambda text: unicodedata.normalize("NFD", text),
         lambda text: text_of(rows_of(text), "\t").encode("utf-16"),
         lambda text: text_of(rows_of(text), "|"),
+        lambda text: text.replace(" ", "\xa0"),
         lambda text: "sep=;\r\n" + text_of(rows_of(text), ";"),
         lambda text: text_of(rows_of(text), quoting=csv.QUOTE_ALL).replace('","', '" , "'),
         lambda text: "Informe de marzo, zona sur\nFecha:;31/03/2026\n\n" + text_of(rows_of(text), ";"),
@@ -57,7 +58,7 @@ def test_a_spanish_export_is_read_and_what_was_taken_for_what_is_said(check, cle
         assert note in "\n".join(month.notes)
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Бакалея", "cp1251"), ("北京商店", "gbk"), ("Muñoz José", "cp850")])
+@pytest.mark.parametrize(("name", "encoding"), [("Бакалея", "cp1251"), ("仿帆蔼啡", "gbk"), ("Muñoz José", "cp850")])
 def test_another_code_page_is_asked_for(check, name, encoding):
     customers = CUSTOMERS.replace("Café Ñuñoa", name).encode(encoding)
     (problem,) = check(customers=customers).errors
@@ -182,6 +183,11 @@ def test_a_unit_in_the_header_is_converted(check):
     assert "(converted from lb)" in month.notes[0]
 
 
+def test_a_row_of_units_is_part_of_the_header(check):
+    header, rows = ORDERS.replace("weight_kg", "Peso").split("\n", 1)
+    assert check(orders=f"{header}\n,,-,(g),m3,min\n{rows}").month.orders[2].weight_kg == 0.3
+
+
 def test_a_code_is_the_id_and_cliente_then_the_name(check, clean):
     assert check(customers=CUSTOMERS.replace("customer_id", "Código").replace("name", "Cliente")).month == clean
 
@@ -193,6 +199,19 @@ def test_an_unknown_or_doubtful_header_is_settled_by_a_mapping(check, clean):
     assert volume.choices == ("Vol", "Volumen", "")
     mapping = '[files.orders.columns]\nweight_kg = "peso qq"\nvolume_m3 = "Vol"\nservice_minutes = "Volumen"'
     assert check(None, mapping, orders=orders).month.orders == clean.orders
+
+
+def test_a_header_that_misleads_can_be_set_aside(check):
+    customers = "Cliente,Latitud,Longitud,Desde\n007,-33.4,-70.6,2019\n7,-33.5,-70.6,2021\nB,-33.5,-70.7,2020\n"
+    (problem,) = check(customers=customers).errors
+    assert (problem.setting, problem.choices) == ("files.customers.columns.window_start", ("",))
+    assert check(None, '[files.customers.columns]\nwindow_start = ""', customers=customers).errors == []
+
+
+def test_rows_and_lines_are_the_same_across_the_blocks_of_a_long_file(check):
+    rows = "".join(f'"c{number}" ,-33.4,-70.6,,,,\r\nd{number},-33.4,-70.6,,,,"a\r\nb"\r\n' for number in range(1000))
+    (problem,) = check(customers=f"{CUSTOMERS}{rows}last,x,1,,,,").errors
+    assert problem.line == 3005
 
 
 def test_a_mapping_to_an_absent_header_is_an_error(check):

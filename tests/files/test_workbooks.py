@@ -69,6 +69,12 @@ def test_two_tables_of_orders_are_chosen_between_or_joined(check, clean):
     assert check(files, '[files.orders]\nfile = "*"').month == clean
 
 
+def test_a_file_that_cannot_be_read_is_never_passed_over_in_silence(check):
+    files = {"clientes.csv": CUSTOMERS, "week1.csv": ORDERS, "week2.xlsx": b"PK\x03\x04"}
+    assert [problem.file for problem in check(files).warnings] == ["week2.xlsx"]
+    assert [problem.file for problem in check(files, '[files.orders]\nfile = "*"').errors] == ["week2.xlsx"]
+
+
 def test_a_flat_export_is_a_month(tmp_path, clean):
     folder = folder_with(tmp_path / "flat", {"export.xlsx": xlsx(a=typed(text_of(flat_rows())))})
     month = read_month(folder)

@@ -71,16 +71,16 @@ def choose(
     called = [header for header in headers if _is_called(kind, header.sheet.name or header.sheet.file.stem)]
     partly = [header for header in headers if any(map(header.has, _TELLING[kind]))]
     broken = [path for path in files if path in sources.unreadable]
-    if sources.refuse([path for path in broken if not fitting or _is_called(kind, path.stem)]):
+    if sources.refuse([path for path in broken if not fitting or source == ALL or _is_called(kind, path.stem)]):
         return []
     rest = [header for header in headers if _is_table(header.sheet) and not _is_customers(header)]
     likely = fitting or called or partly or (headers if source or export else rest)
-    if len(likely) == 1 or (fitting and source == ALL):
+    if len(likely) == 1 or (fitting and source == ALL and kind is ORDERS):
         return likely
     if likely:
         choices = [header.sheet.source for header in likely]
         cause = f"{listed(choices)} could each hold the {kind.name}"
-        errors.ask(sources.folder, None, cause, setting, choices + [ALL] * bool(fitting))
+        errors.ask(sources.folder, None, cause, setting, choices + [ALL] * bool(fitting and kind is ORDERS))
     else:
         errors.add(sources.folder, None, f"there is no table of {kind.name}; add one, such as {standard.name}")
     return []
@@ -127,10 +127,12 @@ def _note_choice(sources: Sources, files: list[Path], customers: list[Header], o
     if not orders:
         return
     used_files = [path for path in files if any(sheet.file == path for sheet in used)]
-    for path in files:
-        if path not in used_files:
-            cause = sources.unreadable.get(path)
-            notes.add(path, None, f"not read: {cause}" if cause else "not read")
+    is_standard = {sheet.source for sheet in used} == {"customers.csv", "orders.csv"}
+    for path in (path for path in files if path not in used_files):
+        if cause := sources.unreadable.get(path):
+            sources.problems.warnings.add(path, None, f"not read, as {cause}", "files that are not read")
+        elif not is_standard or any(_is_called(kind, path.stem) for kind in _CALLED):
+            notes.add(path, None, "not read")
     for sheet in _candidates(sources, used_files, used):
         if split_source(sources.reading.get(MATRIX_FILE, ""))[1] != sheet.name:
             notes.add(sheet.path, None, "not read")

@@ -9,12 +9,13 @@ from reparto.files.cells.numbers import parse_degrees, read_amounts
 from reparto.files.cells.times import parse_time
 from reparto.files.problems import Problems
 from reparto.files.table import Table, read_table, write_table
-from reparto.files.values import escape_formula, format_number, unescape_formula
+from reparto.files.values import escape_formula, format_number, parse_name
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 
 _REQUIRED = ("customer_id", "lat", "lon")
 _OPTIONAL = ("window_start", "window_end", "service_minutes", "name")
+_BLANK = Customer(customer_id="-")  # copying one is much quicker than `model_construct`
 
 
 class Details(NamedTuple):
@@ -63,7 +64,7 @@ def details_of(table: Table, minutes: Iterable[float | None]) -> Iterator[Detail
         table.optional("window_start", parse_time),
         table.optional("window_end", parse_time),
         minutes,
-        table.optional("name", unescape_formula),
+        table.optional("name", parse_name),
     )
 
 
@@ -78,16 +79,16 @@ def customer_row(table: Table, row: int, customer_id: str, details: Details) -> 
     given = None if lat is None or lon is None else (lat, lon)
     if given is None or abs(given[0]) > 90:
         lat = lon = None
-    customer = Customer.model_construct(
-        customer_id=customer_id,
-        lat=lat,
-        lon=lon,
-        window_start=start_s,
-        window_end=end_s,
-        service_minutes=minutes,
-        name=name or "",
-    )
-    return CustomerRow(customer, table.path, table.lines[row], given)
+    fields = {
+        "customer_id": customer_id,
+        "lat": lat,
+        "lon": lon,
+        "window_start": start_s,
+        "window_end": end_s,
+        "service_minutes": minutes,
+        "name": name or "",
+    }
+    return CustomerRow(_BLANK.model_copy(update=fields), table.path, table.lines[row], given)
 
 
 def write_customers(path: Path, customers: Iterable[Customer]) -> None:

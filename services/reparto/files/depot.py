@@ -87,7 +87,7 @@ def by_section(settings: Mapping[str, object], reading: Reading) -> dict[str, di
     sections: dict[str, dict[str, str]] = {}
     for name, value in (values | {key: reading[key] for key in CHOICES if key in reading}).items():
         section, _, key = name.rpartition(".")
-        spelt = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
+        spelt = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
         sections.setdefault(section, {})[key] = f"{key} = {spelt}"
     return sections
 
@@ -98,7 +98,7 @@ def _read(path: Path) -> str:
         raise UnreadableError("the file is missing; `reparto init` writes one from the tables beside it")
     if len(data := read_bytes(path)) > _MOST_BYTES:
         raise UnreadableError(f"the file is larger than {_MOST_BYTES // 1000} kB; keep only the depot's settings in it")
-    return re.sub(r"\r\n?", "\n", decode(data, "cp1252")[0]).replace("\xa0", " ")
+    return re.sub(r"\r\n?", "\n", decode(data, "cp1252")[0])
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -1,13 +1,16 @@
 """Finds a sheet's header, and which of its columns is which."""
 
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from reparto.files.problems import Problems, closest, listed, quoted
 from reparto.files.reading import Reading
 from reparto.files.sheets.sheet import Sheet
 from reparto.files.vocabulary import PAIRS, UNITS, Kind, rank_of, unit_of, words_of
 
+_LONGEST = 200
 _WIDEST = 1_000  # columns searched for a name
+_UNIT_CELLS = {"", "-", "°", "m³", "hh:mm", *(unit for units in UNITS.values() for unit in units)}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class Header:
         """Whether the user has said that there is no such column. Orders can do without ids."""
         return self.reading.get(self.setting(column)) == "" and column not in set(self.kind.required) - {"order_id"}
 
+    def is_guess(self, column: str) -> bool:
+        """Whether an optional column was taken only for its header's likeness to a usual name."""
+        title, is_mapped = self.title(column) or column, self.setting(column) in self.reading
+        return column not in self.kind.required and not is_mapped and "_".join(words_of(title)) != column
+
     def title(self, column: str) -> str | None:
         return self.names[self.places[column]] if column in self.places else None
 
@@ -42,8 +50,11 @@ class Header:
 
 
 def find_header(sheet: Sheet, kind: Kind, reading: Reading) -> Header:
-    """The row that names the most columns; where none names two, the first that is about as full as any."""
-    rows = [(line, [" ".join(cell.split()) for cell in row]) for line, row in sheet.top if row]
+    """The row that names the most columns; where none names two, the first that is about as full as any.
+
+    A row of units below it is part of it.
+    """
+    rows = [(line, [" ".join(cell[:_LONGEST].split()) for cell in row]) for line, row in sheet.top if row]
     fullest = max((sum(map(bool, names)) for _, names in rows), default=0)
     best = Header(sheet, kind, reading, 0, [])
     for line, names in rows:
@@ -56,6 +67,14 @@ def find_header(sheet: Sheet, kind: Kind, reading: Reading) -> Header:
             best = header
         if was_complete:  # one row more was tried, as a header may take two
             break
+    line, below = next(((line, names) for line, names in rows if line > best.line), (0, []))
+    if (
+        len(below) <= len(best.names)
+        and any(below)
+        and all(cell.strip("()[]").lower() in _UNIT_CELLS for cell in below)
+    ):
+        pairs = zip_longest(best.names, below, fillvalue="")
+        return _match(Header(sheet, kind, reading, line, [f"{name} {unit.strip('-')}".strip() for name, unit in pairs]))
     return best
 
 

@@ -41,6 +41,8 @@ class History:
     rows: dict[str, CustomerRow] = field(default_factory=dict)
     orders: list[Order] = field(default_factory=list)
     tables: list[TableUse] = field(default_factory=list)
+    is_whole: bool = False
+    """Whether every customer is known."""
 
 
 def read_history(months: Sequence[tuple[Sources, Path | None]], *, is_whole: bool = True) -> History:
@@ -54,13 +56,18 @@ def read_history(months: Sequence[tuple[Sources, Path | None]], *, is_whole: boo
             table = read_rows(header, sources.problems)
             history.rows |= customers_of(table)
             history.tables.append(use_of(table))
-            is_whole &= table.is_whole
+            if table.is_whole and not table.lines:
+                table.problems.errors.add(
+                    table.path, None, "there are no customers below the header; export them again"
+                )
+            is_whole &= table.is_whole and bool(table.lines)
         for header in orders:
             table = read_rows(header, sources.problems)
             customer_ids = table.ids("customer_id")
             if customers == []:
                 rows, minutes = split_flat(table, customer_ids)
                 history.rows |= rows
+                is_whole &= table.is_whole
             else:
                 minutes = read_amounts(table, "service_minutes")
                 unchecked.append((table, customer_ids, listed(each.sheet.source for each in customers or ())))
@@ -68,6 +75,7 @@ def read_history(months: Sequence[tuple[Sources, Path | None]], *, is_whole: boo
             history.tables.append(use_of(table))
     for table, customer_ids, where in unchecked if is_whole else ():
         check_known(table, customer_ids, history.rows, where)
+    history.is_whole = is_whole and bool(history.rows)
     return history
 
 

@@ -17,7 +17,7 @@ from reparto.files.rows import rows_below
 from reparto.files.sheets.sheet import Record
 from reparto.files.sources import Sources, best_headers
 from reparto.files.table import Table, gather
-from reparto.files.values import likeness
+from reparto.files.values import likeness, unescape_formula
 from reparto.files.vocabulary import MATRIX, UNITS, unit_of
 
 _BLOCK = 100_000  # pairs
@@ -83,7 +83,7 @@ def _find(sources: Sources) -> Header | None:
 
 def _fill(seconds: NDArray[np.int32], header: Header, places: _Places, problems: Problems) -> bool:
     if square := _as_square(header, places):
-        records, corner = _pairs(square, problems), square.names[0]
+        records, corner = _pairs(square, places, problems), square.names[0]
         header = replace(square, names=["from", "to", "time"], places={"from": 0, "to": 1, "time": 2})
     elif report_header(header, problems) and not header.rivals:
         records, corner = rows_below(header, problems), header.title("time") or ""
@@ -93,7 +93,7 @@ def _fill(seconds: NDArray[np.int32], header: Header, places: _Places, problems:
         cause = "nothing says in what unit the travel times are"
         problems.errors.ask(header.sheet.path, header.line, cause, MATRIX_UNIT, CHOICES[MATRIX_UNIT])
         return False
-    mark = None
+    mark, errors_before = None, len(problems.errors)
     while (table := gather(header, islice(records, _BLOCK), problems)).lines or not table.is_whole:
         starts, ends = places.numbers(table.ids("from")), places.numbers(table.ids("to"))
         if len(places.customers) > MOST_PLACES:
@@ -107,7 +107,7 @@ def _fill(seconds: NDArray[np.int32], header: Header, places: _Places, problems:
         times = np.array(read_amounts(table, "time", factor=UNITS["time"][unit], mark=mark or "."), float)
         rows = np.flatnonzero((starts >= 0) & (ends >= 0) & ~np.isnan(times))
         _store(table, seconds, rows, (starts[rows], ends[rows]), np.minimum(times[rows] + 0.5, _LONGEST_S))
-        if problems.errors:
+        if len(problems.errors) > errors_before:
             return False
     return True
 
@@ -140,14 +140,15 @@ def _as_square(header: Header, places: _Places) -> Header | None:
     return None
 
 
-def _pairs(square: Header, problems: Problems) -> Iterator[Record]:
+def _pairs(square: Header, places: _Places, problems: Problems) -> Iterator[Record]:
+    """The square in the long form, without the columns that are no places of the month."""
+    numbers = places.numbers([unescape_formula(name) or None for name in square.names[1:]])
+    ends = [(column, square.names[column]) for column, number in enumerate(numbers, 1) if number >= 0]
     for line, row in rows_below(square, problems):
         if row is None:
             yield line, None
         else:
-            yield from (
-                (line, [row[0], end, time]) for end, time in zip(square.names[1:], row[1:], strict=False) if time
-            )
+            yield from ((line, [row[0], end, row[column]]) for column, end in ends)
 
 
 def _check_places(header: Header, places: _Places, depot_id: str, problems: Problems) -> None:

@@ -46,7 +46,7 @@ def examine_month(paths: Sequence[Path], problems: Problems) -> tuple[Month | No
     has_matrix = any(sources.reading.get(MATRIX_FILE) for sources, _ in months)
     if depot_files and is_one_depot:
         check_places(depot_files[-1], history.rows.values(), problems, has_matrix=has_matrix)
-    if problems.errors:
+    if not depot_files or not history.is_whole:
         return None, history.tables
 
     depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.rows.items()}

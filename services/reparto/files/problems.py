@@ -53,8 +53,8 @@ class Findings:
         self._by_file: dict[Path, dict[Problem, int]] = {}
         """Each problem, with its place among those of its kind."""
 
-    def __bool__(self) -> bool:
-        return bool(self._by_file)
+    def __len__(self) -> int:
+        return sum(map(len, self._by_file.values()))
 
     def add(self, path: Path, line: int | None, message: str, kind: str | None = None) -> None:
         """`kind` completes "and 12 more ...": `rows with a bad date`."""

@@ -10,7 +10,7 @@ from reparto.files.problems import Problems, UnreadableError, quoted
 from reparto.files.sheets.sheet import Record
 
 _TOTAL = re.compile(r"((sub|grand?) ?)?(totals?|totales|suma?)( general)?:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+\d\s.,]*")
+_FIGURE = re.compile(r"[-+\d\s.,]{1,40}")
 _SEPARATORS = {",": "a comma", ";": "a semicolon", "\t": "a tab", "|": "a bar"}
 
 
@@ -81,7 +81,7 @@ def _check_above(header: Header, problems: Problems) -> None:
 
     def look(row: list[str]) -> list[int]:
         """For each required column: 0 if it is empty, 1 for words and 2 if it has a digit."""
-        cells = ["".join(row[place : place + 1]).strip() for place in places]
+        cells = ["".join(row[place : place + 1]).strip()[:100] for place in places]
         return [bool(cell) + any(map(str.isdigit, cell)) for cell in cells]
 
     below = [look(row) for line, row in top if line > header.line and row]

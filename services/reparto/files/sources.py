@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from reparto.files.header import Header, find_header
-from reparto.files.limits import MOST_FILES
+from reparto.files.limits import MOST_FILES, MOST_UNPACKED_BYTES
 from reparto.files.problems import Problems, UnreadableError, listed, quoted
 from reparto.files.reading import ENCODING, Reading
 from reparto.files.sheets import open_sheets
@@ -26,6 +26,7 @@ class Sources:
     problems: Problems
     unreadable: dict[Path, UnreadableError] = field(default_factory=dict)
     _opened: dict[Path, list[Sheet]] = field(default_factory=dict)
+    _held_bytes: int = 0
 
     def files(self) -> list[Path]:
         """All that may be tables, without the lock files that spreadsheets leave. An upload may have any name."""
@@ -51,12 +52,19 @@ class Sources:
             if path not in self._opened:
                 self._opened[path] = []
                 try:
-                    self._opened[path] = [sheet for sheet in open_sheets(path, self.reading.get(ENCODING)) if sheet.top]
-                    if not self._opened[path]:
-                        raise UnreadableError(EMPTY)
+                    self._opened[path] = self._open(path)
                 except UnreadableError as error:
                     self.unreadable[path] = error
         return [sheet for path in paths for sheet in self._opened[path] if hidden or not sheet.is_hidden]
+
+    def _open(self, path: Path) -> list[Sheet]:
+        if self._held_bytes > MOST_UNPACKED_BYTES:
+            held = f"{MOST_UNPACKED_BYTES // 10**6} MB"
+            raise UnreadableError(f"the files before this one hold more than {held}; keep only one month's here")
+        if not (sheets := [sheet for sheet in open_sheets(path, self.reading.get(ENCODING)) if sheet.top]):
+            raise UnreadableError(EMPTY)
+        self._held_bytes += sheets[0].file_bytes + sum(8 * len(row or ()) for sheet in sheets for _, row in sheet.top)
+        return sheets
 
     def refuse(self, paths: list[Path]) -> bool:
         """Report those of these files that cannot be read, and say whether there is one."""

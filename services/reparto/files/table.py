@@ -17,7 +17,7 @@ from reparto.files.rows import rows_below
 from reparto.files.sheets.delimited import records_of
 from reparto.files.sheets.sheet import Record, Sheet
 from reparto.files.text import read_text
-from reparto.files.values import parse_exported_id, parse_id
+from reparto.files.values import are_plain_ids, parse_exported_id, parse_id
 from reparto.files.vocabulary import Kind
 
 T = TypeVar("T")
@@ -53,14 +53,22 @@ class Table:
         return self.cells.get(column) or [""] * len(self.lines)
 
     def optional(self, column: str, parse: Callable[[str], T], texts: list[str] | None = None) -> list[T | None]:
-        texts, title = texts or self.texts(column), self.title(column)
+        if column not in self.cells:
+            return [None] * len(self.lines)
+        texts, title = texts or self.cells[column], self.title(column)
         values: dict[str, T] = {}
         causes: dict[str, str] = {}
         for text in filter(None, dict.fromkeys(texts)):
             try:
-                values[text] = parse(text)
+                values[text] = parse(str(text))
             except ValueError as error:
                 causes[text] = f"{title} {error}"
+        if causes and not values and self.header.is_guess(column):
+            cause = f"{next(iter(causes.values())).partition('; ')[0]}, so the column may not be {column}"
+            self.problems.errors.ask(
+                self.path, self.header.line, cause, self.header.setting(column), ["", *self.header.spare]
+            )
+            causes.clear()
         for row, text in enumerate(texts if causes else ()):
             if text in causes:
                 self.error(row, causes[text], f"rows with a bad {title}")
@@ -77,6 +85,8 @@ class Table:
         return self.optional(column, parse)
 
     def ids(self, column: str) -> list[str | None]:
+        if are_plain_ids(texts := self.texts(column)):
+            return list(map(str, texts))
         return self.required(column, parse_id if self.is_own else parse_exported_id)
 
     def unique_ids(self, column: str, cure: str = "remove one, or change its id") -> list[str | None]:
@@ -110,7 +120,7 @@ def read_rows(header: Header, problems: Problems) -> Table:
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str], problems: Problems) -> Table:
     """Read a table that Reparto wrote: UTF-8, commas, and its own names in the first row. Nothing is guessed."""
     text = read_text(path, problems)
-    sheet = Sheet(path, partial(records_of, text or "", ",", is_padded=False), ",")
+    sheet = Sheet(path, partial(records_of, text or "", ",", is_padded=False), len(text or ""), ",")
     line, names = 1, list[str]()
     try:
         line, names = next(((line, row or []) for line, row in sheet.top), (line, names))

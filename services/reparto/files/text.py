@@ -73,13 +73,13 @@ def decode(data: bytes, code_page: str | None) -> tuple[str, str | None]:
 
 
 def tidy(text: str) -> str:
-    """Make texts that look the same equal: one spelling for each accent, and no invisible marks or padding."""
+    """Make texts that look the same equal: one spelling for each accent and space, and no invisible marks."""
     text = text.replace("\0", " ")
     if text.isascii():
         return text
     for mark in _UNSEEN:
         text = text.replace(mark, "")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u202f", " "))
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -103,10 +103,11 @@ def _decode_as(data: bytes, encoding: str) -> str:
 
 def _check_western(data: bytes, first: int) -> str:
     """The note to go with reading `data` as Windows-1252. `first` is the first byte that is not UTF-8."""
-    if _UTF8_LETTER.search(data):
+    is_mixed = _UTF8_LETTER.search(data)
+    if is_mixed and data[max(first - 1, 0) : first].isascii() and data[first + 1 : first + 2].isascii():
         message = f"{_word_at(data, first)} is not UTF-8, though other text here is; type it again, and save as UTF-8"
         raise UnreadableError(message, _line_at(data, first))
-    if odd := _NOT_WESTERN.search(data, max(first - 1, 0)):
+    if odd := _NOT_WESTERN.search(data, max(first - 1, 0)) or is_mixed:
         cause = f"the encoding is not UTF-8, and Windows-1252 would give {_word_at(data, odd.start())}"
         raise UnreadableError(cause, _line_at(data, odd.start()), "files.encoding", _CODE_PAGES)
     return f"read as Windows-1252, which gives {_word_at(data, first)}"

@@ -16,7 +16,7 @@ _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 _SPELT_WITH = {
     mark: re.compile(
-        rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} \xa0\u202f\u2009'\u2019])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
+        rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} \u2009'\u2019])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
         rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
     )
     for mark, other in _OTHER.items()
@@ -93,8 +93,8 @@ def _marks_shown(texts: Iterable[str]) -> tuple[Counter[str], list[str]]:
     """How many texts make sense with one decimal mark only, and the texts whose value depends on the mark."""
     shown: Counter[str] = Counter()
     doubtful = []
-    for text in dict.fromkeys(text for text in texts if type(text) is str):
-        if "." in text or "," in text:
+    for text in dict.fromkeys(texts):
+        if ("." in text or "," in text) and type(text) is str:
             figure = _figure(text)
             marks = [mark for mark, pattern in _SPELT_WITH.items() if pattern.fullmatch(figure)]
             if len(marks) == 2:

@@ -17,13 +17,13 @@ def simplify(cells: dict[str, list[str]]) -> None:
         if column not in _TEXT_COLUMNS and not _NOTHING.isdisjoint(texts):
             cells[column] = texts = ["" if text in _NOTHING else text for text in texts]
         if column in PAIRS:
-            halves = [_split(column, text) for text in texts]
+            halves = {text: _split(column, text) for text in set(texts)}
             for side, half in enumerate(PAIRS[column]):
-                cells[half] = [pair[side] for pair in halves]
+                cells[half] = [halves[text][side] for text in texts]
 
 
 def _split(column: str, text: str) -> tuple[str, str]:
     """What cannot be split is marked so that it fails as a value."""
     found = _HALVES[column].fullmatch(text) if len(text) < 100 else None
-    whole = text and f"{text}, ?"
+    whole = text and f"{text[:100]}, ?"
     return (found[1], found[2]) if found else (whole, whole)

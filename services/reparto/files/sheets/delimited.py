@@ -1,11 +1,12 @@
 """Text with a separator between its columns."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from reparto.files.limits import MOST_LINES, MOST_ROW_CHARACTERS, MOST_ROWS, SPLIT_IT
@@ -15,7 +16,7 @@ from reparto.files.vocabulary import is_known
 
 _SEPARATORS = ",;\t|"
 _HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t|]*(?=[\r\n])', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n")
+_BLOCK = re.compile(r".{1,16384}[^\r\n]*(?:\r\n?|\n)?", re.DOTALL)
 _FILLED_LINE = re.compile(r'[^\s,;|"][^\r\n]*')
 
 
@@ -28,29 +29,36 @@ def text_sheet(path: Path, text: str, note: str | None) -> Sheet:
     else:
         separator = max(_SEPARATORS, key=partial(_fit, text[:200_000]))
     is_too_long = lines > MOST_ROWS and any(islice(_FILLED_LINE.finditer(text), MOST_ROWS + TOP_ROWS, None))
-    return Sheet(path, partial(records_of, text, separator), separator, is_too_long=is_too_long, note=note)
+    return Sheet(path, partial(records_of, text, separator), len(text), separator, is_too_long=is_too_long, note=note)
 
 
 def records_of(text: str, separator: str, *, is_padded: bool = True) -> Iterator[Record]:
-    row_start = line_end = 0
+    block: list[str] = []
+    lines_before = 0
 
-    def lines() -> Iterator[str]:
-        nonlocal line_end
-        for found in _LINE.finditer(text):
-            if (line_end := found.end()) - row_start > MOST_ROW_CHARACTERS:
-                raise UnreadableError(f"the row has more than {MOST_ROW_CHARACTERS:,} characters; {SPLIT_IT}", line)
-            yield found[0]
+    def blocks() -> Iterator[list[str]]:
+        """Whole lines. A row may span many, so count the characters for as long as `line` stays the same."""
+        nonlocal block, lines_before
+        unfinished_line = characters = 0
+        for found in _BLOCK.finditer(text):
+            characters = found.end() - found.start() + (characters if line == unfinished_line else 0)
+            if characters > MOST_ROW_CHARACTERS:
+                raise UnreadableError(f"a row has more than {MOST_ROW_CHARACTERS:,} characters; {SPLIT_IT}")
+            unfinished_line, lines_before = line, lines_before + len(block)
+            block = io.StringIO(found[0], newline="").readlines()
+            yield block
 
     # Strict, since otherwise an unclosed quote swallows the rest of the file without a word.
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=is_padded, strict=True)
+    reader = csv.reader(chain.from_iterable(blocks()), delimiter=separator, skipinitialspace=is_padded, strict=True)
     while True:
-        line, row_start = reader.line_num + 1, line_end
+        line = reader.line_num + 1
         try:
             row = next(reader)
         except StopIteration:
             return
         except csv.Error:
-            yield line, _without_padding(text[row_start:line_end], separator) if is_padded else None
+            may_be_padded = is_padded and reader.line_num == line
+            yield line, _without_padding(block[line - 1 - lines_before], separator) if may_be_padded else None
         else:
             if "".join(row).strip():
                 yield line, row

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from reparto.files.limits import MOST_CELLS, TOO_MANY_CELLS
+from reparto.files.problems import UnreadableError
 from reparto.files.sheets.sheet import Merged, Record
 
 Merge = tuple[int, int, int]
@@ -9,8 +11,10 @@ Merge = tuple[int, int, int]
 
 
 def fill_merged(rows: Iterable[tuple[int, list[str]]], merges: Iterable[Merge]) -> Iterator[Record]:
+    """Also counts the cells, as a workbook can imply far more of them than it stores."""
     waiting = sorted((merge for merge in merges if merge[1] > merge[0]), reverse=True)
     running: dict[int, tuple[int, Merged]] = {}
+    cells = 0
     for line, row in rows:
         for column, (last, text) in list(running.items()) if running else ():
             if line > last:
@@ -22,4 +26,6 @@ def fill_merged(rows: Iterable[tuple[int, list[str]]], merges: Iterable[Merge]) 
             first, last, column = waiting.pop()
             if first == line and column < len(row) and row[column]:
                 running[column] = last, Merged(row[column])
+        if (cells := cells + len(row)) > MOST_CELLS:
+            raise UnreadableError(TOO_MANY_CELLS)
         yield line, row

@@ -38,7 +38,8 @@ class Package:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         members = self._archive.infolist()
         # zipfile gives no more than a member's declared size, and inflates only these two methods in small steps.
-        if sum(member.file_size for member in members) > MOST_UNPACKED_BYTES:
+        self.size = sum(member.file_size for member in members)
+        if self.size > MOST_UNPACKED_BYTES:
             raise UnreadableError(f"the workbook unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB; {SPLIT_IT}")
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise UnreadableError(DAMAGED)

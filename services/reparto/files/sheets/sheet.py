@@ -10,6 +10,7 @@ Record = tuple[int, list[str] | None]
 """A row that is not blank, and the line on which it starts. None stands for a row whose quotes make no sense."""
 
 TOP_ROWS = 30
+_MOST_TOP_CELLS = 20_000
 
 
 class Stored(str):
@@ -29,6 +30,8 @@ class Sheet:
     file: Path
     records: Callable[[], Iterator[Record]]
     """Starts from the top each time, and may raise an UnreadableError at any row."""
+    file_bytes: int
+    """The size of its whole file, unpacked."""
     separator: str = ""
     """Empty in a workbook, whose cells come trimmed and whose rows may end early."""
     name: str = ""
@@ -51,4 +54,9 @@ class Sheet:
     @cached_property
     def top(self) -> list[Record]:
         """The rows among which the header is looked for."""
-        return list(islice(self.records(), TOP_ROWS))
+        rows, cells = [], 0
+        for line, row in islice(self.records(), TOP_ROWS):
+            rows.append((line, row))
+            if (cells := cells + len(row or ())) > _MOST_TOP_CELLS:
+                break
+        return rows

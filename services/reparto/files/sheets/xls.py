@@ -35,7 +35,9 @@ def xls_sheets(path: Path, data: bytes) -> list[Sheet]:
         sheets = []
         for place, name in enumerate(book.sheet_names()):
             records, is_hidden = partial(_records, book, place, styles), bool(book._sheet_visibility[place])
-            sheets.append(Sheet(path, records, name=tidy(name), is_one_of_many=book.nsheets > 1, is_hidden=is_hidden))
+            sheets.append(
+                Sheet(path, records, len(data), name=tidy(name), is_one_of_many=book.nsheets > 1, is_hidden=is_hidden)
+            )
         return sheets
 
 

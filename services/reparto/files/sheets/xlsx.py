@@ -15,7 +15,7 @@ from functools import cache, partial
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
-from reparto.files.limits import MOST_CELLS, MOST_ROWS, MOST_SHEETS, TOO_MANY_CELLS, TOO_MANY_SHEETS
+from reparto.files.limits import MOST_ROWS, MOST_SHEETS, TOO_MANY_SHEETS
 from reparto.files.problems import UnreadableError
 from reparto.files.sheets.formats import number_text
 from reparto.files.sheets.merges import fill_merged
@@ -58,6 +58,7 @@ def xlsx_sheets(path: Path, data: bytes) -> list[Sheet]:
             Sheet(
                 path,
                 partial(_records, book, part),
+                package.size,
                 name=tidy(attributes["name"][:100]),
                 is_one_of_many=len(listed) > 1,
                 is_hidden=attributes.get("state", "visible") != "visible",
@@ -99,7 +100,7 @@ def _rows(book: _Book, part: str) -> Iterator[tuple[int, list[str]]]:
     row: list[str] = []
     value: str | None = None
     runs: list[str] = []
-    line, column, cells, formula = 0, -1, 0, None
+    line, column, formula = 0, -1, None
     for name, attributes, text in book.package.elements(part):
         if name == "v":
             value = text
@@ -114,8 +115,6 @@ def _rows(book: _Book, part: str) -> Iterator[tuple[int, list[str]]]:
             runs.clear()
         elif name == "row":
             line, column = int(attributes.get("r") or line + 1), -1
-            if (cells := cells + len(row)) > MOST_CELLS:
-                raise UnreadableError(TOO_MANY_CELLS)
             if row:
                 yield line, row
                 row = []
