@@ -85,6 +85,13 @@ def repacked(workbook, part, change):
     return data.getvalue()
 
 
+def with_strings(workbook, items):
+    """With a table of shared texts, as Excel keeps them; openpyxl writes them in the cells."""
+    link = b'<Relationship Id="s" Type="/sharedStrings" Target="theme/theme1.xml"/></Relationships>'
+    workbook = repacked(workbook, "theme1", lambda _: f'<x:sst xmlns:x="urn:x">{items}</x:sst>'.encode())
+    return repacked(workbook, "workbook.xml.rels", lambda xml: xml.replace(b"</Relationships>", link))
+
+
 def flat_rows():
     """Each order, without its own service time, followed by its customer's details."""
     customers = {row[0]: row[1:] for row in rows_of(CUSTOMERS)}

@@ -87,6 +87,13 @@ def test_check_lists_what_will_be_left_out(tmp_path):
     assert "Orders to be left out: 1 (1 too heavy)" in result.output
 
 
+def test_check_judges_reach_by_the_months_own_travel_times(tmp_path):
+    files = {"customers.csv": CUSTOMERS, "orders.csv": ORDERS, "t.csv": "from,to,minutes\ndepot,B,500\nB,depot,500"}
+    output = run("check", folder_with(tmp_path, files, 'matrix = "t.csv"')).output
+    assert "Left out: order 3 of customer B" in output
+    assert "The travel matrix has no time for" in output
+
+
 def test_check_lists_every_problem(tmp_path):
     flood = "".join(f"x{number},B,soon,1,,\n" for number in range(100))
     assert len(run("check", month_folder(tmp_path, orders=ORDERS + flood)).exception.problems) == 100

@@ -12,13 +12,24 @@ from reparto.files.cells.times import parse_time
 from reparto.files.customers import read_customers, write_customers
 from reparto.files.problems import Problems
 from reparto_schemas.plan import Customer
-from tests.files.saving import PEDIDOS, checked, flat_rows, in_spanish, repacked, text_of, typed, xls, xlsx
+from tests.files.saving import (
+    PEDIDOS,
+    checked,
+    flat_rows,
+    in_spanish,
+    repacked,
+    text_of,
+    typed,
+    with_strings,
+    xls,
+    xlsx,
+)
 from tests.files.test_matrix import LONG, SQUARE
 from tests.samples import CUSTOMERS, ORDERS
 
 seeded = settings(derandomize=True, deadline=None, max_examples=80, database=None)
 junk = st.binary(max_size=4) | st.text('",;\t\n\r=<>/&[].-e09: é', max_size=5).map(str.encode)
-BOOK = xlsx(lambda book: book["a"].merge_cells("C2:C3"), a=typed(ORDERS))
+BOOK = with_strings(xlsx(lambda book: book["a"].merge_cells("C2:C3"), a=typed(ORDERS)), "<si><t>a</t></si>")
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +110,7 @@ def test_damaged_bytes(check, data, content):
 
 
 @seeded
-@given(st.data(), st.sampled_from(["sheet1", "sheet1", "sharedStrings", "styles", "workbook.xml", ".rels"]))
+@given(st.data(), st.sampled_from(["sheet1", "sheet1", "theme1", "styles", "workbook.xml", ".rels"]))
 def test_damaged_parts_of_a_workbook(check, data, part):
     assert_sound(check(orders=repacked(BOOK, part, lambda xml: damaged(xml, data.draw))))
 

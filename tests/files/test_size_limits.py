@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.files.saving import folder_with, repacked, typed, xls, xlsx
+from tests.files.saving import folder_with, repacked, typed, with_strings, xls, xlsx
 from tests.samples import CUSTOMERS, ORDERS
 
 SPARE_BYTES = 250_000_000
@@ -44,14 +44,8 @@ def with_understated_size():
 
 
 def with_long_text():
-    book = with_rows(b'<row><c t="s"><v>6</v></c></row>', 1000)
-    strings = b"<sst>" + b"<si><t>%s</t></si>" % (b"x " * 400_000) * 7 + b"</sst>"
-    link = b'<Relationship Id="s" Type="/sharedStrings" Target="styles.xml"/></Relationships>'
-    return repacked(
-        repacked(book, "styles", lambda _: strings),
-        "workbook.xml.rels",
-        lambda xml: xml.replace(b"</Relationships>", link),
-    )
+    book = with_rows(b'<row><c t="s"><v>0</v></c></row>', 1000)
+    return with_strings(book, f"<si><t>{'x ' * 400_000}</t></si>")
 
 
 def with_looping_chain():

@@ -6,7 +6,18 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from reparto.files.month import read_month
 from reparto.files.pins import read_pins
-from tests.files.saving import CLIENTES, PEDIDOS, flat_rows, folder_with, repacked, text_of, typed, xls, xlsx
+from tests.files.saving import (
+    CLIENTES,
+    PEDIDOS,
+    flat_rows,
+    folder_with,
+    repacked,
+    text_of,
+    typed,
+    with_strings,
+    xls,
+    xlsx,
+)
 from tests.samples import CUSTOMERS, ORDERS, month_folder
 
 SHEETS = {"Hoja1": typed(ORDERS, PEDIDOS), "Notas": [["Exportado en abril"]], "Hoja3": typed(CUSTOMERS, CLIENTES)}
@@ -29,6 +40,13 @@ def test_old_mac_dates_and_a_wrong_size_change_nothing(check, clean):
     for size in (b"A1:B2", b"A1:XFD1048576"):
         claimed = repacked(book, "sheet1", lambda xml, size=size: xml.replace(b"A1:F5", size))
         assert check({"a.xlsx": claimed}).month == clean
+
+
+def test_a_shared_text_is_its_runs_without_their_pronunciation(check):
+    inline, shared = b'"inlineStr"><is><t>Soto, Hijos</t></is>', b'"s"><v>1</v>'
+    book = repacked(xlsx(a=typed(CUSTOMERS)), "sheet1", lambda xml: xml.replace(inline, shared))
+    runs = "<x:r><x:t>=Soto_x000D_</x:t></x:r><x:r><x:t>&lt;b></x:t></x:r><x:rPh><x:t>so</x:t></x:rPh>"
+    assert check(customers=with_strings(book, f"<x:si/><x:si>{runs}</x:si>")).month.customers["7"].name == "=Soto\r<b>"
 
 
 def test_an_id_keeps_the_zeros_that_its_format_shows(check, clean):

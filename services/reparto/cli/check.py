@@ -19,8 +19,9 @@ def check(
 ) -> None:
     """List every problem in a month's files, and the orders that will be left out, without planning."""
     from reparto.files.check import check_month
+    from reparto.planner.roads import with_roads
 
-    found = check_month(*months)
+    found = check_month(*months, with_roads=with_roads)
     describe_tables(found.tables, found.notes)
     for warning in found.warnings:
         print(f"Warning: {warning}", file=sys.stderr)

@@ -1,13 +1,17 @@
 """All that can be said of a month without planning it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from reparto.domain.month import Month
 from reparto.domain.stops import Unserved, stops_of, why_unservable
+from reparto.errors import RepartoError
+from reparto.files.depot import DEPOT
 from reparto.files.history import TableUse
 from reparto.files.month import examine_month
 from reparto.files.problems import Problem, Problems
+from reparto.redaction import redact
 
 
 @dataclass(frozen=True)
@@ -21,10 +25,22 @@ class Check:
     left_out: list[Unserved]
 
 
-def check_month(*paths: Path, uploaded: bool = False) -> Check:
-    """With `uploaded`, files go by their own names, and no setting may name one outside the month's folder."""
+def check_month(*paths: Path, uploaded: bool = False, with_roads: Callable[[Month], Month] | None = None) -> Check:
+    """With `uploaded`, files go by their own names, and no setting may name one outside the month's folder.
+
+    `with_roads` gives the month its road times. Without it, reach is judged by straight lines.
+    """
     problems = Problems(upload=folder_of(paths[0]) if uploaded else None)
     month, tables = examine_month(paths, problems)
+    if month and with_roads:
+        settings = folder_of(paths[-1]) / DEPOT
+        try:
+            known, month = len(month.warnings), with_roads(month)
+            for warning in month.warnings[known:]:
+                problems.warnings.add(settings, None, warning)
+        except RepartoError as error:
+            problems.errors.add(settings, None, redact(str(error)))
+            month = None
     left_out = _left_out(month) if month else []
     return Check(month, problems.errors.all(), problems.warnings.all(), problems.notes.all(), tables, left_out)
 

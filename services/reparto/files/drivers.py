@@ -1,6 +1,5 @@
 """The table of customers and their drivers that a company uses today."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 from reparto.domain.month import Month
@@ -10,22 +9,19 @@ from reparto.files.values import likeness, parse_exported_id
 from reparto.files.vocabulary import ASSIGNMENTS, rank_of
 
 
-def read_drivers(path: Path, month: Month | Collection[str]) -> tuple[dict[str, str], list[str]]:
+def read_drivers(path: Path, month: Month) -> tuple[dict[str, str], list[str]]:
     """The driver of each of the month's customers that has one, and warnings; the month's notes gain this table's.
 
     Raises an InputError with every problem.
     """
-    problems = Problems()
-    customer_ids, reading, notes = (
-        (month.customers, month.reading, month.notes) if isinstance(month, Month) else (month, {}, [])
-    )
-    table = read_lone_table(path, ASSIGNMENTS, reading, problems)
+    problems, customer_ids = Problems(), month.customers
+    table = read_lone_table(path, ASSIGNMENTS, month.reading, problems)
     if table.is_whole and not table.lines:
         problems.errors.add(path, None, "there are no rows below the header; give each customer's driver")
     columns = table.lines, table.unique_ids("customer_id"), table.optional("driver", parse_exported_id)
     rows = list(zip(*columns, strict=True))
     problems.raise_errors()
-    notes.extend(problems.notes.messages())
+    month.notes.extend(problems.notes.messages())
 
     warnings, path = problems.warnings, table.path
     if others := [quoted(name) for name in table.header.spare if rank_of(name, ASSIGNMENTS, "driver") is not None]:

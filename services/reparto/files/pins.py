@@ -8,12 +8,11 @@ from reparto.files.sources import read_lone_table
 from reparto.files.vocabulary import PINS
 
 
-def read_pins(path: Path, month: Month | None = None) -> dict[str, str]:
+def read_pins(path: Path, month: Month) -> dict[str, str]:
     """Territory ids by customer id; the month's notes gain this table's. Raises an InputError with every problem."""
     problems = Problems()
-    table = read_lone_table(path, PINS, month.reading if month else {}, problems)
+    table = read_lone_table(path, PINS, month.reading, problems)
     pairs = list(zip(table.unique_ids("customer_id"), table.ids("territory_id"), strict=True))
     problems.raise_errors()
-    if month:
-        month.notes.extend(problems.notes.messages())
+    month.notes.extend(problems.notes.messages())
     return {customer_id: territory_id for customer_id, territory_id in pairs if customer_id and territory_id}

@@ -17,6 +17,7 @@ from reparto_schemas.depot import Depot
 def check_places(depot_file: DepotFile, rows: Collection[CustomerRow], problems: Problems, *, has_matrix: bool) -> None:
     """A stray customer is a warning. It is an error if most of them fit the depot only once swapped."""
     depot = depot_file.depot
+    roads_decide = has_matrix or depot.osrm_url
     doubtful = _not_plainly_near(depot, rows)
     swapped = [row for row in doubtful if row.given and _is_swapped(depot, *row.given)]
     located = sum(row.given not in (None, (0, 0)) for row in rows)
@@ -35,12 +36,8 @@ def check_places(depot_file: DepotFile, rows: Collection[CustomerRow], problems:
                 problems.errors.add(row.path, row.line, f"{beyond}; write -90 to 90", "rows with a bad lat")
         elif reason := why_unplaced(depot, row.customer):
             cause, _, details = reason.partition(": ")
-            if (
-                cause == "out of reach"
-                and (has_matrix or depot.osrm_url)
-                and not _is_swapped(depot, *position(row.customer))
-            ):
-                continue  # the roads decide
+            if cause == "out of reach" and roads_decide and not _is_swapped(depot, *position(row.customer)):
+                continue
             kind = f"customers left out ({cause})"
             problems.warnings.add(row.path, row.line, f"{who} is left out ({cause}): {details}", kind)
 
