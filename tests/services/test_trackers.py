@@ -173,6 +173,7 @@ def test_mappings_never_overlap(desk):
         ("main-02", "a", "04-10", "04-11"),
     ]
     assert [desk.delete("/v1/devices/mappings?device_id=a").status_code for _ in range(2)] == [204, 404]
+    assert put(desk, "a ", "main-01").status_code == 422
     assert put(desk, "a", "main-09").status_code == 404
     assert put(desk, "a", "main-01", until_date="2026-03-31").status_code == 422
     assert put(desk, "a", "main-01", "0001-01-01", until_date="9999-12-31").status_code == 201

@@ -100,10 +100,10 @@ def forget_device(device: Device, data: DataFolder = None) -> None:
 
 
 def _id(argument: str, text: str) -> str:
-    from reparto.trackers.values import LONGEST_ID
+    from reparto.trackers.values import LONGEST_ID, is_device_id
 
-    if not (0 < len(text) <= LONGEST_ID and text.isprintable()):
-        raise InputError(f"{argument}: an id is 1 to {LONGEST_ID} printable characters")
+    if not is_device_id(text):
+        raise InputError(f"{argument}: an id is 1 to {LONGEST_ID} printable characters, with no space at either end")
     return text
 
 

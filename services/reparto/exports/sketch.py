@@ -1,5 +1,6 @@
 """A route drawn small, for the top of its sheet."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from reparto.exports.day import Trip
 from reparto.travel.projection import Projection
 from reparto_schemas.routes import Line
 
-WIDTH, HEIGHT, MARGIN = 340, 190, 16
+WIDTH, HEIGHT, MARGIN = 340, 170, 16
+NUMBER_WIDTH = 15
 LEAST_KM = 0.5  # so that stops at one address have a scale
 
 
@@ -18,6 +20,8 @@ class Sketch(NamedTuple):
     size: tuple[int, int]
     legs: list[str]
     stops: list[list[float]]
+    numbered: dict[int, list[float]]
+    """The stops that have room for their numbers."""
     depot: list[float]
 
 
@@ -37,4 +41,8 @@ def sketch_of(trip: Trip) -> Sketch:
         return points
 
     legs = [" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)) for leg in trip.legs()]
-    return Sketch((WIDTH, HEIGHT), legs, drawn(stops), drawn([depot])[0])
+    dots, numbered = drawn(stops), dict[int, list[float]]()
+    for number, dot in enumerate(dots, 1):
+        if all(math.dist(dot, other) >= NUMBER_WIDTH for other in numbered.values()):
+            numbered[number] = dot
+    return Sketch((WIDTH, HEIGHT), legs, dots, numbered, drawn([depot])[0])

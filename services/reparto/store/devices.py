@@ -17,6 +17,7 @@ from reparto.store.plans import live_versions, plan_shelf
 from reparto.store.statements import among
 from reparto.store.tables import TruckRow
 from reparto.trackers.fixes import DeviceFix
+from reparto.trackers.values import is_device_id
 from reparto_schemas.devices import DeviceMapping, NewMapping
 
 DAY = dt.timedelta(days=1)
@@ -55,6 +56,8 @@ class Mappings:
 
     def add(self, new: NewMapping, now: dt.datetime) -> DeviceMapping:
         """It overrules the same device on the same truck, so that a repeat is harmless."""
+        if not is_device_id(new.device_id):
+            raise InputError("device_id: no tracker sends that id; remove its outer spaces and control characters")
         with self._database.reading() as session:
             depot_id = session.exec(select(TruckRow.depot_id).filter_by(truck_id=new.truck_id)).first()
         if depot_id is None:

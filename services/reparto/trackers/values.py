@@ -32,9 +32,13 @@ def as_object(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def is_device_id(text: str) -> bool:
+    return 0 < len(text) <= LONGEST_ID and text.isprintable() and text == text.strip()
+
+
 def parse_device_id(field: str, value: object) -> str:
     text = str(value).strip() if type(value) in (str, int) else ""
-    if not (0 < len(text) <= LONGEST_ID and text.isprintable()):
+    if not is_device_id(text):
         raise NoDeviceError(f"{field}: give the device's id, as 1 to {LONGEST_ID} printable characters")
     return text
 
