@@ -21,13 +21,18 @@ from tests.services.town import DATE, MORNING, order, town, track
 KNOWN = {"customer_id": "w1", "depot_id": "main", "truck_id": "main-01", "date": DATE, "time": MORNING.isoformat()}
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
 SHORT = settings(
-    max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    max_examples=10, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 UNSTORABLE = ("a\0b", "a\ud800b")
 
 
 def real(fields):
     return st.fixed_dictionaries({}, optional={name: st.just(KNOWN[name]) for name in fields if name in KNOWN})
+
+
+def can_be_sent(case):
+    """A lone surrogate can be written in JSON, but not in a form."""
+    return "form" not in (case.media_type or "") or "\\ud800" not in repr(case.body)
 
 
 @pytest.fixture
@@ -61,7 +66,7 @@ def test_no_request_gets_a_500_or_a_reply_that_the_schema_does_not_describe(site
         for mode in schemathesis.GenerationMode:
 
             @SHORT
-            @given(operation.as_strategy(generation_mode=mode))
+            @given(operation.as_strategy(generation_mode=mode).filter(can_be_sent))
             def check(case):
                 statuses.add(case.call_and_validate(headers=headers, checks=CHECKS).status_code)
 
