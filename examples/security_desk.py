@@ -20,7 +20,7 @@ async def watch(broker: str, topic: str = "reparto.alerts.v1") -> None:
             alert = json.loads(message.value)
             if alert["alert_id"] not in seen:
                 seen.add(alert["alert_id"])
-                print("{time} {kind}: truck {truck_id} at {lat:.5f}, {lon:.5f}".format_map(alert), flush=True)
+                print("{time} {kind}: truck {truck_id} at {lat:.5f}, {lon:.5f}. {detail}".format(**alert), flush=True)
             await consumer.commit()  # only now, so that a crash repeats an alert and never loses one
 
 

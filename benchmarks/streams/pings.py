@@ -23,13 +23,18 @@ def rates(site: Site, company: Company) -> tuple[int, float, float]:
     records = ping_records(company.pings(site, company.date, hijack_every=20))
     for part in parts(records):
         site.send(part)
-    bare = site.start(str(len(records)), module="benchmarks.streams.bare_agent")
-    bare.wait()
-    bare_rate = float(bare.log.read_text().partition("Working at")[2].split()[0])
+    bare_rate = bare_agents_rate(site, len(records))
     site.start("worker", "--role", "geofence").url()
     started, head_start = time.monotonic(), _handled(site)
     wait_for(lambda: _handled(site) == len(records), "the pings")
     return len(records), bare_rate, (len(records) - head_start) / (time.monotonic() - started)
+
+
+def bare_agents_rate(site: Site, count: int) -> float:
+    """Of the `count` pings that wait in the topic."""
+    bare = site.start(str(count), module="benchmarks.streams.bare_agent")
+    bare.wait()
+    return float(bare.log.read_text().partition("Working at")[2].split()[0])
 
 
 def latencies_s(site: Site, company: Company, rate: float) -> list[float]:

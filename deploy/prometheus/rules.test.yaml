@@ -154,3 +154,15 @@ tests:
           - exp_labels: {severity: warning, depot: port}
             exp_annotations:
               summary: The planner has failed or has not run at depot port. The live plan stands.
+
+  - interval: 1m
+    input_series:
+      - {series: 'reparto_watch_deaf{instance="a"}', values: 0x10 1x20}
+    alert_rule_test:
+      - {alertname: RepartoWatchDeaf, eval_time: 15m, exp_alerts: []}
+      - alertname: RepartoWatchDeaf
+        eval_time: 23m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No lost signal is being reported. Pings are behind, no geofence runs, or the whole fleet is silent.

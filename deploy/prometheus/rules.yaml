@@ -44,6 +44,13 @@ groups:
         annotations:
           summary: Alerts are raised over 5 s after their ping arrives.
 
+      - alert: RepartoWatchDeaf
+        expr: min(reparto_watch_deaf) == 1
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: No lost signal is being reported. Pings are behind, no geofence runs, or the whole fleet is silent.
+
       - alert: RepartoRoutesSlow
         expr: histogram_quantile(0.99, sum by (le) (rate(reparto_order_to_route_seconds_bucket[5m]))) > 60
         for: 10m

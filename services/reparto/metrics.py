@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily, Metric
@@ -9,10 +10,14 @@ from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import func, select
 
+from reparto.geofence.sifting import REASONS
 from reparto.store.database import Database
 from reparto.store.run_metrics import planner_metrics
 from reparto.store.tables import DepotRow, OutboxRow, PlanRow
+from reparto.store.vigil import is_deaf
+from reparto.store.watch_tables import IncidentRow
 from reparto.store.webhooks import pending_alerts
+from reparto_schemas.alerts import Kind
 
 LATENCIES_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800)
 
@@ -58,7 +63,10 @@ class Metrics:
         for kind in ("orders", "pings"):  # a rate misses the first step of a series that did not start at 0
             for counter in (self.rejected, self.retries, self.repeats):
                 counter.labels(kind)
-        self.alerts.labels("breach")
+        for kind in get_args(Kind):
+            self.alerts.labels(kind)
+        for reason in REASONS:
+            self.ignored.labels(reason)
         for result in ("delivered", "failed"):
             self.webhook_attempts.labels(result)
 
@@ -77,6 +85,8 @@ class StoredAges(Collector):
         outbox_age = GaugeMetricFamily("reparto_outbox_age_seconds", "Of the oldest of those; 0 if there is none")
         plan_age = GaugeMetricFamily("reparto_plan_age_seconds", "Since the live plan was published", labels=["depot"])
         owed = GaugeMetricFamily("reparto_webhook_pending", "Alerts not yet accepted", labels=["webhook"])
+        deaf = GaugeMetricFamily("reparto_watch_deaf", "1 while signal_lost is held back, as the fault may be ours")
+        incidents = GaugeMetricFamily("reparto_incidents_open", "Incidents that nobody has acknowledged or closed")
         live = select(PlanRow.depot_id, PlanRow.published_ms).where(
             PlanRow.depot_id == DepotRow.depot_id, PlanRow.version == DepotRow.live_version
         )
@@ -86,6 +96,8 @@ class StoredAges(Collector):
                     plan_age.add_metric([depot_id], time.time() - published_ms / 1000)
                 for webhook_id, pending in pending_alerts(session).items():
                     owed.add_metric([webhook_id], pending)
+                deaf.add_metric([], is_deaf(session, time.time()))
+                incidents.add_metric([], session.exec(select(func.count()).where(IncidentRow.status == "open")).one())
                 yield from planner_metrics(session, time.time())
                 if self.has_broker:
                     count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
@@ -94,4 +106,4 @@ class StoredAges(Collector):
             up.add_metric([], 1)
         except SQLAlchemyError:
             up.add_metric([], 0)
-        yield from (up, waiting, outbox_age, plan_age, owed)
+        yield from (up, waiting, outbox_age, plan_age, owed, deaf, incidents)

@@ -68,10 +68,7 @@ def play_pings(
     alerts = []
     for alert in send_pings(client, pings, pace):
         alerts.append(alert)
-        print(
-            f"  ALERT {alert.kind}: {alert.truck_id} left its zone at {alert.since:%H:%M:%S}, "
-            f"and at {alert.time:%H:%M:%S} is at lat {alert.lat:.5f}, lon {alert.lon:.5f}",
-            flush=True,
-        )
+        where = f"at {alert.time:%H:%M:%S}, lat {alert.lat:.5f}, lon {alert.lon:.5f}"
+        print(f"  ALERT {alert.kind}: {alert.truck_id} {where}. {alert.detail}", flush=True)
     print(f"  {len(pings):,} pings sent, {len(alerts)} {'alert' if len(alerts) == 1 else 'alerts'} raised", flush=True)
     return alerts

@@ -27,10 +27,12 @@ def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked
     places = projection.to_km([(stop.lon, stop.lat) for stop in route.stops])
     made = math.ceil(len(route.stops) / 2) if hijacked else len(route.stops)
     path = np.array([[route.leaves, 0, 0]], dtype=float)
-    for stop, place in zip(route.stops[:made], places, strict=False):
-        path = np.vstack([path, _road(depot, path[-1], np.r_[stop.arrival, place], rng), np.r_[stop.departure, place]])
+    roads = [projection.to_km(line) if line else None for line in route.geometry or [[]] * (len(places) + 1)]
+    for stop, place, road in zip(route.stops[:made], places, roads, strict=False):
+        leg = _leg(depot, path[-1], np.r_[stop.arrival, place], road, rng)
+        path = np.vstack([path, leg, np.r_[stop.departure, place]])
     end = _hideout(path[-1], places) if hijacked else np.array([route.returns, 0, 0], dtype=float)
-    path = np.vstack([path, _road(depot, path[-1], end, rng)])
+    path = np.vstack([path, _leg(depot, path[-1], end, None if hijacked else roads[-1], rng)])
 
     seconds = np.arange(path[0, 0], path[-1, 0] + INTERVAL_S, INTERVAL_S)
     track = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
@@ -51,8 +53,18 @@ def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked
     ]
 
 
-def _road(depot: Depot, start: Waypoints, end: Waypoints, rng: np.random.Generator) -> Waypoints:
-    """A bend to one side and then the end: on average a little shorter than the depot's detour factor."""
+def along(road: NDArray[np.float64], start_s: float, end_s: float) -> Waypoints:
+    """At one speed."""
+    driven_km = np.r_[0, np.linalg.norm(np.diff(road, axis=0), axis=1).cumsum()]
+    return np.column_stack([start_s + (end_s - start_s) * driven_km / max(driven_km[-1], 1e-9), road])
+
+
+def _leg(
+    depot: Depot, start: Waypoints, end: Waypoints, road: NDArray[np.float64] | None, rng: np.random.Generator
+) -> Waypoints:
+    """With no road, a bend to one side: on average a little shorter than the depot's detour factor."""
+    if road is not None:
+        return along(np.vstack([start[1:], road, end[1:]]), start[0], end[0])
     _, east_km, north_km = end - start
     swing = rng.choice([-1, 1]) * rng.uniform(0.5, 1) * math.sqrt(depot.detour_factor**2 - 1) / 2
     return np.array([(start + end) / 2 + swing * np.array([0, -north_km, east_km]), end])

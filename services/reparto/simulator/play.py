@@ -26,7 +26,7 @@ POLL_S = 0.1
 
 
 def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
-    """Returns the day once the server has them all in it."""
+    """Returns the day once the server has them all in it, and its roads if the depot has `osrm_url`."""
     orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
     for first in range(0, len(orders), ORDERS_PER_REQUEST):
         client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
@@ -35,8 +35,11 @@ def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
         day = client.routes(month.depot.id, date)
         listed = {name for route in day.routes for stop in route.stops for name in stop.order_ids}
         if listed.union(left.order_id for left in day.unserved).issuperset(order.order_id for order in orders):
-            return day
-        if time.monotonic() > deadline_s:
+            if not month.depot.osrm_url or all(route.geometry is not None for route in day.routes):
+                return day
+            if time.monotonic() > deadline_s:
+                raise RepartoError(f"the routes of {date} have no roads to drive. Can the server reach its osrm_url?")
+        elif time.monotonic() > deadline_s:
             raise RepartoError(f"the orders of {date} are queued, but not dispatched. Is `reparto worker` running?")
         time.sleep(POLL_S)
 

@@ -1,16 +1,19 @@
 """Alerts, numbered in the order in which they were committed."""
 
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Mapping, Sequence
 
-from sqlmodel import Session, col, select
+from sqlalchemy import bindparam
+from sqlmodel import Session, col, select, update
 
+from reparto.store.incidents import open_incidents
 from reparto.store.statements import insert
 from reparto.store.tables import CounterRow
 from reparto.store.watch_tables import AlertRow
 from reparto_schemas.alerts import Alert
 
 
-def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
+def add_alerts(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> None:
     if not alerts:
         return
     # The counter's row stays locked until the commit. With a sequence, a lower number could commit
@@ -19,10 +22,20 @@ def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
     count = count.on_conflict_do_update(index_elements=["name"], set_={"value": CounterRow.value + len(alerts)})
     last = session.connection().execute(count.returning(col(CounterRow.value))).scalar_one()
     rows = [
-        {"alert_id": alert.alert_id, "position": position, "body": alert.model_dump_json()}
+        alert.model_dump(include={"alert_id", "incident_id", "truck_id", "kind"})
+        | {"position": position, "date": alert.time.date(), "since_ms": round(alert.since.timestamp() * 1000)}
+        | {"body": alert.model_dump_json()}
         for position, alert in enumerate(alerts, last - len(alerts) + 1)
     ]
     session.connection().execute(insert(session, AlertRow).on_conflict_do_nothing(), rows)
+    open_incidents(session, alerts, now)
+
+
+def end_spells(session: Session, ended_ms: Mapping[str, int]) -> None:
+    """By the id of the alert that began each."""
+    if ended_ms:
+        statement = update(AlertRow).where(col(AlertRow.alert_id) == bindparam("id")).values(ended_ms=bindparam("ms"))
+        session.connection().execute(statement, [{"id": alert_id, "ms": ms} for alert_id, ms in ended_ms.items()])
 
 
 def alerts_after(session: Session, cursor: int, limit: int) -> dict[int, Alert]:

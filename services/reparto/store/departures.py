@@ -8,11 +8,11 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, case, col, func, select
 
 from reparto.domain.published import PublishedPlan
+from reparto.geofence.kernels.visits import YARD_KM
 from reparto.store.watch_tables import PingRow, WatchRow
 from reparto.travel.straight import EARTH_RADIUS_KM
 from reparto_schemas.orders import Departure
 
-YARD_KM = 0.5
 DEPARTURES = TypeAdapter(dict[str, Departure])
 """How a day stores the last word on each truck."""
 

@@ -6,7 +6,7 @@ from sqlmodel import col, delete, func, select
 
 from reparto.store.database import Database
 from reparto.store.tables import TruckRow
-from reparto.store.watch_tables import PingRow, WatchRow
+from reparto.store.watch_tables import CorridorRow, PingRow, WatchedRouteRow, WatchRow
 
 
 class PingRetention:
@@ -17,13 +17,14 @@ class PingRetention:
         self._expired: list[tuple[str, dt.date]] = []
 
     def step(self) -> bool:
-        """Delete one truck's pings of one day. False if there were none to delete."""
+        """Delete one truck's pings of one day, and what they were judged by. False if there were none to delete."""
         self._expired = self._expired or self._oldest_expired_days()
         if not self._expired:
             return False
         truck_id, date = self._expired.pop()
         with self._database.writing() as session:
-            session.exec(delete(PingRow).filter_by(truck_id=truck_id, date=date))
+            for table in (PingRow, WatchedRouteRow, CorridorRow):
+                session.exec(delete(table).filter_by(truck_id=truck_id, date=date))
         return True
 
     def _oldest_expired_days(self) -> list[tuple[str, dt.date]]:

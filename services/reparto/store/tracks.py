@@ -1,30 +1,33 @@
 """Keeps the geofence's tracks and watches in the database."""
 
 import datetime as dt
+from base64 import b64decode, b64encode
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement
-from sqlmodel import Session, col, func, select
+import numpy as np
+from sqlmodel import Session, col, select
 
 from reparto.domain.published import PublishedPlan
-from reparto.geofence.log import TruckDay
-from reparto.geofence.watch import Fix, Watch
-from reparto.store.bodies import parse_route
-from reparto.store.plans import PlanShelf
+from reparto.geofence.engine import Fixes
+from reparto.geofence.kernels.layout import FIX
+from reparto.geofence.log import Kept, Raised, TruckDay
+from reparto.geofence.zone import Zone
+from reparto.store.alerts import end_spells
+from reparto.store.rules import rule_times_s
 from reparto.store.statements import among, copy_in, upsert
-from reparto.store.tables import DayRow, DepotRow, RouteRow, TruckRow
-from reparto.store.watch_tables import PingRow, WatchRow
+from reparto.store.tables import DepotRow, TruckRow
+from reparto.store.watch_tables import AlertRow, PingRow, WatchedRouteRow, WatchRow
+from reparto.store.zones import ZoneShelf, trucks_by_date
 from reparto_schemas.routes import TruckRoute
 
-_WATCH = TypeAdapter(Watch)
+_MEASURED = ("lat", "lon", "accuracy_km")
 
 
 class StoredTrackLog:
     """A `TrackLog`."""
 
-    def __init__(self, session: Session, shelf: PlanShelf) -> None:
+    def __init__(self, session: Session, shelf: ZoneShelf) -> None:
         self._session, self._shelf = session, shelf
 
     def live_plans(self, truck_ids: Collection[str]) -> dict[str, PublishedPlan]:
@@ -35,77 +38,67 @@ class StoredTrackLog:
             .order_by(TruckRow.truck_id)
             .with_for_update(of=TruckRow)
         )
-        return {truck_id: self._shelf(depot_id, version) for truck_id, depot_id, version in self._session.exec(query)}
+        rows = self._session.connection().execute(query).all()
+        return {truck_id: self._shelf.plans(depot_id, version) for truck_id, depot_id, version in rows}
 
-    def plans(self, days: Collection[TruckDay]) -> dict[TruckDay, PublishedPlan]:
-        query = select(DayRow).where(
-            col(DayRow.depot_id).in_({day.depot_id for day in days}), col(DayRow.date).in_({day.date for day in days})
-        )
-        versions = {(row.depot_id, row.date): row.plan_version for row in self._session.exec(query)}
-        return {
-            day: self._shelf(day.depot_id, version)
-            for day in days
-            if (version := versions.get((day.depot_id, day.date)))
-        }
+    def rule_times_s(self, depot_ids: Collection[str]) -> dict[str, list[float]]:
+        return rule_times_s(self._session, depot_ids)
 
-    def routes(self, days: Collection[TruckDay]) -> dict[TruckDay, TruckRoute]:
-        return {day: parse_route(body) for day, body in self._bodies(RouteRow, days)}
+    def zones(self, versions: Mapping[TruckDay, int], live: Mapping[str, PublishedPlan]) -> dict[TruckDay, Zone]:
+        return self._shelf.zones(self._session, versions, live)
 
-    def add_fixes(self, fixes: Mapping[TruckDay, Sequence[Fix]]) -> dict[TruckDay, list[Fix]]:
-        newest_ms, fresh = self._newest_ms(fixes), {}
-        for day, own in fixes.items():
-            by_time = {fix.time_ms: fix for fix in reversed(own)}
-            if by_time and min(by_time) <= newest_ms.get(day, -1):
-                span = col(PingRow.time_ms).between(min(by_time), max(by_time))
-                for time_ms in self._session.exec(select(PingRow.time_ms).where(*_of(day), span)):
-                    by_time.pop(time_ms, None)
-            if by_time:
-                fresh[day] = sorted(by_time.values())
-        rows = ((day.truck_id, day.date, *fix) for day, own in fresh.items() for fix in own)
-        copy_in(self._session, PingRow, ("truck_id", "date", *Fix._fields), rows)
-        return fresh
+    def former_zone(self, day: TruckDay, present: Zone, route: TruckRoute, version: int) -> Zone:
+        return self._shelf.build(self._session, day, present.plan, route, version)
 
-    def track(self, day: TruckDay) -> list[Fix]:
-        query = select(*(getattr(PingRow, name) for name in Fix._fields)).where(*_of(day))
-        return sorted(map(Fix._make, self._session.connection().execute(query)))
+    def past_routes(self, day: TruckDay) -> list[tuple[int, TruckRoute]]:
+        query = select(WatchedRouteRow.since_ms, WatchedRouteRow.body).filter_by(date=day.date, truck_id=day.truck_id)
+        return [(ms, TruckRoute.model_validate_json(body)) for ms, body in sorted(self._session.exec(query))]
 
-    def watches(self, days: Collection[TruckDay]) -> dict[TruckDay, Watch]:
-        return {day: _WATCH.validate_json(body) for day, body in self._bodies(WatchRow, days)}
+    def note_routes(self, routes: Mapping[TruckDay, tuple[int, TruckRoute]]) -> None:
+        rows = [
+            {"date": day.date, "truck_id": day.truck_id, "since_ms": since_ms, "body": route.model_dump_json()}
+            for day, (since_ms, route) in routes.items()
+        ]
+        upsert(self._session, WatchedRouteRow, rows)
 
-    def save_watches(self, watches: Mapping[TruckDay, Watch]) -> None:
-        rows = [day._asdict() | {"body": _WATCH.dump_json(watch).decode()} for day, watch in watches.items()]
-        upsert(self._session, WatchRow, rows)
+    def add_fixes(self, days: Sequence[TruckDay], fixes: Fixes) -> None:
+        if len(fixes):
+            keys = np.array([(day.truck_id, day.date) for day in days], object)[fixes["watch"]].T
+            columns = (*keys, np.rint(fixes["time_s"] * 1000).astype(np.int64), *(fixes[name] for name in _MEASURED))
+            rows = zip(*(column.tolist() for column in columns), strict=True)
+            copy_in(self._session, PingRow, ("truck_id", "date", "time_ms", *_MEASURED), rows)
 
-    def _bodies(self, table: type[RouteRow | WatchRow], days: Collection[TruckDay]) -> Iterator[tuple[TruckDay, str]]:
-        for date, truck_ids in _trucks_by_date(days).items():
-            query = select(table.depot_id, table.truck_id, table.body)
-            for depot_id, truck_id, body in self._session.exec(
-                query.where(table.date == date, among(self._session, table.truck_id, truck_ids))
-            ):
-                yield TruckDay(depot_id, date, truck_id), body
+    def track(self, day: TruckDay) -> Fixes:
+        query = select(PingRow.time_ms, PingRow.lat, PingRow.lon, PingRow.accuracy_km).order_by(col(PingRow.time_ms))
+        rows = self._session.connection().execute(query.filter_by(truck_id=day.truck_id, date=day.date))
+        return np.array([(time_ms / 1000, *rest, 0) for time_ms, *rest in rows.all()], FIX)
 
-    def _newest_ms(self, days: Collection[TruckDay]) -> dict[TruckDay, int]:
-        """Only a fix that is no newer can be a repeat."""
+    def watches(self, days: Collection[TruckDay]) -> dict[TruckDay, Kept]:
+        query = select(WatchRow.depot_id, WatchRow.truck_id).add_columns(*(getattr(WatchRow, n) for n in Kept._fields))
         found = {}
-        for date, truck_ids in _trucks_by_date(days).items():
-            newest = select(func.max(PingRow.time_ms)).where(
-                PingRow.truck_id == TruckRow.truck_id, PingRow.date == date
-            )
-            query = select(TruckRow.depot_id, TruckRow.truck_id, newest.scalar_subquery())
-            for depot_id, truck_id, time_ms in self._session.exec(
-                query.where(among(self._session, TruckRow.truck_id, truck_ids))
-            ):
-                if time_ms is not None:
-                    found[TruckDay(depot_id, date, truck_id)] = time_ms
+        for date, truck_ids in trucks_by_date(days).items():
+            own = query.where(col(WatchRow.date) == date, among(self._session, WatchRow.truck_id, truck_ids))
+            for depot_id, truck_id, body, *rest in self._session.connection().execute(own).all():
+                found[TruckDay(depot_id, date, truck_id)] = Kept(b64decode(body), *rest)
         return found
 
+    def save_watches(self, watches: Mapping[TruckDay, Kept]) -> None:
+        rows = [
+            day._asdict() | kept._asdict() | {"body": b64encode(kept.body).decode()} for day, kept in watches.items()
+        ]
+        upsert(self._session, WatchRow, rows)
 
-def _of(day: TruckDay) -> tuple[ColumnElement[bool], ...]:
-    return col(PingRow.truck_id) == day.truck_id, col(PingRow.date) == day.date
+    def raised(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[Raised]]:
+        query = select(AlertRow.truck_id).add_columns(*(getattr(AlertRow, name) for name in Raised.__annotations__))
+        query = query.where(among(self._session, AlertRow.truck_id, truck_ids), col(AlertRow.date).between(first, last))
+        found = defaultdict(list)
+        for truck_id, *fields in self._session.connection().execute(query.order_by(col(AlertRow.since_ms))):
+            found[truck_id].append(Raised(*fields))
+        return found
 
-
-def _trucks_by_date(days: Collection[TruckDay]) -> dict[dt.date, list[str]]:
-    trucks = defaultdict(list)
-    for day in days:
-        trucks[day.date].append(day.truck_id)
-    return trucks
+    def end_silences(self, heard_ms: Mapping[str, int]) -> None:
+        if heard_ms:
+            query = select(AlertRow.alert_id, AlertRow.truck_id, AlertRow.since_ms)
+            query = query.filter_by(kind="signal_lost", ended_ms=None)
+            rows = self._session.exec(query.where(among(self._session, AlertRow.truck_id, heard_ms)))
+            end_spells(self._session, {own: heard_ms[truck] for own, truck, ms in rows if ms < heard_ms[truck]})

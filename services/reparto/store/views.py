@@ -9,6 +9,7 @@ from reparto.store.alerts import alerts_after
 from reparto.store.bodies import parse_route
 from reparto.store.database import Database
 from reparto.store.departures import DEPARTURES, seen_leaving
+from reparto.store.fleet import FleetViews
 from reparto.store.plans import PlanShelf, live_versions
 from reparto.store.tables import DayRow, OrderRow, RouteRow, TruckRow, UnservedRow
 from reparto_schemas.alerts import Alert
@@ -18,6 +19,7 @@ from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
 class Views:
     def __init__(self, database: Database, shelf: PlanShelf) -> None:
         self._database, self._shelf = database, shelf
+        self.fleet = FleetViews(database, shelf)
 
     def depot_ids(self) -> list[str]:
         """Those with a plan."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from sqlalchemy import BigInteger
+from sqlalchemy import BigInteger, Index
 from sqlmodel import Field, SQLModel
 
 
@@ -14,19 +14,73 @@ class PingRow(SQLModel, table=True):
     lat: float
     lon: float
     accuracy_km: float
-    outside_km: float
 
 
 class WatchRow(SQLModel, table=True):
+    """A `Kept`, with its body in base 64."""
+
     __tablename__ = "watches"
     date: dt.date = Field(primary_key=True)
     truck_id: str = Field(primary_key=True)
     depot_id: str
     body: str
+    edition: str
+    newest_ms: int = Field(sa_type=BigInteger)
+    heard_ms: int = Field(sa_type=BigInteger)
+    due_ms: int | None = Field(sa_type=BigInteger)
+    silent: bool
+
+
+class WatchedRouteRow(SQLModel, table=True):
+    """A route by which a truck was watched, for the pings of that time that are yet to come."""
+
+    __tablename__ = "watched_routes"
+    date: dt.date = Field(primary_key=True)
+    truck_id: str = Field(primary_key=True)
+    since_ms: int = Field(primary_key=True, sa_type=BigInteger)
+    body: str
+
+
+class CorridorRow(SQLModel, table=True):
+    """The roads between a truck's places of one day."""
+
+    __tablename__ = "corridors"
+    date: dt.date = Field(primary_key=True)
+    truck_id: str = Field(primary_key=True)
+    digest: str
+    """Of the places."""
+    body: str
+
+
+class RulesRow(SQLModel, table=True):
+    __tablename__ = "watch_rules"
+    depot_id: str = Field(primary_key=True)
+    version: int = Field(primary_key=True)
+    since_ms: int = Field(sa_type=BigInteger)
+    settings: str
+    areas: str
 
 
 class AlertRow(SQLModel, table=True):
     __tablename__ = "alerts"
+    __table_args__ = (Index("alerts_by_truck", "truck_id", "date"),)
     alert_id: str = Field(primary_key=True)
     position: int = Field(unique=True, sa_type=BigInteger)
+    incident_id: str = Field(index=True)
+    truck_id: str
+    date: dt.date
+    kind: str
+    since_ms: int = Field(sa_type=BigInteger)
+    ended_ms: int | None = Field(sa_type=BigInteger)
     body: str
+
+
+class IncidentRow(SQLModel, table=True):
+    """What people have done about an incident. Its id is that of its first alert."""
+
+    __tablename__ = "incidents"
+    incident_id: str = Field(primary_key=True)
+    depot_id: str
+    date: dt.date = Field(index=True)
+    status: str = Field(index=True)
+    actions: str

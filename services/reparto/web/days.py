@@ -1,20 +1,27 @@
-"""What a dispatcher says of a day: polish it, or a truck has left."""
+"""A day's routes, and what a dispatcher says of it: polish it, or a truck has left."""
 
 import datetime as dt
 
 from fastapi import APIRouter, HTTPException
 
-from reparto.web.access import SEND_ORDERS
+from reparto.web.access import READ, SEND_ORDERS
 from reparto.web.batches import Items, one_or_many, sift
 from reparto.web.gateway import TheGateway
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date, Departure, Polish
+from reparto_schemas.progress import DayProgress
 from reparto_schemas.receipts import Receipt
 
-router = APIRouter(prefix="/v1", tags=["orders"], dependencies=[SEND_ORDERS])
+router = APIRouter(prefix="/v1", tags=["orders"])
 
 
-@router.post("/routes/polish", status_code=202, response_model_exclude_none=True)
+@router.get("/routes", dependencies=[READ])
+def read_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> DayProgress:
+    """The routes and unserved orders of one day, at one depot or at all, and how far each truck has come."""
+    return gateway.views.fleet.progress(gateway.views.day(date, depot_id), depot_id)
+
+
+@router.post("/routes/polish", dependencies=[SEND_ORDERS], status_code=202, response_model_exclude_none=True)
 def polish_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> Receipt:
     """Search longer for a day's routes, as at the cut-off, at one depot or at all."""
     depot_ids = [found for found in gateway.views.depot_ids() if depot_id in (None, found)]
@@ -25,7 +32,13 @@ def polish_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -
     return gateway.receipt(len(depot_ids), [])
 
 
-@router.post("/departures", status_code=202, response_model_exclude_none=True, openapi_extra=one_or_many(Departure))
+@router.post(
+    "/departures",
+    dependencies=[SEND_ORDERS],
+    status_code=202,
+    response_model_exclude_none=True,
+    openapi_extra=one_or_many(Departure),
+)
 def report_departures(gateway: TheGateway, items: Items) -> Receipt:
     """Say that a truck has left with its load for a date, or that it has not after all."""
     depots, now = gateway.views.depots_by_truck(), dt.datetime.now(dt.UTC)

@@ -1,15 +1,14 @@
-"""Orders in, routes out."""
+"""Orders in."""
 
 from fastapi import APIRouter, HTTPException
 
 from reparto.web import changes
-from reparto.web.access import READ, SEND_ORDERS
+from reparto.web.access import SEND_ORDERS
 from reparto.web.batches import Items, one_or_many, sift
 from reparto.web.gateway import TheGateway
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import Cancellation, Date, PlacedOrder
+from reparto_schemas.orders import Cancellation, PlacedOrder
 from reparto_schemas.receipts import Receipt
-from reparto_schemas.routes import DayRoutes
 
 router = APIRouter(prefix="/v1", tags=["orders"])
 router.include_router(changes.router)
@@ -52,9 +51,3 @@ def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) 
     cancellations = [Cancellation(order_id=order_id, cancelled=True, depot_id=found or None) for found in depot_ids]
     gateway.intake.take_orders(cancellations)
     return gateway.receipt(1, [])
-
-
-@router.get("/routes", dependencies=[READ])
-def read_routes(gateway: TheGateway, date: Date, depot_id: Id | None = None) -> DayRoutes:
-    """The routes and unserved orders of one day, at one depot or at all."""
-    return gateway.views.day(date, depot_id)

@@ -2,4 +2,8 @@
 
 from fastapi import APIRouter
 
-router = APIRouter()
+from reparto.web.watch import incidents, rules, trucks
+
+router = APIRouter(prefix="/v1")
+for routes in (trucks, incidents, rules):
+    router.include_router(routes.router)

@@ -1,0 +1,139 @@
+"""Honest drives and diversions, and what the product's engine makes of them."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from reparto.domain.published import PublishedPlan
+from reparto.geofence.engine import Engine, Fixes, Watch
+from reparto.geofence.kernels.layout import FIX, Spell
+from reparto.geofence.rules import Rules
+from reparto.geofence.sifting import UNKNOWN_ACCURACY_M, joined
+from reparto.geofence.zone import Zone
+from reparto.travel.projection import Projection
+from reparto.travel.straight import travel_s
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Plan, Territory
+from reparto_schemas.routes import RouteStop, TruckRoute
+from reparto_schemas.watch import WatchSettings
+
+DATE = dt.date(2026, 4, 1)
+MIDNIGHT_S = dt.datetime.combine(DATE, dt.time(), dt.UTC).timestamp()
+TRUCK = "truck"
+INTERVAL_S = 30
+GETAWAY_KMH = 50
+GETAWAY_S = 1800
+"""A diversion that is not noticed by then counts as never noticed."""
+
+
+class Day(NamedTuple):
+    """One truck's day. Places are km east and north of the depot."""
+
+    depot: Depot
+    stops: np.ndarray
+    territory: shapely.Polygon | None
+    roads: list | None
+    drives: list[tuple[Fixes, np.ndarray]]
+    """Each honest track, and when each of its legs starts."""
+    diversions: list[tuple[Fixes, float]]
+    """Each track, and when it is diverted."""
+
+
+class Score(NamedTuple):
+    legs: int
+    false: int
+    minutes: np.ndarray
+    """To notice each diversion; infinite if it never is."""
+
+    @property
+    def share(self) -> float:
+        return self.false / self.legs
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.minutes))
+
+    def __str__(self) -> str:
+        noticed = f"{np.mean(self.minutes <= 10):.0%} of {len(self.minutes):,}"
+        return f"{self.false} in {self.legs:,} ({self.share:.2%}) | {self.median:.1f} min | {noticed}"
+
+
+def depot_at(lat: float, lon: float) -> Depot:
+    hours = {"timezone": "UTC", "opens": "00:00", "closes": "24:00"}
+    return Depot(id="depot", lat=lat, lon=lon, capacity_kg=1, speed_kmh=40, detour_factor=1.3, **hours)
+
+
+def fixes_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> Fixes:
+    fixes = np.zeros(len(seconds), FIX)
+    fixes["time_s"], fixes["accuracy_km"] = MIDNIGHT_S + seconds, UNKNOWN_ACCURACY_M / 1000
+    fixes["lon"], fixes["lat"] = Projection(depot.lat, depot.lon).to_degrees(places_km).T
+    return fixes
+
+
+def getaway_km_s(rng: np.random.Generator) -> np.ndarray:
+    """The velocity of a diversion, which is straight and in a random direction."""
+    heading = rng.uniform(0, 2 * np.pi)
+    return GETAWAY_KMH / 3600 * np.array([np.cos(heading), np.sin(heading)])
+
+
+def route_of(depot: Depot, stops_km: np.ndarray) -> TruckRoute:
+    """Its times come from distances alone, and its windows are the whole day."""
+    places = [(depot.lat, depot.lon), *Projection(depot.lat, depot.lon).to_degrees(stops_km)[:, ::-1].tolist()]
+    times_s = np.cumsum(travel_s(depot, places, np.roll(places, -1, axis=0)) + 600).tolist()
+    plain = {"name": "", "order_ids": ["order"], "window_start": 0, "window_end": depot.closes}
+    stops = [
+        RouteStop.model_construct(
+            customer_id=str(n), lat=lat, lon=lon, arrival=s - 600, start=s - 600, departure=s, **plain
+        )
+        for n, ((lat, lon), s) in enumerate(zip(places[1:], times_s, strict=False))
+    ]
+    route = TruckRoute(depot_id=depot.id, date=DATE, truck_id=TRUCK, plan_version=1)
+    return route.model_copy(update={"stops": stops, "leaves": 0, "returns": times_s[-1] - 600})
+
+
+def zone_of(day: Day, settings: WatchSettings) -> Zone:
+    territories = []
+    if day.territory:
+        ring = Projection(day.depot.lat, day.depot.lon).to_degrees(day.territory.exterior.coords).tolist()
+        territories.append(Territory(territory_id=TRUCK, rings=[ring], compactness=0, area_km2=0))
+    plan = PublishedPlan(Plan(depot=day.depot, territories=territories, customers=[], assignments={}), 1)
+    return Zone(plan, DATE, TRUCK, route_of(day.depot, day.stops), Rules(settings), day.roads)
+
+
+def by_the_engine(days: Sequence[Day], settings: WatchSettings) -> Score:
+    zones = [zone_of(day, settings) for day in days]
+    watches = [Watch.begin(zone) for day, zone in zip(days, zones, strict=True) for _ in (*day.drives, *day.diversions)]
+    breaches_s: list[list[float]] = [[] for _ in watches]
+    engine, tracks = Engine(), [track for day in days for track, _ in (*day.drives, *day.diversions)]
+    for event in engine.judge(engine.pack(watches), joined(tracks)):
+        if event.spell == Spell.BREACH and event.begins:
+            breaches_s[event.watch].append(event.state["times_s"][-1])
+    return _score(days, breaches_s)
+
+
+def by_the_territory(days: Sequence[Day], margin_km: float) -> Score:
+    """The plain rule: three fixes in a row outside the territory, its margin and the depot's."""
+    breaches_s = []
+    for day in days:
+        allowed = shapely.union(day.territory, shapely.Point(0, 0)).buffer(margin_km)
+        allowed = shapely.transform(allowed, Projection(day.depot.lat, day.depot.lon).to_degrees)
+        shapely.prepare(allowed)
+        for track, _ in (*day.drives, *day.diversions):
+            outside = ~shapely.contains_xy(allowed, track["lon"], track["lat"])
+            breaches_s.append(track["time_s"][np.convolve(outside, np.ones(3))[: len(track)] == 3])
+    return _score(days, breaches_s)
+
+
+def _score(days: Sequence[Day], breaches_s: Sequence[Sequence[float]]) -> Score:
+    legs, false, minutes, found = 0, 0, [], iter(breaches_s)
+    for day in days:
+        for _, starts_s in day.drives:
+            legs += len(starts_s)
+            false += len(set(np.searchsorted(MIDNIGHT_S + starts_s[1:], next(found)).tolist()))
+        for _, start_s in day.diversions:
+            after_s = np.array(next(found)) - MIDNIGHT_S - start_s
+            minutes.append(after_s[(after_s > 0) & (after_s <= GETAWAY_S)].min(initial=np.inf) / 60)
+    return Score(legs, false, np.array(minutes))

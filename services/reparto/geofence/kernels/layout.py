@@ -1,0 +1,96 @@
+"""The records that the kernels work on."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reparto_solver.compiling import Record, Records
+
+TRAIL = 8
+DEPOT = 0
+"""A zone's first target. Its stops follow, in the route's order, and then any other places that it may head for."""
+PENDING, PASSED, MADE = 0, 1, 2
+"""A stop is passed once the truck has come by in its turn or paused there, and made once it has stayed to deliver."""
+
+
+class Spell(IntEnum):
+    """Something that begins with an alert, and later ends."""
+
+    BREACH = 0
+    LONG_STOP = 1
+    UNSCHEDULED_MOVEMENT = 2
+    RUNNING_LATE = 3
+
+
+def _layout(**fields: Any) -> np.dtype[np.void]:
+    """Each keyword is a type, and its value the names that have it."""
+    types = {"trails": ("f8", TRAIL), "spells": ("f8", len(Spell)), "spans": ("i8", 2)}
+    columns = [(name, types.get(kind, kind)) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(columns, align=True)
+
+
+FIX = _layout(f8="time_s lat lon accuracy_km", i8="watch")
+ZONE = _layout(
+    f8="lat lon km_per_lon margin_km band_km detour_km reorder_km stray_km detour_share headway ellipse stop_km "
+    "dwell_s confirm_s return_s signal_lost_s long_stop_s late_s first_s last_s leaves_s pace_s_km",
+    i8="stops",
+    spans="targets territory allowed forbidden roads",
+    bool="in_service",
+)
+"""`first_s` to `last_s` is when the truck may move. A span is where the zone's rows lie in `Ground`."""
+TARGET = _layout(f8="x y opens_s closes_s service_s leg_s leg_km", bool="due")
+"""The leg is the one that the route has to this target."""
+VISIT = _layout(u4="reached_s left_s status", f4="reach_km")
+"""`reach_km` is how far from the target the truck would be, had it made its headway since it last had a choice."""
+WATCH = _layout(
+    trails="times_s lats lons",
+    spells="since_s",
+    f8="x y accuracy_km outside_km held_s held_lat held_lon held_km rest_x rest_y rest_s parked_x parked_y "
+    "run_s mark_s mark_km moved_s lagging_s patience_s",
+    i4="run_fixes growths jumps here",
+    bool="lost jumping in_yard departed under_way forbidden sheltered",
+)
+"""One truck on one day. All zeros is a truck that is yet to be heard. It is stored as it is, with its visits:
+a change to either layout needs a migration.
+
+The trail holds the last fixes that were believed, newest last; `held_` is one that waits for the next to bear it out.
+`since_s` is when each spell began, or 0. The truck has stood at `rest_` since `rest_s`. `run_` counts the fixes that
+say it has crossed the border. It is `lost` if how it came to be where it is was not seen. `here` is the stop it is at.
+"""
+EVENT = _layout(f8="since_s late_s", i8="watch spell stop", bool="begins")
+
+
+class Ground(NamedTuple):
+    """Many zones, end to end."""
+
+    zones: Records
+    targets: Records
+    blocks: Any
+
+
+class Watches(NamedTuple):
+    states: Records
+    zones: Any
+    """Each one's row in `Ground.zones`."""
+    firsts: Any
+    """Where each one's visits start. It has one for each of its zone's targets."""
+    visits: Records
+
+
+class Events(NamedTuple):
+    records: Records
+    states: Records
+    """Of the watch, at each event."""
+    count: Any
+    """An array of one."""
+
+
+class Truck(NamedTuple):
+    """All that concerns one watch."""
+
+    zone: Record
+    targets: Records
+    blocks: Any
+    watch: Record
+    visits: Records

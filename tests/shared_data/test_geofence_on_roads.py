@@ -1,0 +1,96 @@
+"""The geofence against a real OSRM on Andorra."""
+
+import datetime as dt
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from reparto.errors import UnavailableError
+from reparto.simulator.drive import along
+from reparto.travel.osrm import Osrm
+from reparto.travel.projection import Projection
+from reparto_schemas.plan import Customer, Plan, Territory
+from stack.osrm import RoadServer
+from tests.services.conftest import Office
+from tests.services.town import MORNING, order, town
+from tests.services.watching import kinds
+
+EXTRACT = Path(os.environ.get("SHARED", "../shared")) / "data/osm/andorra.osm.pbf"
+DEPOT, SPAIN = (42.4975, 1.5040), (42.4365, 1.4730)
+STOPS = {"la-massana": (42.5450, 1.5148), "ordino": (42.5562, 1.5332), "arinsal": (42.5720, 1.4844)}
+CANILLO = (42.5670, 1.5980)
+MAP = Projection(*DEPOT)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    server = RoadServer(tmp_path_factory.mktemp("roads"))
+    server.url = server.up(EXTRACT)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def office(server, tmp_path):
+    ring = [(1.47, 42.535), (1.545, 42.535), (1.545, 42.58), (1.47, 42.58), (1.47, 42.535)]
+    office = Office(tmp_path)
+    office.publish(
+        Plan(
+            depot=town(lat=DEPOT[0], lon=DEPOT[1], osrm_url=server.url).depot,
+            territories=[Territory(territory_id="main-01", rings=[ring], compactness=4, area_km2=30)],
+            customers=[Customer(customer_id=name, lat=lat, lon=lon) for name, (lat, lon) in STOPS.items()],
+            assignments=dict.fromkeys(STOPS, "main-01"),
+        )
+    )
+    office.send(*(order(name, name) for name in STOPS))
+    office.ping([{"truck_id": "main-01", "time": MORNING, "lat": DEPOT[0], "lon": DEPOT[1]}])
+    yield office
+    office.services.database.close()
+
+
+def drive(office, server, places):
+    """At 40 km/h, with five minutes at each place."""
+    with Osrm(server.url) as osrm:
+        legs, path = [MAP.to_km(leg) for leg in osrm.legs([DEPOT, *places])], np.zeros((1, 3))
+    for road in legs:
+        start_s = path[-1, 0] + 300
+        path = np.vstack([path, along(road, start_s, start_s + 90 * np.hypot(*np.diff(road, axis=0).T).sum())])
+    seconds = np.arange(30, path[-1, 0], 30)
+    km = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
+    fixes = zip(seconds, MAP.to_degrees(km + np.random.default_rng(0).normal(0, 0.015, km.shape)), strict=True)
+    office.ping(
+        {"truck_id": "main-01", "time": MORNING + dt.timedelta(seconds=s), "lat": lat, "lon": lon}
+        for s, (lon, lat) in fixes
+    )
+
+
+def follows_roads(office):
+    return office.services.views.fleet.zone("main-01", MORNING.date()).features[0].properties.roads
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["one way round", "the other"])
+def test_honest_drive_raises_nothing(office, server, step):
+    assert office.services.geofence.learn_roads()
+    drive(office, server, [*list(STOPS.values())[::step], DEPOT])
+    assert (follows_roads(office), office.alerts(), office.services.geofence.learn_roads()) == (True, [], False)
+    assert office.services.views.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
+
+
+@pytest.mark.parametrize("hideout", [SPAIN, CANILLO])
+def test_diversion_is_one_breach(office, server, hideout):
+    office.services.geofence.learn_roads()
+    drive(office, server, [STOPS["la-massana"], hideout])
+    assert kinds(office) == ["breach"]
+
+
+def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
+    server.stop()
+    with pytest.raises(UnavailableError):
+        office.services.geofence.learn_roads()
+    server.start()
+    drive(office, server, [SPAIN])
+    assert (follows_roads(office), kinds(office)) == (False, ["breach"])
+    assert office.services.geofence.learn_roads()
+    assert follows_roads(office)
