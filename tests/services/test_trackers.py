@@ -16,7 +16,7 @@ from reparto.wiring.trackers import Trackers
 from stack.site import wait_for
 from tests.services.inprocess import client_of
 from tests.services.town import DATE, MORNING, at, town, track
-from tests.trackers.senders import SENDERS, send
+from tests.trackers.senders import SENDERS, forwarded, send
 
 HIJACK = track([(-5, 10)] + [(-5, 60)] * 5, every_s=3600 // 2)
 DAY = dt.timedelta(days=1)
@@ -92,6 +92,13 @@ def test_bad_fix_does_not_block_a_phones_queue_and_a_bad_set_up_does_not_empty_i
     assert (reply.status_code, reply.json()) == (200, {"accepted": 0, "rejected": [{"index": 0, "reason": reason}]})
     assert desk.post("/v1/trackers/osmand?lat=1&lon=1").status_code == 422
     assert 'reparto_rejected_total{kind="pings"} 2.0' in desk.get("/metrics").text
+
+
+def test_invalid_fix_and_heartbeat_are_accepted_and_place_no_truck(office, desk):
+    invalid = desk.post("/v1/trackers/traccar", json=forwarded("main-01", HIJACK[0], valid=False))
+    heartbeat = desk.post("/v1/trackers/osmand", data={"id": "main-01"})
+    assert [sum(reply.json()["ignored"].values()) for reply in (invalid, heartbeat)] == [1, 1]
+    assert judged(office) == {}
 
 
 def test_device_changes_truck_at_the_depots_midnight(office, desk):
