@@ -125,6 +125,11 @@ def test_dates_that_could_be_two_name_the_setting_that_settles_it(check):
     assert check(None, '[files]\ndate_order = "month-first"', orders=orders).month.orders[1].date == dt.date(2026, 4, 3)
 
 
+def test_every_form_that_fits_is_offered(check):
+    (problem,) = check(orders=orders_with(date=["04/04/24"])).errors
+    assert problem.choices == ("day-first", "month-first", "year-first")
+
+
 def test_one_slip_does_not_turn_a_column_of_dates_round(check):
     orders = orders_with(date=[f"{day % 12 + 1}/03/2026" for day in range(50)] + ["03/13/2026"])
     assert [problem.setting for problem in check(orders=orders).errors] == ["files.orders.date_order"]

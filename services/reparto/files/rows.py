@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from operator import itemgetter
 
 from reparto.files.header import Header
 from reparto.files.limits import MOST_CELLS, TOO_MANY_CELLS
@@ -21,10 +20,10 @@ def rows_below(header: Header, problems: Problems) -> Iterator[Record]:
     given = next((row for line, row in sheet.top if line == header.line and row), [])
     width = _width(header)
     needed = [place for column, place in header.places.items() if column in header.kind.required]
-    get_needed, cells = itemgetter(*needed, 0, 0), 0
+    header_line, cells = header.line, 0
     try:
         for line, row in sheet.records():
-            if line <= header.line:
+            if line <= header_line:
                 continue
             if (cells := cells + width) > MOST_CELLS:
                 raise UnreadableError(TOO_MANY_CELLS)
@@ -32,7 +31,7 @@ def rows_below(header: Header, problems: Problems) -> Iterator[Record]:
                 row = _fit(header, line, row, width, problems)
             if row is None:
                 yield line, None
-            elif not all(get_needed(row)) and _is_total(row, needed):
+            elif "" in row and _is_total(row, needed):
                 problems.notes.add(path, line, "skipped a row of totals", "rows of totals")
             elif row == given:
                 problems.notes.add(path, line, "skipped a repeat of the header", "repeats of the header")
@@ -69,9 +68,10 @@ def _fit(header: Header, line: int, row: list[str] | None, width: int, problems:
 
 
 def _is_total(row: list[str], needed: list[int]) -> bool:
+    if all(map(row.__getitem__, needed)):
+        return False
     label, *figures = [cell.strip() for cell in row if cell.strip()] or [""]
-    is_incomplete = not all(row[place] for place in needed)
-    return is_incomplete and bool(_TOTAL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
+    return bool(_TOTAL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
 
 
 def _check_above(header: Header, problems: Problems) -> None:

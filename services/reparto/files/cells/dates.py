@@ -47,8 +47,8 @@ def read_dates(table: Table, column: str) -> list[dt.date | None]:
             if form in days:
                 days[form][text] = day
     form, *rivals = _likely_forms(days, rows)
-    if rivals:
-        example = next(text for text, day in days[form].items() if days[rivals[0]].get(text, day) != day)
+    disputed = (text for text, day in days[form].items() for rival in rivals if days[rival].get(text, day) != day)
+    if example := next(disputed, None):
         meanings = (f"{days[each][example]} ({each})" for each in (form, *rivals) if example in days[each])
         cause = f"{table.title(column)} {quoted(example)} could be {listed(meanings, 'or')}"
         setting = f"files.{header.kind.name}.date_order"
@@ -61,7 +61,7 @@ def read_dates(table: Table, column: str) -> list[dt.date | None]:
 
 
 def _likely_forms(days: dict[str, Days], rows: Counter[str]) -> list[str]:
-    """The form that reads the most rows, and then any other that cannot be ruled out and gives other dates."""
+    """The form that reads the most rows, and then any other that cannot be ruled out."""
     read = {form: sum(rows[text] for text in found) for form, found in days.items()}
     best = max(read.values())
     forms = [form for form in days if read[form] == best]
@@ -71,9 +71,7 @@ def _likely_forms(days: dict[str, Days], rows: Counter[str]) -> list[str]:
     span = _span(days[forms[0]].values())
     forms += [form for form in _ORDERS if 0.95 * best < read.get(form, 0) < best and _span(days[form].values()) < span]
     # 26/03/02 to 26/03/31 are a month of 2026, not one day in each of thirty years.
-    forms = [form for form in forms if _span(days[form].values()) < _LONGEST_HISTORY] or forms
-    first, *others = forms
-    return [first, *(form for form in others if any(days[first].get(t, day) != day for t, day in days[form].items()))]
+    return [form for form in forms if _span(days[form].values()) < _LONGEST_HISTORY] or forms
 
 
 def _span(days: Collection[dt.date]) -> dt.timedelta:

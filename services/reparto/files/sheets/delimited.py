@@ -34,7 +34,7 @@ def text_sheet(path: Path, text: str, note: str | None) -> Sheet:
 
 def records_of(text: str, separator: str, *, is_padded: bool = True) -> Iterator[Record]:
     block: list[str] = []
-    lines_before = 0
+    line, lines_before = 1, 0
 
     def blocks() -> Iterator[list[str]]:
         """Whole lines. A row may span many, so count the characters for as long as `line` stays the same."""
@@ -51,17 +51,16 @@ def records_of(text: str, separator: str, *, is_padded: bool = True) -> Iterator
     # Strict, since otherwise an unclosed quote swallows the rest of the file without a word.
     reader = csv.reader(chain.from_iterable(blocks()), delimiter=separator, skipinitialspace=is_padded, strict=True)
     while True:
-        line = reader.line_num + 1
         try:
-            row = next(reader)
-        except StopIteration:
+            for row in reader:
+                if row and (row[0].strip() or "".join(row).strip()):
+                    yield line, row
+                line = reader.line_num + 1
             return
         except csv.Error:
             may_be_padded = is_padded and reader.line_num == line
             yield line, _without_padding(block[line - 1 - lines_before], separator) if may_be_padded else None
-        else:
-            if "".join(row).strip():
-                yield line, row
+            line = reader.line_num + 1
 
 
 def _without_padding(line: str, separator: str) -> list[str] | None:
