@@ -36,6 +36,11 @@ def test_both_forms_give_the_same_times(read, monkeypatch, times):
     assert found.seconds.tolist() == [[0, 600, -1], [630, 0, 90], [-1, -1, 0]]
 
 
+def test_a_place_that_is_spelt_in_two_ways_is_warned_of(read):
+    (warning,) = read(SQUARE.replace("007,B\n", "007,b\n")).warnings
+    assert "so it is not 'B'" in warning.message
+
+
 def test_a_unit_is_never_guessed(read):
     (problem,) = read(SQUARE.replace("minutes", "")).errors
     assert (problem.setting, problem.choices) == ("travel.matrix_unit", ("seconds", "minutes"))

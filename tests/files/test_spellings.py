@@ -234,3 +234,8 @@ def test_rows_sorted_above_the_header_are_not_taken_for_a_title(check):
 def test_an_id_that_a_spreadsheet_has_spoilt_is_refused(check, id_, expected):
     (problem,) = check(orders=ORDERS.replace("\n3,", f'\n"{id_}",')).errors
     assert expected in problem.message
+
+
+def test_ids_that_were_exported_as_decimals_stay_text_with_a_warning(check):
+    month = check(orders="order_id,customer_id,date,weight_kg\n12.0,B,2026-03-02,1").month
+    assert (month.orders[0].order_id, "ends in .0" in month.warnings[0]) == ("12.0", True)

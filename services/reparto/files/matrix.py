@@ -153,11 +153,12 @@ def _pairs(square: Header, places: _Places, problems: Problems) -> Iterator[Reco
 
 def _check_places(header: Header, places: _Places, depot_id: str, problems: Problems) -> None:
     path = header.sheet.path
-    alike = {likeness(customer_id): customer_id for customer_id in places.known if customer_id not in places.customers}
+    alike = {likeness(customer_id): customer_id for customer_id in places.known}
     for id_ in places.unknown:
         if meant := alike.get(likeness(id_)):
             message = f"{quoted(id_)} is no customer; ids are text, so it is not {quoted(meant)}"
-            problems.errors.add(path, None, message, "ids that are nearly a customer's")
+            findings = problems.warnings if meant in places.customers else problems.errors
+            findings.add(path, None, message, "ids that are nearly a customer's")
     if not places.has_depot:
         own = "" if depot_id in places.known else f" or {quoted(depot_id)}"
         problems.errors.add(path, None, f"the matrix has no depot; call that place 'depot'{own}")

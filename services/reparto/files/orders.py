@@ -30,6 +30,10 @@ def orders_of(
         if order_id is not None and order_id in earlier:
             message = f"{table.title('order_id')} {quoted(order_id)} is also in {earlier[order_id].path}"
             table.error(row, f"{message}; files must not share ids", "order ids that an earlier file has")
+    for column in ("order_id", "customer_id"):
+        if (texts := table.cells.get(column)) and all(text.endswith(".0") for text in texts):
+            message = f"every {table.title(column)} ends in .0, which is kept as part of the id; export them as text"
+            table.problems.warnings.add(table.path, None, message)
     earlier |= dict.fromkeys(order_ids, table)
     table.require("weight_kg")
     amounts = read_amounts(table, "weight_kg"), read_amounts(table, "volume_m3")
