@@ -1,6 +1,7 @@
 """A day's orders through Kafka and one worker, against PyVRP's first feasible solutions."""
 
 import datetime as dt
+import gc
 import math
 import time
 
@@ -24,6 +25,7 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     records = [Record(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
     site.start("worker", "--role", "dispatch").url()
     site.settle()
+    gc.freeze()  # or this process may stop for 0.3 s while sending, to walk the months that it holds
     started = time.monotonic()
     site.send(records)
     wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders", 0.02)

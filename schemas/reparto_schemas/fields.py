@@ -9,14 +9,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSeriali
 DAY_S = 86_400
 WITHOUT_NUL = r"^[^\x00]*$"  # PostgreSQL stores any text but that
 _CLOCK = r"^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?$"
+_CLOCK_PARTS = re.compile(_CLOCK).fullmatch
 
 
 def parse_clock(text: object) -> int:
     """Seconds since midnight for `HH:MM` or `HH:MM:SS`; `24:00` is the end of the day."""
-    match = re.fullmatch(_CLOCK, text.strip()) if isinstance(text, str) else None
-    if match:
-        hours, minutes, seconds = (int(part or 0) for part in match.groups())
-        if (total := hours * 3600 + minutes * 60 + seconds) <= DAY_S:
+    if isinstance(text, str) and (match := _CLOCK_PARTS(text.strip())):
+        hours, minutes, seconds = match.groups(0)
+        if (total := int(hours) * 3600 + int(minutes) * 60 + int(seconds)) <= DAY_S:
             return total
     raise ValueError(f"{text!r} is not a time of day; write HH:MM or HH:MM:SS")
 

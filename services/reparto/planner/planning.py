@@ -66,7 +66,8 @@ def plan_month(
         refuse_if_too_large(month)
     spent_s += min(fetching_s, FETCHING_SHARE * (time_limit_s or math.inf))
     budget = Budget(time_limit_s, iterations, on_progress, stop, spent_s)
-    budget.reserve(0.5 + 7e-5 * len(month.orders))  # to time the routes, draw the report and write the files
+    # To time the routes, draw the report and write the files.
+    budget.reserve(0.5 + 7e-5 * len(month.orders) + (1e-8 * len(month.customers) ** 2 if month.roads else 0))
     with budget.stopwatch.listening():
         model = Model(month)
         continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None

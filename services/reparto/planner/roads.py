@@ -96,7 +96,7 @@ def _legs_with(roads: Roads, customers: Sequence[Customer], code: int) -> str | 
     rows, names = roads.rows(customers), ["the depot", *(quoted(customer.customer_id) for customer in customers)]
     count, example = 0, None
     for first in range(0, len(rows), STRIP_PLACES):
-        found = roads.between(rows[first : first + STRIP_PLACES, None], rows) == code
+        found = roads.between(rows[first : first + STRIP_PLACES], rows) == code
         np.fill_diagonal(found[:, first:], False)
         count += int(np.count_nonzero(found))
         if count and not example:

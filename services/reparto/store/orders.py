@@ -12,12 +12,16 @@ from reparto.store.bodies import parse_order, parse_route
 from reparto.store.departures import DEPARTURES, any_gone, seen_leaving
 from reparto.store.plans import PlanShelf, version_for
 from reparto.store.statements import among, upsert
-from reparto.store.tables import DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
+from reparto.store.tables import NO_DEPOT, DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
 from reparto.travel.roads import Roads
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
 _PLACES = TypeAdapter(dict[str, tuple[float, float]])
+
+
+def has_strays(session: Session) -> bool:
+    return session.exec(select(OrderRow.order_id).filter_by(depot_id=NO_DEPOT).limit(1)).first() is not None
 
 
 class StoredOrderBook:
@@ -28,6 +32,7 @@ class StoredOrderBook:
         self._session, self._shelf, self._depot_id = session, shelf, depot_id
         live = select(DepotRow.live_version).where(DepotRow.depot_id == depot_id)
         self._live_version = session.exec(live.with_for_update() if locked else live).first()
+        self._saved: dict[str, PlacedOrder] = {}  # by body, so that they need not be parsed again
         self._standing = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
@@ -48,14 +53,15 @@ class StoredOrderBook:
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]:
         query = select(OrderRow.body).where(self._standing, OrderRow.date == date)
-        return [parse_order(body) for body in self._session.exec(query)]
+        return [self._saved.get(body) or parse_order(body) for body in self._session.exec(query)]
 
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
+        saved = {order.model_dump_json(exclude_none=True): order for order in orders.values() if order}
+        self._saved |= saved
+        standing = {"depot_id": self._depot_id, "cancelled": False}
         rows = [
-            order.model_dump(include={"order_id", "customer_id", "date"})
-            | {"depot_id": self._depot_id, "cancelled": False, "body": order.model_dump_json(exclude_none=True)}
-            for order in orders.values()
-            if order
+            {"order_id": order.order_id, "customer_id": order.customer_id, "date": order.date, "body": body, **standing}
+            for body, order in saved.items()
         ]
         upsert(self._session, OrderRow, rows)
         if cancelled := [order_id for order_id, order in orders.items() if order is None]:

@@ -86,10 +86,19 @@ class Roads:
         return np.array([0 if self.count else -1, *(self.row(self.key(customer)) for customer in customers)])
 
     def between(self, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> Cells:
-        """Arrays of rows broadcast."""
-        known = (starts >= 0) & (ends >= 0)
-        cells = self._cells[starts, ends] if self.count else 0
-        return np.where(known, cells, np.uint16(UNKNOWN)).astype(np.uint16, copy=False)
+        """From each of some rows to each of others."""
+        if not self.count:
+            return np.full((len(starts), len(ends)), UNKNOWN, np.uint16)
+        cells = self._cells[starts].take(ends, axis=1)
+        cells[starts < 0] = cells[:, ends < 0] = UNKNOWN
+        return cells
+
+    def around(self, rows: NDArray[np.int64]) -> Cells:
+        """From each row to the next, and from the last to the first."""
+        cells, following = np.full(len(rows), UNKNOWN, np.uint16), np.roll(rows, -1)
+        known = (rows >= 0) & (following >= 0)
+        cells[known] = self._cells[rows[known], following[known]]
+        return cells
 
     def snap_km(self, customer: Customer) -> float:
         """How far it is from its road, if that is known."""
@@ -126,7 +135,7 @@ class Roads:
         """A table of just those rows, which start with the depot's."""
         for first in range(0, len(rows), STRIP_PLACES):
             earlier, own = rows[:first], rows[first : first + STRIP_PLACES]
-            out, back = self._cells[np.ix_(own, np.r_[earlier, own])], self._cells[np.ix_(earlier, own)]
+            out, back = self.between(own, np.r_[earlier, own]), self._cells[np.ix_(earlier, own)]
             yield Strip([self._keys[row] for row in own], np.array([self._snap_km[row] for row in own]), out, back)
 
     def named_for_content(self) -> Self:

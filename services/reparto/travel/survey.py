@@ -72,7 +72,7 @@ def _is_current(osrm: Osrm, depot: Depot, roads: Roads) -> bool:
     seconds, snap_km = osrm.table(sample, sample, home)
     _check_map(osrm, depot, snap_km[0])
     np.fill_diagonal(seconds, 0)
-    return rows is not None and np.array_equal(as_cells(seconds), roads.between(rows[:, None], rows))
+    return rows is not None and np.array_equal(as_cells(seconds), roads.between(rows, rows))
 
 
 def _check_map(osrm: Osrm, depot: Depot, snap_km: float) -> None:

@@ -18,10 +18,10 @@ NO_ROAD_S = 2 * DAY_S  # so that no route with such a leg is on time
 def legs_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> list[int]:
     """From the depot to each in turn, and back."""
     places = _places(depot, customers)
-    if roads is None:
-        seconds = travel_s(depot, places, np.concatenate([places[1:], places[:1]]))
-    else:
-        seconds = _seconds(depot, _leg_cells(roads, customers), places, np.roll(places, -1, axis=0))
+    ends = np.concatenate([places[1:], places[:1]])
+    seconds = (
+        _seconds(depot, roads.around(roads.rows(customers)), places, ends) if roads else travel_s(depot, places, ends)
+    )
     legs: list[int] = seconds.tolist()
     return legs
 
@@ -34,7 +34,7 @@ def table_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) ->
     rows, table = roads.rows(customers), np.empty((len(places),) * 2, np.int32)
     for first in range(0, len(rows), STRIP_PLACES):  # a part at a time, as the whole may take a gigabyte
         part = slice(first, first + STRIP_PLACES)
-        table[part] = _seconds(depot, roads.between(rows[part, None], rows), places[part, None], places)
+        table[part] = _seconds(depot, roads.between(rows[part], rows), places[part, None], places)
     return table
 
 
@@ -56,20 +56,15 @@ def straight_from_depot_s(depot: Depot, lat: float, lon: float) -> int:
 
 def is_estimated(roads: Roads | None, customers: Sequence[Customer]) -> bool:
     """Whether a straight line stands in for a road on some leg."""
-    return roads is not None and bool((_leg_cells(roads, customers) == UNKNOWN).any())
+    return roads is not None and bool((roads.around(roads.rows(customers)) == UNKNOWN).any())
 
 
 def _places(depot: Depot, customers: Sequence[Customer]) -> NDArray[np.float64]:
     return np.array([(depot.lat, depot.lon), *[(customer.lat, customer.lon) for customer in customers]])
 
 
-def _leg_cells(roads: Roads, customers: Sequence[Customer]) -> Cells:
-    rows = roads.rows(customers)
-    return roads.between(rows, np.roll(rows, -1))
-
-
-def _seconds(depot: Depot, cells: Cells, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.int64]:
-    seconds = cells.astype(np.int64)
+def _seconds(depot: Depot, cells: Cells, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.int32]:
+    seconds = cells.astype(np.int32)
     seconds[cells == NO_ROAD] = NO_ROAD_S
     if (unknown := cells == UNKNOWN).any():
         starts, ends = (np.broadcast_to(places, (*cells.shape, 2))[unknown] for places in (starts, ends))

@@ -11,12 +11,13 @@ from reparto.dispatch.handlers import handle_orders, handle_plan
 from reparto.jobs import Job
 from reparto.store.cutoffs import polish_due_days
 from reparto.store.locks import lock
-from reparto.store.orders import StoredOrderBook
+from reparto.store.orders import StoredOrderBook, has_strays
 from reparto.store.outbox import enqueue
 from reparto.store.plans import awaiting_dispatch, live_versions
 from reparto.store.tables import NO_DEPOT
 from reparto.wiring.roads import Surveyor
 from reparto.wiring.service import Service, Source
+from reparto.wiring.turns import handle_side_by_side
 from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent
 
 
@@ -34,8 +35,10 @@ class Dispatch(Service):
             by_depot = defaultdict(list)
             for event in events:
                 by_depot[event.depot_id or (depot_ids[0] if len(depot_ids) == 1 else NO_DEPOT)].append(event)
-            for depot_id, own in sorted(by_depot.items()):
-                self._dispatch(session, depot_id, own)
+            if strays := by_depot.pop(NO_DEPOT, None):
+                handle_orders(*self._prepare(session, NO_DEPOT, strays))
+            batches = [self._prepare(session, depot_id, own) for depot_id, own in sorted(by_depot.items())]
+            enqueue(session, handle_side_by_side(batches))
         self.metrics.orders.inc(len(events))
         now_s = time.time()
         for arrival_s in source.arrivals_s:
@@ -76,15 +79,18 @@ class Dispatch(Service):
             if orders := [order for order in strays.orders_on(date) if only or order.customer_id in known]:
                 customers = strays.new_customers({order.customer_id for order in orders})
                 StoredOrderBook(session, self._shelf, depot_id).save_new_customers(customers.values())
-                self._dispatch(session, depot_id, orders)
+                enqueue(session, handle_orders(*self._prepare(session, depot_id, orders)))
 
-    def _dispatch(self, session: Session, depot_id: str, events: Sequence[OrderEvent]) -> None:
+    def _prepare(
+        self, session: Session, depot_id: str, events: Sequence[OrderEvent]
+    ) -> tuple[StoredOrderBook, list[OrderEvent]]:
+        """The depot's book, locked, and the events addressed to it. Orders that they replace leave the strays."""
         lock(session, f"depot {depot_id}")  # one with no plan has no row to lock
-        if depot_id != NO_DEPOT:
+        if depot_id != NO_DEPOT and has_strays(session):
             strays = StoredOrderBook(session, self._shelf, NO_DEPOT)
             if replaced := strays.orders({event.order_id for event in events if isinstance(event, OrderChange)}):
                 lock(session, f"depot {NO_DEPOT}")
                 handle_orders(strays, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
                 strays.forget_cancelled(replaced)
         addressed = [e if e.depot_id else e.model_copy(update={"depot_id": depot_id or None}) for e in events]
-        enqueue(session, handle_orders(StoredOrderBook(session, self._shelf, depot_id), addressed))
+        return StoredOrderBook(session, self._shelf, depot_id), addressed
