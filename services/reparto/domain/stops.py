@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from reparto.domain.month import Month, Order
 from reparto.travel.roads import Roads
 from reparto.travel.straight import distance_km
-from reparto.travel.times import NO_ROAD_S, depot_legs_s, straight_from_depot_s
+from reparto.travel.times import NO_ROAD_S, depot_legs_s, is_estimated, straight_from_depot_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
@@ -103,8 +103,10 @@ def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -
     if NO_ROAD_S in (out_s, home_s):
         way = f"from the depot to {where}" if out_s == NO_ROAD_S else f"back to the depot from {where}"
         return f"no road: none leads {way}"
-    far = f"{(out_s + home_s) / 7200:,.1f} hours' drive" if roads else f"{km:,.0f} km"
-    return f"out of reach: {where} is {far} from the depot, too far to go and be back before it closes"
+    by_road = (
+        f" and {(out_s + home_s) / 7200:,.1f} hours by road" if roads and not is_estimated(roads, [customer]) else ""
+    )
+    return f"out of reach: {where} is {km:,.0f} km{by_road} from the depot, too far to go and be back before it closes"
 
 
 def why_unservable(depot: Depot, stop: Stop) -> str | None:

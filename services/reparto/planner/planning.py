@@ -27,7 +27,7 @@ from reparto_solver.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
 DEFAULT_TIME_LIMIT_S = 60.0
-FETCHING_SHARE = 0.25  # of the time limit, which is the most that fetching road times takes from it
+FETCHING_SHARE = 0.5  # of the time limit, which is the most that fetching road times takes from it
 
 
 def plan_month(
