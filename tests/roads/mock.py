@@ -24,6 +24,8 @@ class MockOsrm(ThreadingHTTPServer):
         """Cells that differ, by start and end."""
         self.reply = None
         """A status and body to give instead."""
+        self.drops = 0
+        """So many connections are closed with no answer."""
         self.asked = []
         """Every pair."""
         self.called, self.awake = threading.Event(), threading.Event()
@@ -49,6 +51,9 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.called.set()
         self.server.awake.wait(60)
+        if self.server.drops:
+            self.server.drops -= 1
+            return
         status, body = self.server.reply or (200, json.dumps(self.server.answer(self.path)).encode())
         self.send_response(status)
         self.end_headers()

@@ -64,6 +64,15 @@ def test_a_wrong_answer_is_a_clear_error(mock, reply, words):
             osrm.legs([DEPOT, E1, E2])
 
 
+def test_one_dropped_connection_is_no_failure(mock):
+    mock.drops = 1
+    with Osrm(mock.url) as osrm:
+        assert in_km(osrm.legs([DEPOT, E1])[0]) == [[0, 0], [2, 10]]
+        mock.drops = 2
+        with pytest.raises(UnavailableError, match="closed the connection"):
+            osrm.legs([DEPOT, E1])
+
+
 def test_a_server_that_hangs_or_is_down_is_named_without_its_password(mock):
     mock.awake.clear()
     with Osrm(mock.url, timeout_s=0.05) as osrm, pytest.raises(UnavailableError, match="does not answer in time"):

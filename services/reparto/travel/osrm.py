@@ -22,6 +22,7 @@ LARGEST_BLOCK = 800  # places along a side of one table; both sides' coordinates
 LEGS_AT_ONCE = 50
 DETAIL_DEGREES = 5e-5  # a line keeps within about 5 m of its road
 
+_CUT_OFF = (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError)
 _tls = cache(httpx.create_ssl_context)  # loading the certificates takes longer than most requests
 
 
@@ -113,8 +114,8 @@ class Osrm:
         coordinates = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in places)
         url = f"{self.url}/{service}/v1/driving/{coordinates}?{query}&generate_hints=false"
         try:
-            response = self._client.get(url)
-        except (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError) as error:
+            response = self._fetch(url)
+        except _CUT_OFF as error:
             # This is also how OSRM meets a request that is too long.
             raise _TooBigError(*self._failure(f"closed the connection ({error})").args) from None
         except httpx.TimeoutException:
@@ -132,6 +133,12 @@ class Osrm:
             raise _TooBigError(*self._failure("refuses even the smallest request").args)
         said = f"the error {code[:40]!r}" if code else "something that is not OSRM's"
         raise self._failure(f"answered HTTP {response.status_code}, with {said}")
+
+    def _fetch(self, url: str) -> httpx.Response:
+        try:
+            return self._client.get(url)
+        except _CUT_OFF:  # the server may have closed a kept connection just as it was used again
+            return self._client.get(url)
 
     def _failure(self, cause: str) -> UnavailableError:
         cure = "Check that it is running, and that osrm_url in depot.toml is its address."
