@@ -28,8 +28,9 @@ def serving(settings: Settings) -> Iterator[str]:
         exposure = Exposure.of(settings)
         exposure.insist_on_a_token(Tokens(services.database))
         intake = stack.enter_context((_to_kafka if settings.broker else _alone)(services, settings))
-        app = create_app(Gateway(intake, services.views, services.metrics, stop.is_set, services.database, exposure))
-        url = stack.enter_context(listening(app, settings.host, settings.port))
+        tiles = settings.tile_url, settings.tile_credit
+        gateway = Gateway(intake, services.views, services.metrics, stop.is_set, services.database, exposure, *tiles)
+        url = stack.enter_context(listening(create_app(gateway), settings.host, settings.port))
         stack.callback(stop.set)
         yield url
 

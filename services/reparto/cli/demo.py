@@ -1,26 +1,34 @@
 """`reparto demo`"""
 
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from reparto.cli.simulate import play_orders, play_pings
 from reparto.errors import RepartoError
 
+if TYPE_CHECKING:
+    from reparto.settings import Settings
+
 FOLDER = Path("reparto-demo")
 TIME_LIMIT_S = 30
+HOST, USUAL_PORT = "127.0.0.1", 8000
 
 
-def demo() -> None:
+def demo(
+    stay: Annotated[bool, typer.Option(help="Play the day slowly for the console, and stay until Ctrl-C.")] = False,
+    pace: Annotated[float, typer.Option(min=1, help="With --stay, simulated seconds per real one.")] = 120,
+) -> None:
     """Plan an example month, then run a day of the next, in which a truck is hijacked. Writes to ./reparto-demo."""
     from reparto.cli.plan import run_plan
     from reparto.example import write_example
     from reparto.files.month import read_month
-    from reparto.files.plan import read_plan
+    from reparto.listener import usual_or_free
     from reparto.server import serving
-    from reparto.settings import Settings
     from reparto.simulator.client import Client
-    from reparto.store.database import Database
-    from reparto.store.plans import publish
 
     print(f"1/4 Writing two example months to {FOLDER / 'months'}", flush=True)
     first, second = write_example(FOLDER / "months")
@@ -29,23 +37,37 @@ def demo() -> None:
     run_plan([first], FOLDER / "plan", time_limit_s=TIME_LIMIT_S)
 
     print(f"\n3/4 Publishing the plan, and sending it a day of orders from {second.name}", flush=True)
+    settings, month = _publish_afresh(usual_or_free(HOST, USUAL_PORT) if stay else 0), read_month(second)
+    with serving(settings) as url, closing(Client(url)) as client:
+        day = play_orders(client, month, min(order.date for order in month.orders))
+        hijacked = max(day.routes, key=lambda route: len(route.stops)).truck_id
+        print("\n4/4 Driving the routes", flush=True)
+        if stay:
+            with suppress(KeyboardInterrupt):
+                print(f"\nWatch the day on the console: {url}\nCtrl-C ends the demo.\n", flush=True)
+                play_pings(client, month, day, hijacked, pace=pace, seed=0)
+                while True:
+                    time.sleep(1)
+            return
+        alerts = play_pings(client, month, day, hijacked, pace=None, seed=0)
+    if (alarmed := [alert.truck_id for alert in alerts if alert.kind == "breach"]) != [hijacked]:
+        raise RepartoError(f"The demo failed: one breach was due, for {hijacked}, but they were for {alarmed}")
+
+    print(f"\nThe hijacked truck raised one breach, and the other {len(day.routes) - 1} none.")
+    print(f"Open the report: {(FOLDER / 'plan' / 'report.html').resolve()}")
+    print(f"See the day on the console: reparto serve --data {settings.data}")
+
+
+def _publish_afresh(port: int) -> "Settings":
+    from reparto.files.plan import read_plan
+    from reparto.settings import Settings
+    from reparto.store.database import Database
+    from reparto.store.plans import publish
+
     # Every setting is given, so that no REPARTO_* variable can point the demo at a real database.
-    settings = Settings(
-        data=FOLDER / "data", database_url=None, broker=None, host="127.0.0.1", allowed_hosts="", port=0
-    )
+    settings = Settings(data=FOLDER / "data", database_url=None, broker=None, host=HOST, allowed_hosts="", port=port)
     for earlier in settings.data.glob("reparto.db*"):
         earlier.unlink()
     with closing(Database(settings.database())) as database:
         publish(database, read_plan(FOLDER / "plan"))
-    month = read_month(second)
-    with serving(settings) as url, closing(Client(url)) as client:
-        day = play_orders(client, month, min(order.date for order in month.orders))
-        print("\n4/4 Driving the routes", flush=True)
-        hijacked = max(day.routes, key=lambda route: len(route.stops)).truck_id
-        alarmed = [alert.truck_id for alert in play_pings(client, month, day, hijacked, pace=None, seed=0)]
-    if alarmed != [hijacked]:
-        raise RepartoError(f"The demo failed: one alert was due, for {hijacked}, but the alerts were for {alarmed}")
-
-    print(f"\nThe hijacked truck raised one alert, and the other {len(day.routes) - 1} none.")
-    print(f"Open the report: {(FOLDER / 'plan' / 'report.html').resolve()}")
-    print(f"Explore the day: reparto serve --data {settings.data}, then GET /v1/routes?date={day.date}")
+    return settings

@@ -43,6 +43,11 @@ class Database:
             cause = error.orig if isinstance(error, DBAPIError) else f"a newer Reparto may have written it. {error}"
             raise RepartoError(f"cannot open the database {self._engine.url}: {cause}") from None
 
+    @property
+    def url(self) -> str:
+        """With its password."""
+        return self._engine.url.render_as_string(hide_password=False)
+
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """A transaction that is on disk when the block ends, or undone if it raises."""

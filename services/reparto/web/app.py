@@ -4,7 +4,21 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
-from reparto.web import alerts, days, exports, health, orders, plans, territories, trackers, watch, webhooks
+from reparto.web import (
+    alerts,
+    console,
+    days,
+    drafts,
+    exports,
+    health,
+    order_files,
+    orders,
+    plans,
+    territories,
+    trackers,
+    watch,
+    webhooks,
+)
 from reparto.web.exposure import BrowserChecks
 from reparto.web.gateway import Gateway
 from reparto.web.limits import BodyLimits
@@ -19,7 +33,21 @@ def create_app(gateway: Gateway) -> FastAPI:
     answer_errors_as_problems(app)
     app.add_middleware(BodyLimits)
     app.add_middleware(BrowserChecks, gateway.exposure)
-    for routes in (orders, days, exports, trackers, watch, alerts, territories, plans, webhooks, health):
+    for routes in (
+        order_files,
+        orders,
+        days,
+        exports,
+        trackers,
+        watch,
+        alerts,
+        territories,
+        plans,
+        drafts,
+        webhooks,
+        console,
+        health,
+    ):
         app.include_router(routes.router)
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     app.openapi()["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}

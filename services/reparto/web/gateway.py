@@ -38,6 +38,8 @@ class Gateway:
     """True once the server has been told to stop."""
     database: Database
     exposure: Exposure
+    tile_url: str | None = None
+    tile_credit: str = ""
     scrapers: deque[bytes] = field(default_factory=lambda: deque(maxlen=16))
     """Digests of the credentials that last read the metrics."""
 

@@ -1,0 +1,23 @@
+"""What the console needs to start."""
+
+import datetime as dt
+
+from pydantic import Field
+
+from reparto_schemas.depot import Depot
+from reparto_schemas.fields import Message
+
+
+class LiveDepot(Message):
+    depot: Depot
+    version: int
+    today: dt.date = Field(description="By the depot's calendar")
+    date: dt.date = Field(description="The first date from today on that has orders, or else the last one, or today")
+
+
+class ConsoleSession(Message):
+    scopes: list[str] = Field(description="The caller's")
+    depots: list[LiveDepot]
+    alerts_cursor: int = Field(description="That of the newest alert")
+    tile_url: str | None
+    tile_credit: str

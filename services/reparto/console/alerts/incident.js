@@ -1,0 +1,100 @@
+// One incident: the truck's trail against its zone, and what the desk does about it.
+import { badge, legend, mark, place, tip } from "../map/base.js";
+import { drawTerritories } from "../map/plan.js";
+import { drawZone } from "../map/zone.js";
+import { Trucks } from "../map/trucks.js";
+import { refreshAlarm } from "../shell/alarm.js";
+import { get, path, send } from "../shell/api.js";
+import { h } from "../shell/dom.js";
+import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
+import { back, buttons, field, figures, rows } from "../shell/parts.js";
+import { go, link, may } from "../shell/session.js";
+import { clock, language, longDate, moment, number, t } from "../shell/words.js";
+
+const EVERY_MS = 1500;
+const LEAD_UP_MS = 15 * 60_000; // of the trail before the incident, which the map opens on
+
+export async function incidentPage(view, plan, id) {
+  let incident = await get(path`incidents/${id}`);
+  const { truck_id: truckId, date } = incident;
+  let [truck, drawn] = [null, null];
+  drawTerritories(view.layer(), plan, { chosen: truckId });
+  const [layer, trucks] = [view.layer(), new Trucks(view)];
+  view.layer().addLayer(legend(["zone", t("Where it may be")], ["line", t("Its trail")], ["alarming", t("During the incident")]));
+
+  async function act(step, body) {
+    incident = await send("POST", path`incidents/${id}/${step}`, body);
+    draw();
+    await refreshAlarm();
+  }
+  const draw = () => view.show("incident", screen(view, incident, truck, act));
+
+  async function refresh() {
+    const [latest, fleet] = await Promise.all([get(path`incidents/${id}`), get("trucks", { date, depot_id: incident.depot_id })]);
+    if (latest.actions.length >= incident.actions.length) incident = latest;
+    truck = fleet.trucks.find((each) => each.truck_id === truckId);
+    draw();
+    const shown = JSON.stringify([truck?.position, incident.alerts.length]);
+    if (shown === drawn) return;
+    const [zone, { fixes }] = await Promise.all([get(path`trucks/${truckId}/zone`, { date }), get(path`trucks/${truckId}/track`, { date })]);
+    drawZone(layer.clearLayers(), zone);
+    const near = drawTrail(layer, incident, fixes.length ? fixes : incident.alerts.flatMap((alert) => alert.fixes));
+    trucks.draw(truck ? [{ ...truck, trail: [] }] : []);
+    if (!drawn) view.fit([...near, ...incident.alerts].map(place), 13);
+    drawn = shown;
+  }
+  await view.every(EVERY_MS, refresh);
+}
+
+/** Returns the fixes of the incident and of its lead-up. */
+function drawTrail(layer, incident, fixes) {
+  const [since, ended] = [Date.parse(incident.since), incident.ended ? Date.parse(incident.ended) : Infinity];
+  const from = (start) => fixes.filter((fix) => start <= Date.parse(fix.time) && Date.parse(fix.time) <= ended);
+  L.polyline(fixes.map(place), { color: "#1c2733", weight: 2, interactive: false }).addTo(layer);
+  L.polyline(from(since).map(place), { color: "#c0231b", weight: 5, interactive: false }).addTo(layer);
+  for (const alert of incident.alerts) {
+    const sign = mark(place(alert), h(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
+    tip(sign, `${clock(alert.time)} · ${kindName(alert.kind)}`).addTo(layer);
+  }
+  return from(since - LEAD_UP_MS);
+}
+
+function screen(view, incident, truck, act) {
+  const { truck_id: truckId, depot_id: depot, date, status } = incident;
+  const last = truck?.position ?? incident.alerts.at(-1);
+  const by = localStorage.getItem("reparto.name");
+  const who = (form) => {
+    localStorage.setItem("reparto.name", form.by.value.trim());
+    return form.by.value.trim() || null;
+  };
+  return [
+    back(() => go("alerts", { depot }), t("All alerts")),
+    h("div.heading", {}, h("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
+    h("p.soft.spread", {}, h("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), h("span", {}, longDate(date)), h("strong", {}, statusName(status))),
+    figures(
+      [t("Since"), clock(incident.since)],
+      [t("Ended"), incident.ended ? clock(incident.ended) : t("Not yet")],
+      truck?.position && [t("Outside, km"), number(truck.outside_km, 1), truck.outside_km > 0 && "bad"],
+    ),
+    h("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", h("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
+    may("dispatch") && status !== "closed" && h(
+      "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
+      field(t("What was it?"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000 }), t("A note is needed to close it.")),
+      field(t("Your name"), h("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
+      buttons(
+        status === "open" && h("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
+        h(status === "open" ? "button" : "button.primary", { key: "close" }, t("Close")),
+      ),
+    ),
+    h("div", { key: "history" }, h("h2", {}, t("What happened")), rows([
+      ...incident.alerts.map((alert) => ({ title: kindName(alert.kind), side: clock(alert.time), note: detail(alert) })),
+      ...incident.actions.map((action) => ({ title: statusName(action.action), side: moment(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
+    ])),
+  ];
+}
+
+/** The server's sentence is in English; other languages get its figures. */
+function detail(alert) {
+  const facts = [alert.outside_km > 0 && t("{km} km outside its zone.", { km: number(alert.outside_km, 1) }), alert.customer_id && `${t("Customer")} ${alert.customer_id}`];
+  return [...(language === "en" ? [alert.detail] : facts), alert.late && t("Its positions arrived late.")].filter(Boolean).join(" ");
+}

@@ -1,0 +1,92 @@
+// What the watch goes by at a depot: allowed and forbidden areas, and margins and delays.
+import { drawTerritories, extent } from "../map/plan.js";
+import { areaKind, drawZone } from "../map/zone.js";
+import { ApiError, get, send } from "../shell/api.js";
+import { h } from "../shell/dom.js";
+import { back, buttons, field, filePicker, folded, notice, pill, rows, select } from "../shell/parts.js";
+import { go, may } from "../shell/session.js";
+import { toast } from "../shell/view.js";
+import { t } from "../shell/words.js";
+
+export async function rulesPage(view, plan) {
+  const query = { depot_id: view.depot.id };
+  const described = fetch("openapi.json").then((reply) => reply.json());
+  let [areas, settings] = await Promise.all([get("watch/areas", query), get("watch/settings", query)]);
+  const { properties } = (await described).components.schemas.WatchSettings;
+  drawTerritories(view.layer(), plan);
+  const layer = view.layer();
+  const editable = may("admin");
+  let clicked = null;
+
+  async function saveAreas(features) {
+    await send("PUT", "watch/areas", { type: "FeatureCollection", features }, query);
+    [areas, clicked] = [await get("watch/areas", query), null];
+    draw();
+    toast(t("Saved."));
+  }
+
+  async function addFile([file]) {
+    const added = await file.text().then(JSON.parse).catch(() => null);
+    if (!Array.isArray(added?.features)) throw new ApiError(422, t("{file} is not a GeoJSON FeatureCollection.", { file: file.name }));
+    await saveAreas([...areas.features, ...added.features]);
+  }
+
+  function addCircle({ target: { elements } }) {
+    const geometry = { type: "Point", coordinates: [elements.lon.valueAsNumber, elements.lat.valueAsNumber] };
+    return saveAreas([...areas.features, { type: "Feature", geometry, properties: { kind: elements.kind.value, name: elements.name.value, radius_m: elements.radius.valueAsNumber } }]);
+  }
+
+  async function saveSettings({ target }) {
+    const entries = [...target.querySelectorAll("input")].map((input) => [input.name, input.type === "checkbox" ? input.checked : input.valueAsNumber]);
+    await send("PUT", "watch/settings", Object.fromEntries(entries), query);
+    settings = await get("watch/settings", query);
+    toast(t("Saved."));
+  }
+
+  function settingField([name, { description, minimum, maximum, type, default: usual }]) {
+    if (type === "boolean") return h("label.tick", {}, h("input", { name, type: "checkbox", checked: settings[name] }), t(description));
+    const input = h("input", { name, type: "number", step: type === "integer" ? 1 : "any", min: minimum, max: maximum, value: settings[name], required: true });
+    return field(t(description), input, `${name} · ${t("usually {value}", { value: usual })}`);
+  }
+
+  function draw() {
+    drawZone(layer.clearLayers(), areas);
+    if (clicked) L.circleMarker(clicked, { radius: 6, color: "#1c2733" }).addTo(layer);
+    const remove = (area) => editable && h("button", { onclick: view.action(() => saveAreas(areas.features.filter((other) => other !== area))) }, t("Remove"));
+    const numeric = (name, value, limit) => h("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
+    view.show(
+      "rules",
+      back(() => go("alerts", { depot: view.depot.id }), t("All alerts")),
+      h("h1", {}, t("Areas and margins")),
+      h("p.soft", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
+      editable || notice("plain", t("Only an administrator can change these.")),
+      rows(areas.features.map((area) => ({ title: area.properties.name || "–", side: remove(area), note: pill(area.properties.kind === "allowed" ? "good" : "bad", areaKind(area.properties.kind)) }))),
+      editable && h(
+        "form.card", { onsubmit: view.action(addCircle) },
+        h("h2", {}, t("Add an area")),
+        h("p.soft", {}, t("Click its centre on the map.")),
+        h(
+          "div.grid", {},
+          field(t("Name"), h("input", { name: "name", required: true, maxlength: 200 })),
+          field(t("Kind"), select({ name: "kind" }, ["allowed", "forbidden"].map((kind) => [kind, areaKind(kind)]))),
+          field(t("Latitude"), numeric("lat", clicked?.lat, 90)),
+          field(t("Longitude"), numeric("lon", clicked?.lng, 180)),
+          field(t("Radius, m"), h("input", { name: "radius", type: "number", min: 1, value: 300, required: true })),
+        ),
+        buttons(h("button.primary", {}, t("Add"))),
+        filePicker(t("Or add a GeoJSON file"), t("Each feature needs the property “kind”: allowed or forbidden."), { accept: ".geojson,.json" }, view.action(addFile)),
+      ),
+      folded("settings", t("Margins and delays"), h(
+        "form", { onsubmit: view.action(saveSettings) },
+        h("fieldset", { disabled: !editable }, Object.entries(properties).map(settingField), editable && buttons(h("button.primary", {}, t("Save")))),
+      )),
+    );
+  }
+
+  view.onMap("click", (event) => {
+    clicked = editable ? event.latlng.wrap() : null;
+    draw();
+  });
+  draw();
+  view.fit(extent(plan));
+}

@@ -1,0 +1,50 @@
+// Starts the console, and opens the page that the address names.
+import { alertsPage } from "./alerts/page.js";
+import { plansPage } from "./plans/page.js";
+import { watchForAlarms } from "./shell/alarm.js";
+import { connection, token } from "./shell/api.js";
+import { drawBar } from "./shell/bar.js";
+import { h, patch } from "./shell/dom.js";
+import { loadSession, session } from "./shell/session.js";
+import { signInPage } from "./shell/signin.js";
+import { View } from "./shell/view.js";
+import { loadWords, t } from "./shell/words.js";
+import { todayPage } from "./today/page.js";
+import { trackersPage } from "./trackers.js";
+
+const PAGES = new Map([["today", todayPage], ["alerts", alertsPage], ["plans", plansPage], ["trackers", trackersPage]]);
+const RETRY_MS = 2000;
+let current = null;
+
+async function open() {
+  current?.abort();
+  const life = (current = new AbortController());
+  const [name, query] = location.hash.slice(2).split("?");
+  const page = PAGES.has(name) ? name : "today";
+  try {
+    await loadSession();
+  } catch (error) {
+    if (life.signal.aborted) return;
+    if ([401, 403].includes(error.status)) {
+      drawBar(null);
+      signInPage(token.get() ? error.status : null, open);
+    } else {
+      setTimeout(() => life.signal.aborted || open(), RETRY_MS);
+    }
+    return;
+  }
+  if (life.signal.aborted) return;
+  const view = new View(page, new URLSearchParams(query), life.signal);
+  drawBar(view);
+  watchForAlarms();
+  await view.attempt(() => PAGES.get(page)(view));
+}
+
+connection.addEventListener("refused", () => session.scopes.length && open());
+connection.addEventListener("change", ({ detail: online }) => {
+  const advice = t("What you see may be old, and alerts cannot reach you. Check the network and that Reparto is running; this page reconnects by itself.");
+  patch(document.getElementById("offline"), online || h("p", {}, h("strong", {}, t("Disconnected.")), " ", advice));
+});
+addEventListener("hashchange", open);
+await loadWords();
+open();

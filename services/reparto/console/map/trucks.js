@@ -1,0 +1,39 @@
+// Trucks on the map, each with its recent trail.
+import { h, patch } from "../shell/dom.js";
+import { stateName, stateTone } from "../shell/labels.js";
+import { colourOf, flipped, mark, place, shortName, tip } from "./base.js";
+
+const SIGNS = { outside: "!", silent: "?" };
+
+export class Trucks {
+  #drawn = new Map();
+
+  constructor(view, onclick) {
+    Object.assign(this, { group: view.layer(), renderer: view.map.trails, onclick });
+  }
+
+  draw(trucks, chosen) {
+    const shown = new Map(trucks.filter((truck) => truck.position).map((truck) => [truck.truck_id, truck]));
+    for (const [id, { marker, trail }] of this.#drawn) {
+      if (shown.has(id)) continue;
+      this.group.removeLayer(marker).removeLayer(trail);
+      this.#drawn.delete(id);
+    }
+    for (const [id, truck] of shown) {
+      const { marker, trail, holder } = this.#drawn.get(id) ?? this.#add(truck);
+      const sign = SIGNS[truck.state];
+      const classes = [stateTone(truck.state), chosen && chosen !== id && !sign && "faded"].filter(Boolean).join(" ");
+      patch(holder, h("span.truck", { class: classes, style: { "--ink": colourOf(id) } }, shortName(id), sign && h("b", {}, sign)));
+      marker.setLatLng(place(truck.position)).setZIndexOffset(sign || chosen === id ? 3000 : 1000);
+      marker.setTooltipContent(h("span", {}, `${id} · ${stateName(truck.state)}`));
+      trail.setLatLngs(flipped(truck.trail));
+    }
+  }
+
+  #add({ truck_id: id, position }) {
+    const holder = h("span", {});
+    const marker = tip(mark(place(position), holder), id).on("click", () => this.onclick?.(id)).addTo(this.group);
+    const trail = L.polyline([], { renderer: this.renderer, color: colourOf(id), weight: 5, opacity: 0.75, interactive: false }).addTo(this.group);
+    return this.#drawn.set(id, { marker, trail, holder }).get(id);
+  }
+}

@@ -1,0 +1,45 @@
+// The search as it runs: the fleet so far, against time.
+import { get, send } from "../shell/api.js";
+import { h } from "../shell/dom.js";
+import { buttons, figures, notice } from "../shell/parts.js";
+import { may } from "../shell/session.js";
+import { number, t } from "../shell/words.js";
+
+const EVERY_MS = 500;
+const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP] = [520, 240, 34, 26, 12];
+const MOST_LEVELS = 9; // the first fleets are far too large, and would flatten the rest
+
+export function searchPage(view, job) {
+  view.withoutMap();
+  return view.every(EVERY_MS, async () => {
+    const { state, progress, search } = await get(job.route);
+    if (state !== "searching") return view.signal.aborted || job.reopen();
+    const trucks = progress.trucks_by_second.at(-1)?.[1];
+    return view.show("search", h(
+      "div.narrow", {},
+      job.header(1, t("Searching")),
+      figures([t("Trucks so far"), trucks ?? "–"], [t("Seconds left"), number(Math.max(0, search.time_limit_s - progress.seconds))]),
+      h("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
+      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.soft", {}, t("Looking for a first plan…"))),
+      h("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
+      h("p.soft", {}, t("Once the fleet stops shrinking, the time goes to compact shapes, short routes and room for busy days. You can leave this page and come back.")),
+      may("plan") && buttons(h("button", { onclick: view.action(() => send("POST", `${job.route}/stop`)) }, t("Stop, and keep the best so far"))),
+    ));
+  });
+}
+
+function chart({ trucks_by_second: found, seconds }, limit) {
+  const fewest = found.at(-1)[1];
+  const step = Math.ceil(fewest / 40);
+  const [low, high] = [Math.max(0, fewest - step), Math.min(found[0][1] + step, fewest + step * (MOST_LEVELS - 2))];
+  const x = (second) => LEFT + (WIDTH - LEFT - 14) * Math.min(1, second / limit);
+  const y = (trucks) => TOP + ((HEIGHT - TOP - BOTTOM) * (high - Math.min(trucks, high))) / (high - low);
+  const levels = Array.from({ length: Math.floor((high - low) / step) + 1 }, (_, index) => low + index * step);
+  const line = `M${x(found[0][0])} ${y(found[0][1])}${found.map(([second, trucks]) => `H${x(second)}V${y(trucks)}`).join("")}H${x(seconds)}`;
+  return h(
+    "svg.chart", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("Trucks against seconds of search") },
+    levels.map((trucks) => [h("line", { x1: LEFT, x2: x(limit), y1: y(trucks), y2: y(trucks) }), h("text", { x: LEFT - 8, y: y(trucks) + 4, "text-anchor": "end" }, trucks)]),
+    [0, 0.25, 0.5, 0.75, 1].map((share) => h("text", { x: x(share * limit), y: HEIGHT - 6, "text-anchor": "middle" }, `${number(share * limit)} s`)),
+    h("path", { d: line }),
+  );
+}

@@ -1,0 +1,28 @@
+// The bar at the top: pages, depot, language.
+import { token } from "./api.js";
+import { h, patch } from "./dom.js";
+import { select } from "./parts.js";
+import { go, link, session } from "./session.js";
+import { chooseLanguage, language, LANGUAGES, t } from "./words.js";
+
+function signOut() {
+  token.set(null);
+  location.reload();
+}
+
+/** `view` is null while nobody is signed in. */
+export function drawBar(view) {
+  const pages = { today: t("Today"), alerts: t("Alerts"), plans: t("Plans"), trackers: t("Trackers") };
+  const depots = session.depots.map(({ depot }) => [depot.id, depot.id]);
+  patch(
+    document.getElementById("bar"),
+    h("span.brand", {}, h("img", { src: "console/style/icon.svg", alt: "" }), "Reparto"),
+    view && h("nav", {}, Object.entries(pages).map(([page, name]) => h("a", { href: link(page), "aria-current": page === view.page && "page" }, name))),
+    h(
+      "div.choices", {},
+      view?.depot && select({ key: "depot", "aria-label": t("Depot") }, depots, view.depot.id, (depot) => go(view.page, { depot, date: view.params.get("date") })),
+      select({ key: "language", "aria-label": t("Language") }, Object.entries(LANGUAGES), language, chooseLanguage),
+      view && token.get() && h("button", { onclick: signOut }, t("Sign out")),
+    ),
+  );
+}

@@ -1,0 +1,32 @@
+// What the caller may do, and which depots there are.
+import { get } from "./api.js";
+
+export const session = { scopes: [], depots: [] };
+
+export async function loadSession() {
+  try {
+    Object.assign(session, await get("console"));
+  } catch (error) {
+    if (!error.passing) session.scopes = [];
+    throw error;
+  }
+}
+
+export const may = (scope) => session.scopes.includes(scope);
+
+export function link(page, params = {}) {
+  const query = new URLSearchParams(Object.entries(params).filter(([, value]) => value != null));
+  return `#/${page}${query.size ? "?" : ""}${query}`;
+}
+
+export function go(page, params) {
+  if (location.hash === link(page, params)) dispatchEvent(new Event("hashchange"));
+  else location.hash = link(page, params);
+}
+
+/** The one named, or else the one last chosen, or else the first. */
+export function chooseDepot(id) {
+  const depot = session.depots.find((each) => each.depot.id === (id ?? localStorage.getItem("reparto.depot"))) ?? session.depots[0];
+  if (depot) localStorage.setItem("reparto.depot", depot.depot.id);
+  return depot;
+}

@@ -1,0 +1,116 @@
+// Changing a day: each change is previewed, in the panel and on the map, before it is confirmed.
+import { badge, place } from "../map/base.js";
+import { routeLine } from "../map/routes.js";
+import { send } from "../shell/api.js";
+import { h } from "../shell/dom.js";
+import { limitName, reason } from "../shell/labels.js";
+import { back, buttons, customerName, field, folded, notice, rows, select, table } from "../shell/parts.js";
+import { toast } from "../shell/view.js";
+import { clock, duration, number, t } from "../shell/words.js";
+
+export function moveStop(day, route, stop) {
+  const here = L.latLng(place(stop));
+  const away = (id) => Math.min(...(day.routeOf(id)?.stops ?? []).map((other) => here.distanceTo(place(other))), 1e9);
+  const ids = day.trucks.map((truck) => truck.truck_id).filter((id) => id !== route.truck_id && !day.isOut(id)).sort((a, b) => away(a) - away(b));
+  const options = ids.map((id) => [id, `${id} · ${day.routeOf(id)?.departed ? t("the truck has left") : `${number(day.routeOf(id)?.weight_kg ?? 0)} kg`}`]);
+  const change = { moved: true, customer_id: stop.customer_id, truck_id: ids.find((id) => !day.routeOf(id)?.departed) ?? ids[0] };
+  if (!ids.length) toast(t("There is no other truck in service."), true);
+  else propose(day, t("Move {customer}", { customer: customerName(stop) }), change, (amend) => field(t("To truck, nearest first"), select({}, options, change.truck_id, (id) => amend({ truck_id: id }))));
+}
+
+export function releaseStop(day, stop) {
+  propose(day, t("Undo the move of {customer}", { customer: customerName(stop) }), { moved: false, customer_id: stop.customer_id });
+}
+
+export function setService(day, truckId, inService) {
+  const route = day.routeOf(truckId);
+  const title = inService ? t("Put {truck} back in service", { truck: truckId }) : t("Take {truck} out of service", { truck: truckId });
+  const change = { in_service: inService, truck_id: truckId };
+  if (inService || !route?.departed) return propose(day, title, change);
+
+  change.delivered = route.stops.filter((stop) => stop.status === "left").map((stop) => stop.customer_id);
+  const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
+  if (last && day.date !== day.view.live.today) change.at = clock(last.time);
+  const toggled = (id, on) => (on ? [...change.delivered, id] : change.delivered.filter((other) => other !== id));
+  return propose(day, title, change, (amend) => folded(
+    "delivered", t("Delivered already: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
+    route.stops.map(({ customer_id: id, ...stop }) => h(
+      "label.tick", {},
+      h("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
+      customerName({ customer_id: id, ...stop }),
+    )),
+  ));
+}
+
+/** `controls(amend)` draws whatever lets the person vary the change. */
+function propose(day, title, change, controls) {
+  const { view } = day;
+  let [preview, asked] = [null, 0];
+
+  async function amend(more) {
+    const turn = ++asked;
+    preview = null;
+    day.draw();
+    const answer = await send("POST", "changes/preview", { ...day.query, ...Object.assign(change, more) });
+    if (turn !== asked || day.task !== task) return;
+    preview = answer;
+    Object.assign(task, { routes: answer.day.routes, chosen: answer.trucks.length ? answer.trucks.map((truck) => truck.truck_id) : null });
+    day.draw();
+    view.fit(answer.day.routes.filter((route) => task.chosen?.includes(route.truck_id)).flatMap((route) => routeLine(view.depot, route)));
+  }
+
+  async function confirm() {
+    try {
+      const { queued } = await send("POST", "changes", preview.change);
+      toast(queued ? t("The change is on its way, and will show in a moment.") : t("The day has been changed."));
+    } catch (error) {
+      if (error.status !== 409) throw error;
+      toast(t("The day changed meanwhile. Check the new effect, and confirm again."), true);
+      return amend({});
+    }
+    await day.refresh();
+    return day.open(null);
+  }
+
+  const task = {
+    name: "change",
+    draw: () => [
+      back(() => day.open(null), t("Back")),
+      h("h1", {}, title),
+      controls?.((more) => view.attempt(() => amend(more))),
+      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : h("p.soft", {}, t("Working out the effect…"))),
+      h("div.sticky", { key: "buttons" }, buttons(
+        h("button.primary", { disabled: !preview || Boolean(preview.refusal), onclick: view.action(confirm) }, t("Confirm")),
+        h("button", { onclick: () => day.open(null) }, t("Cancel")),
+      )),
+    ],
+  };
+  day.open(task);
+  view.attempt(() => amend({}));
+}
+
+function effect({ refusal, trucks, stops, unserved }) {
+  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), refusal.reason);
+  const both = (truck, show) => [h("s", {}, show(truck.before)), h("br", {}), h("strong", {}, show(truck.after))];
+  const extraS = trucks.reduce((total, truck) => total + truck.after.driving_s - truck.before.driving_s, 0);
+  return [
+    unserved.length ? notice("warn", t("Orders that would be left unserved: {count}", { count: unserved.length })) : notice("good", t("No order would be lost.")),
+    h("p", {}, t("Driving changes by {minutes} min. The map shows the routes as they would be.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
+    trucks.length > 0 && table(
+      [t("Truck"), t("Stops"), "kg", t("Driving"), t("Returns")],
+      trucks.map((truck) => [
+        truck.truck_id,
+        both(truck, (day) => day.stops),
+        both(truck, (day) => number(day.weight_kg)),
+        both(truck, (day) => duration(day.driving_s)),
+        both(truck, (day) => clock(day.returns)),
+      ]),
+    ),
+    stops.length > 0 && folded("stops", t("Stops that change truck: {count}", { count: stops.length }), rows(stops.map((stop) => ({
+      lead: stop.to_truck_id && badge(stop.to_truck_id),
+      title: customerName(stop),
+      note: `${stop.from_truck_id ?? t("Unserved")} → ${stop.to_truck_id ?? t("Unserved")}`,
+    })))),
+    rows(unserved.map((order) => ({ title: t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id }), note: reason(order.reason) }))),
+  ];
+}

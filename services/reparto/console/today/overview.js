@@ -1,0 +1,125 @@
+// The whole day at a glance, and the search through it.
+import { badge, place } from "../map/base.js";
+import { h } from "../shell/dom.js";
+import { reason, stateName, stateTone } from "../shell/labels.js";
+import { buttons, customerName, empty, figures, finder, more, notice, pill, rows, searchBox } from "../shell/parts.js";
+import { go, may } from "../shell/session.js";
+import { clock, longDate, number, t } from "../shell/words.js";
+import { uploadOrders } from "../uploads/orders.js";
+import { takeAway } from "./takeaway.js";
+
+const SHOWN = 50;
+const LATE_MINUTES = 10;
+const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+
+export function lateness({ minutes_late: minutes }) {
+  if (minutes == null) return null;
+  return minutes >= LATE_MINUTES ? pill("warn", t("{minutes} min late", { minutes })) : t("on time");
+}
+
+export function statePill(day, truck) {
+  return day.isOut(truck.truck_id) ? pill("warn", t("Out of service")) : pill(stateTone(truck.state), stateName(truck.state));
+}
+
+export function overview(day) {
+  const any = day.routes.length + day.unserved.length > 0;
+  const upload = may("orders") && h(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
+  const onsearch = (text) => Object.assign(day, { search: text }).draw();
+  const advice = may("orders") ? t("Upload a file of orders, or choose another date. Orders that your systems send appear here at once.") : t("Choose another date, or wait: orders that your systems send appear here at once.");
+  return [
+    dateBar(day),
+    searchBox(t("Find a customer or an order"), day.search, onsearch),
+    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => takeAway(day) }, t("Print and export")), upload), unserved(day)] : empty(t("No orders for this day"), advice, upload),
+    !day.search.trim() && fleet(day),
+  ];
+}
+
+function dateBar({ date, view }) {
+  const open = (to) => go("today", { depot: view.depot.id, date: to });
+  const step = (days) => () => open(new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10));
+  // A date input changes at each digit typed, so typing counts on Enter or on leaving it, and its calendar at once.
+  const settle = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
+  const input = h("input", {
+    type: "date", "aria-label": t("Date"), value: date, max: "9999-12-31", onblur: settle,
+    onkeydown: (event) => (event.key === "Enter" ? settle(event) : (event.target.typing = true)),
+    onpointerdown: (event) => (event.target.typing = false),
+    onchange: (event) => event.target.typing || settle(event),
+  });
+  return h(
+    "div.heading", { key: "date" },
+    h("h1", {}, date === view.live.today ? t("Today") : longDate(date)),
+    h("div.stepper", {}, h("button", { "aria-label": t("Day before"), onclick: step(-1) }, "‹"), input, h("button", { "aria-label": t("Day after"), onclick: step(1) }, "›")),
+  );
+}
+
+function totals({ routes, trucks, unserved: left }) {
+  const late = trucks.filter((truck) => truck.minutes_late >= LATE_MINUTES).length;
+  return [
+    figures(
+      [t("Trucks"), routes.length],
+      [t("Stops made"), `${number(sum(trucks, (truck) => truck.stops_done))} / ${number(sum(routes, (route) => route.stops.length))}`],
+      [t("Late"), late, late > 0 && "warn"],
+      [t("Unserved"), number(left.length), left.length > 0 && "bad"],
+    ),
+    routes.some((route) => route.estimated) && notice("warn", t("Some times are estimates, as road times are missing for some stops.")),
+  ];
+}
+
+const unservedRow = (order) => ({
+  key: `order ${order.order_id}`,
+  title: t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id }),
+  side: pill("bad", t("Unserved")),
+  note: reason(order.reason),
+});
+
+function unserved({ unserved: orders }) {
+  return orders.length > 0 && h(
+    "details", { key: "unserved", open: orders.length <= 3 },
+    h("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
+    rows(orders.slice(0, SHOWN).map(unservedRow)),
+    more(orders.length, SHOWN),
+  );
+}
+
+function fleet(day) {
+  const urgency = (truck) => ({ outside: 0, silent: 1 })[truck.state] ?? 2;
+  const trucks = day.trucks.filter((truck) => truck.stops_total || truck.position || day.isOut(truck.truck_id));
+  return h("div", { key: "fleet" }, rows(trucks.toSorted((a, b) => urgency(a) - urgency(b)).map((truck) => ({
+    key: truck.truck_id,
+    onclick: () => day.choose(truck.truck_id),
+    lead: badge(truck.truck_id),
+    title: truck.truck_id,
+    side: statePill(day, truck),
+    note: truck.stops_total > 0 && [
+      h("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
+      h("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
+      h("span", {}, `${number(truck.load_left_kg)} kg`),
+      h("span", {}, lateness(truck)),
+    ],
+  }))));
+}
+
+function found(day) {
+  const matches = finder(day.search);
+  const stops = day.routes.flatMap((route) => route.stops.map((stop, index) => ({ route, stop, index })));
+  const ordering = new Set([...stops.map(({ stop }) => stop.customer_id), ...day.unserved.map((order) => order.customer_id)]);
+  const named = day.plan.customers.filter((customer) => matches(customer.customer_id, customer.name));
+  const namedIds = new Set(named.map((customer) => customer.customer_id));
+  const hits = [
+    ...stops.filter(({ stop }) => matches(stop.customer_id, stop.name, ...stop.order_ids)).map(({ route, stop, index }) => ({
+      key: `stop ${route.truck_id} ${stop.customer_id}`,
+      onclick: () => day.choose(route.truck_id, stop.customer_id),
+      lead: badge(route.truck_id),
+      title: customerName(stop),
+      note: t("{truck}, stop {number} at {time} · {orders}", { truck: route.truck_id, number: index + 1, time: clock(stop.eta ?? stop.arrival), orders: stop.order_ids.join(", ") }),
+    })),
+    ...day.unserved.filter((order) => namedIds.has(order.customer_id) || matches(order.customer_id, order.order_id)).map(unservedRow),
+    ...named.filter((customer) => !ordering.has(customer.customer_id)).map((customer) => ({
+      key: `customer ${customer.customer_id}`,
+      onclick: customer.lat != null && (() => day.view.fit([place(customer)])),
+      title: customerName(customer),
+      note: [h("span", {}, t("No order on this day")), h("span", {}, day.plan.assignments[customer.customer_id])],
+    })),
+  ];
+  return h("div", { key: "found" }, hits.length ? [rows(hits.slice(0, SHOWN)), more(hits.length, SHOWN)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));
+}

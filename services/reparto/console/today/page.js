@@ -1,0 +1,112 @@
+// Today: one depot's day, kept fresh. The panel shows one of its screens, and the map follows.
+import { legend, place } from "../map/base.js";
+import { drawTerritories, extent } from "../map/plan.js";
+import { drawRoutes, routeLine } from "../map/routes.js";
+import { Trucks } from "../map/trucks.js";
+import { get, path } from "../shell/api.js";
+import { noPlanYet } from "../plans/welcome.js";
+import { t } from "../shell/words.js";
+import { overview } from "./overview.js";
+import { truckScreen } from "./truck.js";
+
+const TRUCKS_MS = 1000;
+const ROUTES_MS = 3000;
+
+export async function todayPage(view) {
+  if (view.depot) await new Day(view).start();
+  else noPlanYet(view);
+}
+
+class Day {
+  plan = null;
+  routes = [];
+  unserved = [];
+  trucks = [];
+  changes = { out_of_service: [], moved: [] };
+  search = "";
+  /** A screen that stands in for the usual ones: `{name, draw(), routes, chosen}`. */
+  task = null;
+  #drawn = {};
+
+  constructor(view) {
+    this.view = view;
+    this.date = /^\d{4}-\d\d-\d\d$/.test(view.params.get("date")) ? view.params.get("date") : view.live.date;
+    this.query = { depot_id: view.depot.id, date: this.date };
+    this.layers = { plan: view.layer(), routes: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
+    view.layer().addLayer(legend(["dot", t("Stop to make")], ["ring", t("Stop made")], ["box", t("Truck")]));
+  }
+
+  get truckId() {
+    return this.view.params.get("truck");
+  }
+
+  async start() {
+    await Promise.all([this.view.every(TRUCKS_MS, () => this.#loadTrucks()), this.view.every(ROUTES_MS, () => this.refresh())]);
+  }
+
+  async refresh() {
+    const first = !this.plan;
+    const [day, changes] = await Promise.all([get("routes", this.query), get("changes", this.query)]);
+    const version = day.routes[0]?.plan_version ?? this.view.live.version;
+    if (version !== this.version) this.plan = await get(path`plans/${version}`, { depot_id: this.query.depot_id });
+    Object.assign(this, { version, changes, routes: day.routes, unserved: day.unserved });
+    this.draw();
+    if (first) this.#fit();
+  }
+
+  async #loadTrucks() {
+    this.trucks = (await get("trucks", this.query)).trucks;
+    this.draw();
+  }
+
+  routeOf(truckId) {
+    return this.routes.find((route) => route.truck_id === truckId);
+  }
+
+  isOut(truckId) {
+    return this.changes.out_of_service.some((truck) => truck.truck_id === truckId);
+  }
+
+  choose(truck, customer) {
+    const moved = truck !== this.truckId;
+    this.view.remember({ truck, customer });
+    this.open(null);
+    if (moved) this.#fit();
+    document.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
+  }
+
+  open(task) {
+    this.task = task;
+    this.draw();
+  }
+
+  #fit() {
+    const route = this.routeOf(this.truckId);
+    const position = this.trucks.find((truck) => truck.truck_id === this.truckId)?.position;
+    this.view.fit(route ? [...routeLine(this.plan.depot, route), ...(position ? [place(position)] : [])] : extent(this.plan));
+  }
+
+  draw() {
+    if (!this.plan) return;
+    const { view, task, layers, truckId } = this;
+    const truck = this.trucks.find((each) => each.truck_id === truckId);
+    if (task) view.show(task.name, task.draw());
+    else if (truck) view.show(`truck ${truckId}`, truckScreen(this, truck));
+    else view.show("day", overview(this));
+
+    const [routes, chosen] = [task?.routes ?? this.routes, task?.chosen ?? (truck ? [truckId] : [])];
+    const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.status])]);
+    const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
+    this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
+    layers.trucks.draw(this.trucks, truck?.truck_id);
+  }
+
+  /** Only if what it shows has changed, or if `covered` by a layer drawn since. */
+  #redraw(name, content, draw, covered) {
+    const now = JSON.stringify(content);
+    if (now === this.#drawn[name] && !covered) return false;
+    this.#drawn[name] = now;
+    draw(this.layers[name].clearLayers());
+    return true;
+  }
+}

@@ -1,0 +1,82 @@
+// One truck's day.
+import { badge, colourOf, place } from "../map/base.js";
+import { h } from "../shell/dom.js";
+import { limitName } from "../shell/labels.js";
+import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/parts.js";
+import { may } from "../shell/session.js";
+import { clock, number, t } from "../shell/words.js";
+import { moveStop, releaseStop, setService } from "./change.js";
+import { lateness, statePill } from "./overview.js";
+import { takeAway } from "./takeaway.js";
+
+export function truckScreen(day, truck) {
+  const { truck_id: id, position } = truck;
+  const [route, out] = [day.routeOf(id), day.isOut(id)];
+  return [
+    back(() => day.choose(null), t("All trucks")),
+    h("div.heading", {}, h("h1", {}, badge(id), id), statePill(day, truck)),
+    h("p.soft.spread", { key: "last" }, position && [h("span", {}, t("Last position at {time}", { time: clock(position.time) })), h("span", {}, lateness(truck))]),
+    truck.state === "outside" && notice("bad", t("{km} km outside its zone.", { km: number(truck.outside_km, 1) })),
+    route && figures(
+      [t("Stops made"), `${truck.stops_done} / ${truck.stops_total}`],
+      [t("On board, kg"), number(truck.load_left_kg)],
+      [t("Leaves"), clock(route.leaves)],
+      [t("Returns"), clock(truck.returns_eta ?? route.returns)],
+    ),
+    h("div", { key: "buttons" }, buttons(
+      route && h("button", { onclick: () => takeAway(day, id) }, t("Print and export")),
+      may("dispatch") && h("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
+    )),
+    route
+      ? h("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
+      : empty(t("No stops on this day"), out ? t("Its stops have gone to other trucks.") : t("Stops can be moved to it from another truck.")),
+  ];
+}
+
+function why(stop) {
+  const limit = limitName(stop.limit);
+  return {
+    own_territory: t("In its own territory"),
+    pinned: t("Pinned to this territory"),
+    nearest_old_customer: t("New customer, nearest to {customer}", { customer: stop.nearest_old_customer_id }),
+    handed_over: t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limit ?? t("to make room") }),
+    spare: t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limit ?? t("to make room") }),
+    moved: t("Moved by a dispatcher; usually on {truck}", { truck: stop.usual_truck_id }),
+  }[stop.why];
+}
+
+function stopRow(day, route, stop, index) {
+  const chosen = day.view.params.get("customer") === stop.customer_id;
+  const done = stop.status === "left";
+  function onclick() {
+    day.choose(route.truck_id, chosen ? null : stop.customer_id);
+    day.view.map.panInside(place(stop), { padding: [60, 60] });
+  }
+  return h(
+    "li", { key: stop.customer_id, class: chosen && "chosen" },
+    h(
+      "button.row", { onclick, "aria-expanded": String(chosen) },
+      h("span.stop", { class: done && "done", style: { "--ink": colourOf(route.truck_id) } }, index + 1),
+      h(
+        "span.text", {},
+        h("span.line", {}, h("strong", {}, customerName(stop)), h("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
+        h(
+          "span.note", {},
+          h("span", {}, `${clock(stop.window_start)}–${clock(stop.window_end)}`),
+          h("span", {}, `${number(stop.weight_kg)} kg`),
+          stop.misses_window && pill("warn", t("Misses its window")),
+          stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
+          !stop.order_ids.length && pill("warn", t("Cancelled")),
+        ),
+      ),
+    ),
+    chosen && h(
+      "div.inset", {},
+      h("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), h("br", {}), why(stop)),
+      may("dispatch") && (route.departed ? h("p.soft", {}, t("The truck has left, so its load is fixed.")) : buttons(
+        h("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
+        stop.why === "moved" && h("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
+      )),
+    ),
+  );
+}

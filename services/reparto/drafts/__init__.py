@@ -1,0 +1,1 @@
+"""From an uploaded month to a published plan."""
