@@ -11,7 +11,7 @@ SEARCH_MS = 180_000  # the first search on a machine compiles
 def export():
     """Twelve customers, whose 3,000 kg a day need three trucks of 1,000."""
     rows = ["Ventas de marzo", "Pedido;Cliente;Nombre;Latitud;Longitud;Fecha;Peso (kg)"]
-    for day in (16, 17):
+    for day in (16, 17, 18):
         for n in range(12):
             place = ";".join(f"{degrees:.5f}".replace(".", ",") for degrees in at(2 * (n % 4), 2 * (n // 4)).values())
             rows.append(f"{day}-{n};0{n};Tienda Ñ{n};{place};{day}/03/2026;250")
@@ -23,7 +23,7 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     page = visit(office)
     shows(page, "Start with a plan")
     page.locator("[type=file]").set_input_files(export())
-    shows(page, "Customers12Orders24")
+    shows(page, "Customers12Orders36")
     for name, value in {"id": "sur", "capacity_kg": "1000", "timezone": "Mars"}.items():
         page.locator(f"[name={name}]").fill(value)
     page.keyboard.press("Tab")

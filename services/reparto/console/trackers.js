@@ -9,7 +9,7 @@ import { may } from "./shell/session.js";
 import { toast } from "./shell/view.js";
 import { longDate, moment, t } from "./shell/words.js";
 
-const EVERY_MS = 3000;
+const EVERY_MS = 2000;
 const SHOWN = 50;
 
 export async function trackersPage(view) {

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from reparto.files.check import Check, check_month
 from reparto.files.depot import DEPOT, write_depot
 from reparto.files.survey import survey
+from reparto.planner.roads import with_roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
@@ -37,6 +38,6 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
 
 
 def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> Check:
-    """These settings replace any that were uploaded."""
+    """These settings replace any that were uploaded. OSRM is left for the search to call: its address is unchecked."""
     write_depot(folder / DEPOT, depot, reading)
-    return check_month(folder, uploaded=True)
+    return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads)

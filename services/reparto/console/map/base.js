@@ -4,6 +4,7 @@ import { session } from "../shell/session.js";
 import { t } from "../shell/words.js";
 
 let map = null;
+let refit = null;
 
 export function theMap() {
   if (map) return map;
@@ -17,8 +18,19 @@ export function theMap() {
   L.control.zoom({ position: "topright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
   L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
   if (session.tile_url) L.tileLayer(session.tile_url, { attribution: h("span", {}, session.tile_credit).innerHTML, className: "tiles" }).addTo(map);
-  new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(element);
+  map.on("movestart", () => (refit = null));
+  new ResizeObserver(() => {
+    map.invalidateSize({ pan: false });
+    refit?.();
+  }).observe(element);
   return map;
+}
+
+/** The places stay in view when the map changes size, until someone moves it. */
+export function keepInView(places, maxZoom) {
+  const margin = Math.min(36, map.getSize().y / 16);
+  map.fitBounds(places, { padding: [margin, margin], maxZoom, animate: false });
+  refit = () => keepInView(places, maxZoom);
 }
 
 export const place = ({ lat, lon }) => [lat, lon];
@@ -43,6 +55,7 @@ export function mark(at, element, options = {}) {
   return L.marker(at, { icon, keyboard: false, ...options });
 }
 
+export const spot = (at) => mark(at, h("span.spot", {}), { interactive: false, zIndexOffset: 900 });
 export const depotMark = (depot, options) => tip(mark(place(depot), h("span.depot", {}, "⌂"), { zIndexOffset: 500, ...options }), t("Depot"));
 
 /** Pairs of a sample's class and its meaning. Returns a layer. */

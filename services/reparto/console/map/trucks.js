@@ -22,11 +22,12 @@ export class Trucks {
     for (const [id, truck] of shown) {
       const { marker, trail, holder } = this.#drawn.get(id) ?? this.#add(truck);
       const sign = SIGNS[truck.state];
-      const classes = [stateTone(truck.state), chosen && chosen !== id && !sign && "faded"].filter(Boolean).join(" ");
+      const faded = chosen && chosen !== id && !sign;
+      const classes = `${stateTone(truck.state)} ${faded ? "faded" : ""}`;
       patch(holder, h("span.truck", { class: classes, style: { "--ink": colourOf(id) } }, shortName(id), sign && h("b", {}, sign)));
       marker.setLatLng(place(truck.position)).setZIndexOffset(sign || chosen === id ? 3000 : 1000);
       marker.setTooltipContent(h("span", {}, `${id} · ${stateName(truck.state)}`));
-      trail.setLatLngs(flipped(truck.trail));
+      trail.setLatLngs(faded ? [] : flipped(truck.trail));
     }
   }
 

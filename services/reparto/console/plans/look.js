@@ -1,5 +1,5 @@
 // Looking at one plan: its map, its customers and pins, and how it differs from the live one.
-import { badge, colourOf, legend, mark, place } from "../map/base.js";
+import { badge, colourOf, legend, mark, place, spot } from "../map/base.js";
 import { Dots, drawOutlines, drawTerritories, extent, located } from "../map/plan.js";
 import { download } from "../shell/api.js";
 import { h } from "../shell/dom.js";
@@ -70,7 +70,7 @@ export class PlanLook {
     this.view.remember({ customer: this.chosen ? id : null });
     this.spot.clearLayers();
     if (this.chosen && this.assignments.has(id)) {
-      mark(place(this.chosen), h("span.spot", {}), { interactive: false }).addTo(this.spot);
+      spot(place(this.chosen)).addTo(this.spot);
       this.view.map.panInside(place(this.chosen), { padding: [60, 60] });
     }
     this.draw();

@@ -1,5 +1,5 @@
 // What a page is given: the panel, the map and its timers, all of which end when another page opens.
-import { theMap } from "../map/base.js";
+import { keepInView, theMap } from "../map/base.js";
 import { h, patch } from "./dom.js";
 import { chooseDepot, link } from "./session.js";
 
@@ -56,7 +56,7 @@ export class View {
   }
 
   fit(places, maxZoom = 14) {
-    if (places.length && !this.signal.aborted) this.map.fitBounds(places, { padding: [36, 36], maxZoom, animate: false });
+    if (places.length && !this.signal.aborted) keepInView(places, maxZoom);
   }
 
   /** Keeps a choice in the address, so that it can be reloaded or sent to a colleague. */

@@ -1,10 +1,10 @@
 // Today: one depot's day, kept fresh. The panel shows one of its screens, and the map follows.
-import { legend, place } from "../map/base.js";
+import { legend, place, spot } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { drawRoutes, routeLine } from "../map/routes.js";
 import { Trucks } from "../map/trucks.js";
-import { get, path } from "../shell/api.js";
 import { noPlanYet } from "../plans/welcome.js";
+import { get, path } from "../shell/api.js";
 import { t } from "../shell/words.js";
 import { overview } from "./overview.js";
 import { truckScreen } from "./truck.js";
@@ -32,7 +32,7 @@ class Day {
     this.view = view;
     this.date = /^\d{4}-\d\d-\d\d$/.test(view.params.get("date")) ? view.params.get("date") : view.live.date;
     this.query = { depot_id: view.depot.id, date: this.date };
-    this.layers = { plan: view.layer(), routes: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
+    this.layers = { plan: view.layer(), routes: view.layer(), spot: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
     view.layer().addLayer(legend(["dot", t("Stop to make")], ["ring", t("Stop made")], ["box", t("Truck")]));
   }
 
@@ -98,6 +98,8 @@ class Day {
     const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.status])]);
     const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
     this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
+    const stops = this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(place) ?? [];
+    this.#redraw("spot", stops, (group) => stops.forEach((at) => spot(at).addTo(group)));
     layers.trucks.draw(this.trucks, truck?.truck_id);
   }
 

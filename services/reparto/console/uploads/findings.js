@@ -10,6 +10,8 @@ const columnName = (column) => ({
   name: t("Name"),
   lat: t("Latitude"),
   lon: t("Longitude"),
+  coordinates: t("Or both in one column"),
+  window: t("Or both in one column"),
   window_start: t("Window start"),
   window_end: t("Window end"),
   service_minutes: t("Minutes at a stop"),
