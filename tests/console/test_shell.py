@@ -46,7 +46,7 @@ def test_spanish_phone_gets_every_page_in_spanish_without_scrolling_sideways(vis
     office.send(order("a", "w1"), order("b", "w2", 5000))
     page = visit(office, TODAY, locale="es-CL", viewport={"width": 360, "height": 740})
     for name, text in {
-        "Hoy": "Demasiado peso",
+        "Hoy": "Demasiado peso: 5.000 kg, y un camión lleva 1.000 kg",
         "Alertas": "Todo en calma",
         "Planes": "vigente",
         "GPS": "Equipo",
@@ -59,7 +59,8 @@ def test_spanish_phone_gets_every_page_in_spanish_without_scrolling_sideways(vis
 
 
 def test_every_phrase_has_a_spanish_one_with_the_same_blanks():
-    used = {text for path in CONSOLE.rglob("*.js") for text in re.findall(r'\bt\("(.*?)"', path.read_text("utf-8"))}
+    scripts = "".join(path.read_text("utf-8") for path in CONSOLE.rglob("*.js"))
+    used = set(re.findall(r'\b(?:t|phrase)\("(.*?)"', scripts))
     used |= {field.description for field in WatchSettings.model_fields.values()}
     spanish = json.loads((CONSOLE / "es.json").read_text("utf-8"))
     assert spanish.keys() == used

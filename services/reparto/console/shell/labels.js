@@ -40,18 +40,3 @@ export const limitName = (limit) => ({
   departed: t("the truck has left"),
   out_of_service: t("out of service"),
 })[limit];
-
-/** A reason is a cause, a colon and the figures. The cause is translated, and the figures are as the server gave them. */
-export function reason(text) {
-  const [cause, ...rest] = text.split(": ");
-  const name = new Map([
-    ["no plan", t("No plan")],
-    ["no coordinates", t("No coordinates")],
-    ["out of reach", t("Out of reach")],
-    ["too heavy", t("Too heavy")],
-    ["too bulky", t("Too bulky")],
-    ["window out of reach", t("Window out of reach")],
-    ["no truck left", t("No truck left")],
-  ]).get(cause);
-  return [name ?? cause, ...rest].join(": ");
-}

@@ -14,6 +14,8 @@ export function chooseLanguage(code) {
   location.reload();
 }
 
+/** Marks a text that is given to `t` later. */
+export const phrase = (text) => text;
 export const t = (text, values = {}) => (words.get(text) ?? text).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 
 const numbers = [0, 1, 2].map((digits) => new Intl.NumberFormat(locale, { maximumFractionDigits: digits }));
@@ -23,5 +25,5 @@ export const duration = (seconds) => `${Math.floor(Math.round(seconds / 60) / 60
 
 /** HH:MM of a clock time, or of an instant that is already on the depot's clock. */
 export const clock = (time) => (time ? time.split("T").at(-1).slice(0, 5) : "–");
-export const longDate = (date) => new Date(`${date}T12:00Z`).toLocaleDateString(locale, { dateStyle: "medium", timeZone: "UTC" });
-export const moment = (instant, timeZone) => new Date(instant).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short", hourCycle: "h23", timeZone });
+export const longDate = (date) => new Date(`${date}T12:00Z`).toLocaleDateString(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+export const moment = (instant, timeZone) => new Date(instant).toLocaleString(locale, { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone });

@@ -3,8 +3,9 @@ import { badge, place } from "../map/base.js";
 import { routeLine } from "../map/routes.js";
 import { send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
-import { limitName, reason } from "../shell/labels.js";
+import { limitName } from "../shell/labels.js";
 import { back, buttons, customerName, field, folded, notice, rows, select, table } from "../shell/parts.js";
+import { reason } from "../shell/reasons.js";
 import { toast } from "../shell/view.js";
 import { clock, duration, number, t } from "../shell/words.js";
 
@@ -90,7 +91,7 @@ function propose(day, title, change, controls) {
 }
 
 function effect({ refusal, trucks, stops, unserved }) {
-  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), refusal.reason);
+  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), reason(refusal.reason));
   const both = (truck, show) => [h("s", {}, show(truck.before)), h("br", {}), h("strong", {}, show(truck.after))];
   const extraS = trucks.reduce((total, truck) => total + truck.after.driving_s - truck.before.driving_s, 0);
   return [

@@ -1,8 +1,9 @@
 // The whole day at a glance, and the search through it.
 import { badge, place } from "../map/base.js";
 import { h } from "../shell/dom.js";
-import { reason, stateName, stateTone } from "../shell/labels.js";
+import { stateName, stateTone } from "../shell/labels.js";
 import { buttons, customerName, empty, figures, finder, more, notice, pill, rows, searchBox } from "../shell/parts.js";
+import { reason } from "../shell/reasons.js";
 import { go, may } from "../shell/session.js";
 import { clock, longDate, number, t } from "../shell/words.js";
 import { uploadOrders } from "../uploads/orders.js";
