@@ -25,21 +25,21 @@ PARTS = ("athens", "andorra", "speed")
 FLEETS = (17, 150, 1000, 10_000)
 DAYS_A_HALF = 16
 DEFAULTS = WatchSettings()
-SCALES = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
+SCALES = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 6)
 MARGINS_KM = (0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, 16)
 PLAIN = "Outside the territory"
 HEAD = "| Honest legs with a false breach | Median time to notice | Diversions noticed in 10 min |\n|---|---|---|---|"
 ATHENS_GRID = {
-    "headway": (0.15, 0.3, 0.45),
-    "detour_m": (2000, 2500, 3000, 3500),
-    "reorder_m": (1000, 1500, 2000),
-    "margin_m": (500, 1000),
+    "reorder_m": (1000, 300, 0),
+    "headway": (0.3, 0.4, 0.5),
+    "detour_m": (3400, 3000, 2600, 2200),
+    "margin_m": (1000, 500),
 }
-ANDORRA_GRID = {"road_margin_m": (50, 100, 150), "off_road_m": (0, 200, 400, 600, 800)}
+ANDORRA_GRID = {"off_road_m": (400, 250, 150), "road_margin_m": (100, 50), "off_road_headway": (0.6, 0.8)}
 
 
 def tune(days: Sequence[Day], grid: Mapping[str, Sequence[float]], rank: Callable[[Score], tuple]) -> None:
-    """Says which settings of the grid rank first, beside the defaults."""
+    """Says which settings of the grid rank first. Of equals the earlier wins, and grids start with the most lenient."""
     tried = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     score, best = min(((by_the_engine(days, WatchSettings(**own)), own) for own in tried), key=lambda x: rank(x[0]))
     same = "the defaults" if dict(WatchSettings(**best)) == dict(DEFAULTS) else "NOT the defaults"
@@ -52,8 +52,8 @@ def curve(days: Sequence[Day], *names: str) -> list[Score]:
     return [by_the_engine(days, WatchSettings(**own)) for own in scaled]
 
 
-def report(rows: Mapping[str, Sequence[Day]]) -> Score:
-    scores = [by_the_engine(days, DEFAULTS) for days in rows.values()]
+def report(rows: Mapping[str, Sequence[Day]], settings: WatchSettings = DEFAULTS) -> Score:
+    scores = [by_the_engine(days, settings) for days in rows.values()]
     for name, score in zip(rows, scores, strict=True):
         print(f"| {name} | {score} |", flush=True)
     return scores[0]
@@ -68,7 +68,8 @@ def plain(days: Sequence[Day]) -> list[Score]:
 def in_athens(data: Path) -> Panel:
     print(f"\n| Athens {HEAD}")
     tuning, days = athens.halves(data / "gps/athens-trucks.csv")
-    tune(tuning, ATHENS_GRID, lambda score: (max(score.share, 0.004), score.median, score.false))
+    print(f"| Driving, and then silent for signal_lost_s | {athens.silences(days, DEFAULTS.signal_lost_s)} | | |")
+    tune(tuning, ATHENS_GRID, lambda score: (max(score.share, 0.005), score.median, score.false))
     rows = {
         "Reparto": days,
         "Stops in any order": athens.shuffled(days),
@@ -86,17 +87,19 @@ def in_andorra(data: Path) -> Panel:
     with serving_roads(data / "osm/andorra.osm.pbf") as url, Osrm(url) as osrm:
         country = andorra.Country(osrm)
         trials = [country.trial(number) for number in range(2 * DAYS_A_HALF)]
-    days, other_roads, off_route = zip(*trials[DAYS_A_HALF:], strict=True)
+    days, other_roads, by_road, off_route = zip(*trials[DAYS_A_HALF:], strict=True)
     tuning = [trial.day._replace(drives=trial.day.drives + trial.other_roads.drives) for trial in trials[:DAYS_A_HALF]]
-    tune(tuning, ANDORRA_GRID, lambda score: (score.false, score.median))
+    tune(tuning, ANDORRA_GRID, lambda score: (score.false, max(score.median, 2)))
     default = report(
         {
             "Reparto": days,
-            "Timed from leaving the roads of the whole route": off_route,
+            "Diverted by road, from leaving the route's roads": off_route,
+            "Diverted by road, from leaving the leg's road": by_road,
             "Drivers take other roads too": other_roads,
             "With no road map": [day._replace(roads=None) for day in days],
         }
     )
+    report({"With roam_territory": days}, WatchSettings(roam_territory=True))
     curves = {"Reparto": curve(days, "off_road_m"), "Drivers take other roads too": curve(other_roads, "off_road_m")}
     return Panel("Andorra: simulated drives, OSRM's roads", curves | {PLAIN: plain(days)}, default, (0, 2))
 

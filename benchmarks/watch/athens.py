@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from benchmarks.watch.trials import GETAWAY_S, INTERVAL_S, Day, depot_at, fixes_at, getaway_km_s
+from reparto.geofence.kernels.spells import DRIVING_KMH
 from reparto.travel.projection import Projection
+from reparto.travel.straight import distance_km
 
 STOP_KM, STOP_S = 0.15, 300
 SHORTEST_LEG_KM = 0.5  # shorter ones are not counted as legs; a breach on one is counted all the same
@@ -32,6 +34,17 @@ def shuffled(days: list[Day]) -> list[Day]:
     """As if the route had listed the stops in an order that the driver took no notice of."""
     rng = np.random.default_rng(0)
     return [day._replace(stops=rng.permutation(day.stops)) for day in days]
+
+
+def silences(days: list[Day], longest_s: float) -> str:
+    """How often a tracker whose last step was at driving speed then sent nothing for that long."""
+    count = 0
+    for day in days:
+        track = day.drives[0][0]
+        places, gaps_s = np.column_stack([track["lat"], track["lon"]]), np.diff(track["time_s"])
+        driving = distance_km(places[1:], places[:-1]) * 3600 / gaps_s >= DRIVING_KMH
+        count += np.count_nonzero(driving[:-1] & (gaps_s[1:] > longest_s))
+    return f"{count} times in {len(days)} trips"
 
 
 def _day(seconds: np.ndarray, lon_lat: np.ndarray, rng: np.random.Generator) -> Day | None:

@@ -20,11 +20,11 @@ def _seconds(default: int, least: int, description: str) -> Any:
 class WatchSettings(Message):
     model_config = ConfigDict(extra="forbid")  # or a misspelt key would pass for a change
 
-    margin_m: int = _metres(1000, 50, "Room around the territory, the yard, the stops and allowed areas")
-    detour_m: int = _metres(2400, 0, "Ground that a truck may lose on the way to its next stop")
-    reorder_m: int = _metres(1600, 0, "The same to any other stop, while it has kept to the route's order")
+    margin_m: int = _metres(500, 50, "Room around the territory, the yard, the stops and allowed areas")
+    detour_m: int = _metres(2600, 0, "Ground that a truck may lose on the way to its next stop")
+    reorder_m: int = _metres(300, 0, "The same to any other stop, while it has kept to the route's order")
     detour_share: float = Field(default=0.1, ge=0, le=10, description="More of it, as a share of the way still to go")
-    headway: float = Field(default=0.3, ge=0, le=0.9, description="How much nearer each km driven must bring it, in km")
+    headway: float = Field(default=0.4, ge=0, le=0.9, description="How much nearer each km driven must bring it, in km")
     road_margin_m: int = _metres(100, 20, "With roads: how far from one is still on it")
     off_road_m: int = _metres(250, 50, "With roads: replaces margin_m and detour_m")
     off_road_headway: float = Field(default=0.8, ge=0, le=1, description="With roads: replaces headway")

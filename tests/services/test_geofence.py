@@ -89,8 +89,8 @@ def test_late_pings_from_inside_do_not_end_an_excursion(office):
         ([AWAY] * 3, 1),
         ([HOME] + [AWAY] * 5, 1),
         ([AWAY] * 4 + [HOME] + [AWAY] * 4, 1),
-        ([(-5, 16.2), (-5, 15.8)] * 20, 0),
-        (([(-5, 16.2)] * 4 + [(-5, 15.8)] * 4) * 10, 1),
+        ([(-5, 15.7), (-5, 15.3)] * 20, 0),
+        (([(-5, 15.7)] * 4 + [(-5, 15.3)] * 4) * 10, 1),
     ],
     ids=["single jumps", "first fix outside", "a jump that lasts", "a jump back in", "quick jitter", "slow jitter"],
 )
@@ -102,7 +102,7 @@ def test_noise_is_told_from_an_excursion(office, places, count, every_s):
 
 @pytest.mark.parametrize(("accuracy_m", "km_outside", "count"), [(3000, 2, 0), (10, 0.03, 1), (0, 0.03, 0)])
 def test_ping_is_outside_only_by_more_than_its_accuracy(office, accuracy_m, km_outside, count):
-    office.ping(track([(-5, 16 + km_outside)] * 5, accuracy_m=accuracy_m))
+    office.ping(track([(-5, 15.5 + km_outside)] * 5, accuracy_m=accuracy_m))
     assert len(breaches(office)) == count
 
 

@@ -65,15 +65,17 @@ class Zone:
         return self.plan.moment(self.date, clock_s).timestamp()
 
     def _targets(self) -> NDArray[np.void]:
-        """With no stops, the truck may head for its territory's outermost customers."""
+        """The truck may also head for an allowed area, or for its territory's outermost customers."""
         depot, stops = self.plan.depot, self.stops
         places = [(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in stops)]
-        if not stops:
+        places += [shape.point_on_surface().coords[0] for shape in self.rules.shapes("allowed")]
+        due = len(places)
+        if self.territory:
             customers = shapely.MultiPoint([(lon, lat) for lat, lon in self.plan.places_in(self.truck_id)])
             places += shapely.get_coordinates(customers.convex_hull).tolist()
-        places += [shape.point_on_surface().coords[0] for shape in self.rules.shapes("allowed")]
         targets, points = np.zeros(len(places), TARGET), self.projection.to_km(places)
         targets["x"], targets["y"] = points.T
+        targets["due"][: due if stops else None] = True
         if stops:
             own, visited = targets[1 : 1 + len(stops)], points[: 1 + len(stops)]
             own["opens_s"] = [self.time_s(stop.window_start) for stop in stops]

@@ -57,7 +57,7 @@ def slack_km(truck: Truck, target: int, turn: int, reordered: bool) -> float:
     if target != DEPOT and truck.visits[target].status == MADE:
         return -math.inf
     zone = truck.zone
-    if target == turn or target > zone.stops:
+    if target == turn or (target > zone.stops and truck.targets[target].due):
         return float(zone.detour_km)
     return float(zone.stray_km if reordered else zone.reorder_km)
 
