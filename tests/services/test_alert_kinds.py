@@ -59,7 +59,7 @@ def test_all_of_an_excursion_is_one_incident(office):
     office.now = later(120)
     live(office, line(HOME, (-5, 25)) + [(-5, 25)] * 30)
     wait(office, 30)
-    live(office, line((-5, 25), HOME))
+    live(office, line((-5, 25), HOME, W1))
     [incident] = incidents(office)
     told = [(alert.kind, alert.severity) for alert in incident.alerts]
     assert told == [

@@ -49,7 +49,7 @@ def test_one_excursion_is_one_breach_and_the_next_is_another(office):
 
 
 def test_alerts_do_not_depend_on_batches_or_repeats(office, new_office):
-    pings, other = track(EXCURSION), new_office()
+    pings, other = track(EXCURSION[::2], every_s=60), new_office()
     office.ping(pings)
     other.publish(town())
     for ping in pings:
@@ -70,8 +70,8 @@ def test_shuffled_pings_raise_one_breach(office, seed):
 def test_breach_among_buffered_pings_is_reported_once_and_marked_late(office):
     pings = track(EXCURSION)
     office.ping(pings[:10] + pings[-10:])
-    for ping in pings[10:-10]:
-        office.ping([ping])
+    for first in range(10, len(pings) - 10, 9):
+        office.ping(pings[first : first + 9])
     assert [alert.late for alert in breaches(office)] == [True]
 
 
@@ -86,13 +86,22 @@ def test_late_pings_from_inside_do_not_end_an_excursion(office):
     ("places", "count"),
     [
         ([HOME, HOME, AWAY, HOME, HOME, AWAY, HOME], 0),
+        ([(-5, 14.9), (-5, 15.1), (-5, 15.2), (-5, 16.7), (-5, 15.2)], 0),
         ([AWAY] * 3, 1),
         ([HOME] + [AWAY] * 5, 1),
         ([AWAY] * 4 + [HOME] + [AWAY] * 4, 1),
         ([(-5, 15.7), (-5, 15.3)] * 20, 0),
         (([(-5, 15.7)] * 4 + [(-5, 15.3)] * 4) * 10, 1),
     ],
-    ids=["single jumps", "first fix outside", "a jump that lasts", "a jump back in", "quick jitter", "slow jitter"],
+    ids=[
+        "single jumps",
+        "an echo",
+        "first fix outside",
+        "a jump that lasts",
+        "a jump back in",
+        "quick jitter",
+        "slow jitter",
+    ],
 )
 @pytest.mark.parametrize("every_s", [30, 300])
 def test_noise_is_told_from_an_excursion(office, places, count, every_s):

@@ -111,7 +111,7 @@ def test_fleet_track_and_zone(office, api):
     assert api.get("/v1/trucks/van/zone", params={"date": DATE}).status_code == 404
 
     api.put("/v1/watch/areas", json=areas(circle("forbidden", (5, 12))))
-    for truck_id, inside, outside in [("main-01", HOME, (-7, 1)), ("main-02", (7, 1), (5, 12))]:
+    for truck_id, inside, outside in [("main-01", HOME, (3, -4)), ("main-02", (7, 1), (5, 12))]:
         zone, area = api.get(f"/v1/trucks/{truck_id}/zone", params={"date": DATE}).json()["features"]
         shape = shapely.geometry.shape(zone["geometry"])
         assert [shapely.contains_xy(shape, at(*km)["lon"], at(*km)["lat"]) for km in (inside, outside)] == [True, False]

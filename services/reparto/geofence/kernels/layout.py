@@ -48,7 +48,8 @@ WATCH = _layout(
     spells="since_s",
     f8="x y accuracy_km outside_km held_s held_lat held_lon held_km rest_x rest_y rest_s parked_x parked_y "
     "run_s mark_s mark_km moved_s lagging_s patience_s",
-    i4="run_fixes growths jumps here",
+    f4="gain_km",
+    i4="run_fixes jumps here",
     bool="lost jumping in_yard departed under_way forbidden sheltered",
 )
 """One truck on one day. All zeros is a truck that is yet to be heard. It is stored as it is, with its visits:

@@ -9,7 +9,8 @@ from reparto_solver.compiling import kernel
 BREACH, LONG_STOP, UNSCHEDULED_MOVEMENT, RUNNING_LATE = (spell.value for spell in Spell)
 
 SURE_FIXES, SURE_KM = 3, 1.0  # so many, so far out, need not span any time
-MARK_S, GROWTHS = 20, 2  # a truck is driving out if it is further out at so many looks in a row, so far apart
+MARK_S = 20
+STEADY = 3  # a step out that is over so many times the one before may be a stray fix
 HIDEOUT_S = 600  # a long stop during an excursion
 CUSTOMER_KM = 0.3
 MOVED_KM = 0.5
@@ -19,12 +20,22 @@ MISSED_PINGS = 3
 
 
 @kernel
+def drives_outward(truck: Truck, outside_km: float) -> bool:
+    """Whether it was further out at each of the last two looks, which are `MARK_S` or more apart."""
+    watch = truck.watch
+    if not watch.lost and watch.times_s[-1] - watch.mark_s < MARK_S:
+        return False
+    before_km, gain_km = watch.gain_km, 0.0 if watch.lost else outside_km - watch.mark_km
+    steady = gain_km <= STEADY * before_km or watch.mark_km > watch.accuracy_km
+    watch.mark_s, watch.mark_km, watch.gain_km = watch.times_s[-1], outside_km, gain_km
+    return bool(min(before_km, gain_km) > watch.accuracy_km and steady)
+
+
+@kernel
 def breach(truck: Truck, outside_km: float, from_home_km: float, depth_km: float) -> float:
     zone, watch = truck.zone, truck.watch
     now_s, since_s = watch.times_s[-1], float(watch.since_s[BREACH])
-    if watch.lost or now_s - watch.mark_s >= MARK_S:
-        grew = not watch.lost and outside_km - watch.mark_km > watch.accuracy_km
-        watch.growths, watch.mark_s, watch.mark_km = watch.growths + 1 if grew else 0, now_s, outside_km
+    outward = drives_outward(truck, outside_km)
     # Back means well inside, so that jitter on the border is one excursion at most.
     crossed = from_home_km <= zone.margin_km / 2 and depth_km <= -CLEAR_KM if since_s else outside_km > 0
     if not crossed:
@@ -40,7 +51,7 @@ def breach(truck: Truck, outside_km: float, from_home_km: float, depth_km: float
         sure = lasted_s >= needed_s or (many and from_home_km == 0)
     else:
         lasting = lasted_s >= zone.confirm_s and watch.run_fixes > 1 and not watch.jumping
-        sure = lasting or watch.growths >= GROWTHS or (many and outside_km >= SURE_KM)
+        sure = lasting or outward or (many and outside_km >= SURE_KM)
     if not sure:
         return since_s
     watch.run_fixes = 0
