@@ -14,6 +14,7 @@ from reparto.example import write_example
 SEEDS = range(5)
 MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # and a fleet to time the threads to
 OTHER_MONTHS = ("region/2026-04", "region/2026-05", "region/2026-06", "metro/2026-04", "iowa/2022-04", "bosnia/2026-03")
+LARGE = {"18,000 customers": {"customers": 18_000, "months": 1}, "A year": {"months": 12}}
 PAPER_S = 600
 THREAD_SEEDS = range(7)
 
@@ -130,14 +131,18 @@ def threads(runs: Runs) -> None:
     print_table(["Month", "Trucks", "One thread, s", "Two, s", "Ratio"], rows)
 
 
+def large_month(runs: Runs, name: str) -> Path:
+    folder = runs.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
+    if not folder.exists():
+        with TemporaryDirectory() as scratch:
+            _join_months(write_example(Path(scratch), **LARGE[name]), folder)
+    return folder
+
+
 def scale(runs: Runs) -> None:
     rows = []
-    for name, settings in {"18,000 customers": {"customers": 18_000, "months": 1}, "A year": {"months": 12}}.items():
-        folder = runs.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
-        if not folder.exists():
-            with TemporaryDirectory() as scratch:
-                _join_months(write_example(Path(scratch), **settings), folder)
-        plan = runs.plan(folder)
+    for name in LARGE:
+        plan = runs.plan(large_month(runs, name))
         figures = [f"{plan[key]:,.0f}" for key in ("customers", "orders", "lower_bound", "territories")]
         rows.append([name, *figures, plan["mean_compactness"], f"{plan['wall_s']:.0f}", f"{plan['peak_mb']:.0f}"])
     print_table(["History", "Customers", "Orders", "Bound", "Trucks", "Compactness", "Seconds", "MB"], rows)

@@ -1,4 +1,4 @@
-"""Finds Chromium for the console's tests, and installs it if there is none."""
+"""Finds Chromium for the console's tests and benchmark, and installs it if there is none."""
 
 import os
 import shutil
@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
+OFFLINE = ["--disable-quic", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 def chromium() -> str | None:

@@ -22,6 +22,7 @@ class SearchRequest(Message):
 class SearchProgress(Message):
     seconds: float = 0
     compiling: bool = False
+    fetching: bool = Field(default=False, description="Road times are coming from OSRM")
     trucks_by_second: list[tuple[float, int]] = Field(default_factory=list)
 
 

@@ -6,12 +6,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from reparto.server import serving
-from stack.browser import chromium
+from stack.browser import OFFLINE, chromium
 from tests.services.conftest import new_office, office  # noqa: F401
 from tests.services.town import DATE
 
 PATIENCE_MS = 30_000
-OFFLINE = ["--disable-quic", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 TODAY = f"today?date={DATE}"
 
 

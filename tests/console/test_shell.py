@@ -3,11 +3,11 @@ import re
 from pathlib import Path
 
 from playwright.sync_api import expect
-from reparto_schemas.watch import WatchSettings
 
 import reparto
 from reparto.server import serving
 from reparto.store.tokens import Scope, Tokens
+from reparto_schemas.watch import WatchSettings
 from tests.console.conftest import TODAY, press, shows
 from tests.services.town import order, track
 

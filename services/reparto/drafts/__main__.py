@@ -7,6 +7,7 @@ import signal
 import sys
 from contextlib import suppress
 from threading import Event
+from typing import TYPE_CHECKING
 
 from reparto.errors import RepartoError, UnknownError
 from reparto.jobs import Job, running
@@ -14,6 +15,9 @@ from reparto.redaction import redact
 from reparto.store.database import Database
 from reparto.store.drafts import StoredDraft
 from reparto_schemas.drafts import SearchProgress
+
+if TYPE_CHECKING:
+    from reparto.planner.budget import Progress
 
 REPORT_EVERY_S = 0.5
 NICENESS = 5  # orders and pings come first
@@ -24,11 +28,13 @@ class Reporter:
         self._draft, self._ticket = draft, ticket
         self.stop, self._progress = Event(), SearchProgress()
 
-    def note(self, trucks: int | None, seconds: float, compiling: bool) -> None:
-        found = self._progress.trucks_by_second
-        if trucks and (not found or trucks != found[-1][1]):
-            found = [*found, (round(seconds, 2), trucks)]
-        self._progress = SearchProgress(seconds=round(seconds, 2), compiling=compiling, trucks_by_second=found)
+    def note(self, now: "Progress") -> None:
+        found, seconds = self._progress.trucks_by_second, round(now.seconds, 2)
+        if now.trucks and (not found or now.trucks != found[-1][1]):
+            found = [*found, (seconds, now.trucks)]
+        self._progress = SearchProgress(
+            seconds=seconds, compiling=now.compiling, fetching=now.fetching, trucks_by_second=found
+        )
 
     def report(self) -> None:
         try:
@@ -50,7 +56,7 @@ def main() -> None:
         from reparto.drafts.searching import search  # slow to import, so reports begin before it
 
         try:
-            search(draft, ticket, reporter.stop, lambda now: reporter.note(now.trucks, now.seconds, now.compiling))
+            search(draft, ticket, reporter.stop, reporter.note)
         except RepartoError as error:
             draft.fail(ticket, redact(str(error)))
 

@@ -20,7 +20,7 @@ export function searchPage(view, job) {
       job.header(1, t("Searching")),
       figures([t("Trucks so far"), trucks ?? "–"], [t("Seconds left"), number(Math.max(0, search.time_limit_s - progress.seconds))]),
       h("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
-      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.soft", {}, t("Looking for a first plan…"))),
+      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.soft", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
       h("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
       h("p.soft", {}, t("Once the fleet stops shrinking, the time goes to compact shapes, short routes and room for busy days. You can leave this page and come back.")),
       may("plan") && buttons(h("button", { onclick: view.action(() => send("POST", `${job.route}/stop`)) }, t("Stop, and keep the best so far"))),

@@ -25,7 +25,7 @@ const CLAUSES = [
   phrase("no other truck, spare or not, can take it"),
   phrase("{truck} has {used} of its {most} {unit}, and this stop needs {needed} {unit}"),
   phrase("in the best route found with this stop, {truck} is back at {time}, and the depot closes at {end}"),
-  phrase("in the best route found with this stop, {truck} reaches {customer} at {time}, and its window ends at {end}"),
+  phrase("in the best route found with this stop, {truck} reaches customer {customer} at {time}, and its window ends at {end}"),
   phrase("{truck} has left the depot"),
   phrase("{truck} is out of service"),
 ];
