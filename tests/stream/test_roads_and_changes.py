@@ -3,6 +3,7 @@
 import httpx
 
 from reparto.store.plans import publish
+from reparto_schemas.routes import TruckRoute
 from stack.site import wait_for
 from tests.roads.mock import mock_osrm
 from tests.services.test_changes import EAST, SPARE, WEST, move, service
@@ -29,8 +30,9 @@ def test_worker_learns_the_roads_and_does_what_the_gateway_previewed(site):
                 preview = api.post("/v1/changes/preview", json=change).json()
                 assert api.post("/v1/changes", json=preview["change"]).json()["queued"]
                 made, shown = (
-                    [r | {"geometry": None} for r in day["routes"]] for day in (settled_day(), preview["day"])
+                    [TruckRoute(**r | {"geometry": None}) for r in day["routes"]]
+                    for day in (settled_day(), preview["day"])
                 )
                 assert made == shown
-            assert [route["truck_id"] for route in made] in ([EAST, SPARE], [SPARE])
+            assert [route.truck_id for route in made] in ([EAST, SPARE], [SPARE])
             assert [own["refusal"] for own in api.get(f"/v1/changes?date={DATE}").json()["decisions"]] == [None, None]
