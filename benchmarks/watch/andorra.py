@@ -43,7 +43,7 @@ class Country:
     """Place 0 is the depot."""
 
     def __init__(self, osrm: Osrm) -> None:
-        self._rng = rng = np.random.default_rng(0)
+        self._rng = rng = np.random.default_rng(1)
         home, guesses = (DEPOT.lat, DEPOT.lon), [tuple(place) for place in rng.uniform(*CORNERS, (4000, 2)).tolist()]
         seconds, snap_km = osrm.table(guesses, [home], home)
         usable = np.flatnonzero((snap_km < 0.05) & (seconds[:, 0] < 3600))[:CUSTOMERS]

@@ -48,13 +48,14 @@ def handle_pings(log: TrackLog, engine: Engine, pings: Sequence[Ping], now: dt.d
         days, plain = [day for day in fresh if day.date == date], []
         for day in days:
             zone, times_s, before = zones[day], rule_times_s[day.depot_id], kept.get(day)
-            eve = watches[day.eve].body if day.eve in watches else eves.get(day.eve)
             first_ms = _ms(fresh[day], 0)
             findings[day] = Findings(first_ms, before.newest_ms if before else 0, zone, [], rejudged=False)
             if before and before.newest_ms < first_ms and before.edition == edition_of(zone, versions[day]):
                 watches[day] = Watch(zone, before.body)
                 plain.append(day)
-            elif not before and version_at(times_s, first_ms / 1000, now_s) == versions[day]:
+                continue
+            eve = watches[day.eve].body if day.eve in watches else eves.get(day.eve)
+            if not before and version_at(times_s, first_ms / 1000, now_s) == versions[day]:
                 watches[day] = first_watch(zone, eve, first_ms / 1000)
                 plain.append(day)
             else:

@@ -12,7 +12,7 @@ from reparto.travel.straight import distance_km
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Line, TruckRoute
 
-NEIGHBOURS = 6  # the way to a further stop mostly leads past nearer ones
+NEIGHBOURS = 30  # bounds the requests for a long route: the way to a further stop mostly leads past nearer ones
 CELL_KM = 0.025
 
 Place = tuple[float, float]
