@@ -89,7 +89,7 @@ def in_andorra(data: Path) -> Panel:
         trials = [country.trial(number) for number in range(2 * DAYS_A_HALF)]
     days, other_roads, by_road, off_route = zip(*trials[DAYS_A_HALF:], strict=True)
     tuning = [trial.day._replace(drives=trial.day.drives + trial.other_roads.drives) for trial in trials[:DAYS_A_HALF]]
-    tune(tuning, ANDORRA_GRID, lambda score: (score.false, max(score.median, 2)))
+    tune(tuning, ANDORRA_GRID, lambda score: (max(score.median, 2), score.false))
     default = report(
         {
             "Reparto": days,

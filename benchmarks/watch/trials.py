@@ -58,7 +58,7 @@ class Score(NamedTuple):
 
     def __str__(self) -> str:
         noticed = f"{np.mean(self.minutes <= 10):.0%} of {len(self.minutes):,}"
-        return f"{self.false} in {self.legs:,} ({self.share:.2%}) | {self.median:.1f} min | {noticed}"
+        return f"{self.false} in {self.legs:,} ({self.share:.2%}) | {self.median:.2f} min | {noticed}"
 
 
 def depot_at(lat: float, lon: float) -> Depot:
