@@ -35,7 +35,7 @@ ATHENS_GRID = {
     "detour_m": (3400, 3000, 2600, 2200),
     "margin_m": (1000, 500),
 }
-ANDORRA_GRID = {"off_road_m": (400, 250, 150), "road_margin_m": (100, 50), "off_road_headway": (0.6, 0.8)}
+ANDORRA_GRID = {"off_road_m": (400, 250, 200, 150), "road_margin_m": (100, 50), "off_road_headway": (0.6, 0.8)}
 
 
 def tune(days: Sequence[Day], grid: Mapping[str, Sequence[float]], rank: Callable[[Score], tuple]) -> None:
@@ -89,7 +89,7 @@ def in_andorra(data: Path) -> Panel:
         trials = [country.trial(number) for number in range(2 * DAYS_A_HALF)]
     days, other_roads, by_road, off_route = zip(*trials[DAYS_A_HALF:], strict=True)
     tuning = [trial.day._replace(drives=trial.day.drives + trial.other_roads.drives) for trial in trials[:DAYS_A_HALF]]
-    tune(tuning, ANDORRA_GRID, lambda score: (max(score.median, 2), score.false))
+    tune(tuning, ANDORRA_GRID, lambda score: (max(score.median, 1.9), score.false))  # with room to spare
     default = report(
         {
             "Reparto": days,

@@ -2,6 +2,7 @@
 
 import asyncio
 import datetime as dt
+import gc
 import time
 
 import psutil
@@ -45,6 +46,7 @@ def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
     due_s = {(ping.truck_id, ping.time.timestamp()): index / rate for index, ping in enumerate(pings)}
     site.start("worker", "--role", "geofence").url()
     site.settle()
+    gc.freeze()  # or a collection over all these pings would stall the sender, and be charged to the worker
     heard_s = asyncio.run(_listen_while_sending(site, records, rate))
     if len(heard_s) != len(site.services.views.alerts(0, MILLION)):
         raise SystemExit("Some alerts did not reach their topic.")

@@ -26,7 +26,7 @@ class WatchSettings(Message):
     detour_share: float = Field(default=0.1, ge=0, le=10, description="More of it, as a share of the way still to go")
     headway: float = Field(default=0.4, ge=0, le=0.9, description="How much nearer each km driven must bring it, in km")
     road_margin_m: int = _metres(50, 20, "With roads: how far from one is still on it")
-    off_road_m: int = _metres(250, 50, "With roads: replaces margin_m and detour_m")
+    off_road_m: int = _metres(200, 50, "With roads: replaces margin_m and detour_m")
     off_road_headway: float = Field(default=0.8, ge=0, le=1, description="With roads: replaces headway")
     roam_territory: bool = Field(default=False, description="With roads: it may still go anywhere in its territory")
     stop_radius_m: int = _metres(150, 10, "This near a stop, a truck is at it")

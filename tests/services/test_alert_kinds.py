@@ -29,12 +29,16 @@ def live(office, places, **more):
     office.ping(track(places, office.now - dt.timedelta(seconds=30 * (len(places) - 1)), **more))
 
 
-@pytest.fixture
-def office(office):
+def at_work(office):
     office.send(order("a", "w1"))
     office.now = later(55)
     wait(office, 3)
     return office
+
+
+@pytest.fixture
+def office(office):
+    return at_work(office)
 
 
 @pytest.mark.parametrize(

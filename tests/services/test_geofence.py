@@ -216,3 +216,9 @@ def test_late_ping_is_judged_by_the_route_of_its_own_time(office):
     assert breaches(office) == []
     office.ping(track(line((0, 0), (-40, 10)), later(120)))
     assert len(breaches(office)) == 1
+
+
+def test_driver_who_has_missed_a_window_may_go_home_by_a_winding_road(office):
+    office.send(order("a", "far", **at(-40, 10), window_start="08:00", window_end="09:10"))
+    office.ping(track([*line((0, 0), (-32, 8)), *[(-32, 8)] * 8, *line((-32, 8), (-34, 4), (-30, -2), (0, 0))]))
+    assert kinds(office) == ["running_late"]

@@ -52,7 +52,8 @@ def _places(zone: Zone) -> list[Any]:
 
 def _reaches(watch: Watch) -> list[Any]:
     zone, visits = watch.zone, watch.visits.view(np.recarray)
-    truck = Truck(zone.record.view(np.recarray)[0], zone.targets.view(np.recarray), zone.blocks, watch.state, visits)
+    record, state = zone.record.view(np.recarray)[0], np.array([watch.state]).view(np.recarray)[0]
+    truck = Truck(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
     turn, reordered = next_stop(truck)
     radii_km = visits.reach_km + [slack_km(truck, target, turn, reordered) for target in range(len(visits))]
     open_ = radii_km > 0

@@ -63,6 +63,8 @@ class FleetViews:
 
     def _watches(self, session: Session, date: dt.date, **wanted: str | None) -> dict[str, tuple[Watch, bool]]:
         """By truck: its watch under its present zone, and whether it is silent."""
+        if date == dt.date.max:  # its midnight cannot be written
+            return {}
         log = StoredTrackLog(session, self._shelf)
         query = select(TruckRow.depot_id, TruckRow.truck_id).filter_by(**{k: v for k, v in wanted.items() if v})
         days = [TruckDay(depot_id, date, truck_id) for depot_id, truck_id in session.exec(query)]

@@ -6,7 +6,7 @@ each km driven should bring it `headway` km nearer, and it may fall only so far 
 
 import math
 
-from reparto.geofence.kernels.layout import DEPOT, MADE, Truck
+from reparto.geofence.kernels.layout import DEPOT, MADE, RUNNING_LATE, Truck
 from reparto.geofence.kernels.shapes import contains, distance, length
 from reparto.geofence.kernels.visits import YARD_KM, away_km, next_stop
 from reparto_solver.compiling import kernel
@@ -56,8 +56,9 @@ def slack_km(truck: Truck, target: int, turn: int, reordered: bool) -> float:
     """The ground that it may lose on the way to a target; minus infinity if it has no cause to go there."""
     if target != DEPOT and truck.visits[target].status == MADE:
         return -math.inf
-    zone = truck.zone
-    if target == turn or (target > zone.stops and truck.targets[target].due):
+    zone, watch = truck.zone, truck.watch
+    given_up = watch.since_s[RUNNING_LATE] > 0 or watch.times_s[-1] > truck.targets[turn].closes_s
+    if target == turn or (target == DEPOT and given_up) or (target > zone.stops and truck.targets[target].due):
         return float(zone.detour_km)
     return float(zone.stray_km if reordered else zone.reorder_km)
 

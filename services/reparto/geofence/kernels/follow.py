@@ -7,7 +7,17 @@ from pathlib import Path
 
 from reparto.geofence.kernels import spells
 from reparto.geofence.kernels.corridor import forbidden_km, home_km, measure
-from reparto.geofence.kernels.layout import TRAIL, Events, Ground, Spell, Truck, Watches
+from reparto.geofence.kernels.layout import (
+    BREACH,
+    LONG_STOP,
+    TRAIL,
+    UNSCHEDULED_MOVEMENT,
+    Events,
+    Ground,
+    Spell,
+    Truck,
+    Watches,
+)
 from reparto.geofence.kernels.shapes import length
 from reparto.geofence.kernels.visits import YARD_KM, forecast, mark_visits
 from reparto.travel.straight import EARTH_RADIUS_KM
@@ -57,17 +67,17 @@ def judge(truck: Truck, step_km: float, driven_km: float, index: int, events: Ev
     watch = truck.watch
     mark_visits(truck)
     from_home_km, depth_km = home_km(truck), forbidden_km(truck)
-    outside_km = measure(truck, from_home_km, step_km, driven_km, watch.since_s[spells.BREACH] > 0)
+    outside_km = measure(truck, from_home_km, step_km, driven_km, watch.since_s[BREACH] > 0)
     watch.forbidden = depth_km > max(outside_km, 0.0)
     outside_km = depth_km if watch.forbidden else outside_km
     watch.outside_km = max(outside_km, 0.0)
     stop, late_s = forecast(truck, scratch)
     for spell in range(SPELLS):
-        if spell == spells.BREACH:
+        if spell == BREACH:
             since_s = spells.breach(truck, outside_km, from_home_km, depth_km)
-        elif spell == spells.LONG_STOP:
+        elif spell == LONG_STOP:
             since_s = spells.long_stop(truck)
-        elif spell == spells.UNSCHEDULED_MOVEMENT:
+        elif spell == UNSCHEDULED_MOVEMENT:
             since_s = spells.unscheduled_movement(truck)
         else:
             since_s = spells.running_late(truck, late_s)
@@ -76,7 +86,7 @@ def judge(truck: Truck, step_km: float, driven_km: float, index: int, events: Ev
             event.watch, event.spell, event.stop, event.late_s = index, spell, stop, late_s
             event.begins, event.since_s = since_s > 0, since_s or watch.since_s[spell]
             watch.since_s[spell] = since_s
-            watch.lost |= spell == spells.BREACH and not since_s
+            watch.lost |= spell == BREACH and not since_s
             events.states[events.count[0]] = watch
             events.count[0] += 1
     watch.patience_s = spells.patience_s(truck, step_km)

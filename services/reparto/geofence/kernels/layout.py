@@ -23,6 +23,9 @@ class Spell(IntEnum):
     RUNNING_LATE = 3
 
 
+BREACH, LONG_STOP, UNSCHEDULED_MOVEMENT, RUNNING_LATE = (spell.value for spell in Spell)
+
+
 def _layout(**fields: Any) -> np.dtype[np.void]:
     """Each keyword is a type, and its value the names that have it."""
     types = {"trails": ("f8", TRAIL), "spells": ("f8", len(Spell)), "spans": ("i8", 2)}

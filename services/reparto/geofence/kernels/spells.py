@@ -1,12 +1,10 @@
 """When each kind of trouble begins and ends. Each rule says when its spell began, or 0 if the truck is in none."""
 
 from reparto.geofence.kernels.corridor import CLEAR_KM, place_km
-from reparto.geofence.kernels.layout import DEPOT, Spell, Truck
+from reparto.geofence.kernels.layout import BREACH, DEPOT, LONG_STOP, RUNNING_LATE, UNSCHEDULED_MOVEMENT, Truck
 from reparto.geofence.kernels.shapes import length
 from reparto.geofence.kernels.visits import free_s, is_at_stop, next_stop
 from reparto_solver.compiling import kernel
-
-BREACH, LONG_STOP, UNSCHEDULED_MOVEMENT, RUNNING_LATE = (spell.value for spell in Spell)
 
 SURE_FIXES, SURE_KM = 3, 1.0  # so many, so far out, need not span any time
 MARK_S = 20
