@@ -4,18 +4,22 @@ OSRM_PORT ?= 5000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test bench lint format schemas stack-up stack-down osrm osrm-down
+.PHONY: demo console test bench lint format schemas stack-up stack-down osrm osrm-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
 
+console: .venv/product
+	$(BIN)/reparto demo --stay
+
 test: .venv/dev
-	$(BIN)/pytest --ignore=tests/shared_data
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --ignore=tests/shared_data
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.planner $(SHARED) build/bench
 	$(BIN)/python -m benchmarks.small $(SHARED)/data
 	$(BIN)/python -m benchmarks.robustness $(SHARED) build/bench
+	$(BIN)/python -m benchmarks.console $(SHARED) build/bench
 	trap '$(MAKE) stack-down' EXIT; $(MAKE) stack-up && \
 	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04
 

@@ -2,13 +2,16 @@
 
 import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 
-from benchmarks.planner import default_plans
+from benchmarks.planner import MAIN_MONTHS, default_plans
 from benchmarks.runs import Figures, Runs, print_table, runs_from_arguments
 from reparto import plan_month, read_month, read_plan
 from reparto.domain.month import Month
+from reparto.planner.replay import replay_month
+from reparto.scheduler.nightly import adapt_gently
 
 NEXT_MONTH = {
     "region/2026-03": "region/2026-04",
@@ -66,29 +69,31 @@ def imagined_days(runs: Runs) -> None:
 
 def nightly(runs: Runs) -> None:
     """Each night the history gains a day and drops its oldest, and the plan is adapted from the night before."""
-
-    def roll(month: str, folder: Path) -> Figures:
-        both, plan = read_month(runs.month(month), runs.month(NEXT_MONTH[month])), read_plan(folder)
-        dates = sorted({order.date for order in both.orders})
-        days, nights = len({order.date for order in read_month(runs.month(month)).orders}), []
-        for night in range(1, NIGHTS + 1):
-            orders = [order for order in both.orders if dates[night] <= order.date <= dates[night + days - 1]]
-            history = Month(both.depot, {o.customer_id: both.customers[o.customer_id] for o in orders}, orders)
-            began = time.monotonic()
-            result = plan_month(history, start_from=plan)
-            plan = result.plan
-            nights.append((len(result.moves) / len(plan.assignments), time.monotonic() - began, len(plan.territories)))
-        return {"nights": nights}
-
     rows = []
-    for month in ("region/2026-03", "metro/2026-03", "iowa/2022-03"):
+    for month, (name, gently) in product(MAIN_MONTHS, {"The service": True, "`plan --from`": False}.items()):
         full = default_plans(runs, month)[0]
-        nights = runs.kept(f"nightly {month}", partial(roll, month, Path(full["folder"])))["nights"]
-        moved, seconds, trucks = zip(*nights, strict=True)
+        nights = runs.kept(f"nightly {month} {gently}", partial(_roll, runs, month, Path(full["folder"]), gently))
+        moved, seconds, trucks = zip(*nights["nights"], strict=True)
         shares = (f"{median(moved):.2%}", f"{max(moved):.2%}", f"{sum(share > 0.01 for share in moved)} of {NIGHTS}")
         times = (f"{median(seconds) / full['seconds']:.2f}", f"{max(seconds) / full['seconds']:.2f}")
-        rows.append([month, f"{full['territories']} to {trucks[-1]}", *shares, *times])
-    print_table(["From", "Trucks", "Moved, median", "Most", "Nights over 1%", "Time ÷ full plan, median", "Most"], rows)
+        rows.append([month, name, f"{full['territories']} to {trucks[-1]}", *shares, *times])
+    header = ["From", "By", "Trucks", "Moved, median", "Most", "Nights over 1%", "Time ÷ full plan, median", "Most"]
+    print_table(header, rows)
+
+
+def _roll(runs: Runs, month: str, folder: Path, gently: bool) -> Figures:
+    both, plan = read_month(runs.month(month), runs.month(NEXT_MONTH[month])), read_plan(folder)
+    dates = sorted({order.date for order in both.orders})
+    days, nights = len({order.date for order in read_month(runs.month(month)).orders}), []
+    for night in range(1, NIGHTS + 1):
+        orders = [order for order in both.orders if dates[night] <= order.date <= dates[night + days - 1]]
+        history = Month(both.depot, {o.customer_id: both.customers[o.customer_id] for o in orders}, orders)
+        adapt, live = partial(plan_month, start_from=plan), gently and replay_month(plan, history, polish=False)
+        began = time.monotonic()
+        result = adapt_gently(history, live, adapt)[1] if live else adapt(history)
+        plan = result.plan
+        nights.append((len(result.moves) / len(plan.assignments), time.monotonic() - began, len(plan.territories)))
+    return {"nights": nights}
 
 
 def main() -> None:

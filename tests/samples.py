@@ -82,8 +82,10 @@ def sketch_result(month, trucks):
             unserved += [Unserved(order, reason) for order in stop.orders]
         else:
             stops[stop.date, assignments[stop.customer.customer_id]].append(stop)
+    routes = [(date, [stop.customer.customer_id for stop in stops[date, truck_id]]) for date, truck_id in sorted(stops)]
+    customers = list(month.customers.values())
     return PlanResult(
-        Plan(depot=depot, territories=territories, customers=list(month.customers.values()), assignments=assignments),
+        Plan(depot=depot, territories=territories, customers=customers, assignments=assignments, routes=routes),
         [time_route(depot, truck_id, stops[date, truck_id]) for date, truck_id in sorted(stops)],
         unserved,
         LowerBound(min(1, len(territories)), "weight", month.orders[0].date.isoformat(), "That day's load needs it."),

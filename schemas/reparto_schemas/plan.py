@@ -1,4 +1,6 @@
-"""A plan as dispatch and geofence need it: who belongs where, without the history behind it."""
+"""A plan as dispatch and geofence need it: who belongs where, without the orders behind it."""
+
+import datetime as dt
 
 from pydantic import Field
 
@@ -32,4 +34,6 @@ class Plan(Message):
     """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""
     pins: dict[str, str] = Field(default_factory=dict)
     """Territory ids by customer id, for the customers that are tied to one."""
+    routes: list[tuple[dt.date, list[str]]] = Field(default_factory=list)
+    """Each route that proved it, as a date and customers. Adapting starts from them: tight ones are hard to find."""
     roads_id: str | None = Field(default=None, description="Names the plan's road times, which are stored apart")

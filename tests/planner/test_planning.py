@@ -236,6 +236,17 @@ def test_adapting_a_plan_keeps_its_ids_and_accounts_for_every_change(months, fir
     assert len(result.moves) < 0.25 * len(after)
 
 
+def test_a_plan_adapted_to_its_own_month_keeps_its_routes_and_moves_nobody(months, first, tmp_path, monkeypatch):
+    save_plan(first, tmp_path / "plan")
+    stored = read_plan(tmp_path / "plan")
+    assert stored.routes == first.plan.routes
+    monkeypatch.setattr("reparto_solver.best.warm.reorder_routes", lambda *_: None)
+    monkeypatch.setattr("reparto_solver.best.warm.shorten_routes", lambda _problem, found, *_, **__: found)
+    result = plan(months[0], start_from=stored)
+    assert result.moves == []
+    assert sum(route.driving_s for route in result.routes) <= sum(route.driving_s for route in first.routes)
+
+
 def test_a_pin_moves_its_customer_and_holds_in_later_plans(months, first):
     old = first.plan.assignments
     customer = min(old)

@@ -128,6 +128,13 @@ def test_the_real_search_mends_a_plan_that_the_orders_have_outgrown(night, monke
     assert kind == "monthly" or moved["e1"] == "relief: main-01 ran out of weight on 2026-04-03"
 
 
+def test_nightly_run_leaves_one_peak_day_to_handover(night, monkeypatch):
+    monkeypatch.setattr(service, "plan_month", lambda month, **kw: plan_month(month, **kw | {"iterations": 20}))
+    night.office.send(*(order(f"peak {c}", c, 900, date="2026-04-04") for c in ("e1", "e2")))
+    assert night.run("nightly").outcome == "published"
+    assert night.live.assignments == {"w1": WEST, "w2": WEST, "n": WEST, "e1": EAST, "e2": EAST}
+
+
 def test_too_short_a_history_is_not_planned_on(night):
     assert (night.run(planner_least_days=3).outcome, night.calls) == ("skipped", [])
 

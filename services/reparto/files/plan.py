@@ -13,7 +13,7 @@ from reparto.files.customers import read_customers, write_customers
 from reparto.files.folder import check_replaceable, replacing
 from reparto.files.geojson import territories_from_geojson, territories_to_geojson
 from reparto.files.problems import Problems, quoted
-from reparto.files.routes import write_routes, write_unserved
+from reparto.files.routes import read_stop_orders, write_routes, write_unserved
 from reparto.files.table import read_table, write_table
 from reparto.files.text import read_text
 from reparto.files.values import escape_formula, parse_id
@@ -81,6 +81,7 @@ def read_plan(folder: str | Path) -> Plan:
         customers=customers,
         assignments=assignments,
         pins=pins,
+        routes=read_stop_orders(folder, Problems()),  # only hints, so a damaged file is no error
         roads_id=roads_id,
     )
 

@@ -71,6 +71,15 @@ class Continuity:
         if problems:
             raise InputError(*problems)
 
+    def turns(self) -> Ints:
+        """By the solver's number for a stop, its place in its route of the plan before, from 1, or else 0."""
+        known = {
+            (date, customer_id): turn
+            for date, route in (self.before.routes if self.before else ())
+            for turn, customer_id in enumerate(route, 1)
+        }
+        return np.array([0, *(known.get((stop.date, stop.customer.customer_id), 0) for stop in self._model.stops)])
+
     def kept_ids(self, owner: Ints) -> dict[int, str]:
         """The ids that the plan before or the pins give to the solver's territories."""
         pin = self._model.problem.cells.pin

@@ -80,23 +80,29 @@ class Model:
         free = (name for name in ids if name not in kept.values())
         names = {owner: kept.get(owner) or next(free) for owner in sorted(bearing, key=bearing.__getitem__)}
         owners = found.owner[self.cell].tolist()
+        assignments = {c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)}
+        routes = self._routes(found, assignments)
         plan = Plan(
             depot=depot,
             territories=[
                 self._territory(names[owner], outlines[owner]) for owner in sorted(names, key=names.__getitem__)
             ],
             customers=list(self.month.customers.values()),
-            assignments={c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)},
+            assignments=assignments,
+            routes=[(route.date, [timed.stop.customer.customer_id for timed in route.stops]) for route in routes],
             roads_id=self.month.roads.id if self.month.roads else None,
         )
+        return plan, routes
+
+    def _routes(self, found: Snapshot, assignments: Mapping[str, str]) -> list[Route]:
         routes, following = [], found.next.tolist()
         for number in (np.flatnonzero(found.previous[1:] == DEPOT) + 1).tolist():
             stops = []
             while number != DEPOT:
                 stops.append(self.stops[number - 1])
                 number = following[number]
-            routes.append(time_route(depot, plan.assignments[stops[0].customer.customer_id], stops))
-        return plan, sorted(routes, key=lambda route: (route.date, route.truck_id))
+            routes.append(time_route(self.month.depot, assignments[stops[0].customer.customer_id], stops))
+        return sorted(routes, key=lambda route: (route.date, route.truck_id))
 
     def _territory(self, name: str, outline: shapely.Polygon) -> Territory:
         rings = shapely.get_rings(shapely.orient_polygons(outline))

@@ -33,7 +33,7 @@ def search_best(
         _check_fleet(model, continuity, bound, trucks)
     try:
         if continuity.before:
-            adapted = solve_warm(model.problem, budget, seed, threads, trucks)
+            adapted = solve_warm(model.problem, continuity.turns(), budget, seed, threads, trucks)
             return adapted.plan, adapted
         found = solve_best(model.problem, budget, seed, threads, bound.trucks, trucks=trucks, forecast=request.forecast)
     except PinError as error:

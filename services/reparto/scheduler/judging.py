@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-from reparto.domain.month import Month
-from reparto.planner.replay import replay_month
-from reparto_schemas.plan import Plan
+from reparto.domain.replay import Replay
 
 # What each counts as, in hours of driving.
 HANDOVER_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 8, 2 / 60
@@ -28,9 +26,8 @@ class Showing(NamedTuple):
         )
 
 
-def showing_of(plan: Plan, month: Month) -> Showing:
-    replay = replay_month(plan, month, polish=False)
-    figures, days = replay.figures, len({order.date for order in month.orders})
+def showing_of(replay: Replay, days: int) -> Showing:
+    figures, plan = replay.figures, replay.plan
     counts = figures.unserved_but_possible, figures.spare_truck_days, figures.handed_over
     return Showing(len(plan.territories), days, *counts, sum(route.driving_s for route in replay.routes) / 3600)
 

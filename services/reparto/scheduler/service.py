@@ -5,6 +5,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -14,10 +15,12 @@ from reparto.domain.published import PublishedPlan
 from reparto.domain.result import PlanResult
 from reparto.errors import RepartoError
 from reparto.planner.planning import plan_month
+from reparto.planner.replay import replay_month
 from reparto.planner.roads import with_roads
 from reparto.redaction import redact
 from reparto.scheduler.judging import showing_of, why_worse
 from reparto.scheduler.naming import named_after
+from reparto.scheduler.nightly import adapt_gently
 from reparto.scheduler.schedule import due_run
 from reparto.scheduler.verification import find_faults
 from reparto.settings import Settings
@@ -123,14 +126,16 @@ class Scheduler:
             return Verdict("skipped", f"{days} days have orders, and a plan needs {settings.planner_least_days}")
 
         month = with_roads(month, known, lambda _: self._insist(given_up))
-        result = self._search(live, month, kind, given_up)
+        as_it_is = replay_month(live.content, month, polish=False)
+        search = partial(self._search, live, kind, given_up)
+        fitted, result = adapt_gently(month, as_it_is, search) if kind == "nightly" else (month, search(month))
         self._insist(given_up)
-        if faults := find_faults(month, live.pins, result):
+        if faults := find_faults(fitted, live.pins, result):
             raise RepartoError(f"the new plan does not hold: {'; '.join(faults[:3])}")
         plan = named_after(live.content, result.plan) if kind == "monthly" else result.plan
         if plan.assignments == live.assignments and plan.roads_id == live.roads_id:
             return Verdict("unchanged", "every customer keeps its territory")
-        new, old = showing_of(plan, month), showing_of(live.content, month)
+        new, old = showing_of(replay_month(plan, month, polish=False), days), showing_of(as_it_is, days)
         moved = len(compare_plans(live.content, plan, {}).moved)
         figures = f"{moved:,} customers move; over {days} days, {new}; the live plan: {old}"
         if cause := why_worse(new, old, moved):
@@ -145,7 +150,7 @@ class Scheduler:
         if given_up.is_set() or self.stop.is_set():
             raise RepartoError("the planner was stopped")
 
-    def _search(self, live: PublishedPlan, month: Month, kind: RunKind, stop: threading.Event) -> PlanResult:
+    def _search(self, live: PublishedPlan, kind: RunKind, stop: threading.Event, month: Month) -> PlanResult:
         settings, warm = self._settings, kind == "nightly"
         return plan_month(
             month,
