@@ -34,7 +34,8 @@ def test_example_consumer_and_a_webhook_shared_by_two_workers_get_each_alert_onc
     desk = site.start(site.broker.servers[0], site.broker.name(topics.ALERTS), module="examples.security_desk")
 
     def lines():
-        return [line for line in desk.log.read_text().splitlines() if "breach: truck" in line]
+        return [line for line in desk.log.read_text().splitlines() if ": truck " in line]
 
     wait_for(lambda: len(set(lines())) == len(alerts), "the example to print every alert")
-    assert sorted(line.split()[3] for line in lines()) == sorted(TRUCKS * 2)
+    for kind in ("breach", "returned"):
+        assert sorted(line.split()[3] for line in lines() if f"{kind}: " in line) == sorted(TRUCKS * 2)
