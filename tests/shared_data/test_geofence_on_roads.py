@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from reparto.errors import UnavailableError
-from reparto.simulator.drive import along
+from reparto.simulator import drive as simulator
 from reparto.travel.osrm import Osrm
 from reparto.travel.projection import Projection
 from reparto_schemas.plan import Customer, Plan, Territory
@@ -45,7 +45,7 @@ def office(server, tmp_path):
         )
     )
     office.send(*(order(name, name) for name in STOPS))
-    office.ping([{"truck_id": "main-01", "time": MORNING, "lat": DEPOT[0], "lon": DEPOT[1]}])
+    office.ping([{"truck_id": "main-01", "time": MORNING.replace(hour=7), "lat": DEPOT[0], "lon": DEPOT[1]}])
     yield office
     office.services.database.close()
 
@@ -56,7 +56,9 @@ def drive(office, server, places):
         legs, path = [MAP.to_km(leg) for leg in osrm.legs([DEPOT, *places])], np.zeros((1, 3))
     for road in legs:
         start_s = path[-1, 0] + 300
-        path = np.vstack([path, along(road, start_s, start_s + 90 * np.hypot(*np.diff(road, axis=0).T).sum())])
+        path = np.vstack(
+            [path, simulator.along(road, start_s, start_s + 90 * np.hypot(*np.diff(road, axis=0).T).sum())]
+        )
     seconds = np.arange(30, path[-1, 0], 30)
     km = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
     fixes = zip(seconds, MAP.to_degrees(km + np.random.default_rng(0).normal(0, 0.015, km.shape)), strict=True)
@@ -94,3 +96,12 @@ def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
     assert (follows_roads(office), kinds(office)) == (False, ["breach"])
     assert office.services.geofence.learn_roads()
     assert follows_roads(office)
+
+
+@pytest.mark.parametrize(("hijacked", "alerts"), [(False, []), (True, ["breach"])])
+def test_simulator_keeps_to_the_routes_roads(office, hijacked, alerts):
+    while office.services.dispatch.learn_roads() or office.services.geofence.learn_roads():
+        pass
+    [route], [plan] = office.day().routes, office.services.views.live_plans()
+    office.services.take_pings(simulator.drive(plan.depot, route, np.random.default_rng(0), hijacked=hijacked))
+    assert (follows_roads(office), kinds(office)) == (True, alerts)
