@@ -6,29 +6,13 @@ from collections.abc import Callable, Sequence
 
 from sqlalchemy import URL
 
-from reparto.dispatch.handlers import handle_orders as handle_orders
-from reparto.dispatch.handlers import handle_plan as handle_plan
-from reparto.geofence.handlers import handle_pings as handle_pings
-from reparto.jobs import Job as Job
 from reparto.metrics import Metrics
-from reparto.store.alerts import add_alerts as add_alerts
-from reparto.store.cutoffs import polish_due_days as polish_due_days
 from reparto.store.database import Database
-from reparto.store.locks import lock as lock
-from reparto.store.orders import StoredOrderBook as StoredOrderBook
-from reparto.store.outbox import enqueue as enqueue
-from reparto.store.plans import awaiting_dispatch as awaiting_dispatch
-from reparto.store.plans import live_versions as live_versions
 from reparto.store.plans import plan_shelf
-from reparto.store.tables import NO_DEPOT as NO_DEPOT
-from reparto.store.tracks import StoredTrackLog as StoredTrackLog
 from reparto.store.views import Views
 from reparto.wiring.dispatch import Dispatch
 from reparto.wiring.geofence import Geofence
 from reparto.wiring.service import Source
-from reparto_schemas.alerts import Alert as Alert
-from reparto_schemas.orders import Cancellation as Cancellation
-from reparto_schemas.orders import OrderChange as OrderChange
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
 
