@@ -20,7 +20,7 @@ def route_at_home(problem: Problem, owner: Ints) -> Solution:
     search = make_search(problem, make_solution(problem, owner.max() + 1), 0)
     assign(search, owner)
     for territory in range(owner.max() + 1):
-        reorder_routes(search, territory, REORDERING_ROUNDS, True)
+        reorder_routes(search, territory, REORDERING_ROUNDS, True, False)
     return search.solution
 
 

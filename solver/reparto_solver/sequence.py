@@ -12,6 +12,10 @@ from reparto_solver.reordering import improve
 from reparto_solver.tour import ON_TIME_FIRST, Tour, insert_cheapest, make_tour, retime
 
 
+# One search seldom changes the sequence in which a route visits its towns, so a long one spends half on new starts.
+LONG_SEARCH, ROUNDS_A_RESTART = 500, 60
+
+
 class Sequenced(NamedTuple):
     order: list[int]
     late_s: int
@@ -43,8 +47,14 @@ def sequence(
         tour.places[field][:-1] = values
     tour.order[1 : len(order) + 1] = order
     tour.removed[: len(missing)] = missing
-    late_s, driving_s = _complete(tour, len(order), size, rounds)
-    return Sequenced(tour.order[1:-1].tolist(), late_s, driving_s)
+    restarts = rounds // (2 * ROUNDS_A_RESTART) if rounds >= LONG_SEARCH else 0
+    late_s, driving_s = _complete(tour, len(order), size, rounds - restarts * ROUNDS_A_RESTART)
+    best = Sequenced(tour.order[1:-1].tolist(), late_s, driving_s)
+    for restart in range(restarts):
+        np.random.default_rng([seed, restart]).shuffle(tour.order[1:-1])
+        if (cost := _complete(tour, size, size, ROUNDS_A_RESTART)) < (best.late_s, best.driving_s):
+            best = Sequenced(tour.order[1:-1].tolist(), *cost)
+    return best
 
 
 def warm_up() -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reparto_solver.compiling import Ints, Records, kernel, records
-from reparto_solver.dice import Dice
+from reparto_solver.dice import Dice, below
 from reparto_solver.warp import extend_head, extend_tail, join
 
 ON_TIME_FIRST = 10**9  # a price for a second of lateness that no saving in driving can match
@@ -76,6 +76,13 @@ def reverse(order: Ints, first: int, last: int) -> None:
     while first < last:
         order[first], order[last] = order[last], order[first]
         first, last = first + 1, last - 1
+
+
+@kernel
+def shuffle(tour: Tour, size: int) -> None:
+    for position in range(size, 1, -1):
+        other = 1 + below(tour.dice, position)
+        tour.order[position], tour.order[other] = tour.order[other], tour.order[position]
 
 
 @kernel

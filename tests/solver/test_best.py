@@ -104,10 +104,15 @@ def settled_at(instance, plan):
     return instance.problem
 
 
+def adapted(instance, plan, iterations):
+    no_turns = np.zeros(len(instance.problem.stops), np.int64)
+    return solve_warm(settled_at(instance, plan), no_turns, Iterations(iterations), 1, 2).plan
+
+
 def test_a_warm_start_on_the_same_history_moves_nobody():
     instance = random_instance(2, cells=50)
     plan = solve_best(instance.problem, Iterations(30), 0, 1, 1)
-    assert solve_warm(settled_at(instance, plan), Iterations(30), 1, 2).plan.owner.tolist() == plan.owner.tolist()
+    assert adapted(instance, plan, 30).owner.tolist() == plan.owner.tolist()
 
 
 def test_a_warm_start_adds_trucks_when_the_old_fleet_cannot_carry_the_load():
@@ -115,4 +120,4 @@ def test_a_warm_start_adds_trucks_when_the_old_fleet_cannot_carry_the_load():
     plan = solve_best(instance.problem, Iterations(30), 0, 1, 1)
     instance.problem.stops.weight_kg *= 2
     assert lower_bound(instance.problem).trucks > fleet_of(plan)
-    instance.assert_valid(solve_warm(settled_at(instance, plan), Iterations(200), 1, 2).plan)
+    instance.assert_valid(adapted(instance, plan, 200))

@@ -33,11 +33,13 @@ def test_a_short_route_gets_the_best_of_all_orders(seed):
     assert drive(*tour, found.order) == min(drive(*tour, order) for order in permutations(range(1, seed % 7 + 1)))
 
 
+@pytest.mark.parametrize("rounds", [5, 1000])
 @pytest.mark.parametrize("seed", range(20))
-def test_a_given_order_never_gets_worse(seed):
+def test_a_given_order_never_gets_worse(seed, rounds):
     tour = random_tour(seed, 15)
     start = sequence(*tour, rounds=50, seed=1).order
-    found = sequence(*tour, start, rounds=5, seed=2)
+    found = sequence(*tour, start, rounds=rounds, seed=2)
+    assert drive(*tour, found.order) == (found.late_s, found.driving_s)
     assert sorted(found.order) == list(range(1, 16))
     assert drive(*tour, found.order) <= drive(*tour, start)
 

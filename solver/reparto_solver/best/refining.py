@@ -1,6 +1,7 @@
 """Improving a feasible plan at its fleet: shape, room on imagined days, and driving time."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from reparto_solver.problem import Problem
 from reparto_solver.snapshots import Snapshot, fleet_of, load_snapshot, take_snapshot
 from reparto_solver.state import make_search, make_solution
 
-ROUNDS_A_PASS = 300
+ROUNDS_A_PASS = 100
 LARGEST_GROUP = 7
 EPOCHS_A_ROUND = 2
 REAL_GAIN = 1e-4  # as a share of the cost; a round with less counts as idle
@@ -78,12 +79,12 @@ def refine_for(wide: Widened, plan: Snapshot, recipe: Recipe, crew: Crew, budget
     return found._replace(previous=number[found.previous[wide.known]], next=number[found.next[wide.known]])
 
 
-def shorten_routes(problem: Problem, plan: Snapshot, budget: Budget, seed: int, passes: int = 10) -> Snapshot:
-    """Reorder every route, in passes, for as long as the budget allows."""
+def shorten_routes(problem: Problem, plan: Snapshot, budget: Budget, seed: int, passes: int = 24) -> Snapshot:
+    """Reorder every route, in passes, for as long as the budget allows. Most passes start each from nothing."""
     search = make_search(problem, make_solution(problem, plan.owner.max() + 1), seed)
     load_snapshot(problem, search.solution, plan)
-    for territory in passes * np.unique(plan.owner).tolist():
+    for done, territory in product(range(passes), np.unique(plan.owner).tolist()):
         if budget.overdrawn():
             break
-        reorder_routes(search, territory, ROUNDS_A_PASS, False)
+        reorder_routes(search, territory, ROUNDS_A_PASS, False, done % 6 != 0)
     return take_snapshot(problem, search.solution)

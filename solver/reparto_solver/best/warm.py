@@ -39,10 +39,10 @@ def solve_warm(
         owner = fleet.layouts.mend(problem.cells.home)
         start = fleet.start(owner, _routes_in_turn(problem, owner, turns))
         for territory in np.unique(start.solution.owner).tolist():
-            reorder_routes(start.search, territory, 0, False)
+            reorder_routes(start.search, territory, 0, False, False)
             for rounds in ROUNDS:
                 if rounds == ROUNDS[0] or start.solution.routes.warp_s[territory].max() < NEARLY_ON_TIME_S:
-                    reorder_routes(start.search, territory, rounds, True)
+                    reorder_routes(start.search, territory, rounds, True, False)
         before = start.snapshot()
         plan = fleet.first_plan(before.owner, Portion(budget, 0.9), routes=before, tries=TRIES)
         if trucks:
