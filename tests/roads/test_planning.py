@@ -163,6 +163,17 @@ def test_matrix_goes_into_the_folder_and_on_to_replay(tmp_path):
     assert not (tmp_path / "plan/road-times.zip").exists()
 
 
+def test_matrix_does_not_hide_a_failed_address_search():
+    month = month_of({id_: (1, 1) for id_ in ("near", "zero", "swapped", "abroad")} | {"remote": (300, 0)})
+    near = month.customers["near"]
+    for id_, (lat, lon) in {"zero": (0, 0), "swapped": (near.lon, near.lat), "abroad": (41.6, -4.7)}.items():
+        month.customers[id_] = near.model_copy(update={"customer_id": id_, "lat": lat, "lon": lon})
+    month = with_roads(replace(month, matrix=TravelMatrix(tuple(month.customers), np.full((6, 6), 9000, np.int32))))
+    result = plan(month)
+    assert causes(result) == {"zero": "no coordinates", "swapped": "out of reach", "abroad": "out of reach"}
+    assert result.plan.assignments.keys() == {"near", "remote"}
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_wild_times_give_routes_that_hold_and_a_bound_that_no_plan_beats(seed, tmp_path):
     """The times are asymmetric, and most detours are short cuts."""

@@ -9,17 +9,19 @@ import numpy as np
 
 from reparto.domain.month import Month, TravelMatrix
 from reparto.domain.routes import Route
-from reparto.domain.stops import position, why_unplaced
+from reparto.domain.stops import looks_swapped, position, why_unplaced
 from reparto.errors import UnavailableError
 from reparto.files.problems import quoted
 from reparto.travel.osrm import Osrm
 from reparto.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
+from reparto.travel.straight import distance_km
 from reparto.travel.survey import PROMPT_S, survey
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import Line
 
 DOUBTFUL_SNAP_KM = 0.5
+TOP_SPEED_KMH = 130
 
 
 def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[float], None] = lambda _: None) -> Month:
@@ -61,9 +63,17 @@ def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.dat
 
 def _as_roads(month: Month, matrix: TravelMatrix) -> Roads:
     customers = enumerate(map(month.customers.get, matrix.customer_ids), 1)
-    keys = {row: (c.customer_id, *position(c)) for row, c in customers if c and c.lat is not None}
+    keys = {row: (c.customer_id, *position(c)) for row, c in customers if c and _is_credible(month.depot, c)}
     rows = [0, *keys]
     return from_matrix([("", month.depot.lat, month.depot.lon), *keys.values()], matrix.seconds[np.ix_(rows, rows)])
+
+
+def _is_credible(depot: Depot, customer: Customer) -> bool:
+    """A matrix goes by ids, so its times would hide a failed address search, which would then stretch the map."""
+    if customer.lat is None or (place := position(customer)) == (0, 0) or looks_swapped(depot, *place):
+        return False
+    km = float(distance_km((depot.lat, depot.lon), place))
+    return 2 * km <= TOP_SPEED_KMH * (depot.closes - depot.opens) / 3600
 
 
 def _flaws(month: Month, roads: Roads) -> Iterator[str]:
