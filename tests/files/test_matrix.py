@@ -45,6 +45,8 @@ def test_a_unit_is_never_guessed(read):
     (problem,) = read(SQUARE.replace("minutes", "")).errors
     assert (problem.setting, problem.choices) == ("travel.matrix_unit", ("seconds", "minutes"))
     assert read(SQUARE.replace("minutes", ""), NAMED + 'matrix_unit = "minutes"').month.matrix.seconds[0, 1] == 600
+    (problem,) = read(SQUARE, NAMED + 'matrix_unit = "seconds"').errors
+    assert "the header says 'minutes', and matrix_unit says seconds" in problem.message
 
 
 @pytest.mark.parametrize(
@@ -57,6 +59,7 @@ def test_a_unit_is_never_guessed(read):
         ("from,to,seconds\ndepot,x,1\n", "none of the month's customers"),
         (SQUARE.replace("1.5", "far"), "line 3: time 'far' is not a number"),
         (LONG.replace("seconds", "km"), "the column time is missing"),
+        (SQUARE.replace("minutes", "km"), "'km' is a distance"),
     ],
 )
 def test_a_bad_matrix_is_refused_with_the_cause(read, times, expected):

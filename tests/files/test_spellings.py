@@ -239,3 +239,43 @@ def test_an_id_that_a_spreadsheet_has_spoilt_is_refused(check, id_, expected):
 def test_ids_that_were_exported_as_decimals_stay_text_with_a_warning(check):
     month = check(orders="order_id,customer_id,date,weight_kg\n12.0,B,2026-03-02,1").month
     assert (month.orders[0].order_id, "ends in .0" in month.warnings[0]) == ("12.0", True)
+
+
+@pytest.mark.parametrize(
+    ("title", "kg"), [("Peso (Tn)", 2000), ("Peso Tm", 2000), ("Weight (grams)", 0.002), ("Weight, pounds", 0.90718474)]
+)
+def test_a_unit_is_converted_by_any_of_its_usual_names(check, title, kg):
+    found = check(orders=orders_with(weight_kg=["2"]).replace("weight_kg", title))
+    assert [order.weight_kg for order in found.month.orders] == [kg]
+
+
+def test_a_unit_that_is_not_converted_is_warned_of(check):
+    def causes(orders, settings=""):
+        found = check({"customers.csv": CUSTOMERS, "orders.csv": orders}, settings)
+        return [
+            each.message.split(", though ")[1].split(";")[0] for each in found.warnings if "read as" in each.message
+        ]
+
+    in_tons = orders_with(weight_kg=["2"]).replace("weight_kg", "Weight (tons)")
+    assert causes(in_tons, '[files.orders.columns]\nweight_kg = "Weight (tons)"') == ["its header says tons"]
+    assert causes(orders_with(Unidad=["KG", "T"]).replace("weight_kg", "Peso")) == ["the column 'Unidad' says t"]
+    assert causes(orders_with(Unidad=["KG", ""], Talla=["G", "M"]).replace("weight_kg", "Peso")) == []
+
+
+def test_a_service_time_under_an_hour_may_be_written_as_on_a_clock(check):
+    orders = check(orders=orders_with(service_minutes=["0:15", "00:45", "1:30:00"])).month.orders
+    assert [order.service_minutes for order in orders] == [15, 45, 90]
+    (problem,) = check(orders=orders_with(service_minutes=["0:15", "1:30"])).errors
+    assert problem.line == 3
+
+
+@pytest.mark.parametrize(
+    ("window", "start_hour"),
+    [("2:00-5:00 PM", None), ("6-8 p.m.", None), ("2 PM - 5 PM", 14), ("9-5 PM", 9), ("12:00-2:00 PM", 12)],
+)
+def test_a_window_with_one_pm_is_refused_if_that_may_hold_for_both_times(check, window, start_hour):
+    found = check(customers=f"customer_id;lat;lon;window\nB;-35.4;-71.6;{window}", orders=orders_with(date=["46112"]))
+    if start_hour:
+        assert found.month.customers["B"].window_start == 3600 * start_hour
+    else:
+        assert ["AM or PM" in problem.message for problem in found.errors] == [True]

@@ -23,7 +23,7 @@ token = typer.Typer(name="token", no_args_is_help=True, help="Make, list and rev
 @token.command()
 def create(
     name: Name,
-    scope: Annotated[list[str], typer.Option(help="orders, pings, read or admin, which is all. Repeat it for more.")],
+    scope: Annotated[list[str], typer.Option(help="orders, pings, read, dispatch, plan or admin. Repeat it for more.")],
     data: DataFolder = None,
 ) -> None:
     """Print a new token. From then on the server asks every caller for one."""

@@ -18,7 +18,7 @@ from reparto.files.sheets.sheet import Record
 from reparto.files.sources import Sources, best_headers
 from reparto.files.table import Table, gather
 from reparto.files.values import likeness, unescape_formula
-from reparto.files.vocabulary import MATRIX, UNITS, unit_of
+from reparto.files.vocabulary import DISTANCES, MATRIX, UNITS, unit_of, words_of
 
 _BLOCK = 100_000  # pairs
 _LONGEST_S = 10**7  # what stands for "no road" is often larger than an int32
@@ -89,9 +89,7 @@ def _fill(seconds: NDArray[np.int32], header: Header, places: _Places, problems:
         records, corner = rows_below(header, problems), header.title("time") or ""
     else:
         return False
-    if not (unit := unit_of(corner, "time") or header.reading.get(MATRIX_UNIT)):
-        cause = "nothing says in what unit the travel times are"
-        problems.errors.ask(header.sheet.path, header.line, cause, MATRIX_UNIT, CHOICES[MATRIX_UNIT])
+    if not (unit := _unit(header, corner, problems)):
         return False
     mark, errors_before = None, len(problems.errors)
     while (table := gather(header, islice(records, _BLOCK), problems)).lines or not table.is_whole:
@@ -110,6 +108,22 @@ def _fill(seconds: NDArray[np.int32], header: Header, places: _Places, problems:
         if len(problems.errors) > errors_before:
             return False
     return True
+
+
+def _unit(header: Header, title: str, problems: Problems) -> str | None:
+    """By the title of the times, or else by the setting. None once it has said why there is none."""
+    path, named, settled = header.sheet.path, unit_of(title, "time"), header.reading.get(MATRIX_UNIT)
+    if named and settled and UNITS["time"][named] != UNITS["time"][settled]:
+        message = f"the header says {quoted(title)}, and matrix_unit says {settled}; correct one of them"
+        problems.errors.add(path, header.line, message)
+    elif not named and not DISTANCES.isdisjoint(words_of(title)):
+        problems.errors.add(path, header.line, f"{quoted(title)} is a distance; give the matrix travel times")
+    elif not named and not settled:
+        cause = "nothing says in what unit the travel times are"
+        problems.errors.ask(path, header.line, cause, MATRIX_UNIT, CHOICES[MATRIX_UNIT])
+    else:
+        return named or settled
+    return None
 
 
 def _store(

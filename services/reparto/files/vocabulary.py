@@ -103,13 +103,21 @@ def _units(factors: Mapping[str, float]) -> dict[str, float]:
 _SECONDS = _units({"s sec secs seconds seg segundos": 1, "min mins minutes minutos": 60, "h hr hours horas": 3600})
 UNITS = {
     "weight_kg": _units(
-        {"kg kgs kilos kilogramos": 1, "g gr gramos": 1e-3, "t tonnes toneladas": 1e3, "lb lbs libras": 0.45359237}
+        {
+            "kg kgs kilo kilos kilograms kilogramos": 1,
+            "g gr grs grams gramos": 1e-3,
+            "t tn tm tonne tonnes tonelada toneladas": 1e3,
+            "lb lbs pounds libras": 0.45359237,
+        }
     ),
     "volume_m3": _units({"m3 cbm": 1, "l lt litres liters litros dm3": 1e-3, "cm3": 1e-6, "ft3 cuft": 0.028316846592}),
     "service_minutes": {name: seconds / 60 for name, seconds in _SECONDS.items()},
     "time": _SECONDS,
 }
 """What one of each unit is worth in the column's own."""
+UNCONVERTED = frozenset({"ton", "tons", "oz", "cwt", "qq", "quintales", "gal", "gallons", "galones", "hl", "ml"})
+"""Units that differ from country to country, or are rare."""
+DISTANCES = frozenset({"km", "kms", "metres", "meters", "metros", "miles", "millas", "distance", "distancia"})
 
 
 @lru_cache(maxsize=4096)

@@ -10,10 +10,11 @@ from reparto.files.reading import format_of
 from reparto.files.sheets.sheet import Merged, Stored
 from reparto.files.table import Table
 from reparto.files.values import parse_number
-from reparto.files.vocabulary import UNITS, unit_of, words_of
+from reparto.files.vocabulary import UNCONVERTED, UNITS, unit_of, words_of
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
+_OWN_UNITS = {"weight_kg": "kilograms", "volume_m3": "cubic metres"}
 _SPELT_WITH = {
     mark: re.compile(
         rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} \u2009'\u2019])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
@@ -23,6 +24,7 @@ _SPELT_WITH = {
 }
 _WITH_UNIT = re.compile(r"([-+0-9.,]{1,30}(?:\s[0-9.,]{1,30})*)\s?([A-Za-z]{1,12}|[a-z]*[mt][3³])\.?")
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
+_UNDER_AN_HOUR = re.compile(r"00?:[0-5][0-9]")  # as minutes and seconds it would be too short for a stop
 _DEGREES = re.compile(
     r"""(-?[0-9.]+) ?(?:[°º] ?(?:([0-9.]+) ?['\u2032\u2019] ?(?:([0-9.]+) ?(?:["″”]|'') ?)?)?)?([NSEWO]?)""",
     re.IGNORECASE,
@@ -35,6 +37,8 @@ def read_amounts(table: Table, column: str, *, factor: float = 1, mark: str | No
         return table.optional(column, partial(_check_amount, column))
     if unit := unit_of(table.header.title(column) or "", column):
         factor = UNITS[column][unit]
+    elif column in _OWN_UNITS:
+        _warn_of_other_units(table, column)
     texts = table.texts(column)
     if not (mark := mark or decimal_mark(table, column)):
         return [None] * len(texts)
@@ -89,6 +93,21 @@ def parse_degrees(text: str) -> float:
     return degrees
 
 
+def _warn_of_other_units(table: Table, column: str) -> None:
+    """One that is not converted may be in the header, or in the first rows of a column that is ignored."""
+    header, title, units = table.header, table.title(column), UNITS[column]
+    causes = [f"its header says {word}" for word in words_of(title) if word in UNCONVERTED]
+    rows = [row for line, row in header.sheet.top if line > header.line and row]
+    for name in header.spare:
+        place = header.names.index(name)
+        said = {"".join(row[place : place + 1]).strip().lower() for row in rows} - {""}
+        if said <= units.keys() | UNCONVERTED and (others := [unit for unit in said if units.get(unit) != 1]):
+            causes.append(f"the column {quoted(name)} says {min(others)}")
+    for cause in causes[:1]:
+        message = f"{title} is read as {_OWN_UNITS[column]}, though {cause}; if it is not, convert the values"
+        table.problems.warnings.add(table.path, header.line, message)
+
+
 def _marks_shown(texts: Iterable[str]) -> tuple[Counter[str], list[str]]:
     """How many texts make sense with one decimal mark only, and the texts whose value depends on the mark."""
     shown: Counter[str] = Counter()
@@ -117,6 +136,8 @@ def _spelt(figure: str, mark: str) -> str:
 
 
 def _parse_amount(column: str, mark: str, factor: float, text: str) -> float:
+    if column == "service_minutes" and _UNDER_AN_HOUR.fullmatch(text):
+        text += ":00"
     if column in ("service_minutes", "time") and (clock := _DURATION.fullmatch(text)):
         hours, minutes, seconds = map(int, clock.groups())
         return _check_amount(column, str(3600 * hours + 60 * minutes + seconds), UNITS[column]["s"])

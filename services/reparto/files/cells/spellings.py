@@ -10,6 +10,7 @@ _HALVES = {
     "coordinates": re.compile(r"\(?([^\s;,]+[.,][^\s;,]+)(?: ?[;,] ?| )([^\s;,]+[.,][^\s;,)]+)\)?"),
     "window": re.compile(r"(.{1,20}?)(?: ?[-–—] ?| (?:a|to|hasta) )(.+)"),
 }
+_LONE_PM = re.compile(r"(\d\d?)(?::\d\d){0,2} (\d\d?)(?::\d\d){0,2} ?p\.? ?m\.?", re.IGNORECASE)
 
 
 def simplify(cells: dict[str, list[str]]) -> None:
@@ -26,4 +27,8 @@ def _split(column: str, text: str) -> tuple[str, str]:
     """What cannot be split is marked so that it fails as a value."""
     found = _HALVES[column].fullmatch(text) if len(text) < 100 else None
     whole = text and f"{text[:100]}, ?"
-    return (found[1], found[2]) if found else (whole, whole)
+    if not found:
+        return whole, whole
+    if (hours := _LONE_PM.fullmatch(f"{found[1]} {found[2]}")) and 0 < int(hours[1]) < int(hours[2]) < 12:
+        return f"{found[1]} AM or PM", found[2]  # 2-5 PM starts in the afternoon, but 6-8 PM may be a whole day
+    return found[1], found[2]
