@@ -14,8 +14,8 @@ from reparto.files.plan import read_roads
 from reparto.planner.replay import replay_month
 from reparto.planner.roads import with_roads
 from reparto.scheduler.verification import find_faults
+from reparto.travel import fetching, times
 from reparto.travel import roads as tables
-from reparto.travel import survey, times
 from reparto.travel.times import table_s
 from tests.roads.mock import uphill_s
 from tests.roads.valley import ISLAND, month_of
@@ -91,8 +91,8 @@ def test_null_and_negative_cells_are_reported_and_never_driven(mock):
 
 
 def test_cache_is_extended_for_a_new_customer_without_fetching_the_rest_again(mock, monkeypatch):
-    monkeypatch.setattr(survey, "SAMPLED_PLACES", 2)
-    for module in (survey, tables, times):
+    monkeypatch.setattr(fetching, "SAMPLED_PLACES", 2)
+    for module in (fetching, tables, times):
         monkeypatch.setattr(module, "STRIP_PLACES", 3)
     places = {f"c{n}": (n, n % 4) for n in range(1, 9)}
     first = with_roads(month_of(places, osrm_url=mock.url)).roads
@@ -164,7 +164,7 @@ def test_matrix_goes_into_the_folder_and_on_to_replay(tmp_path):
 
 
 def test_matrix_does_not_hide_a_failed_address_search():
-    month = month_of({id_: (1, 1) for id_ in ("near", "zero", "swapped", "abroad")} | {"remote": (300, 0)})
+    month = month_of(dict.fromkeys(("near", "zero", "swapped", "abroad"), (1, 1)) | {"remote": (300, 0)})
     near = month.customers["near"]
     for id_, (lat, lon) in {"zero": (0, 0), "swapped": (near.lon, near.lat), "abroad": (41.6, -4.7)}.items():
         month.customers[id_] = near.model_copy(update={"customer_id": id_, "lat": lat, "lon": lon})

@@ -2,19 +2,14 @@
 
 import datetime as dt
 import sys
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from reparto.cli.database import open_database
 from reparto.cli.publish import DataFolder
 from reparto.errors import InputError
-
-if TYPE_CHECKING:
-    from reparto.store.database import Database
 
 Device = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]
 _DATE = ["%Y-%m-%d"]
@@ -26,10 +21,11 @@ devices = typer.Typer(name="devices", no_args_is_help=True, help="Say which trac
 def list_devices(data: DataFolder = None) -> None:
     """Show the mappings, and the devices that send fixes and are on no truck."""
     from reparto.store.devices import Mappings
+    from reparto.store.instants import clock_ms
     from reparto.store.unknown_devices import unknown_devices
 
-    with _database(data) as database, database.reading() as session:
-        mappings, unknown = Mappings(database).all(), unknown_devices(session, time.time_ns() // 1_000_000)
+    with open_database(data) as database, database.reading() as session:
+        mappings, unknown = Mappings(database).all(), unknown_devices(session, clock_ms())
     if mappings:
         rows = [(m.truck_id, m.device_id, m.from_date, m.until_date or "") for m in mappings]
         _show(("Truck", "Device", "From", "Until"), rows)
@@ -69,7 +65,7 @@ def map_device(
         until_date=until.date() if until else None,
         replace=replace,
     )
-    with _database(data) as database:
+    with open_database(data) as database:
         print(f"The {in_words(Mappings(database).add(new, dt.datetime.now(dt.UTC)))}.")
 
 
@@ -84,7 +80,7 @@ def unmap_device(
     from reparto.store.devices import Mappings
 
     dates = [moment.date() if moment else None for moment in (first, until)]
-    with _database(data) as database:
+    with open_database(data) as database:
         Mappings(database).remove(_id("DEVICE", device), *dates)
     print(f"The device {device} is on no truck{' then' * any(dates)}.")
 
@@ -94,7 +90,7 @@ def forget_device(device: Device, data: DataFolder = None) -> None:
     """Drop an unknown device and its fixes. It is listed again if it sends more."""
     from reparto.store.unknown_devices import forget
 
-    with _database(data) as database, database.writing() as session:
+    with open_database(data) as database, database.writing() as session:
         forget(session, _id("DEVICE", device))
     print(f"The device {device} is forgotten.")
 
@@ -112,12 +108,3 @@ def _show(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
-
-
-@contextmanager
-def _database(data: Path | None) -> Iterator["Database"]:
-    from reparto.settings import read_settings
-    from reparto.store.database import Database
-
-    with closing(Database(read_settings(data=data).database())) as database:
-        yield database

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reparto.cli.database import open_database
 from reparto.cli.publish import DataFolder
 
 if TYPE_CHECKING:
@@ -112,9 +113,7 @@ def _show_changes(changes: "PlanComparison") -> None:
 
 @contextmanager
 def _versions(data: Path | None, depot_id: str | None) -> Iterator["Versions"]:
-    from reparto.settings import read_settings
-    from reparto.store.database import Database
     from reparto.store.versions import Versions
 
-    with closing(Database(read_settings(data=data).database())) as database:
+    with open_database(data) as database:
         yield Versions(database, depot_id)

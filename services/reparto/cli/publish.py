@@ -1,10 +1,11 @@
 """`reparto publish`"""
 
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from reparto.cli.database import open_database
 
 DataFolder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
@@ -17,13 +18,11 @@ def publish(
 ) -> None:
     """Make a plan the live one of its depot. A running server takes it up."""
     from reparto.files.plan import read_plan, read_roads
-    from reparto.settings import read_settings
     from reparto.store import plans
-    from reparto.store.database import Database
 
     published = read_plan(plan)
     roads = read_roads(plan, published)
-    with closing(Database(read_settings(data=data).database())) as database:
+    with open_database(data) as database:
         version = plans.publish(database, published, roads=roads)
     print(
         f"Plan {version} is live at depot {published.depot.id}: "

@@ -3,12 +3,13 @@
 import datetime as dt
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reparto.cli.database import open_database
 from reparto.cli.publish import DataFolder
 from reparto.errors import InputError
 
@@ -60,9 +61,7 @@ def revoke(name: Name, data: DataFolder = None) -> None:
 
 @contextmanager
 def _tokens(data: Path | None) -> Iterator["Tokens"]:
-    from reparto.settings import read_settings
-    from reparto.store.database import Database
     from reparto.store.tokens import Tokens
 
-    with closing(Database(read_settings(data=data).database())) as database:
+    with open_database(data) as database:
         yield Tokens(database)

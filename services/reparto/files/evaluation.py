@@ -1,14 +1,13 @@
 """An evaluation's folder."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from reparto.domain.evaluation import Evaluation, Outcome
-from reparto.errors import RepartoError
-from reparto.files.folder import check_replaceable, replacing
+from reparto.files.folder import check_replaceable
 from reparto.files.routes import write_late, write_routes, write_unserved
+from reparto.files.summary import summary_in, writing_results
 
 FORMAT_VERSION = 1
 
@@ -19,16 +18,10 @@ def check_evaluation_destination(folder: Path) -> None:
 
 def write_evaluation(evaluation: Evaluation, folder: Path, report_html: str) -> None:
     check_evaluation_destination(folder)
-    texts = {"summary.json": json.dumps(_summary(evaluation), indent=2) + "\n", "report.html": report_html}
-    try:
-        with replacing(folder) as draft:
-            write_routes(draft, evaluation.today.routes)
-            write_late(draft, evaluation.today.routes)
-            write_unserved(draft, evaluation.unserved)
-            for name, text in texts.items():
-                (draft / name).write_text(text, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise RepartoError(f"{folder}: the evaluation could not be written: {error.strerror or error}") from error
+    with writing_results(folder, "evaluation", _summary(evaluation), report_html) as draft:
+        write_routes(draft, evaluation.today.routes)
+        write_late(draft, evaluation.today.routes)
+        write_unserved(draft, evaluation.unserved)
 
 
 def _summary(evaluation: Evaluation) -> dict[str, Any]:
@@ -63,7 +56,4 @@ def _figures(outcome: Outcome) -> dict[str, Any]:
 
 
 def _holds_evaluation(folder: Path) -> bool:
-    try:
-        return bool(json.loads((folder / "summary.json").read_bytes())["kind"] == "evaluation")
-    except (OSError, KeyError, TypeError, ValueError):
-        return False
+    return summary_in(folder).get("kind") == "evaluation"

@@ -18,7 +18,7 @@ from reparto.travel.straight import distance_km
 
 CUSTOMERS, ORDERS = "customers.csv", "orders.csv"
 MONTH_FILES = (DEPOT, CUSTOMERS, ORDERS)
-_SAME_DEPOT_KM = 10  # many depots are called "main", so the id alone does not tell them apart
+SAME_DEPOT_KM = 10  # many depots are called "main", so the id alone does not tell them apart
 
 
 def read_month(*paths: str | Path) -> Month:
@@ -92,7 +92,7 @@ def _check_one_depot(files: Sequence[DepotFile], problems: Problems) -> bool:
         km = float(distance_km((first.lat, first.lon), (other.lat, other.lon)))
         if other.id != first.id:
             key, clash = "id", f"depot {quoted(other.id)} is not {quoted(first.id)}, the one in"
-        elif km > _SAME_DEPOT_KM:
+        elif km > SAME_DEPOT_KM:
             key, clash = "lat", f"this depot is {km:,.0f} km from the one in"
         else:
             continue

@@ -8,12 +8,13 @@ from typing import Any
 
 from reparto.domain.figures import route_figures, shape_figures
 from reparto.domain.result import PlanResult
-from reparto.errors import InputError, RepartoError
+from reparto.errors import InputError
 from reparto.files.customers import read_customers, write_customers
-from reparto.files.folder import check_replaceable, replacing
+from reparto.files.folder import check_replaceable
 from reparto.files.geojson import territories_from_geojson, territories_to_geojson
 from reparto.files.problems import Problems, quoted
 from reparto.files.routes import read_stop_orders, write_routes, write_unserved
+from reparto.files.summary import SUMMARY, summary_in, writing_results
 from reparto.files.table import read_table, write_table
 from reparto.files.text import read_text
 from reparto.files.values import escape_formula, parse_id
@@ -23,7 +24,7 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan
 
 FORMAT_VERSION = 1
-_SUMMARY, _TERRITORIES, _ROADS = "summary.json", "territories.geojson", "road-times.zip"
+_TERRITORIES, _ROADS = "territories.geojson", "road-times.zip"
 _ASSIGNMENTS, _CUSTOMERS, _PINS = "assignments.csv", "customers.csv", "pins.csv"
 _ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
 _CHANGE_COLUMNS = ("customer_id", "from_territory_id", "to_territory_id", "reason")
@@ -39,23 +40,18 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
     """Write the folder whole or not at all. Files that a user has added to an earlier plan stay."""
     check_destination(folder)
     plan = result.plan
-    try:
-        with replacing(folder) as draft:
-            write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.assignments.items())))
-            write_table(draft / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
-            write_table(draft / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
-            write_customers(draft / _CUSTOMERS, plan.customers)
-            write_routes(draft, result.routes)
-            write_unserved(draft, result.unserved)
-            (draft / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
-            (draft / _SUMMARY).write_text(json.dumps(_summary(result), indent=2) + "\n", encoding="utf-8")
-            (draft / "report.html").write_text(report_html, encoding="utf-8", errors="replace")
-            if result.roads:
-                write_archive(draft / _ROADS, result.roads, plan.customers)
-        if not result.roads:
-            (folder / _ROADS).unlink(missing_ok=True)  # an earlier plan's
-    except OSError as error:
-        raise RepartoError(f"{folder}: the plan could not be written: {error.strerror or error}") from error
+    with writing_results(folder, "plan", _summary(result), report_html) as draft:
+        write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.assignments.items())))
+        write_table(draft / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
+        write_table(draft / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
+        write_customers(draft / _CUSTOMERS, plan.customers)
+        write_routes(draft, result.routes)
+        write_unserved(draft, result.unserved)
+        (draft / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
+        if result.roads:
+            write_archive(draft / _ROADS, result.roads, plan.customers)
+    if not result.roads:
+        (folder / _ROADS).unlink(missing_ok=True)  # an earlier plan's
 
 
 def read_plan(folder: str | Path) -> Plan:
@@ -120,17 +116,13 @@ def _summary(result: PlanResult) -> dict[str, Any]:
 
 
 def holds_plan(folder: Path) -> bool:
-    try:
-        summary = json.loads((folder / _SUMMARY).read_bytes())
-    except (OSError, ValueError):
-        return False
-    return isinstance(summary, dict) and summary.keys() >= {"format_version", "territories", "lower_bound"}
+    return summary_in(folder).keys() >= {"format_version", "territories", "lower_bound"}
 
 
 def _read_settings(folder: Path) -> tuple[Depot, str | None]:
-    path = folder / _SUMMARY
+    path = folder / SUMMARY
     if not path.is_file():
-        raise InputError(f"{folder}: there is no plan here ({_SUMMARY} is missing); name one that `reparto plan` wrote")
+        raise InputError(f"{folder}: there is no plan here ({SUMMARY} is missing); name one that `reparto plan` wrote")
     try:
         summary = json.loads(path.read_bytes())
         if (version := summary["format_version"]) > FORMAT_VERSION:

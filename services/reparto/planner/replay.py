@@ -17,6 +17,7 @@ from reparto.domain.replay import Infeasible, Replay, ReplayFigures
 from reparto.domain.routes import Route, time_route
 from reparto.domain.stops import Stop, Unserved, stops_of
 from reparto.errors import InputError
+from reparto.files.month import SAME_DEPOT_KM
 from reparto.planner.roads import with_roads
 from reparto.travel.roads import Roads
 from reparto.travel.straight import distance_km
@@ -24,8 +25,6 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.orders import OrderEvent, PlacedOrder, Polish
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
-
-_SAME_DEPOT_KM = 10
 
 TruckDay = tuple[dt.date, str]
 
@@ -67,7 +66,7 @@ def replay_month(
 
 def _compare_depots(planned: Depot, found: Depot) -> list[str]:
     km = float(distance_km((planned.lat, planned.lon), (found.lat, found.lon)))
-    if planned.id != found.id or km > _SAME_DEPOT_KM:
+    if planned.id != found.id or km > SAME_DEPOT_KM:
         raise InputError(
             f"depot.toml: the month is of depot {found.id}, and the plan of depot {planned.id}, {km:,.0f} km from it; "
             "name a plan and a month of one depot"

@@ -12,10 +12,10 @@ from reparto.domain.routes import Route
 from reparto.domain.stops import looks_swapped, position, why_unplaced
 from reparto.errors import UnavailableError
 from reparto.files.problems import quoted
+from reparto.travel.fetching import PROMPT_S, fetch_roads
 from reparto.travel.osrm import Osrm
 from reparto.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
 from reparto.travel.straight import distance_km
-from reparto.travel.survey import PROMPT_S, survey
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import Line
@@ -37,7 +37,7 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
     elif known and not known.from_osrm:
         roads = known
     elif depot.osrm_url:
-        roads, warnings = survey(depot, depot.osrm_url, month.customers.values(), known, on_step)
+        roads, warnings = fetch_roads(depot, depot.osrm_url, month.customers.values(), known, on_step)
     else:
         return month
     return replace(month, roads=roads, warnings=[*month.warnings, *warnings, *_flaws(month, roads)])

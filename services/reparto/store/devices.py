@@ -12,6 +12,7 @@ from sqlmodel import Session, col, select
 from reparto.errors import ConflictError, InputError, UnknownError
 from reparto.store.database import Database
 from reparto.store.device_tables import MappingRow
+from reparto.store.instants import to_ms
 from reparto.store.locks import lock
 from reparto.store.plans import live_versions, plan_shelf
 from reparto.store.statements import among
@@ -131,7 +132,7 @@ def _overlapping(session: Session, whose: ColumnElement[bool], first: dt.date, l
 
 
 def _midnight_ms(date: dt.date, timezone: ZoneInfo) -> int:
-    return round(dt.datetime.combine(date, dt.time(), timezone).timestamp() * 1000)
+    return to_ms(dt.datetime.combine(date, dt.time(), timezone))
 
 
 def _describe(row: MappingRow) -> DeviceMapping:

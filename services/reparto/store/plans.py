@@ -10,6 +10,7 @@ from reparto.domain.published import PublishedPlan, spare_truck_ids
 from reparto.errors import InputError
 from reparto.store.database import Database
 from reparto.store.departures import any_gone
+from reparto.store.instants import to_ms
 from reparto.store.outbox import enqueue
 from reparto.store.roads import RoadShelf, add_roads, has_roads
 from reparto.store.statements import upsert
@@ -76,7 +77,7 @@ def add_version(session: Session, plan: Plan, origin: str, effective_from: dt.da
             return depot.live_version
         _remember_leavers(session, Plan.model_validate_json(live.body), plan)
     depot.live_version += 1
-    row = PlanRow(depot_id=depot_id, version=depot.live_version, published_ms=round(now.timestamp() * 1000), body=body)
+    row = PlanRow(depot_id=depot_id, version=depot.live_version, published_ms=to_ms(now), body=body)
     row.origin, row.effective_from = origin, effective_from
     session.add_all([depot, row])
     # Rows that exist are left alone: whoever handles pings holds locks on them.

@@ -9,6 +9,7 @@ from sqlalchemy import BigInteger
 from sqlmodel import Field, Session, SQLModel, col, func, select, update
 
 from reparto.store.database import Database
+from reparto.store.instants import from_ms, to_ms
 from reparto.store.plans import BY_HAND, add_version, first_open_date
 from reparto.store.tables import DepotRow, PlanRow
 from reparto_schemas.plan import Plan
@@ -54,12 +55,8 @@ class Verdict(NamedTuple):
     reasons: Mapping[str, str] = {}
 
 
-def instant(ms: int) -> dt.datetime:
-    return dt.datetime.fromtimestamp(ms / 1000, dt.UTC)
-
-
 def describe_run(row: RunRow) -> PlannerRun:
-    times = {"started": instant(row.started_ms), "finished": None if row.outcome == "running" else instant(row.seen_ms)}
+    times = {"started": from_ms(row.started_ms), "finished": None if row.outcome == "running" else from_ms(row.seen_ms)}
     return PlannerRun.model_validate(row.model_dump() | times)
 
 
@@ -87,7 +84,7 @@ class Runs:
             depot, now = session.get_one(DepotRow, self._depot_id, with_for_update=True), self._clock()
             last = self._last(session)
             if last and last.outcome == "running":
-                if now - instant(last.seen_ms) < LEASE:
+                if now - from_ms(last.seen_ms) < LEASE:
                     return None
                 last.outcome, last.detail = "failed", "its planner stopped without a word"
             if (kind := due(self._record(session))) is None:
@@ -97,8 +94,8 @@ class Runs:
                 run=last.run + 1 if last else 1,
                 kind=kind,
                 outcome="running",
-                started_ms=_ms(now),
-                seen_ms=_ms(now),
+                started_ms=to_ms(now),
+                seen_ms=to_ms(now),
                 base_version=depot.live_version,
             )
             session.add(row)
@@ -109,7 +106,7 @@ class Runs:
         with self._database.writing() as session:
             session.get_one(DepotRow, self._depot_id, with_for_update=True)
             alive = update(RunRow).filter_by(depot_id=self._depot_id, run=run, outcome="running")
-            return bool(session.exec(alive.values(seen_ms=_ms(self._clock()))).rowcount)
+            return bool(session.exec(alive.values(seen_ms=to_ms(self._clock()))).rowcount)
 
     def finish(self, run: int, verdict: Verdict) -> PlannerRun:
         """Record the verdict and act on it, unless the run has lost its depot or the live plan has changed."""
@@ -126,7 +123,7 @@ class Runs:
             elif verdict.plan:
                 supersede(session, self._depot_id)
                 publish_run(session, row, verdict.plan, now)
-            row.outcome, row.detail, row.seen_ms = verdict.outcome, verdict.detail, _ms(now)
+            row.outcome, row.detail, row.seen_ms = verdict.outcome, verdict.detail, to_ms(now)
             row.reasons = json.dumps(dict(verdict.reasons))
             return describe_run(row)
 
@@ -140,11 +137,7 @@ class Runs:
         done = done.where(RunRow.outcome != "failed").group_by(RunRow.kind)
         last = self._last(session)
         return Record(
-            instant(session.exec(by_hand).one()),
-            {kind: instant(ms) for kind, ms in session.exec(done)},
-            instant(last.seen_ms) if last and last.outcome == "failed" else None,
+            from_ms(session.exec(by_hand).one()),
+            {kind: from_ms(ms) for kind, ms in session.exec(done)},
+            from_ms(last.seen_ms) if last and last.outcome == "failed" else None,
         )
-
-
-def _ms(time: dt.datetime) -> int:
-    return round(time.timestamp() * 1000)

@@ -8,8 +8,8 @@ from sqlmodel import Session, col, delete, func, select
 
 from reparto.errors import UnknownError
 from reparto.store.device_tables import KeptFixRow, MappingRow, UnknownDeviceRow
+from reparto.store.instants import from_ms
 from reparto.store.locks import lock
-from reparto.store.runs import instant
 from reparto.store.statements import among, upsert
 from reparto.store.tables import TruckRow
 from reparto.trackers.fixes import DeviceFix
@@ -61,10 +61,10 @@ def unknown_devices(session: Session, now_ms: int) -> list[UnknownDevice]:
     return [
         UnknownDevice(
             **row.model_dump(),
-            first_seen=instant(row.first_seen_ms),
-            last_seen=instant(row.last_seen_ms),
+            first_seen=from_ms(row.first_seen_ms),
+            last_seen=from_ms(row.last_seen_ms),
             kept=kept,
-            kept_since=instant(since_ms),
+            kept_since=from_ms(since_ms),
         )
         for row, kept, since_ms in session.exec(query)
     ]

@@ -10,8 +10,9 @@ from sqlmodel import Session, col, select
 from reparto.domain.comparison import compare_plans
 from reparto.errors import ConflictError, InputError, UnknownError
 from reparto.store.database import Database
+from reparto.store.instants import from_ms
 from reparto.store.plans import add_version, first_open_date, live_versions, plan_shelf
-from reparto.store.runs import RunRow, describe_run, instant, publish_run, supersede
+from reparto.store.runs import RunRow, describe_run, publish_run, supersede
 from reparto.store.tables import DepotRow, PlanRow
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import PlanComparison, PlanHistory, PlannerRun, PlanVersion
@@ -113,7 +114,7 @@ class Versions:
         query = select(PlanRow.version, PlanRow.published_ms, col(PlanRow.effective_from), PlanRow.origin)
         rows = session.exec(query.filter_by(depot_id=self.depot_id).order_by(col(PlanRow.version).desc()).limit(limit))
         return [
-            PlanVersion(version=version, live=not age, published=instant(ms), effective_from=first, origin=origin)
+            PlanVersion(version=version, live=not age, published=from_ms(ms), effective_from=first, origin=origin)
             for age, (version, ms, first, origin) in enumerate(rows)
         ]
 

@@ -14,7 +14,8 @@ from reparto.store import offsets
 from reparto.store.offsets import START, OvertakenError, Position, Raw
 from reparto.store.outbox import enqueue
 from reparto.store.views import Views
-from reparto.stream.decoding import Decode, reason_for
+from reparto.stream.decoding import Decode
+from reparto.web.problems import reason_for
 from reparto.wiring import Services
 from reparto.wiring.service import Source
 from reparto_schemas.rejected import RejectedMessage

@@ -9,7 +9,6 @@ from pydantic_core import from_json
 
 from reparto.store.views import Views
 from reparto.trackers.traccar import read_traccar
-from reparto.web.problems import explain
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import OrderEvent, kind_of
 from reparto_schemas.pings import Ping
@@ -30,10 +29,6 @@ def traccar_decoder(_views: Views) -> Decode:
 
 def order_decoder(views: Views) -> Decode:
     return partial(_decode_order, views.depot_ids())
-
-
-def reason_for(error: ValueError) -> str:
-    return explain(error.errors()) if isinstance(error, ValidationError) else str(error)
 
 
 def _decode_ping(_key: bytes | None, value: bytes | None) -> Ping:

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 
 from reparto.web import (
     alerts,
+    changes,
     console,
     days,
     drafts,
@@ -36,6 +37,7 @@ def create_app(gateway: Gateway) -> FastAPI:
     for routes in (
         order_files,
         orders,
+        changes,
         days,
         exports,
         trackers,

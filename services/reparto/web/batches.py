@@ -6,10 +6,10 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, HTTPException, Request
 from prometheus_client import Counter
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from reparto.web.limits import MOST_ITEMS
-from reparto.web.problems import NothingValidError, explain
+from reparto.web.problems import NothingValidError, reason_for
 from reparto_schemas.receipts import Rejection
 
 Item = TypeVar("Item")
@@ -38,8 +38,7 @@ def sift(items: list[object], read: Callable[[object], Item], refusals: Counter)
                 raise ValueError("an item must be a JSON object")
             valid.append(read(item))
         except ValueError as error:
-            reason = explain(error.errors()) if isinstance(error, ValidationError) else str(error)
-            rejected.append(Rejection(index=index, reason=reason))
+            rejected.append(Rejection(index=index, reason=reason_for(error)))
     refusals.inc(len(rejected))
     if not valid:
         raise NothingValidError(rejected)

@@ -14,7 +14,7 @@ from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date, DayChange, StopMove, TruckService
 from reparto_schemas.receipts import Receipt
 
-router = APIRouter(prefix="/changes")
+router = APIRouter(prefix="/v1/changes", tags=["orders"])
 
 
 def _kind(fields: Any) -> str | None:

@@ -2,7 +2,6 @@
 
 from fastapi import APIRouter, HTTPException
 
-from reparto.web import changes
 from reparto.web.access import SEND_ORDERS
 from reparto.web.batches import Items, one_or_many, sift
 from reparto.web.gateway import TheGateway
@@ -11,7 +10,6 @@ from reparto_schemas.orders import Cancellation, PlacedOrder
 from reparto_schemas.receipts import Receipt
 
 router = APIRouter(prefix="/v1", tags=["orders"])
-router.include_router(changes.router)
 
 
 @router.post(

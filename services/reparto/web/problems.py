@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
 from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -34,6 +35,10 @@ def explain(errors: Iterable[Mapping[str, Any]]) -> str:
     """Pydantic's errors as `field: cause; field: cause`."""
     causes = ((".".join(map(str, error["loc"])), _cause(error)) for error in errors)
     return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
+
+
+def reason_for(error: ValueError) -> str:
+    return explain(error.errors()) if isinstance(error, ValidationError) else str(error)
 
 
 def _cause(error: Mapping[str, Any]) -> str:

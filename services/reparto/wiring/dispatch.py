@@ -15,7 +15,7 @@ from reparto.store.orders import StoredOrderBook, has_strays
 from reparto.store.outbox import enqueue
 from reparto.store.plans import awaiting_dispatch, live_versions
 from reparto.store.tables import NO_DEPOT
-from reparto.wiring.roads import Surveyor
+from reparto.wiring.roads import RoadFetcher
 from reparto.wiring.service import Service, Source
 from reparto.wiring.turns import handle_side_by_side
 from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent
@@ -51,11 +51,11 @@ class Dispatch(Service):
 
     def learn_roads(self) -> bool:
         """Get some of the road times and lines that the days lack, and correct them. False if none could be got."""
-        return self._surveyor.step()
+        return self._road_fetcher.step()
 
     @cached_property
-    def _surveyor(self) -> Surveyor:
-        return Surveyor(self.database, self._shelf, self._clock)
+    def _road_fetcher(self) -> RoadFetcher:
+        return RoadFetcher(self.database, self._shelf, self._clock)
 
     def _follow_plans(self) -> None:
         with self.database.reading() as session:

@@ -18,8 +18,8 @@ from reparto.store.outbox import enqueue
 from reparto.store.plans import PlanShelf, live_versions
 from reparto.store.roads import add_strip
 from reparto.store.tables import DayRow
+from reparto.travel.fetching import PROMPT_S, fetch_strip
 from reparto.travel.osrm import Osrm
-from reparto.travel.survey import PROMPT_S, fetch_strip
 from reparto_schemas.plan import Customer
 
 PLACES_A_STEP = 100
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 Task = Callable[[Osrm], object]
 
 
-class Surveyor:
+class RoadFetcher:
     """Several may work at once, in other processes."""
 
     def __init__(self, database: Database, shelf: PlanShelf, clock: Callable[[], dt.datetime]) -> None:

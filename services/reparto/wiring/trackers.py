@@ -7,6 +7,7 @@ from sqlmodel import Session
 
 from reparto.jobs import Job
 from reparto.store.devices import trucks_of
+from reparto.store.instants import clock_ms
 from reparto.store.unknown_devices import claimable, expire, keep, release
 from reparto.trackers.fixes import DeviceFix
 from reparto.wiring.geofence import Geofence
@@ -34,7 +35,7 @@ class Trackers:
 
         def claim(session: Session) -> None:
             source.claim(session)
-            keep(session, unknown, time.time_ns() // 1_000_000)
+            keep(session, unknown, clock_ms())
 
         self._geofence.take_pings(pings, Source(arrivals_s, claim))
         self._geofence.metrics.ignored.labels("unknown_device").inc(len(unknown))
@@ -54,4 +55,4 @@ class Trackers:
 
     def expire(self) -> None:
         with self._database.writing() as session:
-            expire(session, time.time_ns() // 1_000_000)
+            expire(session, clock_ms())

@@ -1,11 +1,11 @@
 """A dispatcher's routes for trackers."""
 
 import datetime as dt
-import time
 
 from fastapi import APIRouter
 
 from reparto.store.devices import Mappings
+from reparto.store.instants import clock_ms
 from reparto.store.unknown_devices import forget, unknown_devices
 from reparto.web.access import DISPATCH, READ
 from reparto.web.gateway import TheGateway
@@ -20,7 +20,7 @@ router = APIRouter(prefix="/v1/devices", tags=["trackers"])
 def read_devices(gateway: TheGateway) -> DeviceList:
     """Which device is on which truck and when, and the devices that send fixes and are on none."""
     with gateway.database.reading() as session:
-        unknown = unknown_devices(session, time.time_ns() // 1_000_000)
+        unknown = unknown_devices(session, clock_ms())
     return DeviceList(mappings=Mappings(gateway.database).all(), unknown=unknown)
 
 

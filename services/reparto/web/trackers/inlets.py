@@ -1,7 +1,6 @@
 """Fixes in. A phone sends one again and again until it gets a 200, and holds back all that follow."""
 
 import logging
-import time
 from collections import Counter
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, HTTPException, Request
 
 from reparto.store.devices import trucks_of
+from reparto.store.instants import clock_ms
 from reparto.store.unknown_devices import keep
 from reparto.trackers.fixes import DeviceFix
 from reparto.trackers.osmand import read_osmand
@@ -41,7 +41,7 @@ def take_osmand(gateway: TheGateway, request: Request, body: Body) -> Receipt:
 
 
 def _take(gateway: Gateway, kind: str, read: Callable[[int], DeviceFix]) -> Receipt:
-    now_ms = time.time_ns() // 1_000_000
+    now_ms = clock_ms()
     try:
         fix = read(now_ms)
     except ValueError as error:

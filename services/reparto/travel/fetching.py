@@ -21,7 +21,7 @@ PROMPT_S = 10  # OSRM answers a small request well within this, unless it hangs
 SAMPLED_PLACES = 30
 
 
-def survey(
+def fetch_roads(
     depot: Depot, url: str, customers: Collection[Customer], known: Roads | None, on_step: Callable[[float], None]
 ) -> tuple[Roads, list[str]]:
     """A table with all the customers, and any warning. It goes on from the `known` one, or else the cached one.
