@@ -54,3 +54,14 @@ def test_unknown_device_is_put_on_a_truck_and_its_fixes_then_count(visit, office
     shows(page, "main-01 · 1 Apr 2026")
     page.goto(page.url.replace("trackers", TODAY))
     expect(page.locator("#map .truck")).to_have_text("01")
+
+
+def test_note_is_not_lost_when_a_colleague_closes_the_incident_first(visit, office):
+    office.send(order("a", "w1"))
+    office.ping(track([(-5, 60)] * 4))
+    incident = office.alerts()[0].incident_id
+    page = visit(office, f"alerts?incident={incident}")
+    page.get_by_label("What was it?").fill("Rang the driver")
+    page.request.post(page.url.partition("#")[0] + f"v1/incidents/{incident}/close", data={"note": "Fuel", "by": "Ben"})
+    shows(page, "Ben: Fuel")
+    shows(page, "Your note was not saved: Rang the driver")

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 import reparto
 from reparto.server import serving
 from reparto.store.tokens import Scope, Tokens
-from reparto_schemas.watch import WatchSettings
 from tests.console.conftest import TODAY, press, shows
 from tests.services.town import order, track
 
@@ -61,7 +60,13 @@ def test_spanish_phone_gets_every_page_in_spanish_without_scrolling_sideways(vis
 def test_every_phrase_has_a_spanish_one_with_the_same_blanks():
     scripts = "".join(path.read_text("utf-8") for path in CONSOLE.rglob("*.js"))
     used = set(re.findall(r'\b(?:t|phrase)\("(.*?)"', scripts))
-    used |= {field.description for field in WatchSettings.model_fields.values()}
     spanish = json.loads((CONSOLE / "es.json").read_text("utf-8"))
     assert spanish.keys() == used
     assert [text for text in used if set(re.findall(r"{\w+}", text)) != set(re.findall(r"{\w+}", spanish[text]))] == []
+
+
+def test_page_that_cannot_be_shown_says_why_and_leads_back(visit, office):
+    page = visit(office, "plans?draft=gone")
+    shows(page, "there is no draft gone")
+    press(page, "Start again", "link")
+    shows(page, "Version 1 is live")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.console.conftest import TODAY, press, shows
-from tests.services.town import DATE, at, order, town, track
+from tests.services.town import DATE, at, one_truck, order, town, track
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -126,3 +126,50 @@ def test_day_is_taken_away_in_every_form_and_names_stay_text(visit, office):
     assert [row["customer_id"] for row in csv.DictReader(files["csv"].read_text("utf-8-sig").splitlines())] == [MARKUP]
     assert "&lt;img" in files["gpx"].read_text()
     assert "FeatureCollection" in files["geojson"].read_text()
+
+
+def test_browsers_back_leaves_a_change_and_then_the_truck(visit, busy):
+    page = visit(busy, TODAY)
+    press(page, "main-02")
+    press(page, "All trucks")
+    expect(page.get_by_role("button", name="main-02")).to_be_focused()
+    press(page, "main-01")
+    press(page, "Take out of service")
+    shows(page, "Driving changes by")
+    page.go_back()
+    expect(page.get_by_role("button", name="Take out of service")).to_be_focused()
+    page.go_back()
+    shows(page, "Unserved orders: 1")
+
+
+def test_order_is_cancelled_day_polished_and_truck_that_has_left_breaks_down(visit, busy):
+    busy.send(order("x/1.🚚", "__proto__", 50, **at(-5, 10)))
+    page = visit(busy, TODAY)
+    page.on("dialog", lambda dialog: dialog.accept())
+    press(page, "Polish the routes")
+    shows(page, "have been polished", "#toast")
+    press(page, "main-01")
+    press(page, "__proto__")
+    press(page, "Cancel order x/1.🚚")
+    shows(page, "0 / 2")
+    press(page, "Mark as left")
+    shows(page, "Has left")
+    press(page, "Take out of service")
+    page.get_by_text("Delivered already: 0 of 2").click()
+    page.get_by_label("w1").check()
+    shows(page, "Stops that change truck: 1")
+    press(page, "Confirm")
+    shows(page, "Not delivered")
+    assert busy.trucks() == {"a": "main-01", "b": "main-02", "c": "main-02"}
+
+
+def test_open_page_follows_a_new_plan_and_the_first_orders(visit, office):
+    page = visit(office)
+    expect(page.locator("#map .territory")).to_have_count(2)
+    office.publish(one_truck())
+    expect(page.locator("#map .territory")).to_have_count(1)
+    office.send(order("a", "w1"))
+    shows(page, "0 of 1 stops")
+    page.goto(f"{page.url}&date=2031-01-01")
+    press(page, "Go to 1 Apr 2026", "link")
+    shows(page, "0 of 1 stops")

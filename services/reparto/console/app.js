@@ -5,7 +5,8 @@ import { watchForAlarms } from "./shell/alarm.js";
 import { connection, token } from "./shell/api.js";
 import { drawBar } from "./shell/bar.js";
 import { h, patch } from "./shell/dom.js";
-import { loadSession, session } from "./shell/session.js";
+import { empty } from "./shell/parts.js";
+import { link, loadSession, session } from "./shell/session.js";
 import { signInPage } from "./shell/signin.js";
 import { View } from "./shell/view.js";
 import { loadWords, t } from "./shell/words.js";
@@ -14,6 +15,7 @@ import { trackersPage } from "./trackers.js";
 
 const PAGES = new Map([["today", todayPage], ["alerts", alertsPage], ["plans", plansPage], ["trackers", trackersPage]]);
 const RETRY_MS = 2000;
+const SESSION_MS = 5000;
 let current = null;
 
 async function open() {
@@ -37,10 +39,19 @@ async function open() {
   const view = new View(page, new URLSearchParams(query), life.signal);
   drawBar(view);
   watchForAlarms();
-  await view.attempt(() => PAGES.get(page)(view));
+  const keepFresh = setInterval(() => loadSession().then(() => life.signal.aborted || drawBar(view), () => {}), SESSION_MS);
+  life.signal.addEventListener("abort", () => clearInterval(keepFresh));
+  try {
+    await PAGES.get(page)(view);
+  } catch (error) {
+    view.withoutMap();
+    view.show("failed", h("div.narrow", {}, empty(t("This page cannot be shown"), error.message, h("a", { href: link(page) }, t("Start again")))));
+    if (error.passing) setTimeout(() => life.signal.aborted || open(), RETRY_MS);
+    if (error.status === undefined) reportError(error);
+  }
 }
 
-connection.addEventListener("refused", () => session.scopes.length && open());
+connection.addEventListener("refused", () => session.scopes.splice(0).length && open());
 connection.addEventListener("change", ({ detail: online }) => {
   const advice = t("What you see may be old, and alerts cannot reach you. Check the network and that Reparto is running; this page reconnects by itself.");
   patch(document.getElementById("offline"), online || h("p", {}, h("strong", {}, t("Disconnected.")), " ", advice));

@@ -7,7 +7,7 @@ import { refreshAlarm } from "../shell/alarm.js";
 import { get, path, send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
-import { back, buttons, field, figures, rows } from "../shell/parts.js";
+import { back, buttons, field, figures, notice, rows } from "../shell/parts.js";
 import { go, link, may } from "../shell/session.js";
 import { clock, language, longDate, moment, number, t } from "../shell/words.js";
 
@@ -17,17 +17,21 @@ const LEAD_UP_MS = 15 * 60_000; // of the trail before the incident, which the m
 export async function incidentPage(view, plan, id) {
   let incident = await get(path`incidents/${id}`);
   const { truck_id: truckId, date } = incident;
-  let [truck, drawn] = [null, null];
+  let [truck, drawn, unsent] = [null, null, ""];
   drawTerritories(view.layer(), plan, { chosen: truckId });
   const [layer, trucks] = [view.layer(), new Trucks(view)];
   view.layer().addLayer(legend(["zone", t("Where it may be")], ["line", t("Its trail")], ["alarming", t("During the incident")]));
 
   async function act(step, body) {
-    incident = await send("POST", path`incidents/${id}/${step}`, body);
+    incident = await send("POST", path`incidents/${id}/${step}`, body).catch((error) => {
+      if (error.status !== 409) throw error;
+      return get(path`incidents/${id}`); // a colleague has closed it
+    });
+    if (incident.note === unsent) unsent = "";
     draw();
     await refreshAlarm();
   }
-  const draw = () => view.show("incident", screen(view, incident, truck, act));
+  const draw = () => view.show("incident", screen(view, incident, truck, { act, unsent, onnote: ({ target }) => (unsent = target.value) }));
 
   async function refresh() {
     const [latest, fleet] = await Promise.all([get(path`incidents/${id}`), get("trucks", { date, depot_id: incident.depot_id })]);
@@ -59,7 +63,7 @@ function drawTrail(layer, incident, fixes) {
   return from(since - LEAD_UP_MS);
 }
 
-function screen(view, incident, truck, act) {
+function screen(view, incident, truck, { act, unsent, onnote }) {
   const { truck_id: truckId, depot_id: depot, date, status } = incident;
   const last = truck?.position ?? incident.alerts.at(-1);
   const by = localStorage.getItem("reparto.name");
@@ -79,13 +83,15 @@ function screen(view, incident, truck, act) {
     h("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", h("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
     may("dispatch") && status !== "closed" && h(
       "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
-      field(t("What was it?"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000 }), t("A note is needed to close it.")),
+      field(t("What was it?"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is needed to close it.")),
       field(t("Your name"), h("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
       buttons(
         status === "open" && h("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
         h(status === "open" ? "button" : "button.primary", { key: "close" }, t("Close")),
       ),
     ),
+    status === "closed" && unsent && !incident.actions.some((action) => action.note === unsent)
+      && h("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else closed it first. Your note was not saved: {note}", { note: unsent }))),
     h("div", { key: "history" }, h("h2", {}, t("What happened")), rows([
       ...incident.alerts.map((alert) => ({ title: kindName(alert.kind), side: clock(alert.time), note: detail(alert) })),
       ...incident.actions.map((action) => ({ title: statusName(action.action), side: moment(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),

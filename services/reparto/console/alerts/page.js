@@ -1,18 +1,19 @@
-// Alerts: a depot's incidents, newest first, and one at a time on the map.
+// Alerts: a depot's incidents, the most pressing first, and one at a time on the map.
 import { badge, mark, place, tip } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { noPlanYet } from "../plans/welcome.js";
-import { news, sound } from "../shell/alarm.js";
+import { acknowledge, news, refreshAlarm, sound } from "../shell/alarm.js";
 import { get, path } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { kindName, severityPill, statusName } from "../shell/labels.js";
-import { empty, rows } from "../shell/parts.js";
-import { go, link } from "../shell/session.js";
+import { buttons, empty, rows } from "../shell/parts.js";
+import { go, link, may } from "../shell/session.js";
 import { moment, t } from "../shell/words.js";
 import { incidentPage } from "./incident.js";
 import { rulesPage } from "./rules.js";
 
 const PAGE = 100;
+const urgency = ({ status, severity }) => (status === "closed" ? 0 : 2 * (severity !== "critical") + (status !== "open"));
 
 export async function alertsPage(view) {
   if (!view.depot) return noPlanYet(view);
@@ -31,6 +32,8 @@ async function listPage(view, plan) {
 
   async function refresh() {
     const { incidents, next } = await get("incidents", { depot_id: depot, status: closed ? "closed" : ["open", "acknowledged"], limit: PAGE, before });
+    const minor = incidents.filter((incident) => incident.status === "open" && incident.severity !== "critical");
+    const acknowledgeMinor = view.action(() => Promise.all(minor.map(acknowledge)).finally(refreshAlarm));
     view.show(
       "incidents",
       h("div.heading", {}, h("h1", {}, t("Alerts")), h("a", { href: link("alerts", { depot, rules: "" }) }, t("Areas and margins"))),
@@ -39,7 +42,8 @@ async function listPage(view, plan) {
         h("nav.tabs", {}, h("a", { href: link("alerts", { depot }), "aria-current": !closed && "true" }, t("To deal with")), h("a", { href: link("alerts", { depot, closed: "" }), "aria-current": closed && "true" }, t("Closed ones"))),
         h("label.tick", {}, h("input", { type: "checkbox", checked: sound.isOn(), onchange: (event) => sound.turn(event.target.checked) }), t("Sound")),
       ),
-      incidents.length ? rows(incidents.map((incident) => ({
+      h("div", {}, may("dispatch") && minor.length > 1 && buttons(h("button", { onclick: acknowledgeMinor }, t("Acknowledge the {count} that are not critical", { count: minor.length })))),
+      incidents.length ? rows(incidents.toSorted((a, b) => urgency(a) - urgency(b)).map((incident) => ({
         key: incident.incident_id,
         onclick: open(incident),
         lead: badge(incident.truck_id),

@@ -1,4 +1,5 @@
 // What the watch goes by at a depot: allowed and forbidden areas, and margins and delays.
+import { place } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { areaKind, drawZone } from "../map/zone.js";
 import { ApiError, get, send } from "../shell/api.js";
@@ -7,19 +8,20 @@ import { back, buttons, field, filePicker, folded, notice, pill, rows, select } 
 import { go, may } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { t } from "../shell/words.js";
+import { marginFields } from "./margins.js";
 
 export async function rulesPage(view, plan) {
   const query = { depot_id: view.depot.id };
-  const described = fetch("openapi.json").then((reply) => reply.json());
-  let [areas, settings] = await Promise.all([get("watch/areas", query), get("watch/settings", query)]);
-  const { properties } = (await described).components.schemas.WatchSettings;
+  let [areas, settings, described] = await Promise.all([get("watch/areas", query), get("watch/settings", query), get("../openapi.json")]);
+  const { properties } = described.components.schemas.WatchSettings;
   drawTerritories(view.layer(), plan);
   const layer = view.layer();
   const editable = may("admin");
   let clicked = null;
 
-  async function saveAreas(features) {
-    await send("PUT", "watch/areas", { type: "FeatureCollection", features }, query);
+  /** `change` is given the areas as they are now, which a colleague may have added to. */
+  async function saveAreas(change) {
+    await send("PUT", "watch/areas", { type: "FeatureCollection", features: change((await get("watch/areas", query)).features) }, query);
     [areas, clicked] = [await get("watch/areas", query), null];
     draw();
     toast(t("Saved."));
@@ -28,12 +30,12 @@ export async function rulesPage(view, plan) {
   async function addFile([file]) {
     const added = await file.text().then(JSON.parse).catch(() => null);
     if (!Array.isArray(added?.features)) throw new ApiError(422, t("{file} is not a GeoJSON FeatureCollection.", { file: file.name }));
-    await saveAreas([...areas.features, ...added.features]);
+    await saveAreas((features) => [...features, ...added.features]);
   }
 
   function addCircle({ target: { elements } }) {
     const geometry = { type: "Point", coordinates: [elements.lon.valueAsNumber, elements.lat.valueAsNumber] };
-    return saveAreas([...areas.features, { type: "Feature", geometry, properties: { kind: elements.kind.value, name: elements.name.value, radius_m: elements.radius.valueAsNumber } }]);
+    return saveAreas((features) => [...features, { type: "Feature", geometry, properties: { kind: elements.kind.value, name: elements.name.value, radius_m: elements.radius.valueAsNumber } }]);
   }
 
   async function saveSettings({ target }) {
@@ -43,16 +45,10 @@ export async function rulesPage(view, plan) {
     toast(t("Saved."));
   }
 
-  function settingField([name, { description, minimum, maximum, type, default: usual }]) {
-    if (type === "boolean") return h("label.tick", {}, h("input", { name, type: "checkbox", checked: settings[name] }), t(description));
-    const input = h("input", { name, type: "number", step: type === "integer" ? 1 : "any", min: minimum, max: maximum, value: settings[name], required: true });
-    return field(t(description), input, `${name} · ${t("usually {value}", { value: usual })}`);
-  }
-
   function draw() {
     drawZone(layer.clearLayers(), areas);
-    if (clicked) L.circleMarker(clicked, { radius: 6, color: "#1c2733" }).addTo(layer);
-    const remove = (area) => editable && h("button", { onclick: view.action(() => saveAreas(areas.features.filter((other) => other !== area))) }, t("Remove"));
+    if (clicked) L.circleMarker(place({ lat: clicked.lat, lon: clicked.lng }), { radius: 6, color: "#1c2733" }).addTo(layer);
+    const remove = (area) => editable && h("button", { onclick: view.action(() => saveAreas((features) => features.filter((other) => JSON.stringify(other) !== JSON.stringify(area)))) }, t("Remove"));
     const numeric = (name, value, limit) => h("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
     view.show(
       "rules",
@@ -62,7 +58,7 @@ export async function rulesPage(view, plan) {
       editable || notice("plain", t("Only an administrator can change these.")),
       rows(areas.features.map((area) => ({ title: area.properties.name || "–", side: remove(area), note: pill(area.properties.kind === "allowed" ? "good" : "bad", areaKind(area.properties.kind)) }))),
       editable && h(
-        "form.card", { onsubmit: view.action(addCircle) },
+        "form.card", { key: `area ${areas.features.length}`, onsubmit: view.action(addCircle) },
         h("h2", {}, t("Add an area")),
         h("p.soft", {}, t("Click its centre on the map.")),
         h(
@@ -78,7 +74,7 @@ export async function rulesPage(view, plan) {
       ),
       folded("settings", t("Margins and delays"), h(
         "form", { onsubmit: view.action(saveSettings) },
-        h("fieldset", { disabled: !editable }, Object.entries(properties).map(settingField), editable && buttons(h("button.primary", {}, t("Save")))),
+        h("fieldset", { disabled: !editable }, marginFields(properties, settings), editable && buttons(h("button.primary", {}, t("Save")))),
       )),
     );
   }

@@ -5,6 +5,7 @@ import { t } from "../shell/words.js";
 
 let map = null;
 let refit = null;
+let meridian = 0;
 
 export function theMap() {
   if (map) return map;
@@ -33,11 +34,13 @@ export function keepInView(places, maxZoom) {
   refit = () => keepInView(places, maxZoom);
 }
 
-export const place = ({ lat, lon }) => [lat, lon];
-export const flipped = (line) => line.map(([lon, lat]) => [lat, lon]);
+/** Places are drawn on the depot's side of longitude 180, and not a world away. */
+export const centreOn = ({ lon }) => (meridian = lon);
+export const place = ({ lat, lon }) => [lat, lon + 360 * Math.round((meridian - lon) / 360)];
+export const flipped = (line) => line.map(([lon, lat]) => place({ lat, lon }));
 
 /** `07` for `main-07`, and `S1` for `main-spare-1`. */
-export const shortName = (truckId) => truckId.replace(/^.*-spare-/, "S").replace(/^.*-/, "").slice(0, 4);
+export const shortName = (truckId) => [...truckId.replace(/^.*-spare-/, "S").replace(/^.*-/, "")].slice(0, 4).join("");
 
 /** By its number, so that a territory keeps its colour from plan to plan. Each is dark enough to bear white text. */
 export function colourOf(truckId) {

@@ -8,13 +8,12 @@ export const located = (customers) => customers.filter((customer) => customer.la
 export const extent = (plan) => [place(plan.depot), ...plan.territories.flatMap((territory) => flipped(territory.rings[0]))];
 
 /** With `chosen`, the other territories fade. */
-export function drawTerritories(group, plan, { chosen, onclick } = {}) {
+export function drawTerritories(group, plan, { chosen } = {}) {
   const members = Map.groupBy(located(plan.customers), (customer) => plan.assignments[customer.customer_id]);
   for (const { territory_id: id, rings } of plan.territories) {
     const faded = chosen && chosen !== id;
     const style = { color: colourOf(id), weight: faded ? 0.6 : 1.4, opacity: faded ? 0.35 : 0.75, fillOpacity: faded ? 0.04 : 0.12 };
-    const shape = L.polygon(rings.map(flipped), { ...style, interactive: Boolean(onclick), bubblingMouseEvents: false }).addTo(group);
-    if (onclick) shape.on("click", () => onclick(id));
+    L.polygon(rings.map(flipped), { ...style, interactive: false }).addTo(group);
     const name = h("span.territory", { class: faded && "faded", style: { "--ink": colourOf(id) } }, shortName(id));
     mark(labelPlace(rings, members.get(id) ?? []), name, { interactive: false, zIndexOffset: -1000 }).addTo(group);
   }
@@ -36,8 +35,8 @@ function labelPlace(rings, members) {
 /** Tens of thousands of dots, painted on tiles, since a Leaflet layer for each would be slow. A dot is `{lat, lon, colour, ringed}`. */
 export const Dots = L.GridLayer.extend({
   initialize(dots) {
-    L.setOptions(this, { pane: "dots", tileSize: 512 });
-    this.dots = dots.map((dot) => ({ dot, point: L.CRS.EPSG3857.latLngToPoint(L.latLng(dot.lat, dot.lon), 0) }));
+    L.setOptions(this, { pane: "dots", tileSize: 512, noWrap: true });
+    this.dots = dots.map((dot) => ({ dot, point: L.CRS.EPSG3857.latLngToPoint(L.latLng(place(dot)), 0) }));
   },
 
   createTile({ x, y, z }) {

@@ -1,6 +1,6 @@
 // A truck's zone, and a depot's allowed and forbidden areas.
 import { t } from "../shell/words.js";
-import { tip } from "./base.js";
+import { place, tip } from "./base.js";
 
 const STYLES = {
   zone: { color: "#17703a", weight: 1.5, dashArray: "6 4", fillOpacity: 0.13, interactive: false },
@@ -13,6 +13,7 @@ export const areaKind = (kind) => (kind === "allowed" ? t("Allowed") : t("Forbid
 export function drawZone(group, collection) {
   return L.geoJSON(collection, {
     style: (feature) => STYLES[feature.properties.kind],
+    coordsToLatLng: ([lon, lat]) => L.latLng(place({ lat, lon })),
     pointToLayer: (feature, at) => L.circle(at, { radius: feature.properties.radius_m }),
     onEachFeature: ({ properties: { kind, name } }, layer) => kind === "zone" || tip(layer, [areaKind(kind), name].filter(Boolean).join(": ")),
   }).addTo(group);

@@ -1,7 +1,7 @@
 // The form of a depot's settings.
 import { h } from "../shell/dom.js";
 import { field, folded, notice } from "../shell/parts.js";
-import { may } from "../shell/session.js";
+import { liveDepot, may } from "../shell/session.js";
 import { t } from "../shell/words.js";
 
 /** `guessed` names the settings that nobody has confirmed. */
@@ -15,11 +15,10 @@ export function depotFields(depot, guessed, change) {
   const numeric = (min, max, required = true) => ({ type: "number", step: "any", min, max, required });
   const time = { pattern: "\\d{1,2}:\\d\\d(:\\d\\d)?", placeholder: "08:00" };
   return [
-    h("h2", {}, t("The depot")),
     h("div", {}, guessed.size > 0 && notice("warn", t("The settings marked * are guesses. Correct them before you go on."))),
     h(
       "div.grid", {},
-      setting("id", t("Name"), { maxlength: 100 }, t("A new name makes a new depot.")),
+      setting("id", t("Name"), { maxlength: 100 }, liveDepot(depot.id) ? t("It has a live plan, which this would replace.") : t("A new depot.")),
       setting("timezone", t("Time zone"), { list: "zones" }),
       setting("lat", t("Latitude"), numeric(-90, 90), t("Or drag it on the map.")),
       setting("lon", t("Longitude"), numeric(-180, 180)),

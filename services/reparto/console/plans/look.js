@@ -1,5 +1,5 @@
 // Looking at one plan: its map, its customers and pins, and how it differs from the live one.
-import { badge, colourOf, legend, mark, place, spot } from "../map/base.js";
+import { badge, centreOn, colourOf, legend, mark, place, spot } from "../map/base.js";
 import { Dots, drawOutlines, drawTerritories, extent, located } from "../map/plan.js";
 import { download } from "../shell/api.js";
 import { h } from "../shell/dom.js";
@@ -37,6 +37,8 @@ export class PlanLook {
   }
 
   start() {
+    if (this.view.signal.aborted) return;
+    centreOn(this.plan.depot);
     this.#drawMap();
     this.view.fit(extent(this.plan));
     this.view.onMap("click", (event) => this.#choose(this.dots.near(event.latlng)?.id));

@@ -2,12 +2,14 @@
 import { get, path, send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { back, buttons, figures, folded, notice, pill, rows } from "../shell/parts.js";
-import { go, may } from "../shell/session.js";
+import { go, liveDepot, may } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { longDate, moment, t } from "../shell/words.js";
 import { draftPage } from "./draft.js";
 import { planFigures, planFiles, PlanLook } from "./look.js";
 import { draftRows, monthPicker, noPlanYet } from "./welcome.js";
+
+const FOLLOW_MS = 1000;
 
 export async function plansPage(view) {
   if (view.params.has("draft")) return draftPage(view, view.params.get("draft"));
@@ -32,7 +34,7 @@ async function livePage(view) {
   const [depot, query, { version }] = [view.depot.id, { depot_id: view.depot.id }, view.live];
   const [plan, history, { drafts }] = await Promise.all([get(path`plans/${version}`, query), get("plans", { ...query, limit: 30 }), get("drafts")]);
   const waiting = history.runs.filter((run) => run.outcome === "waiting");
-  const own = drafts.filter((draft) => [undefined, depot].includes(draft.search?.depot.id));
+  const own = drafts.filter((draft) => draft.search?.depot.id === depot || !liveDepot(draft.search?.depot.id));
 
   async function pin(customerId, territoryId) {
     await send("PATCH", "plans/pins", { pins: { [customerId]: territoryId } }, query);
@@ -45,7 +47,7 @@ async function livePage(view) {
     look.finder(),
     !look.searching && [
       figures(...planFigures(plan)),
-      waiting.map((run) => notice("warn", t("A new plan waits for approval."), " ", h("a", { href: view.link({ run: run.run }) }, t("Look at it")))),
+      waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", h("a", { href: view.link({ run: run.run }) }, t("Look at it")))),
       history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", history.runs[0].detail),
       may("plan") && monthPicker(view),
       own.length > 0 && [h("h2", {}, t("Drafts")), draftRows(own)],
@@ -62,6 +64,7 @@ async function livePage(view) {
     ],
   ]);
   look.start();
+  await view.every(FOLLOW_MS, async () => view.live.version === version || look.searching || look.chosen || go("plans", { depot }));
 }
 
 /** A plan beside the live one, with `decisions` to take on it. */

@@ -2,7 +2,7 @@
 import { download, get, path, send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { buttons, figures, folded, notice, table } from "../shell/parts.js";
-import { go, may, session } from "../shell/session.js";
+import { go, liveDepot, may } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { number, percent, t } from "../shell/words.js";
 import { planFigures, PlanLook } from "./look.js";
@@ -11,7 +11,7 @@ export async function resultPage(view, job) {
   const { outcome, error, version } = job.draft;
   const { search } = outcome;
   const depot = search.depot.id;
-  const current = session.depots.find((each) => each.depot.id === depot);
+  const current = liveDepot(depot);
   const [plan, live, changes] = await Promise.all([get(`${job.route}/plan`), current && get(path`plans/${current.version}`, { depot_id: depot }), current && get(`${job.route}/changes`)]);
 
   function pin(customerId, territoryId) {
@@ -21,7 +21,7 @@ export async function resultPage(view, job) {
 
   async function publish() {
     await send("POST", `${job.route}/publish`);
-    toast(t("The plan is live. Next, give it a day's orders."));
+    toast(current ? t("The plan is live.") : t("The plan is live. Next, give it a day's orders."));
     go("today", { depot });
   }
 
@@ -37,13 +37,14 @@ export async function resultPage(view, job) {
       figures(...planFigures(plan).slice(1), [t("Driving, h"), number(outcome.driving_hours)], [t("Left out"), number(outcome.left_out), outcome.left_out > 0 && "warn"]),
       outcome.warnings.length > 0 && folded("warnings", t("Warnings: {count}", { count: outcome.warnings.length }), outcome.warnings.map((warning) => notice("warn", warning))),
       trade(outcome, may("plan") && replan),
+      search.trucks && may("plan") && buttons(h("button", { onclick: replan(null) }, t("Try the fewest"))),
       look.comparison(),
       look.pins(),
       buttons(take("report.html", t("Report")), take("plan.zip", t("All its files")), may("plan") && h("button", { onclick: () => job.reopen({ setup: "" }) }, t("Change the settings"))),
       isLive ? notice("good", t("Version {version} is live", { version })) : may("plan") && h(
         "div.sticky", {},
         buttons(h("button.primary", { onclick: view.action(publish) }, t("Publish"))),
-        h("small", {}, t("It takes over every day on which no truck has left. You can roll it back.")),
+        h("small", {}, current ? t("At depot {depot}, it takes over every day on which no truck has left. You can roll it back.", { depot }) : t("It becomes the first plan of depot {depot}.", { depot })),
       ),
     ],
   ]);

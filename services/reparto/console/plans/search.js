@@ -10,6 +10,8 @@ const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP] = [520, 240, 34, 26, 12];
 const MOST_LEVELS = 9; // the first fleets are far too large, and would flatten the rest
 
 export function searchPage(view, job) {
+  let stopping = false;
+  const stop = view.action(async () => (stopping = Boolean(await send("POST", `${job.route}/stop`))));
   view.withoutMap();
   return view.every(EVERY_MS, async () => {
     const { state, progress, search } = await get(job.route);
@@ -23,7 +25,7 @@ export function searchPage(view, job) {
       h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.soft", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
       h("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
       h("p.soft", {}, t("Once the fleet stops shrinking, the time goes to compact shapes, short routes and room for busy days. You can leave this page and come back.")),
-      may("plan") && buttons(h("button", { onclick: view.action(() => send("POST", `${job.route}/stop`)) }, t("Stop, and keep the best so far"))),
+      may("plan") && buttons(h("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
     ));
   });
 }

@@ -1,14 +1,15 @@
 // Before the search: how the files were read, and the depot's settings.
-import { depotMark, place } from "../map/base.js";
+import { centreOn, depotMark, flipped, place } from "../map/base.js";
 import { Dots } from "../map/plan.js";
 import { send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
-import { buttons, field, figures, folded, more, notice, rows, select } from "../shell/parts.js";
+import { buttons, field, figures, folded, more, notice, orderName, rows, select } from "../shell/parts.js";
 import { reason } from "../shell/reasons.js";
-import { may, session } from "../shell/session.js";
+import { liveDepot, may, session } from "../shell/session.js";
 import { longDate, number, t } from "../shell/words.js";
 import { findings } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
+import { monthPicker } from "./welcome.js";
 
 export async function setupPage(view, job) {
   const { draft } = job;
@@ -17,25 +18,37 @@ export async function setupPage(view, job) {
     return view.show("setup", job.header(0, draft.files.join(", ")), notice("plain", t("A planner has yet to set this draft up.")));
   }
   const layer = view.layer();
-  const options = { time_limit_s: 60, trucks: null, start: "fresh", ...draft.search, pins: null };
+  const options = { time_limit_s: 60, trucks: null, start: "fresh", pins: null, ...draft.search };
+  const reading = new Map(Object.entries(draft.search?.reading ?? {}));
   // A depot that has a plan keeps its settings, unless the upload brings its own.
-  let depot = draft.search?.depot ?? (draft.files.includes("depot.toml") ? null : view.depot);
-  let [reading, check, guessed, asked, fitted] = [draft.search?.reading ?? {}, null, new Set(), 0, false];
+  const offered = !draft.search && !draft.files.includes("depot.toml") && view.depot;
+  let depot = draft.search?.depot ?? (offered || null);
+  let [check, guessed, asked, fitted] = [null, new Set(), 0, false];
   if (options.start === "draft") options.start = "fresh";
 
   async function recheck() {
     const turn = ++asked;
-    const answer = await send("POST", `${job.route}/check`, { reading, depot });
-    if (turn !== asked) return;
-    if (!depot && "lat" in answer.depot) [depot, guessed] = [answer.depot, new Set(answer.guessed)];
-    [check, reading] = [answer, answer.reading];
-    draw();
-    drawMap();
+    const answer = await send("POST", `${job.route}/check`, { reading: Object.fromEntries(reading), depot });
+    if (turn === asked) {
+      check = answer;
+      if (takeGuesses()) return recheck();
+      draw();
+      drawMap();
+    }
+    return answer;
   }
 
-  function settle(setting, value) {
-    reading = { ...reading, [setting]: value };
-    view.attempt(recheck);
+  /** They follow the answers about the files, until someone corrects them. Returns whether the check is out of date. */
+  function takeGuesses() {
+    if (!depot) {
+      if (check.errors.some((error) => error.file)) return false;
+      [depot, guessed] = [check.depot, new Set(check.guessed)];
+      for (let n = 2; offered && liveDepot(depot.id); n++) depot = { ...depot, id: `${check.depot.id}${n}` };
+      return false;
+    }
+    const stale = [...guessed].filter((name) => name !== "id" && name in check.depot && check.depot[name] !== depot[name]);
+    depot = { ...depot, ...Object.fromEntries(stale.map((name) => [name, check.depot[name]])) };
+    return stale.length > 0;
   }
 
   function change(values) {
@@ -45,13 +58,25 @@ export async function setupPage(view, job) {
     view.attempt(recheck);
   }
 
+  function depotChoice() {
+    function choose(id) {
+      [depot, guessed, fitted] = [liveDepot(id)?.depot ?? null, new Set(), false];
+      view.attempt(recheck);
+    }
+    const choices = [...session.depots.map(({ depot: { id } }) => [id, id]), ["", t("A new depot")]];
+    return offered && h("div", { key: "depot" }, field(t("These orders are for"), select({}, choices, liveDepot(depot?.id) ? depot.id : "", choose)));
+  }
+
   const moveDepot = ({ lat, lng }) => depot && change({ lat: Number(lat.toFixed(5)), lon: Number(lng.toFixed(5)) });
 
   function drawMap() {
+    if (view.signal.aborted) return;
+    const placed = Number.isFinite(depot?.lat) && Number.isFinite(depot?.lon);
+    if (placed) centreOn(depot);
     layer.clearLayers().addLayer(new Dots(check.places.map(([lon, lat]) => ({ lat, lon, colour: "#14395b" }))));
-    const here = Number.isFinite(depot?.lat) && Number.isFinite(depot?.lon) ? [place(depot)] : [];
+    const here = placed ? [place(depot)] : [];
     if (here.length) depotMark(depot, { draggable: true }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
-    if (!fitted) view.fit([...here, ...check.places.map(([lon, lat]) => [lat, lon])]);
+    if (!fitted) view.fit([...here, ...flipped(check.places)]);
     fitted = check.places.length > 0;
   }
 
@@ -61,7 +86,7 @@ export async function setupPage(view, job) {
     const starts = [["fresh", t("Draw them afresh")], ["live", t("Adapt the live plan, moving few customers")]];
     return [
       h("h2", {}, t("The search")),
-      session.depots.some((each) => each.depot.id === depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, set("start", String))),
+      liveDepot(depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, set("start", String))),
       h(
         "div.grid", {},
         field(t("Time to search"), select({}, seconds, String(options.time_limit_s), set("time_limit_s", Number))),
@@ -70,7 +95,14 @@ export async function setupPage(view, job) {
     ];
   }
 
-  const start = ({ target }) => job.search({ ...options, start: target.elements.start?.value ?? "fresh", depot, reading });
+  /** The last field to be changed may not have been checked yet. */
+  async function start() {
+    const checked = await recheck();
+    if (checked.errors.length) return document.querySelector(".problems")?.focus();
+    const given = Object.fromEntries(Object.entries(depot).filter(([, value]) => value !== null));
+    const pins = depot.id === draft.search?.depot.id ? options.pins : null;
+    return job.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
+  }
 
   function draw() {
     view.show(
@@ -82,16 +114,23 @@ export async function setupPage(view, job) {
           figures([t("Customers"), number(check.customers)], [t("Orders"), number(check.orders)], [t("Left out"), number(check.left_out), check.left_out > 0 && "warn"]),
           h("p.soft", {}, check.dates.map(longDate).join(" – ")),
         ]),
-        findings(check, settle),
+        depotChoice(),
+        findings(check, reading, () => view.attempt(recheck)),
+        check.errors.some((error) => error.file && !error.choices.length) && h("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
         check.left_out > 0 && folded("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
-          title: t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id }),
+          title: orderName(order),
           note: reason(order.reason),
         }))), more(check.left_out, check.unserved.length)),
         depot && h(
           "form", { key: "form", onsubmit: view.action(start) },
+          h("h2", {}, t("The depot")),
           depotFields(depot, guessed, change),
           searchFields(),
-          h("div.sticky", {}, buttons(h("button.primary", { disabled: check.errors.length > 0 }, t("Find the territories"))), check.errors.length > 0 && h("small", {}, t("First settle the problems above."))),
+          h(
+            "div.sticky", { key: "buttons" },
+            buttons(h("button.primary", {}, t("Find the territories")), draft.outcome && h("button", { type: "button", onclick: () => job.reopen() }, t("Cancel"))),
+            h("small", {}, check.errors.length > 0 ? t("First settle the problems above.") : t("Nothing changes until you publish.")),
+          ),
         ),
       ],
     );

@@ -2,18 +2,18 @@
 import { get, send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { filePicker, notice, pill, rows } from "../shell/parts.js";
-import { go, loadSession, may, session } from "../shell/session.js";
+import { go, may, session } from "../shell/session.js";
 import { moment, t } from "../shell/words.js";
 
-const EVERY_MS = 3000;
+const EVERY_MS = 2000;
 
-export function monthPicker(view) {
+export function monthPicker(view, title = t("Upload a month of orders")) {
   async function upload(files) {
     const body = new FormData();
     for (const file of files) body.append("files", file);
     go("plans", { draft: (await send("POST", "drafts", body)).draft_id });
   }
-  return filePicker(t("Upload a month of orders"), t("CSV or Excel: one export, or customers and orders apart. Drop the files here, or click."), { multiple: true }, view.action(upload));
+  return filePicker(title, t("CSV or Excel: one export, or customers and orders apart. Drop the files here, or click."), { multiple: true }, view.action(upload));
 }
 
 export function draftRows(drafts) {
@@ -23,13 +23,13 @@ export function draftRows(drafts) {
     planned: draft.version ? pill("plain", t("Version {version}", { version: draft.version })) : pill("good", t("{count} trucks", { count: draft.outcome?.trucks })),
     failed: pill("bad", t("Failed")),
   })[draft.state];
-  return rows(drafts.map((draft) => ({ onclick: () => go("plans", { draft: draft.draft_id }), title: draft.files.join(", "), side: state(draft), note: moment(draft.created) })));
+  return rows(drafts.map((draft) => ({ onclick: () => go("plans", { draft: draft.draft_id }), title: draft.files.join(", "), side: state(draft), note: [draft.search?.depot.id, moment(draft.created)].filter(Boolean).join(" · ") })));
 }
 
 export function noPlanYet(view) {
   view.withoutMap();
   return view.every(EVERY_MS, async () => {
-    const [{ drafts }] = await Promise.all([get("drafts"), loadSession()]);
+    const { drafts } = await get("drafts");
     if (session.depots.length && !view.signal.aborted) go(view.page);
     view.show("welcome", h(
       "div.narrow", {},

@@ -2,9 +2,9 @@
 import { get, path, request, send } from "./api.js";
 import { h, patch } from "./dom.js";
 import { kindName } from "./labels.js";
-import { go, may, session } from "./session.js";
-import { toast } from "./view.js";
-import { clock, t } from "./words.js";
+import { go, liveDepot, may, session } from "./session.js";
+import { catchFocus, toast } from "./view.js";
+import { clock, longDate, t } from "./words.js";
 
 const POLL_MS = 5000; // others may acknowledge, which sends no alert
 const RECONNECT_MS = 2000;
@@ -16,6 +16,7 @@ export const sound = {
 let started = false;
 let known = null;
 let audio = null;
+let [asked, answered] = [0, 0];
 
 export function watchForAlarms() {
   refreshAlarm();
@@ -42,26 +43,37 @@ async function listen(cursor) {
 }
 
 export async function refreshAlarm() {
+  const turn = ++asked;
   const page = may("read") && (await get("incidents", { status: "open", limit: 100 }).catch(() => null));
-  if (!page) return;
+  if (!page || turn < answered) return;
+  answered = turn;
   const open = page.incidents.filter((incident) => incident.severity !== "info");
   const marks = open.map((incident) => `${incident.incident_id} ${incident.severity}`);
   if (known && marks.some((mark) => !known.has(mark))) beep();
   known = new Set(marks);
   document.title = open.length ? `⚠ (${open.length}) Reparto` : "Reparto";
   const worst = open.find((incident) => incident.severity === "critical") ?? open[0];
-  patch(document.getElementById("alarm"), worst && banner(worst, open.length - 1));
+  const place = document.getElementById("alarm");
+  const focused = place.contains(document.activeElement);
+  patch(place, worst && banner(worst, `${open.length - 1}${page.next ? "+" : ""}`));
+  if (focused) catchFocus();
   news.dispatchEvent(new Event("change"));
 }
 
+export const acknowledge = ({ incident_id: id }) => send("POST", path`incidents/${id}/acknowledge`, { by: localStorage.getItem("reparto.name") || null }).catch((error) => {
+  if (error.status !== 409) throw error; // closed meanwhile, which is as good
+});
+
 function banner(incident, others) {
-  const acknowledge = () => send("POST", path`incidents/${incident.incident_id}/acknowledge`).then(refreshAlarm, (error) => toast(error.message, true));
+  // The second half of a double click would fall on the next incident's banner.
+  const onclick = (event) => event.detail > 1 || acknowledge(incident).catch((error) => toast(error.message, true)).then(refreshAlarm);
+  const when = [incident.date !== liveDepot(incident.depot_id)?.today && longDate(incident.date), clock(incident.since)].filter(Boolean).join(", ");
   return h(
     `div.${incident.severity}`, { key: incident.incident_id },
     h("span.sign", { "aria-hidden": "true" }, "!"),
-    h("p", {}, h("strong", {}, `${incident.truck_id}: ${kindName(incident.kind)}`), ` · ${clock(incident.since)}`, others > 0 && ` · ${t("{count} more open", { count: others })}`),
+    h("p", {}, h("strong", {}, `${incident.truck_id}: ${kindName(incident.kind)}`), ` · ${when}`, others !== "0" && ` · ${t("{count} more open", { count: others })}`),
     h("button", { onclick: () => go("alerts", { depot: incident.depot_id, incident: incident.incident_id }) }, t("Show")),
-    may("dispatch") && h("button", { onclick: acknowledge }, t("Acknowledge")),
+    may("dispatch") && h("button", { onclick }, t("Acknowledge")),
   );
 }
 

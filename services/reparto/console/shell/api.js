@@ -26,6 +26,11 @@ function setOnline(now) {
   if (online !== now) connection.dispatchEvent(new CustomEvent("change", { detail: (online = now) }));
 }
 
+function unanswered() {
+  setOnline(false);
+  throw new ApiError(0, t("The server did not answer. Try again in a moment."));
+}
+
 /** A path from a template whose values are escaped: path`trucks/${id}/track`. */
 export const path = (parts, ...values) => String.raw({ raw: parts }, ...values.map(encodeURIComponent));
 
@@ -37,8 +42,7 @@ export async function request(method, route, { query = {}, body, signal } = {}) 
   try {
     reply = await fetch(`v1/${route}?${new URLSearchParams(pairs)}`, { method, headers, signal, body: isJson ? JSON.stringify(body) : body });
   } catch {
-    setOnline(false);
-    throw new ApiError(0, t("The server did not answer. Try again in a moment."));
+    unanswered();
   }
   if (method === "GET") setOnline(reply.status < 502);
   if (reply.ok) return reply;
@@ -47,12 +51,12 @@ export async function request(method, route, { query = {}, body, signal } = {}) 
 }
 
 export async function get(route, query) {
-  return (await request("GET", route, { query, signal: AbortSignal.timeout(PATIENCE_MS) })).json();
+  return (await request("GET", route, { query, signal: AbortSignal.timeout(PATIENCE_MS) })).json().catch(unanswered);
 }
 
 export async function send(method, route, body, query) {
   const reply = await request(method, route, { body, query });
-  return reply.status === 204 ? null : reply.json();
+  return reply.status === 204 ? null : reply.json().catch(unanswered);
 }
 
 /** A link cannot carry the token, so the file is fetched first. A page is shown in a new tab, not saved. */
@@ -61,7 +65,7 @@ export async function download(route, query, tab) {
     tab?.close();
     throw error;
   });
-  const href = URL.createObjectURL(await reply.blob());
+  const href = URL.createObjectURL(await reply.blob().catch(unanswered));
   if (tab) {
     tab.location = href;
     return;

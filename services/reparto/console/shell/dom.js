@@ -50,6 +50,8 @@ function update(old, node) {
     if (old.data !== node.data) old.data = node.data;
     return;
   }
+  // Once a person has used a control, its attributes no longer set its state.
+  for (const state of ["checked", "selected"]) if (old.hasAttribute(state) !== node.hasAttribute(state)) old[state] = node.hasAttribute(state);
   for (const { name } of [...old.attributes]) if (name !== "open" && !node.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of node.attributes) {
     if (name === "open" || old.getAttribute(name) === value) continue;

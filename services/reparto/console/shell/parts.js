@@ -45,6 +45,7 @@ export function finder(query) {
   return (...texts) => plain(texts.join("\n")).includes(wanted);
 }
 
+export const orderName = (order) => t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id });
 export const customerName = (customer) => (customer.name ? `${customer.name} · ${customer.customer_id}` : customer.customer_id);
 
 /** A label round a file input, on which files can also be dropped. */

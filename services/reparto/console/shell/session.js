@@ -7,7 +7,7 @@ export async function loadSession() {
   try {
     Object.assign(session, await get("console"));
   } catch (error) {
-    if (!error.passing) session.scopes = [];
+    if ([401, 403].includes(error.status)) session.scopes = [];
     throw error;
   }
 }
@@ -19,6 +19,8 @@ export function link(page, params = {}) {
   return `#/${page}${query.size ? "?" : ""}${query}`;
 }
 
+export const liveDepot = (id) => session.depots.find((each) => each.depot.id === id);
+
 export function go(page, params) {
   if (location.hash === link(page, params)) dispatchEvent(new Event("hashchange"));
   else location.hash = link(page, params);
@@ -26,7 +28,7 @@ export function go(page, params) {
 
 /** The one named, or else the one last chosen, or else the first. */
 export function chooseDepot(id) {
-  const depot = session.depots.find((each) => each.depot.id === (id ?? localStorage.getItem("reparto.depot"))) ?? session.depots[0];
+  const depot = liveDepot(id ?? localStorage.getItem("reparto.depot")) ?? session.depots[0];
   if (depot) localStorage.setItem("reparto.depot", depot.depot.id);
   return depot;
 }

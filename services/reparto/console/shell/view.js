@@ -1,7 +1,7 @@
 // What a page is given: the panel, the map and its timers, all of which end when another page opens.
-import { keepInView, theMap } from "../map/base.js";
+import { centreOn, keepInView, theMap } from "../map/base.js";
 import { h, patch } from "./dom.js";
-import { chooseDepot, link } from "./session.js";
+import { chooseDepot, link, liveDepot } from "./session.js";
 
 const panel = document.getElementById("panel");
 let toastTimer;
@@ -13,26 +13,47 @@ export function toast(text, failed = false) {
   toastTimer = setTimeout(() => patch(place), failed ? 12_000 : 5000);
 }
 
+/** For when what had the focus has gone. */
+export const catchFocus = () => document.activeElement === document.body && panel.focus({ preventScroll: true });
+
+/** What a control is known by when its screen is drawn anew. */
+const signature = (control) => `${control.closest("li")?.key} ${control.querySelector("strong")?.textContent ?? control.ariaLabel ?? control.textContent}`;
+
 export class View {
-  #busy = false;
+  #pressed = new Set();
+  #queue = Promise.resolve();
   #screen = null;
+  #left = new Map();
 
   constructor(page, params, signal) {
-    const chosen = chooseDepot(params.get("depot"));
-    Object.assign(this, { page, params, signal, depot: chosen?.depot, live: chosen });
+    Object.assign(this, { page, params, signal, depot: chooseDepot(params.get("depot"))?.depot });
+    if (this.depot) centreOn(this.depot);
     document.body.classList.remove("no-map");
     this.map = theMap();
     panel.replaceChildren();
+    panel.ariaBusy = false;
     this.map.invalidateSize();
   }
 
-  /** Draws the panel. A new `screen` starts at the top and takes the focus, as a new page would. */
+  /** The depot's live version and its day, which are kept fresh. */
+  get live() {
+    return liveDepot(this.depot.id);
+  }
+
+  /** Draws the panel. A new `screen` starts at the top and takes the focus; one that comes back is as it was left. */
   show(screen, ...children) {
     if (this.signal.aborted) return;
+    const focused = panel.contains(document.activeElement) && document.activeElement;
+    const changed = this.#screen !== screen;
+    if (changed) this.#left.set(this.#screen, { top: panel.scrollTop, control: focused && focused.matches("button:not(.back)") && signature(focused) });
     patch(panel, h("div", { key: screen }, children));
-    if (this.#screen !== screen) {
-      panel.scrollTop = 0;
-      panel.focus({ preventScroll: true });
+    panel.ariaLabel = panel.querySelector("h1")?.lastChild.textContent;
+    if (changed) {
+      const { top = 0, control } = this.#left.get(screen) ?? {};
+      panel.scrollTop = top;
+      ((control && [...panel.querySelectorAll("button")].find((button) => signature(button) === control)) || panel).focus({ preventScroll: true });
+    } else if (focused) {
+      catchFocus();
     }
     this.#screen = screen;
   }
@@ -59,9 +80,9 @@ export class View {
     if (places.length && !this.signal.aborted) keepInView(places, maxZoom);
   }
 
-  /** Keeps a choice in the address, so that it can be reloaded or sent to a colleague. */
-  remember(params) {
-    if (!this.signal.aborted) history.replaceState(null, "", this.link(params));
+  /** Keeps a choice in the address, so that it can be reloaded or sent to a colleague. The browser's Back undoes a `step`. */
+  remember(params, step = false) {
+    if (!this.signal.aborted) history[step ? "pushState" : "replaceState"](null, "", this.link(params));
     for (const [name, value] of Object.entries(params)) value == null ? this.params.delete(name) : this.params.set(name, value);
   }
 
@@ -69,12 +90,17 @@ export class View {
     return link(this.page, { ...Object.fromEntries(this.params), depot: this.depot?.id, ...params });
   }
 
-  /** Runs `task` now and then again and again. A slow one runs less often, to spare the server. */
+  /** Runs `task` now, failing if it does, and then again and again. A slow one runs less often, to spare the server. */
   async every(ms, task) {
-    const began = performance.now();
-    await task().catch((error) => error.passing || error.status === 401 || this.#report(error));
-    const timer = setTimeout(() => this.signal.aborted || this.every(ms, task), Math.min(15_000, Math.max(ms, 5 * (performance.now() - began))));
-    if (this.signal.aborted) clearTimeout(timer);
+    let told = null;
+    const run = async (onerror) => {
+      if (this.signal.aborted) return;
+      const began = performance.now();
+      await task().then(() => (told = null), onerror);
+      setTimeout(run, Math.min(15_000, Math.max(ms, 5 * (performance.now() - began))), tellOnce);
+    };
+    const tellOnce = (error) => error.passing || error.status === 401 || told === (told = error.message) || this.#report(error);
+    await run();
   }
 
   async attempt(task) {
@@ -85,14 +111,16 @@ export class View {
     }
   }
 
-  /** A handler for a button or a form. Until it ends, no other starts, so a double click does one thing. */
+  /** A handler for a button or a form. They run one at a time, and a double click does one thing. */
   action(task) {
     return async (event) => {
       if (event?.type === "submit") event.preventDefault();
-      if (this.#busy) return;
-      panel.ariaBusy = this.#busy = true;
-      await this.attempt(() => task(event));
-      panel.ariaBusy = this.#busy = false;
+      const control = event?.currentTarget ?? task;
+      if (this.#pressed.has(control) || event?.detail > 1) return;
+      panel.ariaBusy = Boolean(this.#pressed.add(control));
+      await (this.#queue = this.#queue.then(() => this.signal.aborted || this.attempt(() => task(event))));
+      this.#pressed.delete(control);
+      panel.ariaBusy = this.#pressed.size > 0;
     };
   }
 

@@ -4,7 +4,7 @@ import { routeLine } from "../map/routes.js";
 import { send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
-import { back, buttons, customerName, field, folded, notice, rows, select, table } from "../shell/parts.js";
+import { back, buttons, customerName, field, folded, notice, orderName, rows, select, table } from "../shell/parts.js";
 import { reason } from "../shell/reasons.js";
 import { toast } from "../shell/view.js";
 import { clock, duration, number, t } from "../shell/words.js";
@@ -33,27 +33,33 @@ export function setService(day, truckId, inService) {
   const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
   if (last && day.date !== day.view.live.today) change.at = clock(last.time);
   const toggled = (id, on) => (on ? [...change.delivered, id] : change.delivered.filter((other) => other !== id));
-  return propose(day, title, change, (amend) => folded(
+  return propose(day, title, change, (amend) => [h("p.soft", {}, t("It has left. What it has not delivered is loaded anew at the depot, so check what it has.")), folded(
     "delivered", t("Delivered already: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
     route.stops.map(({ customer_id: id, ...stop }) => h(
       "label.tick", {},
       h("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
       customerName({ customer_id: id, ...stop }),
     )),
-  ));
+  )]);
 }
 
 /** `controls(amend)` draws whatever lets the person vary the change. */
 function propose(day, title, change, controls) {
   const { view } = day;
-  let [preview, asked] = [null, 0];
+  let [preview, failure, asked] = [null, null, 0];
 
   async function amend(more) {
     const turn = ++asked;
-    preview = null;
+    [preview, failure] = [null, null];
+    Object.assign(change, more);
     day.draw();
-    const answer = await send("POST", "changes/preview", { ...day.query, ...Object.assign(change, more) });
+    const answer = await send("POST", "changes/preview", { ...day.query, ...change }).catch((error) => error);
     if (turn !== asked || day.task !== task) return;
+    if (answer instanceof Error) {
+      failure = [notice("bad", answer.message), buttons(h("button", { onclick: view.action(() => amend({})) }, t("Try again")))];
+      day.draw();
+      return;
+    }
     preview = answer;
     Object.assign(task, { routes: answer.day.routes, chosen: answer.trucks.length ? answer.trucks.map((truck) => truck.truck_id) : null });
     day.draw();
@@ -61,6 +67,7 @@ function propose(day, title, change, controls) {
   }
 
   async function confirm() {
+    if (!preview) return null;
     try {
       const { queued } = await send("POST", "changes", preview.change);
       toast(queued ? t("The change is on its way, and will show in a moment.") : t("The day has been changed."));
@@ -74,12 +81,12 @@ function propose(day, title, change, controls) {
   }
 
   const task = {
-    name: "change",
+    name: `change ${performance.now()}`,
     draw: () => [
       back(() => day.open(null), t("Back")),
       h("h1", {}, title),
       controls?.((more) => view.attempt(() => amend(more))),
-      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : h("p.soft", {}, t("Working out the effect…"))),
+      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : failure ?? h("p.soft", {}, t("Working out the effect…"))),
       h("div.sticky", { key: "buttons" }, buttons(
         h("button.primary", { disabled: !preview || Boolean(preview.refusal), onclick: view.action(confirm) }, t("Confirm")),
         h("button", { onclick: () => day.open(null) }, t("Cancel")),
@@ -112,6 +119,6 @@ function effect({ refusal, trucks, stops, unserved }) {
       title: customerName(stop),
       note: `${stop.from_truck_id ?? t("Unserved")} → ${stop.to_truck_id ?? t("Unserved")}`,
     })))),
-    rows(unserved.map((order) => ({ title: t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id }), note: reason(order.reason) }))),
+    rows(unserved.map((order) => ({ title: orderName(order), note: reason(order.reason) }))),
   ];
 }

@@ -1,12 +1,14 @@
 // The whole day at a glance, and the search through it.
 import { badge, place } from "../map/base.js";
+import { located } from "../map/plan.js";
 import { h } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
-import { buttons, customerName, empty, figures, finder, more, notice, pill, rows, searchBox } from "../shell/parts.js";
+import { buttons, customerName, empty, figures, finder, more, notice, orderName, pill, rows, searchBox } from "../shell/parts.js";
 import { reason } from "../shell/reasons.js";
-import { go, may } from "../shell/session.js";
+import { go, link, may } from "../shell/session.js";
 import { clock, longDate, number, t } from "../shell/words.js";
 import { uploadOrders } from "../uploads/orders.js";
+import { cancelButton, polishButton } from "./actions.js";
 import { takeAway } from "./takeaway.js";
 
 const SHOWN = 50;
@@ -19,7 +21,8 @@ export function lateness({ minutes_late: minutes }) {
 }
 
 export function statePill(day, truck) {
-  return day.isOut(truck.truck_id) ? pill("warn", t("Out of service")) : pill(stateTone(truck.state), stateName(truck.state));
+  if (day.isOut(truck.truck_id) && truck.state !== "outside") return pill("warn", t("Out of service"));
+  return truck.state === "no_signal" && day.routeOf(truck.truck_id)?.departed ? pill("plain", t("Has left")) : pill(stateTone(truck.state), stateName(truck.state));
 }
 
 export function overview(day) {
@@ -27,16 +30,18 @@ export function overview(day) {
   const upload = may("orders") && h(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
   const onsearch = (text) => Object.assign(day, { search: text }).draw();
   const advice = may("orders") ? t("Upload a file of orders, or choose another date. Orders that your systems send appear here at once.") : t("Choose another date, or wait: orders that your systems send appear here at once.");
+  const { date: usual } = day.view.live;
+  const elsewhere = usual !== day.date && h("p", {}, h("a", { href: link("today", { depot: day.query.depot_id }) }, t("Go to {date}", { date: longDate(usual) })));
   return [
     dateBar(day),
     searchBox(t("Find a customer or an order"), day.search, onsearch),
-    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => takeAway(day) }, t("Print and export")), upload), unserved(day)] : empty(t("No orders for this day"), advice, upload),
+    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => takeAway(day) }, t("Print and export")), upload, polishButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
     !day.search.trim() && fleet(day),
   ];
 }
 
 function dateBar({ date, view }) {
-  const open = (to) => go("today", { depot: view.depot.id, date: to });
+  const open = (to) => go("today", { depot: view.depot.id, date: to === view.live.today && to === view.live.date ? null : to });
   const step = (days) => () => open(new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10));
   // A date input changes at each digit typed, so typing counts on Enter or on leaving it, and its calendar at once.
   const settle = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
@@ -66,18 +71,19 @@ function totals({ routes, trucks, unserved: left }) {
   ];
 }
 
-const unservedRow = (order) => ({
+const unservedRow = (day) => (order) => ({
   key: `order ${order.order_id}`,
-  title: t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id }),
+  title: orderName(order),
   side: pill("bad", t("Unserved")),
-  note: reason(order.reason),
+  note: [reason(order.reason), may("orders") && buttons(cancelButton(day, order.order_id))],
 });
 
-function unserved({ unserved: orders }) {
+function unserved(day) {
+  const orders = day.unserved;
   return orders.length > 0 && h(
     "details", { key: "unserved", open: orders.length <= 3 },
     h("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
-    rows(orders.slice(0, SHOWN).map(unservedRow)),
+    rows(orders.slice(0, SHOWN).map(unservedRow(day))),
     more(orders.length, SHOWN),
   );
 }
@@ -114,12 +120,12 @@ function found(day) {
       title: customerName(stop),
       note: t("{truck}, stop {number} at {time} · {orders}", { truck: route.truck_id, number: index + 1, time: clock(stop.eta ?? stop.arrival), orders: stop.order_ids.join(", ") }),
     })),
-    ...day.unserved.filter((order) => namedIds.has(order.customer_id) || matches(order.customer_id, order.order_id)).map(unservedRow),
+    ...day.unserved.filter((order) => namedIds.has(order.customer_id) || matches(order.customer_id, order.order_id)).map(unservedRow(day)),
     ...named.filter((customer) => !ordering.has(customer.customer_id)).map((customer) => ({
       key: `customer ${customer.customer_id}`,
-      onclick: customer.lat != null && (() => day.view.fit([place(customer)])),
+      onclick: located([customer]).length > 0 && (() => day.view.fit([place(customer)])),
       title: customerName(customer),
-      note: [h("span", {}, t("No order on this day")), h("span", {}, day.plan.assignments[customer.customer_id])],
+      note: [h("span", {}, t("No order on this day")), h("span", {}, Object.hasOwn(day.plan.assignments, customer.customer_id) ? day.plan.assignments[customer.customer_id] : t("No territory"))],
     })),
   ];
   return h("div", { key: "found" }, hits.length ? [rows(hits.slice(0, SHOWN)), more(hits.length, SHOWN)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));

@@ -5,6 +5,7 @@ import { drawRoutes, routeLine } from "../map/routes.js";
 import { Trucks } from "../map/trucks.js";
 import { noPlanYet } from "../plans/welcome.js";
 import { get, path } from "../shell/api.js";
+import { go } from "../shell/session.js";
 import { t } from "../shell/words.js";
 import { overview } from "./overview.js";
 import { truckScreen } from "./truck.js";
@@ -21,19 +22,23 @@ class Day {
   plan = null;
   routes = [];
   unserved = [];
-  trucks = [];
+  trucks = null;
   changes = { out_of_service: [], moved: [] };
   search = "";
   /** A screen that stands in for the usual ones: `{name, draw(), routes, chosen}`. */
   task = null;
   #drawn = {};
+  #asked = 0;
+  #answered = 0;
 
   constructor(view) {
     this.view = view;
-    this.date = /^\d{4}-\d\d-\d\d$/.test(view.params.get("date")) ? view.params.get("date") : view.live.date;
+    this.date = view.params.get("date") ?? view.live.date;
+    this.openedOn = view.live.today;
     this.query = { depot_id: view.depot.id, date: this.date };
     this.layers = { plan: view.layer(), routes: view.layer(), spot: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
     view.layer().addLayer(legend(["dot", t("Stop to make")], ["ring", t("Stop made")], ["box", t("Truck")]));
+    addEventListener("popstate", () => this.task && !history.state?.task && this.#show(null), { signal: view.signal });
   }
 
   get truckId() {
@@ -42,16 +47,27 @@ class Day {
 
   async start() {
     await Promise.all([this.view.every(TRUCKS_MS, () => this.#loadTrucks()), this.view.every(ROUTES_MS, () => this.refresh())]);
+    this.#fit();
+    document.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
   }
 
   async refresh() {
-    const first = !this.plan;
+    if (this.#isOver()) return go("today", { depot: this.query.depot_id });
+    const turn = ++this.#asked;
     const [day, changes] = await Promise.all([get("routes", this.query), get("changes", this.query)]);
     const version = day.routes[0]?.plan_version ?? this.view.live.version;
-    if (version !== this.version) this.plan = await get(path`plans/${version}`, { depot_id: this.query.depot_id });
-    Object.assign(this, { version, changes, routes: day.routes, unserved: day.unserved });
+    const plan = version === this.version ? this.plan : await get(path`plans/${version}`, { depot_id: this.query.depot_id });
+    if (turn < this.#answered) return;
+    this.#answered = turn;
+    Object.assign(this, { plan, version, changes, routes: day.routes, unserved: day.unserved });
     this.draw();
-    if (first) this.#fit();
+  }
+
+  /** With no date chosen, the page moves on at the depot's midnight, and from an empty day to one that gets orders. */
+  #isOver() {
+    const { params, live, signal } = this.view;
+    if (signal.aborted || params.has("date") || this.task || live.date === this.date) return false;
+    return live.today !== this.openedOn || this.routes.length + this.unserved.length === 0;
   }
 
   async #loadTrucks() {
@@ -69,25 +85,33 @@ class Day {
 
   choose(truck, customer) {
     const moved = truck !== this.truckId;
-    this.view.remember({ truck, customer });
-    this.open(null);
+    this.view.remember({ truck, customer }, moved && !this.task);
+    this.#show(null);
     if (moved) this.#fit();
     document.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
   }
 
+  /** A task is a step in the browser's history, so Back leaves it. */
   open(task) {
+    if (task && !history.state?.task) history.pushState({ task: true }, "");
+    if (!task && this.task && history.state?.task) history.back();
+    else this.#show(task);
+  }
+
+  #show(task) {
     this.task = task;
     this.draw();
   }
 
   #fit() {
+    if (this.view.signal.aborted) return;
     const route = this.routeOf(this.truckId);
     const position = this.trucks.find((truck) => truck.truck_id === this.truckId)?.position;
     this.view.fit(route ? [...routeLine(this.plan.depot, route), ...(position ? [place(position)] : [])] : extent(this.plan));
   }
 
   draw() {
-    if (!this.plan) return;
+    if (!this.plan || !this.trucks) return;
     const { view, task, layers, truckId } = this;
     const truck = this.trucks.find((each) => each.truck_id === truckId);
     if (task) view.show(task.name, task.draw());

@@ -5,6 +5,7 @@ import { limitName } from "../shell/labels.js";
 import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/parts.js";
 import { may } from "../shell/session.js";
 import { clock, number, t } from "../shell/words.js";
+import { cancelButton, departureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
 import { lateness, statePill } from "./overview.js";
 import { takeAway } from "./takeaway.js";
@@ -26,6 +27,7 @@ export function truckScreen(day, truck) {
     h("div", { key: "buttons" }, buttons(
       route && h("button", { onclick: () => takeAway(day, id) }, t("Print and export")),
       may("dispatch") && h("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
+      route && !out && departureButton(day, route),
     )),
     route
       ? h("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
@@ -34,13 +36,13 @@ export function truckScreen(day, truck) {
 }
 
 function why(stop) {
-  const limit = limitName(stop.limit);
+  const handedOver = t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limitName(stop.limit) ?? t("to make room") });
   return {
     own_territory: t("In its own territory"),
     pinned: t("Pinned to this territory"),
     nearest_old_customer: t("New customer, nearest to {customer}", { customer: stop.nearest_old_customer_id }),
-    handed_over: t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limit ?? t("to make room") }),
-    spare: t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limit ?? t("to make room") }),
+    handed_over: handedOver,
+    spare: handedOver,
     moved: t("Moved by a dispatcher; usually on {truck}", { truck: stop.usual_truck_id }),
   }[stop.why];
 }
@@ -66,17 +68,21 @@ function stopRow(day, route, stop, index) {
           h("span", {}, `${number(stop.weight_kg)} kg`),
           stop.misses_window && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
-          !stop.order_ids.length && pill("warn", t("Cancelled")),
+          !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
         ),
       ),
     ),
     chosen && h(
       "div.inset", {},
       h("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), h("br", {}), why(stop)),
-      may("dispatch") && (route.departed ? h("p.soft", {}, t("The truck has left, so its load is fixed.")) : buttons(
-        h("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
-        stop.why === "moved" && h("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
-      )),
+      route.departed && h("p.soft", {}, t("The truck has left, so its load is fixed.")),
+      buttons(
+        may("dispatch") && !route.departed && [
+          h("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
+          stop.why === "moved" && h("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
+        ],
+        !done && stop.order_ids.map((order) => cancelButton(day, order)),
+      ),
     ),
   );
 }

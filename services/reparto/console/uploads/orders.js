@@ -1,7 +1,7 @@
 // A file of orders for the days to come: read, shown, and only then placed.
 import { send } from "../shell/api.js";
 import { h } from "../shell/dom.js";
-import { back, buttons, figures, filePicker } from "../shell/parts.js";
+import { back, buttons, figures, filePicker, notice } from "../shell/parts.js";
 import { go } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { longDate, number, t } from "../shell/words.js";
@@ -9,28 +9,28 @@ import { findings } from "./findings.js";
 
 export function uploadOrders(day) {
   const { view } = day;
-  let [file, reading, found] = [null, {}, null];
+  let [file, reading, found] = [null, new Map(), null];
+  let [asked, answered] = [0, 0];
 
   async function post(preview) {
     const body = new FormData();
     body.append("files", file);
-    body.append("reading", JSON.stringify(reading));
+    body.append("reading", JSON.stringify(Object.fromEntries(reading)));
     return send("POST", "orders/file", body, { depot_id: view.depot.id, preview });
   }
 
   async function read() {
-    found = await post(true);
+    const turn = ++asked;
+    day.draw();
+    const answer = await post(true);
+    if (turn === asked) [found, answered] = [answer, turn];
     day.draw();
   }
 
-  function choose([chosen]) {
-    [file, reading] = [chosen, {}];
+  /** A copy is kept, so that what is placed is what was shown, even if the file is saved again meanwhile. */
+  async function choose([chosen]) {
+    [file, reading, found] = [new File([await chosen.arrayBuffer()], chosen.name), new Map(), null];
     return read();
-  }
-
-  function settle(setting, value) {
-    reading[setting] = value;
-    view.attempt(read);
   }
 
   async function placeOrders() {
@@ -46,11 +46,12 @@ export function uploadOrders(day) {
       h("h1", {}, t("Upload orders")),
       h("p.soft", {}, t("Each row needs an order, a customer, a date and a weight, and for a new customer its latitude and longitude. An order that is sent again replaces the earlier one.")),
       filePicker(file?.name ?? t("Choose a file"), t("CSV or Excel. Drop it here, or click."), {}, view.action(choose)),
-      found && findings(found, settle),
+      found && findings(found, reading, () => view.attempt(read)),
+      found?.orders === 0 && !found.errors.length && notice("warn", t("The file has no orders.")),
       found?.orders > 0 && !found.errors.length && [
         figures([t("Orders"), number(found.orders)], [t("Days"), found.dates.length]),
         h("p.soft", {}, [...new Set([found.dates[0], found.dates.at(-1)])].map(longDate).join(" – ")),
-        h("div.sticky", {}, buttons(h("button.primary", { onclick: view.action(placeOrders) }, t("Place these orders")))),
+        h("div.sticky", {}, buttons(h("button.primary", { disabled: answered < asked, onclick: view.action(placeOrders) }, t("Place these orders")))),
       ],
     ],
   });
