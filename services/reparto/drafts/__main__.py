@@ -58,7 +58,7 @@ def main() -> None:
         try:
             search(draft, ticket, reporter.stop, reporter.note)
         except RepartoError as error:
-            draft.fail(ticket, redact(str(error)))
+            draft.fail(ticket, redact(str(error).replace("--trucks ", "Trucks: ")))
 
 
 main()

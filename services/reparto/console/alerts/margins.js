@@ -21,7 +21,7 @@ const groups = () => [
   }],
   [t("Stops"), {
     stop_radius_m: t("Distance at which it is at a stop, m"),
-    dwell_s: t("Time at a stop before it counts as made, s"),
+    dwell_s: t("Time at a stop out of turn before it counts, s"),
   }],
   [t("Other alerts"), {
     signal_lost_s: t("Silence while driving before an alert, s"),

@@ -28,16 +28,19 @@ const CLAUSES = [
   phrase("in the best route found with this stop, {truck} reaches customer {customer} at {time}, and its window ends at {end}"),
   phrase("{truck} has left the depot"),
   phrase("{truck} is out of service"),
+  phrase("the column {column} is missing"),
+  phrase("{cell} could be {one} (day-first) or {other} (month-first)"),
+  phrase("{cell} could be {one} or about {other}, as the decimal mark is unknown"),
 ];
 const AMOUNTS = ["far", "most", "needed", "used"]; // a Spanish reader would take 6,200 for a little over six
 
 const patterns = CLAUSES.map((clause) => {
   const parts = clause.split(/\{(\w+)\}/);
-  const source = parts.map((part, index) => (index % 2 === 0 ? part.replace(/[.?]/g, "\\$&") : AMOUNTS.includes(part) ? "([\\d,.]+)" : "(.+?)"));
+  const source = parts.map((part, index) => (index % 2 === 0 ? part.replace(/[.?()]/g, "\\$&") : AMOUNTS.includes(part) ? "([\\d,.]+)" : "(.+?)"));
   return { clause, names: parts.filter((_, index) => index % 2), pattern: new RegExp(`^${source.join("")}$`) };
 });
 
-function translate(text) {
+export function translate(text) {
   const known = patterns.find(({ pattern }) => pattern.test(text));
   if (!known) return text;
   const values = text.match(known.pattern).slice(1);

@@ -1,6 +1,7 @@
 // What the reader made of uploaded files: problems, the questions that settle them, and what was taken for what.
 import { h } from "../shell/dom.js";
 import { field, folded, notice, rows, select } from "../shell/parts.js";
+import { translate } from "../shell/reasons.js";
 import { number, t } from "../shell/words.js";
 
 const UNANSWERED = "\0";
@@ -37,8 +38,9 @@ const where = ({ file, line }) => file && h("strong", {}, line ? t("{file}, line
 
 function problem(tone, found, settle) {
   const options = [[UNANSWERED, t("Choose…")], ...found.choices.map((choice) => [choice, choiceName(choice)])];
-  const question = found.setting && found.choices.length > 0 && field(t("Which is right?"), select({ key: found.setting }, options, UNANSWERED, (value) => value === UNANSWERED || settle(found.setting, value)));
-  return notice(tone, where(found), found.message, question);
+  const asked = found.setting?.includes(".columns.") ? t("Which column has “{name}”?", { name: columnName(found.setting.split(".").at(-1)) }) : t("Which is right?");
+  const question = found.setting && found.choices.length > 0 && field(asked, select({ key: found.setting }, options, UNANSWERED, (value) => value === UNANSWERED || settle(found.setting, value)));
+  return notice(tone, where(found), translate(found.message), question);
 }
 
 function columns(use, settle) {
@@ -66,7 +68,7 @@ export function findings({ errors, warnings, notes, tables }, reading, reread) {
     else reading.set(setting, value);
     reread();
   }
-  const mendable = errors.some((error) => !error.setting && error.file);
+  const mendable = tables.length > 0 && errors.some((error) => !error.setting && error.file);
   return h(
     "div", { key: "findings" },
     h("div.problems", { "aria-live": "polite", tabindex: -1 }, errors.map((error) => problem("bad", error, settle)), mendable && h("p.soft", {}, t("Correct the file and upload it again, or check below what was taken for what."))),
