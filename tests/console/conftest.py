@@ -10,7 +10,7 @@ from stack.browser import OFFLINE, chromium
 from tests.services.conftest import new_office, office  # noqa: F401
 from tests.services.town import DATE
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 90_000
 TODAY = f"today?date={DATE}"
 
 

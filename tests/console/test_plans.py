@@ -2,6 +2,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from reparto.store.drafts import newest_drafts
 from tests.console.conftest import press, shows
 from tests.services.town import at, order, town
 
@@ -30,10 +31,13 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     shows(page, "is not a time zone")
     page.locator("[name=timezone]").fill("America/Santiago")
     page.keyboard.press("Tab")
+    page.get_by_label("Time to search").select_option("5")
+    page.locator("[name=service_minutes]").fill("")
     press(page, "Find the territories")
     shows(page, "Trucks so far")
     expect(page.get_by_role("heading", name="3 trucks")).to_be_visible(timeout=SEARCH_MS)
-    expect(page.get_by_role("columnheader", name="Stops handed over")).to_be_visible()
+    [draft] = newest_drafts(office.services.database)  # how many fleets it had time to weigh depends on the machine
+    expect(page.locator("tbody tr")).to_have_count(len(draft.outcome.risks))
 
     page.get_by_role("searchbox").fill("tienda n5")
     press(page, "Tienda Ñ5")
