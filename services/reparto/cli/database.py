@@ -1,11 +1,18 @@
-"""The database, for the commands that take `--data`."""
+"""The options of the commands that use the database, and opening it."""
 
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 if TYPE_CHECKING:
     from reparto.store.database import Database
+
+DataFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
+]
+DepotId = Annotated[str | None, typer.Option(metavar="ID", help="Needed if there are several depots.")]
 
 
 def open_database(data: Path | None) -> "closing[Database]":

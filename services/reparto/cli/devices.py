@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from reparto.cli.database import open_database
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder, open_database
 from reparto.errors import InputError
 
 Device = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]

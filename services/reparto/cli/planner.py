@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder
 
 
 def planner(

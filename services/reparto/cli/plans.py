@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reparto.cli.database import open_database
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder, DepotId, open_database
 
 if TYPE_CHECKING:
     from reparto.store.versions import Versions
     from reparto_schemas.versions import PlanComparison, PlanVersion
 
-DepotId = Annotated[str | None, typer.Option(metavar="ID", help="Needed if there are several depots.")]
 Version = Annotated[int, typer.Argument(metavar="VERSION", min=1, max=2**31 - 1)]
 Run = Annotated[int, typer.Argument(metavar="RUN", min=1, max=2**31 - 1, help="A run that waits for approval.")]
 

@@ -5,11 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reparto.cli.database import open_database
-
-DataFolder = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
-]
+from reparto.cli.database import DataFolder, open_database
 
 
 def publish(

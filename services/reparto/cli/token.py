@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reparto.cli.database import open_database
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder, open_database
 from reparto.errors import InputError
 
 if TYPE_CHECKING:

@@ -4,19 +4,18 @@ import datetime as dt
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder, DepotId, open_database
 from reparto.errors import InputError
 
 if TYPE_CHECKING:
     from reparto.store.rules import DepotRules
 
-DepotId = Annotated[str | None, typer.Option(metavar="ID", help="Needed if there are several depots.")]
 
 watch = typer.Typer(name="watch", no_args_is_help=True, help="A depot's margins, delays and areas.")
 
@@ -71,11 +70,9 @@ def areas(
 
 @contextmanager
 def _rules(data: Path | None, depot_id: str | None) -> Iterator["DepotRules"]:
-    from reparto.settings import read_settings
-    from reparto.store.database import Database
     from reparto.store.rules import DepotRules
 
-    with closing(Database(read_settings(data=data).database())) as database:
+    with open_database(data) as database:
         yield DepotRules(database, depot_id)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reparto.cli.publish import DataFolder
+from reparto.cli.database import DataFolder
 from reparto.roles import Role
 
 

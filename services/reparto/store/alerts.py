@@ -7,6 +7,7 @@ from sqlalchemy import bindparam
 from sqlmodel import Session, col, select, update
 
 from reparto.store.incidents import open_incidents
+from reparto.store.instants import to_ms
 from reparto.store.statements import insert
 from reparto.store.tables import CounterRow
 from reparto.store.watch_tables import AlertRow
@@ -23,7 +24,7 @@ def add_alerts(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> N
     last = session.connection().execute(count.returning(col(CounterRow.value))).scalar_one()
     rows = [
         alert.model_dump(include={"alert_id", "incident_id", "truck_id", "kind"})
-        | {"position": position, "date": alert.time.date(), "since_ms": round(alert.since.timestamp() * 1000)}
+        | {"position": position, "date": alert.time.date(), "since_ms": to_ms(alert.since)}
         | {"body": alert.model_dump_json()}
         for position, alert in enumerate(alerts, last - len(alerts) + 1)
     ]

@@ -9,6 +9,7 @@ from sqlmodel import Session, case, col, func, select
 
 from reparto.domain.published import PublishedPlan
 from reparto.geofence.kernels.visits import YARD_KM
+from reparto.store.instants import to_ms
 from reparto.store.watch_tables import PingRow, WatchRow
 from reparto.travel.straight import EARTH_RADIUS_KM
 from reparto_schemas.orders import Departure
@@ -33,7 +34,7 @@ def _has_left(session: Session, plan: PublishedPlan, date: dt.date, truck_id: st
     east_km = (col(PingRow.lon) - depot.lon) * km_per_degree * math.cos(math.radians(depot.lat))
     yard_km = col(PingRow.accuracy_km) + YARD_KM
     outside = case((north_km * north_km + east_km * east_km > yard_km * yard_km, 1), else_=0)
-    opens_ms = round(plan.moment(date, depot.opens).timestamp() * 1000)
+    opens_ms = to_ms(plan.moment(date, depot.opens))
     pairs = (
         select(func.sum(outside).over(order_by=col(PingRow.time_ms), rows=(-1, 0)).label("outside"))
         .where(PingRow.truck_id == truck_id, PingRow.date == date, PingRow.time_ms >= opens_ms)

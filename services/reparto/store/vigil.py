@@ -6,6 +6,7 @@ from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from reparto.geofence.log import TruckDay
+from reparto.store.instants import to_ms
 from reparto.store.locks import lock
 from reparto.store.statements import upsert
 from reparto.store.tables import CounterRow
@@ -23,7 +24,7 @@ def overdue(session: Session, now: dt.datetime, behind: bool) -> list[TruckDay]:
     That is when no process was looking, when one is `behind` with its pings, or when a whole fleet falls silent.
     """
     lock(session, "vigil")
-    now_ms, marks, later = round(now.timestamp() * 1000), _marks(session), aliased(WatchRow)
+    now_ms, marks, later = to_ms(now), _marks(session), aliased(WatchRow)
     recent = col(WatchRow.date) >= now.date() - dt.timedelta(days=2)
     moved_on = select(col(later.date)).where(later.truck_id == WatchRow.truck_id, later.date > WatchRow.date).exists()
     query = select(WatchRow.depot_id, col(WatchRow.date), WatchRow.truck_id, WatchRow.due_ms)
