@@ -21,7 +21,8 @@ bench: .venv/dev
 	$(BIN)/python -m benchmarks.robustness $(SHARED) build/bench
 	$(BIN)/python -m benchmarks.console $(SHARED) build/bench
 	trap '$(MAKE) stack-down' EXIT; $(MAKE) stack-up && \
-	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04
+	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04 && \
+	$(BIN)/python -m benchmarks.alerts $(SHARED)/data build/bench
 
 lint: .venv/dev
 	$(BIN)/ruff check .

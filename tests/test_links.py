@@ -22,6 +22,5 @@ def leads_somewhere(page, link):
 def test_every_link_in_the_manual_leads_to_a_file_and_a_heading():
     pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
     links = [(page, link) for page in pages for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose_of(page))]
-    links = [(page, link) for page, link in links if not link.endswith(".png")]
     assert len(links) > 50
     assert [f"{page.name}: {link}" for page, link in links if not leads_somewhere(page, link)] == []

@@ -11,7 +11,6 @@ from reparto_solver.dice import make_dice
 from reparto_solver.reordering import improve
 from reparto_solver.tour import ON_TIME_FIRST, Tour, insert_cheapest, make_tour, retime
 
-
 # One search seldom changes the sequence in which a route visits its towns, so a long one spends half on new starts.
 LONG_SEARCH, ROUNDS_A_RESTART = 500, 60
 

@@ -232,3 +232,15 @@ def test_any_run_of_changes_keeps_each_order_in_one_place_and_every_change_in_fo
         assert sorted([*routed, *office.reasons()]) == sorted(standing)
         assert not out & set(office.trucks().values())
         assert all(route.weight_kg <= 1000 for route in routes)
+
+
+def test_word_dated_in_the_future_does_not_outrank_later_ones(office):
+    api = client_of(office)
+    office.send(order("a", "w1"))
+    for route, words in {
+        "departures": [leaves(WEST), leaves(WEST) | {"departed": False}],
+        "changes": [move("w1", EAST), move("w1", SPARE)],
+    }.items():
+        api.post(f"/v1/{route}", json=words[0] | {"time": "2999-01-01T00:00:00Z"}).raise_for_status()
+        api.post(f"/v1/{route}", json=words[1]).raise_for_status()
+    assert office.trucks() == {"a": SPARE}

@@ -37,7 +37,8 @@ def make_change(gateway: TheGateway, change: Change) -> Receipt:
     seen = _preview(gateway, change)
     if seen.refusal:
         raise HTTPException(409, seen.refusal.reason)
-    event = seen.change.model_copy(update={"expect": change.expect, "time": change.time or dt.datetime.now(dt.UTC)})
+    now = dt.datetime.now(dt.UTC)  # a time in the future would outrank every later change
+    event = seen.change.model_copy(update={"expect": change.expect, "time": min(change.time or now, now)})
     gateway.intake.take_orders([event])
     for decision in changes_on(gateway.database, event.date, event.depot_id).decisions:
         if decision.change == event and decision.refusal:  # an order got in between

@@ -47,7 +47,7 @@ def report_departures(gateway: TheGateway, items: Items) -> Receipt:
         word = Departure.model_validate(item)
         if word.truck_id not in depots or word.depot_id not in (None, depots[word.truck_id]):
             raise ValueError(f"truck_id: no plan{' of that depot' if word.depot_id else ''} has truck {word.truck_id}")
-        return word.model_copy(update={"depot_id": depots[word.truck_id], "time": word.time or now})
+        return word.model_copy(update={"depot_id": depots[word.truck_id], "time": min(word.time or now, now)})
 
     departures, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(departures)
