@@ -3,10 +3,10 @@ import datetime as dt
 import io
 import re
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import pytest
 import shapely
-from defusedxml import ElementTree
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
