@@ -66,8 +66,9 @@ def plan_month(
         refuse_if_too_large(month)
     spent_s += min(fetching_s, FETCHING_SHARE * (time_limit_s or math.inf))
     budget = Budget(time_limit_s, iterations, on_progress, stop, spent_s)
-    # To time the routes, draw the report and write the files.
-    budget.reserve(0.5 + 7e-5 * len(month.orders) + (1e-8 * len(month.customers) ** 2 if month.roads else 0))
+    # To time the routes, draw the report and write the files; and a margin, since machines differ.
+    writing_s = 0.5 + 7e-5 * len(month.orders) + (1e-8 * len(month.customers) ** 2 if month.roads else 0)
+    budget.reserve(writing_s + 0.04 * (time_limit_s or 0))
     with budget.stopwatch.listening():
         model = Model(month)
         continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None
