@@ -2,7 +2,6 @@
 
 import datetime as dt
 import secrets
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +13,7 @@ from sqlmodel import Field, Session, SQLModel, col, delete, select
 
 from reparto.errors import ConflictError, UnknownError
 from reparto.store.database import Database
+from reparto.store.instants import clock_ms, to_ms
 from reparto.store.locks import lock
 from reparto_schemas.drafts import Draft, SearchOutcome, SearchProgress, SearchRequest
 
@@ -37,13 +37,13 @@ class DraftRow(SQLModel, table=True):
     @property
     def draft(self) -> Draft:
         draft = Draft.model_validate_json(self.body)
-        if self.ticket and time.time() - self.touched_ms / 1000 > SILENCE_S:
+        if self.ticket and clock_ms() - self.touched_ms > SILENCE_S * 1000:
             return draft.model_copy(update={"state": "failed", "error": "its server stopped; start it again"})
         return draft
 
     def change(self, **fields: Any) -> None:
         self.body = Draft.model_validate_json(self.body).model_copy(update=fields).model_dump_json()
-        self.touched_ms = int(time.time() * 1000)
+        self.touched_ms = clock_ms()
 
 
 class DraftFileRow(SQLModel, table=True):
@@ -59,11 +59,9 @@ def add_draft(database: Database, month: Path) -> Draft:
     now, names = dt.datetime.now(dt.UTC), sorted(path.name for path in month.iterdir())
     draft = Draft(draft_id=secrets.token_hex(8), created=now, files=names)
     with database.writing() as session:
-        for old in session.exec(select(DraftRow).where(DraftRow.touched_ms < (now - KEPT).timestamp() * 1000)).all():
+        for old in session.exec(select(DraftRow).where(DraftRow.touched_ms < to_ms(now - KEPT))).all():
             _remove(session, old)
-        session.add(
-            DraftRow(draft_id=draft.draft_id, touched_ms=int(now.timestamp() * 1000), body=draft.model_dump_json())
-        )
+        session.add(DraftRow(draft_id=draft.draft_id, touched_ms=to_ms(now), body=draft.model_dump_json()))
         _put_files(session, draft.draft_id, "month", month)
     return draft
 
