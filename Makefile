@@ -4,7 +4,7 @@ OSRM_PORT ?= 5000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo console test bench lint format schemas stack-up stack-down osrm osrm-down
+.PHONY: demo console test bench lint format schemas catalogue stack-up stack-down osrm osrm-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
@@ -36,6 +36,9 @@ format: .venv/dev
 
 schemas: .venv/dev
 	$(BIN)/python schemas/generate.py
+
+catalogue: .venv/dev
+	$(BIN)/python scripts/catalogue.py
 
 stack-up stack-down: stack-%: .venv/dev
 	@$(BIN)/python -m stack $*
