@@ -11,6 +11,10 @@ class CodedMessage(Message):
     code: str = Field(description="Stable between releases, unlike the text", examples=["too_heavy"])
     params: "dict[str, _Value | list[_Value]]" = Field(default_factory=dict)
 
+    def __hash__(self) -> int:
+        """A dictionary has no hash, and the messages that hold this one must keep theirs."""
+        return hash(self.code)
+
 
 _Value = CodedMessage | str | bool | int | float | None
 CodedMessage.model_rebuild()
