@@ -88,7 +88,7 @@ def update(entries: list[Message], folder: Path) -> list[Message]:
 
 def to_po(entries: list[Message]) -> str:
     """Sorted, and without dates or line numbers, so that two people's changes merge."""
-    catalog, file = Catalog("es"), io.BytesIO()
+    catalog, file = Catalog(), io.BytesIO()
     for entry in sorted(entries, key=key_of):
         catalog[entry.id] = entry
         entry.flags &= {"fuzzy"}
