@@ -6,7 +6,13 @@ import secrets
 import shutil
 import signal
 import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import psycopg
+from sqlalchemy import make_url
 
 from stack import fallback
 from stack.servers import HOST, Server, free_ports, run
@@ -45,3 +51,25 @@ def prepare(folder: Path, programs: Path | None) -> tuple[Server, str]:
     ready = "ready to accept connections"
     server = Server(f"PostgreSQL {version}{source}", command, str(folder), port, ready, signal.SIGINT, user)
     return server, f"postgresql+psycopg://reparto:{password}@{HOST}:{port}/postgres"
+
+
+@contextmanager
+def temporary_server() -> Iterator[str]:
+    """The URL of a server that lasts as long as the block."""
+    with tempfile.TemporaryDirectory(prefix="reparto-database-") as folder:
+        server, url = prepare(Path(folder), installed_programs())
+        record = Path(folder, "server.json")
+        server.launch(record)
+        try:
+            server.wait_until_ready(record)
+            yield url
+        finally:
+            server.stop(signal.SIGQUIT)
+
+
+def create_database(server_url: str) -> str:
+    """Returns the URL of a new, empty database."""
+    url, name = make_url(server_url).set(drivername="postgresql"), f"reparto_{secrets.token_hex(4)}"
+    with psycopg.connect(url.render_as_string(hide_password=False), autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    return url.set(database=name).render_as_string(hide_password=False)
