@@ -15,7 +15,7 @@ from benchmarks.streams.pings import bare_agents_rate
 from benchmarks.watch import andorra, athens, speed
 from benchmarks.watch.plot import Panel, draw
 from benchmarks.watch.trials import Day, Score, by_the_engine, by_the_territory
-from reparto.travel.osrm import Osrm
+from reparto.platform.osrm.client import Osrm
 from reparto_schemas.watch import WatchSettings
 from stack.control import Stack
 from stack.osrm import serving_roads

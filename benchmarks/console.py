@@ -13,10 +13,10 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.planner import large_month
 from benchmarks.runs import Figures, command, print_table, runs_from_arguments
 from reparto import read_month
-from reparto.server import serving
-from reparto.settings import Settings
-from reparto.simulator.client import Client
-from reparto.simulator.play import fleet_pings, send_orders, send_pings
+from reparto.app.server import serving
+from reparto.demo.simulator.client import Client
+from reparto.demo.simulator.play import fleet_pings, send_orders, send_pings
+from reparto.platform.settings import Settings
 from stack.browser import OFFLINE, chromium
 
 REPEATS = 5

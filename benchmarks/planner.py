@@ -9,7 +9,7 @@ from threading import Event
 from benchmarks.reference import compare_driving
 from benchmarks.runs import Figures, Runs, command, print_table, runs_from_arguments
 from reparto import plan_month, read_month
-from reparto.example import write_example
+from reparto.demo.example.folders import write_example
 
 SEEDS = range(5)
 MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # and a fleet to time the threads to

@@ -12,9 +12,9 @@ import pyvrp
 from pyvrp.stop import MaxIterations
 
 from reparto import read_month
-from reparto.domain.routes import time_route
-from reparto.domain.stops import Stop, position, stops_of
-from reparto.travel.straight import travel_s
+from reparto.model.routes import time_route
+from reparto.model.stops import Stop, position, stops_of
+from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 
 ITERATIONS = 500

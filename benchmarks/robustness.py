@@ -9,9 +9,9 @@ from statistics import median
 from benchmarks.planner import MAIN_MONTHS, default_plans
 from benchmarks.runs import Figures, Runs, print_table, runs_from_arguments
 from reparto import plan_month, read_month, read_plan
-from reparto.domain.month import Month
-from reparto.planner.replay import replay_month
-from reparto.scheduler.nightly import adapt_gently
+from reparto.model.month import Month
+from reparto.planner.replay.service import replay_month
+from reparto.planner.schedule.rules.nightly import adapt_gently
 
 NEXT_MONTH = {
     "region/2026-03": "region/2026-04",

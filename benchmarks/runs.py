@@ -13,7 +13,7 @@ from threading import Event
 from typing import Any
 
 from reparto import plan_month, read_month, save_plan
-from reparto.planner.budget import Progress
+from reparto.planner.plan.budget import Progress
 
 Figures = dict[str, Any]
 

@@ -12,11 +12,11 @@ from threading import Event
 
 from benchmarks.runs import print_table
 from reparto import plan_month, read_month
-from reparto.domain.month import Month
-from reparto.domain.routes import Route
-from reparto.planner.budget import Budget
-from reparto.planner.model import Model
-from reparto.planner.proof import prove_lower_bound
+from reparto.model.month import Month
+from reparto.model.routes import Route
+from reparto.planner.plan.budget import Budget
+from reparto.planner.plan.lower_bound import prove_lower_bound
+from reparto.planner.plan.model import Model
 from reparto_schemas.plan import Plan
 from reparto_solver.best.solve import solve_best
 from reparto_solver.exact.highs import solve_with_highs

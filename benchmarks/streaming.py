@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.streams import orders, pings
 from benchmarks.streams.company import Company
 from reparto import read_month
-from reparto.files.plan import read_plan
+from reparto.plans.folder.plan import read_plan
 from stack.control import Stack
 from stack.site import Site
 

@@ -16,12 +16,12 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from sqlalchemy import make_url
 from sqlmodel import func, select
 
-from reparto.settings import Settings
-from reparto.store.offsets import positions
-from reparto.store.tables import OutboxRow
-from reparto.stream.broker import Broker
-from reparto.stream.sender import Record, Sender
-from reparto.wiring import Services
+from reparto.app.bootstrap import Services
+from reparto.dispatch.tables import OutboxRow
+from reparto.platform.kafka.broker import Broker
+from reparto.platform.kafka.offsets import positions
+from reparto.platform.kafka.sender import OutgoingRecord, Producer
+from reparto.platform.settings import Settings
 from reparto_schemas import topics
 from stack.servers import PATIENCE_S, StackError
 
@@ -81,7 +81,7 @@ class Site:
             Settings.model_validate({name: field.default for name, field in Settings.model_fields.items()} | given)
         )
         self.services = Services(self.database_url)
-        self.sender = Sender(self.broker, self.services.metrics)
+        self.sender = Producer(self.broker, self.services.metrics)
         self.processes: list[Process] = []
 
     def start(self, *arguments: str, module: str = "reparto", **settings: str) -> Process:
@@ -91,7 +91,7 @@ class Site:
         self.processes.append(Process(["-m", module, *arguments], env, log))
         return self.processes[-1]
 
-    def send(self, records: Iterable[Record]) -> None:
+    def send(self, records: Iterable[OutgoingRecord]) -> None:
         if refused := self.sender.send(list(records)):
             raise StackError(f"Kafka refused messages: {refused}")
 

@@ -6,9 +6,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from reparto.settings import Settings
-from reparto.stream.agents import faust_app
-from reparto.stream.broker import Broker
+from reparto.platform.kafka.agents import faust_app
+from reparto.platform.kafka.broker import Broker
+from reparto.platform.settings import Settings
 from reparto_schemas import topics
 from reparto_schemas.pings import Ping
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reparto.domain.month import Month
-from reparto.domain.stops import stops_of
-from reparto.simulator.drive import drive
-from reparto.simulator.play import orders_of
-from reparto.store.plans import publish
-from reparto.stream.sender import Record
+from reparto.demo.simulator.drive import drive
+from reparto.demo.simulator.play import orders_of
+from reparto.model.month import Month
+from reparto.model.stops import stops_of
+from reparto.plans.repository.plans import publish
+from reparto.platform.kafka.sender import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.pings import Ping
@@ -56,11 +56,11 @@ class Company:
         return sorted(pings, key=lambda ping: ping.time.timestamp())
 
 
-def ping_records(pings: list[Ping]) -> list[Record]:
-    return [Record(topics.PINGS, ping.truck_id.encode(), ping.model_dump_json().encode()) for ping in pings]
+def ping_records(pings: list[Ping]) -> list[OutgoingRecord]:
+    return [OutgoingRecord(topics.PINGS, ping.truck_id.encode(), ping.model_dump_json().encode()) for ping in pings]
 
 
-def parts(records: list[Record], size: int = 10_000) -> Iterator[list[Record]]:
+def parts(records: list[OutgoingRecord], size: int = 10_000) -> Iterator[list[OutgoingRecord]]:
     return (records[first : first + size] for first in range(0, len(records), size))
 
 

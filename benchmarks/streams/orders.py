@@ -10,8 +10,8 @@ from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
 from benchmarks.reference import pyvrp_problem
 from benchmarks.streams.company import Company
-from reparto.stream.sender import Record
-from reparto.travel.straight import travel_s
+from reparto.model.travel.straight import travel_s
+from reparto.platform.kafka.sender import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import DayRoutes, TruckRoute
@@ -22,7 +22,7 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     """From sending the first order until the last is committed on a route."""
     date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
     orders = company.orders(date)
-    records = [Record(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
+    records = [OutgoingRecord(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
     site.start("worker", "--role", "dispatch").url()
     site.settle()
     gc.freeze()  # or this process may stop for 0.3 s while sending, to walk the months that it holds

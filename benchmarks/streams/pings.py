@@ -9,7 +9,7 @@ import psutil
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from benchmarks.streams.company import Company, parts, ping_records
-from reparto.stream.sender import Record
+from reparto.platform.kafka.sender import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
 from stack.site import Site, wait_for
@@ -70,7 +70,7 @@ def _handled(site: Site) -> int:
     return sum(site.handled(topics.PINGS).values())
 
 
-async def _listen_while_sending(site: Site, records: list[Record], rate: float) -> dict[Alert, float]:
+async def _listen_while_sending(site: Site, records: list[OutgoingRecord], rate: float) -> dict[Alert, float]:
     def send() -> None:
         sent = 0
         while sent < len(records):

@@ -9,11 +9,11 @@ import shapely
 from scipy.cluster.vq import kmeans2
 
 from benchmarks.watch.trials import GETAWAY_S, INTERVAL_S, Day, depot_at, fixes_at, getaway_km_s
-from reparto.geofence.engine import Fixes
-from reparto.geofence.roads import roads_between
-from reparto.simulator.drive import LOST_SHARE, NOISE_KM, along
-from reparto.travel.osrm import Osrm
-from reparto.travel.projection import Projection
+from reparto.demo.simulator.drive import LOST_SHARE, NOISE_KM, along
+from reparto.geofence.rules.engine import Fixes
+from reparto.geofence.rules.roads import roads_between
+from reparto.model.travel.projection import Projection
+from reparto.platform.osrm.client import Osrm
 
 DEPOT = depot_at(42.4975, 1.5040)
 MAP = Projection(DEPOT.lat, DEPOT.lon)

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from benchmarks.watch.trials import GETAWAY_S, INTERVAL_S, Day, depot_at, fixes_at, getaway_km_s
-from reparto.geofence.kernels.spells import DRIVING_KMH
-from reparto.travel.projection import Projection
-from reparto.travel.straight import distance_km
+from reparto.geofence.rules.kernels.episodes import DRIVING_KMH
+from reparto.model.travel.projection import Projection
+from reparto.model.travel.straight import distance_km
 
 STOP_KM, STOP_S = 0.15, 300
 SHORTEST_LEG_KM = 0.5  # shorter ones are not counted as legs; a breach on one is counted all the same

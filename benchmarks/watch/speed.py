@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from benchmarks.watch.trials import TRUCK, Day, depot_at, zone_of
-from reparto.geofence.engine import Engine, Watch
-from reparto.geofence.sifting import fixes_of
-from reparto.simulator.drive import drive
+from reparto.demo.simulator.drive import drive
+from reparto.geofence.rules.engine import Engine, Watch
+from reparto.geofence.rules.validation import fixes_of
 from reparto_schemas.pings import Ping
 from reparto_schemas.watch import WatchSettings
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from reparto.domain.published import PublishedPlan
-from reparto.geofence.engine import Engine, Fixes, Watch
-from reparto.geofence.kernels.layout import FIX, Spell
-from reparto.geofence.rules import Rules
-from reparto.geofence.sifting import UNKNOWN_ACCURACY_M, joined
-from reparto.geofence.zone import Zone
-from reparto.travel.projection import Projection
-from reparto.travel.straight import travel_s
+from reparto.geofence.rules.engine import Engine, Fixes, Watch
+from reparto.geofence.rules.kernels.layout import FIX, Spell
+from reparto.geofence.rules.settings import Rules
+from reparto.geofence.rules.validation import UNKNOWN_ACCURACY_M, joined
+from reparto.geofence.rules.zone import Zone
+from reparto.model.published import PublishedPlan
+from reparto.model.travel.projection import Projection
+from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan, Territory
 from reparto_schemas.routes import RouteStop, TruckRoute

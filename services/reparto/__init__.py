@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from reparto.errors import InputError, RepartoError
+from reparto.model.errors import InputError, RepartoError
 
 if TYPE_CHECKING:
-    from reparto.files.month import read_month
-    from reparto.files.plan import read_plan
-    from reparto.planner.evaluation.judging import evaluate, save_evaluation
-    from reparto.planner.planning import plan_month, save_plan
+    from reparto.importing.month import read_month
+    from reparto.planner.evaluate.service import evaluate, save_evaluation
+    from reparto.planner.plan.service import plan_month, save_plan
+    from reparto.plans.folder.plan import read_plan
 
 __all__ = [
     "InputError",
@@ -24,12 +24,12 @@ __all__ = [
 
 # Imported on first use: the planner loads numba, which the rest of the package should not wait for.
 _MODULES = {
-    "evaluate": "planner.evaluation.judging",
-    "save_evaluation": "planner.evaluation.judging",
-    "plan_month": "planner.planning",
-    "read_month": "files.month",
-    "read_plan": "files.plan",
-    "save_plan": "planner.planning",
+    "evaluate": "planner.evaluate.service",
+    "save_evaluation": "planner.evaluate.service",
+    "plan_month": "planner.plan.service",
+    "read_month": "importing.month",
+    "read_plan": "plans.folder.plan",
+    "save_plan": "planner.plan.service",
 }
 
 

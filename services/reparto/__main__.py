@@ -1,3 +1,3 @@
-from reparto.cli import main
+from reparto.app.cli import main
 
 main()

@@ -13,10 +13,10 @@ import pytest
 import typer
 import yaml
 
-from reparto.cli import app
-from reparto.metrics import Metrics
-from reparto.settings import Settings
-from reparto.store.database import Database
+from reparto.app.cli import app
+from reparto.platform.database.engine import Database
+from reparto.platform.metrics import Metrics
+from reparto.platform.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"

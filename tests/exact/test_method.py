@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 
 from reparto import InputError, plan_month, save_plan
-from reparto.planner.model import Model
+from reparto.planner.plan.model import Model
 from tests.exact.towns import fewest_trucks, make_month, random_month
 
 

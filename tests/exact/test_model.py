@@ -7,8 +7,8 @@ import gurobipy
 import numpy as np
 import pytest
 
-from reparto.domain.routes import is_feasible
-from reparto.planner.model import Model
+from reparto.model.routes import is_feasible
+from reparto.planner.plan.model import Model
 from reparto_solver.exact.highs import solve_with_highs
 from reparto_solver.exact.programme import Job, Programme
 from reparto_solver.exact.solve import solve_exact, solve_with_either

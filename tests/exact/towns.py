@@ -8,8 +8,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from reparto.domain.month import Month, Order
-from reparto.domain.routes import is_feasible, time_route
+from reparto.model.month import Month, Order
+from reparto.model.routes import is_feasible, time_route
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer

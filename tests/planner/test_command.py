@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from reparto.example import write_example
-from tests.samples import ORDERS, month_folder
+from reparto.demo.example.folders import write_example
+from tests.support.samples import ORDERS, month_folder
 
 PLAN = [sys.executable, "-m", "reparto", "plan"]
 

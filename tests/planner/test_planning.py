@@ -9,11 +9,11 @@ import pytest
 import shapely
 
 from reparto import InputError, RepartoError, plan_month, read_month, read_plan, save_plan
-from reparto.domain.month import Month, Order
-from reparto.domain.routes import is_feasible
-from reparto.example import write_example
-from reparto.planner.voronoi import CellMap, service_area
-from reparto.travel.projection import Projection
+from reparto.demo.example.folders import write_example
+from reparto.model.month import Month, Order
+from reparto.model.routes import is_feasible
+from reparto.model.travel.projection import Projection
+from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 

@@ -7,7 +7,7 @@ import pytest
 
 from reparto_schemas import topics
 from schemas.generate import FOLDER, documents
-from tests.services.town import order, town
+from tests.support.town import order, town
 
 
 def read(name):

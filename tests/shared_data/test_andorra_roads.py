@@ -10,16 +10,16 @@ import numpy as np
 import pytest
 
 from reparto import plan_month, read_plan, save_plan
-from reparto.domain.month import Month, Order
-from reparto.files.plan import read_roads
-from reparto.store.plans import publish
-from reparto.travel.osrm import Osrm
-from reparto.travel.straight import distance_km
+from reparto.model.month import Month, Order
+from reparto.model.travel.straight import distance_km
+from reparto.plans.folder.plan import read_roads
+from reparto.plans.repository.plans import publish
+from reparto.platform.osrm.client import Osrm
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 from stack.osrm import serving_roads
-from tests.services.conftest import Office
-from tests.services.town import DATE, order
+from tests.support.office import Office
+from tests.support.town import DATE, order
 
 MAP = Path(os.environ.get("SHARED", "../shared")) / "data/osm/andorra.osm.pbf"
 HOME = (42.5063, 1.5218)

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from reparto.errors import UnavailableError
-from reparto.simulator import drive as simulator
-from reparto.travel.osrm import Osrm
-from reparto.travel.projection import Projection
+from reparto.demo.simulator import drive as simulator
+from reparto.model.errors import UnavailableError
+from reparto.model.travel.projection import Projection
+from reparto.platform.osrm.client import Osrm
 from reparto_schemas.plan import Customer, Plan, Territory
 from stack.osrm import RoadServer
-from tests.services.conftest import Office
-from tests.services.town import MORNING, order, town
-from tests.services.watching import kinds
+from tests.support.office import Office
+from tests.support.town import MORNING, order, town
+from tests.support.tracking import kinds
 
 EXTRACT = Path(os.environ.get("SHARED", "../shared")) / "data/osm/andorra.osm.pbf"
 DEPOT, SPAIN = (42.4975, 1.5040), (42.4365, 1.4730)

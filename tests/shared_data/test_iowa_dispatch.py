@@ -9,12 +9,12 @@ from pathlib import Path
 import httpx
 import pytest
 
-from reparto.files.month import read_month
-from reparto.planner.planning import plan_month
-from reparto.server import serving
-from reparto.settings import Settings
-from reparto.store.database import Database
-from reparto.store.plans import publish
+from reparto.app.server import serving
+from reparto.importing.month import read_month
+from reparto.planner.plan.service import plan_month
+from reparto.plans.repository.plans import publish
+from reparto.platform.database.engine import Database
+from reparto.platform.settings import Settings
 
 SHARED = Path(os.environ.get("SHARED", Path(__file__).parents[3] / "shared"))
 

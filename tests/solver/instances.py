@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reparto.planner.voronoi import CellMap, service_area
-from reparto.travel.straight import sphere_points_s, travel_s
+from reparto.model.travel.straight import sphere_points_s, travel_s
+from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
 from reparto_solver.problem import Limits, Problem, Stops, Travel, make_problem
 

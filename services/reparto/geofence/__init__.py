@@ -1,1 +1,1 @@
-"""Watches each truck against its zone."""
+"""Turns GPS pings into alerts."""

@@ -1,1 +1,1 @@
-"""Plans territories from a month of orders."""
+"""Plans territories, on request or on a schedule, and evaluates plans."""

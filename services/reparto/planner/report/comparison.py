@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from reparto.domain.evaluation import Breaches, Outcome, Patch, count_breaches
-from reparto.domain.figures import RouteFigures, route_figures
-from reparto.domain.month import Month
-from reparto.domain.routes import Route
-from reparto.planner.report.atlas import Atlas
+from reparto.model.figures import RouteFigures, route_figures
+from reparto.model.month import Month
+from reparto.model.routes import Route
+from reparto.planner.evaluate.result import Breaches, Outcome, Patch, count_breaches
+from reparto.planner.report.geometry import Atlas
 from reparto_schemas.plan import Plan, Territory
 
 

@@ -7,16 +7,16 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from reparto.domain.evaluation import Evaluation
-from reparto.domain.figures import route_figures, shape_figures
-from reparto.domain.replay import Replay
-from reparto.domain.result import PlanResult
-from reparto.domain.routes import Route
-from reparto.domain.stops import Unserved
+from reparto.model.figures import route_figures, shape_figures
+from reparto.model.routes import Route
+from reparto.model.stops import Unserved
+from reparto.planner.evaluate.result import Evaluation
+from reparto.planner.replay.result import Replay
 from reparto.planner.report import wording
-from reparto.planner.report.atlas import Atlas
 from reparto.planner.report.comparison import side_of
+from reparto.planner.report.geometry import Atlas
 from reparto.planner.report.tables import causes_of, days_of, periods_of, trucks_of
+from reparto.plans.result import PlanResult
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
@@ -88,7 +88,7 @@ def _day_by_day(
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("reparto.planner.report"),
+        loader=PackageLoader("reparto.planner.plan.report"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

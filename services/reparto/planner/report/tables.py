@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from reparto.domain.figures import RouteFigures, load_share, route_figures
-from reparto.domain.routes import Route
-from reparto.domain.stops import Unserved
+from reparto.model.figures import RouteFigures, load_share, route_figures
+from reparto.model.routes import Route
+from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan, Territory
 

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from markupsafe import Markup, escape
 
-from reparto.domain.routes import Route
+from reparto.model.routes import Route
 from reparto_schemas.fields import format_clock
 
 

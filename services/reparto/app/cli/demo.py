@@ -1,0 +1,73 @@
+"""`reparto demo`"""
+
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reparto.demo.simulator.cli import play_orders, play_pings
+from reparto.model.errors import RepartoError
+
+if TYPE_CHECKING:
+    from reparto.platform.settings import Settings
+
+FOLDER = Path("reparto-demo")
+TIME_LIMIT_S = 30
+HOST, USUAL_PORT = "127.0.0.1", 8000
+
+
+def demo(
+    stay: Annotated[bool, typer.Option(help="Play the day slowly for the console, and stay until Ctrl-C.")] = False,
+    pace: Annotated[float, typer.Option(min=1, help="With --stay, simulated seconds per real one.")] = 120,
+) -> None:
+    """Plan an example month, then run a day of the next, in which a truck is hijacked. Writes to ./reparto-demo."""
+    from reparto.app.server import serving
+    from reparto.demo.example.folders import write_example
+    from reparto.demo.simulator.client import Client
+    from reparto.importing.month import read_month
+    from reparto.planner.plan.cli import run_plan
+    from reparto.platform.http.listener import usual_or_free
+
+    print(f"1/4 Writing two example months to {FOLDER / 'months'}", flush=True)
+    first, second = write_example(FOLDER / "months")
+
+    print(f"\n2/4 Planning territories from {first.name}", flush=True)
+    run_plan([first], FOLDER / "plan", time_limit_s=TIME_LIMIT_S)
+
+    print(f"\n3/4 Publishing the plan, and sending it a day of orders from {second.name}", flush=True)
+    settings, month = _publish_afresh(usual_or_free(HOST, USUAL_PORT) if stay else 0), read_month(second)
+    with serving(settings) as url, closing(Client(url)) as client:
+        day = play_orders(client, month, min(order.date for order in month.orders))
+        hijacked = max(day.routes, key=lambda route: len(route.stops)).truck_id
+        print("\n4/4 Driving the routes", flush=True)
+        if stay:
+            with suppress(KeyboardInterrupt):
+                print(f"\nWatch the day on the console: {url}\nCtrl-C ends the demo.\n", flush=True)
+                play_pings(client, month, day, hijacked, pace=pace, seed=0)
+                while True:
+                    time.sleep(1)
+            return
+        alerts = play_pings(client, month, day, hijacked, pace=None, seed=0)
+    if (alarmed := [alert.truck_id for alert in alerts if alert.kind == "breach"]) != [hijacked]:
+        raise RepartoError(f"The demo failed: one breach was due, for {hijacked}, but they were for {alarmed}")
+
+    print(f"\nThe hijacked truck raised one breach, and the other {len(day.routes) - 1} none.")
+    print(f"Open the report: {(FOLDER / 'plan' / 'report.html').resolve()}")
+    print(f"See the day on the console: reparto serve --data {settings.data}")
+
+
+def _publish_afresh(port: int) -> "Settings":
+    from reparto.plans.folder.plan import read_plan
+    from reparto.plans.repository.plans import publish
+    from reparto.platform.database.engine import Database
+    from reparto.platform.settings import Settings
+
+    # Every setting is given, so that no REPARTO_* variable can point the demo at a real database.
+    settings = Settings(data=FOLDER / "data", database_url=None, broker=None, host=HOST, allowed_hosts="", port=port)
+    for earlier in settings.data.glob("reparto.db*"):
+        earlier.unlink()
+    with closing(Database(settings.database())) as database:
+        publish(database, read_plan(FOLDER / "plan"))
+    return settings

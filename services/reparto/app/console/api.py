@@ -1,0 +1,77 @@
+"""The console's files, and what it needs to start."""
+
+import datetime as dt
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from fastapi import APIRouter, HTTPException, Request
+from fastapi.responses import FileResponse
+from sqlmodel import col, func, select
+from xstatic.pkg import leaflet
+
+from reparto.dispatch.tables import OrderRow
+from reparto.geofence.tables import AlertRow
+from reparto.model.published import PublishedPlan
+from reparto.platform.http.access import OPEN, READ, granted
+from reparto.platform.http.gateway import Gateway, TheGateway
+from reparto_schemas.console import ConsoleSession, LiveDepot
+
+_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
+_FOLDER = Path(__file__).with_name("static")
+_FILES = {
+    prefix + path.relative_to(folder).as_posix(): path
+    for prefix, folder in (("", _FOLDER), ("leaflet/", Path(leaflet.BASE_DIR)))
+    for path in folder.rglob("*")
+    if path.suffix in _TYPES
+}
+_HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
+
+router = APIRouter(tags=["console"])
+
+
+@router.get("/", dependencies=[OPEN], include_in_schema=False)
+async def read_page(gateway: TheGateway) -> FileResponse:
+    """Inline styles are allowed because a driver's sheet, opened from this page, is under this page's policy."""
+    tiles = urlsplit(gateway.tile_url or "")
+    images = f"{tiles.scheme}://{tiles.netloc.replace('{s}', '*')}" if tiles.netloc else ""
+    policy = (
+        f"default-src 'self'; img-src 'self' data: {images}; style-src 'self' 'unsafe-inline'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; object-src 'none'"
+    )
+    return FileResponse(_FOLDER / "index.html", headers=_HEADERS | {"Content-Security-Policy": policy})
+
+
+@router.get("/console/{name:path}", dependencies=[OPEN], include_in_schema=False)
+async def read_file(name: str) -> FileResponse:
+    if name not in _FILES:
+        raise HTTPException(404, "the console has no such file; it is at /")
+    return FileResponse(_FILES[name], headers=_HEADERS, media_type=_TYPES[_FILES[name].suffix])
+
+
+@router.get("/v1/console", dependencies=[READ])
+def read_session(gateway: TheGateway, request: Request) -> ConsoleSession:
+    """The caller's scopes, the depots that have a plan, and the map's settings."""
+    with gateway.database.reading() as session:
+        cursor = session.exec(select(func.max(AlertRow.position))).one()
+    return ConsoleSession(
+        scopes=sorted(granted(gateway, request)),
+        depots=[_describe(gateway, plan) for plan in gateway.views.live_plans()],
+        alerts_cursor=cursor or 0,
+        tile_url=gateway.tile_url,
+        tile_credit=gateway.tile_credit,
+    )
+
+
+def _describe(gateway: Gateway, plan: PublishedPlan) -> LiveDepot:
+    today = dt.datetime.now(plan.timezone).date()
+    dates = select(col(OrderRow.date)).filter_by(depot_id=plan.depot.id, cancelled=False).limit(1)
+    with gateway.database.reading() as session:
+        coming = session.exec(dates.where(OrderRow.date >= today).order_by(col(OrderRow.date))).first()
+        date = coming or session.exec(dates.order_by(col(OrderRow.date).desc())).first()
+    return LiveDepot(depot=plan.depot, version=plan.version, today=today, date=date or today)

@@ -1,0 +1,129 @@
+"""A worker: the Faust agents of its roles, the outbox's relay, and a port for probes and metrics."""
+
+import asyncio
+import gc
+import logging
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from reparto.app.bootstrap import Services
+from reparto.app.roles import Role
+from reparto.app.upkeep import upkeep
+from reparto.dispatch.consumer import order_decoder, ping_decoder, traccar_decoder
+from reparto.geofence.trackers.service import Trackers
+from reparto.model.errors import RepartoError
+from reparto.platform.http.exposure import Exposure
+from reparto.platform.http.gateway import Gateway
+from reparto.platform.http.listener import listening, usual_or_free
+from reparto.platform.http.probes import create_probes
+from reparto.platform.jobs import Job, running
+from reparto.platform.kafka.agents import Agent
+from reparto.platform.kafka.batches import Subscription
+from reparto.platform.kafka.broker import Broker
+from reparto.platform.kafka.relay import Relay
+from reparto.platform.kafka.sender import Producer
+from reparto.platform.settings import Settings
+from reparto.platform.tokens.service import Tokens
+from reparto_schemas import topics
+from reparto_solver.handover.search import warm_up
+
+USUAL_PORT = 8001
+DRAIN_S = 25  # Kubernetes waits 30 s
+
+
+def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], None]) -> None:
+    """Run until SIGTERM or SIGINT. `announce` is given the URL of the probes, once every agent has joined its group."""
+    broker = Broker(settings)
+    agents: list[Agent] = []
+    with ExitStack() as stack:
+        services = Services(settings.database())
+        stack.callback(services.database.close)
+        services.metrics.stored.has_broker = True
+        exposure = Exposure.of(settings)
+        exposure.insist_on_a_token(Tokens(services.database))
+        sender = stack.enter_context(closing(Producer(broker, services.metrics)))
+        sender.connect()
+        relay = Relay(services.database, sender)
+
+        gateway = Gateway(services, services.views, services.metrics, lambda: False, services.database, exposure)
+        joined = asyncio.Event()
+        probes = create_probes(gateway, joined.is_set)
+        port = usual_or_free(settings.host, USUAL_PORT) if settings.worker_port is None else settings.worker_port
+        url = stack.enter_context(listening(probes, settings.host, port))
+        stack.callback(_empty_outbox, relay)
+        stack.enter_context(running([Job("relay", relay.step, 0)]))
+        if Role.DISPATCH in roles:
+            warm_up()
+            stack.enter_context(running(services.dispatch.jobs()))
+        if Role.GEOFENCE in roles:
+            stack.enter_context(running(services.geofence.jobs()))
+        if Role.UPKEEP in roles:
+            stack.enter_context(upkeep(services, settings))
+
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
+
+        async def run() -> None:
+            for name, inlet in _inlets(broker, services, roles).items():
+                agents.append(Agent(broker, services, name, inlet, folder, relay.wake))
+            await _supervise(agents, joined, lambda: announce(url))
+
+        gc.freeze()  # a batch makes many objects, and each full collection would walk all the libraries' too
+        gc.set_threshold(50_000)
+        asyncio.run(run())
+
+
+def _inlets(broker: Broker, services: Services, roles: Collection[Role]) -> dict[str, Subscription]:
+    """By the names of their consumer groups."""
+    inlets = {}
+    if Role.DISPATCH in roles:
+        inlets["dispatch"] = Subscription(
+            "orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.6
+        )
+    if Role.GEOFENCE in roles:
+        inlets["geofence"] = Subscription("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1)
+        if topic := broker.settings.traccar_topic:
+            inlets["traccar"] = Subscription(
+                "traccar", topic, traccar_decoder, Trackers(services.geofence).take_fixes, 0.1
+            )
+    return inlets
+
+
+async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: Callable[[], None]) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    starts = [asyncio.create_task(agent.app.start()) for agent in agents]
+    try:
+        while not stop.is_set():
+            for agent, start in zip(agents, starts, strict=True):
+                if failure := agent.failure or agent.app.crash_reason or (start.done() and start.exception()):
+                    raise RepartoError(f"the worker cannot go on: {failure or type(failure).__name__}")
+            if not joined.is_set() and all(agent.ready for agent in agents):
+                joined.set()
+                announce()
+            await asyncio.sleep(0.1)
+    finally:
+        joined.clear()
+        deadline = threading.Timer(DRAIN_S, _give_up_draining)
+        deadline.daemon = True
+        deadline.start()
+        await asyncio.gather(*(agent.app.stop() for agent in agents))
+
+
+def _give_up_draining() -> None:
+    """Threads that wait for a broker or a database cannot be ended in any gentler way."""
+    logging.getLogger(__name__).error("Not drained in %d s; what is uncommitted is left to the next worker", DRAIN_S)
+    os._exit(1)
+
+
+def _empty_outbox(relay: Relay) -> None:
+    """What cannot be sent now waits for the next worker."""
+    with suppress(Exception):
+        for _ in range(10):
+            if not relay.send_some():
+                return

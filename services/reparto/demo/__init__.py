@@ -1,0 +1,1 @@
+"""Example months, and a simulator of orders and pings."""

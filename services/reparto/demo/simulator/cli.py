@@ -1,0 +1,74 @@
+"""`reparto simulate`"""
+
+import datetime as dt
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reparto.model.errors import InputError
+
+if TYPE_CHECKING:
+    from reparto.demo.simulator.client import Client
+    from reparto.model.month import Month
+    from reparto_schemas.alerts import Alert
+    from reparto_schemas.routes import DayRoutes
+
+
+def simulate(
+    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder of customers, orders and depot.toml.")],
+    url: Annotated[str, typer.Option(help="Where `reparto serve` listens.")] = "http://127.0.0.1:8000",
+    token: Annotated[
+        str | None, typer.Option(envvar="REPARTO_TOKEN", help="An API token with the scopes orders, pings and read.")
+    ] = None,
+    day: Annotated[dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Play only this day.")] = None,
+    pace: Annotated[
+        float | None, typer.Option(min=1, help="Simulated seconds per real one.", show_default="no waiting")
+    ] = None,
+    hijack: Annotated[str | None, typer.Option(metavar="TRUCK", help="Drive this truck off its route.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="For the roads and the GPS noise.")] = 0,
+) -> None:
+    """Send a month's orders to a server, and made-up GPS fixes of its trucks along their routes."""
+    from reparto.demo.simulator.client import Client
+    from reparto.importing.month import read_month
+
+    history = read_month(month)
+    dates = sorted({order.date for order in history.orders})
+    if day and day.date() not in dates:
+        raise InputError(f"--day {day.date()}: {month} has no orders then; it runs from {dates[0]} to {dates[-1]}")
+    with closing(Client(url, token)) as client:
+        truck_ids = client.truck_ids(history.depot.id)
+        if not truck_ids:
+            raise InputError(f"{url} has no plan for depot {history.depot.id}. Run `reparto publish` first")
+        if hijack is not None and hijack not in truck_ids:
+            raise InputError(f"--hijack {hijack}: no such truck. The trucks are {', '.join(truck_ids)}")
+        for date in [day.date()] if day else dates:
+            play_pings(client, history, play_orders(client, history, date), hijack, pace, seed)
+
+
+def play_orders(client: "Client", month: "Month", date: dt.date) -> "DayRoutes":
+    from reparto.demo.simulator.play import send_orders
+
+    day = send_orders(client, month, date)
+    routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
+    print(f"{date}: {routed:,} orders on {len(day.routes)} routes, {len(day.unserved):,} unserved", flush=True)
+    return day
+
+
+def play_pings(
+    client: "Client", month: "Month", day: "DayRoutes", hijacked: str | None, pace: float | None, seed: int
+) -> list["Alert"]:
+    from reparto.demo.simulator.play import fleet_pings, send_pings
+
+    pings = fleet_pings(month.depot, day, hijacked, seed)
+    if hijacked is not None:
+        on_the_road = any(route.truck_id == hijacked for route in day.routes)
+        print(f"  {hijacked} " + ("will be hijacked halfway round" if on_the_road else "has no route to be taken off"))
+    alerts = []
+    for alert in send_pings(client, pings, pace):
+        alerts.append(alert)
+        where = f"at {alert.time:%H:%M:%S}, lat {alert.lat:.5f}, lon {alert.lon:.5f}"
+        print(f"  ALERT {alert.kind}: {alert.truck_id} {where}. {alert.detail}", flush=True)
+    print(f"  {len(pings):,} pings sent, {len(alerts)} {'alert' if len(alerts) == 1 else 'alerts'} raised", flush=True)
+    return alerts

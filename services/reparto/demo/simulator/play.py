@@ -1,0 +1,98 @@
+"""Sends a day's orders, and then the pings of the routes that the server made of them."""
+
+import datetime as dt
+import time
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from reparto.demo.simulator.client import Client
+from reparto.demo.simulator.drive import INTERVAL_S, drive
+from reparto.model.errors import RepartoError
+from reparto.model.month import Month
+from reparto.model.stops import Stop, stops_of
+from reparto_schemas.alerts import Alert
+from reparto_schemas.depot import Depot
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.pings import Ping
+from reparto_schemas.routes import DayRoutes
+
+ORDERS_PER_REQUEST = 50
+UNPACED_STEP_S = 600
+WORKER_PATIENCE_S = 60
+QUIET_S = 3  # behind a gateway, alerts follow the pings; so long a silence is taken for their end
+POLL_S = 0.1
+
+
+def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
+    """Returns the day once the server has them all in it, and its roads if the depot has `osrm_url`."""
+    orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
+    for first in range(0, len(orders), ORDERS_PER_REQUEST):
+        client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
+    deadline_s = time.monotonic() + WORKER_PATIENCE_S
+    while True:
+        day = client.routes(month.depot.id, date)
+        listed = {name for route in day.routes for stop in route.stops for name in stop.order_ids}
+        if listed.union(left.order_id for left in day.unserved).issuperset(order.order_id for order in orders):
+            if not month.depot.osrm_url or all(route.geometry is not None for route in day.routes):
+                return day
+            if time.monotonic() > deadline_s:
+                raise RepartoError(f"the routes of {date} have no roads to drive. Can the server reach its osrm_url?")
+        elif time.monotonic() > deadline_s:
+            raise RepartoError(f"the orders of {date} are queued, but not dispatched. Is `reparto worker` running?")
+        time.sleep(POLL_S)
+
+
+def fleet_pings(depot: Depot, day: DayRoutes, hijacked: str | None, seed: int) -> list[Ping]:
+    """In order of time."""
+    rng = np.random.default_rng([seed, day.date.toordinal()])
+    pings = [ping for route in day.routes for ping in drive(depot, route, rng, hijacked=route.truck_id == hijacked)]
+    return sorted(pings, key=lambda ping: ping.time)
+
+
+def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterator[Alert]:
+    """Yields these trucks' alerts as they are raised. `pace` is simulated seconds per real one."""
+    cursor, truck_ids = 0, {ping.truck_id for ping in pings}
+    while (page := client.alerts(cursor)).alerts:
+        cursor = page.next
+    step_s = UNPACED_STEP_S if pace is None else min(UNPACED_STEP_S, max(INTERVAL_S, pace / 4))
+
+    def news() -> list[Alert]:
+        nonlocal cursor
+        page = client.alerts(cursor)
+        cursor = page.next
+        return [alert for alert in page.alerts if alert.truck_id in truck_ids]
+
+    started, queued = time.monotonic(), None
+    for step, batch in groupby(pings, lambda ping: (ping.time - pings[0].time).total_seconds() // step_s):
+        if pace is not None:
+            time.sleep(max(0, started + step * step_s / pace - time.monotonic()))
+        queued = client.send("/v1/pings", list(batch)).queued
+        yield from news()
+    while queued:
+        time.sleep(QUIET_S)
+        if not (alerts := news()):
+            return
+        yield from alerts
+
+
+def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
+    """Each carries its customer's details, since the server may not know the customer."""
+    details = stop.customer.model_dump(include={"lat", "lon", "window_start", "window_end"})
+    if stop.customer.lat is None or stop.customer.lon is None:
+        details |= {"lat": None, "lon": None}
+    minutes = [order.service_minutes for order in stop.orders]
+    if all(own is None for own in minutes):
+        minutes[0] = stop.customer.service_minutes  # once, because the orders of a stop add theirs up
+    for order, service_minutes in zip(stop.orders, minutes, strict=True):
+        yield PlacedOrder(
+            order_id=order.order_id,
+            customer_id=order.customer_id,
+            date=order.date,
+            weight_kg=order.weight_kg,
+            volume_m3=order.volume_m3,
+            service_minutes=service_minutes,
+            depot_id=depot.id,
+            **details,
+        )

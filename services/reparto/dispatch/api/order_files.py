@@ -1,0 +1,45 @@
+"""Orders that come as a spreadsheet."""
+
+from fastapi import APIRouter, Response
+
+from reparto.importing.api import FORM, TheUpload
+from reparto.importing.day_orders import read_placed_orders
+from reparto.model.errors import InputError
+from reparto.plans.api.versions import TheVersions
+from reparto.platform.http.access import SEND_ORDERS
+from reparto.platform.http.gateway import TheGateway
+from reparto_schemas.uploads import Findings, OrderFile
+
+ORDERS_A_BATCH = 2000
+MOST_ERRORS_QUOTED = 20
+
+router = APIRouter(prefix="/v1", tags=["orders"])
+
+
+@router.post(
+    "/orders/file",
+    dependencies=[SEND_ORDERS],
+    status_code=202,
+    responses={200: {"model": OrderFile}},
+    openapi_extra=FORM,
+)
+def place_orders_from_file(
+    gateway: TheGateway, versions: TheVersions, upload: TheUpload, response: Response, preview: bool = False
+) -> OrderFile:
+    """Place every order of one table, or none if it has errors. With `preview`, only say how it would be read."""
+    file, *others = upload.folder.iterdir()
+    if others:
+        raise InputError("files: send one file of orders at a time")
+    found = read_placed_orders(file, upload.reading, uploaded=True)
+    if preview:
+        response.status_code = 200
+    elif found.errors:
+        raise InputError(
+            *(f"{error.file} line {error.line or 1}: {error.message}" for error in found.errors[:MOST_ERRORS_QUOTED])
+        )
+    else:
+        orders = [order.model_copy(update={"depot_id": versions.depot_id}) for order in found.orders]
+        for first in range(0, len(orders), ORDERS_A_BATCH):
+            gateway.intake.take_orders(orders[first : first + ORDERS_A_BATCH])
+    findings = dict(Findings.model_validate(found, from_attributes=True))
+    return OrderFile(orders=len(found.orders), dates=sorted({order.date for order in found.orders}), **findings)

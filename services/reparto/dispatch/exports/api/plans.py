@@ -1,0 +1,49 @@
+"""A version of a depot's plan."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic_core import to_json
+
+from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
+from reparto.dispatch.exports.tables import assignment_table
+from reparto.dispatch.exports.words import Language, Words
+from reparto.model.published import PublishedPlan
+from reparto.plans.api.versions import TheVersions
+from reparto.plans.folder.geojson import territories_to_geojson
+from reparto.platform.http.downloads import download, replying
+
+router = APIRouter()
+
+
+def _choose(
+    versions: TheVersions,
+    version: Annotated[int | None, Query(ge=1, lt=2**31, description="The live one, if left out")] = None,
+) -> PublishedPlan:
+    version = version or versions.history(1).versions[0].version
+    return PublishedPlan(versions.plan(version), version)
+
+
+Chosen = Annotated[PublishedPlan, Depends(_choose)]
+
+
+@router.get("/assignments.csv", **replying("csv"))
+def export_assignments_as_csv(plan: Chosen) -> Response:
+    """Each customer's territory."""
+    return _file(plan, to_csv(assignment_table(plan.content)), "assignments", "csv")
+
+
+@router.get("/assignments.xlsx", **replying("xlsx"))
+def export_assignments_as_workbook(plan: Chosen, lang: Language = "en") -> Response:
+    """Each customer's territory."""
+    return _file(plan, to_workbook([assignment_table(plan.content)], Words(lang)), "assignments", "xlsx")
+
+
+@router.get("/territories.geojson", **replying("geojson"))
+def export_territories(plan: Chosen) -> Response:
+    """One polygon for each territory."""
+    return _file(plan, to_json(territories_to_geojson(plan.content)), "territories", "geojson")
+
+
+def _file(plan: PublishedPlan, content: bytes, name: str, ending: str) -> Response:
+    return download(content, ending, name, f"v{plan.version}", plan.depot.id)

@@ -1,0 +1,56 @@
+"""Fills the templates of the drivers' sheets and of GPX."""
+
+import datetime as dt
+import re
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from reparto.dispatch.exports.day import ExportDay, ExportRoute
+from reparto.dispatch.exports.sketch import sketch_of
+from reparto.dispatch.exports.words import Words
+from reparto_schemas.fields import format_clock
+
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def to_sheets(day: ExportDay, words: Words, now: dt.datetime) -> bytes:
+    """One HTML document, with a sheet for each truck."""
+    return _environment().get_template("sheets.html").render(day=day, words=words, now=now).encode()
+
+
+def to_gpx(day: ExportDay, words: Words) -> bytes:
+    return _environment().get_template("routes.gpx").render(day=day, words=words).encode()
+
+
+def _writable(value: object) -> object:
+    is_text = isinstance(value, str) and not isinstance(value, Markup)
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(value)) if is_text else value
+
+
+def _instant(trip: ExportRoute, clock_s: int) -> str:
+    """In UTC, as GPX asks. Empty at the very ends of the calendar."""
+    try:
+        return trip.plan.moment(trip.route.date, clock_s).astimezone(dt.UTC).isoformat().replace("+00:00", "Z")
+    except OverflowError:
+        return ""
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("reparto.dispatch.exports"),
+        autoescape=True,
+        finalize=_writable,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "clock": lambda seconds: format_clock(seconds)[:-3],
+        "degrees": lambda degrees, decimals=6: f"{degrees:.{decimals}f}",
+        "instant": _instant,
+        "sketch": sketch_of,
+    }
+    return environment

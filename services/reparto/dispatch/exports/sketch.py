@@ -1,0 +1,48 @@
+"""A route drawn small, for the top of its sheet."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reparto.dispatch.exports.day import ExportRoute
+from reparto.model.travel.projection import Projection
+from reparto_schemas.routes import Line
+
+WIDTH, HEIGHT, MARGIN = 340, 170, 16
+NUMBER_WIDTH = 15
+LEAST_KM = 0.5  # so that stops at one address have a scale
+
+
+class Sketch(NamedTuple):
+    """In the units of an SVG of `size`."""
+
+    size: tuple[int, int]
+    legs: list[str]
+    stops: list[list[float]]
+    numbered: dict[int, list[float]]
+    """The stops that have room for their numbers."""
+    depot: list[float]
+
+
+def sketch_of(trip: ExportRoute) -> Sketch:
+    """It frames the stops, since a far depot would squeeze them into a corner."""
+    depot = (trip.plan.depot.lon, trip.plan.depot.lat)
+    flat = Projection(trip.plan.depot.lat, trip.plan.depot.lon)
+    stops = [(stop.lon, stop.lat) for stop in trip.route.stops]
+    framed = flat.to_km(stops if len(set(stops)) > 3 else [*stops, depot])
+    low, high, size = framed.min(axis=0), framed.max(axis=0), np.array([WIDTH, HEIGHT])
+    scale = ((size - 2 * MARGIN) / np.maximum(high - low, LEAST_KM)).min()
+
+    def drawn(line: Line) -> list[list[float]]:
+        points: list[list[float]] = (
+            ((flat.to_km(line) - (low + high) / 2) * [scale, -scale] + size / 2).round().tolist()
+        )
+        return points
+
+    legs = [" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)) for leg in trip.legs()]
+    dots, numbered = drawn(stops), dict[int, list[float]]()
+    for number, dot in enumerate(dots, 1):
+        if all(math.dist(dot, other) >= NUMBER_WIDTH for other in numbered.values()):
+            numbered[number] = dot
+    return Sketch((WIDTH, HEIGHT), legs, dots, numbered, drawn([depot])[0])

@@ -1,0 +1,75 @@
+"""Tables as CSV and as Excel workbooks. In neither is a user's text ever a formula."""
+
+import datetime as dt
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from reparto.dispatch.exports.tables import Cell, ExportTable
+from reparto.dispatch.exports.words import Words
+from reparto.importing.table import format_table
+from reparto.importing.values import escape_formula, format_number
+from reparto_schemas.fields import format_clock
+
+WIDEST_COLUMN = 60
+
+_FORMATS = {str: "@", dt.date: "yyyy-mm-dd", dt.timedelta: "[hh]:mm"}
+_HEADING_FONT, _HEADING_FILL = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", fgColor="14395B")
+# Excel writes what XML cannot hold as _x0001_, and so must escape the first _ of text that looks like that.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def to_csv(table: ExportTable) -> bytes:
+    """With a byte order mark, without which Excel garbles accents."""
+    rows = ([_text(row.get(column)) for column in table.columns] for row in table.rows)
+    return format_table(table.columns, rows).encode("utf-8-sig")
+
+
+def to_workbook(tables: Sequence[ExportTable], words: Words) -> bytes:
+    workbook, file = Workbook(write_only=True), io.BytesIO()
+    workbook.properties.creator = "Reparto"
+    for table in tables:
+        _fill(workbook.create_sheet(words[table.name]), table, words)
+    workbook.save(file)
+    return file.getvalue()
+
+
+def _text(value: Cell) -> str:
+    if isinstance(value, str):
+        return escape_formula(value)
+    if isinstance(value, dt.timedelta):
+        return format_clock(round(value.total_seconds()))
+    return str(value).lower() if isinstance(value, dt.date | bool) else format_number(value)
+
+
+def _fill(sheet: Any, table: ExportTable, words: Words) -> None:
+    for number, column in enumerate(table.columns, 1):
+        longest = max((len(_text(row.get(column))) for row in table.rows), default=0)
+        width = max(longest, len(words[column]) + 2) + 2  # the heading shares its cell with the filter's button
+        sheet.column_dimensions[get_column_letter(number)].width = min(width, WIDEST_COLUMN)
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
+    headings = [_cell(sheet, words[column]) for column in table.columns]
+    for heading in headings:
+        heading.font, heading.fill = _HEADING_FONT, _HEADING_FILL
+    sheet.append(headings)
+    for row in table.rows:
+        sheet.append([_cell(sheet, row.get(column)) for column in table.columns])
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if value == "" or type(value) not in _FORMATS:
+        return None if value == "" else value
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+        cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
+    else:
+        cell = WriteOnlyCell(sheet, value)
+    cell.number_format = _FORMATS[type(value)]
+    return cell

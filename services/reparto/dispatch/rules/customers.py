@@ -1,0 +1,42 @@
+"""Where a customer is, and whose truck it goes on."""
+
+from collections.abc import Iterable, Mapping
+
+from reparto.model.month import Order
+from reparto.model.published import PublishedPlan
+from reparto.model.stops import position
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.plan import Customer
+
+_DETAILS = ("lat", "lon", "window_start", "window_end")
+
+
+def as_order(order: PlacedOrder) -> Order:
+    amounts = order.weight_kg, order.volume_m3 or 0, order.service_minutes
+    return Order(order.order_id, order.customer_id, order.date, *amounts)
+
+
+def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
+    """The customer with whatever position and window the sources give; a later source wins."""
+    given = {name: value for source in sources for name in _DETAILS if (value := getattr(source, name)) is not None}
+    news = {name: value for name, value in given.items() if value != getattr(customer, name)}
+    return customer.model_copy(update=news) if news else customer
+
+
+def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> Customer:
+    """An old customer as the plan has it; any other as its orders have described it."""
+    customer = plan.customers.get(customer_id) or remembered.get(customer_id) or Customer(customer_id=customer_id)
+    if customer_id in remembered and customer_id not in plan.assignments:
+        return with_details(customer, [remembered[customer_id]])
+    return customer
+
+
+def sponsor(plan: PublishedPlan, customer: Customer) -> str | None:
+    """The old customer whose truck a new one shares. An old or pinned customer needs none."""
+    if customer.customer_id in plan.assignments or customer.customer_id in plan.pins:
+        return None
+    return plan.nearest_old_customer(position(customer))
+
+
+def usual_truck(plan: PublishedPlan, customer: Customer) -> str:
+    return plan.pins.get(customer.customer_id) or plan.assignments[sponsor(plan, customer) or customer.customer_id]

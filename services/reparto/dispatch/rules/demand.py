@@ -1,0 +1,67 @@
+"""What a day asks of the trucks that are still at the depot."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from reparto.dispatch.rules.context import DayContext
+from reparto.dispatch.rules.customers import as_order, usual_details, with_details
+from reparto.dispatch.rules.departed import as_loaded
+from reparto.dispatch.rules.reasons import why_no_truck
+from reparto.model.published import PublishedPlan
+from reparto.model.stops import Stop, make_stop, position
+from reparto.model.travel.times import depot_legs_s
+from reparto_schemas.fields import format_clock
+from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.routes import TruckRoute
+
+
+class Demand(NamedTuple):
+    departed: dict[str, TruckRoute]
+    """By truck id. What they carry is not asked of the others."""
+    stops: dict[str, Stop]
+    """By customer id."""
+    impossible: dict[str, str]
+    """Reasons by order id."""
+    unsurveyed: dict[str, tuple[float, float]]
+
+
+def demand_of(situation: DayContext) -> Demand:
+    plan, roads, day, orders, _ = situation
+    gone, changes = day.gone() & day.routes.keys(), day.changes
+    by_id = {order.order_id: order for order in orders} if gone else {}
+    departed = {id_: as_loaded(day.routes[id_], by_id, changes) for id_ in sorted(gone)}
+    loaded = {order_id for route in departed.values() for stop in route.stops for order_id in stop.order_ids}
+    breakdowns = sorted((own.at_s, truck_id, own.stranded) for truck_id, own in changes.breakdowns.items())
+    stranded = {id_: (truck_id, at_s) for at_s, truck_id, ids in breakdowns if truck_id in gone for id_ in ids}
+
+    demand = Demand(departed, {}, {}, {})
+    for stop in _stops(situation, (order for order in orders if order.order_id not in loaded)):
+        customer_id, reason = stop.customer.customer_id, why_no_truck(plan, stop)
+        if roads and roads.lacking([stop.customer]):
+            demand.unsurveyed[customer_id] = position(stop.customer)
+        if not reason and customer_id in stranded:
+            stop, reason = _after_breakdown(plan, stop, *stranded[customer_id])
+        if reason:
+            demand.impossible.update({order.order_id: reason for order in stop.orders})
+        else:
+            demand.stops[customer_id] = stop
+    return demand
+
+
+def _stops(situation: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]:
+    plan, by_customer = situation.plan, defaultdict[str, list[PlacedOrder]](list)
+    for order in sorted(orders, key=lambda order: order.order_id):
+        by_customer[order.customer_id].append(order)
+    for customer_id, own in by_customer.items():
+        customer = with_details(usual_details(plan, situation.remembered, customer_id), own)
+        yield make_stop(plan.depot, customer, [as_order(order) for order in own], situation.roads)
+
+
+def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) -> tuple[Stop, str | None]:
+    """The stop, no sooner than a truck that sets out at `at_s` can be there, and why none can if so."""
+    soonest_s = at_s + depot_legs_s(plan.depot, stop.roads, stop.customer)[0]
+    stop = replace(stop, earliest_s=max(stop.earliest_s, soonest_s))
+    too_late = f"no time left: {truck_id} broke down at {format_clock(at_s)}, too late to send another truck"
+    return stop, too_late if why_no_truck(plan, stop) else None

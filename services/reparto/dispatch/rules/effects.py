@@ -1,0 +1,72 @@
+"""How a day differs after a change."""
+
+import hashlib
+from collections import defaultdict
+
+from reparto.dispatch.rules.context import DayContext
+from reparto.dispatch.rules.customers import usual_details
+from reparto.dispatch.rules.state import DispatchDay
+from reparto_schemas.changes import Effect, StopEffect, TruckEffect, TruckFigures
+from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
+
+
+def effect_of(situation: DayContext, after: DispatchDay) -> Effect:
+    before = situation.day
+    trucks = [
+        TruckEffect(truck_id=id_, before=_figures(before.routes.get(id_)), after=_figures(after.routes.get(id_)))
+        for id_ in sorted(before.routes.keys() | after.routes.keys())
+        if _drive(before.routes.get(id_)) != _drive(after.routes.get(id_))
+    ]
+    old, new = _trucks_by_order(before), _trucks_by_order(after)
+    moves: dict[tuple[str, str | None, str | None], list[str]] = defaultdict(list)
+    for order in sorted(situation.orders, key=lambda order: (order.customer_id, order.order_id)):
+        if old.get(order.order_id) != new.get(order.order_id):
+            moves[order.customer_id, old.get(order.order_id), new.get(order.order_id)].append(order.order_id)
+    stops = [
+        StopEffect(
+            customer_id=customer_id,
+            name=usual_details(situation.plan, situation.remembered, customer_id).name,
+            order_ids=order_ids,
+            from_truck_id=source,
+            to_truck_id=target,
+        )
+        for (customer_id, source, target), order_ids in moves.items()
+    ]
+    unserved = [order for order in whole_day(situation, after).unserved if order.order_id not in before.unserved]
+    return Effect(trucks=trucks, stops=stops, unserved=unserved)
+
+
+def digest_of(effect: Effect) -> str:
+    """Orders that come for other trucks leave it as it is."""
+    return hashlib.sha256(effect.model_dump_json().encode()).hexdigest()[:20]
+
+
+def whole_day(situation: DayContext, day: DispatchDay) -> DayRoutes:
+    customer_ids, depot_id = {order.order_id: order.customer_id for order in situation.orders}, situation.plan.depot.id
+    unserved = [
+        UnservedOrder(order_id=order_id, customer_id=customer_ids[order_id], depot_id=depot_id, reason=reason)
+        for order_id, reason in sorted(day.unserved.items())
+    ]
+    return DayRoutes(date=day.date, routes=[route for _, route in sorted(day.routes.items())], unserved=unserved)
+
+
+def _trucks_by_order(day: DispatchDay) -> dict[str, str]:
+    return {id_: route.truck_id for route in day.routes.values() for stop in route.stops for id_ in stop.order_ids}
+
+
+def _drive(route: TruckRoute | None) -> object:
+    return route and (route.out_of_service, route.returns, [(stop.order_ids, stop.start) for stop in route.stops])
+
+
+def _figures(route: TruckRoute | None) -> TruckFigures:
+    """A truck that has broken down counts what it has delivered, and has no time of return."""
+    if route is None:
+        return TruckFigures()
+    stops = [stop for stop in route.stops if stop.order_ids]
+    return TruckFigures.model_construct(
+        stops=len(stops),
+        weight_kg=round(sum(stop.weight_kg for stop in stops), 6),
+        volume_m3=round(sum(stop.volume_m3 for stop in stops), 6),
+        returns=None if route.out_of_service else route.returns,
+        driving_s=route.driving_s,
+    )

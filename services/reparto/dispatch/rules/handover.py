@@ -1,0 +1,106 @@
+"""Finds room for stops that their usual truck cannot take: on other trucks, then on spare ones."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from reparto.dispatch.rules.loads import Loads
+from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
+from reparto.model.stops import Stop, load_limits, position
+from reparto.model.travel.straight import sphere_points_s
+from reparto.model.travel.times import table_s
+from reparto_solver.handover.fleet import NO_TRUCK
+from reparto_solver.handover.search import Duty, day_problem, share_out
+from reparto_solver.problem import Limits, Stops, Travel
+
+# Rounds of the search: so many for each stop that is waiting or handed over, within a floor and a ceiling.
+LIVE_ROUNDS = (200, 1000, 5000)
+POLISH_ROUNDS = (1000, 4000, 30_000)
+SPARES_ONE_BY_ONE = 3  # a day that needs more gets all the spare trucks at once, each at a price
+
+
+def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
+    """Serve as many stops as can be, with the fewest spare trucks and then the fewest handovers.
+
+    It tries to do without up to `spares_to_save` of the spare trucks in use. No stop that has a truck loses it.
+    """
+    search = _Search(loads)
+    astray = len(loads.waiting) + len(list(loads.handed_over()))
+    quick, thorough = (min(max(least, each * astray), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
+    rounds = thorough if polish else quick
+    in_use = sum(bool(loads.routes[truck_id]) for truck_id in search.spares)
+    fewest = max(0, in_use - spares_to_save, search.spares_by_load())
+    for spares in range(fewest, min(len(search.spares), max(fewest, in_use) + SPARES_ONE_BY_ONE) + 1):
+        if search.run(spares, rounds, may_leave_out=False):
+            return
+        # Calling out another truck is worth a second, longer look.
+        if in_use <= spares < len(search.spares) and search.run(spares, 2 * thorough, may_leave_out=False):
+            return
+    search.run(len(search.spares), rounds, may_leave_out=True)
+
+
+def fill_gaps(loads: Loads) -> None:
+    """Put each waiting stop wherever it fits as the routes stand."""
+    search = _Search(loads)
+    search.run(len(search.spares), 0, may_leave_out=True)
+
+
+class _Search:
+    """The loads as the solver's arrays."""
+
+    def __init__(self, loads: Loads) -> None:
+        self._loads, depot = loads, loads.plan.depot
+        called_out = loads.plan.territories.keys() | {loads.usual[customer_id] for customer_id in loads.moved}
+        self._regulars = [truck_id for truck_id in loads.routes if truck_id in called_out]
+        spares = (truck_id for truck_id in loads.routes if truck_id not in called_out)
+        self.spares = sorted(spares, key=lambda truck_id: -len(loads.routes[truck_id]))
+        self._stops = stops = [*(stop for route in loads.routes.values() for stop in route), *loads.waiting]
+        index = {truck_id: number for number, truck_id in enumerate(self._regulars)}
+        pinned, fixed = loads.plan.pins.keys() | loads.moved, loads.in_place()
+        ids = (stop.customer.customer_id for stop in stops)
+        self._duties = [Duty(index.get(loads.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids]
+        times = np.array([(0, 0, n, s.earliest_s, s.latest_s, s.service_s) for n, s in enumerate(stops, 1)], np.int64)
+        self._amounts = np.array([(stop.weight_kg, stop.volume_m3) for stop in stops], float)
+        places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
+        road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
+        self._problem = day_problem(
+            Stops(*times.T, *self._amounts.T),
+            Travel(sphere_points_s(depot, places), road_s),
+            Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
+        )
+
+    def spares_by_load(self) -> int:
+        """With fewer spare trucks than this, the day's load alone is too much."""
+        truckloads = (self._amounts.sum(axis=0) / load_limits(self._loads.plan.depot)).max()
+        return max(1, math.ceil(truckloads)) - len(self._regulars)
+
+    def run(self, spares: int, rounds: int, *, may_leave_out: bool) -> bool:
+        """Search with that many spare trucks. If there is an answer, change the loads to it."""
+        loads, truck_ids = self._loads, self._regulars + self.spares[:spares]
+        if not truck_ids:
+            return False
+        number = {id(stop): number for number, stop in enumerate(self._stops, 1)}
+        start = [[number[id(stop)] for stop in loads.routes[truck_id]] for truck_id in truck_ids]
+        found = share_out(self._problem, self._duties, start, spares=spares, may_leave_out=may_leave_out, rounds=rounds)
+        if found is None:
+            return False
+        routes: dict[str, list[Stop]] = {
+            truck_id: [self._stops[number - 1] for number in after]
+            for truck_id, before, after in zip(truck_ids, start, found, strict=True)
+            if set(after) != set(before)
+        }
+        if rounds:
+            routes = {truck_id: self._tidy(stops) for truck_id, stops in routes.items()}
+        # The solver rounds travel times on its own, so its routes are driven again here.
+        if not all(can_drive(loads.plan.depot, stops) for stops in routes.values()):
+            return False
+        routes |= {truck_id: [] for truck_id in self.spares[spares:] if loads.routes[truck_id]}
+        for truck_id, stops in routes.items():
+            loads.put(truck_id, stops)
+        served = {number for route in found for number in route}
+        loads.waiting = [stop for number, stop in enumerate(self._stops, 1) if number not in served]
+        return True
+
+    def _tidy(self, stops: Sequence[Stop]) -> list[Stop]:
+        return best_order(self._loads.plan.depot, stops, (), THOROUGH[0]) if stops else []

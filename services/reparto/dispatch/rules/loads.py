@@ -1,0 +1,62 @@
+"""The loads of the trucks that are still at the depot, while they are being changed."""
+
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+
+from reparto.dispatch.rules.truck import Refusal, can_drive, extend_route
+from reparto.model.published import PublishedPlan
+from reparto.model.stops import Stop
+
+
+@dataclass
+class Loads:
+    plan: PublishedPlan
+    usual: Mapping[str, str]
+    """Truck ids by customer id. For a stop that a dispatcher has moved, the truck that it was moved to."""
+    moved: Set[str]
+    """The customers of those stops."""
+    absent: Mapping[str, Refusal]
+    """By truck id, for those that have left or are out of service."""
+    routes: dict[str, list[Stop]]
+    """For every truck in service at the depot, spare or idle ones too, its stops in a feasible order."""
+    waiting: list[Stop] = field(default_factory=list)
+    """On no truck."""
+    changed: set[str] = field(default_factory=set)
+    """The trucks whose routes are not as they were."""
+
+    def usual_truck(self, stop: Stop) -> str:
+        return self.usual[stop.customer.customer_id]
+
+    def handed_over(self) -> Iterator[tuple[str, Stop]]:
+        """Each stop that is not on its usual truck, after the truck that it is on."""
+        for truck_id, stops in self.routes.items():
+            yield from ((truck_id, stop) for stop in stops if self.usual_truck(stop) != truck_id)
+
+    def in_place(self) -> set[str]:
+        """The moved customers whose stops are on the truck that they were moved to."""
+        aboard = ((id_, stop.customer.customer_id) for id_, stops in self.routes.items() for stop in stops)
+        return {
+            customer_id for id_, customer_id in aboard if customer_id in self.moved and self.usual[customer_id] == id_
+        }
+
+    def put(self, truck_id: str, stops: list[Stop]) -> None:
+        self.routes[truck_id] = stops
+        self.changed.add(truck_id)
+
+    def send_home(self, stop: Stop, holder: str | None, effort: Sequence[int]) -> Refusal | None:
+        """Move a stop from `holder`, or from the queue, to its usual truck, or else say why not."""
+        depot, usual = self.plan.depot, self.usual_truck(stop)
+        if usual not in self.routes:
+            return self.absent[usual]
+        longer = extend_route(depot, usual, self.routes[usual], [stop], effort)
+        if isinstance(longer, Refusal):
+            return longer
+        rest = [other for other in (self.routes[holder] if holder else self.waiting) if other is not stop]
+        if holder is None:
+            self.waiting = rest
+        elif can_drive(depot, rest):
+            self.put(holder, rest)
+        else:
+            return Refusal("window", f"{holder} is on time only by way of this stop")
+        self.put(usual, longer)
+        return None

@@ -1,0 +1,105 @@
+"""What dispatch remembers, and what it asks of whoever keeps it."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from pydantic import Field
+
+from reparto.model.published import PublishedPlan
+from reparto.model.travel.roads import Roads
+from reparto_schemas.changes import Decision
+from reparto_schemas.fields import Message
+from reparto_schemas.orders import Departure, PlacedOrder
+from reparto_schemas.plan import Customer
+from reparto_schemas.routes import TruckRoute
+
+
+class Breakdown(Message):
+    at_s: int
+    stranded: list[str]
+    """The customers that the truck left for, and is not to serve."""
+
+
+class ManualChanges(Message):
+    """What a dispatcher has made of a day."""
+
+    moves: dict[str, str] = Field(default_factory=dict)
+    """Truck ids by customer id."""
+    out_of_service: list[str] = Field(default_factory=list)
+    breakdowns: dict[str, Breakdown] = Field(default_factory=dict)
+    """By truck id."""
+    decisions: dict[str, Decision] = Field(default_factory=dict)
+    """The last word on each stop and truck."""
+
+
+@dataclass(frozen=True)
+class DispatchDay:
+    """A depot's routes on one date."""
+
+    date: dt.date
+    plan_version: int | None = None
+    routes: dict[str, TruckRoute] = field(default_factory=dict)
+    """By truck id."""
+    unserved: dict[str, str] = field(default_factory=dict)
+    """Reasons by order id."""
+    departures: dict[str, Departure] = field(default_factory=dict)
+    """The last word on each truck, by truck id."""
+    polished: bool = False
+    """And unchanged since."""
+    changes: ManualChanges = field(default_factory=ManualChanges)
+    unsurveyed: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The places of the stops whose times are estimates until OSRM gives them, by customer id."""
+
+    def gone(self) -> set[str]:
+        """The trucks that have left."""
+        return {truck_id for truck_id, word in self.departures.items() if word.departed}
+
+    def customers_of(self, truck_id: str) -> set[str]:
+        """Those whose stops would be on the truck if it could take them."""
+        usual = {s.customer_id for route in self.routes.values() for s in route.stops if s.usual_truck_id == truck_id}
+        return usual | {customer_id for customer_id, own in self.changes.moves.items() if own == truck_id}
+
+    def routes_changed_since(self, before: "DispatchDay") -> list[TruckRoute]:
+        pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
+        return [route for route, earlier in pairs if route is not earlier and route != earlier]
+
+
+class OrderRepository(Protocol):
+    """One depot's orders and days, within one transaction. A read sees the writes before it."""
+
+    def plan(self, version: int | None = None) -> PublishedPlan | None:
+        """That version, or else the live one."""
+
+    def plan_for(self, date: dt.date) -> PublishedPlan | None:
+        """The newest plan that has taken effect by that date."""
+
+    def roads(self, plan: PublishedPlan) -> Roads | None:
+        """The road times known so far, or None if the plan goes by straight lines."""
+
+    def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
+        """Those that exist and are not cancelled."""
+
+    def orders_on(self, date: dt.date) -> list[PlacedOrder]: ...
+
+    def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
+        """None cancels the order of that id."""
+
+    def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
+        """Those that an order has described."""
+
+    def save_new_customers(self, customers: Collection[Customer]) -> None: ...
+
+    def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
+        """Each date on which one of these customers has an order, with that customer."""
+
+    def day(self, date: dt.date) -> DispatchDay: ...
+
+    def save_day(self, before: DispatchDay, after: DispatchDay) -> None: ...
+
+    def open_dates(self) -> list[dt.date]:
+        """The days that the live plan could take over: it is in effect, and no truck is known to have left."""
+
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
+        """Those of the trucks whose pings show that they have left the depot."""

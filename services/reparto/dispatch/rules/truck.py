@@ -1,0 +1,115 @@
+"""Fits stops onto one truck."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reparto.dispatch.rules.state import DispatchDay
+from reparto.model.routes import Route, is_feasible, sequencing_arrays, time_route
+from reparto.model.stops import Stop, load_limits
+from reparto.model.travel.times import NO_ROAD_S
+from reparto_schemas.depot import Depot
+from reparto_schemas.fields import format_clock
+from reparto_schemas.routes import Limit
+from reparto_solver.sequence import sequence
+
+# Rounds of ruin and recreate. A later figure is tried only if the route is still late.
+QUICK = (30,)
+THOROUGH = (200, 2000)
+POLISHING = (600,)
+MOST_AT_ONCE = 200  # more stops than this queue one by one, so that the travel table stays small
+
+
+class Refusal(NamedTuple):
+    """Why a truck cannot take a stop."""
+
+    limit: Limit
+    details: str
+
+
+def why_absent(day: DispatchDay) -> dict[str, Refusal]:
+    """By truck id, for those that can take no stop at all."""
+    gone = {id_: Refusal("departed", f"{id_} has left the depot") for id_ in day.gone()}
+    return gone | {id_: Refusal("out_of_service", f"{id_} is out of service") for id_ in day.changes.out_of_service}
+
+
+def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
+    """The least late, then shortest, order found. It is no worse than `aboard` if nothing is added."""
+    stops = [*aboard, *extra]
+    found = sequence(*sequencing_arrays(depot, stops), range(1, len(aboard) + 1), rounds=rounds)
+    return [stops[place - 1] for place in found.order]
+
+
+def extend_route(
+    depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop], effort: Sequence[int]
+) -> list[Stop] | Refusal:
+    """All the stops in a feasible, improved order, or else the limit that forbids one."""
+    if refusal := _why_overloaded(depot, truck_id, aboard, extra):
+        return refusal
+    for rounds in effort:
+        aboard, extra = best_order(depot, aboard, extra, rounds), ()
+        route = time_route(depot, truck_id, aboard)
+        if is_feasible(depot, route):
+            return aboard
+    return _why_late(depot, route)
+
+
+def can_drive(depot: Depot, stops: Sequence[Stop]) -> bool:
+    """Whether that order is feasible. Even taking a stop out can spoil one, as a detour may be the quicker way."""
+    return not stops or is_feasible(depot, time_route(depot, "", stops))
+
+
+def fill_truck(
+    depot: Depot, truck_id: str, aboard: Sequence[Stop], waiting: Sequence[Stop], effort: Sequence[int]
+) -> tuple[list[Stop], list[Stop]]:
+    """The route with as many waiting stops as fit, and the others.
+
+    `aboard` is in driving order, and no waiting stop displaces one of them. If they do not all fit, each is tried in
+    turn with that `effort`.
+    """
+    if (aboard or waiting) and len(waiting) <= MOST_AT_ONCE:
+        whole = extend_route(depot, truck_id, aboard, waiting, THOROUGH)
+        if not isinstance(whole, Refusal):
+            return whole, []
+    route = list(aboard)
+    left_out: list[Stop] = []
+    if not can_drive(depot, aboard):
+        route, waiting = [], [*aboard, *waiting]
+    elif len(waiting) == 1:
+        return route, list(waiting)
+    turns = [waiting] if waiting else []  # most stops fit, so they are tried in runs, and a run that does not is halved
+    while turns:
+        run = turns.pop()
+        longer = extend_route(depot, truck_id, route, run, effort) if len(run) <= MOST_AT_ONCE else None
+        if isinstance(longer, list):
+            route = longer
+        elif len(run) > 1:
+            turns += [run[len(run) // 2 :], run[: len(run) // 2]]
+        else:
+            left_out += run
+    return route, left_out
+
+
+def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Refusal | None:
+    most_kg, most_m3 = load_limits(depot)
+    limits: list[tuple[Limit, str, str, float, float | None]] = [
+        ("weight", "weight_kg", "kg", most_kg, depot.capacity_kg),
+        ("volume", "volume_m3", "m3", most_m3, depot.capacity_m3),
+    ]
+    for limit, field, unit, most, capacity in limits:
+        load, more = (sum(getattr(stop, field) for stop in stops) for stops in (aboard, extra))
+        if load + more > most:
+            has = f"{truck_id} has {load:,.8g} of its {capacity:,.8g} {unit}"
+            return Refusal(limit, f"{has}, and this stop needs {more:,.8g} {unit}")
+    return None
+
+
+def _why_late(depot: Depot, route: Route) -> Refusal:
+    best = f"in the best route found with this stop, {route.truck_id}"
+    if route.driving_s >= NO_ROAD_S:
+        return Refusal("hours", f"{best} has two stops with no road between them")
+    for timed in route.stops:
+        if timed.late_s:
+            reaches = f"reaches customer {timed.stop.customer.customer_id} at {format_clock(timed.start_s)}"
+            return Refusal("window", f"{best} {reaches}, and its window ends at {format_clock(timed.stop.latest_s)}")
+    back, closes = format_clock(route.returns_s), format_clock(depot.closes)
+    return Refusal("hours", f"{best} is back at {back}, and the depot closes at {closes}")

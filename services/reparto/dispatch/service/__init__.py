@@ -1,0 +1,1 @@
+"""Runs dispatch's rules on the database, with one transaction for each batch."""

@@ -1,1 +1,0 @@
-"""Orders, stops and routes, and the rules about them that the planner and dispatch share."""

@@ -1,1 +1,0 @@
-"""Reads months, and writes and reads plan folders."""

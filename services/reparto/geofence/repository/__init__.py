@@ -1,0 +1,1 @@
+"""Reads and writes the geofence's tables."""

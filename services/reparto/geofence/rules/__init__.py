@@ -1,0 +1,1 @@
+"""Watches each truck against its zone."""

@@ -1,0 +1,77 @@
+"""Draws a zone as it stands, for people to see."""
+
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reparto.geofence.rules.engine import Watch
+from reparto.geofence.rules.kernels.corridor import BLIND_KM, slack_km
+from reparto.geofence.rules.kernels.layout import Truck
+from reparto.geofence.rules.kernels.visits import YARD_KM, next_stop
+from reparto.geofence.rules.zone import Zone
+from reparto_schemas.watch import ZoneFeature, ZoneMap, ZoneProperties
+
+DETAIL_KM = 0.01
+_CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 96, endpoint=False))
+
+
+def map_of(watch: Watch) -> ZoneMap:
+    """Before the first ping, and after a gap, the corridors are those between every two places."""
+    zone, state = watch.zone, watch.state
+    seen = state["times_s"][-1] and not state["lost"]
+    shape = shapely.union_all([*_home(zone), *(_reaches(watch) if seen else _ellipses(zone))])
+    shape = shape.difference(_in_km(zone, zone.rules.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
+    shape = shapely.orient_polygons(shapely.transform(shape.simplify(DETAIL_KM), zone.projection.to_degrees))
+    feature = ZoneFeature(
+        properties=ZoneProperties(truck_id=zone.truck_id, roads=zone.follows_roads),
+        geometry=shapely.geometry.mapping(shapely.transform(shape, lambda corners: corners.round(6))),
+    )
+    return ZoneMap(features=[feature, *zone.rules.areas.features])
+
+
+def _home(zone: Zone) -> list[Any]:
+    record, territory = zone.record[0], zone.territory
+    shapes = [*_places(zone), _in_km(zone, zone.rules.merged["allowed"])]
+    if territory:
+        shapes.append(_in_km(zone, shapely.Polygon(territory[0], territory[1:])))
+    sides = zone.blocks[slice(*record["roads"]), 1:].reshape(-1, 2, 2)
+    roads = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides))))
+    return [
+        *shapely.buffer(shapes, record["margin_km"]),
+        *shapely.buffer(roads, record["margin_km"] + record["band_km"], quad_segs=3),
+    ]
+
+
+def _places(zone: Zone) -> list[Any]:
+    targets = zone.targets[: 1 + len(zone.stops)]
+    radii_km = [YARD_KM, *[zone.record["stop_km"][0]] * len(zone.stops)]
+    return list(shapely.buffer(shapely.points(targets["x"], targets["y"]), radii_km))
+
+
+def _reaches(watch: Watch) -> list[Any]:
+    zone, visits = watch.zone, watch.visits.view(np.recarray)
+    record, state = zone.record.view(np.recarray)[0], np.array([watch.state]).view(np.recarray)[0]
+    truck = Truck(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
+    turn, reordered = next_stop(truck)
+    radii_km = visits.reach_km + [slack_km(truck, target, turn, reordered) for target in range(len(visits))]
+    open_ = radii_km > 0
+    return list(
+        shapely.buffer(shapely.points(zone.targets["x"], zone.targets["y"])[open_], radii_km[open_], quad_segs=32)
+    )
+
+
+def _ellipses(zone: Zone) -> list[Any]:
+    places, shapes = zone.targets["x"] + 1j * zone.targets["y"], []
+    for start, end in combinations_with_replacement(places.tolist(), 2):
+        focus_km = abs(end - start) / 2
+        long_km = zone.record["ellipse"][0] * focus_km + BLIND_KM
+        ring = long_km * _CIRCLE.real + 1j * np.sqrt(long_km**2 - focus_km**2) * _CIRCLE.imag
+        ring = (start + end) / 2 + ring * np.exp(1j * np.angle(end - start))
+        shapes.append(shapely.Polygon(np.column_stack([ring.real, ring.imag])))
+    return shapes
+
+
+def _in_km(zone: Zone, shape: Any) -> Any:
+    return shapely.transform(shape, zone.projection.to_km)

@@ -1,0 +1,121 @@
+"""Where a truck may be on one day, and when, laid out for the kernels."""
+
+import datetime as dt
+import hashlib
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from reparto.geofence.rules.kernels.follow import KM_PER_DEGREE
+from reparto.geofence.rules.kernels.layout import TARGET, ZONE
+from reparto.geofence.rules.kernels.shapes import blocks_of
+from reparto.geofence.rules.settings import Rules
+from reparto.model.published import PublishedPlan
+from reparto.model.travel.projection import Projection
+from reparto.model.travel.straight import seconds_per_km
+from reparto_schemas.routes import Line, TruckRoute
+
+ELLIPSE = 1.5  # an unseen drive may be this many times its straight length
+USUAL_DETOUR = 1.4  # a depot whose roads wind more gets wider corridors
+SHAPES = ("territory", "allowed", "forbidden", "roads")
+
+
+class Zone:
+    """With `roads`, those between the day's places, the zone follows them. The route's own are always part of it."""
+
+    def __init__(
+        self,
+        plan: PublishedPlan,
+        date: dt.date,
+        truck_id: str,
+        route: TruckRoute | None,
+        rules: Rules,
+        roads: Sequence[Line] | None = None,
+    ) -> None:
+        self.plan, self.date, self.truck_id, self.rules = plan, date, truck_id, rules
+        self.route = route or TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=0)
+        self.stops, self.follows_roads = self.route.stops, bool(roads)
+        self.projection = Projection(plan.depot.lat, plan.depot.lon)
+        roams = truck_id in plan.territories and (rules.settings.roam_territory or not roads)
+        self.territory = plan.territories[truck_id].rings if roams else []
+        self.targets = self._targets()
+        self.record = self._record()
+        lines: dict[str, Sequence[Any]] = {
+            "territory": self.territory,
+            "allowed": _rings(rules.merged["allowed"]),
+            "forbidden": _rings(rules.merged["forbidden"]),
+            "roads": [line for line in (*(roads or ()), *(self.route.geometry or ())) if len(line) > 1],
+        }
+        shapes = [blocks_of(map(self.projection.to_km, lines[name])) for name in SHAPES]
+        self.blocks, ends = np.concatenate(shapes), np.cumsum([len(shape) for shape in shapes])
+        for name, shape, end in zip(SHAPES, shapes, ends, strict=True):
+            self.record[name] = end - len(shape), end
+        listed = repr([(stop.customer_id, stop.lat, stop.lon) for stop in self.stops])
+        self.edition = hashlib.sha256(f"{listed}{len(self.targets)}".encode()).hexdigest()[:12]
+        """A watch fits only the zones of one edition."""
+
+    def moment(self, time_s: float) -> dt.datetime:
+        return dt.datetime.fromtimestamp(round(time_s, 3), self.plan.timezone)
+
+    def time_s(self, clock_s: int) -> float:
+        return self.plan.moment(self.date, clock_s).timestamp()
+
+    def _targets(self) -> NDArray[np.void]:
+        """The truck may also head for an allowed area, or for its territory's outermost customers."""
+        depot, stops = self.plan.depot, self.stops
+        places = [(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in stops)]
+        places += [shape.point_on_surface().coords[0] for shape in self.rules.shapes("allowed")]
+        due = len(places)
+        if self.territory:
+            customers = shapely.MultiPoint([(lon, lat) for lat, lon in self.plan.places_in(self.truck_id)])
+            places += shapely.get_coordinates(customers.convex_hull).tolist()
+        targets, points = np.zeros(len(places), TARGET), self.projection.to_km(places)
+        targets["x"], targets["y"] = points.T
+        targets["due"][: due if stops else None] = True
+        if stops:
+            own, visited = targets[1 : 1 + len(stops)], points[: 1 + len(stops)]
+            own["opens_s"] = [self.time_s(stop.window_start) for stop in stops]
+            own["closes_s"] = [self.time_s(stop.window_end) for stop in stops]
+            own["service_s"] = [stop.departure - stop.start for stop in stops]
+            own["due"] = [bool(stop.order_ids) for stop in stops]
+            arrivals = [self.route.returns or 0, *(stop.arrival for stop in stops)]
+            departures = [self.route.leaves or 0, *(stop.departure for stop in stops)]
+            targets["leg_s"][: len(visited)] = np.maximum(arrivals - np.roll(departures, 1), 0)
+            targets["leg_km"][: len(visited)] = np.linalg.norm(visited - np.roll(visited, 1, axis=0), axis=1)
+        return targets
+
+    def _record(self) -> NDArray[np.void]:
+        depot, settings, route, roads = self.plan.depot, self.rules.settings, self.route, self.follows_roads
+        straight_km = self.targets["leg_km"].sum()
+        values = settings.model_dump(include=set(ZONE.names or ())) | {
+            "lat": depot.lat,
+            "lon": depot.lon,
+            "km_per_lon": KM_PER_DEGREE * math.cos(math.radians(depot.lat)),
+            "margin_km": (settings.off_road_m if roads else settings.margin_m) / 1000,
+            "band_km": settings.road_margin_m / 1000,
+            "detour_km": (settings.off_road_m if roads else settings.detour_m) / 1000,
+            "reorder_km": -math.inf if roads else settings.reorder_m / 1000,
+            "stray_km": -math.inf if roads else settings.detour_m / 1000,
+            "detour_share": 0 if roads else settings.detour_share + max(0, depot.detour_factor - USUAL_DETOUR) / 2,
+            "headway": settings.off_road_headway if roads else settings.headway,
+            "ellipse": max(ELLIPSE, depot.detour_factor),
+            "stop_km": settings.stop_radius_m / 1000,
+            "first_s": self.time_s(depot.opens) - settings.grace_s,
+            "last_s": self.time_s(max(depot.closes, route.returns or 0)) + settings.grace_s,
+            "leaves_s": self.time_s(route.leaves or depot.opens),
+            "pace_s_km": self.targets["leg_s"].sum() / straight_km if straight_km > 1 else seconds_per_km(depot),
+            "stops": len(self.stops),
+            "targets": (0, len(self.targets)),
+            "in_service": not route.out_of_service,
+        }
+        return np.array([tuple(values.get(name, 0) for name in ZONE.names or ())], ZONE)
+
+
+def _rings(shape: Any) -> list[NDArray[np.float64]]:
+    if shape.is_empty:
+        return []
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]

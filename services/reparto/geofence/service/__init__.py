@@ -1,0 +1,1 @@
+"""Runs the geofence's rules on the database, with one transaction for each batch."""

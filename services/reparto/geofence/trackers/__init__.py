@@ -1,0 +1,1 @@
+"""Takes pings in trackers' own formats, and maps devices to trucks."""

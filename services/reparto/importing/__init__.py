@@ -1,0 +1,1 @@
+"""Reads users' tables and settings: customers, orders, travel times, pins and assignments."""

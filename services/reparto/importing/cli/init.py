@@ -1,0 +1,43 @@
+"""`reparto init`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reparto.model.errors import InputError
+
+
+def init(
+    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder with your tables, or one export.")] = Path(),
+    lat: Annotated[float | None, typer.Option(min=-90, max=90, help="Where the depot is.")] = None,
+    lon: Annotated[float | None, typer.Option(min=-180, max=180)] = None,
+    capacity_kg: Annotated[float | None, typer.Option(min=1, max=1e9, help="What one truck carries.")] = None,
+) -> None:
+    """Write a commented depot.toml beside your tables of customers and orders."""
+    from reparto.importing.check import folder_of
+    from reparto.importing.cli.check import describe_tables
+    from reparto.importing.depot import DEPOT, GUESSED
+    from reparto.importing.suggestion import nearest_zone
+    from reparto.importing.survey import survey
+    from reparto.importing.template import depot_template
+
+    path = folder_of(month) / DEPOT
+    if month.exists() and path.exists():
+        raise InputError(f"{path}: the file is there already; `reparto check` tests it, or remove it to start again")
+    if (lat is None) != (lon is None):
+        raise InputError("give both --lat and --lon, or neither")
+    found = survey(month)
+    if not found.tables and not any(problem.setting for problem in found.errors):
+        raise InputError(*map(str, found.errors))
+    if lat is not None and lon is not None:
+        found.depot["timezone"] = nearest_zone(lat, lon)
+    given = {"lat": lat, "lon": lon, "capacity_kg": capacity_kg}
+    with path.open("x", encoding="utf-8") as file:
+        file.write(depot_template(found, {key: value for key, value in given.items() if value is not None}))
+
+    describe_tables(found.tables, found.notes)
+    for problem in found.errors[:20]:
+        print(f"To settle: {problem}", file=sys.stderr)
+    print(f"Wrote {path}. Correct the lines marked {GUESSED}, then run: reparto check {month}")

@@ -1,0 +1,39 @@
+"""Road times as one file, for a plan's folder and for the cache."""
+
+import json
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from reparto.model.travel.roads import Roads, Strip
+from reparto_schemas.plan import Customer
+
+_ABOUT = "about.json"
+
+
+def write_archive(path: Path, roads: Roads, customers: Iterable[Customer] | None = None) -> None:
+    """The whole table, or only what it has on those customers."""
+    rows = np.arange(roads.count) if customers is None else np.unique(roads.rows(customers))
+    rows = rows[rows >= 0]
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_ABOUT), json.dumps({"id": roads.id, "places": len(rows)}))
+        for strip in roads.strips(rows):
+            archive.writestr(zipfile.ZipInfo(f"{strip.first:07}.npz"), strip.to_bytes())
+
+
+def read_archive(path: Path) -> Roads | None:
+    """None if the file is missing or damaged."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            about = json.loads(archive.read(_ABOUT))
+            roads = Roads(str(about["id"]))
+            while roads.count < about["places"]:
+                strip = Strip.from_bytes(archive.read(f"{roads.count:07}.npz"))
+                if not strip.keys:
+                    return None
+                roads = roads.extended(strip, about["places"])
+    except (EOFError, KeyError, OSError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile):
+        return None
+    return roads

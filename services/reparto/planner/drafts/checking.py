@@ -1,0 +1,43 @@
+"""What is wrong with an uploaded month, and what is needed to plan it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from reparto.importing.check import Check, check_month
+from reparto.importing.depot import DEPOT, write_depot
+from reparto.importing.roads import with_roads
+from reparto.importing.survey import survey
+from reparto_schemas.depot import Depot
+from reparto_schemas.routes import UnservedOrder
+from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
+
+MOST_UNSERVED_LISTED = 50
+
+
+def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
+    """The folder is a scratch copy. The files' own faults come first, then the settings', then those of both."""
+    first = MonthCheck.model_validate(survey(folder, request.reading, uploaded=True), from_attributes=True)
+    if first.errors:
+        return first
+    try:
+        depot = Depot.model_validate({k: v for k, v in (request.depot or first.depot).items() if v is not None})
+    except ValidationError as error:
+        causes = (": ".join([*map(str, e["loc"]), e["msg"].removeprefix("Value error, ")]) for e in error.errors())
+        return first.model_copy(update={"errors": [Finding(file="", line=None, message=cause) for cause in causes]})
+    check = check_with(folder, depot, first.reading)
+    customers = check.month.customers.values() if check.month else ()
+    unserved = [
+        UnservedOrder(order_id=o.order_id, customer_id=o.customer_id, depot_id=depot.id, reason=reason)
+        for o, reason in ((left.order, left.reason) for left in check.left_out[:MOST_UNSERVED_LISTED])
+    ]
+    places = [(customer.lon, customer.lat) for customer in customers if customer.lat or customer.lon]
+    whole = dict(Findings.model_validate(check, from_attributes=True))
+    return first.model_copy(update=whole | {"places": places, "left_out": len(check.left_out), "unserved": unserved})
+
+
+def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> Check:
+    """These settings replace any that were uploaded. OSRM is left for the search to call: its address is unchecked."""
+    write_depot(folder / DEPOT, depot, reading)
+    return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads)

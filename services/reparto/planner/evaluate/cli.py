@@ -1,0 +1,54 @@
+"""`reparto evaluate`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from reparto.planner.evaluate.result import Outcome
+
+
+def evaluate(
+    month: Annotated[
+        Path,
+        typer.Argument(help="A folder of customers, orders and depot.toml, or an export with depot.toml beside it."),
+    ],
+    assignments: Annotated[Path, typer.Argument(help="A table of customers and their drivers.")],
+    out: Annotated[Path, typer.Option(help="The folder to write the evaluation to.")],
+    plan: Annotated[Path | None, typer.Option(help="A plan's folder, to compare with.")] = None,
+) -> None:
+    """Judge the assignment of customers to drivers that is in use today, alone or beside a plan."""
+    from rich.console import Console
+
+    from reparto.importing.month import read_month
+    from reparto.planner.evaluate import service
+    from reparto.planner.evaluate.folder import check_evaluation_destination
+
+    history = read_month(month)
+    check_evaluation_destination(out)
+    with Console(stderr=True).status("Routing every day"):
+        evaluation = service.evaluate(history, assignments, plan=plan)
+        service.save_evaluation(evaluation, out)
+    for note in history.notes:
+        print(note, file=sys.stderr)
+    for warning in evaluation.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if evaluation.unserved:
+        print(f"Warning: orders left out: {len(evaluation.unserved):,}; see {out / 'unserved.csv'}", file=sys.stderr)
+    planned = _figures(evaluation.plan) if evaluation.plan else {}
+    for name, value in _figures(evaluation.today).items():
+        print(f"{name}: {value} today, {planned[name]} with the plan" if planned else f"{name}: {value}")
+    print(f"Report: {out / 'report.html'}")
+
+
+def _figures(outcome: "Outcome") -> dict[str, str]:
+    return {
+        "Trucks": f"{outcome.trucks:,}",
+        "Hours of driving": f"{outcome.figures.driving_hours:,.1f}",
+        "Late stops": f"{outcome.breaches.late_stops:,} ({outcome.breaches.late_share:.1%})",
+        "Overloaded truck-days": f"{outcome.breaches.overloaded_truck_days:,}",
+        "Mean compactness": f"{outcome.mean_compactness:.1f}",
+        "Territories not contiguous": f"{len(outcome.not_contiguous):,}",
+    }

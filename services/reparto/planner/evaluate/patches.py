@@ -1,0 +1,56 @@
+"""The ground that each driver's customers cover, on the same cells as a plan's."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from reparto.model.stops import Stop, position
+from reparto.model.travel.projection import Projection
+from reparto.planner.evaluate.result import Patch
+from reparto.planner.plan.addresses import group_into_cells
+from reparto.planner.plan.voronoi import CellMap, service_area
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Customer
+
+
+def draw_patches(
+    depot: Depot, customers: Sequence[Customer], stops: Sequence[Stop], drivers: Mapping[str, str]
+) -> dict[str, Patch]:
+    """By driver, in order. A customer without one has no cell, so that it cannot cut a territory in two."""
+    projection = Projection(depot.lat, depot.lon)
+    points_km = projection.to_km([position(customer)[::-1] for customer in customers])
+    rows = {customer.customer_id: row for row, customer in enumerate(customers) if customer.customer_id in drivers}
+    own_stops: dict[str, list[Stop]] = defaultdict(list)
+    for stop in stops:
+        own_stops[stop.customer.customer_id].append(stop)
+    names = [drivers[customer_id] for customer_id in rows]
+    by_row = {row: own_stops[customer_id] for row, customer_id in enumerate(rows)}
+    sites_km, cell = group_into_cells(depot, points_km[list(rows.values())], by_row, names)
+    cell_map = CellMap(sites_km, service_area(points_km))
+
+    owner = np.empty(len(sites_km), object)
+    owner[cell] = names
+    pairs = cell_map.cells.pairs
+    joined = pairs[owner[pairs[:, 0]] == owner[pairs[:, 1]]]
+    _, piece = connected_components(coo_array((np.ones(len(joined)), joined.T), (len(owner),) * 2), directed=False)
+    pieces: dict[str, list[shapely.Polygon]] = defaultdict(list)
+    for name, outline in zip(owner[np.unique(piece, return_index=True)[1]], cell_map.outlines(piece), strict=True):
+        pieces[name].append(outline)
+    return {name: _patch(projection, pieces[name]) for name in sorted(pieces, key=_in_counting_order)}
+
+
+def _patch(projection: Projection, pieces: list[shapely.Polygon]) -> Patch:
+    rings = [
+        [projection.to_degrees(shapely.get_coordinates(ring)).tolist() for ring in shapely.get_rings(piece)]
+        for piece in pieces
+    ]
+    return Patch(rings, float(shapely.area(pieces).sum()), float(shapely.length(pieces).sum()))
+
+
+def _in_counting_order(name: str) -> tuple[str, int, str]:
+    """`Truck 9` before `Truck 10`."""
+    return name.rstrip("0123456789"), len(name), name

@@ -1,0 +1,58 @@
+"""The best routes that can be found for a fixed assignment, late or overloaded as they may be."""
+
+import datetime as dt
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from reparto.model.routes import Route, sequencing_arrays, time_route
+from reparto.model.stops import Stop
+from reparto.planner.evaluate.lateness import lessen_lateness
+from reparto_schemas.depot import Depot
+from reparto_solver.sequence import sequence
+
+ROUNDS = 500
+NEARLY_ON_TIME_S = 1800  # a route this close may well have an order that is on time, so it is searched further
+FURTHER_TRIES = 8
+
+
+class KnownRoutes:
+    """Routes that a search has found already. Tight ones are hard to find again from scratch."""
+
+    def __init__(self, routes: Iterable[tuple[dt.date, Sequence[str]]]) -> None:
+        self._through: dict[tuple[dt.date, str], list[tuple[str, ...]]] = defaultdict(list)
+        for date, customer_ids in routes:
+            route = tuple(dict.fromkeys(customer_ids))
+            for customer_id in route:
+                self._through[date, customer_id].append(route)
+
+    def order_for(self, stops: Sequence[Stop]) -> list[int]:
+        """Those of the stops that are on the route which has most of them, in its order, counting from 1."""
+        places = {stop.customer.customer_id: place for place, stop in enumerate(stops, 1)}
+        shared = Counter(route for id_ in places for route in self._through.get((stops[0].date, id_), ()))
+        return [places[id_] for id_ in max(shared, key=shared.__getitem__, default=()) if id_ in places]
+
+
+def route_all(depot: Depot, stops: Sequence[Stop], drivers: Mapping[str, str], known: KnownRoutes) -> list[Route]:
+    """One route for each driver and day, by date and driver."""
+    loads: dict[tuple[dt.date, str], list[Stop]] = defaultdict(list)
+    for stop in stops:
+        loads[stop.date, drivers[stop.customer.customer_id]].append(stop)
+
+    def route(key: tuple[dt.date, str]) -> Route:
+        return time_route(depot, key[1], _in_order(depot, loads[key], known.order_for(loads[key])))
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(route, sorted(loads)))
+
+
+def _in_order(depot: Depot, stops: list[Stop], order: list[int]) -> list[Stop]:
+    legs_s, earliest_s, latest_s, service_s = sequencing_arrays(depot, stops)
+    for seed in range(1 + FURTHER_TRIES):
+        order, late_s, _ = sequence(legs_s, earliest_s, latest_s, service_s, order, rounds=ROUNDS, seed=seed)
+        if not 0 < late_s <= NEARLY_ON_TIME_S:
+            break
+    if late_s:
+        order = lessen_lateness(legs_s, earliest_s, latest_s, service_s, order)
+    return [stops[place - 1] for place in order]

@@ -1,0 +1,93 @@
+"""From a month and an assignment to an evaluation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from reparto.importing.assignments import read_drivers
+from reparto.importing.problems import FileProblems, quoted
+from reparto.importing.roads import with_roads
+from reparto.model.errors import InputError
+from reparto.model.figures import route_figures
+from reparto.model.month import Month
+from reparto.model.published import PublishedPlan
+from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
+from reparto.planner.evaluate.folder import write_evaluation
+from reparto.planner.evaluate.patches import draw_patches
+from reparto.planner.evaluate.result import Evaluation, Outcome, count_breaches
+from reparto.planner.evaluate.routing import KnownRoutes, route_all
+from reparto.planner.report import render_evaluation
+from reparto.plans.folder.plan import holds_plan, read_plan
+from reparto.plans.folder.routes import read_stop_orders
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Customer, Plan
+
+NO_DRIVER = "no driver: the assignment gives this customer none"
+
+
+def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None = None) -> Evaluation:
+    """Route every day under a table of customers and drivers and, given a plan's folder, under that plan too.
+
+    Lateness and overload are measured, not refused. The same input gives the same result every time.
+    """
+    depot, table = month.depot, Path(assignments)
+    drivers, remarks = read_drivers(table, month)
+    month = with_roads(month)
+    placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
+    omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
+    if len(omitted) == len(placed):
+        cause = f"{table}: no customer within reach of the depot has a driver; check that the ids are the month's"
+        raise InputError(cause, *remarks)
+    proposal = None if plan is None else read_plan(Path(plan))
+
+    problems = FileProblems()
+    folders = dict.fromkeys([table.parent] if plan is None else [table.parent, Path(plan)])
+    known = KnownRoutes(route for place in folders if holds_plan(place) for route in read_stop_orders(place, problems))
+    remarks += [f"{message} (the plan's routes are found afresh)" for message in problems.errors.messages()[:1]]
+    if omitted:
+        remarks.append(
+            f"{table}: there is no driver for {len(omitted):,} of the month's customers, such as {quoted(omitted[0])}; "
+            "their orders are in unserved.csv, and count in no figure of driving, lateness or load"
+        )
+    stops, unserved = _split_stops(month, drivers)
+
+    def outcome(owners: dict[str, str]) -> Outcome:
+        routes = route_all(depot, stops, owners, known)
+        figures, breaches = route_figures(depot, routes, unserved), count_breaches(depot, routes)
+        return Outcome(owners, draw_patches(depot, placed, stops, owners), routes, figures, breaches)
+
+    planned, new = None, 0
+    if proposal:
+        planned = outcome(_extend(proposal, placed))
+        new = sum(customer.customer_id not in proposal.assignments for customer in placed)
+        remarks += _compare_settings(proposal.depot, depot)
+    today = outcome({c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers})
+    return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + remarks)
+
+
+def save_evaluation(evaluation: Evaluation, folder: str | Path) -> None:
+    """Write every file of the evaluation. The folder appears whole or not at all."""
+    write_evaluation(evaluation, Path(folder), render_evaluation(evaluation))
+
+
+def _split_stops(month: Month, drivers: dict[str, str]) -> tuple[list[Stop], list[Unserved]]:
+    stops, unserved = [], []
+    for stop in stops_of(month):
+        reason = why_unservable(month.depot, stop) or (None if stop.customer.customer_id in drivers else NO_DRIVER)
+        if reason:
+            unserved += [Unserved(order, reason) for order in stop.orders]
+        else:
+            stops.append(stop)
+    return stops, unserved
+
+
+def _extend(plan: Plan, customers: Sequence[Customer]) -> dict[str, str]:
+    """A customer that is new to the plan joins the territory of the nearest old one, as in dispatch."""
+    if not plan.assignments:
+        raise InputError("The plan's assignments.csv has no rows; restore it, or run `reparto plan` again")
+    nearest, old = PublishedPlan(plan, version=0).nearest_old_customer, plan.assignments
+    return {c.customer_id: old.get(c.customer_id) or old[nearest(position(c))] for c in customers}
+
+
+def _compare_settings(planned: Depot, given: Depot) -> list[str]:
+    changed = ", ".join(name for name, value in planned if value != getattr(given, name))
+    return [f"The plan was made with other settings ({changed}); both sides use the month's."] if changed else []

@@ -1,0 +1,1 @@
+"""Plans territories from a month of orders."""

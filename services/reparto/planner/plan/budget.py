@@ -1,0 +1,92 @@
+"""The search's limits on time and iterations, and its progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+
+from reparto.planner.plan.stopwatch import Stopwatch
+
+FINISHING_SHARE = 0.04  # of the time limit, in which a method shortens the routes that it has found
+GRACE_S = 0.5  # the same, after an interruption
+PROGRESS_EVERY_S = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    trucks: int | None
+    """The smallest fleet so far, once there is one."""
+    seconds: float
+    """Since the start, without compiling."""
+    seconds_left: float | None
+    spent: float
+    """The share of the budget, from 0 to 1."""
+    compiling: bool
+    fetching: bool = False
+    """Road times are being fetched, and `spent` is the share that has been."""
+
+
+class Budget:
+    def __init__(
+        self,
+        time_limit_s: float | None,
+        iteration_limit: int | None,
+        on_progress: Callable[[Progress], None] | None,
+        stop: Event,
+        spent_s: float,
+    ) -> None:
+        self._time_limit_s, self._iteration_limit = time_limit_s, iteration_limit
+        self._on_progress, self._stop = on_progress, stop
+        self.stopwatch = Stopwatch(spent_s, on_compile=self.report)
+        self._reserved_s = self._reported_s = 0.0
+        self._share = 1.0
+        self._stopped_s: float | None = None
+        self.iterations = 0
+        self.trucks_by_second: list[tuple[float, int]] = []
+
+    @property
+    def seconds(self) -> float:
+        return self.stopwatch.seconds
+
+    def reserve(self, seconds: float) -> None:
+        """Keep so much of the time limit for what follows the search."""
+        self._reserved_s = seconds
+
+    def release(self, share: float) -> None:
+        """Let the search run up to this share of the limits. A later phase may release more."""
+        self._share = share
+
+    def record(self, trucks: int | None) -> None:
+        if trucks and (not self.trucks_by_second or trucks < self.trucks_by_second[-1][1]):
+            self.trucks_by_second.append((round(self.seconds, 3), trucks))
+
+    def spend(self, trucks: int | None) -> float:
+        self.record(trucks)
+        spent = 1.0 if self._stop.is_set() else min(1.0, self._spent() / self._share)
+        self.iterations += spent < 1
+        if self.seconds - self._reported_s >= PROGRESS_EVERY_S:
+            self.report()
+        return spent
+
+    def overdrawn(self) -> bool:
+        if self._stop.is_set():
+            self._stopped_s = self._stopped_s or self.seconds
+            if self.seconds > self._stopped_s + GRACE_S:
+                return True
+        return self._time_limit_s is not None and self.seconds > self._share * (self._time_limit_s - self._reserved_s)
+
+    def has_left(self, seconds: float) -> bool:
+        enough = self._time_limit_s is None or self.seconds + seconds < self._time_limit_s - self._reserved_s
+        return enough and not self._stop.is_set()
+
+    def report(self) -> None:
+        self._reported_s = now_s = self.seconds
+        if self._on_progress:
+            left_s = None if self._time_limit_s is None else max(0.0, self._time_limit_s - now_s)
+            trucks = self.trucks_by_second[-1][1] if self.trucks_by_second else None
+            self._on_progress(Progress(trucks, now_s, left_s, min(1.0, self._spent()), self.stopwatch.compiling))
+
+    def _spent(self) -> float:
+        spent = self.iterations / self._iteration_limit if self._iteration_limit else 0.0
+        if self._time_limit_s is None:
+            return spent
+        return max(spent, self.seconds / max(1e-9, (1 - FINISHING_SHARE) * (self._time_limit_s - self._reserved_s)))

@@ -1,0 +1,128 @@
+"""`reparto plan`."""
+
+import gc
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from reparto.plans.result import PlanResult
+
+EXIT_S = 0.4  # what Python takes to unload numba and exit
+
+
+def plan(
+    months: Annotated[
+        list[Path], typer.Argument(help="Folders of customers, orders and depot.toml, or exports with it beside them.")
+    ],
+    out: Annotated[Path, typer.Option(help="The folder to write the plan to.")],
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds for the whole command.", show_default="60, or none with --iterations")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Seeds the search.")] = 0,
+    method: Annotated[str, typer.Option(help="best, paper, or exact for a small month.")] = "best",
+    iterations: Annotated[int | None, typer.Option(help="Stop after so many, for a repeatable plan.")] = None,
+    threads: Annotated[int | None, typer.Option(help="Threads for the search.", show_default="all cores")] = None,
+    trucks: Annotated[int | None, typer.Option(help="Plan for exactly this fleet, and balance its work.")] = None,
+    from_plan: Annotated[Path | None, typer.Option("--from", help="A plan to adapt, moving few customers.")] = None,
+    pins: Annotated[Path | None, typer.Option(help="A table of customer_id and territory_id to keep together.")] = None,
+    robust: Annotated[bool, typer.Option(help="Leave room for days that the history does not show.")] = True,
+) -> None:
+    """Plan the fewest territories that serve a month of orders. Ctrl-C writes the best plan so far."""
+    run_plan(
+        months,
+        out,
+        from_plan,
+        pins,
+        before_s=time.process_time(),  # Python's start-up, which is all computing
+        time_limit_s=time_limit,
+        seed=seed,
+        method=method,
+        iterations=iterations,
+        threads=threads,
+        trucks=trucks,
+        robust=robust,
+    )
+
+
+def run_plan(
+    months: list[Path],
+    out: Path,
+    from_plan: Path | None = None,
+    pins: Path | None = None,
+    before_s: float = 0,
+    **settings: Any,
+) -> "PlanResult":
+    """Plan with a progress display, write the folder and sum it up. `settings` are those of `plan_month`."""
+    started = time.monotonic() - before_s - EXIT_S
+    with _stop_on_ctrl_c() as stop, _collecting_seldom():
+        from reparto.importing.month import read_month
+        from reparto.importing.pins import read_pins
+        from reparto.planner.plan.progress_bar import show_progress
+        from reparto.planner.plan.service import plan_month, save_plan
+        from reparto.plans.folder.plan import check_destination, read_plan
+
+        month = read_month(*months)
+        settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins, month)}
+        for note in month.notes:
+            print(note, file=sys.stderr)
+        check_destination(out)
+        with show_progress() as show:
+            result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)
+        save_plan(result, out)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if result.unserved:
+        print(
+            f"Warning: no truck can serve {len(result.unserved):,} of the orders; see {out / 'unserved.csv'}",
+            file=sys.stderr,
+        )
+    stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
+    print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
+    if result.lower_bound.limit == "exact":
+        print(result.lower_bound.explanation)
+    print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
+    if result.changes is not None:
+        print(f"Customers moved: {len(result.moves):,}; see {out / 'changes.csv'}")
+    for risk in result.risks:
+        print(
+            f"With a fleet of {risk.trucks}, expect in a month: {risk.handed_over:,.0f} stops handed over, "
+            f"{risk.spare_truck_days:,.1f} spare truck-days"
+        )
+    print(f"Report: {out / 'report.html'}")
+    return result
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Loading numba and a month makes many objects and little garbage, so look for garbage seldom."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*thresholds)
+
+
+@contextmanager
+def _stop_on_ctrl_c() -> Iterator[Event]:
+    """The first Ctrl-C sets the event; a second one aborts."""
+    stop = Event()
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, usual)

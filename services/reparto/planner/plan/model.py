@@ -1,0 +1,114 @@
+"""A month as the solver's arrays, and the solver's answer as territories and routes."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from reparto.model.errors import InputError
+from reparto.model.month import Month
+from reparto.model.routes import Route, time_route
+from reparto.model.stops import Stop, Unserved, load_limits, position, stops_of, why_unplaced, why_unservable
+from reparto.model.travel.projection import Projection
+from reparto.model.travel.straight import sphere_points_s
+from reparto.model.travel.times import table_s
+from reparto.planner.plan.addresses import group_into_cells
+from reparto.planner.plan.voronoi import CellMap, service_area
+from reparto_schemas.plan import Plan, Territory
+from reparto_solver.forecast import Forecast
+from reparto_solver.problem import DEPOT, Limits, Stops, Travel, make_problem
+from reparto_solver.snapshots import Snapshot
+
+FEWEST_DAYS = 3
+
+
+class Model:
+    def __init__(self, month: Month) -> None:
+        self.month, depot = month, month.depot
+        self.customers = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
+        if not self.customers:
+            first = list(month.customers.values())[:3]
+            examples = [f"{c.customer_id}: {why_unplaced(depot, c, month.roads)}" for c in first]
+            raise InputError("customers.csv: no customer is within reach of the depot; check both positions", *examples)
+        row = {customer.customer_id: number for number, customer in enumerate(self.customers)}
+        self.unserved: list[Unserved] = []
+        servable: dict[int, list[Stop]] = defaultdict(list)
+        for stop in stops_of(month):
+            if reason := why_unservable(depot, stop):
+                self.unserved += [Unserved(order, reason) for order in stop.orders]
+            else:
+                servable[row[stop.customer.customer_id]].append(stop)
+
+        places = np.array([position(customer) for customer in self.customers])
+        self._projection = Projection(depot.lat, depot.lon)
+        points_km = self._projection.to_km(places[:, ::-1])
+        sites_km, self.cell = group_into_cells(depot, points_km, servable)
+        self._map = CellMap(sites_km, service_area(points_km))
+
+        by_cell = np.argsort(self.cell, kind="stable").tolist()
+        self.stops = [stop for customer in by_cell for stop in servable[customer]]
+        """The solver's stop `n` is `stops[n - 1]`."""
+        self.dates = sorted({stop.date for stop in self.stops})
+        day = {date: number for number, date in enumerate(self.dates)}
+        rows = np.array([row[stop.customer.customer_id] for stop in self.stops], np.int64)
+        times = np.array([(day[s.date], s.earliest_s, s.latest_s, s.service_s) for s in self.stops], np.int64)
+        days, earliest_s, latest_s, service_s = times.reshape(-1, 4).T
+        weight_kg, volume_m3 = np.reshape([(stop.weight_kg, stop.volume_m3) for stop in self.stops], (-1, 2)).T
+        road_s = table_s(depot, month.roads, self.customers) if month.roads else None
+        self.problem = make_problem(
+            self._map.cells,
+            Stops(self.cell[rows], days, rows + 1, earliest_s, latest_s, service_s, weight_kg, volume_m3),
+            Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
+            Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
+        )
+
+    def forecast(self) -> Forecast | None:
+        """None if the history is too short to say what other days are like."""
+        if len(self.dates) < FEWEST_DAYS:
+            return None
+        return Forecast(self.problem, np.array([date.toordinal() for date in self.dates]))
+
+    def read(self, found: Snapshot, kept: Mapping[int, str] | None = None) -> tuple[Plan, list[Route]]:
+        """A territory with no `kept` id gets the next free one, clockwise around the depot from the north."""
+        depot, kept = self.month.depot, kept or {}
+        outlines = dict(zip(np.unique(found.owner).tolist(), self._map.outlines(found.owner), strict=True))
+        bearing = {owner: math.atan2(*shape.centroid.coords[0]) % math.tau for owner, shape in outlines.items()}
+        ids = (f"{depot.id}-{number:0{max(2, len(str(len(outlines))))}}" for number in itertools.count(1))
+        free = (name for name in ids if name not in kept.values())
+        names = {owner: kept.get(owner) or next(free) for owner in sorted(bearing, key=bearing.__getitem__)}
+        owners = found.owner[self.cell].tolist()
+        assignments = {c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)}
+        routes = self._routes(found, assignments)
+        plan = Plan(
+            depot=depot,
+            territories=[
+                self._territory(names[owner], outlines[owner]) for owner in sorted(names, key=names.__getitem__)
+            ],
+            customers=list(self.month.customers.values()),
+            assignments=assignments,
+            routes=[(route.date, [timed.stop.customer.customer_id for timed in route.stops]) for route in routes],
+            roads_id=self.month.roads.id if self.month.roads else None,
+        )
+        return plan, routes
+
+    def _routes(self, found: Snapshot, assignments: Mapping[str, str]) -> list[Route]:
+        routes, following = [], found.next.tolist()
+        for number in (np.flatnonzero(found.previous[1:] == DEPOT) + 1).tolist():
+            stops = []
+            while number != DEPOT:
+                stops.append(self.stops[number - 1])
+                number = following[number]
+            routes.append(time_route(self.month.depot, assignments[stops[0].customer.customer_id], stops))
+        return sorted(routes, key=lambda route: (route.date, route.truck_id))
+
+    def _territory(self, name: str, outline: shapely.Polygon) -> Territory:
+        rings = shapely.get_rings(shapely.orient_polygons(outline))
+        return Territory(
+            territory_id=name,
+            rings=[self._projection.to_degrees(shapely.get_coordinates(ring)).tolist() for ring in rings],
+            compactness=outline.length / math.sqrt(outline.area),
+            area_km2=outline.area,
+        )

@@ -1,0 +1,1 @@
+"""Dispatches a month under a plan, with no database and no server."""

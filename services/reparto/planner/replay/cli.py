@@ -1,0 +1,46 @@
+"""`reparto replay`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def replay(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
+    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder or export of orders, usually later ones.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the replay to.")],
+    no_handover: Annotated[
+        bool, typer.Option("--no-handover", help="Leave out what a stop's usual truck cannot take, as in the paper.")
+    ] = False,
+) -> None:
+    """Dispatch a month of orders under a plan, and report how well the plan held."""
+    from reparto.importing.month import read_month
+    from reparto.planner.replay.folder import check_replay_destination, write_replay
+    from reparto.planner.replay.service import replay_month
+    from reparto.planner.report.page import render_replay
+    from reparto.plans.folder.plan import read_plan, read_roads
+
+    inputs = read_plan(plan), read_month(month)
+    for note in inputs[1].notes:
+        print(note, file=sys.stderr)
+    check_replay_destination(out)
+    result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
+    write_replay(result, out, render_replay(result))
+
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if result.unserved:
+        print(f"Warning: orders unserved: {len(result.unserved):,}; see {out / 'unserved.csv'}", file=sys.stderr)
+    figures, hours = result.figures, sum(route.driving_s for route in result.routes) / 3600
+    print(f"Stops: {figures.stops:,}, with {hours:,.0f} hours of driving")
+    if result.handover and figures.with_usual_driver is not None:
+        print(f"With the usual driver: {figures.with_usual_driver:.2%} ({figures.handed_over:,} handed over)")
+        print(f"Spare truck-days: {figures.spare_truck_days:,}")
+    print(f"Truck-days infeasible without handover: {figures.infeasible_truck_days:,}")
+    for who, left in (("New", figures.infeasible_new_customers), ("All", figures.infeasible_all_customers)):
+        if left:
+            amounts = f"IAC {left.iac_kg:,.0f} kg, IATW {left.iatw_hours:.2f} h"
+            print(f"{who} customers: TIC {left.tic:,}, TID {left.tid}, {amounts}")
+    print(f"Report: {out / 'report.html'}")

@@ -1,0 +1,130 @@
+"""Runs a month through dispatch, with no database and no server."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from statistics import fmean
+
+from reparto.dispatch.rules.customers import usual_truck
+from reparto.dispatch.rules.handlers import handle_orders
+from reparto.dispatch.rules.reasons import why_no_truck
+from reparto.dispatch.rules.truck import THOROUGH, Refusal, best_order, extend_route
+from reparto.importing.month import SAME_DEPOT_KM
+from reparto.importing.roads import with_roads
+from reparto.model.errors import InputError
+from reparto.model.month import Month, Order
+from reparto.model.published import PublishedPlan
+from reparto.model.routes import Route, time_route
+from reparto.model.stops import Stop, Unserved, stops_of
+from reparto.model.travel.roads import Roads
+from reparto.model.travel.straight import distance_km
+from reparto.planner.replay.repository import MemoryOrderRepository
+from reparto.planner.replay.result import Infeasible, Replay, ReplayFigures
+from reparto_schemas.depot import Depot
+from reparto_schemas.orders import OrderEvent, PlacedOrder, Polish
+from reparto_schemas.plan import Plan
+from reparto_schemas.routes import RouteStop
+
+TruckDay = tuple[dt.date, str]
+
+
+def replay_month(
+    plan: Plan, month: Month, *, roads: Roads | None = None, handover: bool = True, polish: bool = True
+) -> Replay:
+    """Dispatch each day of `month` under `plan`, as `serve` would: its orders in one batch, then the cut-off's polish.
+
+    The month may hold any days, real or made up, and new customers. `.figures` of the result has the stops, those
+    handed over, spare truck-days, unserved stops, and the truck-days that would be infeasible without handover.
+    The same input gives the same result. Without `polish` it is several times quicker, and hands over a few more.
+    Without `handover`, a stop goes on its usual truck or on none, old customers first, as in the paper.
+    `roads` are the plan's. A matrix holds for a month that has none; OSRM's times come from its cache, which is fuller.
+    """
+    remarks = _compare_depots(plan.depot, month.depot)
+    month = with_roads(month, None if roads and roads.from_osrm else roads)
+    warnings = month.warnings + remarks
+    published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
+    # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
+    published.customers = published.customers | month.customers
+    book, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
+    routes, unserved = [], []
+    reasons: dict[tuple[dt.date, str], RouteStop] = {}
+    for date, of_day in groupby(stops, key=lambda stop: stop.date):
+        by_customer = {stop.customer.customer_id: stop for stop in of_day}
+        orders = [order for stop in by_customer.values() for order in stop.orders]
+        events: list[OrderEvent] = [*map(_placed, orders), *[Polish(polish=True, date=date)] * polish]
+        handle_orders(book, events, handover=handover)
+        day = book.day(date)
+        for truck_id, route in sorted(day.routes.items()):
+            routes.append(time_route(month.depot, truck_id, [by_customer[stop.customer_id] for stop in route.stops]))
+            reasons |= {(date, stop.customer_id): stop for stop in route.stops}
+        unserved += [Unserved(order, reason) for order in orders if (reason := day.unserved.get(order.order_id))]
+    customers, roads_id = list(published.customers.values()), month.roads.id if month.roads else None
+    as_run = plan.model_copy(update={"depot": month.depot, "customers": customers, "roads_id": roads_id})
+    return Replay(as_run, handover, routes, reasons, unserved, _figures(published, stops, routes, handover), warnings)
+
+
+def _compare_depots(planned: Depot, found: Depot) -> list[str]:
+    km = float(distance_km((planned.lat, planned.lon), (found.lat, found.lon)))
+    if planned.id != found.id or km > SAME_DEPOT_KM:
+        raise InputError(
+            f"depot.toml: the month is of depot {found.id}, and the plan of depot {planned.id}, {km:,.0f} km from it; "
+            "name a plan and a month of one depot"
+        )
+    differing = ", ".join(name for name, value in found if value != getattr(planned, name))
+    return [f"depot.toml: the month's {differing} differ from the plan's, and the month's are used"] * bool(differing)
+
+
+def _placed(order: Order) -> PlacedOrder:
+    return PlacedOrder.model_construct(**{name: getattr(order, name) for name in Order.__slots__})
+
+
+def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route], handover: bool) -> ReplayFigures:
+    truck = {(route.date, timed.stop.customer.customer_id): route.truck_id for route in routes for timed in route.stops}
+    possible = [stop for stop in stops if not why_no_truck(plan, stop)]
+    at_home = {
+        (route.date, route.truck_id): [
+            t.stop for t in route.stops if usual_truck(plan, t.stop.customer) == route.truck_id
+        ]
+        for route in routes
+    }
+    astray: dict[TruckDay, list[Stop]] = defaultdict(list)
+    for stop in possible:
+        if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.customer.customer_id)):
+            astray[stop.date, usual].append(stop)
+    # A truck may have given up a stop only to make room for another's.
+    infeasible = [
+        not handover or isinstance(extend_route(plan.depot, key[1], at_home.get(key, []), own, THOROUGH), Refusal)
+        for key, own in astray.items()
+    ]
+    usual_stops = sum(map(len, at_home.values()))
+    new = {key: [s for s in own if s.customer.customer_id not in plan.assignments] for key, own in astray.items()}
+    return ReplayFigures(
+        stops=len(truck),
+        new_customer_stops=sum(customer_id not in plan.assignments for _, customer_id in truck),
+        handed_over=len(truck) - usual_stops,
+        with_usual_driver=round(usual_stops / len(truck), 4) if truck else None,
+        spare_truck_days=sum(route.truck_id not in plan.territories for route in routes),
+        infeasible_truck_days=sum(infeasible),
+        unserved_stops=len(stops) - len(truck),
+        unserved_but_possible=len(possible) - len(truck),
+        infeasible_new_customers=None if handover else _infeasible(plan.depot, at_home, new),
+        infeasible_all_customers=None if handover else _infeasible(plan.depot, at_home, astray),
+    )
+
+
+def _infeasible(depot: Depot, served: Mapping[TruckDay, list[Stop]], left: Mapping[TruckDay, list[Stop]]) -> Infeasible:
+    stops = [(stop, served.get(key, [])) for key, own in left.items() for stop in own]
+    late_s = [_lateness_s(depot, best_order(depot, aboard, [stop], THOROUGH[0])) for stop, aboard in stops]
+    return Infeasible(
+        tic=len(stops),
+        tid=len({stop.date for stop, _ in stops}),
+        iac_kg=round(sum(stop.weight_kg for stop, _ in stops), 3),
+        iatw_hours=round(fmean(late_s) / 3600, 3) if stops else 0,
+    )
+
+
+def _lateness_s(depot: Depot, stops: Sequence[Stop]) -> int:
+    """The most by which the route misses a window or the closing time."""
+    route = time_route(depot, "", stops)
+    return max(route.returns_s - depot.closes, *(timed.late_s for timed in route.stops))

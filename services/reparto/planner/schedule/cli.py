@@ -1,0 +1,47 @@
+"""`reparto planner`"""
+
+import signal
+from contextlib import closing
+from typing import Annotated, Literal
+
+import typer
+
+from reparto.platform.cli import DataFolder
+
+
+def planner(
+    data: DataFolder = None,
+    once: Annotated[bool, typer.Option("--once", help="Do the runs that are due, and exit.")] = False,
+    run: Annotated[
+        Literal["monthly", "nightly"] | None, typer.Option(help="Do this run, due or not, and exit.")
+    ] = None,
+    depot: Annotated[list[str] | None, typer.Option(help="Only this depot. Repeat it for more.")] = None,
+    approval: Annotated[
+        bool | None, typer.Option(help="Have each new plan wait for `reparto plans approve`.", show_default="no")
+    ] = None,
+) -> None:
+    """Plan again from the stored orders: in full each month, and from the live plan each night."""
+    from reparto.planner.schedule.service import Scheduler
+    from reparto.plans.service.versions import Versions
+    from reparto.platform.database.engine import Database
+    from reparto.platform.logs import start_logging
+    from reparto.platform.settings import read_settings
+
+    settings = read_settings(data=data, planner_approval=approval)
+    with closing(Database(settings.database())) as database:
+        scheduler = Scheduler(database, settings, [Versions(database, depot_id).depot_id for depot_id in depot or ()])
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, lambda *_: scheduler.stop.set())
+        if not (once or run):
+            start_logging(settings)
+            print(f"Planning each night at {settings.planner_time} by each depot's clock.", flush=True)
+            return scheduler.keep_running()
+        done = scheduler.run_due(run)
+    for depot_id, result in done.items():
+        version = f" as version {result.version}" if result.version else ""
+        print(f"Depot {depot_id}, {result.kind} run {result.run}: {result.outcome}{version}; {result.detail}")
+    if not done:
+        print("Nothing to do: no depot has a plan and a run that is due, or another planner is at it.")
+    if any(result.outcome == "failed" for result in done.values()):
+        raise typer.Exit(1)
+    return None

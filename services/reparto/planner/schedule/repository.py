@@ -1,0 +1,143 @@
+"""The planner's runs. A run that is under way holds its depot, for as long as it keeps saying that it is alive."""
+
+import datetime as dt
+import json
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from sqlalchemy import BigInteger
+from sqlmodel import Field, Session, SQLModel, col, func, select, update
+
+from reparto.dispatch.tables import DepotRow, PlanRow
+from reparto.plans.repository.plans import BY_HAND, add_version, first_open_date
+from reparto.platform.database.engine import Database
+from reparto.platform.database.instants import from_ms, to_ms
+from reparto_schemas.plan import Plan
+from reparto_schemas.versions import Outcome, PlannerRun, RunKind
+
+LEASE = dt.timedelta(minutes=2)
+
+
+class RunRow(SQLModel, table=True):
+    __tablename__ = "planner_runs"
+    depot_id: str = Field(primary_key=True)
+    run: int = Field(primary_key=True)
+    kind: str
+    outcome: str
+    detail: str = ""
+    started_ms: int = Field(sa_type=BigInteger)
+    seen_ms: int = Field(sa_type=BigInteger)
+    """When it last said that it was alive, or else when it ended."""
+    base_version: int
+    version: int | None = None
+    reasons: str = "{}"
+    """Why customers moved, by customer id."""
+    body: str | None = None
+    """The plan, while it waits for approval."""
+
+
+class RunHistory(NamedTuple):
+    """What the schedule needs to know of a depot's past."""
+
+    set_by_hand: dt.datetime
+    """When a person last published a plan."""
+    last_done: dict[str, dt.datetime]
+    """When the last run of each kind that did not fail began."""
+    last_failed: dt.datetime | None
+    """When the last run ended, if it failed."""
+
+
+class RunResult(NamedTuple):
+    outcome: Outcome
+    detail: str
+    plan: Plan | None = None
+    """For `published` and `waiting`."""
+    reasons: Mapping[str, str] = {}
+
+
+def describe_run(row: RunRow) -> PlannerRun:
+    times = {"started": from_ms(row.started_ms), "finished": None if row.outcome == "running" else from_ms(row.seen_ms)}
+    return PlannerRun.model_validate(row.model_dump() | times)
+
+
+def publish_run(session: Session, row: RunRow, plan: Plan, now: dt.datetime) -> None:
+    """Make the run's plan the live one."""
+    effective_from = first_open_date(session, plan, now)
+    row.version = add_version(session, plan, f"{row.kind} run {row.run}", effective_from, now)
+    row.outcome, row.body = "published", None
+
+
+def supersede(session: Session, depot_id: str, **alike: str) -> None:
+    waiting = update(RunRow).filter_by(depot_id=depot_id, outcome="waiting", **alike)
+    session.exec(waiting.values(outcome="superseded", body=None))
+
+
+class Runs:
+    """One depot's. Each change first locks the depot's row, so planners in several processes take turns."""
+
+    def __init__(self, database: Database, depot_id: str, clock: Callable[[], dt.datetime]) -> None:
+        self._database, self._depot_id, self._clock = database, depot_id, clock
+
+    def claim(self, due: Callable[[RunHistory], RunKind | None]) -> PlannerRun | None:
+        """Start the run that is due, unless another is under way."""
+        with self._database.writing() as session:
+            depot, now = session.get_one(DepotRow, self._depot_id, with_for_update=True), self._clock()
+            last = self._last(session)
+            if last and last.outcome == "running":
+                if now - from_ms(last.seen_ms) < LEASE:
+                    return None
+                last.outcome, last.detail = "failed", "its planner stopped without a word"
+            if (kind := due(self._record(session))) is None:
+                return None
+            row = RunRow(
+                depot_id=self._depot_id,
+                run=last.run + 1 if last else 1,
+                kind=kind,
+                outcome="running",
+                started_ms=to_ms(now),
+                seen_ms=to_ms(now),
+                base_version=depot.live_version,
+            )
+            session.add(row)
+            return describe_run(row)
+
+    def renew(self, run: int) -> bool:
+        """False if the run has lost its depot."""
+        with self._database.writing() as session:
+            session.get_one(DepotRow, self._depot_id, with_for_update=True)
+            alive = update(RunRow).filter_by(depot_id=self._depot_id, run=run, outcome="running")
+            return bool(session.exec(alive.values(seen_ms=to_ms(self._clock()))).rowcount)
+
+    def finish(self, run: int, verdict: RunResult) -> PlannerRun:
+        """Record the verdict and act on it, unless the run has lost its depot or the live plan has changed."""
+        with self._database.writing() as session:
+            depot, now = session.get_one(DepotRow, self._depot_id, with_for_update=True), self._clock()
+            row = session.get_one(RunRow, (self._depot_id, run))
+            if row.outcome != "running":
+                return describe_run(row)
+            if verdict.plan and depot.live_version != row.base_version:
+                verdict = RunResult("superseded", f"version {depot.live_version} was published meanwhile")
+            if verdict.outcome == "waiting" and verdict.plan:
+                supersede(session, self._depot_id, kind=row.kind)
+                row.body = verdict.plan.model_dump_json()
+            elif verdict.plan:
+                supersede(session, self._depot_id)
+                publish_run(session, row, verdict.plan, now)
+            row.outcome, row.detail, row.seen_ms = verdict.outcome, verdict.detail, to_ms(now)
+            row.reasons = json.dumps(dict(verdict.reasons))
+            return describe_run(row)
+
+    def _last(self, session: Session) -> RunRow | None:
+        query = select(RunRow).filter_by(depot_id=self._depot_id).order_by(col(RunRow.run).desc())
+        return session.exec(query.limit(1)).first()
+
+    def _record(self, session: Session) -> RunHistory:
+        by_hand = select(func.max(PlanRow.published_ms)).filter_by(depot_id=self._depot_id, origin=BY_HAND)
+        done = select(RunRow.kind, func.max(RunRow.started_ms)).filter_by(depot_id=self._depot_id)
+        done = done.where(RunRow.outcome != "failed").group_by(RunRow.kind)
+        last = self._last(session)
+        return RunHistory(
+            from_ms(session.exec(by_hand).one()),
+            {kind: from_ms(ms) for kind, ms in session.exec(done)},
+            from_ms(last.seen_ms) if last and last.outcome == "failed" else None,
+        )

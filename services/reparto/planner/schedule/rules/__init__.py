@@ -1,0 +1,1 @@
+"""Decides when a run is due, and whether its plan replaces the live one."""

@@ -1,0 +1,1 @@
+"""Plan folders, and published plans with their versions."""

@@ -1,0 +1,32 @@
+"""The live plans, as GeoJSON."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from fastapi.responses import JSONResponse
+
+from reparto.model.published import PublishedPlan
+from reparto.plans.folder.geojson import territories_to_geojson
+from reparto.platform.http.access import READ
+from reparto.platform.http.gateway import TheGateway
+from reparto_schemas.fields import Id
+
+router = APIRouter(prefix="/v1", tags=["plans"])
+
+
+class GeoJSONResponse(JSONResponse):
+    media_type = "application/geo+json"
+
+
+@router.get("/territories", dependencies=[READ], response_class=GeoJSONResponse)
+def read_territories(gateway: TheGateway, depot_id: Id | None = None) -> dict[str, Any]:
+    """One polygon for each territory, at one depot or at all."""
+    plans = [plan for plan in gateway.views.live_plans() if depot_id in (None, plan.depot.id)]
+    return {"type": "FeatureCollection", "features": [feature for plan in plans for feature in _features(plan)]}
+
+
+def _features(plan: PublishedPlan) -> list[dict[str, Any]]:
+    features: list[dict[str, Any]] = territories_to_geojson(plan.content)["features"]
+    for feature in features:
+        feature["properties"] |= {"depot_id": plan.depot.id, "plan_version": plan.version}
+    return features

@@ -1,0 +1,80 @@
+"""A depot's plan versions and the planner's runs."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Path, Query
+
+from reparto.plans.service.versions import Versions
+from reparto.platform.http.access import PLAN, READ
+from reparto.platform.http.gateway import TheGateway
+from reparto_schemas.fields import Id
+from reparto_schemas.plan import Plan
+from reparto_schemas.versions import PinChanges, PlanComparison, PlanHistory, PlannerRun, PlanVersion
+
+router = APIRouter(prefix="/v1/plans", tags=["plans"])
+
+Number = Annotated[int, Path(ge=1, lt=2**31)]
+
+
+def _versions(gateway: TheGateway, depot_id: Id | None = None) -> Versions:
+    return Versions(gateway.database, depot_id)
+
+
+TheVersions = Annotated[Versions, Depends(_versions)]
+
+
+@router.get("", dependencies=[READ])
+def read_plans(versions: TheVersions, limit: Annotated[int, Query(ge=1, le=10_000)] = 100) -> PlanHistory:
+    """The newest versions and runs. Here and below, `depot_id` may be left out while there is one depot."""
+    return versions.history(limit)
+
+
+@router.patch("/pins", dependencies=[PLAN])
+def change_pins(versions: TheVersions, changes: PinChanges) -> PlanVersion:
+    """Tie customers to territories, or untie them, as a new version of the live plan."""
+    return versions.pin(changes.pins, dt.datetime.now(dt.UTC))
+
+
+@router.get("/{version}", dependencies=[READ])
+def read_version(versions: TheVersions, version: Number) -> Plan:
+    """A version's territories, customers and settings."""
+    return versions.plan(version)
+
+
+@router.get("/{version}/changes", dependencies=[READ])
+def compare_versions(
+    versions: TheVersions, version: Number, since: Annotated[int | None, Query(ge=1, lt=2**31)] = None
+) -> PlanComparison:
+    """How a version differs from the one before it, or from the version `since`."""
+    return versions.compare(since or max(1, version - 1), version)
+
+
+@router.post("/{version}/rollback", dependencies=[PLAN])
+def roll_back(versions: TheVersions, version: Number, today: bool = False) -> PlanVersion:
+    """Publish that version's plan again. With `today`, it holds even if today's cut-off has passed."""
+    return versions.roll_back(version, dt.datetime.now(dt.UTC), today=today)
+
+
+@router.get("/runs/{run}", dependencies=[READ])
+def read_waiting_plan(versions: TheVersions, run: Number) -> Plan:
+    """The plan of a run that waits for approval."""
+    return versions.waiting_plan(run)
+
+
+@router.get("/runs/{run}/changes", dependencies=[READ])
+def preview_run(versions: TheVersions, run: Number) -> PlanComparison:
+    """What approving a run's plan would change."""
+    return versions.preview(run)
+
+
+@router.post("/runs/{run}/approve", dependencies=[PLAN])
+def approve_run(versions: TheVersions, run: Number) -> PlanVersion:
+    """Publish a plan that waits for approval."""
+    return versions.approve(run, dt.datetime.now(dt.UTC))
+
+
+@router.post("/runs/{run}/reject", dependencies=[PLAN])
+def reject_run(versions: TheVersions, run: Number) -> PlannerRun:
+    """Discard a plan that waits for approval."""
+    return versions.reject(run)

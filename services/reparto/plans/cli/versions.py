@@ -1,0 +1,117 @@
+"""`reparto plans`"""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reparto.platform.cli import DataFolder, DepotId, open_database
+
+if TYPE_CHECKING:
+    from reparto.plans.service.versions import Versions
+    from reparto_schemas.versions import PlanComparison, PlanVersion
+
+Version = Annotated[int, typer.Argument(metavar="VERSION", min=1, max=2**31 - 1)]
+Run = Annotated[int, typer.Argument(metavar="RUN", min=1, max=2**31 - 1, help="A run that waits for approval.")]
+
+plans = typer.Typer(name="plans", no_args_is_help=True, help="List, compare, approve and roll back a depot's plans.")
+
+
+@plans.command("list")
+def list_plans(
+    depot: DepotId = None,
+    limit: Annotated[int, typer.Option(min=1, max=10_000, help="How many of each to show.")] = 20,
+    data: DataFolder = None,
+) -> None:
+    """Show the newest versions, and the planner's newest runs."""
+    with _versions(data, depot) as versions:
+        history = versions.history(limit)
+    print(f"Version  {'Published, UTC':16}  {'Holds from':10}  Origin")
+    for v in history.versions:
+        first, origin = str(v.effective_from or "any date"), v.origin + " (live)" * v.live
+        print(f"{v.version:7}  {v.published:%F %H:%M}  {first:10}  {origin}")
+    if history.runs:
+        print(f"\n    Run  {'Started, UTC':16}  {'Kind':7}  {'Outcome':10}  Detail")
+    for run in history.runs:
+        print(f"{run.run:7}  {run.started:%F %H:%M}  {run.kind:7}  {run.outcome:10}  {run.detail}")
+
+
+@plans.command()
+def compare(
+    version: Version,
+    other: Annotated[int | None, typer.Argument(metavar="[OTHER]", min=1, max=2**31 - 1, show_default="live")] = None,
+    depot: DepotId = None,
+    data: DataFolder = None,
+) -> None:
+    """Show what changes from one version to another."""
+    with _versions(data, depot) as versions:
+        _show_changes(versions.compare(version, other))
+
+
+@plans.command()
+def preview(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Show what approving a run's plan would change."""
+    with _versions(data, depot) as versions:
+        _show_changes(versions.preview(run))
+
+
+@plans.command()
+def approve(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Publish a run's plan."""
+    with _versions(data, depot) as versions:
+        _show_live(versions.approve(run, dt.datetime.now(dt.UTC)))
+
+
+@plans.command()
+def reject(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Discard a run's plan."""
+    with _versions(data, depot) as versions:
+        versions.reject(run)
+    print(f"Run {run} is rejected.")
+
+
+@plans.command()
+def rollback(
+    version: Version,
+    today: Annotated[bool, typer.Option("--today", help="Today too, past its cut-off, if no truck has left.")] = False,
+    depot: DepotId = None,
+    data: DataFolder = None,
+) -> None:
+    """Publish an earlier version's plan again, as a new version."""
+    with _versions(data, depot) as versions:
+        _show_live(versions.roll_back(version, dt.datetime.now(dt.UTC), today=today))
+
+
+def _show_live(live: "PlanVersion") -> None:
+    print(
+        f"Version {live.version} is live" + (f", and holds from {live.effective_from}." if live.effective_from else ".")
+    )
+
+
+def _show_changes(changes: "PlanComparison") -> None:
+    print(f"Territories: {changes.territories_before} before, {changes.territories_after} after")
+    for title, names in (
+        ("Territories added", changes.territories_added),
+        ("Territories removed", changes.territories_removed),
+        ("Settings changed", changes.settings_changed),
+        ("Pins changed", changes.pins_changed),
+    ):
+        if names:
+            print(f"{title}: {', '.join(names)}")
+    groups = {"moved": changes.moved, "taken in": changes.taken_in, "let go": changes.let_go}
+    print(f"Customers: {changes.stayed:,} stayed, " + ", ".join(f"{len(own):,} {name}" for name, own in groups.items()))
+    for name, own in groups.items():
+        for change in own:
+            places = " to ".join(filter(None, (change.before, change.after)))
+            print(f"  {name:8}  {change.customer_id}  {places}  {change.reason or ''}".rstrip())
+
+
+@contextmanager
+def _versions(data: Path | None, depot_id: str | None) -> Iterator["Versions"]:
+    from reparto.plans.service.versions import Versions
+
+    with open_database(data) as database:
+        yield Versions(database, depot_id)

@@ -1,0 +1,151 @@
+"""A plan's folder."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import Any
+
+from reparto.importing.customers import read_customers, write_customers
+from reparto.importing.problems import FileProblems, quoted
+from reparto.importing.table import read_table, write_table
+from reparto.importing.text import read_text
+from reparto.importing.values import escape_formula, parse_id
+from reparto.model.errors import InputError
+from reparto.model.figures import route_figures, shape_figures
+from reparto.model.travel.archive import read_archive, write_archive
+from reparto.model.travel.roads import Roads
+from reparto.plans.folder.geojson import territories_from_geojson, territories_to_geojson
+from reparto.plans.folder.replacing import check_replaceable
+from reparto.plans.folder.routes import read_stop_orders, write_routes, write_unserved
+from reparto.plans.folder.summary import SUMMARY, summary_in, writing_results
+from reparto.plans.result import PlanResult
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Plan
+
+FORMAT_VERSION = 1
+_TERRITORIES, _ROADS = "territories.geojson", "road-times.zip"
+_ASSIGNMENTS, _CUSTOMERS, _PINS = "assignments.csv", "customers.csv", "pins.csv"
+_ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
+_CHANGE_COLUMNS = ("customer_id", "from_territory_id", "to_territory_id", "reason")
+_DAMAGED = "the file is damaged; restore it, or run `reparto plan` again"
+
+
+def check_destination(folder: Path) -> None:
+    """Raise an InputError unless `folder` can be written, and is new, empty or an earlier plan."""
+    check_replaceable(folder, "plan", holds_plan)
+
+
+def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
+    """Write the folder whole or not at all. Files that a user has added to an earlier plan stay."""
+    check_destination(folder)
+    plan = result.plan
+    with writing_results(folder, "plan", _summary(result), report_html) as draft:
+        write_table(draft / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.assignments.items())))
+        write_table(draft / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
+        write_table(draft / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
+        write_customers(draft / _CUSTOMERS, plan.customers)
+        write_routes(draft, result.routes)
+        write_unserved(draft, result.unserved)
+        (draft / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
+        if result.roads:
+            write_archive(draft / _ROADS, result.roads, plan.customers)
+    if not result.roads:
+        (folder / _ROADS).unlink(missing_ok=True)  # an earlier plan's
+
+
+def read_plan(folder: str | Path) -> Plan:
+    """Read what dispatch needs of a plan. Raises an InputError that lists every problem found."""
+    folder = Path(folder)
+    (depot, roads_id), problems = _read_settings(folder), FileProblems()
+    territories = None
+    if (text := read_text(folder / _TERRITORIES, problems)) is not None:
+        try:
+            territories = territories_from_geojson(json.loads(text))
+        except (KeyError, TypeError, ValueError):
+            problems.errors.add(folder / _TERRITORIES, None, _DAMAGED)
+    rows, is_whole = read_customers(folder / _CUSTOMERS, problems)
+    located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
+    territory_ids = None if territories is None else {territory.territory_id for territory in territories}
+    assignments = _read_assignments(folder / _ASSIGNMENTS, located if is_whole else None, territory_ids, problems)
+    pins = _read_assignments(folder / _PINS, located if is_whole else None, territory_ids, problems)
+    problems.raise_errors()
+    customers = [row.customer for row in rows.values()]
+    return Plan(
+        depot=depot,
+        territories=territories or [],
+        customers=customers,
+        assignments=assignments,
+        pins=pins,
+        routes=read_stop_orders(folder, FileProblems()),  # only hints, so a damaged file is no error
+        roads_id=roads_id,
+    )
+
+
+def read_roads(folder: str | Path, plan: Plan) -> Roads | None:
+    """The road times of the plan in that folder, if it has any."""
+    if plan.roads_id is None:
+        return None
+    roads = read_archive(Path(folder) / _ROADS)
+    if roads is None or roads.id != plan.roads_id:
+        raise InputError(f"{Path(folder) / _ROADS}: {_DAMAGED}")
+    return roads
+
+
+def _escaped(rows: Iterable[Iterable[str | None]]) -> Iterator[list[str]]:
+    return ([escape_formula(text or "") for text in row] for row in rows)
+
+
+def _summary(result: PlanResult) -> dict[str, Any]:
+    plan, bound = result.plan, result.lower_bound
+    return {
+        "format_version": FORMAT_VERSION,
+        "territories": len(plan.territories),
+        "lower_bound": bound.trucks,
+        "lower_bound_proof": {"limit": bound.limit, "date": bound.date, "explanation": bound.explanation},
+        "customers": len(plan.assignments),
+        **asdict(route_figures(plan.depot, result.routes, result.unserved)),
+        **asdict(shape_figures(plan.territories)),
+        **asdict(result.run),
+        "moved_customers": None if result.changes is None else len(result.moves),
+        "expected_per_month": [asdict(risk) for risk in result.risks],
+        "settings": plan.depot.model_dump(mode="json"),
+        "roads_id": plan.roads_id,
+        "warnings": result.warnings,
+    }
+
+
+def holds_plan(folder: Path) -> bool:
+    return summary_in(folder).keys() >= {"format_version", "territories", "lower_bound"}
+
+
+def _read_settings(folder: Path) -> tuple[Depot, str | None]:
+    path = folder / SUMMARY
+    if not path.is_file():
+        raise InputError(f"{folder}: there is no plan here ({SUMMARY} is missing); name one that `reparto plan` wrote")
+    try:
+        summary = json.loads(path.read_bytes())
+        if (version := summary["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: the plan has format_version {version}, and this Reparto reads up to {FORMAT_VERSION}; "
+                "upgrade Reparto"
+            )
+        return Depot.model_validate(summary["settings"]), str(summary.get("roads_id") or "") or None
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path}: {_DAMAGED}") from None
+
+
+def _read_assignments(
+    path: Path, customer_ids: Collection[str] | None, territory_ids: Collection[str] | None, problems: FileProblems
+) -> dict[str, str]:
+    """None stands for a list of ids that could not be read, and so proves nothing."""
+    table = read_table(path, _ASSIGNMENT_COLUMNS, (), problems)
+    pairs = list(zip(table.unique_ids("customer_id"), table.required("territory_id", parse_id), strict=True))
+    for row, (customer_id, territory_id) in enumerate(pairs):
+        if customer_id and customer_ids is not None and customer_id not in customer_ids:
+            message = f"customer {quoted(customer_id)} has no coordinates in {_CUSTOMERS}; add them, or remove the row"
+            table.error(row, message, "unknown customers")
+        if territory_id and territory_ids is not None and territory_id not in territory_ids:
+            message = f"territory {quoted(territory_id)} is not in {_TERRITORIES}; correct the id"
+            table.error(row, message, "unknown territories")
+    return {customer_id: territory_id for customer_id, territory_id in pairs if customer_id and territory_id}

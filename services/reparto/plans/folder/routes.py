@@ -1,0 +1,107 @@
+"""`routes.csv`, `late.csv` and `unserved.csv`: where every order went."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+from reparto.importing.problems import FileProblems
+from reparto.importing.table import read_table, write_table
+from reparto.importing.values import escape_formula, format_number, parse_date, parse_id, parse_number
+from reparto.model.routes import Route
+from reparto.model.stops import Unserved
+from reparto_schemas.fields import format_clock
+from reparto_schemas.routes import RouteStop
+
+_STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
+_LOAD_COLUMNS = ("load_kg", "load_m3", "delivered_kg", "delivered_m3")
+_REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
+
+Reasons = Mapping[tuple[dt.date, str], RouteStop]
+
+
+def write_routes(folder: Path, routes: Iterable[Route], reasons: Reasons | None = None) -> None:
+    """`reasons`, by date and customer id, add the columns that say why each stop is on its truck."""
+    columns = (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name", *(() if reasons is None else _REASON_COLUMNS))
+    write_table(folder / "routes.csv", columns, _stop_rows(routes, reasons))
+
+
+def read_stop_orders(folder: Path, problems: FileProblems) -> list[tuple[dt.date, list[str]]]:
+    """Each route's date, and its customers in order. Rows that cannot be read are left out."""
+    table = read_table(folder / "routes.csv", _STOP_COLUMNS[:4], (), problems)
+    rows = zip(
+        table.required("date", parse_date),
+        table.required("truck_id", parse_id),
+        table.required("stop", parse_number),
+        table.required("customer_id", parse_id),
+        strict=True,
+    )
+    routes: dict[tuple[dt.date, str], list[str]] = defaultdict(list)
+    for date, truck_id, _, customer_id in sorted(rows, key=lambda row: row[2] or 0):
+        if date and truck_id and customer_id:
+            routes[date, truck_id].append(customer_id)
+    return [(date, customer_ids) for (date, _), customer_ids in routes.items()]
+
+
+def write_late(folder: Path, routes: Iterable[Route]) -> None:
+    rows = (
+        (
+            route.date,
+            escape_formula(route.truck_id),
+            escape_formula(timed.stop.customer.customer_id),
+            format_clock(timed.stop.latest_s),
+            format_clock(timed.start_s),
+            round(timed.late_s / 60, 2),
+        )
+        for route in routes
+        for timed in route.stops
+        if timed.late_s
+    )
+    write_table(folder / "late.csv", ("date", "truck_id", "customer_id", "window_end", "start", "late_minutes"), rows)
+
+
+def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
+    rows = (
+        (
+            escape_formula(left.order.order_id),
+            left.reason,
+            escape_formula(left.order.customer_id),
+            left.order.date,
+            format_number(left.order.weight_kg),
+        )
+        for left in unserved
+    )
+    write_table(folder / "unserved.csv", ("order_id", "reason", "customer_id", "date", "weight_kg"), rows)
+
+
+def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tuple[object, ...]]:
+    """The load is what the truck has on board as it arrives."""
+    clock, text = cache(format_clock), cache(escape_formula)
+    for route in routes:
+        date, load_kg, load_m3 = route.date.isoformat(), route.weight_kg, route.volume_m3
+        for number, timed in enumerate(route.stops, 1):
+            stop = timed.stop
+            said = reasons[route.date, stop.customer.customer_id] if reasons else None
+            yield (
+                date,
+                text(route.truck_id),
+                number,
+                text(stop.customer.customer_id),
+                clock(timed.arrival_s),
+                clock(timed.start_s),
+                clock(timed.departure_s),
+                _amount(load_kg),
+                _amount(load_m3),
+                _amount(stop.weight_kg),
+                _amount(stop.volume_m3),
+                text(stop.customer.name),
+                *((said.why, text(said.usual_truck_id), said.limit, text(said.reason)) if said else ()),
+            )
+            load_kg -= stop.weight_kg
+            load_m3 -= stop.volume_m3
+
+
+def _amount(amount: float) -> str:
+    """To six decimals, which hides the rounding in sums."""
+    return f"{amount:.6f}".rstrip("0").rstrip(".") if amount > 0 else "0"

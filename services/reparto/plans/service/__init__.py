@@ -1,0 +1,1 @@
+"""Publishes plans and manages their versions."""

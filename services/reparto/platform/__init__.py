@@ -1,0 +1,1 @@
+"""Infrastructure that every capability uses. It holds no business rule."""

@@ -1,0 +1,1 @@
+"""The database engine, its migrations, locks and bulk statements."""

@@ -1,0 +1,1 @@
+"""What all HTTP routes share: access checks, size limits and error replies."""

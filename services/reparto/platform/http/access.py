@@ -1,0 +1,77 @@
+"""Who may call what. Every route names one of the constants below: `@router.get(..., dependencies=[READ])`."""
+
+import hashlib
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request, Security
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer, SecurityScopes
+from fastapi.security.utils import get_authorization_scheme_param
+from sqlalchemy.exc import OperationalError
+
+from reparto.platform.http.gateway import Gateway, TheGateway
+from reparto.platform.tokens.service import Scope
+
+_BEARER = HTTPBearer(auto_error=False, scheme_name="token", description="Made by `reparto token create`")
+_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
+
+
+def granted(gateway: Gateway, request: Request) -> set[Scope]:
+    """What the caller may do, as of now."""
+    scheme, token = get_authorization_scheme_param(request.headers.get("authorization"))
+    if scheme.lower() == "bearer" and (scopes := gateway.tokens.scopes_of(token)):
+        return scopes
+    local = gateway.exposure.local and not any(header in request.headers for header in _PROXY_HEADERS)
+    return set(Scope) if local and not gateway.tokens.any_made() else set()
+
+
+def _admit(
+    needed: SecurityScopes,
+    gateway: TheGateway,
+    request: Request,
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
+) -> None:
+    scopes = granted(gateway, request)
+    if not scopes:
+        cause = "the token is unknown or revoked" if bearer else "send a token, as `Authorization: Bearer TOKEN`"
+        raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+    if not scopes.issuperset(needed.scopes):
+        challenge = f'Bearer error="insufficient_scope", scope="{needed.scope_str}"'
+        raise HTTPException(403, f"the token lacks the scope `{needed.scope_str}`", {"WWW-Authenticate": challenge})
+
+
+def _admit_scraper(
+    needed: SecurityScopes,
+    gateway: TheGateway,
+    request: Request,
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
+) -> None:
+    """Metrics matter most when the database is down, and cannot check a token: then a recent caller is let in."""
+    shown = [request.headers.get("authorization"), any(header in request.headers for header in _PROXY_HEADERS)]
+    caller = hashlib.sha256(repr(shown).encode()).digest()
+    known = caller in gateway.scrapers
+    try:
+        _admit(needed, gateway, request, bearer)
+    except OperationalError:
+        if not known:
+            raise
+    except HTTPException:
+        with suppress(ValueError):
+            gateway.scrapers.remove(caller)
+        raise
+    if not known:
+        gateway.scrapers.append(caller)
+
+
+async def _admit_anyone() -> None:
+    """Marks a route as open on purpose."""
+
+
+SEND_ORDERS = Security(_admit, scopes=[Scope.ORDERS])
+SEND_PINGS = Security(_admit, scopes=[Scope.PINGS])
+READ = Security(_admit, scopes=[Scope.READ])
+SCRAPE = Security(_admit_scraper, scopes=[Scope.READ])
+DISPATCH = Security(_admit, scopes=[Scope.DISPATCH])
+PLAN = Security(_admit, scopes=[Scope.PLAN])
+ADMINISTER = Security(_admit, scopes=[Scope.ADMIN])
+OPEN = Depends(_admit_anyone)

@@ -1,0 +1,52 @@
+"""Reads a body of one item or many, so that a bad item does not stop the others."""
+
+import json
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, HTTPException, Request
+from prometheus_client import Counter
+from pydantic import BaseModel
+
+from reparto.platform.http.limits import MOST_ITEMS
+from reparto.platform.http.problems import NothingValidError, reason_for
+from reparto_schemas.receipts import Rejection
+
+Item = TypeVar("Item")
+
+
+async def _read_items(request: Request) -> list[object]:
+    try:
+        content = json.loads((await request.body()).decode("utf-8-sig"))
+    except ValueError as error:
+        raise HTTPException(422, f"the body is not JSON: {error}") from None
+    items = content if isinstance(content, list) else [content]
+    if not items:
+        raise HTTPException(422, "the array is empty")
+    return items
+
+
+Items = Annotated[list[object], Depends(_read_items)]
+
+
+def sift(items: list[object], read: Callable[[object], Item], refusals: Counter) -> tuple[list[Item], list[Rejection]]:
+    """What `read` makes of each item, and why it raised `ValueError` for the others."""
+    valid, rejected = [], []
+    for index, item in enumerate(items):
+        try:
+            if not isinstance(item, dict):
+                raise ValueError("an item must be a JSON object")
+            valid.append(read(item))
+        except ValueError as error:
+            rejected.append(Rejection(index=index, reason=reason_for(error)))
+    refusals.inc(len(rejected))
+    if not valid:
+        raise NothingValidError(rejected)
+    return valid, rejected
+
+
+def one_or_many(model: type[BaseModel]) -> dict[str, Any]:
+    """Describes such a body in OpenAPI."""
+    item = model.model_json_schema()
+    schema = {"oneOf": [item, {"type": "array", "items": item, "minItems": 1, "maxItems": MOST_ITEMS}]}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}

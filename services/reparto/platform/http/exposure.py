@@ -1,0 +1,80 @@
+"""Who can reach the server, and the checks that keep other sites' pages from using it through a browser."""
+
+from dataclasses import dataclass
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from reparto.model.errors import InputError
+from reparto.platform.http.problems import problem
+from reparto.platform.loopback import is_loopback
+from reparto.platform.settings import Settings
+from reparto.platform.tokens.service import Tokens
+
+
+@dataclass(frozen=True)
+class Exposure:
+    host: str = "127.0.0.1"
+    """The address that the server listens on."""
+    names: frozenset[str] = frozenset()
+    """What other machines call it, in lower case."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Exposure":
+        return cls(settings.host, frozenset(settings.allowed_hosts.lower().replace(",", " ").split()))
+
+    @property
+    def local(self) -> bool:
+        """Only this machine can reach it. A name means that a proxy lets others in."""
+        return is_loopback(self.host) and not self.names
+
+    def insist_on_a_token(self, tokens: Tokens) -> None:
+        if not self.local and not tokens.any_made():
+            cause = "REPARTO_ALLOWED_HOSTS" if is_loopback(self.host) else f"--host {self.host}"
+            raise InputError(
+                f"{cause} opens the server to other machines, and there is no API token. "
+                "Make one first: reparto token create NAME --scope admin"
+            )
+
+    def answers_to(self, name: str) -> bool:
+        """A page can point its own name at this server, and would then count as one of ours. An address it cannot."""
+        if is_loopback(name) or name in self.names:
+            return True
+        return not is_loopback(self.host) and (not self.names or _is_address(name))
+
+
+class BrowserChecks:
+    def __init__(self, app: ASGIApp, exposure: Exposure) -> None:
+        self._app, self._exposure = app, exposure
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        refusal = self._refusal(Headers(scope=scope), scope["path"]) if scope["type"] == "http" else None
+        await (problem(*refusal) if refusal else self._app)(scope, receive, send)
+
+    def _refusal(self, headers: Headers, path: str) -> tuple[int, str] | None:
+        host = headers.get("host", "").lower()
+        if not self._exposure.answers_to(_name_in(host)):
+            return 400, "the Host header does not name this server; to give it that name, set REPARTO_ALLOWED_HOSTS"
+        ours = {f"{scheme}://{name}" for scheme in ("http", "https") for name in (host, *self._exposure.names)}
+        foreign = "origin" in headers and headers["origin"].lower() not in ours
+        # An image or a link carries no Origin. Links from elsewhere may lead to pages, but not into the API.
+        if foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and path.startswith("/v1/")):
+            return 403, "a page of another site may not call this server"
+        return None
+
+
+def _name_in(host: str) -> str:
+    try:
+        return urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        return ""
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ip_address(name)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,29 @@
+"""What a worker serves: health, readiness and metrics, under the same rules of access as the API's."""
+
+from collections.abc import Callable
+
+from fastapi import FastAPI, HTTPException
+
+from reparto.platform.http.access import OPEN, SCRAPE
+from reparto.platform.http.exposure import BrowserChecks
+from reparto.platform.http.gateway import Gateway
+from reparto.platform.http.health import read_health, read_metrics
+from reparto.platform.http.problems import answer_errors_as_problems
+
+
+def create_probes(gateway: Gateway, joined: Callable[[], bool]) -> FastAPI:
+    app = FastAPI(openapi_url=None)
+    app.state.gateway = gateway
+    answer_errors_as_problems(app)
+    app.add_middleware(BrowserChecks, gateway.exposure)
+    app.get("/healthz", dependencies=[OPEN])(read_health)
+    app.get("/metrics", dependencies=[SCRAPE])(read_metrics)
+
+    @app.get("/readyz", dependencies=[OPEN])
+    def read_readiness() -> dict[str, str]:
+        if not joined():
+            raise HTTPException(503, "the worker is starting or stopping", {"Retry-After": "5"})
+        gateway.views.depot_ids()
+        return {"status": "ready"}
+
+    return app

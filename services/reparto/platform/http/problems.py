@@ -1,0 +1,88 @@
+"""Every error leaves as RFC 9457 problem details."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from reparto.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
+from reparto_schemas.fields import WITHOUT_NUL
+from reparto_schemas.receipts import Problem, Rejection
+
+MEDIA_TYPE = "application/problem+json"
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "Problem details",
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+    }
+}
+
+
+class NothingValidError(HTTPException):
+    def __init__(self, rejected: list[Rejection]) -> None:
+        super().__init__(422, f"no item is valid; the first: {rejected[0].reason}")
+        self.rejected = rejected
+
+
+def explain(errors: Iterable[Mapping[str, Any]]) -> str:
+    """Pydantic's errors as `field: cause; field: cause`."""
+    causes = ((".".join(map(str, error["loc"])), _cause(error)) for error in errors)
+    return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
+
+
+def reason_for(error: ValueError) -> str:
+    return explain(error.errors()) if isinstance(error, ValidationError) else str(error)
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    if error.get("ctx", {}).get("pattern") == WITHOUT_NUL:
+        return "text may not hold the character NUL"
+    return str(error["msg"]).removeprefix("Value error, ")
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    @app.exception_handler(HTTPException)
+    def refused(_request: Request, error: HTTPException) -> Response:
+        rejected = error.rejected if isinstance(error, NothingValidError) else None
+        return problem(error.status_code, error.detail, error.headers, rejected)
+
+    @app.exception_handler(RequestValidationError)
+    def invalid(_request: Request, error: RequestValidationError) -> Response:
+        return problem(422, explain(error.errors()))
+
+    @app.exception_handler(InputError)
+    def bad_input(_request: Request, error: InputError) -> Response:
+        return problem({NotFoundError: 404, ConflictError: 409}.get(type(error), 422), str(error))
+
+    @app.exception_handler(ClientDisconnect)
+    def abandoned(_request: Request, _error: ClientDisconnect) -> Response:
+        return problem(400, "the body was cut short")
+
+    @app.exception_handler(OperationalError)
+    def unavailable(_request: Request, error: OperationalError) -> Response:
+        logging.getLogger(__name__).error("The database failed: %s", error.orig)
+        return problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
+
+    @app.exception_handler(UnavailableError)
+    def no_broker(_request: Request, error: UnavailableError) -> Response:
+        logging.getLogger(__name__).error("%s", error)
+        return problem(503, "the broker is not available; send the request again", {"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    def failed(_request: Request, _error: Exception) -> Response:
+        return problem(500, "the request failed; the server's log has the cause")
+
+
+def problem(
+    status: int, detail: str, headers: Mapping[str, str] | None = None, rejected: list[Rejection] | None = None
+) -> Response:
+    detail = detail.encode(errors="backslashreplace").decode()  # it may quote a caller's lone surrogate
+    details = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, rejected=rejected)
+    return Response(details.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)

@@ -1,0 +1,1 @@
+"""Kafka: the Faust agents, the producer and the outbox's relay."""

@@ -1,0 +1,137 @@
+"""Takes a batch of raw messages to the services, so that each has its effect exactly once."""
+
+import base64
+import logging
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import psycopg
+from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
+from sqlmodel import Session
+
+from reparto.app.bootstrap import Services
+from reparto.dispatch.consumer import Decode
+from reparto.dispatch.service.queries import Views
+from reparto.model.errors import RepartoError
+from reparto.platform.http.problems import reason_for
+from reparto.platform.kafka import offsets
+from reparto.platform.kafka.offsets import START, OvertakenError, Position, Raw
+from reparto.platform.outbox import enqueue
+from reparto.platform.service import Source
+from reparto_schemas.rejected import RejectedMessage
+
+PREVIEW_BYTES = 1000
+LONGEST_REASON = 1000
+
+
+class Subscription(NamedTuple):
+    """A topic, and what takes its messages."""
+
+    kind: str
+    topic: str
+    decoder: Callable[[Views], Decode]
+    take: Callable[[Sequence[Any], Source], object]
+    gather_s: float
+    """The longest that a message waits for others to join its batch. A quarter of it with none ends the wait."""
+
+
+class RewoundError(RepartoError):
+    """The database has lost commits, as after a restore."""
+
+
+class Batches:
+    def __init__(self, services: Services, inlet: Subscription) -> None:
+        self._services, self._inlet = services, inlet
+        self._seen: dict[int, Position] = {}
+        """As this worker last saw the database."""
+
+    @property
+    def next_offsets(self) -> dict[int, int]:
+        return {partition: position.next_offset for partition, position in self._seen.items()}
+
+    def take_over(self, partitions: Sequence[int]) -> None:
+        """Whatever a predecessor has left uncommitted in these partitions is undone."""
+        with self._services.database.writing() as session:
+            offsets.evict(session, self._inlet.topic, partitions)
+            self._seen = offsets.positions(session, self._inlet.topic)
+
+    def handle(self, messages: Sequence[Raw]) -> None:
+        """When it returns, each message has had its effect or is rejected, durably. If it raises, call it again."""
+        while True:
+            seen = self._seen
+            with self._services.database.reading() as session:
+                before = offsets.positions(session, self._inlet.topic)
+            if any(before.get(partition, START).is_behind(own) for partition, own in seen.items()):
+                raise RewoundError("the database has gone back in time; start the worker again, to read what it lacks")
+            self._seen = dict(before)
+            fresh, _ = offsets.beyond(before, messages)
+            try:
+                self._commit_or_split(fresh, before)
+            except OvertakenError:
+                continue
+            self._services.metrics.repeats.labels(self._inlet.kind).inc(len(messages) - len(fresh))
+            return
+
+    def _commit_or_split(self, messages: Sequence[Raw], before: dict[int, Position]) -> None:
+        """Halve a batch that breaks its handler, down to the message that does."""
+        if not messages:
+            return
+        try:
+            self._commit(messages, before, self._inlet.decoder(self._services.views))
+        except Exception as error:
+            if not _may_be_the_messages_fault(error):
+                raise
+            if len(messages) > 1:
+                for half in (messages[: len(messages) // 2], messages[len(messages) // 2 :]):
+                    self._commit_or_split(half, before)
+                return
+            logging.getLogger(__name__).exception("A message on %s broke its handler", self._inlet.topic)
+            cause = error.orig if isinstance(error, DBAPIError) else error
+            # This runs the handler on no event, so a handler that fails whatever it is given rejects nothing.
+            self._commit(messages, before, _refusing(f"it could not be handled: {type(cause).__name__}: {cause}"))
+
+    def _commit(self, messages: Sequence[Raw], before: dict[int, Position], decode: Decode) -> None:
+        """Moves `before` on, if it succeeds."""
+        inlet, events, arrivals_s, rejected = self._inlet, [], [], []
+        _, after = offsets.beyond(before, messages)
+        for message in messages:
+            try:
+                events.append(decode(message.key, message.value))
+                arrivals_s.append(message.timestamp / 1000)
+            except ValueError as error:
+                rejected.append(_rejection(inlet.topic, message, reason_for(error)))
+
+        def claim(session: Session) -> None:
+            offsets.advance(session, inlet.topic, before, after)
+            enqueue(session, rejected)
+
+        inlet.take(events, Source(arrivals_s, claim))
+        before |= after
+        self._seen = dict(before)
+        self._services.metrics.rejected.labels(inlet.kind).inc(len(rejected))
+
+
+def _may_be_the_messages_fault(error: Exception) -> bool:
+    if isinstance(error, DataError | psycopg.DataError):
+        return True
+    return not isinstance(error, SQLAlchemyError | psycopg.Error | OSError | MemoryError | OvertakenError)
+
+
+def _refusing(reason: str) -> Decode:
+    def refuse(_key: bytes | None, _value: bytes | None) -> None:
+        raise ValueError(reason)
+
+    return refuse
+
+
+def _rejection(topic: str, message: Raw, reason: str) -> RejectedMessage:
+    key, value = (None if raw is None else base64.b64encode(raw).decode() for raw in (message.key, message.value))
+    return RejectedMessage(
+        reason=reason[:LONGEST_REASON].encode(errors="backslashreplace").decode(),
+        topic=topic,
+        partition=message.partition,
+        offset=message.offset,
+        key_base64=key,
+        value_base64=value,
+        preview=(message.value or b"")[:PREVIEW_BYTES].decode(errors="replace"),
+    )

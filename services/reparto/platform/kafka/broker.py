@@ -1,0 +1,96 @@
+"""How to reach Kafka, and the topics that must be there."""
+
+import ssl
+from typing import Any
+
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import TopicAlreadyExistsError, for_code
+
+from reparto.model.errors import InputError, RepartoError
+from reparto.platform.settings import Settings
+from reparto_schemas import topics
+
+LARGEST_BYTES = 32 << 20  # a plan, or a rejected message with its bytes, can pass Kafka's usual 1 MiB
+REQUEST_TIMEOUT_MS = 10_000
+MOST_REPLICAS = 3
+
+_INCOMING = {"message.timestamp.type": "LogAppendTime"}  # a new topic is told from a replayed one by its times
+_LARGE = {"max.message.bytes": str(LARGEST_BYTES)}
+TOPIC_CONFIGS = {
+    topics.ORDERS: _INCOMING,
+    topics.PINGS: _INCOMING,
+    topics.PLANS: _LARGE | {"cleanup.policy": "compact"},
+    topics.ROUTES: _LARGE,
+    topics.ALERTS: {},
+    topics.REJECTED: _LARGE,
+}
+
+
+class Broker:
+    def __init__(self, settings: Settings) -> None:
+        if not settings.broker:
+            raise InputError("REPARTO_BROKER: not set; give kafka://HOST:PORT, or run `reparto serve` without a broker")
+        if bool(settings.broker_username) != bool(settings.broker_password):
+            raise InputError("REPARTO_BROKER_USERNAME and REPARTO_BROKER_PASSWORD: set both, or neither")
+        self.settings = settings
+        self.servers = settings.broker.replace("kafka://", "").replace(";", ",").split(",")
+        self.tls = _tls_context(settings)
+        self._configs = {self.name(topic): config for topic, config in TOPIC_CONFIGS.items()}
+        if settings.traccar_topic in self._configs:
+            raise InputError("REPARTO_TRACCAR_TOPIC: that topic is one of Reparto's; give Traccar one of its own")
+        if settings.traccar_topic:
+            self._configs[settings.traccar_topic] = _INCOMING
+
+    def name(self, topic_or_group: str) -> str:
+        return self.settings.topic_prefix + topic_or_group
+
+    def client_options(self) -> dict[str, Any]:
+        """For any of aiokafka's clients."""
+        settings = self.settings
+        options = {"bootstrap_servers": self.servers, "client_id": "reparto", "ssl_context": self.tls}
+        if not settings.broker_password:
+            return options | {"security_protocol": "SSL" if self.tls else "PLAINTEXT"}
+        return options | {
+            "security_protocol": "SASL_SSL" if self.tls else "SASL_PLAINTEXT",
+            "sasl_mechanism": settings.broker_mechanism,
+            "sasl_plain_username": settings.broker_username,
+            "sasl_plain_password": settings.broker_password.get_secret_value(),
+        }
+
+    async def create_missing_topics(self) -> None:
+        """Those that exist are left as they are, so an account that may not create topics will do once all do."""
+        admin = AIOKafkaAdminClient(**self.client_options(), request_timeout_ms=REQUEST_TIMEOUT_MS)
+        try:
+            await admin.start()
+            existing = set(await admin.list_topics())
+            if missing := [name for name in self._configs if name not in existing]:
+                replicas = min(MOST_REPLICAS, len((await admin.describe_cluster())["brokers"]))
+                reply = await admin.create_topics([self._describe(name, replicas) for name in missing])
+                for name, code, *causes in reply.topic_errors:
+                    if code not in (0, TopicAlreadyExistsError.errno):
+                        cause = " ".join([for_code(code).__name__, *filter(None, causes)])
+                        raise RepartoError(f"cannot create the topic {name}: {cause}")
+        finally:
+            await admin.close()
+
+    def _describe(self, name: str, replicas: int) -> Any:
+        partitions = 1 if name in map(self.name, (topics.PLANS, topics.REJECTED)) else self.settings.partitions
+        copies = {"min.insync.replicas": str(replicas // 2 + 1)}
+        return NewTopic(name, partitions, replicas, topic_configs=self._configs[name] | copies)
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext | None:
+    if not (settings.broker_tls or settings.broker_ca_file or settings.broker_cert_file):
+        return None
+    try:
+        context = ssl.create_default_context(cafile=settings.broker_ca_file)
+    except OSError as error:
+        raise InputError(f"REPARTO_BROKER_CA_FILE: cannot read {settings.broker_ca_file} as PEM: {error}") from None
+    try:
+        if settings.broker_cert_file:
+            context.load_cert_chain(settings.broker_cert_file, settings.broker_key_file, password="")
+    except OSError as error:
+        raise InputError(
+            f"REPARTO_BROKER_CERT_FILE and REPARTO_BROKER_KEY_FILE: not a PEM certificate and its plain key: {error}"
+        ) from None
+    return context

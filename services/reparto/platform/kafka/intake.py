@@ -1,0 +1,38 @@
+"""The gateway's way in: events go to Kafka, for the workers."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from reparto.dispatch.service.queries import Views
+from reparto.model.errors import UnavailableError
+from reparto.platform.kafka.sender import OutgoingRecord, Producer
+from reparto_schemas import topics
+from reparto_schemas.fields import Message
+from reparto_schemas.orders import OrderEvent
+from reparto_schemas.pings import Ping
+
+
+class KafkaIntake:
+    """An `Intake`."""
+
+    immediate = False
+
+    def __init__(self, sender: Producer, views: Views) -> None:
+        self._sender, self._views = sender, views
+
+    def take_orders(self, events: Sequence[OrderEvent]) -> None:
+        depot_ids = [] if all(event.depot_id for event in events) else self._views.depot_ids()
+        only = depot_ids[0] if len(depot_ids) == 1 else ""
+        self._send([_record(topics.ORDERS, event.depot_id or only, event) for event in events])
+
+    def take_pings(self, pings: Sequence[Ping]) -> Counter[str]:
+        self._send([_record(topics.PINGS, ping.truck_id, ping) for ping in pings])
+        return Counter()
+
+    def _send(self, records: Sequence[OutgoingRecord]) -> None:
+        if refused := self._sender.send(records):
+            raise UnavailableError(f"Kafka refused {len(refused)} of the events: {min(refused.values())}")
+
+
+def _record(topic: str, key: str, event: Message) -> OutgoingRecord:
+    return OutgoingRecord(topic, key.encode(), event.model_dump_json(exclude_none=True).encode())

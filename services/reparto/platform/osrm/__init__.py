@@ -1,0 +1,1 @@
+"""Fetches road times and geometry from an OSRM server."""

@@ -1,0 +1,101 @@
+"""Fills a table of road times from OSRM, and keeps it on disk so that no time is asked for twice."""
+
+import hashlib
+import os
+import uuid
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from reparto.model.errors import InputError, UnavailableError
+from reparto.model.travel.archive import read_archive, write_archive
+from reparto.model.travel.roads import OSRM, STRIP_PLACES, Key, Roads, Strip, as_cells
+from reparto.platform.osrm.client import Osrm
+from reparto.platform.redaction import redact
+from reparto_schemas.depot import Depot
+from reparto_schemas.plan import Customer
+
+PROMPT_S = 10  # OSRM answers a small request well within this, unless it hangs
+SAMPLED_PLACES = 30
+
+
+def fetch_roads(
+    depot: Depot, url: str, customers: Collection[Customer], known: Roads | None, on_step: Callable[[float], None]
+) -> tuple[Roads, list[str]]:
+    """A table with all the customers, and any warning. It goes on from the `known` one, or else the cached one.
+
+    `on_step` is told the share that has been fetched, and may give up by raising.
+    """
+    cache = _cache_file(depot, url)
+    start = known or read_archive(cache) or Roads(OSRM)
+    try:
+        with Osrm(url, PROMPT_S) as osrm:
+            if not _is_current(osrm, depot, start):
+                start = Roads(OSRM)
+    except UnavailableError as error:
+        if not start.count or start.lacking(customers):
+            raise
+        return start, [f"{error} Until then, the road times that it gave before are used."]
+    roads, keys = start, start.lacking(customers)
+    expected = start.count + len(keys) + 1
+    try:
+        with Osrm(url) as osrm:
+            while not roads.count or (keys := [key for key in keys if roads.row(key) < 0]):
+                on_step((roads.count**2 - start.count**2) / (expected**2 - start.count**2))
+                roads = roads.extended(fetch_strip(osrm, depot, roads, keys[:STRIP_PLACES]), expected)
+    finally:
+        if roads is not start:
+            roads = roads if start.count else roads.named_for_content()
+            _keep(cache, roads)
+    return roads, []
+
+
+def fetch_strip(osrm: Osrm, depot: Depot, roads: Roads, keys: Sequence[Key]) -> Strip:
+    """What those new places add to the table."""
+    home = (depot.lat, depot.lon)
+    keys = list(dict.fromkeys(keys if roads.count else [("", *home), *keys]))
+    earlier, new = roads.places(), [(lat, lon) for _, lat, lon in keys]
+    out_s, snap_km = osrm.table(new, earlier + new, home)
+    back_s, earlier_snap_km = osrm.table(earlier, new, home)
+    _check_map(osrm, depot, (earlier_snap_km if earlier else snap_km)[0])
+    np.fill_diagonal(out_s[:, roads.count :], 0)
+    return Strip(keys, snap_km, as_cells(out_s), as_cells(back_s))
+
+
+def _is_current(osrm: Osrm, depot: Depot, roads: Roads) -> bool:
+    """Whether the table is of this depot, and a sample of it is what OSRM says today."""
+    home, places = (depot.lat, depot.lon), roads.places()
+    rows = np.unique(np.linspace(0, roads.count - 1, SAMPLED_PLACES).astype(int)) if places[:1] == [home] else None
+    sample = [home] if rows is None else [places[row] for row in rows]
+    seconds, snap_km = osrm.table(sample, sample, home)
+    _check_map(osrm, depot, snap_km[0])
+    np.fill_diagonal(seconds, 0)
+    return rows is not None and np.array_equal(as_cells(seconds), roads.between(rows, rows))
+
+
+def _check_map(osrm: Osrm, depot: Depot, snap_km: float) -> None:
+    if snap_km > depot.max_snap_km:
+        raise InputError(
+            f"depot.toml: the depot is {snap_km:,.1f} km from the nearest road that OSRM at {redact(osrm.url)} knows; "
+            "check the depot's lat and lon, and that OSRM has a map of this region"
+        )
+
+
+def _cache_file(depot: Depot, url: str) -> Path:
+    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (pathlib raises if there is no home)
+    name = hashlib.sha256(f"{url.rstrip('/')} {depot.lat} {depot.lon}".encode()).hexdigest()[:16]
+    return Path(root) / "reparto" / "roads" / f"{name}.zip"
+
+
+def _keep(cache: Path, roads: Roads) -> None:
+    """A cache that cannot be written costs only time."""
+    draft = cache.with_suffix(f".{uuid.uuid4().hex}")
+    with suppress(OSError):
+        cache.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        try:
+            write_archive(draft, roads)
+            draft.replace(cache)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,61 @@
+"""Queues outgoing messages in the transaction that caused them, and hands them to the relay."""
+
+import time
+from collections.abc import Collection, Iterable, Sequence
+
+from sqlalchemy import text, tuple_
+from sqlmodel import Session, col, delete, select
+
+from reparto.dispatch.tables import OutboxRow
+from reparto.platform.database.locks import is_postgres, try_lock
+from reparto.platform.database.statements import upsert
+from reparto_schemas import topics
+from reparto_schemas.alerts import Alert
+from reparto_schemas.plan import Plan
+from reparto_schemas.rejected import RejectedMessage
+from reparto_schemas.routes import TruckRoute
+
+LONGEST_TURN_S = 20  # a relay that is silent for longer is frozen, and loses its turn
+
+Outgoing = Plan | TruckRoute | Alert | RejectedMessage
+
+
+def enqueue(session: Session, messages: Iterable[Outgoing]) -> None:
+    now_ns = time.time_ns()
+    latest = {_address(message): message for message in messages}
+    rows = [
+        {"topic": topic, "key": key, "subject": subject, "body": message.model_dump_json()}
+        | {"queued_ms": now_ns // 1_000_000, "stamp": stamp}
+        for stamp, ((topic, key, subject), message) in enumerate(latest.items(), now_ns)
+    ]
+    upsert(session, OutboxRow, rows)
+
+
+def take_turn(session: Session, limit: int, but: Collection[int]) -> Sequence[OutboxRow]:
+    """The oldest messages, but for those of some stamps; none while another transaction has the turn."""
+    if not try_lock(session, "relay"):
+        return []
+    query = select(OutboxRow).where(col(OutboxRow.stamp).not_in(list(but)))
+    rows = session.exec(query.order_by(col(OutboxRow.queued_ms), col(OutboxRow.stamp)).limit(limit)).all()
+    if rows and is_postgres(session):
+        session.connection().execute(text(f"SET LOCAL idle_in_transaction_session_timeout = '{LONGEST_TURN_S}s'"))
+    return rows
+
+
+def remove(session: Session, rows: Sequence[OutboxRow]) -> None:
+    """A message that has been replaced, or is being replaced, stays."""
+    names = col(OutboxRow.topic), col(OutboxRow.subject), col(OutboxRow.stamp)
+    same = select(*names).where(tuple_(*names).in_([(row.topic, row.subject, row.stamp) for row in rows]))
+    session.connection().execute(delete(OutboxRow).where(tuple_(*names).in_(same.with_for_update(skip_locked=True))))
+
+
+def _address(message: Outgoing) -> tuple[str, str, str]:
+    """Topic, key and subject."""
+    if isinstance(message, Alert):
+        return topics.ALERTS, message.truck_id, message.alert_id
+    if isinstance(message, RejectedMessage):
+        return topics.REJECTED, message.key_base64 or "", f"{message.topic}/{message.partition}/{message.offset}"
+    if isinstance(message, Plan):
+        return topics.PLANS, message.depot.id, message.depot.id
+    key = f"{message.truck_id}/{message.date}"
+    return topics.ROUTES, key, key

@@ -1,0 +1,66 @@
+"""`reparto token`"""
+
+import datetime as dt
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reparto.model.errors import InputError
+from reparto.platform.cli import DataFolder, open_database
+
+if TYPE_CHECKING:
+    from reparto.platform.tokens.service import Tokens
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds the token.")]
+
+token = typer.Typer(name="token", no_args_is_help=True, help="Make, list and revoke the tokens of the HTTP API.")
+
+
+@token.command()
+def create(
+    name: Name,
+    scope: Annotated[list[str], typer.Option(help="orders, pings, read, dispatch, plan or admin. Repeat it for more.")],
+    data: DataFolder = None,
+) -> None:
+    """Print a new token. From then on the server asks every caller for one."""
+    from reparto.platform.tokens.service import Scope
+
+    wanted = [word.strip() for words in scope for word in words.split(",")]
+    if unknown := [word for word in wanted if word not in list(Scope)]:
+        raise InputError(*(f"--scope {word}: the scopes are {', '.join(Scope)}" for word in unknown))
+    with _tokens(data) as tokens:
+        print(tokens.create(name, [Scope(word) for word in wanted]))
+    print("Keep it now: only its hash is stored. Send it as `Authorization: Bearer TOKEN`.", file=sys.stderr)
+
+
+@token.command("list")
+def list_tokens(data: DataFolder = None) -> None:
+    """Show each token's name, date and scopes."""
+    with _tokens(data) as tokens:
+        rows = tokens.rows()
+    width = max((len(row.name) for row in rows), default=0)
+    for row in rows:
+        made = dt.datetime.fromtimestamp(row.created_ms / 1000, dt.UTC)
+        print(f"{row.name:{width}}  {made:%Y-%m-%d}  {row.scopes if row.digest else '(revoked)'}")
+    if not rows:
+        print("There are no tokens.", file=sys.stderr)
+
+
+@token.command()
+def revoke(name: Name, data: DataFolder = None) -> None:
+    """End a token. Running servers refuse it at once."""
+    with _tokens(data) as tokens:
+        tokens.revoke(name)
+    print(f"The token {name} is revoked.")
+
+
+@contextmanager
+def _tokens(data: Path | None) -> Iterator["Tokens"]:
+    from reparto.platform.tokens.service import Tokens
+
+    with open_database(data) as database:
+        yield Tokens(database)

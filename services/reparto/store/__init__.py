@@ -1,1 +1,0 @@
-"""The database: SQLModel tables, Alembic migrations and the outbox."""

@@ -1,0 +1,24 @@
+"""The rules of the watch that lean on SQL of their own, run again."""
+
+import pytest
+
+from tests.app.stream import test_rules_on_postgresql as rules
+from tests.geofence import test_alert_kinds as kinds
+from tests.geofence import test_api as api_tests
+from tests.geofence import test_geofence as geofence
+from tests.support.inprocess import client_of
+
+empty_office, office = rules.empty_office, rules.office
+
+
+@pytest.fixture
+def api(office):
+    return client_of(office)
+
+
+def test_silence(office):
+    kinds.test_all_of_an_excursion_is_one_incident(kinds.at_work(office))
+
+
+test_changed_route = geofence.test_late_ping_is_judged_by_the_route_of_its_own_time
+test_incidents = api_tests.test_incidents_are_filtered_and_paged_newest_first

@@ -1,0 +1,38 @@
+"""Road times and a dispatcher's changes, through the gateway, Kafka, a worker and PostgreSQL."""
+
+import httpx
+
+from reparto.plans.repository.plans import publish
+from reparto_schemas.routes import TruckRoute
+from stack.site import wait_for
+from tests.dispatch.test_changes import EAST, SPARE, WEST, move, service
+from tests.support.mock_osrm import mock_osrm
+from tests.support.town import DATE, at, order, town
+
+
+def test_worker_learns_the_roads_and_does_what_the_gateway_previewed(site):
+    with mock_osrm() as osrm:
+        publish(site.services.database, town(osrm_url=osrm.url))
+        site.start("worker", "--role", "dispatch")
+        with httpx.Client(base_url=site.start("serve").url(), trust_env=False, timeout=120) as api:
+
+            def settled_day():
+                def drawn():
+                    day = api.get(f"/v1/routes?date={DATE}").json()
+                    return all(route["geometry"] and not route["estimated"] for route in day["routes"]) and day
+
+                site.settle()
+                return wait_for(drawn, "the roads")
+
+            api.post("/v1/orders", json=[order("a", "w1"), order("b", "w2"), order("c", "n", **at(3, 9))])
+            assert [route["driving_s"] for route in settled_day()["routes"]] == [46 * 60, 33 * 60]
+            for change in (move("w2", SPARE), service(WEST, False)):
+                preview = api.post("/v1/changes/preview", json=change).json()
+                assert api.post("/v1/changes", json=preview["change"]).json()["queued"]
+                made, shown = (
+                    [TruckRoute(**r | {"geometry": None}) for r in day["routes"]]
+                    for day in (settled_day(), preview["day"])
+                )
+                assert made == shown
+            assert [route.truck_id for route in made] in ([EAST, SPARE], [SPARE])
+            assert [own["refusal"] for own in api.get(f"/v1/changes?date={DATE}").json()["decisions"]] == [None, None]

@@ -1,0 +1,64 @@
+import socket
+
+import pytest
+from typer.testing import CliRunner
+
+from reparto.app.cli import app
+from reparto.model.errors import InputError, RepartoError
+from tests.support.town import DATE, PLACES, at
+
+DEPOT = """
+[depot]
+id = "main"
+lat = -35.4
+lon = -71.6
+timezone = "America/Santiago"
+opens = "08:00"
+closes = "18:00"
+[fleet]
+capacity_kg = 1000
+[travel]
+speed_kmh = 60
+detour_factor = 1.3
+"""
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    places = PLACES | {"new": (14, 20)}
+    customers = [f"{name},{at(*km)['lat']},{at(*km)['lon']},25" for name, km in places.items()]
+    orders = [f"{name}-{n},{name},{DATE},10" for name in places for n in (1, 2)]
+    (tmp_path / "depot.toml").write_text(DEPOT)
+    (tmp_path / "customers.csv").write_text("\n".join(["customer_id,lat,lon,service_minutes", *customers]))
+    (tmp_path / "orders.csv").write_text("\n".join(["order_id,customer_id,date,weight_kg", *orders]))
+    return lambda url, *flags: CliRunner().invoke(
+        app, ["simulate", str(tmp_path), "--url", str(url), *flags], catch_exceptions=False
+    )
+
+
+def test_honest_fleet_delivers_every_order_and_raises_nothing(simulate, api, office):
+    assert "10 orders on 2 routes, 0 unserved" in simulate(api.base_url, "--pace", "1e6").output
+    assert {stop.departure - stop.start for route in office.day().routes for stop in route.stops} == {25 * 60}
+    assert office.alerts() == []
+
+
+def test_only_the_hijacked_truck_alarms_and_only_once_however_often_the_day_is_played(simulate, api, office):
+    outputs = [simulate(api.base_url, "--day", DATE, "--hijack", "main-02").output for _ in range(2)]
+    assert [output.count("ALERT breach: main-02") for output in outputs] == [1, 0]
+    assert [alert.truck_id for alert in office.alerts()] == ["main-02"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cure"), [(["--hijack", "van"], "trucks are main-01, main-02"), (["--day", "2020-01-01"], f"from {DATE}")]
+)
+def test_wrong_flag_is_refused_before_anything_is_sent(simulate, api, office, flags, cure):
+    with pytest.raises(InputError, match=cure):
+        simulate(api.base_url, *flags)
+    assert office.trucks() == {}
+
+
+def test_missing_server_is_named(simulate):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(RepartoError, match="Is `reparto serve` running"):
+            simulate(f"http://127.0.0.1:{deaf.getsockname()[1]}")

@@ -1,0 +1,175 @@
+"""Each kind of alert but a plain breach: when it is raised, and when it would be crying wolf."""
+
+import datetime as dt
+
+import pytest
+
+from reparto.app.bootstrap import Services
+from reparto.geofence.incidents.repository import Incidents
+from tests.support.town import MORNING, order, town, track
+from tests.support.tracking import AWAY, HOME, kinds, later, line, truck
+
+W1, W2, LAY_BY = (-8, 10), (-2, 10), (-4, 4)
+UNDER_WAY = line((0, 0), LAY_BY)
+FINISHED = [*line((0, 0), W1), *[W1] * 8, *line(W1, (0, 0))]
+
+
+def incidents(office):
+    return Incidents(office.services.database).page().incidents[::-1]
+
+
+def wait(office, minutes, services=None):
+    for _ in range(minutes):
+        office.now += dt.timedelta(minutes=1)
+        (services or office.services).geofence.notice_silence()
+
+
+def live(office, places, **more):
+    """Sends pings of which the last is taken now."""
+    office.ping(track(places, office.now - dt.timedelta(seconds=30 * (len(places) - 1)), **more))
+
+
+def at_work(office):
+    office.send(order("a", "w1"))
+    office.now = later(55)
+    wait(office, 3)
+    return office
+
+
+@pytest.fixture
+def office(office):
+    return at_work(office)
+
+
+@pytest.mark.parametrize(
+    ("places", "alerts"),
+    [
+        (UNDER_WAY + [LAY_BY] * 200, ["long_stop"]),
+        (UNDER_WAY + [LAY_BY] * 80, []),
+        (line((0, 0), W1) + [W1] * 200, []),
+        (line((0, 0), W2) + [W2] * 200, []),
+        ([(0, 0)] * 200, []),
+        (FINISHED[:-8] + FINISHED[-8:-7] * 200, []),
+    ],
+    ids=["in a lay-by", "a short break", "at its stop", "at another customer", "in the yard", "with nothing left"],
+)
+def test_long_stop_is_one_away_from_any_customer(office, places, alerts):
+    office.now = later(600)
+    office.ping(track(places))
+    assert kinds(office) == alerts
+
+
+def test_all_of_an_excursion_is_one_incident(office):
+    office.now = later(120)
+    live(office, line(HOME, (-5, 25)) + [(-5, 25)] * 30)
+    wait(office, 30)
+    live(office, line((-5, 25), HOME, W1))
+    [incident] = incidents(office)
+    told = [(alert.kind, alert.severity) for alert in incident.alerts]
+    assert told == [
+        ("breach", "critical"),
+        ("long_stop", "critical"),
+        ("signal_lost", "critical"),
+        ("returned", "info"),
+    ]
+    assert [6 < alert.outside_km <= 9 for alert in incident.alerts] == [False, True, True, False]
+    assert (incident.kind, incident.severity, incident.ended) == ("breach", "critical", incident.alerts[-1].time)
+
+
+@pytest.mark.parametrize(
+    ("truck_id", "hour", "places", "alerts"),
+    [
+        ("main-02", 9, line((0, 0), (2, 10), (8, 10)), ["unscheduled_movement"]),
+        ("main-01", 2, line((0, 0), W1), ["unscheduled_movement"]),
+        ("main-01", 7, line((0, 0), W1), []),
+        ("main-02", 2, [(0, 0.2), (0.3, 0)] * 20, []),
+        ("main-02", 2, [(5, 10), (5.3, 10), (5, 10), (9, 14), (5, 10)] * 8, []),
+        ("main-01", 18, line((0, 0), W1, (0, 0), step_km=0.15), []),
+    ],
+    ids=["no route", "at night", "a little early", "jitter in the yard", "jitter at the driver's home", "back late"],
+)
+def test_unscheduled_movement(office, truck_id, hour, places, alerts):
+    office.now = later(1000)
+    office.ping(track(places, MORNING.replace(hour=hour), truck_id=truck_id))
+    assert [kind for kind in kinds(office) if kind != "running_late"] == alerts
+
+
+@pytest.mark.parametrize(("hour", "alerts"), [(8, 0), (9, 1)])
+def test_running_late_comes_once_and_before_the_window_ends(office, hour, alerts):
+    office.now = later(600)
+    office.send(order("b", "new", lat=-34.9, lon=-71.65, window_start="08:00", window_end="09:15"))
+    office.ping(track([(0, 0)] * 20 + line((0, 0), (-4.5, 55.6)), MORNING.replace(hour=hour)))
+    told = [(alert.kind, alert.customer_id, alert.time < later(15)) for alert in office.alerts()]
+    assert told == [("running_late", "new", True)] * alerts
+
+
+def test_signal_lost_is_raised_once_by_any_process_and_ends_with_the_next_ping(office):
+    live(office, UNDER_WAY)
+    heard, other = office.now, Services(office.settings.database(), clock=lambda: office.now)
+    wait(office, 4)
+    assert kinds(office) == []
+    wait(office, 2, other)
+    wait(office, 10)
+    other.database.close()
+    [alert] = office.alerts()
+    assert (alert.kind, alert.since, alert.time) == ("signal_lost", heard, heard + dt.timedelta(minutes=5))
+    assert (truck(office).state, incidents(office)[0].ended) == ("silent", None)
+    live(office, [LAY_BY])
+    assert (truck(office).state != "silent", incidents(office)[0].ended) == (True, office.now)
+
+
+@pytest.mark.parametrize(
+    ("places", "quiet_minutes", "raised"),
+    [([(0, 0)] * 4, 70, False), (FINISHED, 70, False), (line((0, 0), W1) + [W1] * 2, 50, True)],
+    ids=["in the yard", "finished", "asleep at a stop"],
+)
+def test_parked_tracker_may_sleep(office, places, quiet_minutes, raised):
+    live(office, [*places, places[-1] if raised else (0, 0)])
+    wait(office, quiet_minutes)
+    assert kinds(office) == []
+    wait(office, 10)
+    assert kinds(office) == ["signal_lost"] * raised
+
+
+def test_replayed_day_is_not_waited_for(office):
+    office.now += dt.timedelta(days=1)
+    office.ping(track(UNDER_WAY))
+    wait(office, 15)
+    assert kinds(office) == []
+
+
+def test_truck_that_drives_through_midnight_is_not_missed_on_its_eve(office):
+    office.now = MORNING.replace(hour=23, minute=55)
+    for _ in range(12):
+        live(office, [AWAY] * 2)
+        wait(office, 1)
+    assert "signal_lost" not in kinds(office)
+
+
+@pytest.mark.parametrize("trouble", ["restart", "lag"])
+def test_silence_is_not_blamed_on_the_truck_until_reparto_has_been_listening(office, trouble):
+    live(office, UNDER_WAY)
+    lag = office.services.metrics.lag.labels("reparto.pings.v1", 0)
+    if trouble == "lag":
+        lag.set(1000)
+        wait(office, 20)
+        lag.set(0)
+    else:
+        office.now += dt.timedelta(minutes=20)
+    wait(office, 1)
+    assert kinds(office) == []
+    wait(office, 2)
+    assert kinds(office) == ["signal_lost"]
+
+
+def test_whole_fleet_falling_silent_is_an_outage(office):
+    office.publish(town(spare_trucks=4))
+    for number in range(1, 5):
+        live(office, [AWAY] * 3, truck_id=f"main-spare-{number}")
+    live(office, UNDER_WAY)
+    wait(office, 15)
+    assert "signal_lost" not in kinds(office)
+    for _ in range(4):
+        live(office, [(0, 0)], truck_id="main-02")
+        wait(office, 1)
+    assert kinds(office).count("signal_lost") == 5

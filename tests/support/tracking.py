@@ -1,0 +1,45 @@
+"""Drives through the town, and what the watch makes of them."""
+
+import datetime as dt
+import itertools
+
+import numpy as np
+
+from tests.support.town import MORNING, at
+
+HOME, AWAY = (-5, 10), (-5, 60)
+
+
+def line(*corners, step_km=0.5):
+    legs = itertools.pairwise(np.array(corners, dtype=float))
+    return [km for a, b in legs for km in np.linspace(a, b, int(np.linalg.norm(b - a) / step_km) + 1, endpoint=False)]
+
+
+EXCURSION = line((0, 0), HOME, (-5, 25), HOME, (0, 0))
+
+
+def later(minutes):
+    return MORNING + dt.timedelta(minutes=minutes)
+
+
+def kinds(office):
+    return [alert.kind for alert in office.alerts()]
+
+
+def breaches(office):
+    return [alert for alert in office.alerts() if alert.kind == "breach"]
+
+
+def truck(office, truck_id="main-01"):
+    return next(
+        own for own in office.services.views.fleet.trucks(MORNING.date(), None).trucks if own.truck_id == truck_id
+    )
+
+
+def circle(kind, km, radius_m=500, name=""):
+    geometry = {"type": "Point", "coordinates": [at(*km)["lon"], at(*km)["lat"]]}
+    return {"type": "Feature", "properties": {"kind": kind, "name": name, "radius_m": radius_m}, "geometry": geometry}
+
+
+def areas(*features):
+    return {"type": "FeatureCollection", "features": list(features)}
