@@ -17,10 +17,10 @@ from sqlalchemy import make_url
 from sqlmodel import func, select
 
 from reparto.app.bootstrap import Services
-from reparto.dispatch.tables import OutboxRow
+from reparto.platform.database.tables import OutboxRow
 from reparto.platform.kafka.broker import Broker
 from reparto.platform.kafka.offsets import positions
-from reparto.platform.kafka.sender import OutgoingRecord, Producer
+from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto.platform.settings import Settings
 from reparto_schemas import topics
 from stack.servers import PATIENCE_S, StackError

@@ -9,8 +9,7 @@ from reparto.demo.simulator.drive import drive
 from reparto.demo.simulator.play import orders_of
 from reparto.model.month import Month
 from reparto.model.stops import stops_of
-from reparto.plans.repository.plans import publish
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.pings import Ping
@@ -31,7 +30,7 @@ class Company:
     def open(self, site: Site) -> None:
         site.sender.connect()
         for plan in self.plans:
-            publish(site.services.database, plan)
+            site.services.plans.publish(plan)
         site.services.dispatch.take_up_plans()
 
     def orders(self, date: dt.date) -> list[PlacedOrder]:
@@ -50,7 +49,7 @@ class Company:
         depots, rng = {plan.depot.id: plan.depot for plan in self.plans}, np.random.default_rng(0)
         pings = [
             ping
-            for number, route in enumerate(site.services.views.day(date, None).routes)
+            for number, route in enumerate(site.services.days.day(date, None).routes)
             for ping in drive(depots[route.depot_id], route, rng, hijacked=number % hijack_every == 0)
         ]
         return sorted(pings, key=lambda ping: ping.time.timestamp())

@@ -11,7 +11,7 @@ from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 from benchmarks.reference import pyvrp_problem
 from benchmarks.streams.company import Company
 from reparto.model.travel.straight import travel_s
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import DayRoutes, TruckRoute
@@ -30,7 +30,7 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     site.send(records)
     wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders", 0.02)
     seconds = time.monotonic() - started
-    day = site.services.views.day(date, None)
+    day = site.services.days.day(date, None)
     routed = [name for route in day.routes for stop in route.stops for name in stop.order_ids]
     if sorted(routed + [left.order_id for left in day.unserved]) != sorted(order.order_id for order in orders):
         raise SystemExit("The routes and the unserved list do not hold each order once.")

@@ -9,7 +9,7 @@ import psutil
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from benchmarks.streams.company import Company, parts, ping_records
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
 from stack.site import Site, wait_for
@@ -48,7 +48,7 @@ def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
     site.settle()
     gc.freeze()  # or a collection over all these pings would stall the sender, and be charged to the worker
     heard_s = asyncio.run(_listen_while_sending(site, records, rate))
-    if len(heard_s) != len(site.services.views.alerts(0, MILLION)):
+    if len(heard_s) != len(site.services.alerts.after(0, MILLION)):
         raise SystemExit("Some alerts did not reach their topic.")
     return [seconds - due_s[alert.truck_id, alert.time.timestamp()] for alert, seconds in heard_s.items()]
 

@@ -5,7 +5,6 @@ from time import sleep
 
 import pytest
 
-from reparto.plans.repository.plans import publish
 from reparto.platform.http.limits import MOST_BYTES, MOST_ITEMS
 from tests.support.town import DATE, order, town, track
 
@@ -72,7 +71,7 @@ def test_depot_must_be_named_once_there_are_two(api, office):
 
 def test_running_server_takes_up_a_new_plan_unasked(api, office):
     api.post("/v1/orders", json=order("a", "e1"))
-    publish(office.services.database, town(border_km=5))
+    office.services.plans.publish(town(border_km=5))
     for _ in range(600):
         if routed(api) != {"a": "main-02"}:
             break

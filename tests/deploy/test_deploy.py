@@ -13,9 +13,8 @@ import pytest
 import typer
 import yaml
 
+from reparto.app.bootstrap import Services
 from reparto.app.cli import app
-from reparto.platform.database.engine import Database
-from reparto.platform.metrics import Metrics
 from reparto.platform.settings import Settings
 
 ROOT = Path(__file__).parents[2]
@@ -39,8 +38,8 @@ def run_tool(name, *words):
 
 @pytest.fixture
 def series():
-    with closing(Database("sqlite://")) as database:
-        families = list(Metrics(database).registry.collect())
+    with closing(Services("sqlite://", has_broker=True)) as services:
+        families = list(services.metrics.registry.collect())
     return {
         family.name + end for family in families if family.name.startswith("reparto_") for end in SUFFIXES[family.type]
     }

@@ -1,10 +1,11 @@
 import datetime as dt
 import random
+from types import SimpleNamespace
 
 import pytest
 
 from reparto.app.bootstrap import Services
-from reparto.dispatch.consumer import order_decoder
+from reparto.dispatch.consumer import decode_record
 from reparto.platform.kafka.intake import _record
 from reparto_schemas.orders import StopMove, TruckService
 from tests.support.inprocess import client_of
@@ -193,7 +194,8 @@ def test_changes_come_off_the_topic_as_they_went_on(office):
     changes = [StopMove(**move("w1", None)), TruckService(**service(WEST, False, delivered=[], at="09:30"))]
     for change in (change.model_copy(update={"depot_id": "main"}) for change in changes):
         _, key, value = _record("orders", "main", change)[:3]
-        assert order_decoder(office.services.views)(key, value) == change
+        record = SimpleNamespace(key=key, value=value, timestamp=0)
+        assert decode_record(office.services.dispatch.decoder(), record) == change
 
 
 def test_bad_requests_are_explained(office, desk):

@@ -167,7 +167,7 @@ def test_day_is_polished_once_at_its_cutoff(office, monkeypatch, cutoff, when):
     assert f"{due:%F %R}" == when
     polished = []
     monkeypatch.setattr(
-        "reparto.dispatch.repository.cutoffs.handle_orders", lambda _, events: polished.append(events[0]) or []
+        "reparto.dispatch.service.orders.handle_orders", lambda _, events: polished.append(events[0]) or []
     )
     for minutes, times in ((-1, 0), (0, 1), (1, 1)):
         office.now = (due + dt.timedelta(minutes=minutes)).astimezone(dt.UTC)

@@ -31,4 +31,4 @@ def test_first_failure_in_a_batch_is_the_one_raised_and_nothing_is_kept(new_offi
     monkeypatch.setattr(SqlOrderRepository, "save_day", fail)
     with pytest.raises(ValueError, match="the cause"):
         office.send(*ORDERS)
-    assert office.services.views.depots_with_order("w1") == []
+    assert office.services.days.depots_with_order("w1") == []

@@ -11,7 +11,6 @@ from reparto.dispatch.service import roads
 from reparto.importing.roads import with_roads
 from reparto.model.month import TravelMatrix
 from reparto.planner.schedule import service
-from reparto.plans.repository.plans import publish
 from reparto.platform.jobs import running
 from reparto.platform.settings import Settings
 from reparto_schemas.topics import ROUTES
@@ -34,7 +33,7 @@ def open_with(office, places=PLACES, seconds=None, **settings):
     """Publishes the town with the times of a matrix, or else of OSRM."""
     matrix = None if seconds is None else TravelMatrix(tuple(places), np.array(seconds, np.int32))
     table = with_roads(replace(month_of(places, **settings), matrix=matrix)).roads
-    publish(office.services.database, town(**settings).model_copy(update={"roads_id": table.id}), roads=table)
+    office.services.plans.publish(town(**settings).model_copy(update={"roads_id": table.id}), roads=table)
     office.services.dispatch.take_up_plans()
 
 
@@ -142,7 +141,7 @@ def test_legs_that_the_matrix_lacks_are_marked_estimates(office):
 
 def test_plan_of_a_matrix_is_not_published_without_it(office):
     with pytest.raises(InputError, match="travel matrix, which is missing"):
-        publish(office.services.database, town().model_copy(update={"roads_id": "matrix-0"}))
+        office.services.plans.publish(town().model_copy(update={"roads_id": "matrix-0"}))
 
 
 @pytest.mark.parametrize("seed", range(3))

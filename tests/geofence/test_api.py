@@ -137,7 +137,7 @@ def test_forbidden_area_is_a_breach_even_in_the_territory(office, api):
 @pytest.mark.parametrize(("kind", "breached"), [("forbidden", later(61)), ("allowed", later(1))])
 def test_late_ping_is_judged_by_the_areas_of_its_own_time(office, kind, breached):
     office.now, place = later(90), HOME if kind == "forbidden" else AWAY
-    DepotRules(office.services.database, None).write(later(30), areas=Areas(**areas(circle(kind, place))))
+    DepotRules(office.services.plans, None).write(later(30), areas=Areas(**areas(circle(kind, place))))
     office.ping(track([place] * 4, later(60)))
     office.ping(track([place] * 4))
     assert [alert.time for alert in breaches(office)] == [breached]

@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 from reparto.app.cli import app as cli
 from reparto.geofence.tables import PingRow
 from reparto.geofence.trackers.repository import unknown_devices
-from reparto.geofence.trackers.service import Trackers
 from reparto.geofence.trackers.tables import KeptFixRow
 from reparto.platform.tokens.service import Scope, Tokens
 from stack.site import wait_for
@@ -43,7 +42,7 @@ def unknown(desk):
 
 def judged(office):
     """How many pings each truck has."""
-    while Trackers(office.services.geofence).judge_kept_fixes():
+    while office.services.trackers.judge_kept_fixes():
         pass
     with office.services.database.reading() as session:
         return dict(session.exec(select(PingRow.truck_id, func.count()).group_by(PingRow.truck_id)).all())
@@ -157,10 +156,10 @@ def test_unknown_devices_take_bounded_room(office, desk, monkeypatch):
     ]
     assert dt.datetime.fromisoformat(unknown(desk)["a"]["kept_since"]).isoformat() == HIJACK[2]["time"]
     assert [desk.delete("/v1/devices/unknown?device_id=a").status_code for _ in range(2)] == [204, 404]
-    Trackers(office.services.geofence).expire()
+    office.services.trackers.expire()
     assert kept(office) == 4
     monkeypatch.setattr(unknown_devices, "KEPT_MS", -1)
-    Trackers(office.services.geofence).expire()
+    office.services.trackers.expire()
     assert (kept(office), desk.delete("/v1/devices/unknown?device_id=b").status_code) == (0, 404)
 
 

@@ -94,4 +94,4 @@ def test_file_of_orders_is_placed_whole_or_not_at_all(office):
 @pytest.mark.parametrize("pins", [{"nobody": "main-01"}, {"w1": "main-09"}, {"lost": "main-01"}])
 def test_pin_needs_a_customer_and_a_territory_of_the_live_plan(office, pins):
     assert client_of(office).patch("/v1/plans/pins", json={"pins": pins}).status_code == 404
-    assert office.services.views.live_plans()[0].version == 1
+    assert office.services.plans.live_plans()[0].version == 1

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from typer.testing import CliRunner
 
+from reparto.app.bootstrap import Services
 from reparto.app.cli import app
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import time_route
@@ -20,10 +21,8 @@ from reparto.planner.schedule.repository import LEASE, RunHistory, RunResult, Ru
 from reparto.planner.schedule.rules.comparison import Showing, why_worse
 from reparto.planner.schedule.rules.due import due_run
 from reparto.planner.schedule.rules.verification import find_faults
-from reparto.plans.repository.plans import publish
 from reparto.plans.result import LowerBound, PlanResult, SearchRun
 from reparto.plans.service.versions import Versions
-from reparto.platform.database.engine import Database
 from reparto.platform.settings import Settings
 from tests.support.inprocess import client_of
 from tests.support.town import at, one_truck, order, town, track
@@ -54,17 +53,17 @@ class Night:
 
     def __init__(self, office, monkeypatch):
         self.office, self.database, self.calls = office, office.services.database, []
-        self.search = lambda month: result_for(month, town())
-        publish(self.database, town(), local("2026-04-01 12:00"))
+        self.plans, self.search = office.services.plans, lambda month: result_for(month, town())
+        self.plans.publish(town(), local("2026-04-01 12:00"))
         for date in ("2026-04-02", "2026-04-03"):
             office.send(*(order(f"{date}{c}", c, 400, date=date) for c in ("w1", "e1", "e2")))
         office.send(order("n", "n", 400, date="2026-04-03", **at(-7, 10)))
         office.now = local("2026-04-04 02:00")
         monkeypatch.setattr(service, "plan_month", lambda month, **kw: self.calls.append(kw) or self.search(month))
 
-    def scheduler(self, database=None, **settings):
+    def scheduler(self, plans=None, **settings):
         settings = Settings(**{"planner_least_days": 2} | settings)
-        return service.Scheduler(database or self.database, settings, clock=lambda: self.office.now)
+        return service.Scheduler(plans or self.plans, settings, clock=lambda: self.office.now)
 
     def run(self, kind=None, **settings):
         run = self.scheduler(**settings).run_due(kind).get("main")
@@ -73,7 +72,7 @@ class Night:
 
     @property
     def live(self):
-        return self.office.services.views.live_plans()[0]
+        return self.office.services.plans.live_plans()[0]
 
 
 @pytest.fixture
@@ -121,10 +120,10 @@ def test_nightly_run_starts_from_the_live_plan_publishes_and_is_then_not_due(nig
 @pytest.mark.parametrize("kind", ["nightly", "monthly"])
 def test_the_real_search_mends_a_plan_that_the_orders_have_outgrown(night, monkeypatch, kind):
     monkeypatch.setattr(service, "plan_month", lambda month, time_limit_s, **kw: plan_month(month, iterations=50, **kw))
-    publish(night.database, town(border_km=5).model_copy(update={"pins": {"e2": EAST}}), night.office.now)
+    night.plans.publish(town(border_km=5).model_copy(update={"pins": {"e2": EAST}}), night.office.now)
     run = night.run(kind)
     assert (run.outcome, night.live.assignments["e1"], night.live.pins) == ("published", EAST, {"e2": EAST}), run.detail
-    moved = {change.customer_id: change.reason for change in Versions(night.database, None).compare(2, 3).moved}
+    moved = {change.customer_id: change.reason for change in Versions(night.plans, None).compare(2, 3).moved}
     assert kind == "monthly" or moved["e1"] == "relief: main-01 ran out of weight on 2026-04-03"
 
 
@@ -167,8 +166,8 @@ def test_truck_seen_leaving_keeps_its_day_on_the_old_plan(night):
     office.send(order("a", "w2", date="2026-04-05"))
     office.now = local("2026-04-05 12:00")
     office.ping(track([(0, 2), (0, 3)], start=local("2026-04-05 09:00")))
-    publish(night.database, town(border_km=5))
-    Versions(night.database, None).roll_back(1, office.now, today=True)
+    night.plans.publish(town(border_km=5))
+    Versions(night.plans, None).roll_back(1, office.now, today=True)
     office.services.dispatch.take_up_plans()
     assert office.day("2026-04-05").routes[0].plan_version == 1
 
@@ -231,7 +230,7 @@ def test_verification_finds(night, damage, fault):
 
 
 def test_plan_with_a_truck_too_many_is_not_published(night):
-    publish(night.database, one_truck().model_copy(update={"depot": town(capacity_kg=5000).depot}), night.office.now)
+    night.plans.publish(one_truck().model_copy(update={"depot": town(capacity_kg=5000).depot}), night.office.now)
     night.search = lambda month: result_for(month, town(capacity_kg=5000))
     run = night.run()
     assert (run.outcome, run.detail.partition(":")[0], night.live.version) == ("worse", "it needs more trucks", 2)
@@ -272,8 +271,8 @@ def test_of_several_planners_one_runs_a_depot(night):
     night.search = lambda month: release.wait(60) and sound(month)
 
     def planner():
-        with closing(Database(night.office.settings.database())) as database:
-            done = night.scheduler(database).run_due("nightly")
+        with closing(Services(night.office.settings.database())) as services:
+            done = night.scheduler(services.plans).run_due("nightly")
         turned_away.append(done)
         if len(turned_away) == 3:
             release.set()
@@ -286,7 +285,7 @@ def test_of_several_planners_one_runs_a_depot(night):
 
 
 def test_planner_that_falls_silent_loses_its_depot_and_cannot_publish(night):
-    silent = Runs(night.database, "main", lambda: night.office.now)
+    silent = Runs(night.plans, "main", lambda: night.office.now)
     run = silent.claim(lambda _: "nightly").run
     night.office.now += LEASE * 0.9
     assert silent.renew(run)
@@ -302,7 +301,7 @@ def test_planner_that_falls_silent_loses_its_depot_and_cannot_publish(night):
 
 
 def test_plan_published_during_a_run_is_not_overwritten(night):
-    night.search = lambda month: publish(night.database, town(border_km=5)) and result_for(month, town())
+    night.search = lambda month: night.plans.publish(town(border_km=5)) and result_for(month, town())
     assert (night.run().outcome, night.live.content) == ("superseded", town(border_km=5))
 
 
@@ -310,7 +309,7 @@ def test_stopping_the_service_ends_the_search_and_publishes_nothing(night):
     scheduler = night.scheduler()
     night.search = lambda month: scheduler.stop.set() or (night.calls[0]["stop"].wait(60) and result_for(month, town()))
     scheduler.keep_running()
-    [run] = Versions(night.database, None).history(5).runs
+    [run] = Versions(night.plans, None).history(5).runs
     assert (run.outcome, run.detail, night.live.version) == ("failed", "the planner was stopped", 1)
 
 

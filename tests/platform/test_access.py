@@ -35,7 +35,7 @@ def routes_of(office):
 def test_every_route_declares_who_may_call_it(office):
     declared = {(r.path, *r.methods): sum(d in DECLARATIONS for d in r.dependencies) for r in routes_of(office)}
     assert declared["/v1/orders", "POST"] == 1
-    assert [route for route, count in declared.items() if count != 1] == [], "see reparto/web/access.py"
+    assert [route for route, count in declared.items() if count != 1] == [], "see reparto/platform/http/access.py"
 
 
 def test_only_the_health_routes_and_the_consoles_pages_answer_without_a_token_once_one_exists(office, tokens):

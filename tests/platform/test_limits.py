@@ -30,7 +30,6 @@ def test_quick_count_of_levels_and_items_agrees_with_a_parser(document):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(limits, "MOST_LEVELS", 2)
         patch.setattr(limits, "MOST_ITEMS", 3)
-        patch.setattr(limits, "_BLOCK", 5)
         try:
             status = limits._check_shape(bytearray(json.dumps(document).encode()))
         except HTTPException as refusal:

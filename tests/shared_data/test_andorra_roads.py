@@ -13,7 +13,6 @@ from reparto import plan_month, read_plan, save_plan
 from reparto.model.month import Month, Order
 from reparto.model.travel.straight import distance_km
 from reparto.plans.folder.plan import read_roads
-from reparto.plans.repository.plans import publish
 from reparto.platform.osrm.client import Osrm
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
@@ -75,7 +74,7 @@ def test_plan_and_dispatch_keep_to_osrms_times(url, tmp_path):
     save_plan(result, tmp_path / "plan")
     office, plan = Office(tmp_path / "data"), read_plan(tmp_path / "plan")
     with closing(office.services.database):
-        publish(office.services.database, plan, roads=read_roads(tmp_path / "plan", plan))
+        office.services.plans.publish(plan, roads=read_roads(tmp_path / "plan", plan))
         office.send(*(order(f"o{n}", f"c{n}") for n in range(60)))
         assert not any(route.estimated for route in office.day(DATE).routes)
         office.send(*(order(f"n{lat}", f"n{lat}", lat=lat, lon=lon) for lat, lon in places[160:]))

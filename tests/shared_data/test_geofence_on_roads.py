@@ -69,7 +69,7 @@ def drive(office, server, places):
 
 
 def follows_roads(office):
-    return office.services.views.fleet.zone("main-01", MORNING.date()).features[0].properties.roads
+    return office.services.fleet.zone("main-01", MORNING.date()).features[0].properties.roads
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["one way round", "the other"])
@@ -77,7 +77,7 @@ def test_honest_drive_raises_nothing(office, server, step):
     assert office.services.geofence.learn_roads()
     drive(office, server, [*list(STOPS.values())[::step], DEPOT])
     assert (follows_roads(office), office.alerts(), office.services.geofence.learn_roads()) == (True, [], False)
-    assert office.services.views.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
+    assert office.services.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
 
 
 @pytest.mark.parametrize("hideout", [SPAIN, CANILLO])
@@ -102,6 +102,6 @@ def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
 def test_simulator_keeps_to_the_routes_roads(office, hijacked, alerts):
     while office.services.dispatch.learn_roads() or office.services.geofence.learn_roads():
         pass
-    [route], [plan] = office.day().routes, office.services.views.live_plans()
+    [route], [plan] = office.day().routes, office.services.plans.live_plans()
     office.services.take_pings(simulator.drive(plan.depot, route, np.random.default_rng(0), hijacked=hijacked))
     assert (follows_roads(office), kinds(office)) == (True, alerts)

@@ -9,11 +9,10 @@ from pathlib import Path
 import httpx
 import pytest
 
+from reparto.app.bootstrap import Services
 from reparto.app.server import serving
 from reparto.importing.month import read_month
 from reparto.planner.plan.service import plan_month
-from reparto.plans.repository.plans import publish
-from reparto.platform.database.engine import Database
 from reparto.platform.settings import Settings
 
 SHARED = Path(os.environ.get("SHARED", Path(__file__).parents[3] / "shared"))
@@ -22,8 +21,8 @@ SHARED = Path(os.environ.get("SHARED", Path(__file__).parents[3] / "shared"))
 @pytest.fixture(scope="module")
 def api(tmp_path_factory):
     settings = Settings(data=tmp_path_factory.mktemp("data"), database_url=None, port=0)
-    with closing(Database(settings.database())) as database:
-        publish(database, plan_month(read_month(SHARED / "data/iowa/2022-03"), time_limit_s=10).plan)
+    with closing(Services(settings.database())) as services:
+        services.plans.publish(plan_month(read_month(SHARED / "data/iowa/2022-03"), time_limit_s=10).plan)
     with serving(settings) as url, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
         yield client
 

@@ -11,7 +11,7 @@ LOCAL = Exposure()
 
 def app_of(office, exposure=LOCAL):
     services = office.services
-    return create_app(Gateway(services, services.views, services.metrics, lambda: True, services.database, exposure))
+    return create_app(Gateway(services, services, exposure, lambda: True))
 
 
 def client_of(office, exposure=LOCAL, headers=None):

@@ -7,8 +7,7 @@ from sqlmodel import select
 
 from reparto.app.bootstrap import Services
 from reparto.app.server import serving
-from reparto.dispatch.tables import OutboxRow
-from reparto.plans.repository.plans import publish
+from reparto.platform.database.tables import OutboxRow
 from reparto.platform.settings import Settings
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
@@ -26,7 +25,7 @@ class Office:
         self.services = Services(self.settings.database(), clock=lambda: self.now)
 
     def publish(self, plan):
-        version = publish(self.services.database, plan)
+        version = self.services.plans.publish(plan)
         self.services.dispatch.take_up_plans()
         return version
 
@@ -37,7 +36,7 @@ class Office:
         self.send({"order_id": order_id, "cancelled": True})
 
     def day(self, date=DATE):
-        return self.services.views.day(dt.date.fromisoformat(date), None)
+        return self.services.days.day(dt.date.fromisoformat(date), None)
 
     def trucks(self, date=DATE):
         routes = self.day(date).routes
@@ -54,7 +53,7 @@ class Office:
         return self.services.take_pings([Ping(**ping) for ping in pings])
 
     def alerts(self):
-        return list(self.services.views.alerts(0, 1000).values())
+        return list(self.services.alerts.after(0, 1000).values())
 
     def outbox(self):
         with self.services.database.reading() as session:

@@ -31,9 +31,7 @@ def breaches(office):
 
 
 def truck(office, truck_id="main-01"):
-    return next(
-        own for own in office.services.views.fleet.trucks(MORNING.date(), None).trucks if own.truck_id == truck_id
-    )
+    return next(own for own in office.services.fleet.trucks(MORNING.date(), None).trucks if own.truck_id == truck_id)
 
 
 def circle(kind, km, radius_m=500, name=""):

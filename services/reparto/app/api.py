@@ -1,25 +1,51 @@
-"""Puts the routes together."""
+"""Builds the HTTP API from the routes of every capability."""
 
 from importlib.metadata import version
 
 from fastapi import FastAPI
 
-from reparto.app.console import api as console
-from reparto.dispatch.api import changes, days, order_files, orders
-from reparto.dispatch.exports import api as exports
-from reparto.geofence import api as watch
-from reparto.geofence.api import alerts
-from reparto.geofence.trackers import api as trackers
-from reparto.geofence.webhooks import api as webhooks
-from reparto.planner.drafts import api as drafts
-from reparto.plans.api import territories
-from reparto.plans.api import versions as plans
-from reparto.platform.http import health
+from reparto.app.console.api import router as console
+from reparto.app.health import router as health
+from reparto.dispatch.api.changes import router as changes
+from reparto.dispatch.api.days import router as days
+from reparto.dispatch.api.order_files import router as order_files
+from reparto.dispatch.api.orders import router as orders
+from reparto.dispatch.exports.api import router as exports
+from reparto.geofence.api.alerts import router as alerts
+from reparto.geofence.api.routes import router as routes
+from reparto.geofence.api.settings import router as settings
+from reparto.geofence.api.trucks import router as trucks
+from reparto.geofence.incidents.api import router as incidents
+from reparto.geofence.trackers.api import router as trackers
+from reparto.geofence.webhooks.api import router as webhooks
+from reparto.planner.drafts.api import router as drafts
+from reparto.plans.api.territories import router as territories
+from reparto.plans.api.versions import router as versions
 from reparto.platform.http.exposure import BrowserChecks
 from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.limits import BodyLimits
 from reparto.platform.http.problems import DOCUMENTED, answer_errors_as_problems
 from reparto_schemas.receipts import Problem
+
+ROUTERS = (
+    order_files,
+    orders,
+    changes,
+    days,
+    exports,
+    routes,
+    trackers,
+    trucks,
+    incidents,
+    settings,
+    alerts,
+    territories,
+    versions,
+    drafts,
+    webhooks,
+    console,
+    health,
+)
 
 
 def create_app(gateway: Gateway) -> FastAPI:
@@ -29,23 +55,8 @@ def create_app(gateway: Gateway) -> FastAPI:
     answer_errors_as_problems(app)
     app.add_middleware(BodyLimits)
     app.add_middleware(BrowserChecks, gateway.exposure)
-    for routes in (
-        order_files,
-        orders,
-        changes,
-        days,
-        exports,
-        trackers,
-        watch,
-        alerts,
-        territories,
-        plans,
-        drafts,
-        webhooks,
-        console,
-        health,
-    ):
-        app.include_router(routes.router)
+    for router in ROUTERS:
+        app.include_router(router)
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     app.openapi()["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}
     return app

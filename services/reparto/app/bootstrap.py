@@ -1,37 +1,108 @@
-"""Joins dispatch and geofence to the database: one batch, one transaction, with its outgoing messages in it."""
+"""Builds every service, and connects each to what it needs. The server, the worker and the commands all start here."""
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING
 
 from sqlalchemy import URL
 
+from reparto.app.roles import Role
+from reparto.dispatch.repository.days import departure_dates, save_new_customers
+from reparto.dispatch.repository.orders import OrderStore
 from reparto.dispatch.service.orders import Dispatch
-from reparto.dispatch.service.queries import Views
+from reparto.dispatch.service.queries import DayQueries
+from reparto.geofence.metrics import geofence_metrics
+from reparto.geofence.repository.departures import seen_leaving
+from reparto.geofence.service.alerts import AlertFeed
+from reparto.geofence.service.fleet import FleetViews
 from reparto.geofence.service.pings import Geofence
-from reparto.plans.repository.plans import plan_cache
+from reparto.geofence.service.retention import PingRetention
+from reparto.geofence.trackers.service import Trackers
+from reparto.geofence.webhooks.sender import WebhookSender
+from reparto.planner.schedule.metrics import planner_metrics
+from reparto.plans.metrics import plan_metrics
+from reparto.plans.service.publishing import DispatchHooks, PlanService
+from reparto.platform.container import Container
 from reparto.platform.database.engine import Database
+from reparto.platform.jobs import Job, running
 from reparto.platform.metrics import Metrics
-from reparto.platform.service import Source
+from reparto.platform.outbox import outbox_metrics
+from reparto.platform.service import BatchSource, WallClock
+from reparto.platform.settings import Settings
+from reparto.platform.tokens.service import Tokens
+from reparto_schemas import topics
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
 
+if TYPE_CHECKING:
+    from reparto.platform.kafka.batches import Subscription
+    from reparto.platform.kafka.broker import Broker
 
-class Services:
-    """When a method returns, its work is durable. Repeating a call changes nothing."""
+
+class Services(Container):
+    """The services of one process. It is also the `Intake` that handles events at once, with no broker."""
 
     immediate = True
 
-    def __init__(self, url: str | URL, clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC)) -> None:
-        self.database = Database(url)
-        self.metrics = Metrics(self.database)
-        shelf = plan_cache(self.database)
-        self.views = Views(self.database, shelf)
-        self.dispatch = Dispatch(self.database, self.metrics, shelf, clock)
-        self.geofence = Geofence(self.database, self.metrics, shelf, clock)
+    def __init__(
+        self, url: str | URL, clock: WallClock = lambda: dt.datetime.now(dt.UTC), *, has_broker: bool = False
+    ) -> None:
+        super().__init__()
+        self.database = database = self.add(Database(url))
+        self.metrics = metrics = self.add(Metrics(database))
+        self.tokens = self.add(Tokens(database))
 
-    def take_orders(self, events: Sequence[OrderEvent], source: Source | None = None) -> None:
+        self.plans = plans = self.add(PlanService(database, DispatchHooks(departure_dates, save_new_customers)))
+
+        orders = OrderStore(plans.cache, seen_leaving)
+        self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
+        self.days = self.add(DayQueries(database, orders))
+
+        self.geofence = self.add(Geofence(database, metrics, plans.cache, clock))
+        self.trackers = self.add(Trackers(self.geofence))
+        self.fleet = self.add(FleetViews(database, plans.cache))
+        self.alerts = self.add(AlertFeed(database))
+
+        metrics.stored.readers += [plan_metrics, geofence_metrics, planner_metrics]
+        if has_broker:
+            metrics.stored.readers.append(outbox_metrics)
+
+    def take_orders(self, events: Sequence[OrderEvent], source: BatchSource | None = None) -> None:
         self.dispatch.take_orders(events, source)
 
-    def take_pings(self, pings: Sequence[Ping], source: Source | None = None) -> Counter[str]:
+    def take_pings(self, pings: Sequence[Ping], source: BatchSource | None = None) -> Counter[str]:
         return self.geofence.take_pings(pings, source)
+
+    @contextmanager
+    def background_jobs(self, roles: Collection[Role], settings: Settings) -> Iterator[None]:
+        """Runs the jobs of these roles. Other processes may run the same jobs at the same time."""
+        with ExitStack() as stack:
+            if Role.DISPATCH in roles:
+                stack.enter_context(running(self.dispatch.jobs()))
+            if Role.GEOFENCE in roles:
+                stack.enter_context(running(self.geofence.jobs()))
+            if Role.UPKEEP in roles:
+                webhooks = stack.enter_context(closing(WebhookSender(self.database, self.metrics)))
+                retention = PingRetention(self.database, settings.keep_pings_days)
+                jobs = [Job("webhooks", webhooks.send_due, 0.2), Job("retention", retention.step, 3600)]
+                stack.enter_context(running([*jobs, *self.trackers.jobs()]))
+            yield
+
+    def subscriptions(self, roles: Collection[Role], broker: "Broker") -> dict[str, "Subscription"]:
+        """Returns the topics that these roles read, by the names of their consumer groups."""
+        from reparto.dispatch.consumer import orders_subscription  # only a worker needs them
+        from reparto.geofence.consumer import pings_subscription, traccar_subscription
+
+        subscriptions = {}
+        if Role.DISPATCH in roles:
+            subscriptions["dispatch"] = orders_subscription(broker.name(topics.ORDERS), self.dispatch)
+        if Role.GEOFENCE in roles:
+            subscriptions["geofence"] = pings_subscription(broker.name(topics.PINGS), self.geofence)
+            if topic := broker.settings.traccar_topic:
+                subscriptions["traccar"] = traccar_subscription(topic, self.trackers)
+        return subscriptions
+
+    def close(self) -> None:
+        self.database.close()

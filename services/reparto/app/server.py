@@ -7,52 +7,46 @@ from contextlib import ExitStack, closing, contextmanager
 
 from reparto.app.api import create_app
 from reparto.app.bootstrap import Services
-from reparto.app.upkeep import upkeep
+from reparto.app.roles import Role
 from reparto.model.errors import UnavailableError
 from reparto.platform.http.exposure import Exposure
-from reparto.platform.http.gateway import Gateway, Intake
+from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.listener import listening
-from reparto.platform.jobs import running
+from reparto.platform.intake import Intake
 from reparto.platform.settings import Settings
-from reparto.platform.tokens.service import Tokens
-from reparto_solver.handover.search import warm_up
 
 
 @contextmanager
 def serving(settings: Settings) -> Iterator[str]:
-    """Serve in the background, and give the URL. On leaving, finish the requests under way and stop."""
+    """Serves in the background, and yields the URL. On exit, it finishes the requests under way and stops."""
     stop = threading.Event()
     with ExitStack() as stack:
-        services = Services(settings.database())
-        stack.callback(services.database.close)
+        services = stack.enter_context(closing(Services(settings.database(), has_broker=bool(settings.broker))))
         exposure = Exposure.of(settings)
-        exposure.insist_on_a_token(Tokens(services.database))
-        intake = stack.enter_context((_to_kafka if settings.broker else _alone)(services, settings))
-        tiles = settings.tile_url, settings.tile_credit
-        gateway = Gateway(intake, services.views, services.metrics, stop.is_set, services.database, exposure, *tiles)
+        exposure.require_token(services.tokens)
+        intake = stack.enter_context((_kafka_intake if settings.broker else _direct_intake)(services, settings))
+        gateway = Gateway(services, intake, exposure, stop.is_set, settings.tile_url, settings.tile_credit)
         url = stack.enter_context(listening(create_app(gateway), settings.host, settings.port))
         stack.callback(stop.set)
         yield url
 
 
 @contextmanager
-def _alone(services: Services, settings: Settings) -> Iterator[Intake]:
-    warm_up()
+def _direct_intake(services: Services, settings: Settings) -> Iterator[Intake]:
     services.dispatch.take_up_plans()
-    with running([*services.dispatch.jobs(), *services.geofence.jobs()]), upkeep(services, settings):
+    with services.background_jobs(list(Role), settings):
         yield services
 
 
 @contextmanager
-def _to_kafka(services: Services, settings: Settings) -> Iterator[Intake]:
+def _kafka_intake(services: Services, settings: Settings) -> Iterator[Intake]:
     from reparto.platform.kafka.broker import Broker
     from reparto.platform.kafka.intake import KafkaIntake
-    from reparto.platform.kafka.sender import Producer
+    from reparto.platform.kafka.producer import Producer
 
-    services.metrics.stored.has_broker = True
-    with closing(Producer(Broker(settings), services.metrics)) as sender:
+    with closing(Producer(Broker(settings), services.metrics)) as producer:
         try:
-            sender.connect()
+            producer.connect()
         except UnavailableError as error:
             logging.getLogger(__name__).warning("%s. Until it is, events are refused with 503", error)
-        yield KafkaIntake(sender, services.views)
+        yield KafkaIntake(producer, services.plans.depot_ids)

@@ -12,25 +12,18 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from reparto.app.bootstrap import Services
+from reparto.app.probes import create_probes
 from reparto.app.roles import Role
-from reparto.app.upkeep import upkeep
-from reparto.dispatch.consumer import order_decoder, ping_decoder, traccar_decoder
-from reparto.geofence.trackers.service import Trackers
 from reparto.model.errors import RepartoError
 from reparto.platform.http.exposure import Exposure
 from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.listener import listening, usual_or_free
-from reparto.platform.http.probes import create_probes
 from reparto.platform.jobs import Job, running
 from reparto.platform.kafka.agents import Agent
-from reparto.platform.kafka.batches import Subscription
 from reparto.platform.kafka.broker import Broker
+from reparto.platform.kafka.producer import Producer
 from reparto.platform.kafka.relay import Relay
-from reparto.platform.kafka.sender import Producer
 from reparto.platform.settings import Settings
-from reparto.platform.tokens.service import Tokens
-from reparto_schemas import topics
-from reparto_solver.handover.search import warm_up
 
 USUAL_PORT = 8001
 DRAIN_S = 25  # Kubernetes waits 30 s
@@ -41,56 +34,33 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
     broker = Broker(settings)
     agents: list[Agent] = []
     with ExitStack() as stack:
-        services = Services(settings.database())
-        stack.callback(services.database.close)
-        services.metrics.stored.has_broker = True
+        services = stack.enter_context(closing(Services(settings.database(), has_broker=True)))
         exposure = Exposure.of(settings)
-        exposure.insist_on_a_token(Tokens(services.database))
-        sender = stack.enter_context(closing(Producer(broker, services.metrics)))
-        sender.connect()
-        relay = Relay(services.database, sender)
+        exposure.require_token(services.tokens)
+        producer = stack.enter_context(closing(Producer(broker, services.metrics)))
+        producer.connect()
+        relay = Relay(services.database, producer)
 
-        gateway = Gateway(services, services.views, services.metrics, lambda: False, services.database, exposure)
+        gateway = Gateway(services, services, exposure, lambda: False)
         joined = asyncio.Event()
         probes = create_probes(gateway, joined.is_set)
         port = usual_or_free(settings.host, USUAL_PORT) if settings.worker_port is None else settings.worker_port
         url = stack.enter_context(listening(probes, settings.host, port))
         stack.callback(_empty_outbox, relay)
         stack.enter_context(running([Job("relay", relay.step, 0)]))
-        if Role.DISPATCH in roles:
-            warm_up()
-            stack.enter_context(running(services.dispatch.jobs()))
-        if Role.GEOFENCE in roles:
-            stack.enter_context(running(services.geofence.jobs()))
-        if Role.UPKEEP in roles:
-            stack.enter_context(upkeep(services, settings))
-
+        stack.enter_context(services.background_jobs(roles, settings))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reparto-worker-")))
 
         async def run() -> None:
-            for name, inlet in _inlets(broker, services, roles).items():
-                agents.append(Agent(broker, services, name, inlet, folder, relay.wake))
+            for name, subscription in services.subscriptions(roles, broker).items():
+                agents.append(
+                    Agent(broker, services.database, services.metrics, name, subscription, folder, relay.wake)
+                )
             await _supervise(agents, joined, lambda: announce(url))
 
         gc.freeze()  # a batch makes many objects, and each full collection would walk all the libraries' too
         gc.set_threshold(50_000)
         asyncio.run(run())
-
-
-def _inlets(broker: Broker, services: Services, roles: Collection[Role]) -> dict[str, Subscription]:
-    """By the names of their consumer groups."""
-    inlets = {}
-    if Role.DISPATCH in roles:
-        inlets["dispatch"] = Subscription(
-            "orders", broker.name(topics.ORDERS), order_decoder, services.take_orders, 0.6
-        )
-    if Role.GEOFENCE in roles:
-        inlets["geofence"] = Subscription("pings", broker.name(topics.PINGS), ping_decoder, services.take_pings, 0.1)
-        if topic := broker.settings.traccar_topic:
-            inlets["traccar"] = Subscription(
-                "traccar", topic, traccar_decoder, Trackers(services.geofence).take_fixes, 0.1
-            )
-    return inlets
 
 
 async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: Callable[[], None]) -> None:
@@ -109,13 +79,13 @@ async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: C
             await asyncio.sleep(0.1)
     finally:
         joined.clear()
-        deadline = threading.Timer(DRAIN_S, _give_up_draining)
+        deadline = threading.Timer(DRAIN_S, _exit_undrained)
         deadline.daemon = True
         deadline.start()
         await asyncio.gather(*(agent.app.stop() for agent in agents))
 
 
-def _give_up_draining() -> None:
+def _exit_undrained() -> None:
     """Threads that wait for a broker or a database cannot be ended in any gentler way."""
     logging.getLogger(__name__).error("Not drained in %d s; what is uncommitted is left to the next worker", DRAIN_S)
     os._exit(1)

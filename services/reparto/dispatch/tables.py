@@ -1,37 +1,12 @@
-"""The tables, in types that SQLite and PostgreSQL share. A `body` is JSON. Each change needs a migration."""
+"""Dispatch's tables. A `body` is JSON."""
 
 import datetime as dt
 
-from sqlalchemy import BigInteger, Index
+from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
 NO_DEPOT = ""
 """The depot id of orders that named none while no plan was published."""
-
-
-class PlanRow(SQLModel, table=True):
-    __tablename__ = "plans"
-    depot_id: str = Field(primary_key=True)
-    version: int = Field(primary_key=True)
-    published_ms: int = Field(sa_type=BigInteger)
-    effective_from: dt.date | None = None
-    """None for every date."""
-    origin: str = ""
-    body: str
-
-
-class DepotRow(SQLModel, table=True):
-    __tablename__ = "depots"
-    depot_id: str = Field(primary_key=True)
-    live_version: int
-    dispatched_version: int
-    """Behind `live_version` until dispatch has moved the open days to the live plan."""
-
-
-class TruckRow(SQLModel, table=True):
-    __tablename__ = "trucks"
-    truck_id: str = Field(primary_key=True)
-    depot_id: str
 
 
 class OrderRow(SQLModel, table=True):
@@ -63,19 +38,12 @@ class DayRow(SQLModel, table=True):
     departures: str = "{}"
     polished: bool = False
     cut_off: bool = False
-    """The polish at the cut-off has been done."""
+    """Whether the day has been re-optimised at its cut-off."""
     changes: str = "{}"
     unsurveyed: str = "{}"
+    """Holds `DispatchDay.missing_road_times`."""
     awaits_roads: bool = False
     """OSRM has yet to give some of the day's times or lines."""
-
-
-class RoadStripRow(SQLModel, table=True):
-    __tablename__ = "road_strips"
-    roads_id: str = Field(primary_key=True)
-    first: int = Field(primary_key=True)
-    places: int
-    body: bytes
 
 
 class RouteRow(SQLModel, table=True):
@@ -92,22 +60,3 @@ class UnservedRow(SQLModel, table=True):
     depot_id: str = Field(primary_key=True)
     order_id: str = Field(primary_key=True)
     reason: str
-
-
-class CounterRow(SQLModel, table=True):
-    __tablename__ = "counters"
-    name: str = Field(primary_key=True)
-    value: int = Field(sa_type=BigInteger)
-
-
-class OutboxRow(SQLModel, table=True):
-    """A message still to be sent. A newer one on the same subject replaces it, so the table stays small unread."""
-
-    __tablename__ = "outbox"
-    topic: str = Field(primary_key=True)
-    subject: str = Field(primary_key=True)
-    key: str
-    queued_ms: int = Field(index=True, sa_type=BigInteger)
-    stamp: int = Field(sa_type=BigInteger)
-    """Orders the messages of one batch, and tells a message from its replacement."""
-    body: str

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reparto.model.errors import InputError
-from reparto.platform.cli import DataFolder, DepotId, open_database
+from reparto.platform.cli import DataFolder, DepotId, open_service
 
 if TYPE_CHECKING:
     from reparto.geofence.repository.settings import DepotRules
@@ -22,6 +22,7 @@ watch = typer.Typer(name="watch", no_args_is_help=True, help="A depot's margins,
 
 @watch.command()
 def settings(
+    context: typer.Context,
     changes: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="NAME=default takes a change back.")
     ] = None,
@@ -34,7 +35,7 @@ def settings(
     fields, given = WatchSettings.model_fields, dict(change.partition("=")[::2] for change in changes or ())
     if unknown := [name for name in given if name not in fields]:
         raise InputError(*(f"{name}: no such setting. They are {', '.join(fields)}" for name in unknown))
-    with _rules(data, depot) as rules, _explained(""):
+    with _rules(context, data, depot) as rules, _explained(""):
         values = rules.read().settings
         if given:
             wanted = {name: value for name, value in (dict(values) | given).items() if value != "default"}
@@ -46,6 +47,7 @@ def settings(
 
 @watch.command()
 def areas(
+    context: typer.Context,
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", exists=True, dir_okay=False, help="GeoJSON of all the areas.")
     ] = None,
@@ -58,7 +60,7 @@ def areas(
 
     if file and clear:
         raise InputError("give a file or --clear, not both")
-    with _rules(data, depot) as rules, _explained(f"{file}: "):
+    with _rules(context, data, depot) as rules, _explained(f"{file}: "):
         if not (file or clear):
             print(rules.read().areas.model_dump_json(indent=2, exclude_none=True))
             return
@@ -69,18 +71,19 @@ def areas(
 
 
 @contextmanager
-def _rules(data: Path | None, depot_id: str | None) -> Iterator["DepotRules"]:
+def _rules(context: typer.Context, data: Path | None, depot_id: str | None) -> Iterator["DepotRules"]:
     from reparto.geofence.repository.settings import DepotRules
+    from reparto.plans.service.publishing import PlanService
 
-    with open_database(data) as database:
-        yield DepotRules(database, depot_id)
+    with open_service(context, PlanService, data) as plans:
+        yield DepotRules(plans, depot_id)
 
 
 @contextmanager
 def _explained(place: str) -> Iterator[None]:
     from pydantic import ValidationError
 
-    from reparto.platform.http.problems import explain
+    from reparto.platform.decoding import explain
 
     try:
         yield

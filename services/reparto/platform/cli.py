@@ -1,13 +1,13 @@
-"""The options of the commands that use the database, and opening it."""
+"""The options that commands share, and how a command gets a service."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-if TYPE_CHECKING:
-    from reparto.platform.database.engine import Database
+from reparto.platform.container import Instance
 
 DataFolder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
@@ -15,8 +15,8 @@ DataFolder = Annotated[
 DepotId = Annotated[str | None, typer.Option(metavar="ID", help="Needed if there are several depots.")]
 
 
-def open_database(data: Path | None) -> "closing[Database]":
-    from reparto.platform.database.engine import Database
-    from reparto.platform.settings import read_settings
-
-    return closing(Database(read_settings(data=data).database()))
+@contextmanager
+def open_service(context: typer.Context, kind: type[Instance], data: Path | None) -> Iterator[Instance]:
+    """The root command sets `context.obj` to a function that opens the database and builds the services."""
+    with context.obj(data) as services:
+        yield services.get(kind)

@@ -1,24 +1,18 @@
-"""What one process has counted since it started, and how old the things in the database are."""
+"""Prometheus metrics: the counters of one process, and gauges that are read from the database at each scrape."""
 
 import time
-from collections.abc import Iterator
-from typing import get_args
+from collections.abc import Callable, Iterable, Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
-from sqlmodel import func, select
+from sqlmodel import Session
 
-from reparto.dispatch.tables import DepotRow, OutboxRow, PlanRow
-from reparto.geofence.repository.watchdog import is_deaf
-from reparto.geofence.rules.validation import REASONS
-from reparto.geofence.tables import IncidentRow
-from reparto.geofence.webhooks.repository import pending_alerts
-from reparto.planner.schedule.metrics import planner_metrics
 from reparto.platform.database.engine import Database
-from reparto_schemas.alerts import Kind
 
+MetricsReader = Callable[[Session, float], Iterable[Metric]]
+"""Takes a session, and the time in seconds since 1970."""
 LATENCIES_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800)
 
 
@@ -26,7 +20,7 @@ class Metrics:
     def __init__(self, database: Database) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
-        self.stored = StoredAges(database)
+        self.stored = DatabaseCollector(database)
         registry.register(self.stored)
         self.orders = Counter("reparto_orders", "Orders and cancellations committed", registry=registry)
         self.pings = Counter("reparto_pings", "Pings handled, ignored ones included", registry=registry)
@@ -63,47 +57,23 @@ class Metrics:
         for kind in ("orders", "pings"):  # a rate misses the first step of a series that did not start at 0
             for counter in (self.rejected, self.retries, self.repeats):
                 counter.labels(kind)
-        for kind in get_args(Kind):
-            self.alerts.labels(kind)
-        for reason in REASONS:
-            self.ignored.labels(reason)
         for result in ("delivered", "failed"):
             self.webhook_attempts.labels(result)
 
 
-class StoredAges(Collector):
-    """Read at each scrape, so every process gives the same figures."""
+class DatabaseCollector(Collector):
+    """Reads its metrics from the database at each scrape, so every process reports the same values."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.has_broker = False
-        """Without one nothing empties the outbox, and its age means nothing."""
+        self.readers: list[MetricsReader] = []
 
     def collect(self) -> Iterator[Metric]:
-        up = GaugeMetricFamily("reparto_database_up", "1 if the database answered this scrape")
-        waiting = GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka")
-        outbox_age = GaugeMetricFamily("reparto_outbox_age_seconds", "Of the oldest of those; 0 if there is none")
-        plan_age = GaugeMetricFamily("reparto_plan_age_seconds", "Since the live plan was published", labels=["depot"])
-        owed = GaugeMetricFamily("reparto_webhook_pending", "Alerts not yet accepted", labels=["webhook"])
-        deaf = GaugeMetricFamily("reparto_watch_deaf", "1 while signal_lost is held back, as the fault may be ours")
-        incidents = GaugeMetricFamily("reparto_incidents_open", "Incidents that nobody has acknowledged or closed")
-        live = select(PlanRow.depot_id, PlanRow.published_ms).where(
-            PlanRow.depot_id == DepotRow.depot_id, PlanRow.version == DepotRow.live_version
-        )
         try:
             with self._database.reading() as session:
-                for depot_id, published_ms in session.exec(live):
-                    plan_age.add_metric([depot_id], time.time() - published_ms / 1000)
-                for webhook_id, pending in pending_alerts(session).items():
-                    owed.add_metric([webhook_id], pending)
-                deaf.add_metric([], is_deaf(session, time.time()))
-                incidents.add_metric([], session.exec(select(func.count()).where(IncidentRow.status == "open")).one())
-                yield from planner_metrics(session, time.time())
-                if self.has_broker:
-                    count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
-                    waiting.add_metric([], count)
-                    outbox_age.add_metric([], time.time() - oldest_ms / 1000 if count else 0)
-            up.add_metric([], 1)
+                metrics = [metric for read in self.readers for metric in read(session, time.time())]
+            is_up = True
         except SQLAlchemyError:
-            up.add_metric([], 0)
-        yield from (up, waiting, outbox_age, plan_age, owed, deaf, incidents)
+            metrics, is_up = [], False
+        yield GaugeMetricFamily("reparto_database_up", "1 if the database answered this scrape", is_up)
+        yield from metrics

@@ -1,14 +1,15 @@
 """Queues outgoing messages in the transaction that caused them, and hands them to the relay."""
 
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from prometheus_client.core import GaugeMetricFamily, Metric
 from sqlalchemy import text, tuple_
-from sqlmodel import Session, col, delete, select
+from sqlmodel import Session, col, delete, func, select
 
-from reparto.dispatch.tables import OutboxRow
 from reparto.platform.database.locks import is_postgres, try_lock
 from reparto.platform.database.statements import upsert
+from reparto.platform.database.tables import OutboxRow
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
 from reparto_schemas.plan import Plan
@@ -59,3 +60,11 @@ def _address(message: Outgoing) -> tuple[str, str, str]:
         return topics.PLANS, message.depot.id, message.depot.id
     key = f"{message.truck_id}/{message.date}"
     return topics.ROUTES, key, key
+
+
+def outbox_metrics(session: Session, now_s: float) -> Iterator[Metric]:
+    """These are for servers with a broker. Without one, nothing empties the outbox, so its age means nothing."""
+    count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
+    age_s = now_s - oldest_ms / 1000 if count else 0
+    yield GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka", count)
+    yield GaugeMetricFamily("reparto_outbox_age_seconds", "Age of the oldest unsent message, or 0", age_s)

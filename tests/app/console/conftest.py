@@ -7,10 +7,6 @@ from playwright.sync_api import expect, sync_playwright
 
 from reparto.app.server import serving
 from stack.browser import OFFLINE, chromium
-from tests.support.office import (
-    new_office,  # noqa: F401
-    office,  # noqa: F401
-)
 from tests.support.town import DATE
 
 PATIENCE_MS = 90_000

@@ -47,11 +47,11 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     with page.expect_download() as download:
         press(page, "All its files")
     assert "plan/report.html" in zipfile.ZipFile(download.value.path()).namelist()
-    assert office.services.views.live_plans() == []
+    assert office.services.plans.live_plans() == []
 
     press(page, "Publish")
     shows(page, "No orders for this day")
-    [live] = office.services.views.live_plans()
+    [live] = office.services.plans.live_plans()
     assert (live.depot.id, len(live.territories), live.pins) == ("sur", 3, {"05": served_by})
 
 
@@ -70,4 +70,4 @@ def test_live_plan_is_pinned_compared_and_rolled_back(visit, office):
     shows(page, "The live plan's borders", "#map")
     press(page, "Roll back to this plan")
     shows(page, "Rolled back to version 1")
-    assert office.services.views.live_plans()[0].content == town()
+    assert office.services.plans.live_plans()[0].content == town()

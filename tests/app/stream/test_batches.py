@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy.exc import OperationalError
 
-from reparto.dispatch.consumer import order_decoder
-from reparto.plans.repository.plans import publish
-from reparto.platform.kafka.batches import Batches, Subscription
+from reparto.dispatch.consumer import decode_record, orders_subscription
+from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.platform.kafka.batches import Batches
 from reparto.platform.kafka.relay import Relay
 from reparto.platform.outbox import enqueue
 from reparto_schemas import topics
@@ -33,12 +33,13 @@ def batches(site, before_taking=lambda events: None):
         before_taking(events)
         site.services.take_orders(events, source)
 
-    publish(site.services.database, town())
-    return Batches(site.services, Subscription("orders", site.broker.name(topics.ORDERS), order_decoder, take, 100))
+    site.services.plans.publish(town())
+    subscription = orders_subscription(site.broker.name(topics.ORDERS), site.services.dispatch)._replace(take=take)
+    return Batches(site.services.database, site.services.metrics, subscription)
 
 
 def routed(site):
-    routes = site.services.views.day(dt.date.fromisoformat(DATE), None).routes
+    routes = site.services.days.day(dt.date.fromisoformat(DATE), None).routes
     return sorted(name for route in routes for stop in route.stops for name in stop.order_ids)
 
 
@@ -83,7 +84,10 @@ def test_failure_that_is_not_the_messages_fault_rejects_nothing(site, error):
 
 
 def test_each_kind_of_event_is_told_by_its_key():
-    decode = order_decoder(SimpleNamespace(depot_ids=lambda: ["main", "port"]))
+    def decode(key, value):
+        decoder = EventDecoder(["main", "port"], {"main-01": "port"})
+        return decode_record(decoder, SimpleNamespace(key=key, value=value, timestamp=0))
+
     kinds = [
         (order("a", "w1", cancelled=False), PlacedOrder),
         (order("a", "w1", cancelled=True), Cancellation),
@@ -97,7 +101,7 @@ def test_each_kind_of_event_is_told_by_its_key():
 
 
 def test_two_workers_with_the_same_trucks_pings_raise_one_alert(site):
-    publish(site.services.database, town())
+    site.services.plans.publish(town())
     pings, ignored = [Ping(**ping) for ping in track(LAP)], []
     threads = [threading.Thread(target=lambda: ignored.append(site.services.take_pings(pings))) for _ in range(4)]
     for thread in threads:
@@ -105,7 +109,7 @@ def test_two_workers_with_the_same_trucks_pings_raise_one_alert(site):
     for thread in threads:
         thread.join()
     assert sorted(own["duplicate"] for own in ignored) == [0, len(LAP), len(LAP), len(LAP)]
-    assert [alert.kind for alert in site.services.views.alerts(0, 10).values()].count("breach") == 1
+    assert [alert.kind for alert in site.services.alerts.after(0, 10).values()].count("breach") == 1
 
 
 def queue(site, truck_id, **fields):
@@ -126,7 +130,7 @@ def test_route_replaced_while_it_is_being_sent_is_sent_again(site):
 
 
 def test_message_too_large_for_kafka_stays_in_the_outbox_and_holds_up_no_other(site, monkeypatch):
-    monkeypatch.setattr("reparto.platform.kafka.sender.LARGEST_BYTES", 1 << 18)
+    monkeypatch.setattr("reparto.platform.kafka.producer.LARGEST_BYTES", 1 << 18)
     queue(site, "large", depot_id="x" * (1 << 18))
     queue(site, "small")
     relay = Relay(site.services.database, site.sender)

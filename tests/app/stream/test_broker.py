@@ -11,7 +11,7 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from reparto.model.errors import InputError, UnavailableError
 from reparto.platform.kafka.broker import Broker
-from reparto.platform.kafka.sender import Producer
+from reparto.platform.kafka.producer import Producer
 from reparto.platform.settings import Settings, read_settings
 from reparto_schemas import topics
 from stack.site import wait_for
@@ -82,8 +82,8 @@ def test_order_of_an_aborted_transaction_is_never_dispatched(site):
     site.sender.connect()
     site.start("worker", "--role", "dispatch")
     asyncio.run(write())
-    wait_for(lambda: site.services.views.depots_with_order("kept"), "the committed order")
-    assert site.services.views.depots_with_order("aborted") == []
+    wait_for(lambda: site.services.days.depots_with_order("kept"), "the committed order")
+    assert site.services.days.depots_with_order("aborted") == []
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from contextlib import closing
 import jsonschema
 
 from reparto.geofence.webhooks.repository import Webhooks
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.webhooks import NewWebhook
 from stack.site import wait_for
@@ -27,7 +27,7 @@ def test_example_consumer_and_a_webhook_shared_by_two_workers_get_each_alert_onc
         traffic.wave()
         site.settle()
         wait_for(lambda: not webhooks.states()[0].pending, "the webhook's alerts")
-    alerts = list(site.services.views.alerts(0, 100).values())
+    alerts = list(site.services.alerts.after(0, 100).values())
     assert sorted(receiver.ids()) == sorted(alert.alert_id for alert in alerts)
     jsonschema.validate(alerts[0].model_dump(mode="json"), read("json/alert.json"))
 

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from stack.site import wait_for
 from tests.app.stream.traffic import DEPOTS, Traffic, record
@@ -194,11 +194,11 @@ def test_orders_before_any_plan_wait_and_are_routed_when_it_comes(site):
     site.start("worker")
     site.send(record(topics.ORDERS, depot, order(f"{depot}/early", "w1")) for depot in DEPOTS)
     site.settle()
-    day = site.services.views.day(dt.date.fromisoformat(DATE), None)
+    day = site.services.days.day(dt.date.fromisoformat(DATE), None)
     assert [order.reason[:7] for order in day.unserved] == ["no plan"] * len(DEPOTS)
     traffic.standing = {f"{depot}/early": "w1" for depot in DEPOTS}
     traffic.publish()
-    wait_for(lambda: not site.services.views.day(day.date, None).unserved, "the plans to be taken up")
+    wait_for(lambda: not site.services.days.day(day.date, None).unserved, "the plans to be taken up")
     traffic.wave()
     traffic.check()
     assert sorted(plan.key.decode() for plan in site.read(topics.PLANS)) == DEPOTS

@@ -6,9 +6,8 @@ from operator import itemgetter
 
 import httpx
 
+from reparto.app.bootstrap import Services
 from reparto.app.server import serving
-from reparto.plans.repository.plans import publish
-from reparto.platform.database.engine import Database
 from reparto.platform.settings import Settings
 from reparto_schemas import topics
 from stack.site import wait_for
@@ -16,7 +15,7 @@ from tests.app.stream.traffic import LAP
 from tests.support.town import DATE, MORNING, at, order, town, track
 
 
-def play(url, database, settle):
+def play(url, services, settle):
     """Orders before the plan, a hand-over, a cancellation, a new plan, a departure, and pings out of order."""
     with httpx.Client(base_url=url, trust_env=False, timeout=60) as api:
 
@@ -25,13 +24,13 @@ def play(url, database, settle):
 
         send("POST", "/v1/orders", [order("early", "w1"), order("new", "n1", **at(7, 12)), order("adrift", "lost")])
         settle()
-        publish(database, town())
+        services.plans.publish(town())
         wait_for(lambda: api.get(f"/v1/routes?date={DATE}").json()["routes"], "the plan to be taken up")
         send("POST", "/v1/orders", [order("big", "w2", 950), order("gone", "e2"), order("huge", "e1", 5000)])
         send("DELETE", "/v1/orders/gone")
         send("POST", "/v1/orders", order("new", "n1", 30))
         settle()
-        publish(database, town(border_km=-5))
+        services.plans.publish(town(border_km=-5))
         wait_for(lambda: api.get(f"/v1/routes?date={DATE}").json()["routes"][0]["plan_version"] == 2, "the next plan")
         pings = track(LAP * 2) + track(LAP, MORNING + dt.timedelta(hours=1), truck_id="main-02")
         for part in (pings[:10] + pings[28:], pings[5:30]):
@@ -47,14 +46,14 @@ def test_one_scenario_ends_the_same_under_serve_alone_and_under_workers(site, tm
         site.start(*command.split()) for command in ("serve", "worker --role dispatch", "worker --role geofence")
     )
     settings = Settings(data=tmp_path / "alone", database_url=None, broker=None, port=0)
-    database = Database(settings.database())
+    services = Services(settings.database())
     with serving(settings) as url:
-        day, alerts = play(url, database, lambda: None)
-    database.close()
+        day, alerts = play(url, services, lambda: None)
+    services.close()
     late = [alert["late"] for alert in alerts if alert["kind"] == "breach"]
     assert (len(day["routes"]), len(day["unserved"]), late) == (3, 2, [False, False, True])
 
-    their_day, their_alerts = play(gateway.url(), site.services.database, site.settle)
+    their_day, their_alerts = play(gateway.url(), site.services, site.settle)
     assert their_day == day
     assert sorted(their_alerts, key=itemgetter("since", "kind")) == sorted(alerts, key=itemgetter("since", "kind"))
 

@@ -10,7 +10,6 @@ from hypothesis.errors import Unsatisfiable
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
-from reparto.plans.repository.plans import publish
 from reparto.platform.http.exposure import Exposure
 from reparto.platform.tokens.service import Scope, Tokens
 from reparto_schemas.orders import PlacedOrder
@@ -37,7 +36,7 @@ def can_be_sent(case):
 
 @pytest.fixture
 def contract(site):
-    publish(site.services.database, town())
+    site.services.plans.publish(town())
     site.services.take_orders([PlacedOrder(**order("a", "w1"))])
     site.services.take_pings([Ping(**ping) for ping in track([(-5, 60)] * 4)])
     config = schemathesis.Config.from_dict({"seed": 0, "generation": {"allow-x00": True}})

@@ -2,7 +2,6 @@
 
 import httpx
 
-from reparto.plans.repository.plans import publish
 from reparto_schemas.routes import TruckRoute
 from stack.site import wait_for
 from tests.dispatch.test_changes import EAST, SPARE, WEST, move, service
@@ -12,7 +11,7 @@ from tests.support.town import DATE, at, order, town
 
 def test_worker_learns_the_roads_and_does_what_the_gateway_previewed(site):
     with mock_osrm() as osrm:
-        publish(site.services.database, town(osrm_url=osrm.url))
+        site.services.plans.publish(town(osrm_url=osrm.url))
         site.start("worker", "--role", "dispatch")
         with httpx.Client(base_url=site.start("serve").url(), trust_env=False, timeout=120) as api:
 

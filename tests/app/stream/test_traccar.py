@@ -4,8 +4,7 @@ import json
 
 import psycopg
 
-from reparto.plans.repository.plans import publish
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from stack.site import wait_for
 from tests.app.stream.test_rules_on_postgresql import (
@@ -29,7 +28,7 @@ def test_worker_killed_in_a_batch_of_traccars_loses_no_fix_and_repeats_none(site
         with psycopg.connect(site.database_url) as connection:
             return connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
 
-    publish(site.services.database, town())
+    site.services.plans.publish(town())
     topic, api = site.broker.name("positions"), client_of(site)
     trackers.put(api, "known", "main-01")
     worker = site.start("worker", "--role", "geofence", REPARTO_TRACCAR_TOPIC=topic)
@@ -47,7 +46,7 @@ def test_worker_killed_in_a_batch_of_traccars_loses_no_fix_and_repeats_none(site
     assert (count("pings"), trackers.unknown(api)["new"]["fixes"]) == (len(LAP), len(LAP))
     trackers.put(api, "new", "main-02")
     wait_for(lambda: count("pings") == 2 * len(LAP) and not site.unsent(), "the kept fixes to be judged")
-    alerts = site.services.views.alerts(0, 100).values()
+    alerts = site.services.alerts.after(0, 100).values()
     assert [alert.truck_id for alert in alerts if alert.kind == "breach"] == ["main-01", "main-02"]
     [rejected] = [json.loads(sent.value) for sent in site.read(topics.REJECTED)]
     assert (rejected["topic"], rejected["preview"]) == (topic, "not JSON")

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 
 import psycopg
 
-from reparto.plans.repository.plans import publish
-from reparto.platform.kafka.sender import OutgoingRecord
+from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from stack.site import wait_for
 from tests.support.town import DATE, MORNING, PLACES, order, town, track
@@ -31,7 +30,7 @@ class Traffic:
 
     def publish(self):
         for depot in DEPOTS:
-            publish(self.site.services.database, town(depot))
+            self.site.services.plans.publish(town(depot))
 
     def wave(self):
         """At each depot: ten new orders, two earlier ones cancelled and one amended; and a breach, the day before."""
@@ -52,13 +51,13 @@ class Traffic:
         """Each standing order is on its own truck once, and each breach has one id: in the database and on Kafka."""
         site, due = self.site, sorted((name, customer) for name, customer in self.standing.items() if customer)
         site.settle()
-        day = site.services.views.day(dt.date.fromisoformat(DATE), None)
+        day = site.services.days.day(dt.date.fromisoformat(DATE), None)
         assert day.unserved == []
         newest = {sent.key: json.loads(sent.value) for sent in site.read(topics.ROUTES)}
         for routes in ([route.model_dump() for route in day.routes], newest.values()):
             stops = [stop for route in routes for stop in route["stops"]]
             assert sorted((name, stop["customer_id"]) for stop in stops for name in stop["order_ids"]) == due
-        alerts = site.services.views.alerts(0, 10_000).values()
+        alerts = site.services.alerts.after(0, 10_000).values()
         assert Counter(a.truck_id for a in alerts if a.kind == "breach") == dict.fromkeys(TRUCKS, self.waves)
         assert {json.loads(sent.value)["alert_id"] for sent in site.read(topics.ALERTS)} == {a.alert_id for a in alerts}
         with psycopg.connect(site.database_url) as connection:

@@ -1,6 +1,9 @@
 """The `reparto` command. Each subcommand imports what it needs when it runs, so that the others start quickly."""
 
 import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -23,6 +26,9 @@ from reparto.plans.cli.versions import plans as plans_commands
 from reparto.platform.redaction import redact
 from reparto.platform.tokens.cli import token
 
+if TYPE_CHECKING:
+    from reparto.app.bootstrap import Services
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(init_command)
 app.command()(check_command)
@@ -43,8 +49,16 @@ app.add_typer(watch)
 
 
 @app.callback()
-def reparto() -> None:
+def reparto(context: typer.Context) -> None:
     """Delivery territories, daily routes and hijack alerts."""
+    context.obj = _open_services
+
+
+def _open_services(data: Path | None) -> "closing[Services]":
+    from reparto.app.bootstrap import Services
+    from reparto.platform.settings import read_settings
+
+    return closing(Services(read_settings(data=data).database()))
 
 
 def main() -> None:

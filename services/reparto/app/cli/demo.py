@@ -59,15 +59,14 @@ def demo(
 
 
 def _publish_afresh(port: int) -> "Settings":
+    from reparto.app.bootstrap import Services
     from reparto.plans.folder.plan import read_plan
-    from reparto.plans.repository.plans import publish
-    from reparto.platform.database.engine import Database
     from reparto.platform.settings import Settings
 
     # Every setting is given, so that no REPARTO_* variable can point the demo at a real database.
     settings = Settings(data=FOLDER / "data", database_url=None, broker=None, host=HOST, allowed_hosts="", port=port)
     for earlier in settings.data.glob("reparto.db*"):
         earlier.unlink()
-    with closing(Database(settings.database())) as database:
-        publish(database, read_plan(FOLDER / "plan"))
+    with closing(Services(settings.database())) as services:
+        services.plans.publish(read_plan(FOLDER / "plan"))
     return settings

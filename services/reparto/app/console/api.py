@@ -6,14 +6,14 @@ from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse
-from sqlmodel import col, func, select
 from xstatic.pkg import leaflet
 
-from reparto.dispatch.tables import OrderRow
-from reparto.geofence.tables import AlertRow
+from reparto.dispatch.api.dependencies import TheDays
+from reparto.geofence.api.alerts import TheAlerts
 from reparto.model.published import PublishedPlan
+from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.access import OPEN, READ, granted
-from reparto.platform.http.gateway import Gateway, TheGateway
+from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.console import ConsoleSession, LiveDepot
 
 _TYPES = {
@@ -55,23 +55,20 @@ async def read_file(name: str) -> FileResponse:
 
 
 @router.get("/v1/console", dependencies=[READ])
-def read_session(gateway: TheGateway, request: Request) -> ConsoleSession:
+def read_session(
+    gateway: TheGateway, plans: ThePlans, days: TheDays, alerts: TheAlerts, request: Request
+) -> ConsoleSession:
     """The caller's scopes, the depots that have a plan, and the map's settings."""
-    with gateway.database.reading() as session:
-        cursor = session.exec(select(func.max(AlertRow.position))).one()
+
+    def describe(plan: PublishedPlan) -> LiveDepot:
+        today = dt.datetime.now(plan.timezone).date()
+        date = days.nearest_order_date(plan.depot.id, today) or today
+        return LiveDepot(depot=plan.depot, version=plan.version, today=today, date=date)
+
     return ConsoleSession(
+        alerts_cursor=alerts.newest_cursor(),
         scopes=sorted(granted(gateway, request)),
-        depots=[_describe(gateway, plan) for plan in gateway.views.live_plans()],
-        alerts_cursor=cursor or 0,
+        depots=[describe(plan) for plan in plans.live_plans()],
         tile_url=gateway.tile_url,
         tile_credit=gateway.tile_credit,
     )
-
-
-def _describe(gateway: Gateway, plan: PublishedPlan) -> LiveDepot:
-    today = dt.datetime.now(plan.timezone).date()
-    dates = select(col(OrderRow.date)).filter_by(depot_id=plan.depot.id, cancelled=False).limit(1)
-    with gateway.database.reading() as session:
-        coming = session.exec(dates.where(OrderRow.date >= today).order_by(col(OrderRow.date))).first()
-        date = coming or session.exec(dates.order_by(col(OrderRow.date).desc())).first()
-    return LiveDepot(depot=plan.depot, version=plan.version, today=today, date=date or today)

@@ -2,15 +2,14 @@
 
 from fastapi import APIRouter, Response
 
+from reparto.dispatch.api.dependencies import TheCommands
 from reparto.importing.api import FORM, TheUpload
 from reparto.importing.day_orders import read_placed_orders
 from reparto.model.errors import InputError
-from reparto.plans.api.versions import TheVersions
+from reparto.plans.api.dependencies import TheVersions
 from reparto.platform.http.access import SEND_ORDERS
-from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.uploads import Findings, OrderFile
 
-ORDERS_A_BATCH = 2000
 MOST_ERRORS_QUOTED = 20
 
 router = APIRouter(prefix="/v1", tags=["orders"])
@@ -24,7 +23,7 @@ router = APIRouter(prefix="/v1", tags=["orders"])
     openapi_extra=FORM,
 )
 def place_orders_from_file(
-    gateway: TheGateway, versions: TheVersions, upload: TheUpload, response: Response, preview: bool = False
+    commands: TheCommands, versions: TheVersions, upload: TheUpload, response: Response, preview: bool = False
 ) -> OrderFile:
     """Place every order of one table, or none if it has errors. With `preview`, only say how it would be read."""
     file, *others = upload.folder.iterdir()
@@ -38,8 +37,7 @@ def place_orders_from_file(
             *(f"{error.file} line {error.line or 1}: {error.message}" for error in found.errors[:MOST_ERRORS_QUOTED])
         )
     else:
-        orders = [order.model_copy(update={"depot_id": versions.depot_id}) for order in found.orders]
-        for first in range(0, len(orders), ORDERS_A_BATCH):
-            gateway.intake.take_orders(orders[first : first + ORDERS_A_BATCH])
+        rows = (order.model_dump(exclude_none=True) for order in found.orders)
+        commands.place_table(rows, versions.depot_id)
     findings = dict(Findings.model_validate(found, from_attributes=True))
     return OrderFile(orders=len(found.orders), dates=sorted({order.date for order in found.orders}), **findings)

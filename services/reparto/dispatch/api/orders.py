@@ -1,12 +1,13 @@
-"""Orders in."""
+"""The routes that place, amend and cancel orders."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 
+from reparto.dispatch.api.dependencies import TheCommands
 from reparto.platform.http.access import SEND_ORDERS
-from reparto.platform.http.batches import Items, one_or_many, sift
+from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import Cancellation, PlacedOrder
+from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.receipts import Receipt
 
 router = APIRouter(prefix="/v1", tags=["orders"])
@@ -19,33 +20,15 @@ router = APIRouter(prefix="/v1", tags=["orders"])
     response_model_exclude_none=True,
     openapi_extra=one_or_many(PlacedOrder),
 )
-def place_orders(gateway: TheGateway, items: Items) -> Receipt:
-    """Place or amend one order, or an array of them."""
-    depot_ids = gateway.views.depot_ids()
-
-    def read(item: object) -> PlacedOrder:
-        order = PlacedOrder.model_validate(item)
-        if order.depot_id is None and len(depot_ids) > 1:
-            raise ValueError(f"depot_id: needed, since there are several depots: {', '.join(depot_ids)}")
-        return order
-
-    orders, rejected = sift(items, read, gateway.metrics.rejected.labels("orders"))
+def place_orders(gateway: TheGateway, commands: TheCommands, items: Items) -> Receipt:
+    """Place or amend one order, or an array of them. An item with `"cancelled": true` cancels its order."""
+    orders, rejected = decode_items(items, commands.decode_order, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(orders)
     return gateway.receipt(len(orders), rejected)
 
 
 @router.delete("/orders/{order_id:path}", dependencies=[SEND_ORDERS], status_code=202, response_model_exclude_none=True)
-def cancel_order(gateway: TheGateway, order_id: Id, depot_id: Id | None = None) -> Receipt:
+def cancel_order(gateway: TheGateway, commands: TheCommands, order_id: Id, depot_id: Id | None = None) -> Receipt:
     """Cancel an order. `depot_id` is needed only if several depots have an order of that id."""
-    depot_ids = [found for found in gateway.views.depots_with_order(order_id) if depot_id in (None, found)]
-    if not depot_ids and not gateway.intake.immediate:  # the order may still be on its way to a worker
-        if depot_id is None and len(gateway.views.depot_ids()) > 1:
-            raise HTTPException(422, f"depot_id: needed, since no depot has order {order_id} yet")
-        depot_ids = [depot_id or ""]
-    if not depot_ids:
-        raise HTTPException(404, f"there is no order {order_id}" + (f" at depot {depot_id}" if depot_id else ""))
-    if len(named := [found for found in depot_ids if found]) > 1:
-        raise HTTPException(422, f"depot_id: needed, since order {order_id} exists at {', '.join(named)}")
-    cancellations = [Cancellation(order_id=order_id, cancelled=True, depot_id=found or None) for found in depot_ids]
-    gateway.intake.take_orders(cancellations)
+    commands.cancel(order_id, depot_id)
     return gateway.receipt(1, [])

@@ -1,18 +1,21 @@
-"""Keeps dispatch's order book in the database."""
+"""Keeps one depot's orders and days in the database."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple
 
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.repository.bodies import parse_order, parse_route
-from reparto.dispatch.rules.state import DispatchDay, ManualChanges
-from reparto.dispatch.tables import NO_DEPOT, DayRow, DepotRow, NewCustomerRow, OrderRow, PlanRow, RouteRow, UnservedRow
-from reparto.geofence.repository.departures import DEPARTURES, any_gone, seen_leaving
+from reparto.dispatch.repository.days import DEPARTURES, save_new_customers
+from reparto.dispatch.rules.state import DispatchDay, ManualChanges, departed_trucks
+from reparto.dispatch.tables import DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
-from reparto.plans.repository.plans import PlanCache, version_for
+from reparto.plans.repository.cache import PlanCache
+from reparto.plans.repository.versions import live_versions, lock_depot, version_for
+from reparto.plans.tables import DepotRow, PlanRow
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
@@ -20,52 +23,61 @@ from reparto_schemas.plan import Customer
 _PLACES = TypeAdapter(dict[str, tuple[float, float]])
 
 
-def has_orders_without_depot(session: Session) -> bool:
-    return session.exec(select(OrderRow.order_id).filter_by(depot_id=NO_DEPOT).limit(1)).first() is not None
+DepartureDetector = Callable[[Session, PublishedPlan, dt.date, Collection[str]], set[str]]
+"""Returns those of the trucks whose pings show that they have left the depot. The geofence provides it."""
+
+
+class OrderStore(NamedTuple):
+    """Makes the repository of a depot for a transaction."""
+
+    plans: PlanCache
+    seen_leaving: DepartureDetector
+
+    def open(self, session: Session, depot_id: str, *, locked: bool = True) -> "SqlOrderRepository":
+        """A `locked` repository locks the depot, so one transaction at a time changes its days. Others only read."""
+        live_version = lock_depot(session, depot_id) if locked else live_versions(session).get(depot_id)
+        return SqlOrderRepository(session, self, depot_id, live_version)
 
 
 class SqlOrderRepository:
-    """An `OrderBook`. It locks the depot's row, so that one transaction at a time changes a depot's days."""
+    """Implements `OrderRepository`."""
 
-    def __init__(self, session: Session, shelf: PlanCache, depot_id: str, *, locked: bool = True) -> None:
-        """One that is not `locked` is only for reading."""
-        self._session, self._shelf, self._depot_id = session, shelf, depot_id
-        live = select(DepotRow.live_version).where(DepotRow.depot_id == depot_id)
-        self._live_version = session.exec(live.with_for_update() if locked else live).first()
+    def __init__(self, session: Session, store: OrderStore, depot_id: str, live_version: int | None) -> None:
+        self._session, self._store, self._depot_id, self._live_version = session, store, depot_id, live_version
         self._saved: dict[str, PlacedOrder] = {}  # by body, so that they need not be parsed again
-        self._standing = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
+        self._active = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
         version = version or self._live_version
-        return self._shelf(self._depot_id, version) if version else None
+        return self._store.plans(self._depot_id, version) if version else None
 
     def plan_for(self, date: dt.date) -> PublishedPlan | None:
         return self.plan(version_for(self._session, self._depot_id, date))
 
     def roads(self, plan: PublishedPlan) -> Roads | None:
-        return self._shelf.roads(self._session, plan)
+        return self._store.plans.roads(self._session, plan)
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
         query = select(OrderRow.order_id, OrderRow.body).where(
-            self._standing, among(self._session, OrderRow.order_id, order_ids)
+            self._active, among(self._session, OrderRow.order_id, order_ids)
         )
         return {order_id: parse_order(body) for order_id, body in self._session.exec(query)}
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]:
-        query = select(OrderRow.body).where(self._standing, OrderRow.date == date)
+        query = select(OrderRow.body).where(self._active, OrderRow.date == date)
         return [self._saved.get(body) or parse_order(body) for body in self._session.exec(query)]
 
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
         saved = {order.model_dump_json(exclude_none=True): order for order in orders.values() if order}
         self._saved |= saved
-        standing = {"depot_id": self._depot_id, "cancelled": False}
+        active = {"depot_id": self._depot_id, "cancelled": False}
         rows = [
-            {"order_id": order.order_id, "customer_id": order.customer_id, "date": order.date, "body": body, **standing}
+            {"order_id": order.order_id, "customer_id": order.customer_id, "date": order.date, "body": body, **active}
             for body, order in saved.items()
         ]
         upsert(self._session, OrderRow, rows)
         if cancelled := [order_id for order_id, order in orders.items() if order is None]:
-            query = update(OrderRow).where(self._standing, col(OrderRow.order_id).in_(cancelled))
+            query = update(OrderRow).where(self._active, col(OrderRow.order_id).in_(cancelled))
             self._session.exec(query.values(cancelled=True))
 
     def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
@@ -75,14 +87,10 @@ class SqlOrderRepository:
         return {customer_id: Customer.model_validate_json(body) for customer_id, body in self._session.exec(query)}
 
     def save_new_customers(self, customers: Collection[Customer]) -> None:
-        rows = [
-            {"depot_id": self._depot_id, "customer_id": customer.customer_id, "body": customer.model_dump_json()}
-            for customer in customers
-        ]
-        upsert(self._session, NewCustomerRow, rows)
+        save_new_customers(self._session, self._depot_id, customers)
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
-        query = select(col(OrderRow.date), OrderRow.customer_id).where(self._standing)
+        query = select(col(OrderRow.date), OrderRow.customer_id).where(self._active)
         return {
             (date, own)
             for date, own in self._session.exec(query.where(among(self._session, OrderRow.customer_id, customer_ids)))
@@ -110,14 +118,14 @@ class SqlOrderRepository:
 
     def save_day(self, before: DispatchDay, after: DispatchDay) -> None:
         session, key = self._session, {"depot_id": self._depot_id, "date": after.date}
-        has_osrm = after.plan_version and self._shelf(self._depot_id, after.plan_version).depot.osrm_url
-        lacks_some = after.unsurveyed or not all(route.geometry for route in after.routes.values())
+        has_osrm = after.plan_version and self._store.plans(self._depot_id, after.plan_version).depot.osrm_url
+        lacks_some = after.missing_road_times or not all(route.geometry for route in after.routes.values())
         state = {
             "plan_version": after.plan_version,
             "departures": DEPARTURES.dump_json(after.departures).decode(),
             "polished": after.polished,
             "changes": after.changes.model_dump_json(exclude_defaults=True),
-            "unsurveyed": _PLACES.dump_json(after.unsurveyed).decode(),
+            "unsurveyed": _PLACES.dump_json(after.missing_road_times).decode(),
             "awaits_roads": bool(has_osrm and lacks_some),
         }
         upsert(session, DayRow, [key | state])
@@ -140,12 +148,16 @@ class SqlOrderRepository:
         days = select(col(DayRow.date), DayRow.departures).where(
             DayRow.depot_id == self._depot_id, or_(col(DayRow.plan_version).is_(None), DayRow.date >= first)
         )
-        return sorted(date for date, departures in self._session.exec(days) if not any_gone(departures))
+        return sorted(
+            date
+            for date, departures in self._session.exec(days)
+            if not departed_trucks(DEPARTURES.validate_json(departures))
+        )
 
     def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
-        return seen_leaving(self._session, plan, date, truck_ids)
+        return self._store.seen_leaving(self._session, plan, date, truck_ids)
 
     def forget_cancelled(self, order_ids: Collection[str]) -> None:
-        """Leave no trace of these cancelled orders, which live on under another depot."""
+        """Deletes these cancelled orders, which now belong to another depot."""
         query = delete(OrderRow).filter_by(depot_id=self._depot_id, cancelled=True)
         self._session.exec(query.where(among(self._session, OrderRow.order_id, order_ids)))

@@ -9,12 +9,12 @@ from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.demand import demand_of
 from reparto.dispatch.rules.state import Breakdown, DispatchDay, ManualChanges
-from reparto.dispatch.rules.truck import THOROUGH, Refusal, extend_route, why_absent
+from reparto.dispatch.rules.truck import THOROUGH, Refusal, extend_route, why_unavailable
 from reparto.model.published import PublishedPlan
 from reparto_schemas.changes import ChangeRefusal
 from reparto_schemas.orders import DayChange, StopMove, TruckService
 
-Asked = tuple[ManualChanges, Set[str]]
+RequestedChanges = tuple[ManualChanges, Set[str]]
 """The day's changes with one more, and the customers whose stops it bears on."""
 
 
@@ -29,22 +29,22 @@ def completed(plan: PublishedPlan, change: DayChange, now: dt.datetime | None) -
     return change.model_copy(update=known)
 
 
-def try_change(situation: DayContext, change: DayChange) -> DispatchDay | ChangeRefusal | None:
+def try_change(context: DayContext, change: DayChange) -> DispatchDay | ChangeRefusal | None:
     """The day after the change, or why it cannot be made. None if it has been made already."""
-    day = situation.day
-    if change.truck_id and change.truck_id not in situation.plan.truck_ids:
+    day = context.day
+    if change.truck_id and change.truck_id not in context.plan.truck_ids:
         return ChangeRefusal(reason=f"the plan for {day.date} has no truck {change.truck_id}")
-    asked = _move(situation, change) if isinstance(change, StopMove) else _set_service(situation, change)
-    if isinstance(asked, ChangeRefusal):
-        return asked
-    changes, changed = asked
+    requested = _move(context, change) if isinstance(change, StopMove) else _set_service(context, change)
+    if isinstance(requested, ChangeRefusal):
+        return requested
+    changes, changed = requested
     if changes == day.changes and not changed:
         return None
-    return dispatch_day(situation._replace(day=replace(day, changes=changes)), changed)
+    return dispatch_day(context._replace(day=replace(day, changes=changes)), changed)
 
 
-def _move(situation: DayContext, change: StopMove) -> Asked | ChangeRefusal:
-    day, customer_id = situation.day, change.customer_id
+def _move(context: DayContext, change: StopMove) -> RequestedChanges | ChangeRefusal:
+    day, customer_id = context.day, change.customer_id
     truck_id = change.truck_id if change.moved else None
     others = {id_: own for id_, own in day.changes.moves.items() if id_ != customer_id}
     if truck_id is None:
@@ -52,9 +52,9 @@ def _move(situation: DayContext, change: StopMove) -> Asked | ChangeRefusal:
     aboard = [stop.customer_id for stop in day.routes[truck_id].stops] if truck_id in day.routes else []
     if day.changes.moves.get(customer_id) == truck_id and customer_id in aboard:
         return day.changes, set()
-    demand = demand_of(situation)
+    demand = demand_of(context)
     if customer_id not in demand.stops:
-        own = [order.order_id for order in situation.orders if order.customer_id == customer_id]
+        own = [order.order_id for order in context.orders if order.customer_id == customer_id]
         if reason := next(filter(None, map(demand.impossible.get, own)), None):
             return ChangeRefusal(reason=reason)
         for route in demand.departed.values():
@@ -62,31 +62,31 @@ def _move(situation: DayContext, change: StopMove) -> Asked | ChangeRefusal:
                 return ChangeRefusal(limit="departed", reason=f"{route.truck_id} has left the depot with this stop")
         return ChangeRefusal(reason=f"customer {customer_id} has no order for {day.date}")
     rest = [demand.stops[id_] for id_ in aboard if id_ != customer_id and id_ in demand.stops]
-    stop, depot = demand.stops[customer_id], situation.plan.depot
-    longer = why_absent(day).get(truck_id) or extend_route(depot, truck_id, rest, [stop], THOROUGH)
+    stop, depot = demand.stops[customer_id], context.plan.depot
+    longer = why_unavailable(day).get(truck_id) or extend_route(depot, truck_id, rest, [stop], THOROUGH)
     if isinstance(longer, Refusal):
         return ChangeRefusal(limit=longer.limit, reason=longer.details)
     return day.changes.model_copy(update={"moves": others | {customer_id: truck_id}}), {customer_id}
 
 
-def _set_service(situation: DayContext, change: TruckService) -> Asked | ChangeRefusal:
+def _set_service(context: DayContext, change: TruckService) -> RequestedChanges | ChangeRefusal:
     """A truck that has left keeps the stops that it has made. The rest are stranded, and sent again from the depot."""
-    day, truck_id, before = situation.day, change.truck_id, situation.day.changes
+    day, truck_id, before = context.day, change.truck_id, context.day.changes
     out = set(before.out_of_service) - {truck_id} if change.in_service else {*before.out_of_service, truck_id}
     breakdowns = dict(before.breakdowns)
     earlier = breakdowns.pop(truck_id, Breakdown(at_s=0, stranded=[]))
     stranded = set[str]()
-    if truck_id in day.gone() and truck_id in day.routes:
-        rescuers = [day.routes[id_] for id_ in day.gone() & day.routes.keys() - {truck_id}]
+    if truck_id in day.departed_trucks() and truck_id in day.routes:
+        other_routes = [day.routes[id_] for id_ in day.departed_trucks() & day.routes.keys() - {truck_id}]
         # What another truck has left with cannot be given back.
-        stranded = {s.customer_id for route in rescuers for s in route.stops if s.order_ids} & set(earlier.stranded)
+        stranded = {s.customer_id for route in other_routes for s in route.stops if s.order_ids} & set(earlier.stranded)
         if not change.in_service:
             aboard = {stop.customer_id for stop in day.routes[truck_id].stops}
             if change.delivered is None:
                 reason = f"{truck_id} has left the depot: say which customers it has served, as `delivered`"
                 return ChangeRefusal(limit="departed", reason=reason)
-            if strangers := set(change.delivered) - aboard:
-                return ChangeRefusal(reason=f"delivered: customer {min(strangers)} is not on the route of {truck_id}")
+            if unknown := set(change.delivered) - aboard:
+                return ChangeRefusal(reason=f"delivered: customer {min(unknown)} is not on the route of {truck_id}")
             stranded |= aboard - set(change.delivered)
     if stranded:
         at_s = earlier.at_s if change.at is None or change.in_service else change.at

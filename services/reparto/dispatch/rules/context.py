@@ -1,6 +1,6 @@
-"""Reads from the order book all that dispatching a day depends on, and writes back what came of it."""
+"""Reads everything that dispatching a day depends on, and writes the result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,37 +16,46 @@ class DayContext(NamedTuple):
     plan: PublishedPlan
     roads: Roads | None
     day: DispatchDay
-    """With the departures that are known by now."""
+    """It includes the departures that are known by now."""
     orders: Sequence[PlacedOrder]
     remembered: Mapping[str, Customer]
-    """Customers outside the plan, by id."""
+    """The customers that are not in the plan, by id."""
 
 
-def plan_of(book: OrderRepository, day: DispatchDay) -> PublishedPlan | None:
-    return book.plan(day.plan_version) if day.plan_version else book.plan_for(day.date)
+class DayUpdate(NamedTuple):
+    """A day that has been read, and is to be routed again."""
+
+    repository: OrderRepository
+    before: DispatchDay
+    compute: Callable[[], DispatchDay]
+    """Returns the new day. It does not use the repository, so it may run in another thread."""
+
+
+def plan_of(repository: OrderRepository, day: DispatchDay) -> PublishedPlan | None:
+    return repository.plan(day.plan_version) if day.plan_version else repository.plan_for(day.date)
 
 
 def load_context(
-    book: OrderRepository, day: DispatchDay, word: Departure | None = None, *, replan: bool = False
+    repository: OrderRepository, day: DispatchDay, update: Departure | None = None, *, replan: bool = False
 ) -> DayContext | None:
-    """None if no plan holds for the day. With `replan`, it moves to the newest plan unless a truck has left."""
-    if (plan := plan_of(book, day)) is None:
+    """Returns None if no plan applies. With `replan`, the day takes the newest plan unless a truck has departed."""
+    if (plan := plan_of(repository, day)) is None:
         return None
     # A truck that is out of service may leave for the workshop.
-    unsure = set(plan.truck_ids) - day.departures.keys() - set(day.changes.out_of_service)
-    seen = sorted(book.seen_leaving(plan, day.date, unsure))
+    unreported = set(plan.truck_ids) - day.departures.keys() - set(day.changes.out_of_service)
+    seen = sorted(repository.seen_leaving(plan, day.date, unreported))
     departures = day.departures | {id_: Departure(truck_id=id_, date=day.date, departed=True) for id_ in seen}
-    day = replace(day, departures=departures | ({word.truck_id: word} if word else {}))
-    if replan and not day.gone():
-        plan = book.plan_for(day.date) or plan
-    orders = book.orders_on(day.date)
-    strangers = {order.customer_id for order in orders} - plan.assignments.keys()
-    return DayContext(plan, book.roads(plan), day, orders, book.new_customers(strangers) if strangers else {})
+    day = replace(day, departures=departures | ({update.truck_id: update} if update else {}))
+    if replan and not day.departed_trucks():
+        plan = repository.plan_for(day.date) or plan
+    orders = repository.orders_on(day.date)
+    new_ids = {order.customer_id for order in orders} - plan.assignments.keys()
+    return DayContext(plan, repository.roads(plan), day, orders, repository.new_customers(new_ids) if new_ids else {})
 
 
-def commit(book: OrderRepository, before: DispatchDay, after: DispatchDay) -> list[TruckRoute]:
+def commit(repository: OrderRepository, before: DispatchDay, after: DispatchDay) -> list[TruckRoute]:
     """Save the day, and return the routes that are withdrawn or changed."""
-    book.save_day(before, after)
+    repository.save_day(before, after)
     withdrawn = [
         TruckRoute(
             depot_id=route.depot_id,

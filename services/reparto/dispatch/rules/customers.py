@@ -31,7 +31,7 @@ def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], custo
     return customer
 
 
-def sponsor(plan: PublishedPlan, customer: Customer) -> str | None:
+def nearest_old_customer(plan: PublishedPlan, customer: Customer) -> str | None:
     """The old customer whose truck a new one shares. An old or pinned customer needs none."""
     if customer.customer_id in plan.assignments or customer.customer_id in plan.pins:
         return None
@@ -39,4 +39,7 @@ def sponsor(plan: PublishedPlan, customer: Customer) -> str | None:
 
 
 def usual_truck(plan: PublishedPlan, customer: Customer) -> str:
-    return plan.pins.get(customer.customer_id) or plan.assignments[sponsor(plan, customer) or customer.customer_id]
+    return (
+        plan.pins.get(customer.customer_id)
+        or plan.assignments[nearest_old_customer(plan, customer) or customer.customer_id]
+    )

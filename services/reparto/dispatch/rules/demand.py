@@ -19,28 +19,28 @@ from reparto_schemas.routes import TruckRoute
 
 class Demand(NamedTuple):
     departed: dict[str, TruckRoute]
-    """By truck id. What they carry is not asked of the others."""
+    """By truck id. What they carry is not requested of the others."""
     stops: dict[str, Stop]
     """By customer id."""
     impossible: dict[str, str]
     """Reasons by order id."""
-    unsurveyed: dict[str, tuple[float, float]]
+    missing_road_times: dict[str, tuple[float, float]]
 
 
-def demand_of(situation: DayContext) -> Demand:
-    plan, roads, day, orders, _ = situation
-    gone, changes = day.gone() & day.routes.keys(), day.changes
-    by_id = {order.order_id: order for order in orders} if gone else {}
-    departed = {id_: as_loaded(day.routes[id_], by_id, changes) for id_ in sorted(gone)}
+def demand_of(context: DayContext) -> Demand:
+    plan, roads, day, orders, _ = context
+    departed_ids, changes = day.departed_trucks() & day.routes.keys(), day.changes
+    by_id = {order.order_id: order for order in orders} if departed_ids else {}
+    departed = {id_: as_loaded(day.routes[id_], by_id, changes) for id_ in sorted(departed_ids)}
     loaded = {order_id for route in departed.values() for stop in route.stops for order_id in stop.order_ids}
     breakdowns = sorted((own.at_s, truck_id, own.stranded) for truck_id, own in changes.breakdowns.items())
-    stranded = {id_: (truck_id, at_s) for at_s, truck_id, ids in breakdowns if truck_id in gone for id_ in ids}
+    stranded = {id_: (truck_id, at_s) for at_s, truck_id, ids in breakdowns if truck_id in departed_ids for id_ in ids}
 
     demand = Demand(departed, {}, {}, {})
-    for stop in _stops(situation, (order for order in orders if order.order_id not in loaded)):
+    for stop in _stops(context, (order for order in orders if order.order_id not in loaded)):
         customer_id, reason = stop.customer.customer_id, why_no_truck(plan, stop)
         if roads and roads.lacking([stop.customer]):
-            demand.unsurveyed[customer_id] = position(stop.customer)
+            demand.missing_road_times[customer_id] = position(stop.customer)
         if not reason and customer_id in stranded:
             stop, reason = _after_breakdown(plan, stop, *stranded[customer_id])
         if reason:
@@ -50,13 +50,13 @@ def demand_of(situation: DayContext) -> Demand:
     return demand
 
 
-def _stops(situation: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]:
-    plan, by_customer = situation.plan, defaultdict[str, list[PlacedOrder]](list)
+def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]:
+    plan, by_customer = context.plan, defaultdict[str, list[PlacedOrder]](list)
     for order in sorted(orders, key=lambda order: order.order_id):
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
-        customer = with_details(usual_details(plan, situation.remembered, customer_id), own)
-        yield make_stop(plan.depot, customer, [as_order(order) for order in own], situation.roads)
+        customer = with_details(usual_details(plan, context.remembered, customer_id), own)
+        yield make_stop(plan.depot, customer, [as_order(order) for order in own], context.roads)
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) -> tuple[Stop, str | None]:

@@ -10,8 +10,8 @@ from reparto_schemas.changes import Effect, StopEffect, TruckEffect, TruckFigure
 from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
 
 
-def effect_of(situation: DayContext, after: DispatchDay) -> Effect:
-    before = situation.day
+def effect_of(context: DayContext, after: DispatchDay) -> Effect:
+    before = context.day
     trucks = [
         TruckEffect(truck_id=id_, before=_figures(before.routes.get(id_)), after=_figures(after.routes.get(id_)))
         for id_ in sorted(before.routes.keys() | after.routes.keys())
@@ -19,20 +19,20 @@ def effect_of(situation: DayContext, after: DispatchDay) -> Effect:
     ]
     old, new = _trucks_by_order(before), _trucks_by_order(after)
     moves: dict[tuple[str, str | None, str | None], list[str]] = defaultdict(list)
-    for order in sorted(situation.orders, key=lambda order: (order.customer_id, order.order_id)):
+    for order in sorted(context.orders, key=lambda order: (order.customer_id, order.order_id)):
         if old.get(order.order_id) != new.get(order.order_id):
             moves[order.customer_id, old.get(order.order_id), new.get(order.order_id)].append(order.order_id)
     stops = [
         StopEffect(
             customer_id=customer_id,
-            name=usual_details(situation.plan, situation.remembered, customer_id).name,
+            name=usual_details(context.plan, context.remembered, customer_id).name,
             order_ids=order_ids,
             from_truck_id=source,
             to_truck_id=target,
         )
         for (customer_id, source, target), order_ids in moves.items()
     ]
-    unserved = [order for order in whole_day(situation, after).unserved if order.order_id not in before.unserved]
+    unserved = [order for order in whole_day(context, after).unserved if order.order_id not in before.unserved]
     return Effect(trucks=trucks, stops=stops, unserved=unserved)
 
 
@@ -41,8 +41,8 @@ def digest_of(effect: Effect) -> str:
     return hashlib.sha256(effect.model_dump_json().encode()).hexdigest()[:20]
 
 
-def whole_day(situation: DayContext, day: DispatchDay) -> DayRoutes:
-    customer_ids, depot_id = {order.order_id: order.customer_id for order in situation.orders}, situation.plan.depot.id
+def whole_day(context: DayContext, day: DispatchDay) -> DayRoutes:
+    customer_ids, depot_id = {order.order_id: order.customer_id for order in context.orders}, context.plan.depot.id
     unserved = [
         UnservedOrder(order_id=order_id, customer_id=customer_ids[order_id], depot_id=depot_id, reason=reason)
         for order_id, reason in sorted(day.unserved.items())

@@ -1,10 +1,13 @@
-"""Dispatch's two jobs: a batch of order events, and a new plan. Doing either twice changes nothing."""
+"""Handles a batch of order events, or a new plan. Both are idempotent."""
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import zip_longest
 
-from reparto.dispatch.rules.context import commit, load_context, plan_of
+from reparto.dispatch.rules.context import DayUpdate, commit, load_context, plan_of
 from reparto.dispatch.rules.customers import with_details
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.decisions import decide
@@ -15,93 +18,126 @@ from reparto_schemas.routes import TruckRoute
 
 NO_PLAN = "no plan: none is published for the order's depot; the order is kept, and routed when one is"
 
+Step = list[OrderChange] | Polish | Departure | DayChange
+"""Consecutive orders and cancellations are routed together. Any other event is a step by itself."""
 
-def handle_orders(book: OrderRepository, events: Sequence[OrderEvent], *, handover: bool = True) -> list[TruckRoute]:
-    """Apply one depot's events in sequence, and return the routes that changed, the latest last.
+
+def handle_orders(
+    repository: OrderRepository, events: Sequence[OrderEvent], *, handover: bool = True
+) -> list[TruckRoute]:
+    """Applies one depot's events in sequence, and returns the routes that changed, the latest last.
 
     Without `handover`, a stop goes on its usual truck or on none, as in the paper.
     """
-    routes: list[TruckRoute] = []
+    return handle_depots([(repository, events)], handover=handover)
+
+
+def handle_depots(
+    batches: Sequence[tuple[OrderRepository, Sequence[OrderEvent]]],
+    pool: Executor | None = None,
+    *,
+    handover: bool = True,
+) -> list[TruckRoute]:
+    """Does `handle_orders` for several depots. Searches run in the `pool`, and only this thread uses a repository."""
+    routes = []
+    for steps in zip_longest(*(_steps(events) for _, events in batches)):
+        pending = ((repository, step) for (repository, _), step in zip(batches, steps, strict=True) if step)
+        routes += _apply((update for repository, step in pending for update in _read(repository, step, handover)), pool)
+    return routes
+
+
+def handle_plan(repository: OrderRepository) -> list[TruckRoute]:
+    """Moves every open day to the live plan, and returns the routes that changed."""
+    return _apply(_reroute(repository, date, (), replan=True) for date in repository.open_dates())
+
+
+def _steps(events: Sequence[OrderEvent]) -> Iterator[Step]:
     changes: list[OrderChange] = []
     for event in events:
         if isinstance(event, OrderChange):
             changes.append(event)
-            continue
-        routes += _change_orders(book, changes, handover)
-        changes = []
-        if isinstance(event, DayChange):
-            routes += decide(book, event)
-        elif _is_news(book, event):
-            routes += _dispatch(book, event.date, (), event, handover=handover)
-    return routes + _change_orders(book, changes, handover)
+        else:
+            yield from [changes, event] if changes else [event]
+            changes = []
+    if changes:
+        yield changes
 
 
-def handle_plan(book: OrderRepository) -> list[TruckRoute]:
-    """Move every open day to the live plan, and return the routes that changed."""
-    return [route for date in book.open_dates() for route in _dispatch(book, date, (), replan=True)]
+def _apply(updates: Iterable[DayUpdate], pool: Executor | None = None) -> list[TruckRoute]:
+    computed = (pool.map if pool else map)(lambda update: (update, update.compute()), updates)
+    return [route for update, day in computed for route in commit(update.repository, update.before, day)]
 
 
-def _change_orders(book: OrderRepository, events: Sequence[OrderChange], handover: bool) -> list[TruckRoute]:
-    if not events:
-        return []
+def _read(repository: OrderRepository, step: Step, handover: bool) -> Iterator[DayUpdate]:
+    if isinstance(step, list):
+        for date, customer_ids in sorted(_save_orders(repository, step).items()):
+            yield _reroute(repository, date, customer_ids, handover=handover)
+    elif isinstance(step, DayChange):
+        if update := decide(repository, step):
+            yield update
+    elif _has_effect(repository, step):
+        yield _reroute(repository, step.date, (), step, handover=handover)
+
+
+def _save_orders(repository: OrderRepository, events: Sequence[OrderChange]) -> dict[dt.date, set[str]]:
+    """Returns the customers whose stops have changed, by date."""
     latest = {event.order_id: event if isinstance(event, PlacedOrder) else None for event in events}
-    stored = book.orders(latest)
-    news = {order_id: order for order_id, order in latest.items() if order != stored.get(order_id)}
-    book.save_orders(news)
-
+    stored = repository.orders(latest)
+    differing = {order_id: order for order_id, order in latest.items() if order != stored.get(order_id)}
+    repository.save_orders(differing)
     changed: dict[dt.date, set[str]] = defaultdict(set)
-    for order_id, new in news.items():
+    for order_id, new in differing.items():
         for order in filter(None, (stored.get(order_id), new)):
             changed[order.date].add(order.customer_id)
-    described = _remember_customers(book, [event for event in events if isinstance(event, PlacedOrder)])
-    for date, customer_id in book.dates_of(described) if described else ():
+    described = _remember_customers(repository, [event for event in events if isinstance(event, PlacedOrder)])
+    for date, customer_id in repository.dates_of(described) if described else ():
         changed[date].add(customer_id)
-    return [route for date in sorted(changed) for route in _dispatch(book, date, changed[date], handover=handover)]
+    return changed
 
 
-def _is_news(book: OrderRepository, event: Polish | Departure) -> bool:
-    day = book.day(event.date)
+def _has_effect(repository: OrderRepository, event: Polish | Departure) -> bool:
+    day = repository.day(event.date)
     if isinstance(event, Polish):
         return day.plan_version is not None and not day.polished
-    plan = plan_of(book, day)
+    plan = plan_of(repository, day)
     if plan is None or event.truck_id not in plan.truck_ids:
         return False
     last = day.departures.get(event.truck_id)
     return last != event and not (last and last.time and event.time and event.time < last.time)
 
 
-def _remember_customers(book: OrderRepository, orders: Sequence[PlacedOrder]) -> set[str]:
-    """Keep what the orders say of customers outside the plan. Returns those of whom it is news."""
-    plan = book.plan()
+def _remember_customers(repository: OrderRepository, orders: Sequence[PlacedOrder]) -> set[str]:
+    """Stores what the orders say about customers outside the plan, and returns those whose details changed."""
+    plan = repository.plan()
     orders = [order for order in orders if plan is None or order.customer_id not in plan.assignments]
-    known = book.new_customers({order.customer_id for order in orders}) if orders else {}
+    known = repository.new_customers({order.customer_id for order in orders}) if orders else {}
     before = {o.customer_id: known.get(o.customer_id) or Customer(customer_id=o.customer_id) for o in orders}
     after = dict(before)
     for order in orders:
         after[order.customer_id] = with_details(after[order.customer_id], [order])
-    news = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
-    book.save_new_customers(news.values())
-    return set(news)
+    updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
+    repository.save_new_customers(updated.values())
+    return set(updated)
 
 
-def _dispatch(
-    book: OrderRepository,
+def _reroute(
+    repository: OrderRepository,
     date: dt.date,
     changed: Collection[str],
     request: Polish | Departure | None = None,
     *,
     replan: bool = False,
     handover: bool = True,
-) -> list[TruckRoute]:
-    before = book.day(date)
-    situation = load_context(book, before, request if isinstance(request, Departure) else None, replan=replan)
-    if situation is None:
-        book.save_day(before, DispatchDay(date, unserved={order.order_id: NO_PLAN for order in book.orders_on(date)}))
-        return []
+) -> DayUpdate:
+    before = repository.day(date)
+    context = load_context(repository, before, request if isinstance(request, Departure) else None, replan=replan)
+    if context is None:
+        unserved = {order.order_id: NO_PLAN for order in repository.orders_on(date)}
+        return DayUpdate(repository, before, partial(DispatchDay, date, unserved=unserved))
     if isinstance(request, Departure) and not request.departed:
         changed = before.customers_of(request.truck_id)
         if breakdown := before.changes.breakdowns.get(request.truck_id):
             changed |= set(breakdown.stranded)
-    # A day that was polished is polished under its new plan too.
+    # A day that was re-optimised is re-optimised under its new plan too.
     polish = isinstance(request, Polish) or (replan and before.polished)
-    return commit(book, before, dispatch_day(situation, changed, polish=polish, handover=handover))
+    return DayUpdate(repository, before, partial(dispatch_day, context, changed, polish=polish, handover=handover))

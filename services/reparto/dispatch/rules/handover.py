@@ -26,8 +26,8 @@ def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
     It tries to do without up to `spares_to_save` of the spare trucks in use. No stop that has a truck loses it.
     """
     search = _Search(loads)
-    astray = len(loads.waiting) + len(list(loads.handed_over()))
-    quick, thorough = (min(max(least, each * astray), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
+    displaced = len(loads.waiting) + len(list(loads.handed_over()))
+    quick, thorough = (min(max(least, each * displaced), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
     rounds = thorough if polish else quick
     in_use = sum(bool(loads.routes[truck_id]) for truck_id in search.spares)
     fewest = max(0, in_use - spares_to_save, search.spares_by_load())

@@ -15,7 +15,7 @@ class Loads:
     """Truck ids by customer id. For a stop that a dispatcher has moved, the truck that it was moved to."""
     moved: Set[str]
     """The customers of those stops."""
-    absent: Mapping[str, Refusal]
+    unavailable: Mapping[str, Refusal]
     """By truck id, for those that have left or are out of service."""
     routes: dict[str, list[Stop]]
     """For every truck in service at the depot, spare or idle ones too, its stops in a feasible order."""
@@ -43,11 +43,11 @@ class Loads:
         self.routes[truck_id] = stops
         self.changed.add(truck_id)
 
-    def send_home(self, stop: Stop, holder: str | None, effort: Sequence[int]) -> Refusal | None:
+    def return_to_usual(self, stop: Stop, holder: str | None, effort: Sequence[int]) -> Refusal | None:
         """Move a stop from `holder`, or from the queue, to its usual truck, or else say why not."""
         depot, usual = self.plan.depot, self.usual_truck(stop)
         if usual not in self.routes:
-            return self.absent[usual]
+            return self.unavailable[usual]
         longer = extend_route(depot, usual, self.routes[usual], [stop], effort)
         if isinstance(longer, Refusal):
             return longer

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from reparto.dispatch.rules.customers import sponsor, usual_truck
+from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
 from reparto.dispatch.rules.loads import Loads
 from reparto.dispatch.rules.truck import Refusal
 from reparto.model.published import PublishedPlan
@@ -61,7 +61,7 @@ def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> Tr
 
 def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapping[str, Refusal]) -> RouteStop:
     plan, stop, customer = loads.plan, timed.stop, timed.stop.customer
-    usual, nearest, limit = loads.usual_truck(stop), sponsor(plan, customer), None
+    usual, nearest, limit = loads.usual_truck(stop), nearest_old_customer(plan, customer), None
     why: Why
     if usual != truck_id:
         limit, details = refusals[customer.customer_id]

@@ -5,24 +5,26 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from reparto.dispatch.rules.context import commit, load_context
-from reparto.dispatch.rules.day import Tour, dispatch_day, tour_of
+from reparto.dispatch.rules.day import StopPositions, dispatch_day, positions_of
 from reparto.dispatch.rules.state import OrderRepository
 from reparto_schemas.routes import Line, TruckRoute
 
 
-def correct_estimates(book: OrderRepository, date: dt.date) -> list[TruckRoute]:
+def correct_estimates(repository: OrderRepository, date: dt.date) -> list[TruckRoute]:
     """Dispatch again the stops whose road times have come in, and return the routes that changed."""
-    before = book.day(date)
-    situation = load_context(book, before)
-    return commit(book, before, dispatch_day(situation, (), polish=before.polished)) if situation else []
+    before = repository.day(date)
+    context = load_context(repository, before)
+    return commit(repository, before, dispatch_day(context, (), polish=before.polished)) if context else []
 
 
-def draw_roads(book: OrderRepository, date: dt.date, lines: Mapping[Tour, list[Line]]) -> list[TruckRoute]:
+def add_geometry(
+    repository: OrderRepository, date: dt.date, lines: Mapping[StopPositions, list[Line]]
+) -> list[TruckRoute]:
     """Give the routes their geometry, and return them. One that has changed meanwhile waits for the next turn."""
-    before = book.day(date)
-    drawn = {
+    before = repository.day(date)
+    with_geometry = {
         truck_id: route.model_copy(update={"geometry": legs})
         for truck_id, route in before.routes.items()
-        if (legs := lines.get(tour_of(route)))
+        if (legs := lines.get(positions_of(route)))
     }
-    return commit(book, before, replace(before, routes=before.routes | drawn))
+    return commit(repository, before, replace(before, routes=before.routes | with_geometry))

@@ -49,12 +49,11 @@ class DispatchDay:
     polished: bool = False
     """And unchanged since."""
     changes: ManualChanges = field(default_factory=ManualChanges)
-    unsurveyed: dict[str, tuple[float, float]] = field(default_factory=dict)
+    missing_road_times: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The places of the stops whose times are estimates until OSRM gives them, by customer id."""
 
-    def gone(self) -> set[str]:
-        """The trucks that have left."""
-        return {truck_id for truck_id, word in self.departures.items() if word.departed}
+    def departed_trucks(self) -> set[str]:
+        return departed_trucks(self.departures)
 
     def customers_of(self, truck_id: str) -> set[str]:
         """Those whose stops would be on the truck if it could take them."""
@@ -64,6 +63,10 @@ class DispatchDay:
     def routes_changed_since(self, before: "DispatchDay") -> list[TruckRoute]:
         pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
         return [route for route, earlier in pairs if route is not earlier and route != earlier]
+
+
+def departed_trucks(departures: Mapping[str, Departure]) -> set[str]:
+    return {truck_id for truck_id, update in departures.items() if update.departed}
 
 
 class OrderRepository(Protocol):

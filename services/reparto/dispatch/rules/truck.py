@@ -26,10 +26,12 @@ class Refusal(NamedTuple):
     details: str
 
 
-def why_absent(day: DispatchDay) -> dict[str, Refusal]:
+def why_unavailable(day: DispatchDay) -> dict[str, Refusal]:
     """By truck id, for those that can take no stop at all."""
-    gone = {id_: Refusal("departed", f"{id_} has left the depot") for id_ in day.gone()}
-    return gone | {id_: Refusal("out_of_service", f"{id_} is out of service") for id_ in day.changes.out_of_service}
+    departed_ids = {id_: Refusal("departed", f"{id_} has left the depot") for id_ in day.departed_trucks()}
+    return departed_ids | {
+        id_: Refusal("out_of_service", f"{id_} is out of service") for id_ in day.changes.out_of_service
+    }
 
 
 def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:

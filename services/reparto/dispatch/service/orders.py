@@ -1,96 +1,123 @@
-"""Dispatch, on the database."""
+"""Dispatches batches of events, and follows newly published plans."""
 
+import datetime as dt
+import os
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
 
 from sqlmodel import Session
 
-from reparto.dispatch.repository.cutoffs import polish_due_days
-from reparto.dispatch.repository.orders import SqlOrderRepository, has_orders_without_depot
-from reparto.dispatch.rules.handlers import handle_orders, handle_plan
-from reparto.dispatch.service.parallel import handle_side_by_side
+from reparto.dispatch.repository.days import claim_cutoff, days_before_cutoff, has_orders_without_depot
+from reparto.dispatch.repository.orders import OrderStore, SqlOrderRepository
+from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.dispatch.rules.handlers import handle_depots, handle_orders, handle_plan
 from reparto.dispatch.service.roads import RoadFetcher
 from reparto.dispatch.tables import NO_DEPOT
-from reparto.plans.repository.plans import awaiting_dispatch, live_versions
+from reparto.plans.repository.versions import awaiting_dispatch, depots_by_truck, live_versions
+from reparto.platform.database.engine import Database
 from reparto.platform.database.locks import lock
 from reparto.platform.jobs import Job
+from reparto.platform.metrics import Metrics
 from reparto.platform.outbox import enqueue
-from reparto.platform.service import Service, Source
-from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent
+from reparto.platform.service import BatchService, BatchSource, WallClock
+from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent, Polish
+from reparto_solver.handover.search import warm_up
+
+# Half of the work is search, which releases the GIL. More threads than this would only wait for it.
+SEARCH_THREADS = min(3, (os.cpu_count() or 1) + 1)
+CUTOFF_RANGE = dt.timedelta(days=2)  # covers every time zone, and a cut-off on the day before
 
 
-class Dispatch(Service):
+class Dispatch(BatchService):
+    def __init__(self, database: Database, metrics: Metrics, store: OrderStore, clock: WallClock) -> None:
+        super().__init__(database, metrics, clock)
+        self._store, self._roads = store, RoadFetcher(database, store, clock)
+
     def jobs(self) -> list[Job]:
+        """Compiles the kernels first, so that no order waits for that."""
+        warm_up()
         return [Job("plans", self.take_up_plans, 0.2), Job("roads", self.learn_roads, 0.5)]
 
-    def take_orders(self, events: Sequence[OrderEvent], source: Source | None = None) -> None:
+    def decoder(self) -> EventDecoder:
+        """A decoder for one batch, which knows the depots and trucks of this moment."""
+        with self.database.reading() as session:
+            return EventDecoder(list(live_versions(session)), depots_by_truck(session))
+
+    def take_orders(self, events: Sequence[OrderEvent], source: BatchSource | None = None) -> None:
         """An event that names no depot goes to the only one, or else waits for a plan to claim it."""
-        source = source or Source([time.time()] * len(events))
+        source = source or BatchSource([time.time()] * len(events))
         self._follow_plans()
         with self._batch("orders", source) as session:
-            lock(session, "plans", shared=True)  # or a plan could be taken up blind to these orders
+            lock(session, "plans", shared=True)  # or a new plan could be applied without seeing these orders
             depot_ids = list(live_versions(session))
             by_depot = defaultdict(list)
             for event in events:
                 by_depot[event.depot_id or (depot_ids[0] if len(depot_ids) == 1 else NO_DEPOT)].append(event)
-            if strays := by_depot.pop(NO_DEPOT, None):
-                handle_orders(*self._prepare(session, NO_DEPOT, strays))
+            if without_depot := by_depot.pop(NO_DEPOT, None):
+                handle_orders(*self._prepare(session, NO_DEPOT, without_depot))
             batches = [self._prepare(session, depot_id, own) for depot_id, own in sorted(by_depot.items())]
-            enqueue(session, handle_side_by_side(batches))
+            with ThreadPoolExecutor(SEARCH_THREADS) as pool:
+                enqueue(session, handle_depots(batches, pool if len(batches) > 1 else None))
         self.metrics.orders.inc(len(events))
         now_s = time.time()
         for arrival_s in source.arrivals_s:
             self.metrics.order_to_route.observe(now_s - arrival_s)
 
     def take_up_plans(self) -> None:
-        """Dispatch under any plan that has been published since the last call, and polish days at their cut-off."""
-        polish_due_days(self.database, self._shelf, self._clock())
+        """Re-optimises the days that have reached their cut-off, and applies any newly published plan."""
+        self._reoptimise_at_cutoff()
         self._follow_plans()
 
     def learn_roads(self) -> bool:
-        """Get some of the road times and lines that the days lack, and correct them. False if none could be got."""
-        return self._road_fetcher.step()
+        """Fetches some missing road times or geometry, and corrects the routes. Returns False if it got none."""
+        return self._roads.step()
 
-    @cached_property
-    def _road_fetcher(self) -> RoadFetcher:
-        return RoadFetcher(self.database, self._shelf, self._clock)
+    def _reoptimise_at_cutoff(self) -> None:
+        """Each day has its own transaction, so orders wait for one at most. Several processes may do this at once."""
+        now = self._clock()
+        with self.database.reading() as session:
+            days = days_before_cutoff(session, (now - CUTOFF_RANGE).date(), (now + CUTOFF_RANGE).date())
+        for depot_id, date, version in days:
+            plan = self._store.plans(depot_id, version) if version else None
+            if plan and plan.cutoff(date) <= now < plan.moment(date, plan.depot.closes):
+                with self.database.writing() as session:
+                    repository = self._store.open(session, depot_id)
+                    if claim_cutoff(session, depot_id, date):
+                        enqueue(session, handle_orders(repository, [Polish(polish=True, date=date)]))
 
     def _follow_plans(self) -> None:
         with self.database.reading() as session:
             if not awaiting_dispatch(session):
                 return
         with self.metrics.batch_seconds.labels("plans").time(), self.database.writing() as session:
-            self._take_up_plans(session)
+            lock(session, "plans")
+            for depot in awaiting_dispatch(session):
+                enqueue(session, handle_plan(self._store.open(session, depot.depot_id)))
+                self._claim_orders_without_depot(session, depot.depot_id, depot.live_version)
+                depot.dispatched_version = depot.live_version
 
-    def _take_up_plans(self, session: Session) -> None:
-        lock(session, "plans")
-        for depot in awaiting_dispatch(session):
-            enqueue(session, handle_plan(SqlOrderRepository(session, self._shelf, depot.depot_id)))
-            self._claim_strays(session, depot.depot_id, depot.live_version)
-            depot.dispatched_version = depot.live_version
-
-    def _claim_strays(self, session: Session, depot_id: str, version: int) -> None:
-        """Orders with no depot go to the only depot, or to the one that knows their customer."""
-        strays = SqlOrderRepository(session, self._shelf, NO_DEPOT)
-        only, known = len(live_versions(session)) == 1, self._shelf(depot_id, version).customers
-        for date in strays.open_dates():
-            if orders := [order for order in strays.orders_on(date) if only or order.customer_id in known]:
-                customers = strays.new_customers({order.customer_id for order in orders})
-                SqlOrderRepository(session, self._shelf, depot_id).save_new_customers(customers.values())
+    def _claim_orders_without_depot(self, session: Session, depot_id: str, version: int) -> None:
+        """Such orders go to the only depot, or to the one that knows their customer."""
+        unassigned = self._store.open(session, NO_DEPOT)
+        only, known = len(live_versions(session)) == 1, self._store.plans(depot_id, version).customers
+        for date in unassigned.open_dates():
+            if orders := [order for order in unassigned.orders_on(date) if only or order.customer_id in known]:
+                customers = unassigned.new_customers({order.customer_id for order in orders})
+                self._store.open(session, depot_id).save_new_customers(customers.values())
                 enqueue(session, handle_orders(*self._prepare(session, depot_id, orders)))
 
     def _prepare(
         self, session: Session, depot_id: str, events: Sequence[OrderEvent]
     ) -> tuple[SqlOrderRepository, list[OrderEvent]]:
-        """The depot's book, locked, and the events addressed to it. Orders that they replace leave the strays."""
-        lock(session, f"depot {depot_id}")  # one with no plan has no row to lock
+        """Locks the depot, and addresses the events to it. They replace any order of the same id without a depot."""
+        lock(session, f"depot {depot_id}")  # a depot with no plan has no row to lock
         if depot_id != NO_DEPOT and has_orders_without_depot(session):
-            strays = SqlOrderRepository(session, self._shelf, NO_DEPOT)
-            if replaced := strays.orders({event.order_id for event in events if isinstance(event, OrderChange)}):
+            unassigned = self._store.open(session, NO_DEPOT)
+            if replaced := unassigned.orders({event.order_id for event in events if isinstance(event, OrderChange)}):
                 lock(session, f"depot {NO_DEPOT}")
-                handle_orders(strays, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
-                strays.forget_cancelled(replaced)
+                handle_orders(unassigned, [Cancellation(order_id=order_id, cancelled=True) for order_id in replaced])
+                unassigned.forget_cancelled(replaced)
         addressed = [e if e.depot_id else e.model_copy(update={"depot_id": depot_id or None}) for e in events]
-        return SqlOrderRepository(session, self._shelf, depot_id), addressed
+        return self._store.open(session, depot_id), addressed

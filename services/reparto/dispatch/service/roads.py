@@ -1,4 +1,4 @@
-"""Asks OSRM for what dispatch lacks. It does so in the background, and never within a transaction."""
+"""Fetches missing road times and geometry from OSRM, in the background and never within a transaction."""
 
 import datetime as dt
 import logging
@@ -6,59 +6,57 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
-from sqlmodel import col, select
-
-from reparto.dispatch.repository.orders import SqlOrderRepository
-from reparto.dispatch.rules.day import tour_of
-from reparto.dispatch.rules.roads import correct_estimates, draw_roads
-from reparto.dispatch.tables import DayRow
+from reparto.dispatch.repository.days import days_awaiting_roads
+from reparto.dispatch.repository.orders import OrderStore
+from reparto.dispatch.rules.day import positions_of
+from reparto.dispatch.rules.roads import add_geometry, correct_estimates
 from reparto.model.errors import RepartoError
 from reparto.model.published import PublishedPlan
-from reparto.plans.repository.plans import PlanCache, live_versions
 from reparto.plans.repository.roads import add_strip
+from reparto.plans.repository.versions import live_versions
 from reparto.platform.database.engine import Database
 from reparto.platform.osrm.client import Osrm
 from reparto.platform.osrm.fetching import PROMPT_S, fetch_strip
 from reparto.platform.outbox import enqueue
+from reparto.platform.service import WallClock
 from reparto_schemas.plan import Customer
 
 PLACES_A_STEP = 100
-REST_S = 5.0  # for a depot whose OSRM has failed
+RETRY_S = 5.0  # the wait after a depot's OSRM server has failed
 
 _log = logging.getLogger(__name__)
 
-Task = Callable[[Osrm], object]
+FetchTask = Callable[[Osrm], object]
 
 
 class RoadFetcher:
-    """Several may work at once, in other processes."""
+    """Other processes may run their own fetchers at the same time."""
 
-    def __init__(self, database: Database, shelf: PlanCache, clock: Callable[[], dt.datetime]) -> None:
-        self._database, self._shelf, self._clock = database, shelf, clock
+    def __init__(self, database: Database, store: OrderStore, clock: WallClock) -> None:
+        self._database, self._store, self._clock = database, store, clock
         self._complete: dict[str, int] = {}  # by depot, the version whose customers are all in its table
         self._failed_at_s: dict[str, float] = {}
 
     def step(self) -> bool:
-        """Do each depot's most urgent task. False if none was done."""
-        tasks: dict[str, tuple[str, Task]] = {}
+        """Does each depot's most urgent task. Returns False if none was done."""
+        tasks: dict[str, tuple[str, FetchTask]] = {}
         for plan, task in self._tasks():
-            if plan.depot.osrm_url and time.monotonic() >= self._failed_at_s.get(plan.depot.id, -REST_S) + REST_S:
+            if plan.depot.osrm_url and time.monotonic() >= self._failed_at_s.get(plan.depot.id, -RETRY_S) + RETRY_S:
                 tasks.setdefault(plan.depot.id, (plan.depot.osrm_url, task))
         return any([self._attempt(depot_id, url, task) for depot_id, (url, task) in tasks.items()])  # noqa: C419
 
-    def _tasks(self) -> Iterator[tuple[PublishedPlan, Task]]:
-        """The days nearest to today, and then the live plans' customers, before they order."""
-        waiting = select(DayRow.depot_id, col(DayRow.date), col(DayRow.plan_version)).where(col(DayRow.awaits_roads))
+    def _tasks(self) -> Iterator[tuple[PublishedPlan, FetchTask]]:
+        """Yields tasks for the days nearest to today first, and then for the live plans' other customers."""
         with self._database.reading() as session:
-            days, versions, today = session.exec(waiting).all(), live_versions(session), self._clock().date()
+            days, versions, today = days_awaiting_roads(session), live_versions(session), self._clock().date()
         for depot_id, date, version in sorted(days, key=lambda day: abs(day[1] - today)):
-            plan = self._shelf(depot_id, version or versions[depot_id])
-            yield plan, partial(self._mend_day, plan, date)
+            plan = self._store.plans(depot_id, version or versions[depot_id])
+            yield plan, partial(self._complete_day, plan, date)
         for depot_id, version in versions.items() - self._complete.items():
-            plan = self._shelf(depot_id, version)
+            plan = self._store.plans(depot_id, version)
             yield plan, partial(self._complete_table, plan)
 
-    def _attempt(self, depot_id: str, url: str, task: Task) -> bool:
+    def _attempt(self, depot_id: str, url: str, task: FetchTask) -> bool:
         try:
             with Osrm(url, PROMPT_S) as osrm:
                 task(osrm)
@@ -71,31 +69,31 @@ class RoadFetcher:
             _log.info("Depot %s gets road times again.", depot_id)
         return True
 
-    def _mend_day(self, plan: PublishedPlan, date: dt.date, osrm: Osrm) -> None:
-        """Times first, since they may change the routes that are to be drawn."""
+    def _complete_day(self, plan: PublishedPlan, date: dt.date, osrm: Osrm) -> None:
+        """Fetches times before geometry, because new times may change the routes."""
         depot = plan.depot
         with self._database.reading() as session:
-            day = SqlOrderRepository(session, self._shelf, depot.id, locked=False).day(date)
-        if day.unsurveyed:
-            places = day.unsurveyed.items()
+            day = self._store.open(session, depot.id, locked=False).day(date)
+        if day.missing_road_times:
+            places = day.missing_road_times.items()
             self._extend_table(plan, [Customer(customer_id=id_, lat=lat, lon=lon) for id_, (lat, lon) in places], osrm)
-            mend = partial(correct_estimates, date=date)
+            correct = partial(correct_estimates, date=date)
         else:
             home = (depot.lat, depot.lon)
-            tours = (tour_of(route) for route in day.routes.values() if not route.geometry)
-            mend = partial(draw_roads, date=date, lines={tour: osrm.legs([home, *tour, home]) for tour in tours})
+            tours = (positions_of(route) for route in day.routes.values() if not route.geometry)
+            correct = partial(add_geometry, date=date, lines={tour: osrm.legs([home, *tour, home]) for tour in tours})
         if day.plan_version == plan.version:
             with self._database.writing() as session:
-                enqueue(session, mend(SqlOrderRepository(session, self._shelf, depot.id)))
+                enqueue(session, correct(self._store.open(session, depot.id)))
 
     def _complete_table(self, plan: PublishedPlan, osrm: Osrm) -> None:
         if not self._extend_table(plan, plan.customers.values(), osrm):
             self._complete[plan.depot.id] = plan.version
 
     def _extend_table(self, plan: PublishedPlan, customers: Collection[Customer], osrm: Osrm) -> bool:
-        """By some of the customers that it lacks. False if it lacks none."""
+        """Adds some of the customers that the table lacks. Returns False if it lacks none."""
         with self._database.reading() as session:
-            roads = self._shelf.roads(session, plan)
+            roads = self._store.plans.roads(session, plan)
         if roads is None or not (keys := roads.lacking(customers)):
             return False
         strip = fetch_strip(osrm, plan.depot, roads, keys[:PLACES_A_STEP])

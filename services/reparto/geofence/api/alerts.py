@@ -9,9 +9,11 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from pydantic import Field
 
+from reparto.geofence.rules.decoding import decode_ping
+from reparto.geofence.service.alerts import AlertFeed
 from reparto.platform.http.access import READ, SEND_PINGS, granted
-from reparto.platform.http.batches import Items, one_or_many, sift
-from reparto.platform.http.gateway import TheGateway
+from reparto.platform.http.batches import Items, decode_items, one_or_many
+from reparto.platform.http.gateway import TheGateway, provided
 from reparto.platform.tokens.service import Scope
 from reparto_schemas.alerts import AlertPage
 from reparto_schemas.pings import Ping
@@ -22,6 +24,7 @@ POLL_S = 0.2
 
 Cursor = Annotated[int, Field(ge=0, lt=1 << 53)]
 
+TheAlerts = Annotated[AlertFeed, provided(AlertFeed)]
 router = APIRouter(prefix="/v1", tags=["alerts"])
 
 
@@ -34,28 +37,30 @@ router = APIRouter(prefix="/v1", tags=["alerts"])
 )
 def send_pings(gateway: TheGateway, items: Items) -> Receipt:
     """Report one GPS fix, or an array of them in any order."""
-    pings, rejected = sift(items, Ping.model_validate, gateway.metrics.rejected.labels("pings"))
+    pings, rejected = decode_items(items, decode_ping, gateway.metrics.rejected.labels("pings"))
     ignored = gateway.intake.take_pings(pings)
     return gateway.receipt(len(pings), rejected, ignored)
 
 
 @router.get("/alerts", dependencies=[READ])
-def read_alerts(
-    gateway: TheGateway, after: Cursor = 0, limit: Annotated[int, Query(ge=1, le=PAGE)] = PAGE
-) -> AlertPage:
+def read_alerts(feed: TheAlerts, after: Cursor = 0, limit: Annotated[int, Query(ge=1, le=PAGE)] = PAGE) -> AlertPage:
     """Alerts in the order in which they were raised."""
-    alerts = gateway.views.alerts(after, limit)
+    alerts = feed.after(after, limit)
     return AlertPage(alerts=list(alerts.values()), next=max(alerts, default=after))
 
 
 @router.get("/alerts/stream", dependencies=[READ], response_class=EventSourceResponse)
 async def stream_alerts(
-    gateway: TheGateway, request: Request, after: Cursor = 0, last_event_id: Annotated[Cursor | None, Header()] = None
+    gateway: TheGateway,
+    feed: TheAlerts,
+    request: Request,
+    after: Cursor = 0,
+    last_event_id: Annotated[Cursor | None, Header()] = None,
 ) -> AsyncIterator[ServerSentEvent]:
     """The alerts after `Last-Event-ID`, or else after `after`, and then each new one as it is raised."""
     cursor = after if last_event_id is None else last_event_id
     while not gateway.stopping():
-        alerts = await run_in_threadpool(gateway.views.alerts, cursor, PAGE)
+        alerts = await run_in_threadpool(feed.after, cursor, PAGE)
         if alerts and Scope.READ not in await run_in_threadpool(granted, gateway, request):
             return  # the token was revoked while the stream was open
         for cursor, alert in alerts.items():

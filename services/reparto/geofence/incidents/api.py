@@ -13,7 +13,7 @@ from reparto_schemas.alerts import Acknowledgement, Action, Closure, Incident, I
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date
 
-router = APIRouter(prefix="/incidents", tags=["alerts"])
+router = APIRouter(prefix="/v1/incidents", tags=["alerts"])
 
 
 @router.get("", dependencies=[READ])

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import bindparam
 from sqlmodel import Session, col, select, update
 
-from reparto.dispatch.tables import CounterRow
 from reparto.geofence.incidents.repository import open_incidents
 from reparto.geofence.tables import AlertRow
 from reparto.platform.database.instants import to_ms
 from reparto.platform.database.statements import insert
+from reparto.platform.database.tables import CounterRow
 from reparto_schemas.alerts import Alert
 
 

@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from collections.abc import Collection
 
-from pydantic import TypeAdapter
 from sqlmodel import Session, case, col, func, select
 
 from reparto.geofence.rules.kernels.visits import YARD_KM
@@ -12,14 +11,6 @@ from reparto.geofence.tables import PingRow, WatchRow
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.straight import EARTH_RADIUS_KM
 from reparto.platform.database.instants import to_ms
-from reparto_schemas.orders import Departure
-
-DEPARTURES = TypeAdapter(dict[str, Departure])
-"""How a day stores the last word on each truck."""
-
-
-def any_gone(stored: str) -> bool:
-    return any(word.departed for word in DEPARTURES.validate_json(stored).values())
 
 
 def seen_leaving(session: Session, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:

@@ -8,9 +8,8 @@ from sqlmodel import Session, col, select
 
 from reparto.geofence.rules.settings import Rules, check_areas
 from reparto.geofence.tables import RulesRow
-from reparto.plans.repository.plans import live_versions, plan_cache
-from reparto.plans.service.versions import Versions
-from reparto.platform.database.engine import Database
+from reparto.plans.repository.versions import live_versions
+from reparto.plans.service.publishing import PlanService
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import among
 from reparto_schemas.watch import Areas, WatchSettings
@@ -34,8 +33,8 @@ def read_rules(session: Session, depot_id: str, version: int) -> Rules:
 class DepotRules:
     """`depot_id` may be None while there is one depot."""
 
-    def __init__(self, database: Database, depot_id: str | None) -> None:
-        self._database, self._depot_id = database, Versions(database, depot_id).depot_id
+    def __init__(self, plans: PlanService, depot_id: str | None) -> None:
+        self._plans, self._database, self._depot_id = plans, plans.database, plans.only_depot(depot_id)
 
     def read(self) -> Rules:
         with self._database.reading() as session:
@@ -47,7 +46,7 @@ class DepotRules:
         if areas:
             with self._database.reading() as session:
                 version = live_versions(session)[depot_id]
-            check_areas(areas, plan_cache(self._database)(depot_id, version).depot)
+            check_areas(areas, self._plans.cache(depot_id, version).depot)
         with self._database.writing() as session:
             lock(session, f"rules {depot_id}")
             times_s = rule_times_s(session, [depot_id])[depot_id]

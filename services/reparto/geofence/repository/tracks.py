@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from sqlmodel import Session, col, select
 
-from reparto.dispatch.tables import DepotRow, TruckRow
 from reparto.geofence.repository.alerts import end_spells
 from reparto.geofence.repository.settings import rule_times_s
 from reparto.geofence.repository.zones import ZoneCache, trucks_by_date
@@ -18,6 +17,7 @@ from reparto.geofence.rules.state import Kept, Raised, TruckDay
 from reparto.geofence.rules.zone import Zone
 from reparto.geofence.tables import AlertRow, PingRow, WatchedRouteRow, WatchRow
 from reparto.model.published import PublishedPlan
+from reparto.plans.tables import DepotRow, TruckRow
 from reparto.platform.database.statements import among, copy_in, upsert
 from reparto_schemas.routes import TruckRoute
 

@@ -5,12 +5,12 @@ import datetime as dt
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
-from reparto.dispatch.tables import CounterRow
 from reparto.geofence.rules.state import TruckDay
 from reparto.geofence.tables import WatchRow
 from reparto.platform.database.instants import to_ms
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import upsert
+from reparto.platform.database.tables import CounterRow
 
 LOOKED, DEAF = "watch looked_ms", "watch deaf_ms"
 LONGEST_PAUSE_MS = 60_000  # between two looks by any process; a longer one means that none was running

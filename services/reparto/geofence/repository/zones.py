@@ -18,7 +18,7 @@ from reparto.geofence.rules.state import TruckDay
 from reparto.geofence.rules.zone import Zone
 from reparto.geofence.tables import CorridorRow
 from reparto.model.published import PublishedPlan
-from reparto.plans.repository.plans import PlanCache
+from reparto.plans.repository.cache import PlanCache
 from reparto.platform.database.locks import is_postgres
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.routes import Line, TruckRoute

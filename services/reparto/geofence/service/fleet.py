@@ -5,7 +5,6 @@ from typing import Any
 
 from sqlmodel import Session, select
 
-from reparto.dispatch.tables import TruckRow
 from reparto.geofence.repository.tracks import StoredTrackLog
 from reparto.geofence.repository.zones import ZoneCache
 from reparto.geofence.rules.engine import Watch
@@ -14,7 +13,9 @@ from reparto.geofence.rules.outline import map_of
 from reparto.geofence.rules.progress import progress_of, stops_of, truck_of, without_jumps
 from reparto.geofence.rules.state import TruckDay
 from reparto.model.errors import NotFoundError
-from reparto.plans.repository.plans import PlanCache, live_versions
+from reparto.plans.repository.cache import PlanCache
+from reparto.plans.repository.versions import live_versions
+from reparto.plans.tables import TruckRow
 from reparto.platform.database.engine import Database
 from reparto_schemas.alerts import Fix
 from reparto_schemas.progress import DayProgress, Fleet, RouteProgress, Track

@@ -3,7 +3,7 @@
 import time
 from collections import Counter, deque
 from collections.abc import Sequence
-from functools import cached_property
+from typing import get_args
 
 from sqlmodel import Session
 
@@ -15,12 +15,16 @@ from reparto.geofence.rules.engine import warm_up
 from reparto.geofence.rules.handlers import handle_pings
 from reparto.geofence.rules.roads import roads_between
 from reparto.geofence.rules.silence import handle_silence
+from reparto.geofence.rules.validation import REASONS
+from reparto.plans.repository.cache import PlanCache
+from reparto.platform.database.engine import Database
 from reparto.platform.jobs import Job
+from reparto.platform.metrics import Metrics
 from reparto.platform.osrm.client import Osrm
 from reparto.platform.outbox import enqueue
-from reparto.platform.service import Service, Source
+from reparto.platform.service import BatchService, BatchSource, WallClock
 from reparto_schemas import topics
-from reparto_schemas.alerts import Alert
+from reparto_schemas.alerts import Alert, Kind
 from reparto_schemas.pings import Ping
 
 LOOK_EVERY_S = 5
@@ -28,15 +32,23 @@ BEHIND_LOOKS = 6  # a process is behind if more pings wait than it has handled i
 OSRM_TIMEOUT_S = 5
 
 
-class Geofence(Service):
+class Geofence(BatchService):
+    def __init__(self, database: Database, metrics: Metrics, plans: PlanCache, clock: WallClock) -> None:
+        super().__init__(database, metrics, clock)
+        self._zones, self._handled = ZoneCache(plans), deque([0], BEHIND_LOOKS)
+        for kind in get_args(Kind):  # a rate misses the first step of a series that did not start at 0
+            metrics.alerts.labels(kind)
+        for reason in REASONS:
+            metrics.ignored.labels(reason)
+
     def jobs(self) -> list[Job]:
         """Compiles the kernels first, so that no ping waits for that."""
         warm_up()
         return [Job("silence", self.notice_silence, LOOK_EVERY_S), Job("corridors", self.learn_roads, 0.5)]
 
-    def take_pings(self, pings: Sequence[Ping], source: Source | None = None) -> Counter[str]:
+    def take_pings(self, pings: Sequence[Ping], source: BatchSource | None = None) -> Counter[str]:
         """Returns how many were ignored, by reason."""
-        source = source or Source([time.time()] * len(pings))
+        source = source or BatchSource([time.time()] * len(pings))
         with self._batch("pings", source) as session:
             log = StoredTrackLog(session, self._zones)
             alerts, ignored, ended_ms = handle_pings(log, self._zones.engine, pings, self._clock())
@@ -79,14 +91,6 @@ class Geofence(Service):
             raise
         return True
 
-    @cached_property
-    def _zones(self) -> ZoneCache:
-        return ZoneCache(self._shelf)
-
-    @cached_property
-    def _handled(self) -> deque[int]:
-        return deque([0], BEHIND_LOOKS)
-
     def _raise(self, session: Session, alerts: Sequence[Alert]) -> None:
         add_alerts(session, alerts, self._clock())
         enqueue(session, alerts)
@@ -96,7 +100,7 @@ class Geofence(Service):
             self.metrics.alerts.labels(alert.kind).inc()
 
 
-def _deciding_arrivals_s(alerts: Sequence[Alert], pings: Sequence[Ping], source: Source) -> list[float]:
+def _deciding_arrivals_s(alerts: Sequence[Alert], pings: Sequence[Ping], source: BatchSource) -> list[float]:
     """A late alert may be decided by a ping of an earlier batch; then its truck's last ping in this one counts."""
     alarmed = {alert.truck_id for alert in alerts}
     exact, last = {}, {}

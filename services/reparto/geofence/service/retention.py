@@ -4,8 +4,8 @@ import datetime as dt
 
 from sqlmodel import col, delete, func, select
 
-from reparto.dispatch.tables import TruckRow
 from reparto.geofence.tables import CorridorRow, PingRow, WatchedRouteRow, WatchRow
+from reparto.plans.tables import TruckRow
 from reparto.platform.database.engine import Database
 
 

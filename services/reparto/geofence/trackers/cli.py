@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reparto.model.errors import InputError
-from reparto.platform.cli import DataFolder, open_database
+from reparto.platform.cli import DataFolder, open_service
 
 Device = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]
 _DATE = ["%Y-%m-%d"]
@@ -17,14 +17,15 @@ devices = typer.Typer(name="devices", no_args_is_help=True, help="Say which trac
 
 
 @devices.command("list")
-def list_devices(data: DataFolder = None) -> None:
+def list_devices(context: typer.Context, data: DataFolder = None) -> None:
     """Show the mappings, and the devices that send fixes and are on no truck."""
     from reparto.geofence.trackers.repository.mappings import Mappings
     from reparto.geofence.trackers.repository.unknown_devices import unknown_devices
+    from reparto.plans.service.publishing import PlanService
     from reparto.platform.database.instants import clock_ms
 
-    with open_database(data) as database, database.reading() as session:
-        mappings, unknown = Mappings(database).all(), unknown_devices(session, clock_ms())
+    with open_service(context, PlanService, data) as plans, plans.database.reading() as session:
+        mappings, unknown = Mappings(plans).all(), unknown_devices(session, clock_ms())
     if mappings:
         rows = [(m.truck_id, m.device_id, m.from_date, m.until_date or "") for m in mappings]
         _show(("Truck", "Device", "From", "Until"), rows)
@@ -42,6 +43,7 @@ def list_devices(data: DataFolder = None) -> None:
 
 @devices.command("map")
 def map_device(
+    context: typer.Context,
     device: Device,
     truck: Annotated[str, typer.Argument(metavar="TRUCK", help="As in main-01.")],
     first: Annotated[
@@ -55,6 +57,7 @@ def map_device(
 ) -> None:
     """Put a device on a truck. A running server then judges its kept fixes of those dates."""
     from reparto.geofence.trackers.repository.mappings import Mappings, in_words
+    from reparto.plans.service.publishing import PlanService
     from reparto_schemas.devices import NewMapping
 
     new = NewMapping(
@@ -64,12 +67,13 @@ def map_device(
         until_date=until.date() if until else None,
         replace=replace,
     )
-    with open_database(data) as database:
-        print(f"The {in_words(Mappings(database).add(new, dt.datetime.now(dt.UTC)))}.")
+    with open_service(context, PlanService, data) as plans:
+        print(f"The {in_words(Mappings(plans).add(new, dt.datetime.now(dt.UTC)))}.")
 
 
 @devices.command("unmap")
 def unmap_device(
+    context: typer.Context,
     device: Device,
     first: Annotated[dt.datetime | None, typer.Option("--from", formats=_DATE, metavar="DATE")] = None,
     until: Annotated[dt.datetime | None, typer.Option(formats=_DATE, metavar="DATE", help="The last date.")] = None,
@@ -77,19 +81,21 @@ def unmap_device(
 ) -> None:
     """Take a device off its trucks, on some dates or on all."""
     from reparto.geofence.trackers.repository.mappings import Mappings
+    from reparto.plans.service.publishing import PlanService
 
     dates = [moment.date() if moment else None for moment in (first, until)]
-    with open_database(data) as database:
-        Mappings(database).remove(_id("DEVICE", device), *dates)
+    with open_service(context, PlanService, data) as plans:
+        Mappings(plans).remove(_id("DEVICE", device), *dates)
     print(f"The device {device} is on no truck{' then' * any(dates)}.")
 
 
 @devices.command("forget")
-def forget_device(device: Device, data: DataFolder = None) -> None:
+def forget_device(context: typer.Context, device: Device, data: DataFolder = None) -> None:
     """Drop an unknown device and its fixes. It is listed again if it sends more."""
     from reparto.geofence.trackers.repository.unknown_devices import forget
+    from reparto.plans.service.publishing import PlanService
 
-    with open_database(data) as database, database.writing() as session:
+    with open_service(context, PlanService, data) as plans, plans.database.writing() as session:
         forget(session, _id("DEVICE", device))
     print(f"The device {device} is forgotten.")
 

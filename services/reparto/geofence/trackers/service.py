@@ -11,7 +11,7 @@ from reparto.geofence.trackers.repository.unknown_devices import claimable, expi
 from reparto.geofence.trackers.rules.fixes import DeviceFix
 from reparto.platform.database.instants import clock_ms
 from reparto.platform.jobs import Job
-from reparto.platform.service import Source
+from reparto.platform.service import BatchSource
 
 
 class Trackers:
@@ -21,7 +21,7 @@ class Trackers:
     def jobs(self) -> list[Job]:
         return [Job("kept fixes", self.judge_kept_fixes, 1), Job("unknown devices", self.expire, 3600)]
 
-    def take_fixes(self, fixes: Sequence[DeviceFix], source: Source) -> None:
+    def take_fixes(self, fixes: Sequence[DeviceFix], source: BatchSource) -> None:
         """Each is judged or kept, all in one transaction."""
         with self._database.reading() as session:
             truck_ids = trucks_of(session, fixes)
@@ -37,7 +37,7 @@ class Trackers:
             source.claim(session)
             keep(session, unknown, clock_ms())
 
-        self._geofence.take_pings(pings, Source(arrivals_s, claim))
+        self._geofence.take_pings(pings, BatchSource(arrivals_s, claim))
         self._geofence.metrics.ignored.labels("unknown_device").inc(len(unknown))
 
     def judge_kept_fixes(self) -> bool:
@@ -50,7 +50,7 @@ class Trackers:
         def claim(session: Session) -> None:
             release(session, fixes[0].device_id, [fix.time_ms for fix in fixes])
 
-        self._geofence.take_pings(pings, Source([time.time()] * len(pings), claim))
+        self._geofence.take_pings(pings, BatchSource([time.time()] * len(pings), claim))
         return True
 
     def expire(self) -> None:

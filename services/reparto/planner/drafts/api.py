@@ -11,10 +11,9 @@ from reparto.model.errors import ConflictError
 from reparto.planner.drafts.checking import check_upload
 from reparto.planner.drafts.launching import start_search
 from reparto.planner.drafts.repository import StoredDraft, add_draft, newest_drafts
+from reparto.plans.api.dependencies import ThePlans
 from reparto.plans.folder.plan import read_plan, read_roads
-from reparto.plans.repository.plans import publish
 from reparto.plans.rules.comparison import compare_plans
-from reparto.plans.service.versions import live_plan
 from reparto.platform.http.access import PLAN, READ, granted
 from reparto.platform.http.gateway import TheGateway
 from reparto.platform.tokens.service import Scope
@@ -66,9 +65,11 @@ def check_draft(draft: TheDraft, settings: CheckRequest) -> MonthCheck:
 
 
 @router.post("/{draft_id}/search", dependencies=[PLAN], status_code=202)
-def search_draft(gateway: TheGateway, request: Request, draft: TheDraft, search: SearchRequest) -> Draft:
+def search_draft(
+    gateway: TheGateway, plans: ThePlans, request: Request, draft: TheDraft, search: SearchRequest
+) -> Draft:
     """Start a search. Only an administrator may name an `osrm_url` that no live plan has, as the server calls it."""
-    known = {None, *(plan.depot.osrm_url for plan in gateway.views.live_plans())}
+    known = {None, *(plan.depot.osrm_url for plan in plans.live_plans())}
     if last := draft.read().search:
         known.add(last.depot.osrm_url)
     if search.depot.osrm_url not in known and Scope.ADMIN not in granted(gateway, request):
@@ -92,20 +93,20 @@ def read_draft_plan(draft: TheDraft) -> Plan:
 
 
 @router.get("/{draft_id}/changes", dependencies=[READ])
-def compare_draft(gateway: TheGateway, draft: TheDraft) -> PlanComparison:
+def compare_draft(plans: ThePlans, draft: TheDraft) -> PlanComparison:
     """What publishing it would change."""
     plan = read_draft_plan(draft)
-    if (live := live_plan(gateway.database, plan.depot.id)) is None:
+    if (live := plans.live_plan(plan.depot.id)) is None:
         raise ConflictError(f"depot {plan.depot.id} has no live plan to compare with")
-    return compare_plans(live, plan, {})
+    return compare_plans(live.content, plan, {})
 
 
 @router.post("/{draft_id}/publish", dependencies=[PLAN])
-def publish_draft(gateway: TheGateway, draft: TheDraft) -> Draft:
+def publish_draft(plans: ThePlans, draft: TheDraft) -> Draft:
     """As `reparto publish` does."""
     with draft.unpacked("plan") as folder:
         plan = read_plan(folder)
-        draft.mark_published(publish(gateway.database, plan, roads=read_roads(folder, plan)))
+        draft.mark_published(plans.publish(plan, roads=read_roads(folder, plan)))
     return draft.read()
 
 

@@ -15,8 +15,9 @@ from reparto.planner.plan.budget import Progress
 from reparto.planner.plan.naming import named_after
 from reparto.planner.plan.service import plan_month, save_plan
 from reparto.plans.folder.plan import read_plan
+from reparto.plans.repository.cache import PlanCache
+from reparto.plans.repository.versions import live_versions
 from reparto.plans.result import PlanResult
-from reparto.plans.service.versions import live_plan
 from reparto_schemas.drafts import MonthlyRisk, SearchOutcome, SearchRequest
 from reparto_schemas.plan import Plan
 
@@ -25,7 +26,7 @@ def search(draft: StoredDraft, ticket: str, stop: Event, on_progress: Callable[[
     if (request := draft.read().search) is None:
         raise InputError("no search was asked for")
     with draft.unpacked("month") as folder:
-        check, live = check_with(folder, request.depot, request.reading), live_plan(draft.database, request.depot.id)
+        check, live = check_with(folder, request.depot, request.reading), _live_plan(draft, request.depot.id)
         if check.month is None:
             raise InputError(*map(str, check.errors))
         before = _plan_to_adapt(draft, request, live)
@@ -52,6 +53,12 @@ def search(draft: StoredDraft, ticket: str, stop: Event, on_progress: Callable[[
     with TemporaryDirectory(prefix="reparto-draft-") as scratch:
         save_plan(result, Path(scratch, "plan"))
         draft.finish(ticket, outcome, Path(scratch, "plan"))
+
+
+def _live_plan(draft: StoredDraft, depot_id: str) -> Plan | None:
+    with draft.database.reading() as session:
+        version = live_versions(session).get(depot_id)
+    return PlanCache(draft.database)(depot_id, version).content if version else None
 
 
 def _plan_to_adapt(draft: StoredDraft, request: SearchRequest, live: Plan | None) -> Plan | None:

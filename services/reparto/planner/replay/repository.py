@@ -59,7 +59,7 @@ class MemoryOrderRepository:
         self._days[after.date] = after
 
     def open_dates(self) -> list[dt.date]:
-        return sorted(date for date, day in self._days.items() if not day.gone())
+        return sorted(date for date, day in self._days.items() if not day.departed_trucks())
 
     def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
         return set()

@@ -7,6 +7,7 @@ from itertools import groupby
 from statistics import fmean
 
 from reparto.dispatch.rules.customers import usual_truck
+from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.rules.handlers import handle_orders
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.dispatch.rules.truck import THOROUGH, Refusal, best_order, extend_route
@@ -22,7 +23,7 @@ from reparto.model.travel.straight import distance_km
 from reparto.planner.replay.repository import MemoryOrderRepository
 from reparto.planner.replay.result import Infeasible, Replay, ReplayFigures
 from reparto_schemas.depot import Depot
-from reparto_schemas.orders import OrderEvent, PlacedOrder, Polish
+from reparto_schemas.orders import OrderEvent, Polish
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
 
@@ -46,15 +47,18 @@ def replay_month(
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
     # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
-    book, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
-    routes, unserved = [], []
+    repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
+    decoder, routes, unserved = EventDecoder([plan.depot.id], {}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
         by_customer = {stop.customer.customer_id: stop for stop in of_day}
         orders = [order for stop in by_customer.values() for order in stop.orders]
-        events: list[OrderEvent] = [*map(_placed, orders), *[Polish(polish=True, date=date)] * polish]
-        handle_orders(book, events, handover=handover)
-        day = book.day(date)
+        events: list[OrderEvent] = [
+            *decoder.decode_table(map(_fields, orders), plan.depot.id),
+            *[Polish(polish=True, date=date)] * polish,
+        ]
+        handle_orders(repository, events, handover=handover)
+        day = repository.day(date)
         for truck_id, route in sorted(day.routes.items()):
             routes.append(time_route(month.depot, truck_id, [by_customer[stop.customer_id] for stop in route.stops]))
             reasons |= {(date, stop.customer_id): stop for stop in route.stops}
@@ -75,30 +79,31 @@ def _compare_depots(planned: Depot, found: Depot) -> list[str]:
     return [f"depot.toml: the month's {differing} differ from the plan's, and the month's are used"] * bool(differing)
 
 
-def _placed(order: Order) -> PlacedOrder:
-    return PlacedOrder.model_construct(**{name: getattr(order, name) for name in Order.__slots__})
+def _fields(order: Order) -> dict[str, object]:
+    return {name: getattr(order, name) for name in Order.__slots__}
 
 
 def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route], handover: bool) -> ReplayFigures:
     truck = {(route.date, timed.stop.customer.customer_id): route.truck_id for route in routes for timed in route.stops}
     possible = [stop for stop in stops if not why_no_truck(plan, stop)]
-    at_home = {
+    on_usual_truck = {
         (route.date, route.truck_id): [
             t.stop for t in route.stops if usual_truck(plan, t.stop.customer) == route.truck_id
         ]
         for route in routes
     }
-    astray: dict[TruckDay, list[Stop]] = defaultdict(list)
+    displaced: dict[TruckDay, list[Stop]] = defaultdict(list)
     for stop in possible:
         if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.customer.customer_id)):
-            astray[stop.date, usual].append(stop)
+            displaced[stop.date, usual].append(stop)
     # A truck may have given up a stop only to make room for another's.
     infeasible = [
-        not handover or isinstance(extend_route(plan.depot, key[1], at_home.get(key, []), own, THOROUGH), Refusal)
-        for key, own in astray.items()
+        not handover
+        or isinstance(extend_route(plan.depot, key[1], on_usual_truck.get(key, []), own, THOROUGH), Refusal)
+        for key, own in displaced.items()
     ]
-    usual_stops = sum(map(len, at_home.values()))
-    new = {key: [s for s in own if s.customer.customer_id not in plan.assignments] for key, own in astray.items()}
+    usual_stops = sum(map(len, on_usual_truck.values()))
+    new = {key: [s for s in own if s.customer.customer_id not in plan.assignments] for key, own in displaced.items()}
     return ReplayFigures(
         stops=len(truck),
         new_customer_stops=sum(customer_id not in plan.assignments for _, customer_id in truck),
@@ -108,8 +113,8 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
         infeasible_truck_days=sum(infeasible),
         unserved_stops=len(stops) - len(truck),
         unserved_but_possible=len(possible) - len(truck),
-        infeasible_new_customers=None if handover else _infeasible(plan.depot, at_home, new),
-        infeasible_all_customers=None if handover else _infeasible(plan.depot, at_home, astray),
+        infeasible_new_customers=None if handover else _infeasible(plan.depot, on_usual_truck, new),
+        infeasible_all_customers=None if handover else _infeasible(plan.depot, on_usual_truck, displaced),
     )
 
 

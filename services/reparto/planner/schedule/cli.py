@@ -1,15 +1,15 @@
 """`reparto planner`"""
 
 import signal
-from contextlib import closing
 from typing import Annotated, Literal
 
 import typer
 
-from reparto.platform.cli import DataFolder
+from reparto.platform.cli import DataFolder, open_service
 
 
 def planner(
+    context: typer.Context,
     data: DataFolder = None,
     once: Annotated[bool, typer.Option("--once", help="Do the runs that are due, and exit.")] = False,
     run: Annotated[
@@ -22,14 +22,13 @@ def planner(
 ) -> None:
     """Plan again from the stored orders: in full each month, and from the live plan each night."""
     from reparto.planner.schedule.service import Scheduler
-    from reparto.plans.service.versions import Versions
-    from reparto.platform.database.engine import Database
+    from reparto.plans.service.publishing import PlanService
     from reparto.platform.logs import start_logging
     from reparto.platform.settings import read_settings
 
     settings = read_settings(data=data, planner_approval=approval)
-    with closing(Database(settings.database())) as database:
-        scheduler = Scheduler(database, settings, [Versions(database, depot_id).depot_id for depot_id in depot or ()])
+    with open_service(context, PlanService, data) as plans:
+        scheduler = Scheduler(plans, settings, [plans.only_depot(depot_id) for depot_id in depot or ()])
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: scheduler.stop.set())
         if not (once or run):

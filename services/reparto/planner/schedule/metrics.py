@@ -5,8 +5,7 @@ from typing import get_args
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from sqlmodel import Session, col, select
 
-from reparto.dispatch.tables import DepotRow
-from reparto.planner.schedule.repository import RunRow
+from reparto.plans.tables import DepotRow, RunRow
 from reparto_schemas.versions import RunKind
 
 

@@ -5,35 +5,17 @@ import json
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import BigInteger
-from sqlmodel import Field, Session, SQLModel, col, func, select, update
+from sqlmodel import Session, col, func, select, update
 
-from reparto.dispatch.tables import DepotRow, PlanRow
-from reparto.plans.repository.plans import BY_HAND, add_version, first_open_date
-from reparto.platform.database.engine import Database
+from reparto.plans.repository.runs import describe_run, supersede
+from reparto.plans.rules.versions import PUBLISHED_BY_HAND
+from reparto.plans.service.publishing import PlanService
+from reparto.plans.tables import DepotRow, PlanRow, RunRow
 from reparto.platform.database.instants import from_ms, to_ms
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import Outcome, PlannerRun, RunKind
 
 LEASE = dt.timedelta(minutes=2)
-
-
-class RunRow(SQLModel, table=True):
-    __tablename__ = "planner_runs"
-    depot_id: str = Field(primary_key=True)
-    run: int = Field(primary_key=True)
-    kind: str
-    outcome: str
-    detail: str = ""
-    started_ms: int = Field(sa_type=BigInteger)
-    seen_ms: int = Field(sa_type=BigInteger)
-    """When it last said that it was alive, or else when it ended."""
-    base_version: int
-    version: int | None = None
-    reasons: str = "{}"
-    """Why customers moved, by customer id."""
-    body: str | None = None
-    """The plan, while it waits for approval."""
 
 
 class RunHistory(NamedTuple):
@@ -55,28 +37,11 @@ class RunResult(NamedTuple):
     reasons: Mapping[str, str] = {}
 
 
-def describe_run(row: RunRow) -> PlannerRun:
-    times = {"started": from_ms(row.started_ms), "finished": None if row.outcome == "running" else from_ms(row.seen_ms)}
-    return PlannerRun.model_validate(row.model_dump() | times)
-
-
-def publish_run(session: Session, row: RunRow, plan: Plan, now: dt.datetime) -> None:
-    """Make the run's plan the live one."""
-    effective_from = first_open_date(session, plan, now)
-    row.version = add_version(session, plan, f"{row.kind} run {row.run}", effective_from, now)
-    row.outcome, row.body = "published", None
-
-
-def supersede(session: Session, depot_id: str, **alike: str) -> None:
-    waiting = update(RunRow).filter_by(depot_id=depot_id, outcome="waiting", **alike)
-    session.exec(waiting.values(outcome="superseded", body=None))
-
-
 class Runs:
     """One depot's. Each change first locks the depot's row, so planners in several processes take turns."""
 
-    def __init__(self, database: Database, depot_id: str, clock: Callable[[], dt.datetime]) -> None:
-        self._database, self._depot_id, self._clock = database, depot_id, clock
+    def __init__(self, plans: PlanService, depot_id: str, clock: Callable[[], dt.datetime]) -> None:
+        self._plans, self._database, self._depot_id, self._clock = plans, plans.database, depot_id, clock
 
     def claim(self, due: Callable[[RunHistory], RunKind | None]) -> PlannerRun | None:
         """Start the run that is due, unless another is under way."""
@@ -122,7 +87,7 @@ class Runs:
                 row.body = verdict.plan.model_dump_json()
             elif verdict.plan:
                 supersede(session, self._depot_id)
-                publish_run(session, row, verdict.plan, now)
+                self._plans.publish_run(session, row, verdict.plan, now)
             row.outcome, row.detail, row.seen_ms = verdict.outcome, verdict.detail, to_ms(now)
             row.reasons = json.dumps(dict(verdict.reasons))
             return describe_run(row)
@@ -132,7 +97,7 @@ class Runs:
         return session.exec(query.limit(1)).first()
 
     def _record(self, session: Session) -> RunHistory:
-        by_hand = select(func.max(PlanRow.published_ms)).filter_by(depot_id=self._depot_id, origin=BY_HAND)
+        by_hand = select(func.max(PlanRow.published_ms)).filter_by(depot_id=self._depot_id, origin=PUBLISHED_BY_HAND)
         done = select(RunRow.kind, func.max(RunRow.started_ms)).filter_by(depot_id=self._depot_id)
         done = done.where(RunRow.outcome != "failed").group_by(RunRow.kind)
         last = self._last(session)

@@ -22,11 +22,11 @@ from reparto.planner.schedule.rules.comparison import showing_of, why_worse
 from reparto.planner.schedule.rules.due import due_run
 from reparto.planner.schedule.rules.nightly import adapt_gently
 from reparto.planner.schedule.rules.verification import find_faults
-from reparto.plans.repository.plans import live_versions, plan_cache
 from reparto.plans.repository.roads import add_roads
+from reparto.plans.repository.versions import live_versions
 from reparto.plans.result import PlanResult
 from reparto.plans.rules.comparison import compare_plans
-from reparto.platform.database.engine import Database
+from reparto.plans.service.publishing import PlanService
 from reparto.platform.redaction import redact
 from reparto.platform.settings import Settings
 from reparto_schemas.versions import PlannerRun, RunKind
@@ -41,14 +41,14 @@ _log = logging.getLogger(__name__)
 class Scheduler:
     def __init__(
         self,
-        database: Database,
+        plans: PlanService,
         settings: Settings,
         depot_ids: Sequence[str] = (),
         clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC),
     ) -> None:
         """With no `depot_ids`, it serves every depot that has a plan."""
-        self._database, self._settings, self._depot_ids, self._clock = database, settings, depot_ids, clock
-        self._shelf = plan_cache(database)
+        self._database, self._settings, self._depot_ids, self._clock = plans.database, settings, depot_ids, clock
+        self._plans = plans
         self.stop = threading.Event()
         """Set it to give up the run under way, and start no other."""
 
@@ -69,7 +69,7 @@ class Scheduler:
         for depot_id, version in versions.items():
             if self.stop.is_set() or (self._depot_ids and depot_id not in self._depot_ids):
                 continue
-            if run := self._run(self._shelf(depot_id, version), kind, retry_after):
+            if run := self._run(self._plans.cache(depot_id, version), kind, retry_after):
                 level = logging.ERROR if run.outcome == "failed" else logging.INFO
                 _log.log(level, "Run %d (%s) of %s: %s; %s", run.run, run.kind, depot_id, run.outcome, run.detail)
                 done[depot_id] = run
@@ -81,12 +81,12 @@ class Scheduler:
             resting = retry_after and record.last_failed and now < record.last_failed + retry_after
             return None if resting else kind or due_run(live, record, now, self._settings)
 
-        runs = Runs(self._database, live.depot.id, self._clock)
+        runs = Runs(self._plans, live.depot.id, self._clock)
         if (run := runs.claim(due)) is None:
             return None
         try:
             with self._holding(runs, run.run) as given_up:
-                verdict = self._plan(self._shelf(live.depot.id, run.base_version), run.kind, given_up)
+                verdict = self._plan(self._plans.cache(live.depot.id, run.base_version), run.kind, given_up)
             return runs.finish(run.run, verdict)
         except Exception as error:
             if not isinstance(error, RepartoError):
@@ -121,7 +121,7 @@ class Scheduler:
         settings, today = self._settings, self._clock().astimezone(live.timezone).date()
         with self._database.reading() as session:
             month = stored_month(session, live, today, settings.planner_history_days)
-            known = self._shelf.roads(session, live)
+            known = self._plans.cache.roads(session, live)
         if (days := len({order.date for order in month.orders})) < settings.planner_least_days:
             return RunResult("skipped", f"{days} days have orders, and a plan needs {settings.planner_least_days}")
 

@@ -6,9 +6,9 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
 from reparto.model.published import PublishedPlan
+from reparto.plans.api.dependencies import ThePlans
 from reparto.plans.folder.geojson import territories_to_geojson
 from reparto.platform.http.access import READ
-from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.fields import Id
 
 router = APIRouter(prefix="/v1", tags=["plans"])
@@ -19,10 +19,10 @@ class GeoJSONResponse(JSONResponse):
 
 
 @router.get("/territories", dependencies=[READ], response_class=GeoJSONResponse)
-def read_territories(gateway: TheGateway, depot_id: Id | None = None) -> dict[str, Any]:
+def read_territories(plans: ThePlans, depot_id: Id | None = None) -> dict[str, Any]:
     """One polygon for each territory, at one depot or at all."""
-    plans = [plan for plan in gateway.views.live_plans() if depot_id in (None, plan.depot.id)]
-    return {"type": "FeatureCollection", "features": [feature for plan in plans for feature in _features(plan)]}
+    chosen = [plan for plan in plans.live_plans() if depot_id in (None, plan.depot.id)]
+    return {"type": "FeatureCollection", "features": [feature for plan in chosen for feature in _features(plan)]}
 
 
 def _features(plan: PublishedPlan) -> list[dict[str, Any]]:

@@ -3,25 +3,16 @@
 import datetime as dt
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Path, Query
+from fastapi import APIRouter, Path, Query
 
-from reparto.plans.service.versions import Versions
+from reparto.plans.api.dependencies import TheVersions
 from reparto.platform.http.access import PLAN, READ
-from reparto.platform.http.gateway import TheGateway
-from reparto_schemas.fields import Id
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import PinChanges, PlanComparison, PlanHistory, PlannerRun, PlanVersion
 
 router = APIRouter(prefix="/v1/plans", tags=["plans"])
 
 Number = Annotated[int, Path(ge=1, lt=2**31)]
-
-
-def _versions(gateway: TheGateway, depot_id: Id | None = None) -> Versions:
-    return Versions(gateway.database, depot_id)
-
-
-TheVersions = Annotated[Versions, Depends(_versions)]
 
 
 @router.get("", dependencies=[READ])

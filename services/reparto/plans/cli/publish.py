@@ -5,21 +5,22 @@ from typing import Annotated
 
 import typer
 
-from reparto.platform.cli import DataFolder, open_database
+from reparto.platform.cli import DataFolder, open_service
 
 
 def publish(
+    context: typer.Context,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
     data: DataFolder = None,
 ) -> None:
     """Make a plan the live one of its depot. A running server takes it up."""
     from reparto.plans.folder.plan import read_plan, read_roads
-    from reparto.plans.repository import plans
+    from reparto.plans.service.publishing import PlanService
 
     published = read_plan(plan)
     roads = read_roads(plan, published)
-    with open_database(data) as database:
-        version = plans.publish(database, published, roads=roads)
+    with open_service(context, PlanService, data) as plans:
+        version = plans.publish(published, roads=roads)
     print(
         f"Plan {version} is live at depot {published.depot.id}: "
         f"{len(published.territories)} territories, {len(published.assignments):,} customers."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reparto.platform.cli import DataFolder, DepotId, open_database
+from reparto.platform.cli import DataFolder, DepotId, open_service
 
 if TYPE_CHECKING:
     from reparto.plans.service.versions import Versions
@@ -22,12 +22,13 @@ plans = typer.Typer(name="plans", no_args_is_help=True, help="List, compare, app
 
 @plans.command("list")
 def list_plans(
+    context: typer.Context,
     depot: DepotId = None,
     limit: Annotated[int, typer.Option(min=1, max=10_000, help="How many of each to show.")] = 20,
     data: DataFolder = None,
 ) -> None:
     """Show the newest versions, and the planner's newest runs."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         history = versions.history(limit)
     print(f"Version  {'Published, UTC':16}  {'Holds from':10}  Origin")
     for v in history.versions:
@@ -41,47 +42,49 @@ def list_plans(
 
 @plans.command()
 def compare(
+    context: typer.Context,
     version: Version,
     other: Annotated[int | None, typer.Argument(metavar="[OTHER]", min=1, max=2**31 - 1, show_default="live")] = None,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
     """Show what changes from one version to another."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         _show_changes(versions.compare(version, other))
 
 
 @plans.command()
-def preview(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+def preview(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
     """Show what approving a run's plan would change."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         _show_changes(versions.preview(run))
 
 
 @plans.command()
-def approve(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+def approve(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
     """Publish a run's plan."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         _show_live(versions.approve(run, dt.datetime.now(dt.UTC)))
 
 
 @plans.command()
-def reject(run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
+def reject(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
     """Discard a run's plan."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         versions.reject(run)
     print(f"Run {run} is rejected.")
 
 
 @plans.command()
 def rollback(
+    context: typer.Context,
     version: Version,
     today: Annotated[bool, typer.Option("--today", help="Today too, past its cut-off, if no truck has left.")] = False,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
     """Publish an earlier version's plan again, as a new version."""
-    with _versions(data, depot) as versions:
+    with _versions(context, data, depot) as versions:
         _show_live(versions.roll_back(version, dt.datetime.now(dt.UTC), today=today))
 
 
@@ -110,8 +113,9 @@ def _show_changes(changes: "PlanComparison") -> None:
 
 
 @contextmanager
-def _versions(data: Path | None, depot_id: str | None) -> Iterator["Versions"]:
+def _versions(context: typer.Context, data: Path | None, depot_id: str | None) -> Iterator["Versions"]:
+    from reparto.plans.service.publishing import PlanService
     from reparto.plans.service.versions import Versions
 
-    with open_database(data) as database:
-        yield Versions(database, depot_id)
+    with open_service(context, PlanService, data) as service:
+        yield Versions(service, depot_id)

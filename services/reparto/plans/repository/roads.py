@@ -6,8 +6,8 @@ from collections import OrderedDict
 import numpy as np
 from sqlmodel import Session, col, select
 
-from reparto.dispatch.tables import RoadStripRow
 from reparto.model.travel.roads import Roads, Strip
+from reparto.plans.tables import RoadStripRow
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import insert
 

@@ -1,6 +1,5 @@
 """Reads a body of one item or many, so that a bad item does not stop the others."""
 
-import json
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
@@ -8,8 +7,9 @@ from fastapi import Depends, HTTPException, Request
 from prometheus_client import Counter
 from pydantic import BaseModel
 
+from reparto.platform.decoding import parse_json, reason_for
 from reparto.platform.http.limits import MOST_ITEMS
-from reparto.platform.http.problems import NothingValidError, reason_for
+from reparto.platform.http.problems import NothingValidError
 from reparto_schemas.receipts import Rejection
 
 Item = TypeVar("Item")
@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 async def _read_items(request: Request) -> list[object]:
     try:
-        content = json.loads((await request.body()).decode("utf-8-sig"))
+        content = parse_json(await request.body())
     except ValueError as error:
         raise HTTPException(422, f"the body is not JSON: {error}") from None
     items = content if isinstance(content, list) else [content]
@@ -29,14 +29,16 @@ async def _read_items(request: Request) -> list[object]:
 Items = Annotated[list[object], Depends(_read_items)]
 
 
-def sift(items: list[object], read: Callable[[object], Item], refusals: Counter) -> tuple[list[Item], list[Rejection]]:
-    """What `read` makes of each item, and why it raised `ValueError` for the others."""
+def decode_items(
+    items: list[object], decode: Callable[[dict[str, Any]], Item], refusals: Counter
+) -> tuple[list[Item], list[Rejection]]:
+    """Returns the decoded items, and a rejection for each item on which `decode` raised a `ValueError`."""
     valid, rejected = [], []
     for index, item in enumerate(items):
         try:
             if not isinstance(item, dict):
                 raise ValueError("an item must be a JSON object")
-            valid.append(read(item))
+            valid.append(decode(item))
         except ValueError as error:
             rejected.append(Rejection(index=index, reason=reason_for(error)))
     refusals.inc(len(rejected))

@@ -30,7 +30,7 @@ class Exposure:
         """Only this machine can reach it. A name means that a proxy lets others in."""
         return is_loopback(self.host) and not self.names
 
-    def insist_on_a_token(self, tokens: Tokens) -> None:
+    def require_token(self, tokens: Tokens) -> None:
         if not self.local and not tokens.any_made():
             cause = "REPARTO_ALLOWED_HOSTS" if is_loopback(self.host) else f"--host {self.host}"
             raise InputError(

@@ -1,43 +1,28 @@
-"""What the routes stand on."""
+"""What a route can ask for: the server's shared state, and the services."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated, Protocol
+from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
-from reparto.dispatch.service.queries import Views
+from reparto.platform.container import Container
 from reparto.platform.database.engine import Database
 from reparto.platform.http.exposure import Exposure
+from reparto.platform.intake import Intake
 from reparto.platform.metrics import Metrics
 from reparto.platform.tokens.service import Tokens
-from reparto_schemas.orders import OrderEvent
-from reparto_schemas.pings import Ping
 from reparto_schemas.receipts import Receipt, Rejection
-
-
-class Intake(Protocol):
-    """Takes events, and returns only once they are durable."""
-
-    immediate: bool
-    """Whether they have also had their effect by then."""
-
-    def take_orders(self, events: Sequence[OrderEvent]) -> None: ...
-
-    def take_pings(self, pings: Sequence[Ping]) -> Counter[str]:
-        """Returns how many are known to have been ignored, by reason."""
 
 
 @dataclass(frozen=True)
 class Gateway:
+    services: Container
     intake: Intake
-    views: Views
-    metrics: Metrics
-    stopping: Callable[[], bool]
-    """True once the server has been told to stop."""
-    database: Database
     exposure: Exposure
+    stopping: Callable[[], bool]
+    """Returns True once the server has been told to stop."""
     tile_url: str | None = None
     tile_credit: str = ""
     scrapers: deque[bytes] = field(default_factory=lambda: deque(maxlen=16))
@@ -48,8 +33,16 @@ class Gateway:
         return Receipt(accepted=accepted, rejected=rejected, ignored=ignored or None, queued=queued)
 
     @property
+    def database(self) -> Database:
+        return self.services.get(Database)
+
+    @property
+    def metrics(self) -> Metrics:
+        return self.services.get(Metrics)
+
+    @property
     def tokens(self) -> Tokens:
-        return Tokens(self.database)
+        return self.services.get(Tokens)
 
 
 async def _gateway_of(request: Request) -> Gateway:
@@ -58,3 +51,12 @@ async def _gateway_of(request: Request) -> Gateway:
 
 
 TheGateway = Annotated[Gateway, Depends(_gateway_of)]
+
+
+def provided(kind: type) -> Any:
+    """Marks a route's parameter as a service: `plans: Annotated[PlanService, provided(PlanService)]`."""
+
+    async def get(gateway: TheGateway) -> object:
+        return gateway.services.get(kind)
+
+    return Depends(get)

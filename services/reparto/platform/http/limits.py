@@ -1,6 +1,7 @@
 """Refuses a body that is too large, too long or too deep, before anything parses it."""
 
-import numpy as np
+import re
+
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -11,10 +12,8 @@ MOST_LEVELS = 32
 MOST_UPLOAD_BYTES = 200 << 20
 UPLOAD_PATHS = ("/v1/drafts", "/v1/orders/file")
 
-_BLOCK = 1 << 16  # bytes counted at a time, so that a refusal need not read them all
-_NO_MARK = bytes(set(range(256)) - set(b'"[]{},'))
-_STEP = np.zeros(256, np.int8)
-_STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
 
 
 class BodyLimits:
@@ -67,18 +66,14 @@ def _whole(receive: Receive) -> Receive:
 
 
 def _check_shape(body: bytearray) -> None:
-    """Counts the brackets and commas outside strings. A parser would first build millions of objects."""
-    unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
-    in_string, level, items = False, 0, 1
-    for start in range(0, len(unescaped), _BLOCK):
-        marks = np.frombuffer(unescaped[start : start + _BLOCK].translate(None, _NO_MARK), np.uint8)
-        if not marks.size:
-            continue
-        quoted = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
-        levels = level + (_STEP[marks] * ~quoted).cumsum()
-        items += int(np.count_nonzero((levels == 1) & (marks == ord(",")) & ~quoted))
-        in_string, level = quoted[-1], levels[-1]
-        if levels.max() > MOST_LEVELS:
+    """Counts the brackets and commas outside strings, which takes far less memory than parsing."""
+    level, items = 0, 1
+    for character in _STRING.sub(b"", body).translate(None, _NOT_PUNCTUATION).decode():
+        if character == ",":
+            items += level == 1
+        else:
+            level += 1 if character in "[{" else -1
+        if level > MOST_LEVELS:
             raise HTTPException(422, f"the body is nested more than {MOST_LEVELS} levels deep")
         if items > MOST_ITEMS:
             raise HTTPException(413, f"the body has over {MOST_ITEMS:,} items; send them in parts")

@@ -1,19 +1,18 @@
 """Every error leaves as RFC 9457 problem details."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import ValidationError
 from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from reparto.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
-from reparto_schemas.fields import WITHOUT_NUL
+from reparto.platform.decoding import explain
 from reparto_schemas.receipts import Problem, Rejection
 
 MEDIA_TYPE = "application/problem+json"
@@ -29,22 +28,6 @@ class NothingValidError(HTTPException):
     def __init__(self, rejected: list[Rejection]) -> None:
         super().__init__(422, f"no item is valid; the first: {rejected[0].reason}")
         self.rejected = rejected
-
-
-def explain(errors: Iterable[Mapping[str, Any]]) -> str:
-    """Pydantic's errors as `field: cause; field: cause`."""
-    causes = ((".".join(map(str, error["loc"])), _cause(error)) for error in errors)
-    return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
-
-
-def reason_for(error: ValueError) -> str:
-    return explain(error.errors()) if isinstance(error, ValidationError) else str(error)
-
-
-def _cause(error: Mapping[str, Any]) -> str:
-    if error.get("ctx", {}).get("pattern") == WITHOUT_NUL:
-        return "text may not hold the character NUL"
-    return str(error["msg"]).removeprefix("Value error, ")
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:

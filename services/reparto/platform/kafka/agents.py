@@ -10,7 +10,7 @@ from typing import Any
 
 import faust
 
-from reparto.app.bootstrap import Services
+from reparto.platform.database.engine import Database
 from reparto.platform.kafka.batches import Batches, RewoundError, Subscription
 from reparto.platform.kafka.broker import Broker
 from reparto.platform.kafka.transport import Transport
@@ -61,23 +61,28 @@ class Agent:
     def __init__(
         self,
         broker: Broker,
-        services: Services,
+        database: Database,
+        metrics: Metrics,
         name: str,
-        inlet: Subscription,
+        subscription: Subscription,
         folder: Path,
         committed: Callable[[], None],
     ) -> None:
-        self._inlet, self._batches, self._committed = inlet, Batches(services, inlet), committed
-        self._metrics: Metrics = services.metrics
+        self._subscription, self._batches, self._committed = (
+            subscription,
+            Batches(database, metrics, subscription),
+            committed,
+        )
+        self._metrics = metrics
         for counter in (self._metrics.rejected, self._metrics.retries, self._metrics.repeats):
-            counter.labels(inlet.kind)  # a rate misses the first step of a series that did not start at 0
+            counter.labels(subscription.kind)  # a rate misses the first step of a series that did not start at 0
         self._lagging: set[int] = set()
         self.failure: BaseException | None = None
         sizes = {"stream_buffer_maxsize": 16, "consumer_max_fetch_size": FETCH_BYTES}
         self.app = app = faust_app(broker, f"reparto-{name}", folder, **sizes)
         app.transport = transport = Transport(app.conf.broker_consumer, app)
         transport.take_over = self._take_over
-        app.agent(app.topic(inlet.topic, allow_empty=True), name=name)(self._consume)
+        app.agent(app.topic(subscription.topic, allow_empty=True), name=name)(self._consume)
         app.task(self._watch_lag)
 
     @property
@@ -108,16 +113,16 @@ class Agent:
         events = [await fetches.get()]
         count = len(events[0].message.records)
         with suppress(TimeoutError):
-            async with asyncio.timeout(self._inlet.gather_s):
+            async with asyncio.timeout(self._subscription.gather_s):
                 while count < MOST_AT_ONCE:
-                    async with asyncio.timeout(self._inlet.gather_s / 4):
+                    async with asyncio.timeout(self._subscription.gather_s / 4):
                         events.append(await fetches.get())
                     count += len(events[-1].message.records)
         return events
 
     async def _take_over(self, partitions: Sequence[int]) -> dict[int, int]:
         await self._insist(partial(self._batches.take_over, partitions))
-        log.info("Reading %s, partitions %s", self._inlet.topic, sorted(partitions))
+        log.info("Reading %s, partitions %s", self._subscription.topic, sorted(partitions))
         return self._batches.next_offsets
 
     async def _insist(self, work: Callable[[], None]) -> None:
@@ -130,9 +135,9 @@ class Agent:
             except RewoundError as error:
                 self.failure = error
             except Exception as error:
-                self._metrics.retries.labels(self._inlet.kind).inc()
+                self._metrics.retries.labels(self._subscription.kind).inc()
                 cause = getattr(error, "orig", None)
-                log.warning("Trying %s again: %s", self._inlet.kind, cause or error, exc_info=cause is None)
+                log.warning("Trying %s again: %s", self._subscription.kind, cause or error, exc_info=cause is None)
                 await asyncio.sleep(next(waits_s, RETRY_S[-1]))
 
     async def _watch_lag(self) -> None:
@@ -145,7 +150,7 @@ class Agent:
 
     async def _measure_lag(self) -> None:
         """Asks the broker: what the last fetch said goes stale just when the worker is stuck."""
-        consumer, topic = self.app.consumer, self._inlet.topic
+        consumer, topic = self.app.consumer, self._subscription.topic
         held = consumer.assignment()
         for partition in self._lagging - {tp.partition for tp in held}:
             self._metrics.lag.remove(topic, partition)

@@ -9,19 +9,21 @@ import psycopg
 from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
-from reparto.app.bootstrap import Services
-from reparto.dispatch.consumer import Decode
-from reparto.dispatch.service.queries import Views
 from reparto.model.errors import RepartoError
-from reparto.platform.http.problems import reason_for
+from reparto.platform.database.engine import Database
+from reparto.platform.decoding import reason_for
 from reparto.platform.kafka import offsets
 from reparto.platform.kafka.offsets import START, OvertakenError, Position, Raw
+from reparto.platform.metrics import Metrics
 from reparto.platform.outbox import enqueue
-from reparto.platform.service import Source
+from reparto.platform.service import BatchSource
 from reparto_schemas.rejected import RejectedMessage
 
 PREVIEW_BYTES = 1000
 LONGEST_REASON = 1000
+
+Decode = Callable[[Raw], Any]
+"""Turns a record into an event, or raises a `ValueError` that says why it cannot be used."""
 
 
 class Subscription(NamedTuple):
@@ -29,8 +31,9 @@ class Subscription(NamedTuple):
 
     kind: str
     topic: str
-    decoder: Callable[[Views], Decode]
-    take: Callable[[Sequence[Any], Source], object]
+    decoder: Callable[[], Decode]
+    """Called once for each batch, so that a decoder can read what it needs from the database."""
+    take: Callable[[Sequence[Any], BatchSource], object]
     gather_s: float
     """The longest that a message waits for others to join its batch. A quarter of it with none ends the wait."""
 
@@ -40,8 +43,8 @@ class RewoundError(RepartoError):
 
 
 class Batches:
-    def __init__(self, services: Services, inlet: Subscription) -> None:
-        self._services, self._inlet = services, inlet
+    def __init__(self, database: Database, metrics: Metrics, subscription: Subscription) -> None:
+        self._database, self._metrics, self._subscription = database, metrics, subscription
         self._seen: dict[int, Position] = {}
         """As this worker last saw the database."""
 
@@ -51,16 +54,16 @@ class Batches:
 
     def take_over(self, partitions: Sequence[int]) -> None:
         """Whatever a predecessor has left uncommitted in these partitions is undone."""
-        with self._services.database.writing() as session:
-            offsets.evict(session, self._inlet.topic, partitions)
-            self._seen = offsets.positions(session, self._inlet.topic)
+        with self._database.writing() as session:
+            offsets.evict(session, self._subscription.topic, partitions)
+            self._seen = offsets.positions(session, self._subscription.topic)
 
     def handle(self, messages: Sequence[Raw]) -> None:
         """When it returns, each message has had its effect or is rejected, durably. If it raises, call it again."""
         while True:
             seen = self._seen
-            with self._services.database.reading() as session:
-                before = offsets.positions(session, self._inlet.topic)
+            with self._database.reading() as session:
+                before = offsets.positions(session, self._subscription.topic)
             if any(before.get(partition, START).is_behind(own) for partition, own in seen.items()):
                 raise RewoundError("the database has gone back in time; start the worker again, to read what it lacks")
             self._seen = dict(before)
@@ -69,7 +72,7 @@ class Batches:
                 self._commit_or_split(fresh, before)
             except OvertakenError:
                 continue
-            self._services.metrics.repeats.labels(self._inlet.kind).inc(len(messages) - len(fresh))
+            self._metrics.repeats.labels(self._subscription.kind).inc(len(messages) - len(fresh))
             return
 
     def _commit_or_split(self, messages: Sequence[Raw], before: dict[int, Position]) -> None:
@@ -77,7 +80,7 @@ class Batches:
         if not messages:
             return
         try:
-            self._commit(messages, before, self._inlet.decoder(self._services.views))
+            self._commit(messages, before, self._subscription.decoder())
         except Exception as error:
             if not _may_be_the_messages_fault(error):
                 raise
@@ -85,30 +88,30 @@ class Batches:
                 for half in (messages[: len(messages) // 2], messages[len(messages) // 2 :]):
                     self._commit_or_split(half, before)
                 return
-            logging.getLogger(__name__).exception("A message on %s broke its handler", self._inlet.topic)
+            logging.getLogger(__name__).exception("A message on %s broke its handler", self._subscription.topic)
             cause = error.orig if isinstance(error, DBAPIError) else error
             # This runs the handler on no event, so a handler that fails whatever it is given rejects nothing.
             self._commit(messages, before, _refusing(f"it could not be handled: {type(cause).__name__}: {cause}"))
 
     def _commit(self, messages: Sequence[Raw], before: dict[int, Position], decode: Decode) -> None:
         """Moves `before` on, if it succeeds."""
-        inlet, events, arrivals_s, rejected = self._inlet, [], [], []
+        subscription, events, arrivals_s, rejected = self._subscription, [], [], []
         _, after = offsets.beyond(before, messages)
         for message in messages:
             try:
-                events.append(decode(message.key, message.value))
+                events.append(decode(message))
                 arrivals_s.append(message.timestamp / 1000)
             except ValueError as error:
-                rejected.append(_rejection(inlet.topic, message, reason_for(error)))
+                rejected.append(_rejection(subscription.topic, message, reason_for(error)))
 
         def claim(session: Session) -> None:
-            offsets.advance(session, inlet.topic, before, after)
+            offsets.advance(session, subscription.topic, before, after)
             enqueue(session, rejected)
 
-        inlet.take(events, Source(arrivals_s, claim))
+        subscription.take(events, BatchSource(arrivals_s, claim))
         before |= after
         self._seen = dict(before)
-        self._services.metrics.rejected.labels(inlet.kind).inc(len(rejected))
+        self._metrics.rejected.labels(subscription.kind).inc(len(rejected))
 
 
 def _may_be_the_messages_fault(error: Exception) -> bool:
@@ -118,7 +121,7 @@ def _may_be_the_messages_fault(error: Exception) -> bool:
 
 
 def _refusing(reason: str) -> Decode:
-    def refuse(_key: bytes | None, _value: bytes | None) -> None:
+    def refuse(_record: Raw) -> None:
         raise ValueError(reason)
 
     return refuse

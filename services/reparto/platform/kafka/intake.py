@@ -1,11 +1,10 @@
-"""The gateway's way in: events go to Kafka, for the workers."""
+"""Sends the events that the HTTP API accepts to Kafka, where the workers read them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from reparto.dispatch.service.queries import Views
 from reparto.model.errors import UnavailableError
-from reparto.platform.kafka.sender import OutgoingRecord, Producer
+from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto_schemas import topics
 from reparto_schemas.fields import Message
 from reparto_schemas.orders import OrderEvent
@@ -17,11 +16,11 @@ class KafkaIntake:
 
     immediate = False
 
-    def __init__(self, sender: Producer, views: Views) -> None:
-        self._sender, self._views = sender, views
+    def __init__(self, producer: Producer, depot_ids: Callable[[], Sequence[str]]) -> None:
+        self._producer, self._depot_ids = producer, depot_ids
 
     def take_orders(self, events: Sequence[OrderEvent]) -> None:
-        depot_ids = [] if all(event.depot_id for event in events) else self._views.depot_ids()
+        depot_ids = [] if all(event.depot_id for event in events) else self._depot_ids()
         only = depot_ids[0] if len(depot_ids) == 1 else ""
         self._send([_record(topics.ORDERS, event.depot_id or only, event) for event in events])
 
@@ -30,7 +29,7 @@ class KafkaIntake:
         return Counter()
 
     def _send(self, records: Sequence[OutgoingRecord]) -> None:
-        if refused := self._sender.send(records):
+        if refused := self._producer.send(records):
             raise UnavailableError(f"Kafka refused {len(refused)} of the events: {min(refused.values())}")
 
 

@@ -5,10 +5,10 @@ import logging
 import threading
 import time
 
-from reparto.dispatch.tables import OutboxRow
 from reparto.platform import outbox
 from reparto.platform.database.engine import Database
-from reparto.platform.kafka.sender import OutgoingRecord, Producer
+from reparto.platform.database.tables import OutboxRow
+from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto_schemas import topics
 
 BATCH = 500

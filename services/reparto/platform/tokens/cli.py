@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reparto.model.errors import InputError
-from reparto.platform.cli import DataFolder, open_database
+from reparto.platform.cli import DataFolder, open_service
 
 if TYPE_CHECKING:
     from reparto.platform.tokens.service import Tokens
@@ -22,6 +22,7 @@ token = typer.Typer(name="token", no_args_is_help=True, help="Make, list and rev
 
 @token.command()
 def create(
+    context: typer.Context,
     name: Name,
     scope: Annotated[list[str], typer.Option(help="orders, pings, read, dispatch, plan or admin. Repeat it for more.")],
     data: DataFolder = None,
@@ -32,15 +33,15 @@ def create(
     wanted = [word.strip() for words in scope for word in words.split(",")]
     if unknown := [word for word in wanted if word not in list(Scope)]:
         raise InputError(*(f"--scope {word}: the scopes are {', '.join(Scope)}" for word in unknown))
-    with _tokens(data) as tokens:
+    with _tokens(context, data) as tokens:
         print(tokens.create(name, [Scope(word) for word in wanted]))
     print("Keep it now: only its hash is stored. Send it as `Authorization: Bearer TOKEN`.", file=sys.stderr)
 
 
 @token.command("list")
-def list_tokens(data: DataFolder = None) -> None:
+def list_tokens(context: typer.Context, data: DataFolder = None) -> None:
     """Show each token's name, date and scopes."""
-    with _tokens(data) as tokens:
+    with _tokens(context, data) as tokens:
         rows = tokens.rows()
     width = max((len(row.name) for row in rows), default=0)
     for row in rows:
@@ -51,16 +52,16 @@ def list_tokens(data: DataFolder = None) -> None:
 
 
 @token.command()
-def revoke(name: Name, data: DataFolder = None) -> None:
+def revoke(context: typer.Context, name: Name, data: DataFolder = None) -> None:
     """End a token. Running servers refuse it at once."""
-    with _tokens(data) as tokens:
+    with _tokens(context, data) as tokens:
         tokens.revoke(name)
     print(f"The token {name} is revoked.")
 
 
 @contextmanager
-def _tokens(data: Path | None) -> Iterator["Tokens"]:
+def _tokens(context: typer.Context, data: Path | None) -> Iterator["Tokens"]:
     from reparto.platform.tokens.service import Tokens
 
-    with open_database(data) as database:
-        yield Tokens(database)
+    with open_service(context, Tokens, data) as tokens:
+        yield tokens

@@ -9,7 +9,7 @@ from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import assignment_table
 from reparto.dispatch.exports.words import Language, Words
 from reparto.model.published import PublishedPlan
-from reparto.plans.api.versions import TheVersions
+from reparto.plans.api.dependencies import TheVersions
 from reparto.plans.folder.geojson import territories_to_geojson
 from reparto.platform.http.downloads import download, replying
 
@@ -24,23 +24,23 @@ def _choose(
     return PublishedPlan(versions.plan(version), version)
 
 
-Chosen = Annotated[PublishedPlan, Depends(_choose)]
+ChosenPlan = Annotated[PublishedPlan, Depends(_choose)]
 
 
 @router.get("/assignments.csv", **replying("csv"))
-def export_assignments_as_csv(plan: Chosen) -> Response:
+def export_assignments_as_csv(plan: ChosenPlan) -> Response:
     """Each customer's territory."""
     return _file(plan, to_csv(assignment_table(plan.content)), "assignments", "csv")
 
 
 @router.get("/assignments.xlsx", **replying("xlsx"))
-def export_assignments_as_workbook(plan: Chosen, lang: Language = "en") -> Response:
+def export_assignments_as_workbook(plan: ChosenPlan, lang: Language = "en") -> Response:
     """Each customer's territory."""
     return _file(plan, to_workbook([assignment_table(plan.content)], Words(lang)), "assignments", "xlsx")
 
 
 @router.get("/territories.geojson", **replying("geojson"))
-def export_territories(plan: Chosen) -> Response:
+def export_territories(plan: ChosenPlan) -> Response:
     """One polygon for each territory."""
     return _file(plan, to_json(territories_to_geojson(plan.content)), "territories", "geojson")
 

@@ -9,13 +9,13 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
-from reparto.dispatch.tables import TruckRow
 from reparto.geofence.trackers.rules.fixes import DeviceFix
 from reparto.geofence.trackers.rules.values import is_device_id
 from reparto.geofence.trackers.tables import MappingRow
 from reparto.model.errors import ConflictError, InputError, NotFoundError
-from reparto.plans.repository.plans import live_versions, plan_cache
-from reparto.platform.database.engine import Database
+from reparto.plans.repository.versions import live_versions
+from reparto.plans.service.publishing import PlanService
+from reparto.plans.tables import TruckRow
 from reparto.platform.database.instants import to_ms
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import among
@@ -47,8 +47,8 @@ def trucks_of(session: Session, fixes: Sequence[DeviceFix]) -> list[str | None]:
 class Mappings:
     """For one request or command."""
 
-    def __init__(self, database: Database) -> None:
-        self._database, self._timezone = database, cache(self._read_timezone)
+    def __init__(self, plans: PlanService) -> None:
+        self._plans, self._database, self._timezone = plans, plans.database, cache(self._read_timezone)
 
     def all(self) -> list[DeviceMapping]:
         with self._database.reading() as session:
@@ -111,7 +111,7 @@ class Mappings:
     def _read_timezone(self, depot_id: str) -> ZoneInfo:
         with self._database.reading() as session:
             version = live_versions(session)[depot_id]
-        return plan_cache(self._database)(depot_id, version).timezone
+        return self._plans.cache(depot_id, version).timezone
 
 
 def in_words(mapping: DeviceMapping) -> str:

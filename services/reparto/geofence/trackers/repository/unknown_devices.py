@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import ColumnElement, exists
 from sqlmodel import Session, col, delete, func, select
 
-from reparto.dispatch.tables import TruckRow
 from reparto.geofence.trackers.rules.fixes import DeviceFix
 from reparto.geofence.trackers.tables import KeptFixRow, MappingRow, UnknownDeviceRow
 from reparto.model.errors import NotFoundError
+from reparto.plans.tables import TruckRow
 from reparto.platform.database.instants import from_ms
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import among, upsert

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import NamedTuple
 
+from reparto.geofence.rules.decoding import decode_ping
 from reparto_schemas.pings import Ping
 
 
@@ -20,4 +21,4 @@ class DeviceFix(NamedTuple):
 
     def ping(self, truck_id: str) -> Ping:
         time = dt.datetime.fromtimestamp(self.time_ms / 1000, dt.UTC)
-        return Ping.model_validate(self._asdict() | {"truck_id": truck_id, "time": time})
+        return decode_ping(self._asdict() | {"truck_id": truck_id, "time": time})

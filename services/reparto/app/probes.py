@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from fastapi import FastAPI, HTTPException
 
+from reparto.app.health import read_health, read_metrics
+from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.access import OPEN, SCRAPE
 from reparto.platform.http.exposure import BrowserChecks
 from reparto.platform.http.gateway import Gateway
-from reparto.platform.http.health import read_health, read_metrics
 from reparto.platform.http.problems import answer_errors_as_problems
 
 
@@ -20,10 +21,10 @@ def create_probes(gateway: Gateway, joined: Callable[[], bool]) -> FastAPI:
     app.get("/metrics", dependencies=[SCRAPE])(read_metrics)
 
     @app.get("/readyz", dependencies=[OPEN])
-    def read_readiness() -> dict[str, str]:
+    def read_readiness(plans: ThePlans) -> dict[str, str]:
         if not joined():
             raise HTTPException(503, "the worker is starting or stopping", {"Retry-After": "5"})
-        gateway.views.depot_ids()
+        plans.depot_ids()  # fails if the database does not answer
         return {"status": "ready"}
 
     return app

@@ -1,0 +1,32 @@
+"""Selects the routes to export."""
+
+import datetime as dt
+
+from reparto.dispatch.exports.day import ExportDay, ExportRoute
+from reparto.dispatch.service.queries import DayQueries
+from reparto.model.errors import NotFoundError
+from reparto.model.messages import Template
+from reparto.plans.service.publishing import PlanService
+
+NO_TRUCK = Template("export.no_truck", "no plan has truck {truck_id}")
+NO_TRUCK_AT_DEPOT = Template("export.no_truck_at_depot", "no plan of that depot has truck {truck_id}")
+
+
+def select_day(
+    plans: PlanService, days: DayQueries, date: dt.date, depot_id: str | None, truck_id: str | None
+) -> ExportDay:
+    """The routes of one truck, of one depot or of all. Unserved orders are included unless a truck is named."""
+    if truck_id:
+        own_depot_id = plans.depots_by_truck().get(truck_id)
+        if own_depot_id is None or depot_id not in (None, own_depot_id):
+            raise NotFoundError((NO_TRUCK_AT_DEPOT if depot_id else NO_TRUCK)(truck_id=truck_id))
+        depot_id = own_depot_id
+    found = days.day(date, depot_id)
+    if depot_id and not found.unserved:
+        plans.only_depot(depot_id)  # refuses a depot with no plan
+    routes = [
+        ExportRoute(route, plans.cache(route.depot_id, route.plan_version))
+        for route in found.routes
+        if route.stops and truck_id in (None, route.truck_id)
+    ]
+    return ExportDay(date, routes, [] if truck_id else found.unserved)

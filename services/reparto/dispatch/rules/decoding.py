@@ -1,0 +1,68 @@
+"""Decodes the events of the orders topic, whether they came by HTTP, by Kafka or in a file."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from reparto.model.errors import InputError
+from reparto.model.messages import Template
+from reparto.platform.decoding import reason_for
+from reparto_schemas.orders import DayChange, Departure, OrderEvent, PlacedOrder, kind_of
+
+Decoded = TypeVar("Decoded", bound=OrderEvent)
+
+DEPOT_NEEDED = Template("event.depot_needed", "depot_id: needed, since there are several depots: {depot_ids}")
+UNKNOWN_TRUCK = Template("event.unknown_truck", "truck_id: no plan has truck {truck_id}")
+TRUCK_OF_OTHER_DEPOT = Template("event.truck_of_other_depot", "truck_id: no plan of that depot has truck {truck_id}")
+BAD_ORDER = Template("event.bad_order", "order {order_id}: {cause}")
+_FLAG = TypeAdapter(bool)
+
+
+class EventDecoder(NamedTuple):
+    """`decode` and `complete` raise a `ValueError` that names the field and the cause."""
+
+    depot_ids: Sequence[str]
+    """The depots that have a plan."""
+    depots_by_truck: Mapping[str, str]
+
+    def decode(
+        self, fields: Mapping[str, object], received: dt.datetime | None, kinds: Sequence[type[OrderEvent]] = ()
+    ) -> OrderEvent:
+        """A caller may be limited to some `kinds` of event. Anything else is then read as the first of them."""
+        if "cancelled" in fields:
+            with suppress(ValidationError):
+                if not _FLAG.validate_python(fields["cancelled"]):  # as in "false" or "N"
+                    fields = {**fields, "cancelled": False}
+        kind = kind_of(fields)
+        return self.complete((kinds[0] if kinds and kind not in kinds else kind).model_validate(fields), received)
+
+    def decode_table(self, rows: Iterable[Mapping[str, object]], depot_id: str) -> list[OrderEvent]:
+        """Decodes the orders of a file. One bad order refuses them all, with an `InputError`."""
+        orders = []
+        for fields in rows:
+            try:
+                orders.append(self.decode({**fields, "depot_id": depot_id}, None, (PlacedOrder,)))
+            except ValueError as error:
+                raise InputError(BAD_ORDER(order_id=fields["order_id"], cause=reason_for(error))) from None
+        return orders
+
+    def complete(self, event: Decoded, received: dt.datetime | None) -> Decoded:
+        """Applies the rules that a schema cannot express. `received` is when the event arrived, or None for a file."""
+        update: dict[str, object] = {}
+        if isinstance(event, Departure):
+            update["depot_id"] = self._depot_of(event)
+        elif event.depot_id is None and len(self.depot_ids) > 1:
+            raise ValueError(DEPOT_NEEDED(depot_ids=self.depot_ids))
+        if isinstance(event, Departure | DayChange) and event.time and received and event.time > received:
+            update["time"] = received  # a time in the future would outrank every later update
+        return event.model_copy(update=update) if update else event  # type: ignore[return-value]
+
+    def _depot_of(self, departure: Departure) -> str:
+        depot_id = self.depots_by_truck.get(departure.truck_id)
+        if depot_id is None or departure.depot_id not in (None, depot_id):
+            cause = TRUCK_OF_OTHER_DEPOT if departure.depot_id else UNKNOWN_TRUCK
+            raise ValueError(cause(truck_id=departure.truck_id))
+        return depot_id

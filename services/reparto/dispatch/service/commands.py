@@ -1,0 +1,89 @@
+"""Turns what a person or a system asks for into events, and sends them to dispatch."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+
+from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.dispatch.service.queries import DayQueries
+from reparto.model.errors import ConflictError, InputError, NotFoundError
+from reparto.model.messages import Template, text_of
+from reparto.plans.rules.versions import matching_depots
+from reparto.platform.intake import Intake
+from reparto_schemas.changes import Preview
+from reparto_schemas.orders import Cancellation, DayChange, Departure, OrderEvent, PlacedOrder, Polish
+
+ORDERS_A_BATCH = 2000
+
+NO_ORDER = Template("order.unknown", "there is no order {order_id}")
+NO_ORDER_AT_DEPOT = Template("order.unknown_at_depot", "there is no order {order_id} at depot {depot_id}")
+ORDER_NOT_SEEN = Template("order.not_seen_yet", "depot_id: needed, since no depot has order {order_id} yet")
+ORDER_AMBIGUOUS = Template("order.at_several_depots", "depot_id: needed, since order {order_id} exists at {depot_ids}")
+NO_PLAN_ON_DATE = Template("day.no_plan", "no plan is published for {date:date}")
+NO_PLAN_OF_DEPOT = Template("day.no_plan_of_depot", "no plan of depot {depot_id} is published for {date:date}")
+
+
+class DispatchCommands:
+    """An instance serves one request, which was received at `now`."""
+
+    def __init__(self, intake: Intake, days: DayQueries, decoder: EventDecoder, now: dt.datetime) -> None:
+        self._intake, self._days, self._decoder, self._now = intake, days, decoder, now
+
+    def decode_order(self, fields: Mapping[str, object]) -> OrderEvent:
+        return self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
+
+    def decode_departure(self, fields: Mapping[str, object]) -> OrderEvent:
+        """One with no `time` gets that of the request, since it may wait in Kafka."""
+        dated = {**fields, "time": self._now} if fields.get("time") is None else fields
+        return self._decoder.decode(dated, self._now, (Departure,))
+
+    def place_table(self, rows: Iterable[Mapping[str, object]], depot_id: str) -> None:
+        orders = self._decoder.decode_table(rows, depot_id)
+        for first in range(0, len(orders), ORDERS_A_BATCH):
+            self._intake.take_orders(orders[first : first + ORDERS_A_BATCH])
+
+    def cancel(self, order_id: str, depot_id: str | None) -> None:
+        """`depot_id` is needed only if several depots have an order of that id."""
+        depot_ids = [found for found in self._days.depots_with_order(order_id) if depot_id in (None, found)]
+        if not depot_ids and not self._intake.immediate:  # the order may still be on its way to a worker
+            if depot_id is None and len(self._decoder.depot_ids) > 1:
+                raise InputError(ORDER_NOT_SEEN(order_id=order_id))
+            depot_ids = [depot_id or ""]
+        if not depot_ids:
+            raise NotFoundError(
+                NO_ORDER_AT_DEPOT(order_id=order_id, depot_id=depot_id) if depot_id else NO_ORDER(order_id=order_id)
+            )
+        if len(named := [found for found in depot_ids if found]) > 1:
+            raise InputError(ORDER_AMBIGUOUS(order_id=order_id, depot_ids=named))
+        self._intake.take_orders(
+            [Cancellation(order_id=order_id, cancelled=True, depot_id=id_ or None) for id_ in depot_ids]
+        )
+
+    def reoptimise(self, date: dt.date, depot_id: str | None) -> int:
+        """Re-optimises the day at one depot or at all, and returns the number of depots."""
+        depot_ids = matching_depots(self._decoder.depot_ids, depot_id)
+        for found in depot_ids:
+            self._intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
+        return len(depot_ids)
+
+    def preview(self, change: DayChange) -> Preview:
+        try:
+            change = self._decoder.complete(change, self._now)
+        except ValueError as error:
+            raise InputError(text_of(error)) from None
+        depot_id = next((found for found in self._decoder.depot_ids if change.depot_id in (None, found)), None)
+        if depot_id and (preview := self._days.preview(depot_id, change, self._now)):
+            return preview
+        if change.depot_id:
+            raise NotFoundError(NO_PLAN_OF_DEPOT(depot_id=change.depot_id, date=change.date))
+        raise NotFoundError(NO_PLAN_ON_DATE(date=change.date))
+
+    def change(self, change: DayChange) -> None:
+        """Raises a `ConflictError` if the change is refused, or would no longer do what its preview showed."""
+        preview = self.preview(change)
+        if preview.refusal:
+            raise ConflictError(preview.refusal.reason)
+        event = preview.change.model_copy(update={"expect": change.expect, "time": preview.change.time or self._now})
+        self._intake.take_orders([event])
+        for decision in self._days.changes(event.date, event.depot_id).decisions:
+            if decision.change == event and decision.refusal:  # an order arrived between the preview and the change
+                raise ConflictError(decision.refusal.reason)

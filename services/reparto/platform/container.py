@@ -1,0 +1,19 @@
+"""Gives routes and commands the services that `reparto.app.bootstrap` has built, without importing that module."""
+
+from typing import TypeVar, cast
+
+Instance = TypeVar("Instance")
+
+
+class Container:
+    """Holds one instance of each type."""
+
+    def __init__(self) -> None:
+        self._instances: dict[type, object] = {}
+
+    def add(self, instance: Instance) -> Instance:
+        self._instances[type(instance)] = instance
+        return instance
+
+    def get(self, kind: type[Instance]) -> Instance:
+        return cast(Instance, self._instances[kind])
