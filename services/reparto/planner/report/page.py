@@ -88,7 +88,7 @@ def _day_by_day(
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("reparto.planner.plan.report"),
+        loader=PackageLoader("reparto.planner.report"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
