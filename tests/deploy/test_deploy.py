@@ -38,7 +38,7 @@ def run_tool(name, *words):
 
 @pytest.fixture
 def series():
-    with closing(Services("sqlite://", has_broker=True)) as services:
+    with closing(Services("sqlite://")) as services:
         families = list(services.metrics.registry.collect())
     return {
         family.name + end for family in families if family.name.startswith("reparto_") for end in SUFFIXES[family.type]

@@ -1,9 +1,9 @@
 import datetime as dt
 import time
 
+from reparto.app.upkeep import upkeep
 from sqlmodel import select
 
-from reparto.app.upkeep import upkeep
 from reparto.geofence.service.retention import PingRetention
 from reparto.geofence.tables import PingRow
 from tests.support.town import MORNING, track

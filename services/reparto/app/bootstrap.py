@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from sqlalchemy import URL
@@ -65,9 +66,8 @@ class Services(Container):
         self.fleet = self.add(FleetViews(database, plans.cache))
         self.alerts = self.add(AlertFeed(database))
 
-        metrics.stored.readers += [plan_metrics, geofence_metrics, planner_metrics]
-        if has_broker:
-            metrics.stored.readers.append(outbox_metrics)
+        outbox = partial(outbox_metrics, has_broker=has_broker)
+        metrics.stored.readers += [outbox, plan_metrics, geofence_metrics, planner_metrics]
 
     def take_orders(self, events: Sequence[OrderEvent], source: BatchSource | None = None) -> None:
         self.dispatch.take_orders(events, source)

@@ -1,7 +1,7 @@
 """Queues outgoing messages in the transaction that caused them, and hands them to the relay."""
 
 import time
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 from sqlalchemy import text, tuple_
@@ -62,9 +62,12 @@ def _address(message: Outgoing) -> tuple[str, str, str]:
     return topics.ROUTES, key, key
 
 
-def outbox_metrics(session: Session, now_s: float) -> Iterator[Metric]:
-    """These are for servers with a broker. Without one, nothing empties the outbox, so its age means nothing."""
-    count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
-    age_s = now_s - oldest_ms / 1000 if count else 0
-    yield GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka", count)
-    yield GaugeMetricFamily("reparto_outbox_age_seconds", "Age of the oldest unsent message, or 0", age_s)
+def outbox_metrics(session: Session, now_s: float, *, has_broker: bool) -> list[Metric]:
+    """With no broker they have no values, because nothing empties the outbox and its age means nothing."""
+    waiting = GaugeMetricFamily("reparto_outbox_messages", "Messages committed and not yet sent to Kafka")
+    age = GaugeMetricFamily("reparto_outbox_age_seconds", "Age of the oldest unsent message, or 0")
+    if has_broker:
+        count, oldest_ms = session.exec(select(func.count(), func.min(OutboxRow.queued_ms))).one()
+        waiting.add_metric([], count)
+        age.add_metric([], now_s - oldest_ms / 1000 if count else 0)
+    return [waiting, age]
