@@ -57,6 +57,8 @@ class Metrics:
         for kind in ("orders", "pings"):  # a rate misses the first step of a series that did not start at 0
             for counter in (self.rejected, self.retries, self.repeats):
                 counter.labels(kind)
+        for kind in ("orders", "pings", "plans"):
+            self.batch_seconds.labels(kind)
         for result in ("delivered", "failed"):
             self.webhook_attempts.labels(result)
 
