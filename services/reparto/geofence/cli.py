@@ -17,19 +17,27 @@ if TYPE_CHECKING:
     from reparto.geofence.repository.settings import DepotRules
 
 
-watch = typer.Typer(name="watch", no_args_is_help=True, help="A depot's margins, delays and areas.")
+watch = typer.Typer(name="watch", no_args_is_help=True, help="Configure a depot's geofence.")
 
 
 @watch.command()
 def settings(
     context: typer.Context,
     changes: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="NAME=default takes a change back.")
+        list[str] | None,
+        typer.Argument(metavar="[NAME=VALUE]...", help="The settings to change. NAME=default restores a default."),
     ] = None,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
-    """Show the margins and delays, after making any changes. Running servers take them up at once."""
+    """Show or change the geofence's margins and delays.
+
+    Running servers apply a change at once.
+
+    Examples:
+        reparto watch settings
+        reparto watch settings margin_m=800 signal_lost_s=default
+    """
     from reparto_schemas.watch import WatchSettings
 
     fields, given = WatchSettings.model_fields, dict(change.partition("=")[::2] for change in changes or ())
@@ -49,13 +57,23 @@ def settings(
 def areas(
     context: typer.Context,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", exists=True, dir_okay=False, help="GeoJSON of all the areas.")
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]", exists=True, dir_okay=False, help="A GeoJSON file with all of the depot's areas."
+        ),
     ] = None,
-    clear: Annotated[bool, typer.Option("--clear", help="Remove them all.")] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="Remove all the areas.")] = False,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
-    """Replace the allowed and forbidden areas with those of a file; with none, print them as GeoJSON."""
+    """Show or replace the allowed and forbidden areas.
+
+    With no file, it prints them as GeoJSON.
+
+    Examples:
+        reparto watch areas
+        reparto watch areas --clear
+    """
     from reparto_schemas.watch import Areas
 
     if file and clear:

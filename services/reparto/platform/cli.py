@@ -12,7 +12,9 @@ from reparto.platform.container import Instance
 DataFolder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The folder of the database.", show_default="reparto-data")
 ]
-DepotId = Annotated[str | None, typer.Option(metavar="ID", help="Needed if there are several depots.")]
+DepotId = Annotated[
+    str | None, typer.Option(metavar="ID", help="The depot's id. It is needed if there are several depots.")
+]
 
 
 @contextmanager

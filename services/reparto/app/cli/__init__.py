@@ -1,13 +1,15 @@
 """The `reparto` command. Each subcommand imports what it needs when it runs, so that the others start quickly."""
 
 import sys
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from reparto.app.cli.demo import demo as demo_command
+from reparto.app.cli.help import use_plain_help
 from reparto.app.cli.serve import serve as serve_command
 from reparto.app.cli.worker import worker as worker_command
 from reparto.demo.example.cli import example
@@ -29,28 +31,44 @@ from reparto.platform.tokens.cli import token
 if TYPE_CHECKING:
     from reparto.app.bootstrap import Services
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(init_command)
-app.command()(check_command)
-app.command()(plan_command)
-app.command()(evaluate_command)
-app.command()(replay_command)
-app.command()(example)
-app.command()(publish_command)
-app.command()(serve_command)
-app.command()(worker_command)
-app.command()(planner_command)
-app.command()(simulate_command)
-app.command()(demo_command)
-app.add_typer(plans_commands)
-app.add_typer(token)
-app.add_typer(devices)
-app.add_typer(watch)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_SECTIONS: dict[str, list[Callable[..., None] | typer.Typer]] = {
+    "Plan territories": [init_command, check_command, plan_command, evaluate_command, replay_command],
+    "Run the services": [publish_command, serve_command, worker_command, planner_command],
+    "Try it out": [demo_command, example, simulate_command],
+    "Administer": [plans_commands, token, devices, watch],
+}
+for _heading, _entries in _SECTIONS.items():
+    for _entry in _entries:
+        if isinstance(_entry, typer.Typer):
+            app.add_typer(_entry, rich_help_panel=_heading)
+        else:
+            app.command(rich_help_panel=_heading)(_entry)
+use_plain_help(app)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"reparto {version('reparto')}")
+        raise typer.Exit
 
 
 @app.callback()
-def reparto(context: typer.Context) -> None:
-    """Delivery territories, daily routes and hijack alerts."""
+def reparto(
+    context: typer.Context,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Plan delivery territories, dispatch each day's orders, and raise an alert when a truck leaves its zone.
+
+    Examples:
+        reparto demo
+        reparto plan march --out plan
+        reparto plan --help
+    """
     context.obj = _open_services
 
 
@@ -64,7 +82,7 @@ def _open_services(data: Path | None) -> "closing[Services]":
 def main() -> None:
     """Exit with 0 when done, 2 on bad input and 1 on anything else."""
     try:
-        app()
+        app(prog_name="reparto")
     except (RepartoError, OSError) as error:
         print(redact(str(error)), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -19,10 +19,19 @@ HOST, USUAL_PORT = "127.0.0.1", 8000
 
 
 def demo(
-    stay: Annotated[bool, typer.Option(help="Play the day slowly for the console, and stay until Ctrl-C.")] = False,
-    pace: Annotated[float, typer.Option(min=1, help="With --stay, simulated seconds per real one.")] = 120,
+    stay: Annotated[bool, typer.Option(help="Play the day slowly in the console, until Ctrl-C.")] = False,
+    pace: Annotated[
+        float, typer.Option(min=1, metavar="N", help="With --stay, the simulated seconds for each real second.")
+    ] = 120,
 ) -> None:
-    """Plan an example month, then run a day of the next, in which a truck is hijacked. Writes to ./reparto-demo."""
+    """Plan an example month, and run a day on which a truck is hijacked.
+
+    It writes to ./reparto-demo.
+
+    Examples:
+        reparto demo
+        reparto demo --stay
+    """
     from reparto.app.server import serving
     from reparto.demo.example.folders import write_example
     from reparto.demo.simulator.client import Client

@@ -14,11 +14,24 @@ def serve(
     data: DataFolder = None,
     host: Annotated[
         str | None,
-        typer.Option(help="The address to listen on. Any but loopback needs a token.", show_default="127.0.0.1"),
+        typer.Option(
+            help="The address to listen on. Any but loopback needs a token.",
+            show_default="127.0.0.1",
+            metavar="ADDRESS",
+        ),
     ] = None,
-    port: Annotated[int | None, typer.Option(help="0 picks a free one.", show_default="8000")] = None,
+    port: Annotated[
+        int | None, typer.Option(show_default="8000", metavar="N", help="The port to listen on. 0 picks a free one.")
+    ] = None,
 ) -> None:
-    """Take orders and pings over HTTP, and give routes and alerts."""
+    """Run the HTTP API and the console.
+
+    Unless REPARTO_BROKER is set, it also runs dispatch and the geofence.
+
+    Examples:
+        reparto serve
+        reparto serve --data /srv/reparto --port 8080
+    """
     from reparto.app.server import serving
     from reparto.platform.logs import start_logging
     from reparto.platform.settings import read_settings

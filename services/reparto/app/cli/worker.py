@@ -11,19 +11,38 @@ from reparto.platform.cli import DataFolder
 
 
 def worker(
-    role: Annotated[list[Role] | None, typer.Option(help="Repeat it for several.", show_default="all")] = None,
+    role: Annotated[
+        list[Role] | None,
+        typer.Option(show_default="all", metavar="ROLE", help="dispatch, geofence or upkeep. Repeat it for several."),
+    ] = None,
     data: DataFolder = None,
     host: Annotated[
         str | None,
         typer.Option(
-            help="The address of health and metrics. Any but loopback needs a token.", show_default="127.0.0.1"
+            show_default="127.0.0.1",
+            metavar="ADDRESS",
+            help="Where to serve health checks and metrics. Any but loopback needs a token.",
         ),
     ] = None,
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="Their port.", show_default="8001, or else a free one")
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            show_default="8001, or else a free one",
+            metavar="N",
+            help="The port for health checks and metrics.",
+        ),
     ] = None,
 ) -> None:
-    """Run dispatch and the geofence on the topics of REPARTO_BROKER. More workers share the partitions."""
+    """Run dispatch and the geofence on Kafka.
+
+    REPARTO_BROKER names the broker. Workers with the same role share the partitions.
+
+    Examples:
+        reparto worker
+        reparto worker --role geofence
+    """
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt):

@@ -7,12 +7,21 @@ import typer
 
 
 def example(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets one folder for each month.")],
-    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same files.")] = 0,
-    customers: Annotated[int, typer.Option(min=1, max=100_000, help="How many order in each month.")] = 1800,
-    months: Annotated[int, typer.Option(min=1, max=120, help="How many months in a row.")] = 2,
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder to write to. It gets a folder for each month.")
+    ],
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same files.", metavar="N")] = 0,
+    customers: Annotated[
+        int, typer.Option(min=1, max=100000, metavar="N", help="The number of customers that order in each month.")
+    ] = 1800,
+    months: Annotated[int, typer.Option(min=1, max=120, metavar="N", help="The number of consecutive months.")] = 2,
 ) -> None:
-    """Write made-up months of orders to try Reparto on."""
+    """Write invented months of orders to try Reparto on.
+
+    Examples:
+        reparto example months
+        reparto example months --customers 300 --months 3
+    """
     from reparto.demo.example.folders import write_example
 
     for month in write_example(folder, seed, customers=customers, months=months):

@@ -18,18 +18,31 @@ if TYPE_CHECKING:
 
 def simulate(
     month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder of customers, orders and depot.toml.")],
-    url: Annotated[str, typer.Option(help="Where `reparto serve` listens.")] = "http://127.0.0.1:8000",
+    url: Annotated[str, typer.Option(metavar="URL", help="The address of the server.")] = "http://127.0.0.1:8000",
     token: Annotated[
-        str | None, typer.Option(envvar="REPARTO_TOKEN", help="An API token with the scopes orders, pings and read.")
+        str | None,
+        typer.Option(
+            envvar="REPARTO_TOKEN",
+            metavar="TOKEN",
+            help="An API token with the scopes orders, pings and read. Default: REPARTO_TOKEN.",
+        ),
     ] = None,
-    day: Annotated[dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Play only this day.")] = None,
+    day: Annotated[
+        dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Play only this day.", metavar="DATE")
+    ] = None,
     pace: Annotated[
-        float | None, typer.Option(min=1, help="Simulated seconds per real one.", show_default="no waiting")
+        float | None,
+        typer.Option(min=1, show_default="no waiting", metavar="N", help="The simulated seconds for each real second."),
     ] = None,
     hijack: Annotated[str | None, typer.Option(metavar="TRUCK", help="Drive this truck off its route.")] = None,
-    seed: Annotated[int, typer.Option(min=0, help="For the roads and the GPS noise.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the simulated roads and GPS noise.")] = 0,
 ) -> None:
-    """Send a month's orders to a server, and made-up GPS fixes of its trucks along their routes."""
+    """Send a month's orders and simulated GPS pings to a server.
+
+    Examples:
+        reparto simulate april
+        reparto simulate april --day 2026-04-02 --hijack main-01 --pace 120
+    """
     from reparto.demo.simulator.client import Client
     from reparto.importing.month import read_month
 

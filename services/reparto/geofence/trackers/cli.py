@@ -13,12 +13,16 @@ from reparto.platform.cli import DataFolder, open_service
 Device = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]
 _DATE = ["%Y-%m-%d"]
 
-devices = typer.Typer(name="devices", no_args_is_help=True, help="Say which tracker is on which truck.")
+devices = typer.Typer(name="devices", no_args_is_help=True, help="Assign GPS trackers to trucks.")
 
 
 @devices.command("list")
 def list_devices(context: typer.Context, data: DataFolder = None) -> None:
-    """Show the mappings, and the devices that send fixes and are on no truck."""
+    """Show the mapped devices, and those that send pings but are on no truck.
+
+    Examples:
+        reparto devices list
+    """
     from reparto.geofence.trackers.repository.mappings import Mappings
     from reparto.geofence.trackers.repository.unknown_devices import unknown_devices
     from reparto.plans.service.publishing import PlanService
@@ -45,9 +49,12 @@ def list_devices(context: typer.Context, data: DataFolder = None) -> None:
 def map_device(
     context: typer.Context,
     device: Device,
-    truck: Annotated[str, typer.Argument(metavar="TRUCK", help="As in main-01.")],
+    truck: Annotated[str, typer.Argument(metavar="TRUCK", help="The truck's id, such as main-01.")],
     first: Annotated[
-        dt.datetime | None, typer.Option("--from", formats=_DATE, metavar="DATE", show_default="today at the depot")
+        dt.datetime | None,
+        typer.Option(
+            "--from", formats=_DATE, metavar="DATE", show_default="today at the depot", help="The first date."
+        ),
     ] = None,
     until: Annotated[dt.datetime | None, typer.Option(formats=_DATE, metavar="DATE", help="The last date.")] = None,
     replace: Annotated[
@@ -55,7 +62,14 @@ def map_device(
     ] = False,
     data: DataFolder = None,
 ) -> None:
-    """Put a device on a truck. A running server then judges its kept fixes of those dates."""
+    """Put a device on a truck.
+
+    A running server then checks the pings that it has buffered for those dates.
+
+    Examples:
+        reparto devices map 356938035643809 main-01
+        reparto devices map ana-phone main-02 --from 2026-04-01 --until 2026-04-07
+    """
     from reparto.geofence.trackers.repository.mappings import Mappings, in_words
     from reparto.plans.service.publishing import PlanService
     from reparto_schemas.devices import NewMapping
@@ -75,11 +89,17 @@ def map_device(
 def unmap_device(
     context: typer.Context,
     device: Device,
-    first: Annotated[dt.datetime | None, typer.Option("--from", formats=_DATE, metavar="DATE")] = None,
+    first: Annotated[
+        dt.datetime | None, typer.Option("--from", formats=_DATE, metavar="DATE", help="The first date.")
+    ] = None,
     until: Annotated[dt.datetime | None, typer.Option(formats=_DATE, metavar="DATE", help="The last date.")] = None,
     data: DataFolder = None,
 ) -> None:
-    """Take a device off its trucks, on some dates or on all."""
+    """Take a device off its trucks, on some dates or on all.
+
+    Examples:
+        reparto devices unmap ana-phone --from 2026-04-05
+    """
     from reparto.geofence.trackers.repository.mappings import Mappings
     from reparto.plans.service.publishing import PlanService
 
@@ -91,7 +111,13 @@ def unmap_device(
 
 @devices.command("forget")
 def forget_device(context: typer.Context, device: Device, data: DataFolder = None) -> None:
-    """Drop an unknown device and its fixes. It is listed again if it sends more."""
+    """Delete an unknown device and its pings.
+
+    It is listed again if it sends more.
+
+    Examples:
+        reparto devices forget test-phone
+    """
     from reparto.geofence.trackers.repository.unknown_devices import forget
     from reparto.plans.service.publishing import PlanService
 

@@ -15,9 +15,18 @@ if TYPE_CHECKING:
 
 
 def check(
-    months: Annotated[list[Path], typer.Argument(metavar="MONTH...", help="As for `reparto plan`.")],
+    months: Annotated[
+        list[Path],
+        typer.Argument(metavar="MONTH...", help="A folder with your tables and depot.toml, or one export beside it."),
+    ],
 ) -> None:
-    """List every problem in a month's files, and the orders that will be left out, without planning."""
+    """List the problems in a month's files, without planning.
+
+    It also shows the column mapping, and the orders that no truck could serve.
+
+    Examples:
+        reparto check march
+    """
     from reparto.importing.check import check_month
     from reparto.importing.roads import with_roads
 

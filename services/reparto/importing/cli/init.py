@@ -10,12 +10,23 @@ from reparto.model.errors import InputError
 
 
 def init(
-    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder with your tables, or one export.")] = Path(),
-    lat: Annotated[float | None, typer.Option(min=-90, max=90, help="Where the depot is.")] = None,
-    lon: Annotated[float | None, typer.Option(min=-180, max=180)] = None,
-    capacity_kg: Annotated[float | None, typer.Option(min=1, max=1e9, help="What one truck carries.")] = None,
+    month: Annotated[
+        Path, typer.Argument(metavar="[MONTH]", help="A folder with your tables, or one export. Default: this folder.")
+    ] = Path(),
+    lat: Annotated[float | None, typer.Option(min=-90, max=90, metavar="DEGREES", help="The depot's latitude.")] = None,
+    lon: Annotated[
+        float | None, typer.Option(min=-180, max=180, metavar="DEGREES", help="The depot's longitude.")
+    ] = None,
+    capacity_kg: Annotated[
+        float | None, typer.Option(min=1, max=1000000000.0, metavar="KG", help="The weight that one truck can carry.")
+    ] = None,
 ) -> None:
-    """Write a commented depot.toml beside your tables of customers and orders."""
+    """Write a commented depot.toml beside your tables of customers and orders.
+
+    Examples:
+        reparto init march
+        reparto init march --lat 41.62 --lon -4.76 --capacity-kg 5000
+    """
     from reparto.importing.check import folder_of
     from reparto.importing.cli.check import describe_tables
     from reparto.importing.depot import DEPOT, GUESSED

@@ -13,13 +13,18 @@ if TYPE_CHECKING:
 def evaluate(
     month: Annotated[
         Path,
-        typer.Argument(help="A folder of customers, orders and depot.toml, or an export with depot.toml beside it."),
+        typer.Argument(metavar="MONTH", help="A folder with your tables and depot.toml, or one export beside it."),
     ],
-    assignments: Annotated[Path, typer.Argument(help="A table of customers and their drivers.")],
-    out: Annotated[Path, typer.Option(help="The folder to write the evaluation to.")],
-    plan: Annotated[Path | None, typer.Option(help="A plan's folder, to compare with.")] = None,
+    assignments: Annotated[Path, typer.Argument(help="A table of customers and their drivers.", metavar="ASSIGNMENTS")],
+    out: Annotated[Path, typer.Option(help="The folder to write the evaluation to.", metavar="DIR")],
+    plan: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan folder to compare with.")] = None,
 ) -> None:
-    """Judge the assignment of customers to drivers that is in use today, alone or beside a plan."""
+    """Evaluate the assignment of customers to drivers that you use today.
+
+    Examples:
+        reparto evaluate march drivers.csv --out comparison
+        reparto evaluate march drivers.csv --plan plan --out comparison
+    """
     from rich.console import Console
 
     from reparto.importing.month import read_month

@@ -20,22 +20,45 @@ EXIT_S = 0.4  # what Python takes to unload numba and exit
 
 def plan(
     months: Annotated[
-        list[Path], typer.Argument(help="Folders of customers, orders and depot.toml, or exports with it beside them.")
+        list[Path],
+        typer.Argument(metavar="MONTH...", help="A folder with your tables and depot.toml, or one export beside it."),
     ],
-    out: Annotated[Path, typer.Option(help="The folder to write the plan to.")],
+    out: Annotated[Path, typer.Option(help="The folder to write the plan to.", metavar="DIR")],
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds for the whole command.", show_default="60, or none with --iterations")
+        float | None,
+        typer.Option(
+            show_default="60, or none with --iterations", metavar="SECONDS", help="The time limit of the whole command."
+        ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="Seeds the search.")] = 0,
-    method: Annotated[str, typer.Option(help="best, paper, or exact for a small month.")] = "best",
-    iterations: Annotated[int | None, typer.Option(help="Stop after so many, for a repeatable plan.")] = None,
-    threads: Annotated[int | None, typer.Option(help="Threads for the search.", show_default="all cores")] = None,
-    trucks: Annotated[int | None, typer.Option(help="Plan for exactly this fleet, and balance its work.")] = None,
-    from_plan: Annotated[Path | None, typer.Option("--from", help="A plan to adapt, moving few customers.")] = None,
-    pins: Annotated[Path | None, typer.Option(help="A table of customer_id and territory_id to keep together.")] = None,
-    robust: Annotated[bool, typer.Option(help="Leave room for days that the history does not show.")] = True,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the search.")] = 0,
+    method: Annotated[str, typer.Option(metavar="NAME", help="best, paper, or exact for a small month.")] = "best",
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after this many, which gives a repeatable plan.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(show_default="all cores", metavar="N", help="The number of threads for the search.")
+    ] = None,
+    trucks: Annotated[
+        int | None, typer.Option(metavar="N", help="Plan for exactly this many trucks, and balance their work.")
+    ] = None,
+    from_plan: Annotated[
+        Path | None, typer.Option("--from", metavar="PLAN", help="Adapt this plan, moving few customers.")
+    ] = None,
+    pins: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of customer_id and territory_id that the plan must keep."),
+    ] = None,
+    robust: Annotated[bool, typer.Option(help="Leave spare capacity for days unlike those of the history.")] = True,
 ) -> None:
-    """Plan the fewest territories that serve a month of orders. Ctrl-C writes the best plan so far."""
+    """Plan the fewest territories that serve a month of orders.
+
+    Ctrl-C stops the search and writes the best plan so far.
+
+    Examples:
+        reparto plan march --out plan
+        reparto plan march april --out plan --trucks 14
+        reparto plan april --from plan --out next-plan
+    """
     run_plan(
         months,
         out,

@@ -9,13 +9,19 @@ import typer
 
 def replay(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
-    month: Annotated[Path, typer.Argument(metavar="MONTH", help="A folder or export of orders, usually later ones.")],
+    month: Annotated[
+        Path, typer.Argument(metavar="MONTH", help="A folder with your tables and depot.toml, or one export beside it.")
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the replay to.")],
     no_handover: Annotated[
         bool, typer.Option("--no-handover", help="Leave out what a stop's usual truck cannot take, as in the paper.")
     ] = False,
 ) -> None:
-    """Dispatch a month of orders under a plan, and report how well the plan held."""
+    """Dispatch a month of orders under a plan, and report the results.
+
+    Examples:
+        reparto replay plan april --out april-replay
+    """
     from reparto.importing.month import read_month
     from reparto.planner.replay.folder import check_replay_destination, write_replay
     from reparto.planner.replay.service import replay_month

@@ -13,14 +13,25 @@ def planner(
     data: DataFolder = None,
     once: Annotated[bool, typer.Option("--once", help="Do the runs that are due, and exit.")] = False,
     run: Annotated[
-        Literal["monthly", "nightly"] | None, typer.Option(help="Do this run, due or not, and exit.")
+        Literal["monthly", "nightly"] | None,
+        typer.Option(metavar="KIND", help="Do a monthly or nightly run, whether or not it is due, and exit."),
     ] = None,
-    depot: Annotated[list[str] | None, typer.Option(help="Only this depot. Repeat it for more.")] = None,
+    depot: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Plan only this depot. Repeat it for several.")
+    ] = None,
     approval: Annotated[
         bool | None, typer.Option(help="Have each new plan wait for `reparto plans approve`.", show_default="no")
     ] = None,
 ) -> None:
-    """Plan again from the stored orders: in full each month, and from the live plan each night."""
+    """Update the plans from the stored orders, monthly and nightly.
+
+    A monthly run plans from scratch, and a nightly run adapts the live plan.
+
+    Examples:
+        reparto planner
+        reparto planner --once
+        reparto planner --run nightly --depot main --approval
+    """
     from reparto.planner.schedule.service import Scheduler
     from reparto.plans.service.publishing import PlanService
     from reparto.platform.logs import start_logging

@@ -13,7 +13,13 @@ def publish(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
     data: DataFolder = None,
 ) -> None:
-    """Make a plan the live one of its depot. A running server takes it up."""
+    """Make a plan the live plan of its depot.
+
+    A running server applies it within a second.
+
+    Examples:
+        reparto publish plan
+    """
     from reparto.plans.folder.plan import read_plan, read_roads
     from reparto.plans.service.publishing import PlanService
 

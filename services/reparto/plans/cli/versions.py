@@ -14,8 +14,11 @@ if TYPE_CHECKING:
     from reparto.plans.service.versions import Versions
     from reparto_schemas.versions import PlanComparison, PlanVersion
 
-Version = Annotated[int, typer.Argument(metavar="VERSION", min=1, max=2**31 - 1)]
-Run = Annotated[int, typer.Argument(metavar="RUN", min=1, max=2**31 - 1, help="A run that waits for approval.")]
+VersionArgument = Annotated[
+    int,
+    typer.Argument(metavar="VERSION", min=1, max=2**31 - 1, help="A version number, as `reparto plans list` shows it."),
+]
+RunArgument = Annotated[int, typer.Argument(metavar="RUN", min=1, max=2**31 - 1, help="A run that waits for approval.")]
 
 plans = typer.Typer(name="plans", no_args_is_help=True, help="List, compare, approve and roll back a depot's plans.")
 
@@ -24,10 +27,14 @@ plans = typer.Typer(name="plans", no_args_is_help=True, help="List, compare, app
 def list_plans(
     context: typer.Context,
     depot: DepotId = None,
-    limit: Annotated[int, typer.Option(min=1, max=10_000, help="How many of each to show.")] = 20,
+    limit: Annotated[int, typer.Option(min=1, max=10000, help="How many of each to show.", metavar="N")] = 20,
     data: DataFolder = None,
 ) -> None:
-    """Show the newest versions, and the planner's newest runs."""
+    """Show the newest versions, and the planner's newest runs.
+
+    Examples:
+        reparto plans list --limit 5
+    """
     with _versions(context, data, depot) as versions:
         history = versions.history(limit)
     print(f"Version  {'Published, UTC':16}  {'Holds from':10}  Origin")
@@ -43,33 +50,55 @@ def list_plans(
 @plans.command()
 def compare(
     context: typer.Context,
-    version: Version,
-    other: Annotated[int | None, typer.Argument(metavar="[OTHER]", min=1, max=2**31 - 1, show_default="live")] = None,
+    version: VersionArgument,
+    other: Annotated[
+        int | None,
+        typer.Argument(
+            metavar="[OTHER]", min=1, max=2**31 - 1, show_default="live", help="The version to compare it with."
+        ),
+    ] = None,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
-    """Show what changes from one version to another."""
+    """Show what changes from one version to another.
+
+    Examples:
+        reparto plans compare 3
+        reparto plans compare 3 5
+    """
     with _versions(context, data, depot) as versions:
         _show_changes(versions.compare(version, other))
 
 
 @plans.command()
-def preview(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
-    """Show what approving a run's plan would change."""
+def preview(context: typer.Context, run: RunArgument, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Show what approving a run's plan would change.
+
+    Examples:
+        reparto plans preview 12
+    """
     with _versions(context, data, depot) as versions:
         _show_changes(versions.preview(run))
 
 
 @plans.command()
-def approve(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
-    """Publish a run's plan."""
+def approve(context: typer.Context, run: RunArgument, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Publish a run's plan.
+
+    Examples:
+        reparto plans approve 12
+    """
     with _versions(context, data, depot) as versions:
         _show_live(versions.approve(run, dt.datetime.now(dt.UTC)))
 
 
 @plans.command()
-def reject(context: typer.Context, run: Run, depot: DepotId = None, data: DataFolder = None) -> None:
-    """Discard a run's plan."""
+def reject(context: typer.Context, run: RunArgument, depot: DepotId = None, data: DataFolder = None) -> None:
+    """Discard a run's plan.
+
+    Examples:
+        reparto plans reject 12
+    """
     with _versions(context, data, depot) as versions:
         versions.reject(run)
     print(f"Run {run} is rejected.")
@@ -78,12 +107,19 @@ def reject(context: typer.Context, run: Run, depot: DepotId = None, data: DataFo
 @plans.command()
 def rollback(
     context: typer.Context,
-    version: Version,
-    today: Annotated[bool, typer.Option("--today", help="Today too, past its cut-off, if no truck has left.")] = False,
+    version: VersionArgument,
+    today: Annotated[
+        bool, typer.Option("--today", help="Apply it today even after the cut-off, if no truck has departed.")
+    ] = False,
     depot: DepotId = None,
     data: DataFolder = None,
 ) -> None:
-    """Publish an earlier version's plan again, as a new version."""
+    """Publish an earlier version's plan again, as a new version.
+
+    Examples:
+        reparto plans rollback 3
+        reparto plans rollback 3 --today
+    """
     with _versions(context, data, depot) as versions:
         _show_live(versions.roll_back(version, dt.datetime.now(dt.UTC), today=today))
 

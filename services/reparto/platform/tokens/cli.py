@@ -15,19 +15,28 @@ from reparto.platform.cli import DataFolder, open_service
 if TYPE_CHECKING:
     from reparto.platform.tokens.service import Tokens
 
-Name = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds the token.")]
+TokenName = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds the token.")]
 
-token = typer.Typer(name="token", no_args_is_help=True, help="Make, list and revoke the tokens of the HTTP API.")
+token = typer.Typer(name="token", no_args_is_help=True, help="Create, list and revoke the tokens of the HTTP API.")
 
 
 @token.command()
 def create(
     context: typer.Context,
-    name: Name,
-    scope: Annotated[list[str], typer.Option(help="orders, pings, read, dispatch, plan or admin. Repeat it for more.")],
+    name: TokenName,
+    scope: Annotated[
+        list[str],
+        typer.Option(metavar="SCOPE", help="orders, pings, read, dispatch, plan or admin. Repeat it for several."),
+    ],
     data: DataFolder = None,
 ) -> None:
-    """Print a new token. From then on the server asks every caller for one."""
+    """Create a token and print it.
+
+    From then on, the server asks every caller for a token.
+
+    Examples:
+        reparto token create erp --scope orders --scope read
+    """
     from reparto.platform.tokens.service import Scope
 
     wanted = [word.strip() for words in scope for word in words.split(",")]
@@ -40,7 +49,11 @@ def create(
 
 @token.command("list")
 def list_tokens(context: typer.Context, data: DataFolder = None) -> None:
-    """Show each token's name, date and scopes."""
+    """Show each token's name, date and scopes.
+
+    Examples:
+        reparto token list
+    """
     with _tokens(context, data) as tokens:
         rows = tokens.rows()
     width = max((len(row.name) for row in rows), default=0)
@@ -52,8 +65,14 @@ def list_tokens(context: typer.Context, data: DataFolder = None) -> None:
 
 
 @token.command()
-def revoke(context: typer.Context, name: Name, data: DataFolder = None) -> None:
-    """End a token. Running servers refuse it at once."""
+def revoke(context: typer.Context, name: TokenName, data: DataFolder = None) -> None:
+    """Revoke a token.
+
+    Running servers refuse it at once.
+
+    Examples:
+        reparto token revoke erp
+    """
     with _tokens(context, data) as tokens:
         tokens.revoke(name)
     print(f"The token {name} is revoked.")
