@@ -119,20 +119,20 @@ class Country:
 
     def _divert_by_road(self, legs: list[np.ndarray], leg: int, hideout: int) -> tuple[Fixes, float, float]:
         """At 40 km/h. Also when it leaves the leg's road, and the route's."""
-        turn = self._turn(legs[leg])
-        turn_s, *place = legs[leg][turn]
+        upcoming = self._turn(legs[leg])
+        turn_s, *place = legs[leg][upcoming]
         road = self._road(tuple(MAP.to_degrees(place)[::-1].tolist()), hideout)
         straight = shapely.LineString(road)
         getaway = along(shapely.get_coordinates(straight.segmentize(0.02)), turn_s, turn_s + straight.length * 90)
         rest = [getaway[-1, 0] + GETAWAY_S, *getaway[-1, 1:]]
-        track = self._track(np.vstack([*legs[:leg], legs[leg][: turn + 1], getaway, rest]))
+        track = self._track(np.vstack([*legs[:leg], legs[leg][: upcoming + 1], getaway, rest]))
 
         def leaves_s(roads: list[np.ndarray]) -> float:
             band = shapely.MultiLineString([road[:, 1:] for road in roads])
             shapely.prepare(band)
             return getaway[shapely.dwithin(band, shapely.points(getaway[:, 1:]), OFF_KM).argmin(), 0]
 
-        return track, leaves_s([legs[leg][max(0, turn - 1) :]]), leaves_s(legs)
+        return track, leaves_s([legs[leg][max(0, upcoming - 1) :]]), leaves_s(legs)
 
     def _track(self, path: np.ndarray) -> Fixes:
         rng, seconds = self._rng, np.arange(0, path[-1, 0] + SERVICE_S, INTERVAL_S)

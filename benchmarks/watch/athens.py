@@ -61,10 +61,10 @@ def _day(seconds: np.ndarray, lon_lat: np.ndarray, rng: np.random.Generator) -> 
     track, diversions = fixes_at(depot, seconds, km), []
     after_s = np.arange(INTERVAL_S, GETAWAY_S + 1, INTERVAL_S)
     for leg in legs:
-        turn = rng.integers(stays[leg].stop - 1, stays[leg + 1].start + 1)
-        away_km = km[turn] + np.outer(after_s, getaway_km_s(rng))
-        getaway = fixes_at(depot, seconds[turn] + after_s, away_km)
-        diversions.append((np.concatenate([track[first : turn + 1], getaway]), seconds[turn]))
+        upcoming = rng.integers(stays[leg].stop - 1, stays[leg + 1].start + 1)
+        away_km = km[upcoming] + np.outer(after_s, getaway_km_s(rng))
+        getaway = fixes_at(depot, seconds[upcoming] + after_s, away_km)
+        diversions.append((np.concatenate([track[first : upcoming + 1], getaway]), seconds[upcoming]))
     starts_s = seconds[[stays[leg].stop - 1 for leg in legs]]
     return Day(depot, places[1:], None, None, [(track[first : stays[-1].stop], starts_s)], diversions)
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from reparto.geofence.rules.engine import Engine, Fixes, Watch
-from reparto.geofence.rules.kernels.layout import FIX, Spell
+from reparto.geofence.rules.kernels.layout import PING, Episode
 from reparto.geofence.rules.settings import Rules
 from reparto.geofence.rules.validation import UNKNOWN_ACCURACY_M, joined
 from reparto.geofence.rules.zone import Zone
@@ -67,7 +67,7 @@ def depot_at(lat: float, lon: float) -> Depot:
 
 
 def fixes_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> Fixes:
-    fixes = np.zeros(len(seconds), FIX)
+    fixes = np.zeros(len(seconds), PING)
     fixes["time_s"], fixes["accuracy_km"] = MIDNIGHT_S + seconds, UNKNOWN_ACCURACY_M / 1000
     fixes["lon"], fixes["lat"] = Projection(depot.lat, depot.lon).to_degrees(places_km).T
     return fixes
@@ -109,7 +109,7 @@ def by_the_engine(days: Sequence[Day], settings: WatchSettings) -> Score:
     breaches_s: list[list[float]] = [[] for _ in watches]
     engine, tracks = Engine(), [track for day in days for track, _ in (*day.drives, *day.diversions)]
     for event in engine.judge(engine.pack(watches), joined(tracks)):
-        if event.spell == Spell.BREACH and event.begins:
+        if event.episode == Episode.BREACH and event.begins:
             breaches_s[event.watch].append(event.state["times_s"][-1])
     return _score(days, breaches_s)
 

@@ -12,7 +12,7 @@ from reparto.geofence.repository.alerts import end_spells
 from reparto.geofence.repository.settings import rule_times_s
 from reparto.geofence.repository.zones import ZoneCache, trucks_by_date
 from reparto.geofence.rules.engine import Fixes
-from reparto.geofence.rules.kernels.layout import FIX
+from reparto.geofence.rules.kernels.layout import PING
 from reparto.geofence.rules.state import Kept, Raised, TruckDay
 from reparto.geofence.rules.zone import Zone
 from reparto.geofence.tables import AlertRow, PingRow, WatchedRouteRow, WatchRow
@@ -63,7 +63,7 @@ class StoredTrackLog:
 
     def add_fixes(self, days: Sequence[TruckDay], fixes: Fixes) -> None:
         if len(fixes):
-            keys = np.array([(day.truck_id, day.date) for day in days], object)[fixes["watch"]].T
+            keys = np.array([(day.truck_id, day.date) for day in days], object)[fixes["truck_index"]].T
             columns = (*keys, np.rint(fixes["time_s"] * 1000).astype(np.int64), *(fixes[name] for name in _MEASURED))
             rows = zip(*(column.tolist() for column in columns), strict=True)
             copy_in(self._session, PingRow, ("truck_id", "date", "time_ms", *_MEASURED), rows)
@@ -71,7 +71,7 @@ class StoredTrackLog:
     def track(self, day: TruckDay) -> Fixes:
         query = select(PingRow.time_ms, PingRow.lat, PingRow.lon, PingRow.accuracy_km).order_by(col(PingRow.time_ms))
         rows = self._session.connection().execute(query.filter_by(truck_id=day.truck_id, date=day.date))
-        return np.array([(time_ms / 1000, *rest, 0) for time_ms, *rest in rows.all()], FIX)
+        return np.array([(time_ms / 1000, *rest, 0) for time_ms, *rest in rows.all()], PING)
 
     def watches(self, days: Collection[TruckDay]) -> dict[TruckDay, Kept]:
         query = select(WatchRow.depot_id, WatchRow.truck_id).add_columns(*(getattr(WatchRow, n) for n in Kept._fields))

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from reparto.geofence.rules.kernels.follow import arrivals, follow
 from reparto.geofence.rules.kernels.layout import (
     EVENT,
-    FIX,
+    PING,
+    STATE,
     TARGET,
     VISIT,
-    WATCH,
     ZONE,
-    Events,
-    Ground,
-    Spell,
-    Truck,
-    Watches,
+    Episode,
+    EventBuffer,
+    PackedStates,
+    PackedZones,
+    TruckContext,
 )
 from reparto.geofence.rules.kernels.shapes import BLOCK
 from reparto.geofence.rules.zone import SHAPES, Zone
@@ -28,19 +28,19 @@ from reparto.geofence.rules.zone import SHAPES, Zone
 EVENTS_AT_ONCE = 256
 
 Fixes = NDArray[np.void]
-"""Records of `FIX`."""
+"""Records of `PING`."""
 
 
 @dataclass
 class Watch:
-    """One truck on one day, as bytes: a `WATCH`, and then a `VISIT` for each target of its zone."""
+    """One truck on one day, as bytes: a `STATE`, and then a `VISIT` for each target of its zone."""
 
     zone: Zone
     body: bytes
 
     @classmethod
     def begin(cls, zone: Zone, state: np.void | None = None) -> Self:
-        head = bytes(WATCH.itemsize) if state is None else state.tobytes()
+        head = bytes(STATE.itemsize) if state is None else state.tobytes()
         return cls(zone, head + bytes(VISIT.itemsize * len(zone.targets)))
 
     @property
@@ -49,24 +49,24 @@ class Watch:
 
     @property
     def visits(self) -> NDArray[np.void]:
-        return np.frombuffer(self.body, VISIT, offset=WATCH.itemsize)
+        return np.frombuffer(self.body, VISIT, offset=STATE.itemsize)
 
     def arrivals_s(self) -> NDArray[np.float64]:
         """When each target is expected to be reached; 0 for those that are not."""
         zone, times_s = self.zone, np.zeros(len(self.zone.targets))
-        arrivals(Truck(zone.record[0], zone.targets, zone.blocks, self.state, self.visits.copy()), times_s)
+        arrivals(TruckContext(zone.record[0], zone.targets, zone.blocks, self.state, self.visits.copy()), times_s)
         return times_s
 
 
 def state_in(body: bytes) -> Any:
-    return np.frombuffer(bytearray(body[: WATCH.itemsize]), WATCH)[0]
+    return np.frombuffer(bytearray(body[: STATE.itemsize]), STATE)[0]
 
 
 class Event(NamedTuple):
     """A spell begins or ends."""
 
     watch: int
-    spell: Spell
+    episode: Episode
     begins: bool
     since_s: float
     stop: int
@@ -78,30 +78,32 @@ class Engine:
     """Holds every zone that it has been given. Several threads may use it at once."""
 
     def __init__(self) -> None:
-        self._ground = Ground(np.zeros(0, ZONE), np.zeros(0, TARGET), np.zeros(0, BLOCK))
+        self._ground = PackedZones(np.zeros(0, ZONE), np.zeros(0, TARGET), np.zeros(0, BLOCK))
         self._used, self._most_targets = (0, 0, 0), 1
         self._rows: dict[Zone, int] = {}
         self._lock = threading.Lock()
 
-    def pack(self, watches: Sequence[Watch]) -> Watches:
+    def pack(self, watches: Sequence[Watch]) -> PackedStates:
         with self._lock:
             rows = [self._rows[w.zone] if w.zone in self._rows else self._add(w.zone) for w in watches]
-        return Watches(
-            np.frombuffer(bytearray().join(watch.body[: WATCH.itemsize] for watch in watches), WATCH),
+        return PackedStates(
+            np.frombuffer(bytearray().join(watch.body[: STATE.itemsize] for watch in watches), STATE),
             np.array(rows, np.int64),
             np.cumsum([0, *(len(watch.zone.targets) for watch in watches)]),
-            np.frombuffer(bytearray().join(watch.body[WATCH.itemsize :] for watch in watches), VISIT),
+            np.frombuffer(bytearray().join(watch.body[STATE.itemsize :] for watch in watches), VISIT),
         )
 
-    def judge(self, watches: Watches, fixes: Fixes) -> list[Event]:
+    def judge(self, watches: PackedStates, fixes: Fixes) -> list[Event]:
         """Each watch's fixes must be in order of time, and newer than any that it has had."""
         found, scratch = [], np.zeros(self._most_targets)
         while True:
-            events = Events(np.empty(EVENTS_AT_ONCE, EVENT), np.empty(EVENTS_AT_ONCE, WATCH), np.zeros(1, np.int64))
+            events = EventBuffer(
+                np.empty(EVENTS_AT_ONCE, EVENT), np.empty(EVENTS_AT_ONCE, STATE), np.zeros(1, np.int64)
+            )
             fixes = fixes[follow(self._ground, watches, fixes, events, scratch) :]
             for number, record in enumerate(events.records[: events.count[0]].tolist()):
-                since_s, late_s, watch, spell, stop, begins = record
-                found.append(Event(watch, Spell(spell), begins, since_s, stop, late_s, events.states[number]))
+                since_s, late_s, watch, episode, stop, begins = record
+                found.append(Event(watch, Episode(episode), begins, since_s, stop, late_s, events.states[number]))
             if not len(fixes):
                 return found
 
@@ -110,7 +112,7 @@ class Engine:
         packed = self.pack(watches)
         events = self.judge(packed, fixes)
         states, visits = packed.states.tobytes(), packed.visits.tobytes()
-        size, firsts = WATCH.itemsize, (packed.firsts * VISIT.itemsize).tolist()
+        size, firsts = STATE.itemsize, (packed.firsts * VISIT.itemsize).tolist()
         for index, watch in enumerate(watches):
             watch.body = states[index * size : (index + 1) * size] + visits[firsts[index] : firsts[index + 1]]
         return events
@@ -122,7 +124,7 @@ class Engine:
         for name in SHAPES:
             record[name] += blocks
         parts = (record, zone.targets, zone.blocks)
-        self._ground = Ground(*map(_extended, self._ground, self._used, parts))
+        self._ground = PackedZones(*map(_extended, self._ground, self._used, parts))
         self._used = (row + 1, targets + len(zone.targets), blocks + len(zone.blocks))
         self._most_targets = max(self._most_targets, len(zone.targets))
         self._rows[zone] = row
@@ -132,9 +134,9 @@ class Engine:
 def warm_up() -> None:
     """Compile the kernels, or load them."""
     engine = Engine()
-    engine.judge(engine.pack([]), np.zeros(0, FIX))
-    zone, watch, blocks = np.zeros(1, ZONE)[0], np.zeros(1, WATCH)[0], np.zeros(0, BLOCK)
-    arrivals(Truck(zone, np.zeros(1, TARGET), blocks, watch, np.zeros(1, VISIT)), np.zeros(1))
+    engine.judge(engine.pack([]), np.zeros(0, PING))
+    zone, watch, blocks = np.zeros(1, ZONE)[0], np.zeros(1, STATE)[0], np.zeros(0, BLOCK)
+    arrivals(TruckContext(zone, np.zeros(1, TARGET), blocks, watch, np.zeros(1, VISIT)), np.zeros(1))
 
 
 def _extended(pool: NDArray[Any], used: int, more: NDArray[Any]) -> NDArray[Any]:

@@ -72,8 +72,8 @@ def handle_pings(log: TrackLog, engine: Engine, pings: Sequence[Ping], now: dt.d
         if before and before.newest_ms == newest_ms[day]:
             saved[day] = before._replace(body=watch.body, edition=edition)
             continue
-        awaited = state["patience_s"] and now_s - newest_ms[day] / 1000 <= LIVE_S
-        due_ms = round((now_s + state["patience_s"]) * 1000) if awaited else None
+        awaited = state["timeout_s"] and now_s - newest_ms[day] / 1000 <= LIVE_S
+        due_ms = round((now_s + state["timeout_s"]) * 1000) if awaited else None
         saved[day] = Kept(watch.body, edition, newest_ms[day], round(now_s * 1000), due_ms, silent=False)
         if not before or before.silent:
             heard_ms[day.truck_id] = _ms(fresh[day], 0 if not before or _ms(fresh[day], 0) > before.newest_ms else -1)

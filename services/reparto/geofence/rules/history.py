@@ -6,7 +6,7 @@ from itertools import groupby
 
 from reparto.geofence.rules.alerts import Findings
 from reparto.geofence.rules.engine import Engine, Watch, state_in
-from reparto.geofence.rules.kernels.layout import Spell
+from reparto.geofence.rules.kernels.layout import Episode
 from reparto.geofence.rules.state import Kept, TrackLog, TruckDay
 from reparto.geofence.rules.zone import Zone
 from reparto_schemas.routes import TruckRoute
@@ -29,9 +29,9 @@ def first_watch(zone: Zone, eve: bytes | None, first_s: float) -> Watch:
     state = state_in(eve) if eve else None
     if state is None or not 0 < first_s - state["times_s"][-1] <= MIDNIGHT_GAP_S:
         return Watch.begin(zone)
-    for name in ("here", "jumps", "departed", "lagging_s"):
+    for name in ("current_stop", "jumps", "departed", "late_since_s"):
         state[name] = 0
-    state["since_s"][Spell.RUNNING_LATE], state["lost"] = 0, True
+    state["since_s"][Episode.RUNNING_LATE], state["path_unknown"] = 0, True
     return Watch.begin(zone, state)
 
 
@@ -79,7 +79,7 @@ def carried_over(log: TrackLog, day: TruckDay, kept: Kept, zone: Zone) -> Watch:
         if kept.edition.startswith(former.edition):
             return _carried(Watch(former, kept.body), zone)
     state = state_in(kept.body)
-    state["here"], state["lost"] = 0, True
+    state["current_stop"], state["path_unknown"] = 0, True
     return Watch.begin(zone, state)
 
 
@@ -92,7 +92,7 @@ def _carried(watch: Watch, zone: Zone) -> Watch:
     if zone.edition == watch.zone.edition:
         return Watch(zone, watch.body)
     state, visits = watch.state, Watch.begin(zone).visits.copy()
-    state["here"], state["lost"] = 0, True
+    state["current_stop"], state["path_unknown"] = 0, True
     numbers = {stop.customer_id: number for number, stop in enumerate(watch.zone.stops, 1)}
     for number, stop in enumerate(zone.stops, 1):
         if stop.customer_id in numbers:

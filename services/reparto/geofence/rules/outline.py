@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from reparto.geofence.rules.engine import Watch
-from reparto.geofence.rules.kernels.corridor import BLIND_KM, slack_km
-from reparto.geofence.rules.kernels.layout import Truck
+from reparto.geofence.rules.kernels.corridor import ELLIPSE_MARGIN_KM, slack_km
+from reparto.geofence.rules.kernels.layout import TruckContext
 from reparto.geofence.rules.kernels.visits import YARD_KM, next_stop
 from reparto.geofence.rules.zone import Zone
 from reparto_schemas.watch import ZoneFeature, ZoneMap, ZoneProperties
@@ -20,7 +20,7 @@ _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 96, endpoint=False))
 def map_of(watch: Watch) -> ZoneMap:
     """Before the first ping, and after a gap, the corridors are those between every two places."""
     zone, state = watch.zone, watch.state
-    seen = state["times_s"][-1] and not state["lost"]
+    seen = state["times_s"][-1] and not state["path_unknown"]
     shape = shapely.union_all([*_home(zone), *(_reaches(watch) if seen else _ellipses(zone))])
     shape = shape.difference(_in_km(zone, zone.rules.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
     shape = shapely.orient_polygons(shapely.transform(shape.simplify(DETAIL_KM), zone.projection.to_degrees))
@@ -53,9 +53,9 @@ def _places(zone: Zone) -> list[Any]:
 def _reaches(watch: Watch) -> list[Any]:
     zone, visits = watch.zone, watch.visits.view(np.recarray)
     record, state = zone.record.view(np.recarray)[0], np.array([watch.state]).view(np.recarray)[0]
-    truck = Truck(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
-    turn, reordered = next_stop(truck)
-    radii_km = visits.reach_km + [slack_km(truck, target, turn, reordered) for target in range(len(visits))]
+    truck = TruckContext(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
+    upcoming, reordered = next_stop(truck)
+    radii_km = visits.radius_km + [slack_km(truck, target, upcoming, reordered) for target in range(len(visits))]
     open_ = radii_km > 0
     return list(
         shapely.buffer(shapely.points(zone.targets["x"], zone.targets["y"])[open_], radii_km[open_], quad_segs=32)
@@ -66,7 +66,7 @@ def _ellipses(zone: Zone) -> list[Any]:
     places, shapes = zone.targets["x"] + 1j * zone.targets["y"], []
     for start, end in combinations_with_replacement(places.tolist(), 2):
         focus_km = abs(end - start) / 2
-        long_km = zone.record["ellipse"][0] * focus_km + BLIND_KM
+        long_km = zone.record["ellipse"][0] * focus_km + ELLIPSE_MARGIN_KM
         ring = long_km * _CIRCLE.real + 1j * np.sqrt(long_km**2 - focus_km**2) * _CIRCLE.imag
         ring = (start + end) / 2 + ring * np.exp(1j * np.angle(end - start))
         shapes.append(shapely.Polygon(np.column_stack([ring.real, ring.imag])))

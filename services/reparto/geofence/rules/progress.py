@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from reparto.geofence.rules.engine import Fixes, Watch
-from reparto.geofence.rules.kernels.follow import FASTEST_KMH
-from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, Spell
+from reparto.geofence.rules.kernels.follow import MAX_SPEED_KMH
+from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, Episode
 from reparto.geofence.rules.wording import trail_of
 from reparto.model.travel.straight import distance_km
 from reparto_schemas.progress import Progress, State, StopProgress, Truck
@@ -35,16 +35,16 @@ def progress_of(watch: Watch, silent: bool) -> Progress:
     aboard = {number: stop for number, stop in enumerate(zone.stops, 1) if not done[number - 1]}
     pending = [number for number, stop in aboard.items() if stop.order_ids]
     state = "silent" if silent else _state(watch, finished=any(done) and not pending)
-    turn, planned = (pending[0], aboard[pending[0]].arrival) if pending else (DEPOT, zone.route.returns)
-    awaited = bool(arrivals_s[turn]) and planned is not None and state != "finished"
+    upcoming, planned = (pending[0], aboard[pending[0]].arrival) if pending else (DEPOT, zone.route.returns)
+    awaited = bool(arrivals_s[upcoming]) and planned is not None and state != "finished"
     return Progress(
         state=state,
         stops_done=sum(done),
         stops_total=sum(done) + len(pending),
         load_left_kg=round(sum(stop.weight_kg for stop in aboard.values()), 3),
         load_left_m3=round(sum(stop.volume_m3 for stop in aboard.values()), 3),
-        next_customer_id=aboard[turn].customer_id if pending else None,
-        minutes_late=round((arrivals_s[turn] - zone.time_s(planned or 0)) / 60) if awaited else None,
+        next_customer_id=aboard[upcoming].customer_id if pending else None,
+        minutes_late=round((arrivals_s[upcoming] - zone.time_s(planned or 0)) / 60) if awaited else None,
         returns_eta=zone.moment(round(arrivals_s[DEPOT])) if awaited else None,
     )
 
@@ -71,8 +71,8 @@ def without_jumps(track: Fixes) -> Fixes:
     places, times_s, doubt_km = np.column_stack([track["lat"], track["lon"]]), track["time_s"], track["accuracy_km"]
 
     def agree(step: int) -> Any:
-        reach_km = FASTEST_KMH * (times_s[step:] - times_s[:-step]) / 3600 + doubt_km[step:] + doubt_km[:-step]
-        return distance_km(places[step:], places[:-step]) <= reach_km
+        radius_km = MAX_SPEED_KMH * (times_s[step:] - times_s[:-step]) / 3600 + doubt_km[step:] + doubt_km[:-step]
+        return distance_km(places[step:], places[:-step]) <= radius_km
 
     if len(track) < 3:
         return track
@@ -86,15 +86,19 @@ def _arrivals_s(watch: Watch) -> list[float]:
 
 def _stop_at(watch: Watch) -> int:
     state = watch.state
-    visit = watch.visits[state["here"]]
-    return int(state["here"]) if visit["status"] != PENDING and visit["left_s"] == int(state["times_s"][-1]) else DEPOT
+    visit = watch.visits[state["current_stop"]]
+    return (
+        int(state["current_stop"])
+        if visit["status"] != PENDING and visit["left_s"] == int(state["times_s"][-1])
+        else DEPOT
+    )
 
 
 def _state(watch: Watch, finished: bool) -> State:
     state = watch.state
     if not state["times_s"][-1]:
         return "no_signal"
-    if state["since_s"][Spell.BREACH]:
+    if state["since_s"][Episode.BREACH]:
         return "outside"
     if _stop_at(watch):
         return "at_stop"

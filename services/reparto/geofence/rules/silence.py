@@ -6,7 +6,7 @@ from collections.abc import Collection
 from reparto.geofence.rules import wording
 from reparto.geofence.rules.alerts import DAY, covering
 from reparto.geofence.rules.engine import state_in
-from reparto.geofence.rules.kernels.layout import Spell
+from reparto.geofence.rules.kernels.layout import Episode
 from reparto.geofence.rules.state import TrackLog, TruckDay
 from reparto_schemas.alerts import Alert
 
@@ -18,9 +18,9 @@ def handle_silence(log: TrackLog, days: Collection[TruckDay], now: dt.datetime) 
     alerts = []
     for day, zone in log.zones(dict.fromkeys(overdue, 0), live).items():
         state, excursion = state_in(overdue[day].body), None
-        if since_s := state["since_s"][Spell.BREACH]:
+        if since_s := state["since_s"][Episode.BREACH]:
             raised = log.raised([day.truck_id], zone.moment(since_s).date() - DAY, day.date)[day.truck_id]
-            excursion = covering(raised, Spell.BREACH, day.date, round(since_s * 1000), now_s * 1000)
+            excursion = covering(raised, Episode.BREACH, day.date, round(since_s * 1000), now_s * 1000)
         alerts.append(wording.signal_lost(zone, state, overdue[day].newest_ms / 1000, now_s, excursion))
     log.save_watches({day: kept._replace(due_ms=None, silent=True) for day, kept in overdue.items()})
     return alerts

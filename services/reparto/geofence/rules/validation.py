@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from reparto.geofence.rules.engine import Fixes
-from reparto.geofence.rules.kernels.layout import FIX
+from reparto.geofence.rules.kernels.layout import PING
 from reparto.geofence.rules.state import TruckDay
 from reparto.model.published import PublishedPlan
 from reparto_schemas.pings import Ping
@@ -25,10 +25,10 @@ _SPAN = 1 << 32  # packs two numbers into one
 
 def fixes_of(pings: Sequence[Ping], numbers: Mapping[str, int], now: dt.datetime, ignored: Counter[str]) -> Fixes:
     """The usable ones, in the order given, each with its truck's number as its `watch`."""
-    fixes = np.empty(len(pings), FIX)
+    fixes = np.empty(len(pings), PING)
     fixes["time_s"] = np.round([ping.time.timestamp() for ping in pings], 3)
     fixes["lat"], fixes["lon"] = (list(map(attrgetter(name), pings)) for name in ("lat", "lon"))
-    fixes["watch"] = [numbers.get(ping.truck_id, -1) for ping in pings]
+    fixes["truck_index"] = [numbers.get(ping.truck_id, -1) for ping in pings]
     accuracy_m = np.array([ping.accuracy_m or 0 for ping in pings], float)
     fixes["accuracy_km"] = np.where(accuracy_m > 0, accuracy_m, UNKNOWN_ACCURACY_M) / 1000
     faults = {
@@ -37,7 +37,7 @@ def fixes_of(pings: Sequence[Ping], numbers: Mapping[str, int], now: dt.datetime
         "in_the_future": fixes["time_s"] > (now + MOST_AHEAD).timestamp(),
         "too_old": fixes["time_s"] < (now - MOST_BEHIND).timestamp(),
         "inaccurate": accuracy_m > WORST_ACCURACY_M,
-        "unknown_truck": fixes["watch"] < 0,
+        "unknown_truck": fixes["truck_index"] < 0,
     }
     usable = np.ones(len(pings), bool)
     for reason, faulty in faults.items():
@@ -54,19 +54,19 @@ def by_day(
     fixes = fixes_of(pings, {truck_id: number for number, truck_id in enumerate(truck_ids)}, now, ignored)
     if not len(fixes):
         return {}
-    fixes = fixes[np.lexsort((fixes["time_s"], fixes["watch"]))]
-    repeats = np.r_[False, (np.diff(fixes["watch"]) == 0) & (np.diff(fixes["time_s"]) == 0)]
+    fixes = fixes[np.lexsort((fixes["time_s"], fixes["truck_index"]))]
+    repeats = np.r_[False, (np.diff(fixes["truck_index"]) == 0) & (np.diff(fixes["time_s"]) == 0)]
     ignored["duplicate"] += int(repeats.sum())
     fixes = fixes[~repeats]
 
     numbers = {plan: number for number, plan in enumerate(plans)}
-    depots = np.array([numbers[plan] for plan in live.values()])[fixes["watch"]]
+    depots = np.array([numbers[plan] for plan in live.values()])[fixes["truck_index"]]
     quarters, which = np.unique(depots * _SPAN + (fixes["time_s"] // QUARTER_HOUR_S).astype(int), return_inverse=True)
     dates = [
         dt.datetime.fromtimestamp(key % _SPAN * QUARTER_HOUR_S, plans[key // _SPAN].timezone).toordinal()
         for key in quarters.tolist()
     ]
-    keys = fixes["watch"] * _SPAN + np.array(dates)[which]
+    keys = fixes["truck_index"] * _SPAN + np.array(dates)[which]
     order = np.argsort(keys, kind="stable")  # where clocks go back over midnight, a date comes twice
     fixes, (keys, firsts) = fixes[order], np.unique(keys[order], return_index=True)
     days = ((truck_ids[key // _SPAN], dt.date.fromordinal(key % _SPAN)) for key in keys.tolist())
@@ -78,6 +78,6 @@ def by_day(
 
 def joined(tracks: Sequence[Fixes]) -> Fixes:
     """End to end, each fix with its track's place as its `watch`."""
-    fixes = np.frombuffer(bytearray().join(track.tobytes() for track in tracks), FIX)
-    fixes["watch"] = np.repeat(np.arange(len(tracks)), [len(track) for track in tracks])
+    fixes = np.frombuffer(bytearray().join(track.tobytes() for track in tracks), PING)
+    fixes["truck_index"] = np.repeat(np.arange(len(tracks)), [len(track) for track in tracks])
     return fixes

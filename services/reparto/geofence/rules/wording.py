@@ -4,7 +4,7 @@ import hashlib
 from typing import Any
 
 from reparto.geofence.rules.engine import Event
-from reparto.geofence.rules.kernels.layout import Spell
+from reparto.geofence.rules.kernels.layout import Episode
 from reparto.geofence.rules.state import Raised
 from reparto.geofence.rules.zone import Zone
 from reparto_schemas.alerts import Alert, Fix, Kind
@@ -13,17 +13,17 @@ from reparto_schemas.fields import format_clock
 
 def begun(zone: Zone, event: Event, excursion: Raised | None, late: bool) -> Alert:
     state, since_s = event.state, event.since_s
-    if event.spell == Spell.BREACH:
+    if event.episode == Episode.BREACH:
         detail = f"Left its zone, and is {state['outside_km']:.1f} km outside it"
-        if state["forbidden"]:
+        if state["in_forbidden_area"]:
             name = zone.rules.forbidden_name(state["lats"][-1], state["lons"][-1])
             detail = f"Is in the forbidden area {name}" if name else "Is in a forbidden area"
         return _alert("breach", zone, state, since_s, None, detail, late=late, severity="critical")
-    if event.spell == Spell.LONG_STOP:
+    if event.episode == Episode.LONG_STOP:
         where = "outside its zone" if excursion else "away from any customer"
         detail = f"Has stood for {_minutes(state['times_s'][-1] - since_s)} {where}"
         return _alert("long_stop", zone, state, since_s, excursion, detail, late=late)
-    if event.spell == Spell.UNSCHEDULED_MOVEMENT:
+    if event.episode == Episode.UNSCHEDULED_MOVEMENT:
         detail = "Is moving outside the depot's hours" if zone.stops else "Is moving, and has no route today"
         return _alert("unscheduled_movement", zone, state, since_s, excursion, detail, late=late)
     stop = zone.stops[event.stop - 1]

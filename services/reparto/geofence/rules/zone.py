@@ -99,7 +99,7 @@ class Zone:
             "band_km": settings.road_margin_m / 1000,
             "detour_km": (settings.off_road_m if roads else settings.detour_m) / 1000,
             "reorder_km": -math.inf if roads else settings.reorder_m / 1000,
-            "stray_km": -math.inf if roads else settings.detour_m / 1000,
+            "reordered_km": -math.inf if roads else settings.detour_m / 1000,
             "detour_share": 0 if roads else settings.detour_share + max(0, depot.detour_factor - USUAL_DETOUR) / 2,
             "headway": settings.off_road_headway if roads else settings.headway,
             "ellipse": max(ELLIPSE, depot.detour_factor),

@@ -44,9 +44,9 @@ def contains(blocks: Any, span: Any, x: float, y: float) -> bool:
 
 
 @kernel
-def distance(blocks: Any, span: Any, x: float, y: float, most_km: float) -> float:
+def distance(blocks: Any, span: Any, x: float, y: float, max_km: float) -> float:
     """To the nearest side, or `most_km` if that is less."""
-    least = most_km * most_km
+    least = max_km * max_km
     for block in range(span[0], span[1]):
         east = max(blocks[block, 0, 0] - x, x - blocks[block, 0, 2], 0.0)
         north = max(blocks[block, 0, 1] - y, y - blocks[block, 0, 3], 0.0)
