@@ -2,9 +2,10 @@ PYTHON ?= python3
 SHARED ?= ../shared
 OSRM_PORT ?= 5000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo console test bench lint format schemas catalogue stack-up stack-down osrm osrm-down
+.PHONY: demo console test test-all test-slow test-shared bench lint format schemas catalogue stack-up stack-down osrm osrm-down
 
 demo: .venv/product
 	$(BIN)/reparto demo
@@ -12,8 +13,18 @@ demo: .venv/product
 console: .venv/product
 	$(BIN)/reparto demo --stay
 
+# The fast tier needs nothing but Python. tests/support/tiers.py decides which tier a test is in.
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --ignore=tests/shared_data
+	$(PYTEST) --tier fast
+
+test-all: .venv/dev
+	$(PYTEST) --tier fast --tier slow
+
+test-slow: .venv/dev
+	$(PYTEST) --tier slow
+
+test-shared: .venv/dev
+	SHARED=$(SHARED) $(PYTEST) --tier shared
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.planner $(SHARED) build/bench

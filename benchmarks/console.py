@@ -17,7 +17,7 @@ from reparto.app.server import serving
 from reparto.demo.simulator.client import Client
 from reparto.demo.simulator.play import fleet_pings, send_orders, send_pings
 from reparto.platform.settings import Settings
-from stack.browser import OFFLINE, chromium
+from stack.browser import launch_chromium
 
 REPEATS = 5
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
@@ -34,7 +34,7 @@ def measure(month_folder: Path, plan_folder: str) -> Figures:
             day = send_orders(client, month, max(set(dates), key=dates.count))
             pings = fleet_pings(month.depot, day, None, seed=0)
             list(send_pings(client, pings[: len(pings) // 4], pace=None))
-            page = playwright.chromium.launch(executable_path=chromium(), args=OFFLINE).new_page()
+            page = launch_chromium(playwright).new_page()
             rounds = [_round(page, url, day.routes[0].stops[0].customer_id) for _ in range(REPEATS)]
     return {name: median(each[name] for each in rounds) for name in rounds[0]}
 

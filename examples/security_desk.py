@@ -7,7 +7,7 @@ import sys
 from aiokafka import AIOKafkaConsumer
 
 
-async def watch(broker: str, topic: str = "reparto.alerts.v1") -> None:
+async def print_alerts(broker: str, topic: str = "reparto.alerts.v1") -> None:
     seen = set()  # an alert may come more than once; a real desk would keep these ids in its database
     async with AIOKafkaConsumer(
         topic,
@@ -21,8 +21,8 @@ async def watch(broker: str, topic: str = "reparto.alerts.v1") -> None:
             if alert["alert_id"] not in seen:
                 seen.add(alert["alert_id"])
                 print("{time} {kind}: truck {truck_id} at {lat:.5f}, {lon:.5f}. {detail}".format(**alert), flush=True)
-            await consumer.commit()  # only now, so that a crash repeats an alert and never loses one
+            await consumer.commit()  # after printing, so that a crash repeats an alert and never loses one
 
 
 if __name__ == "__main__":
-    asyncio.run(watch(*sys.argv[1:]))
+    asyncio.run(print_alerts(*sys.argv[1:]))

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from stack import kafka
 from stack.control import FALLBACK, Stack
-from stack.osrm import RoadServer
+from stack.osrm import OsrmServer
 from stack.servers import StackError
 
 parser = argparse.ArgumentParser(prog="python -m stack", description="A broker, a database and OSRM on loopback.")
 parser.add_argument("action", choices=["up", "down", "osrm", "osrm-down"])
 parser.add_argument("--folder", type=Path, default=Path(".stack"))
 parser.add_argument("--extract", help="OSRM's map, as an .osm.pbf file")
-parser.add_argument("--port", type=int, default=5000, help="OSRM's")
+parser.add_argument("--port", type=int, default=5000, help="OSRM's port")
 arguments = parser.parse_args()
-stack, roads = Stack(arguments.folder), RoadServer(arguments.folder)
+stack, roads = Stack(arguments.folder), OsrmServer(arguments.folder)
 try:
     if arguments.action == "osrm":
         if not arguments.extract:
@@ -27,9 +27,9 @@ try:
     elif arguments.action == "down":
         stack.down()
     else:
-        if not (real := kafka.is_available()):
+        if not (has_java := kafka.is_available()):
             print(FALLBACK, flush=True)
-        stack.up(real)
+        stack.up(has_java)
         print(f"{' and '.join(stack.products())} are up. To use them: set -a; . {arguments.folder / 'env'}; set +a")
 except StackError as error:
     sys.exit(str(error))

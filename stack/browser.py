@@ -1,25 +1,23 @@
-"""Finds Chromium for the console's tests and benchmark, and installs it if there is none."""
+"""Finds Chromium for the console's tests and benchmark."""
 
-import os
 import shutil
-import subprocess
-import sys
+from pathlib import Path
+
+from playwright.sync_api import Browser, Playwright
+
+from stack.servers import StackError
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 OFFLINE = ["--disable-quic", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
-def chromium() -> str | None:
-    """The program's path, or None for Playwright's own copy."""
-    if not _on_path():
-        if shutil.which("apt-get") and os.geteuid() == 0:
-            subprocess.run(["apt-get", "update", "--quiet"], check=True)
-            quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-            subprocess.run(["apt-get", "install", "--yes", "--quiet", "chromium"], check=True, env=quiet)
-        else:
-            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
-    return _on_path()
-
-
-def _on_path() -> str | None:
+def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, NAMES)), None)
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    """Starts the machine's Chromium, or else Playwright's own copy. It can reach only loopback."""
+    program = find_chromium() or playwright.chromium.executable_path
+    if not Path(program).exists():
+        raise StackError("Chromium is not installed; install it, or run `.venv/bin/playwright install chromium`")
+    return playwright.chromium.launch(executable_path=program, args=OFFLINE)

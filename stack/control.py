@@ -19,30 +19,30 @@ class Stack:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
 
-    def up(self, real: bool) -> None:
-        """Start what is not running, with its data if it has run before."""
-        if not all(self._record(name).exists() and Path(self._server(name).folder).exists() for name in NAMES):
+    def up(self, apache_kafka: bool) -> None:
+        """Start each server that is not running, keeping its data. `apache_kafka` chooses Apache Kafka over Tansu."""
+        if not all(self._state_file(name).exists() and Path(self._server(name).folder).exists() for name in NAMES):
             self.down()
-            self._create(real)
+            self._create(apache_kafka)
         for name in NAMES:
             self.start(name)
 
     def down(self) -> None:
         """Stop both, and delete their data."""
         for name in NAMES:
-            if self._record(name).exists():
+            if self._state_file(name).exists():
                 server = self._server(name)
                 server.stop(signal.SIGKILL if name == "broker" else signal.SIGQUIT)
                 shutil.rmtree(server.folder, ignore_errors=True)
-                self._record(name).unlink()
+                self._state_file(name).unlink()
         for name in ("env", "sasl.env", "mtls.env"):
             (self.folder / name).unlink(missing_ok=True)
 
     def start(self, name: str) -> None:
         server = self._server(name)
         if not server.process():
-            server.launch(self._record(name))
-        server.wait_until_ready(self._record(name))
+            server.launch(self._state_file(name))
+        server.wait_until_ready(self._state_file(name))
 
     def stop(self, name: str, by_signal: int | None = None) -> None:
         self._server(name).stop(by_signal)
@@ -53,13 +53,13 @@ class Stack:
     def settings(self, file: str = "env") -> dict[str, str]:
         return dict(line.split("=", 1) for line in (self.folder / file).read_text().splitlines())
 
-    def _create(self, real: bool) -> None:
+    def _create(self, apache_kafka: bool) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         # Not in the checkout, which the database's user may be unable to enter.
         folders = [Path(tempfile.mkdtemp(prefix=f"reparto-{name}-")) for name in NAMES]
         try:
-            broker, secure = kafka.prepare(folders[0]) if real else (fallback.prepare_tansu(folders[0]), {})
-            database, url = postgres.prepare(folders[1], postgres.installed_programs() if real else None)
+            broker, secure = kafka.prepare(folders[0]) if apache_kafka else (fallback.prepare_tansu(folders[0]), {})
+            database, url = postgres.prepare(folders[1], postgres.installed_programs() if apache_kafka else None)
         except BaseException:
             for folder in folders:
                 shutil.rmtree(folder)
@@ -69,10 +69,10 @@ class Stack:
             (self.folder / file).touch(0o600)
             (self.folder / file).write_text("".join(f"{name}={value}\n" for name, value in (plain | own).items()))
         for name, server in zip(NAMES, (broker, database), strict=True):
-            server.launch(self._record(name))
+            server.launch(self._state_file(name))
 
     def _server(self, name: str) -> Server:
-        return Server.load(self._record(name))
+        return Server.load(self._state_file(name))
 
-    def _record(self, name: str) -> Path:
+    def _state_file(self, name: str) -> Path:
         return self.folder / f"{name}.json"

@@ -1,4 +1,4 @@
-"""Apache Kafka as one KRaft node, with a plain listener and two that insist on TLS."""
+"""Apache Kafka as one KRaft node, with a plain listener and two that require TLS."""
 
 import base64
 import os
@@ -28,7 +28,7 @@ def is_available() -> bool:
 
 
 def prepare(folder: Path) -> tuple[Server, dict[str, dict[str, str]]]:
-    """The server, and the settings that reach each of its secure listeners."""
+    """Returns the server, and the client settings for each of its secure listeners."""
     plain, sasl, mutual, controller = free_ports(4)
     password = secrets.token_hex(16)
     _write_certificates(folder)
@@ -93,5 +93,7 @@ def _write_certificates(folder: Path) -> None:
     for name in ("broker", "client"):
         leaf = authority.issue_cert(HOST)
         key = pem.load_pem_private_key(leaf.private_key_pem.bytes(), None)
-        pkcs8 = key.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, pem.NoEncryption())  # Java reads no other
+        pkcs8 = key.private_bytes(
+            pem.Encoding.PEM, pem.PrivateFormat.PKCS8, pem.NoEncryption()
+        )  # the format Java reads
         (folder / f"{name}.pem").write_bytes(pkcs8 + leaf.cert_chain_pems[0].bytes())

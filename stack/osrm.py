@@ -15,14 +15,14 @@ PACKAGE = "osrm-bindings"
 LARGEST_TABLE = 1000  # OSRM's own limit is 100 places, which takes a hundred times the requests
 
 
-class RoadServer:
-    """One folder holds its map, its log and its process id."""
+class OsrmServer:
+    """An OSRM server. One folder holds its map, its log and its process id."""
 
     def __init__(self, folder: Path) -> None:
-        self._map, self._record = folder.resolve() / "osrm", folder.resolve() / "osrm.json"
+        self._map, self._state_file = folder.resolve() / "osrm", folder.resolve() / "osrm.json"
 
     def up(self, extract: Path, port: int = 0, largest_table: int = LARGEST_TABLE) -> str:
-        """Start it anew on an `.osm.pbf` or `.osm` file, and return its URL. The last map is reused if it is that."""
+        """Start it on an `.osm.pbf` or `.osm` file, and return its URL. A map built from the same file is reused."""
         if not extract.is_file():
             raise StackError(f"{extract}: there is no such file; name an OpenStreetMap extract, such as region.osm.pbf")
         self.stop()
@@ -31,20 +31,20 @@ class RoadServer:
         home, port = _home(), port or free_ports(1)[0]
         options = ["--ip", HOST, "--port", str(port), "--max-table-size", str(largest_table)]
         command = [str(home / "bin/osrm-routed"), *options, str(self._build(home, extract.resolve()))]
-        Server("OSRM", command, str(self._map), port, "", signal.SIGKILL).launch(self._record)
+        Server("OSRM", command, str(self._map), port, "", signal.SIGKILL).launch(self._state_file)
         self.start()
         return f"http://{HOST}:{port}"
 
     def start(self) -> None:
-        """Again, after `stop`, at the same URL."""
-        server = Server.load(self._record)
+        """Restart it after `stop`, at the same URL."""
+        server = Server.load(self._state_file)
         if not server.process():
-            server.launch(self._record)
-        server.wait_until_ready(self._record)
+            server.launch(self._state_file)
+        server.wait_until_ready(self._state_file)
 
     def stop(self) -> None:
-        if self._record.exists():
-            Server.load(self._record).stop()
+        if self._state_file.exists():
+            Server.load(self._state_file).stop()
 
     def _build(self, home: Path, extract: Path) -> Path:
         base, stamp, status = self._map / "map.osrm", self._map / "built-from", extract.stat()
@@ -63,7 +63,7 @@ class RoadServer:
 def serving_roads(extract: Path, largest_table: int = LARGEST_TABLE) -> Iterator[str]:
     """For tests and benchmarks: the URL of a server that lasts as long as the block."""
     with tempfile.TemporaryDirectory(prefix="reparto-osrm-") as folder:
-        server = RoadServer(Path(folder))
+        server = OsrmServer(Path(folder))
         try:
             yield server.up(extract, largest_table=largest_table)
         finally:
@@ -71,7 +71,7 @@ def serving_roads(extract: Path, largest_table: int = LARGEST_TABLE) -> Iterator
 
 
 def _home() -> Path:
-    """OSRM's programs, from PyPI. The wheel is for Python 3.12 and later, but they run on their own."""
+    """The folder of OSRM's programs. Their wheel on PyPI is for Python 3.12 and later, but they need no Python."""
     pin = next((line for line in CONSTRAINTS.read_text().split() if line.startswith(f"{PACKAGE}==")), PACKAGE)
     target = Path(sys.prefix) / pin.replace("==", "-")
     if not target.exists():

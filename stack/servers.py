@@ -1,4 +1,4 @@
-"""Starts servers that outlive the command, and later stops just those."""
+"""Starts servers that outlive the command, and later stops only those."""
 
 import json
 import socket
@@ -12,7 +12,7 @@ from typing import Self
 import psutil
 
 HOST = "127.0.0.1"
-PATIENCE_S = 120
+TIMEOUT_S = 120
 
 
 class StackError(Exception):
@@ -26,19 +26,19 @@ class Server:
     folder: str
     port: int
     ready_line: str
-    """What its log says once it answers; empty if an open port is enough."""
+    """The text that its log shows once it is ready. Empty if an open port is enough."""
     stop_signal: int
     user: tuple[int, int] | None = None
     pid: int = 0
-    born: float = 0
-    """Tells the process from a later one with the same id."""
+    started_s: float = 0
+    """Distinguishes the process from a later one that has the same id."""
 
     @classmethod
-    def load(cls, record: Path) -> Self:
-        return cls(**json.loads(record.read_text()))
+    def load(cls, state_file: Path) -> Self:
+        return cls(**json.loads(state_file.read_text()))
 
-    def launch(self, record: Path) -> None:
-        with record.with_suffix(".log").open("w") as log:
+    def launch(self, state_file: Path) -> None:
+        with state_file.with_suffix(".log").open("w") as log:
             uid, gid = self.user or (None, None)
             process = psutil.Popen(
                 self.command,
@@ -51,11 +51,11 @@ class Server:
                 group=gid,
                 extra_groups=[] if self.user else None,
             )
-        self.pid, self.born = process.pid, _birth(process)
-        record.write_text(json.dumps(asdict(self)))
+        self.pid, self.started_s = process.pid, _start_time_s(process)
+        state_file.write_text(json.dumps(asdict(self)))
 
-    def wait_until_ready(self, record: Path) -> None:
-        log, deadline = record.with_suffix(".log"), time.monotonic() + PATIENCE_S
+    def wait_until_ready(self, state_file: Path) -> None:
+        log, deadline = state_file.with_suffix(".log"), time.monotonic() + TIMEOUT_S
         while not (self.ready_line in log.read_text(errors="replace") and is_open(self.port)):
             if not self.process() or time.monotonic() > deadline:
                 raise StackError(f"{self.product} did not start:\n{log.read_text(errors='replace')[-3000:]}")
@@ -64,12 +64,12 @@ class Server:
     def process(self) -> psutil.Process | None:
         with suppress(psutil.NoSuchProcess):
             process = psutil.Process(self.pid)
-            if abs(_birth(process) - self.born) < 1.5 and process.status() != psutil.STATUS_ZOMBIE:
+            if abs(_start_time_s(process) - self.started_s) < 1.5 and process.status() != psutil.STATUS_ZOMBIE:
                 return process
         return None
 
     def stop(self, signal: int | None = None) -> None:
-        deadline = time.monotonic() + PATIENCE_S / 4
+        deadline = time.monotonic() + TIMEOUT_S / 4
         if process := self.process():
             process.send_signal(signal or self.stop_signal)
             while self.process():
@@ -90,8 +90,8 @@ def run(command: list[str], user: tuple[int, int] | None = None, folder: Path | 
         raise StackError(f"{Path(command[0]).name} failed:\n{(done.stdout + done.stderr)[-3000:]}")
 
 
-def _birth(process: psutil.Process) -> float:
-    """Seconds since boot, which a change of the clock leaves alone."""
+def _start_time_s(process: psutil.Process) -> float:
+    """Seconds since boot, so that a change of the system clock has no effect."""
     return float(process.create_time() - psutil.boot_time())
 
 

@@ -23,16 +23,16 @@ from reparto.platform.kafka.offsets import positions
 from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto.platform.settings import Settings
 from reparto_schemas import topics
-from stack.servers import PATIENCE_S, StackError
+from stack.servers import TIMEOUT_S, StackError
 
 Found = TypeVar("Found")
 
 
 def wait_for(condition: Callable[[], Found], what: str, every_s: float = 0.05) -> Found:
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not (found := condition()):
         if time.monotonic() > deadline:
-            raise StackError(f"gave up waiting for {what}")
+            raise StackError(f"timed out waiting for {what}")
         time.sleep(every_s)
     return found
 
@@ -46,21 +46,21 @@ class Process(subprocess.Popen[bytes]):
             super().__init__([sys.executable, *arguments], env=env, stdout=output, stderr=output)
 
     def url(self) -> str:
-        """Waits for the line that says where it serves."""
+        """Waits until the process prints its address, and returns it."""
 
-        def said() -> list[str]:
+        def address_lines() -> list[str]:
             if self.poll() is not None:
                 raise StackError(f"the process ended:\n{self.log.read_text()}")
             return [line for line in self.log.read_text().splitlines() if line.startswith(("Working", "Serving"))]
 
-        return wait_for(said, "the process to start")[0].split()[-1]
+        return wait_for(address_lines, "the process to start")[0].split()[-1]
 
     def metrics(self) -> dict[str, float]:
         lines = httpx.get(f"{self.url()}/metrics", trust_env=False, timeout=60).text.splitlines()
         return {name: float(value) for name, _, value in (line.rpartition(" ") for line in lines if line[0] != "#")}
 
     def partitions(self) -> int:
-        """How many a worker holds."""
+        """The number of partitions assigned to this worker."""
         return sum(name.startswith("reparto_consumer_lag") for name in self.metrics())
 
 
@@ -100,7 +100,7 @@ class Site:
         return asyncio.run(self._fetch(topic, whole=True))
 
     def ends(self, topic: str) -> dict[int, int]:
-        """The next offset of each partition that has had a message. Asked for it, Tansu points into its last batch."""
+        """The next offset of each partition with messages. It is read from them, since Tansu reports a lower one."""
         return {record.partition: record.offset + 1 for record in asyncio.run(self._fetch(topic, whole=False))}
 
     def handled(self, topic: str) -> dict[int, int]:
@@ -112,7 +112,7 @@ class Site:
             return session.exec(select(func.count()).select_from(OutboxRow)).one()
 
     def settle(self) -> None:
-        """Wait until the workers have handled every message so far, and sent what came of it."""
+        """Wait until the workers have handled every message so far, and sent the resulting messages."""
         ends = {topic: self.ends(topic) for topic in (topics.ORDERS, topics.PINGS)}
         wait_for(lambda: all(self.handled(topic) == own for topic, own in ends.items()), "the workers to catch up")
         wait_for(lambda: not self.unsent(), "the outbox to empty")

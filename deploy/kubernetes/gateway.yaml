@@ -1,4 +1,4 @@
-# The HTTP API. It keeps nothing, so any number may run.
+# The HTTP API. It is stateless, so any number of replicas may run.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

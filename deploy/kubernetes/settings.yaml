@@ -1,4 +1,4 @@
-# Kafka and PostgreSQL are yours to provide. REPARTO_DATABASE_URL and any password go in a Secret named reparto.
+# Provide Kafka and PostgreSQL separately. REPARTO_DATABASE_URL and any password go in a Secret named reparto.
 apiVersion: v1
 kind: ConfigMap
 metadata:

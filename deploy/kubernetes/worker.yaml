@@ -1,4 +1,4 @@
-# Every role. The replicas share the partitions; to scale one role alone, copy this and add --role.
+# A worker with every role. The replicas share the partitions; to scale one role alone, copy this and add --role.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

@@ -1,4 +1,4 @@
-# For `promtool test rules`. Each alert is quiet at one moment and fires at a later one; a value is a minute.
+# For `promtool test rules`. Each alert is inactive at one time and fires at a later one. Values are a minute apart.
 rule_files: [rules.yaml]
 tests:
   - interval: 1m
@@ -49,7 +49,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations:
-              summary: Pings are accepted and no worker handles them, so no truck is watched.
+              summary: Pings are accepted and no worker handles them, so no truck is tracked.
 
   - interval: 1m
     input_series:
@@ -61,7 +61,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, kind: orders}
             exp_annotations:
-              summary: Batches of orders keep being tried again. The workers' log has the cause.
+              summary: Batches of orders are being retried. The workers' log has the cause.
 
   - interval: 1m
     input_series:
@@ -125,7 +125,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, webhook: w}
             exp_annotations:
-              summary: Webhook w is not getting its alerts. GET /v1/webhooks has the last error.
+              summary: Webhook w is not accepting its alerts. GET /v1/webhooks has the last error.
 
   - interval: 1m
     input_series:
@@ -150,10 +150,10 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, depot: main}
             exp_annotations:
-              summary: The planner has failed or has not run at depot main. The live plan stands.
+              summary: The planner has failed or has not run at depot main. The live plan is unchanged.
           - exp_labels: {severity: warning, depot: port}
             exp_annotations:
-              summary: The planner has failed or has not run at depot port. The live plan stands.
+              summary: The planner has failed or has not run at depot port. The live plan is unchanged.
 
   - interval: 1m
     input_series:
@@ -165,4 +165,4 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations:
-              summary: No lost signal is being reported. Pings are behind, no geofence runs, or the whole fleet is silent.
+              summary: Ingest outage, so signal_lost is suppressed. Workers lag, no geofence runs, or no truck sends pings.

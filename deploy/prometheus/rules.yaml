@@ -29,14 +29,14 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: Pings are accepted and no worker handles them, so no truck is watched.
+          summary: Pings are accepted and no worker handles them, so no truck is tracked.
 
       - alert: RepartoBatchesFailing
         expr: sum by (kind) (rate(reparto_batch_retries_total[2m])) > 0
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: Batches of {{ $labels.kind }} keep being tried again. The workers' log has the cause.
+          summary: Batches of {{ $labels.kind }} are being retried. The workers' log has the cause.
 
       - alert: RepartoAlertsSlow
         expr: histogram_quantile(0.99, sum by (le) (rate(reparto_ping_to_alert_seconds_bucket[15m]))) > 5
@@ -49,7 +49,7 @@ groups:
         for: 10m
         labels: {severity: critical}
         annotations:
-          summary: No lost signal is being reported. Pings are behind, no geofence runs, or the whole fleet is silent.
+          summary: Ingest outage, so signal_lost is suppressed. Workers lag, no geofence runs, or no truck sends pings.
 
       - alert: RepartoRoutesSlow
         expr: histogram_quantile(0.99, sum by (le) (rate(reparto_order_to_route_seconds_bucket[5m]))) > 60
@@ -76,7 +76,7 @@ groups:
         for: 10m
         labels: {severity: critical}
         annotations:
-          summary: Webhook {{ $labels.webhook }} is not getting its alerts. GET /v1/webhooks has the last error.
+          summary: Webhook {{ $labels.webhook }} is not accepting its alerts. GET /v1/webhooks has the last error.
 
       - alert: RepartoPlanOld
         expr: max by (depot) (reparto_plan_age_seconds) > 45 * 86400
@@ -88,4 +88,4 @@ groups:
         expr: max by (depot) (reparto_planner_failing) == 1 or max by (depot) (reparto_planner_age_seconds) > 2 * 86400
         labels: {severity: warning}
         annotations:
-          summary: The planner has failed or has not run at depot {{ $labels.depot }}. The live plan stands.
+          summary: The planner has failed or has not run at depot {{ $labels.depot }}. The live plan is unchanged.

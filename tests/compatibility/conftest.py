@@ -38,9 +38,15 @@ def on_sqlite(release, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def on_postgresql(release, tmp_path_factory):
-    with postgres.temporary_server() as server:
-        return reopen(release, "postgresql", tmp_path_factory.mktemp("postgresql"), postgres.create_database(server))
+def postgresql_server():
+    with postgres.temporary_server() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def on_postgresql(release, postgresql_server, tmp_path_factory):
+    url = postgres.create_database(postgresql_server)
+    return reopen(release, "postgresql", tmp_path_factory.mktemp("postgresql"), url)
 
 
 def reopen(release, dialect, folder, postgresql_url):

@@ -103,18 +103,21 @@ def test_a_time_or_a_coordinate_is_in_range_or_refused(text):
         assert is_sound
 
 
+@pytest.mark.fuzz
 @seeded
 @given(st.data(), st.sampled_from([in_spanish(ORDERS, PEDIDOS), ORDERS.encode("utf-16"), BOOK, xls(a=typed(ORDERS))]))
 def test_damaged_bytes(check, data, content):
     assert_sound(check(orders=damaged(content, data.draw)))
 
 
+@pytest.mark.fuzz
 @seeded
 @given(st.data(), st.sampled_from(["sheet1", "sheet1", "theme1", "styles", "workbook.xml", ".rels"]))
 def test_damaged_parts_of_a_workbook(check, data, part):
     assert_sound(check(orders=repacked(BOOK, part, lambda xml: damaged(xml, data.draw))))
 
 
+@pytest.mark.fuzz
 @seeded
 @given(st.data(), st.sampled_from(["flat.csv", "long.csv", "square.csv"]))
 def test_a_damaged_flat_export_or_matrix(check, data, name):

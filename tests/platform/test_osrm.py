@@ -3,7 +3,7 @@ import pytest
 
 from reparto.model.errors import UnavailableError
 from reparto.platform.osrm.client import Osrm
-from stack.osrm import RoadServer
+from stack.osrm import OsrmServer
 from stack.servers import StackError, free_ports
 from tests.support.town import MAP
 from tests.support.valley import ISLAND, place, write_valley
@@ -86,7 +86,7 @@ def test_a_server_that_hangs_or_is_down_is_named_without_its_password(mock):
 
 
 def test_server_says_what_is_wrong_with_its_map_or_port(tmp_path, mock):
-    server = RoadServer(tmp_path)
+    server = OsrmServer(tmp_path)
     with pytest.raises(StackError, match="no such file"):
         server.up(tmp_path / "missing.osm.pbf")
     with pytest.raises(StackError, match="is in use"):

@@ -12,7 +12,7 @@ from reparto.model.errors import UnavailableError
 from reparto.model.travel.projection import Projection
 from reparto.platform.osrm.client import Osrm
 from reparto_schemas.plan import Customer, Plan, Territory
-from stack.osrm import RoadServer
+from stack.osrm import OsrmServer
 from tests.support.office import Office
 from tests.support.town import MORNING, order, town
 from tests.support.tracking import kinds
@@ -26,7 +26,7 @@ MAP = Projection(*DEPOT)
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    server = RoadServer(tmp_path_factory.mktemp("roads"))
+    server = OsrmServer(tmp_path_factory.mktemp("roads"))
     server.url = server.up(EXTRACT)
     yield server
     server.stop()

@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from reparto.app.server import serving
-from stack.browser import OFFLINE, chromium
+from stack.browser import launch_chromium
+from stack.servers import StackError
 from tests.support.town import DATE
 
 PATIENCE_MS = 90_000
@@ -17,7 +18,11 @@ TODAY = f"today?date={DATE}"
 def browser():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium(), args=OFFLINE)
+        try:
+            chromium = launch_chromium(playwright)
+        except StackError as error:
+            pytest.skip(str(error))
+        yield chromium
 
 
 @pytest.fixture

@@ -7,26 +7,16 @@ from pathlib import Path
 import pytest
 
 from stack import kafka
-from stack.control import FALLBACK, Stack
+from stack.control import Stack
 from stack.site import Site
+from tests.support.tiers import add_closing_line
 
 is_real = functools.cache(kafka.is_available)
-NOTES = pytest.StashKey[list]()
 
 
-def pytest_collection_modifyitems(config, items):
-    needing_kafka = [item for item in items if item.get_closest_marker("apache_kafka")]
-    if needing_kafka and not is_real():
-        config.hook.pytest_deselected(items=needing_kafka)
-        items[:] = [item for item in items if item not in needing_kafka]
-        config.stash.setdefault(NOTES, []).extend(
-            [FALLBACK, f"{len(needing_kafka)} tests need Kafka, and did not run."]
-        )
-
-
-def pytest_terminal_summary(terminalreporter, config):
-    for note in config.stash.get(NOTES, []):
-        terminalreporter.write_line(note)
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("apache_kafka") and not is_real():
+        pytest.skip("Apache Kafka needs Java 17 or later, and Maven")
 
 
 @pytest.fixture(scope="package")
@@ -35,7 +25,7 @@ def stack(request, tmp_path_factory):
     stack = Stack(Path(given) if given else tmp_path_factory.mktemp("stack"))
     try:
         stack.up(is_real())
-        request.config.stash.setdefault(NOTES, []).append(f"tests/stream ran on {' and '.join(stack.products())}.")
+        add_closing_line(request.config, f"The streaming tests ran on {' and '.join(stack.products())}.")
         yield stack
     finally:
         if not given:

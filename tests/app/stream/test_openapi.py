@@ -58,6 +58,7 @@ def contract(site):
     return schema
 
 
+@pytest.mark.fuzz
 def test_no_request_gets_a_500_or_a_reply_that_the_schema_does_not_describe(site, contract):
     headers = {"Authorization": "Bearer " + Tokens(site.services.database).create("fuzzer", [Scope.ADMIN])}
     statuses = set()
