@@ -108,7 +108,7 @@ def race(stack: Stack) -> None:
     loads = speed.loads(FLEETS)
     records = ping_records(loads[max(FLEETS)].pings)
     with tempfile.TemporaryDirectory() as logs, closing(Site(stack.settings(), Path(logs))) as site:
-        site.sender.connect()
+        site.producer.connect()
         for part in parts(records):
             site.send(part)
         bare = bare_agents_rate(site, len(records))

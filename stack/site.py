@@ -81,7 +81,7 @@ class Site:
             Settings.model_validate({name: field.default for name, field in Settings.model_fields.items()} | given)
         )
         self.services = Services(self.database_url)
-        self.sender = Producer(self.broker, self.services.metrics)
+        self.producer = Producer(self.broker, self.services.metrics)
         self.processes: list[Process] = []
 
     def start(self, *arguments: str, module: str = "reparto", **settings: str) -> Process:
@@ -92,7 +92,7 @@ class Site:
         return self.processes[-1]
 
     def send(self, records: Iterable[OutgoingRecord]) -> None:
-        if refused := self.sender.send(list(records)):
+        if refused := self.producer.send(list(records)):
             raise StackError(f"Kafka refused messages: {refused}")
 
     def read(self, topic: str) -> list[Any]:
@@ -125,7 +125,7 @@ class Site:
         for process in self.processes:
             process.kill()
             process.wait()
-        self.sender.close()
+        self.producer.close()
         self.services.database.close()
         self.administer(f"DROP DATABASE {self._name} WITH (FORCE)")
 

@@ -28,7 +28,7 @@ class Company:
         self.plans = [_renamed(plan, f"depot{number:02}") for number in range(len(dates))]
 
     def open(self, site: Site) -> None:
-        site.sender.connect()
+        site.producer.connect()
         for plan in self.plans:
             site.services.plans.publish(plan)
         site.services.dispatch.take_up_plans()

@@ -17,7 +17,7 @@ from reparto.app.roles import Role
 from reparto.model.errors import RepartoError
 from reparto.platform.http.exposure import Exposure
 from reparto.platform.http.gateway import Gateway
-from reparto.platform.http.listener import listening, usual_or_free
+from reparto.platform.http.listener import default_or_free_port, listening
 from reparto.platform.jobs import Job, running
 from reparto.platform.kafka.agents import Agent
 from reparto.platform.kafka.broker import Broker
@@ -25,7 +25,7 @@ from reparto.platform.kafka.producer import Producer
 from reparto.platform.kafka.relay import Relay
 from reparto.platform.settings import Settings
 
-USUAL_PORT = 8001
+DEFAULT_PORT = 8001
 DRAIN_S = 25  # Kubernetes waits 30 s
 
 
@@ -44,7 +44,9 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
         gateway = Gateway(services, services, exposure, lambda: False)
         joined = asyncio.Event()
         probes = create_probes(gateway, joined.is_set)
-        port = usual_or_free(settings.host, USUAL_PORT) if settings.worker_port is None else settings.worker_port
+        port = (
+            default_or_free_port(settings.host, DEFAULT_PORT) if settings.worker_port is None else settings.worker_port
+        )
         url = stack.enter_context(listening(probes, settings.host, port))
         stack.callback(_empty_outbox, relay)
         stack.enter_context(running([Job("relay", relay.step, 0)]))

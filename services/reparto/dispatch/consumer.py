@@ -9,7 +9,7 @@ from reparto.dispatch.service.orders import Dispatch
 from reparto.platform.database.instants import from_ms
 from reparto.platform.decoding import parse_record
 from reparto.platform.kafka.batches import Subscription
-from reparto.platform.kafka.offsets import Raw
+from reparto.platform.kafka.offsets import KafkaRecord
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import OrderEvent
 
@@ -23,7 +23,7 @@ def orders_subscription(topic: str, dispatch: Dispatch) -> Subscription:
     )
 
 
-def decode_record(decoder: EventDecoder, record: Raw) -> OrderEvent:
+def decode_record(decoder: EventDecoder, record: KafkaRecord) -> OrderEvent:
     """The record's key stands in for a missing `depot_id`."""
     fields = parse_record(record.value)
     if fields.get("depot_id") is None and record.key:

@@ -7,7 +7,7 @@ from reparto.geofence.trackers.rules.traccar import read_traccar
 from reparto.geofence.trackers.service import Trackers
 from reparto.platform.decoding import parse_record
 from reparto.platform.kafka.batches import Subscription
-from reparto.platform.kafka.offsets import Raw
+from reparto.platform.kafka.offsets import KafkaRecord
 from reparto_schemas.pings import Ping
 
 GATHER_S = 0.1
@@ -21,9 +21,9 @@ def traccar_subscription(topic: str, trackers: Trackers) -> Subscription:
     return Subscription("traccar", topic, lambda: _decode_traccar, trackers.take_fixes, GATHER_S)
 
 
-def _decode_ping(record: Raw) -> Ping:
+def _decode_ping(record: KafkaRecord) -> Ping:
     return decode_ping(parse_record(record.value))
 
 
-def _decode_traccar(record: Raw) -> DeviceFix:
+def _decode_traccar(record: KafkaRecord) -> DeviceFix:
     return read_traccar(record.value or b"")

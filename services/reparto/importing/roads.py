@@ -15,7 +15,7 @@ from reparto.model.stops import looks_swapped, position, why_unplaced
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
 from reparto.model.travel.straight import distance_km
 from reparto.platform.osrm.client import Osrm
-from reparto.platform.osrm.fetching import PROMPT_S, fetch_roads
+from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S, fetch_roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import Line
@@ -55,7 +55,7 @@ def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.dat
     )
     tours = {(r.date, r.truck_id): [home, *(position(timed.stop.customer) for timed in r.stops), home] for r in busiest}
     try:
-        with Osrm(depot.osrm_url, PROMPT_S) as osrm:
+        with Osrm(depot.osrm_url, SHORT_TIMEOUT_S) as osrm:
             return {key: osrm.legs(tour) for key, tour in tours.items()}
     except UnavailableError:
         return {}

@@ -12,13 +12,13 @@ RETRY_S = 5
 class Job(NamedTuple):
     name: str
     step: Callable[[], object]
-    """Does a short piece of the work, and returns something true if more is waiting."""
+    """Does a short piece of the work, and returns a true value if more is waiting."""
     every_s: float
 
 
 @contextmanager
 def running(jobs: Sequence[Job]) -> Iterator[None]:
-    """Repeat each job in a thread of its own. On leaving, wait for the steps under way."""
+    """Repeats each job in a thread of its own. On exit, it waits for the steps under way."""
     stop = threading.Event()
     threads = [threading.Thread(target=_repeat, args=(job, stop), name=job.name, daemon=True) for job in jobs]
     for thread in threads:

@@ -4,7 +4,7 @@ from ipaddress import ip_address
 
 
 def is_loopback(host: str) -> bool:
-    """No name but `localhost` counts, since what a name resolves to can change."""
+    """The only name that counts is `localhost`, since what other names resolve to can change."""
     try:
         return ip_address(host).is_loopback
     except ValueError:

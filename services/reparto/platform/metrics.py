@@ -24,7 +24,7 @@ class Metrics:
         registry.register(self.stored)
         self.orders = Counter("reparto_orders", "Orders and cancellations committed", registry=registry)
         self.pings = Counter("reparto_pings", "Pings handled, ignored ones included", registry=registry)
-        self.ignored = Counter("reparto_pings_ignored", "Pings set aside", ["reason"], registry=registry)
+        self.ignored = Counter("reparto_pings_ignored", "Pings ignored", ["reason"], registry=registry)
         self.rejected = Counter("reparto_rejected", "Items refused as invalid", ["kind"], registry=registry)
         self.alerts = Counter("reparto_alerts", "Alerts raised", ["kind"], registry=registry)
         self.webhook_attempts = Counter(
@@ -35,19 +35,19 @@ class Metrics:
         )
         self.order_to_route = Histogram(
             "reparto_order_to_route_seconds",
-            "From an order's arrival, at Kafka or at a lone server, to the commit of its route",
+            "From an order's arrival, at Kafka or at a standalone server, to the commit of its route",
             buckets=LATENCIES_S,
             registry=registry,
         )
         self.ping_to_alert = Histogram(
             "reparto_ping_to_alert_seconds",
-            "From the deciding ping's arrival, at Kafka or at a lone server, to the commit of its alert",
+            "From the deciding ping's arrival, at Kafka or at a standalone server, to the commit of its alert",
             buckets=LATENCIES_S,
             registry=registry,
         )
         self.sent = Counter("reparto_sent", "Messages that Kafka has acknowledged", ["topic"], registry=registry)
         self.retries = Counter("reparto_batch_retries", "Batches tried again", ["kind"], registry=registry)
-        self.repeats = Counter("reparto_repeats", "Messages passed over as handled", ["kind"], registry=registry)
+        self.repeats = Counter("reparto_repeats", "Duplicate messages skipped", ["kind"], registry=registry)
         self.lag = Gauge(
             "reparto_consumer_lag",
             "Messages not yet handled, in a partition that this worker holds",

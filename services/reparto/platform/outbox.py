@@ -16,7 +16,7 @@ from reparto_schemas.plan import Plan
 from reparto_schemas.rejected import RejectedMessage
 from reparto_schemas.routes import TruckRoute
 
-LONGEST_TURN_S = 20  # a relay that is silent for longer is frozen, and loses its turn
+RELAY_LOCK_TIMEOUT_S = 20  # a relay that is idle for longer has frozen, and loses its lock
 
 Outgoing = Plan | TruckRoute | Alert | RejectedMessage
 
@@ -32,26 +32,26 @@ def enqueue(session: Session, messages: Iterable[Outgoing]) -> None:
     upsert(session, OutboxRow, rows)
 
 
-def take_turn(session: Session, limit: int, but: Collection[int]) -> Sequence[OutboxRow]:
-    """The oldest messages, but for those of some stamps; none while another transaction has the turn."""
+def claim_oldest(session: Session, limit: int, skipping: Collection[int]) -> Sequence[OutboxRow]:
+    """Locks the outbox and returns its oldest messages, `skipping` some stamps. It returns none if it is locked."""
     if not try_lock(session, "relay"):
         return []
-    query = select(OutboxRow).where(col(OutboxRow.stamp).not_in(list(but)))
+    query = select(OutboxRow).where(col(OutboxRow.stamp).not_in(list(skipping)))
     rows = session.exec(query.order_by(col(OutboxRow.queued_ms), col(OutboxRow.stamp)).limit(limit)).all()
     if rows and is_postgres(session):
-        session.connection().execute(text(f"SET LOCAL idle_in_transaction_session_timeout = '{LONGEST_TURN_S}s'"))
+        session.connection().execute(text(f"SET LOCAL idle_in_transaction_session_timeout = '{RELAY_LOCK_TIMEOUT_S}s'"))
     return rows
 
 
 def remove(session: Session, rows: Sequence[OutboxRow]) -> None:
-    """A message that has been replaced, or is being replaced, stays."""
+    """Deletes sent messages, except any that has been replaced since or is being replaced."""
     names = col(OutboxRow.topic), col(OutboxRow.subject), col(OutboxRow.stamp)
     same = select(*names).where(tuple_(*names).in_([(row.topic, row.subject, row.stamp) for row in rows]))
     session.connection().execute(delete(OutboxRow).where(tuple_(*names).in_(same.with_for_update(skip_locked=True))))
 
 
 def _address(message: Outgoing) -> tuple[str, str, str]:
-    """Topic, key and subject."""
+    """Returns the topic, the key, and the subject by which a newer message replaces an older one."""
     if isinstance(message, Alert):
         return topics.ALERTS, message.truck_id, message.alert_id
     if isinstance(message, RejectedMessage):

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 
 MASK = "***"
-SHORTEST_SECRET = 4  # masking anything shorter would shred the message and hide nothing
+SHORTEST_SECRET = 4  # masking anything shorter would garble the message and hide nothing
 
 _SECRET_NAME = re.compile(r"PGPASSWORD|REPARTO_\w*(PASSWORD|SECRET|TOKEN)")
-_SHAPES = [
+_PATTERNS = [
     re.compile(r"(://[^\s:/]*:)\S+(?=@)"),
     re.compile(r"""(password['"]?\s*=\s*|password['"]:\s*)('[^']*'|"[^"]*"|[^\s&]+)""", re.IGNORECASE),
     re.compile(r"\b(rpt_|whsec_)[\w+/=-]{20,}"),
@@ -17,9 +17,9 @@ _SHAPES = [
 
 
 def redact(text: str) -> str:
-    """Masks whatever has the shape of a secret, and the secrets of this process's settings in any shape."""
-    for shape in _SHAPES:
-        text = shape.sub(rf"\1{MASK}", text)
+    """Masks anything that looks like a secret, and any occurrence of the secrets in this process's settings."""
+    for pattern in _PATTERNS:
+        text = pattern.sub(rf"\1{MASK}", text)
     for secret in sorted(set(_configured_secrets()), key=len, reverse=True):
         if len(secret) >= SHORTEST_SECRET:
             text = text.replace(secret, MASK)

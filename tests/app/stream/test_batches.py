@@ -10,7 +10,7 @@ from sqlalchemy.exc import OperationalError
 
 from reparto.dispatch.consumer import decode_record, orders_subscription
 from reparto.dispatch.rules.decoding import EventDecoder
-from reparto.platform.kafka.batches import Batches
+from reparto.platform.kafka.batches import BatchHandler
 from reparto.platform.kafka.relay import Relay
 from reparto.platform.outbox import enqueue
 from reparto_schemas import topics
@@ -35,7 +35,7 @@ def batches(site, before_taking=lambda events: None):
 
     site.services.plans.publish(town())
     subscription = orders_subscription(site.broker.name(topics.ORDERS), site.services.dispatch)._replace(take=take)
-    return Batches(site.services.database, site.services.metrics, subscription)
+    return BatchHandler(site.services.database, site.services.metrics, subscription)
 
 
 def routed(site):
@@ -44,7 +44,7 @@ def routed(site):
 
 
 def rejections(site):
-    Relay(site.services.database, site.sender).send_some()
+    Relay(site.services.database, site.producer).send_some()
     return [json.loads(record.value) for record in site.read(topics.REJECTED)]
 
 
@@ -120,11 +120,11 @@ def queue(site, truck_id, **fields):
 def test_route_replaced_while_it_is_being_sent_is_sent_again(site):
     def send_and_replace(records):
         queue(site, "t", plan_version=2)
-        return site.sender.send(records)
+        return site.producer.send(records)
 
     queue(site, "t")
     Relay(site.services.database, SimpleNamespace(send=send_and_replace)).send_some()
-    Relay(site.services.database, site.sender).send_some()
+    Relay(site.services.database, site.producer).send_some()
     assert [json.loads(record.value)["plan_version"] for record in site.read(topics.ROUTES)] == [1, 2]
     assert site.unsent() == 0
 
@@ -133,6 +133,6 @@ def test_message_too_large_for_kafka_stays_in_the_outbox_and_holds_up_no_other(s
     monkeypatch.setattr("reparto.platform.kafka.producer.LARGEST_BYTES", 1 << 18)
     queue(site, "large", depot_id="x" * (1 << 18))
     queue(site, "small")
-    relay = Relay(site.services.database, site.sender)
+    relay = Relay(site.services.database, site.producer)
     assert [relay.send_some(), relay.send_some()] == [True, False]
     assert ([record.key for record in site.read(topics.ROUTES)], site.unsent()) == ([f"small/{DATE}".encode()], 1)

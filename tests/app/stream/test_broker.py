@@ -65,7 +65,7 @@ def test_plans_are_compacted(site):
         await admin.close()
         return [entry[1] for entry in reply.resources[0][4]]
 
-    site.sender.connect()
+    site.producer.connect()
     assert wait_for(lambda: asyncio.run(policy()), "the topic") == ["compact"]
 
 
@@ -79,7 +79,7 @@ def test_order_of_an_aborted_transaction_is_never_dispatched(site):
                 await end()
 
     key = DEPOTS[0].encode()
-    site.sender.connect()
+    site.producer.connect()
     site.start("worker", "--role", "dispatch")
     asyncio.run(write())
     wait_for(lambda: site.services.days.depots_with_order("kept"), "the committed order")

@@ -26,7 +26,7 @@ def record(topic, key, value):
 class Traffic:
     def __init__(self, site):
         self.site, self.waves, self.standing = site, 0, {}
-        site.sender.connect()
+        site.producer.connect()
 
     def publish(self):
         for depot in DEPOTS:

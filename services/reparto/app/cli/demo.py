@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 FOLDER = Path("reparto-demo")
 TIME_LIMIT_S = 30
-HOST, USUAL_PORT = "127.0.0.1", 8000
+HOST, DEFAULT_PORT = "127.0.0.1", 8000
 
 
 def demo(
@@ -37,7 +37,7 @@ def demo(
     from reparto.demo.simulator.client import Client
     from reparto.importing.month import read_month
     from reparto.planner.plan.cli import run_plan
-    from reparto.platform.http.listener import usual_or_free
+    from reparto.platform.http.listener import default_or_free_port
 
     print(f"1/4 Writing two example months to {FOLDER / 'months'}", flush=True)
     first, second = write_example(FOLDER / "months")
@@ -46,7 +46,10 @@ def demo(
     run_plan([first], FOLDER / "plan", time_limit_s=TIME_LIMIT_S)
 
     print(f"\n3/4 Publishing the plan, and sending it a day of orders from {second.name}", flush=True)
-    settings, month = _publish_afresh(usual_or_free(HOST, USUAL_PORT) if stay else 0), read_month(second)
+    settings, month = (
+        _publish_to_new_database(default_or_free_port(HOST, DEFAULT_PORT) if stay else 0),
+        read_month(second),
+    )
     with serving(settings) as url, closing(Client(url)) as client:
         day = play_orders(client, month, min(order.date for order in month.orders))
         hijacked = max(day.routes, key=lambda route: len(route.stops)).truck_id
@@ -67,7 +70,7 @@ def demo(
     print(f"See the day on the console: reparto serve --data {settings.data}")
 
 
-def _publish_afresh(port: int) -> "Settings":
+def _publish_to_new_database(port: int) -> "Settings":
     from reparto.app.bootstrap import Services
     from reparto.plans.folder.plan import read_plan
     from reparto.platform.settings import Settings

@@ -16,7 +16,7 @@ from reparto.plans.repository.roads import add_strip
 from reparto.plans.repository.versions import live_versions
 from reparto.platform.database.engine import Database
 from reparto.platform.osrm.client import Osrm
-from reparto.platform.osrm.fetching import PROMPT_S, fetch_strip
+from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S, fetch_strip
 from reparto.platform.outbox import enqueue
 from reparto.platform.service import WallClock
 from reparto_schemas.plan import Customer
@@ -58,7 +58,7 @@ class RoadFetcher:
 
     def _attempt(self, depot_id: str, url: str, task: FetchTask) -> bool:
         try:
-            with Osrm(url, PROMPT_S) as osrm:
+            with Osrm(url, SHORT_TIMEOUT_S) as osrm:
                 task(osrm)
         except RepartoError as error:
             if depot_id not in self._failed_at_s:

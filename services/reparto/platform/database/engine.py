@@ -18,7 +18,7 @@ from reparto.model.errors import InputError, RepartoError
 from reparto.platform.database.locks import lock_key
 
 BUSY_TIMEOUT_MS = 60_000
-FROZEN_MS = 120_000  # PostgreSQL ends a transaction that is silent for this long, and so frees its locks
+IDLE_TRANSACTION_TIMEOUT_MS = 120_000  # PostgreSQL then ends the transaction, which frees its locks
 # Without these, a connection to a machine that has vanished waits for many minutes.
 LIBPQ_DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "15", "tcp_user_timeout": "30000"}
 
@@ -29,10 +29,10 @@ class Database:
             self._engine = _create_engine(make_url(url))
         except (ArgumentError, ImportError, ValueError) as error:
             raise InputError(f"REPARTO_DATABASE_URL cannot be used: {error}") from None
-        self._turn: AbstractContextManager[object] = nullcontext()
+        self._write_lock: AbstractContextManager[object] = nullcontext()
         if self._engine.dialect.name == "sqlite":
             _make_durable(self._engine)
-            self._turn = threading.Lock()  # SQLite's own wait for its one writer sleeps, and starves some
+            self._write_lock = threading.Lock()  # SQLite's own busy handler sleeps, which starves some writers
             self._reader = self._engine
         else:
             self._reader = self._engine.execution_options(isolation_level="REPEATABLE READ")
@@ -45,17 +45,17 @@ class Database:
 
     @property
     def url(self) -> str:
-        """With its password."""
+        """The URL, including its password."""
         return self._engine.url.render_as_string(hide_password=False)
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """A transaction that is on disk when the block ends, or undone if it raises."""
-        with self._turn, Session(self._writer) as session, session.begin():
+        with self._write_lock, Session(self._writer) as session, session.begin():
             yield session
 
     def reading(self) -> Session:
-        """A session whose reads all see one moment, and wait for no writer."""
+        """A session that reads from one snapshot, and never waits for a writer."""
         return Session(self._reader)
 
     def close(self) -> None:
@@ -65,7 +65,7 @@ class Database:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
         with self._writer.begin() as connection:
-            if connection.dialect.name == "postgresql":  # workers start together
+            if connection.dialect.name == "postgresql":  # several workers may start at once
                 connection.execute(select(func.pg_advisory_xact_lock(lock_key("migrations"))))
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
@@ -79,7 +79,7 @@ def _create_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: DBAPIConnection, _record: object) -> None:
-        connection.cursor().execute(f"SET idle_in_transaction_session_timeout = {FROZEN_MS}")
+        connection.cursor().execute(f"SET idle_in_transaction_session_timeout = {IDLE_TRANSACTION_TIMEOUT_MS}")
         connection.commit()
 
     return engine

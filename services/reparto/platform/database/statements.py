@@ -1,4 +1,4 @@
-"""Statements on many rows at once, each in the form that its database does best."""
+"""Bulk statements, each in the form that is fastest for its database."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -33,14 +33,14 @@ def insert(session: Session, table: type[SQLModel]) -> sqlite.Insert | postgresq
 
 
 def among(session: Session, column: Any, values: Collection[str]) -> ColumnElement[bool]:
-    """As `IN`, but for PostgreSQL with one parameter and not one for each value, which is several times faster."""
+    """Like `IN`. On PostgreSQL it sends the values as one array parameter, which is several times faster."""
     if is_postgres(session):
         return col(column) == any_(literal(list(values), postgresql.ARRAY(String)))
     return col(column).in_(values)
 
 
 def upsert(session: Session, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
-    """Of rows with the same key, the last counts."""
+    """Inserts or updates rows. If several have the same key, the last one wins."""
     if not rows:
         return
     key = [column.name for column in inspect(table, raiseerr=True).primary_key]
@@ -66,7 +66,7 @@ def _upsert(
 
 
 def copy_in(session: Session, table: type[SQLModel], names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Add rows that are known to be new, by the fastest way that the database has."""
+    """Inserts rows that are known to be new, with `COPY` on PostgreSQL."""
     connection = session.connection()
     if not is_postgres(session):
         if named := [dict(zip(names, row, strict=True)) for row in rows]:

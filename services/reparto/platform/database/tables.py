@@ -11,7 +11,7 @@ class CounterRow(SQLModel, table=True):
 
 
 class OutboxRow(SQLModel, table=True):
-    """A message still to be sent. A newer one on the same subject replaces it, so the table stays small unread."""
+    """A message to be sent. A newer one on the same subject replaces it, so the table stays small with no broker."""
 
     __tablename__ = "outbox"
     topic: str = Field(primary_key=True)

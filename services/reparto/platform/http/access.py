@@ -17,7 +17,7 @@ _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
 
 
 def granted(gateway: Gateway, request: Request) -> set[Scope]:
-    """What the caller may do, as of now."""
+    """Returns the caller's scopes."""
     scheme, token = get_authorization_scheme_param(request.headers.get("authorization"))
     if scheme.lower() == "bearer" and (scopes := gateway.tokens.scopes_of(token)):
         return scopes
@@ -25,7 +25,7 @@ def granted(gateway: Gateway, request: Request) -> set[Scope]:
     return set(Scope) if local and not gateway.tokens.any_made() else set()
 
 
-def _admit(
+def _authorise(
     needed: SecurityScopes,
     gateway: TheGateway,
     request: Request,
@@ -40,18 +40,18 @@ def _admit(
         raise HTTPException(403, f"the token lacks the scope `{needed.scope_str}`", {"WWW-Authenticate": challenge})
 
 
-def _admit_scraper(
+def _authorise_scraper(
     needed: SecurityScopes,
     gateway: TheGateway,
     request: Request,
     bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
 ) -> None:
-    """Metrics matter most when the database is down, and cannot check a token: then a recent caller is let in."""
+    """Metrics matter most when the database is down. No token can be checked then, so a recent caller is allowed."""
     shown = [request.headers.get("authorization"), any(header in request.headers for header in _PROXY_HEADERS)]
     caller = hashlib.sha256(repr(shown).encode()).digest()
     known = caller in gateway.scrapers
     try:
-        _admit(needed, gateway, request, bearer)
+        _authorise(needed, gateway, request, bearer)
     except OperationalError:
         if not known:
             raise
@@ -63,15 +63,15 @@ def _admit_scraper(
         gateway.scrapers.append(caller)
 
 
-async def _admit_anyone() -> None:
+async def _allow_anyone() -> None:
     """Marks a route as open on purpose."""
 
 
-SEND_ORDERS = Security(_admit, scopes=[Scope.ORDERS])
-SEND_PINGS = Security(_admit, scopes=[Scope.PINGS])
-READ = Security(_admit, scopes=[Scope.READ])
-SCRAPE = Security(_admit_scraper, scopes=[Scope.READ])
-DISPATCH = Security(_admit, scopes=[Scope.DISPATCH])
-PLAN = Security(_admit, scopes=[Scope.PLAN])
-ADMINISTER = Security(_admit, scopes=[Scope.ADMIN])
-OPEN = Depends(_admit_anyone)
+SEND_ORDERS = Security(_authorise, scopes=[Scope.ORDERS])
+SEND_PINGS = Security(_authorise, scopes=[Scope.PINGS])
+READ = Security(_authorise, scopes=[Scope.READ])
+SCRAPE = Security(_authorise_scraper, scopes=[Scope.READ])
+DISPATCH = Security(_authorise, scopes=[Scope.DISPATCH])
+PLAN = Security(_authorise, scopes=[Scope.PLAN])
+ADMINISTER = Security(_authorise, scopes=[Scope.ADMIN])
+OPEN = Depends(_allow_anyone)

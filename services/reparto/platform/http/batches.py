@@ -48,7 +48,7 @@ def decode_items(
 
 
 def one_or_many(model: type[BaseModel]) -> dict[str, Any]:
-    """Describes such a body in OpenAPI."""
+    """Describes a body of one item or an array in OpenAPI."""
     item = model.model_json_schema()
     schema = {"oneOf": [item, {"type": "array", "items": item, "minItems": 1, "maxItems": MOST_ITEMS}]}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}

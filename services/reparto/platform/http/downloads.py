@@ -1,4 +1,4 @@
-"""A file as a reply."""
+"""Sends a file as a download."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ MEDIA_TYPES = {
 
 
 def download(content: bytes, ending: str, *name_parts: object) -> Response:
-    """Of the users' text in the name, only letters and digits are kept."""
+    """The file's name keeps only the letters and digits of users' text."""
     stem = re.sub(r"[\W_]+", "-", "-".join(str(part) for part in name_parts if part))[:LONGEST_NAME].strip("-")
     plain = re.sub(r"[^A-Za-z0-9-]", "", unicodedata.normalize("NFKD", stem)).strip("-")
     names = f"filename=\"{plain}.{ending}\"; filename*=UTF-8''{quote(stem)}.{ending}"
@@ -30,7 +30,7 @@ def download(content: bytes, ending: str, *name_parts: object) -> Response:
     return Response(content, headers=headers, media_type=MEDIA_TYPES[ending])
 
 
-def replying(ending: str) -> dict[str, Any]:
-    """A route's options that describe such a reply in OpenAPI."""
+def file_response(ending: str) -> dict[str, Any]:
+    """Returns the route options that describe a download in OpenAPI."""
     schema = {"type": "object"} if ending == "geojson" else {"type": "string", "format": "binary"}
     return {"response_class": Response, "responses": {200: {"content": {MEDIA_TYPES[ending]: {"schema": schema}}}}}

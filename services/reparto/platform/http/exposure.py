@@ -1,4 +1,4 @@
-"""Who can reach the server, and the checks that keep other sites' pages from using it through a browser."""
+"""Who can reach the server, and the checks against cross-site requests from browsers."""
 
 from dataclasses import dataclass
 from ipaddress import ip_address
@@ -19,7 +19,7 @@ class Exposure:
     host: str = "127.0.0.1"
     """The address that the server listens on."""
     names: frozenset[str] = frozenset()
-    """What other machines call it, in lower case."""
+    """The host names by which other machines reach it, in lower case."""
 
     @classmethod
     def of(cls, settings: Settings) -> "Exposure":
@@ -27,7 +27,7 @@ class Exposure:
 
     @property
     def local(self) -> bool:
-        """Only this machine can reach it. A name means that a proxy lets others in."""
+        """Whether only this machine can reach it. Having host names means that it is behind a proxy."""
         return is_loopback(self.host) and not self.names
 
     def require_token(self, tokens: Tokens) -> None:
@@ -39,7 +39,7 @@ class Exposure:
             )
 
     def answers_to(self, name: str) -> bool:
-        """A page can point its own name at this server, and would then count as one of ours. An address it cannot."""
+        """Guards against DNS rebinding, in which another site points its own name at this server."""
         if is_loopback(name) or name in self.names:
             return True
         return not is_loopback(self.host) and (not self.names or _is_address(name))

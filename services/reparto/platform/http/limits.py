@@ -17,7 +17,7 @@ _NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
 
 
 class BodyLimits:
-    """Acts when a route first asks for the body, so a caller who is not let in has none of it read."""
+    """Applies the limits when a route first reads the body, so the body of an unauthorised caller is never read."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

@@ -15,7 +15,7 @@ DRAIN_S = 10
 
 @contextmanager
 def listening(app: ASGIApp, host: str, port: int) -> Iterator[str]:
-    """Gives the URL. On leaving, finishes the requests under way."""
+    """Yields the URL. On exit, it finishes the requests under way."""
     # No access log at any level: a tracker's token may be in its URL.
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=DRAIN_S))
     with _listen(host, port) as listener:
@@ -33,11 +33,11 @@ def listening(app: ASGIApp, host: str, port: int) -> Iterator[str]:
             thread.join()
 
 
-def usual_or_free(host: str, usual: int) -> int:
-    """The usual port, or 0 if it is taken."""
+def default_or_free_port(host: str, default: int) -> int:
+    """Returns the default port, or 0 if it is in use."""
     try:
-        with _listen(host, usual):
-            return usual
+        with _listen(host, default):
+            return default
     except RepartoError:
         return 0
 

@@ -1,4 +1,4 @@
-"""Every error leaves as RFC 9457 problem details."""
+"""Turns every error into RFC 9457 problem details."""
 
 import logging
 from collections.abc import Mapping

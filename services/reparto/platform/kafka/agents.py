@@ -11,7 +11,7 @@ from typing import Any
 import faust
 
 from reparto.platform.database.engine import Database
-from reparto.platform.kafka.batches import Batches, RewoundError, Subscription
+from reparto.platform.kafka.batches import BatchHandler, DatabaseRewoundError, Subscription
 from reparto.platform.kafka.broker import Broker
 from reparto.platform.kafka.transport import Transport
 from reparto.platform.metrics import Metrics
@@ -70,7 +70,7 @@ class Agent:
     ) -> None:
         self._subscription, self._batches, self._committed = (
             subscription,
-            Batches(database, metrics, subscription),
+            BatchHandler(database, metrics, subscription),
             committed,
         )
         self._metrics = metrics
@@ -83,14 +83,14 @@ class Agent:
         app.transport = transport = Transport(app.conf.broker_consumer, app)
         transport.take_over = self._take_over
         app.agent(app.topic(subscription.topic, allow_empty=True), name=name)(self._consume)
-        app.task(self._watch_lag)
+        app.task(self._monitor_lag)
 
     @property
     def ready(self) -> bool:
         return bool(self.app.tables.actives_ready and not self.app.rebalancing)
 
     async def _consume(self, stream: Any) -> None:
-        """Fetching goes on while a batch is handled."""
+        """Fetching continues while a batch is handled."""
         stream, fetches = stream.noack(), asyncio.Queue[Any](MOST_FETCHES)
         handling = asyncio.create_task(self._handle(stream, fetches))
         try:
@@ -103,7 +103,7 @@ class Agent:
         while True:
             events = await self._gather(fetches)
             records = [record for event in events for record in event.message.records]
-            await self._insist(partial(self._batches.handle, records))
+            await self._retry(partial(self._batches.handle, records))
             self._committed()
             for event in events:
                 await stream.ack(event)
@@ -121,18 +121,18 @@ class Agent:
         return events
 
     async def _take_over(self, partitions: Sequence[int]) -> dict[int, int]:
-        await self._insist(partial(self._batches.take_over, partitions))
+        await self._retry(partial(self._batches.take_over, partitions))
         log.info("Reading %s, partitions %s", self._subscription.topic, sorted(partitions))
         return self._batches.next_offsets
 
-    async def _insist(self, work: Callable[[], None]) -> None:
-        """After a failure it does nothing: the worker is stopping, and the next starts from the database's offsets."""
+    async def _retry(self, work: Callable[[], None]) -> None:
+        """Repeats `work` until it succeeds. After a fatal failure it does nothing, because the worker is stopping."""
         waits_s = iter(RETRY_S)
         while self.failure is None:
             try:
                 await asyncio.to_thread(work)
                 return
-            except RewoundError as error:
+            except DatabaseRewoundError as error:
                 self.failure = error
             except Exception as error:
                 self._metrics.retries.labels(self._subscription.kind).inc()
@@ -140,7 +140,7 @@ class Agent:
                 log.warning("Trying %s again: %s", self._subscription.kind, cause or error, exc_info=cause is None)
                 await asyncio.sleep(next(waits_s, RETRY_S[-1]))
 
-    async def _watch_lag(self) -> None:
+    async def _monitor_lag(self) -> None:
         while not self.app.should_stop:
             try:
                 await self._measure_lag()
@@ -149,7 +149,7 @@ class Agent:
             await asyncio.sleep(LAG_EVERY_S)
 
     async def _measure_lag(self) -> None:
-        """Asks the broker: what the last fetch said goes stale just when the worker is stuck."""
+        """Asks the broker, because the offsets from the last fetch go stale exactly when the worker is stuck."""
         consumer, topic = self.app.consumer, self._subscription.topic
         held = consumer.assignment()
         for partition in self._lagging - {tp.partition for tp in held}:

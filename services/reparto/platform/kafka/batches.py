@@ -1,4 +1,4 @@
-"""Takes a batch of raw messages to the services, so that each has its effect exactly once."""
+"""Passes batches of Kafka records to a service, so that each takes effect exactly once."""
 
 import base64
 import logging
@@ -13,7 +13,7 @@ from reparto.model.errors import RepartoError
 from reparto.platform.database.engine import Database
 from reparto.platform.decoding import reason_for
 from reparto.platform.kafka import offsets
-from reparto.platform.kafka.offsets import START, OvertakenError, Position, Raw
+from reparto.platform.kafka.offsets import START, ConcurrentCommitError, KafkaRecord, PartitionPosition
 from reparto.platform.metrics import Metrics
 from reparto.platform.outbox import enqueue
 from reparto.platform.service import BatchSource
@@ -22,12 +22,12 @@ from reparto_schemas.rejected import RejectedMessage
 PREVIEW_BYTES = 1000
 LONGEST_REASON = 1000
 
-Decode = Callable[[Raw], Any]
+Decode = Callable[[KafkaRecord], Any]
 """Turns a record into an event, or raises a `ValueError` that says why it cannot be used."""
 
 
 class Subscription(NamedTuple):
-    """A topic, and what takes its messages."""
+    """A topic, with the decoder and the handler of its messages."""
 
     kind: str
     topic: str
@@ -35,54 +35,56 @@ class Subscription(NamedTuple):
     """Called once for each batch, so that a decoder can read what it needs from the database."""
     take: Callable[[Sequence[Any], BatchSource], object]
     gather_s: float
-    """The longest that a message waits for others to join its batch. A quarter of it with none ends the wait."""
+    """The longest wait for a batch to fill. The wait ends early if no message comes for a quarter of this time."""
 
 
-class RewoundError(RepartoError):
+class DatabaseRewoundError(RepartoError):
     """The database has lost commits, as after a restore."""
 
 
-class Batches:
+class BatchHandler:
     def __init__(self, database: Database, metrics: Metrics, subscription: Subscription) -> None:
         self._database, self._metrics, self._subscription = database, metrics, subscription
-        self._seen: dict[int, Position] = {}
-        """As this worker last saw the database."""
+        self._seen: dict[int, PartitionPosition] = {}
+        """The positions that this worker last read from the database."""
 
     @property
     def next_offsets(self) -> dict[int, int]:
         return {partition: position.next_offset for partition, position in self._seen.items()}
 
     def take_over(self, partitions: Sequence[int]) -> None:
-        """Whatever a predecessor has left uncommitted in these partitions is undone."""
+        """Rolls back whatever the previous owner of these partitions has left uncommitted."""
         with self._database.writing() as session:
-            offsets.evict(session, self._subscription.topic, partitions)
+            offsets.terminate_holders(session, self._subscription.topic, partitions)
             self._seen = offsets.positions(session, self._subscription.topic)
 
-    def handle(self, messages: Sequence[Raw]) -> None:
-        """When it returns, each message has had its effect or is rejected, durably. If it raises, call it again."""
+    def handle(self, messages: Sequence[KafkaRecord]) -> None:
+        """On return, each message has durably taken effect or been rejected. If it raises, call it again."""
         while True:
             seen = self._seen
             with self._database.reading() as session:
                 before = offsets.positions(session, self._subscription.topic)
             if any(before.get(partition, START).is_behind(own) for partition, own in seen.items()):
-                raise RewoundError("the database has gone back in time; start the worker again, to read what it lacks")
+                raise DatabaseRewoundError(
+                    "the database has gone back in time; start the worker again, to read what it lacks"
+                )
             self._seen = dict(before)
-            fresh, _ = offsets.beyond(before, messages)
+            fresh, _ = offsets.unhandled(before, messages)
             try:
                 self._commit_or_split(fresh, before)
-            except OvertakenError:
+            except ConcurrentCommitError:
                 continue
             self._metrics.repeats.labels(self._subscription.kind).inc(len(messages) - len(fresh))
             return
 
-    def _commit_or_split(self, messages: Sequence[Raw], before: dict[int, Position]) -> None:
-        """Halve a batch that breaks its handler, down to the message that does."""
+    def _commit_or_split(self, messages: Sequence[KafkaRecord], before: dict[int, PartitionPosition]) -> None:
+        """Bisects a batch that makes its handler fail, to isolate the poison message."""
         if not messages:
             return
         try:
             self._commit(messages, before, self._subscription.decoder())
         except Exception as error:
-            if not _may_be_the_messages_fault(error):
+            if not _may_be_poison_message(error):
                 raise
             if len(messages) > 1:
                 for half in (messages[: len(messages) // 2], messages[len(messages) // 2 :]):
@@ -91,12 +93,12 @@ class Batches:
             logging.getLogger(__name__).exception("A message on %s broke its handler", self._subscription.topic)
             cause = error.orig if isinstance(error, DBAPIError) else error
             # This runs the handler on no event, so a handler that fails whatever it is given rejects nothing.
-            self._commit(messages, before, _refusing(f"it could not be handled: {type(cause).__name__}: {cause}"))
+            self._commit(messages, before, _rejecting(f"it could not be handled: {type(cause).__name__}: {cause}"))
 
-    def _commit(self, messages: Sequence[Raw], before: dict[int, Position], decode: Decode) -> None:
-        """Moves `before` on, if it succeeds."""
+    def _commit(self, messages: Sequence[KafkaRecord], before: dict[int, PartitionPosition], decode: Decode) -> None:
+        """Updates `before` if it succeeds."""
         subscription, events, arrivals_s, rejected = self._subscription, [], [], []
-        _, after = offsets.beyond(before, messages)
+        _, after = offsets.unhandled(before, messages)
         for message in messages:
             try:
                 events.append(decode(message))
@@ -114,20 +116,20 @@ class Batches:
         self._metrics.rejected.labels(subscription.kind).inc(len(rejected))
 
 
-def _may_be_the_messages_fault(error: Exception) -> bool:
+def _may_be_poison_message(error: Exception) -> bool:
     if isinstance(error, DataError | psycopg.DataError):
         return True
-    return not isinstance(error, SQLAlchemyError | psycopg.Error | OSError | MemoryError | OvertakenError)
+    return not isinstance(error, SQLAlchemyError | psycopg.Error | OSError | MemoryError | ConcurrentCommitError)
 
 
-def _refusing(reason: str) -> Decode:
-    def refuse(_record: Raw) -> None:
+def _rejecting(reason: str) -> Decode:
+    def refuse(_record: KafkaRecord) -> None:
         raise ValueError(reason)
 
     return refuse
 
 
-def _rejection(topic: str, message: Raw, reason: str) -> RejectedMessage:
+def _rejection(topic: str, message: KafkaRecord, reason: str) -> RejectedMessage:
     key, value = (None if raw is None else base64.b64encode(raw).decode() for raw in (message.key, message.value))
     return RejectedMessage(
         reason=reason[:LONGEST_REASON].encode(errors="backslashreplace").decode(),

@@ -14,7 +14,7 @@ LARGEST_BYTES = 32 << 20  # a plan, or a rejected message with its bytes, can pa
 REQUEST_TIMEOUT_MS = 10_000
 MOST_REPLICAS = 3
 
-_INCOMING = {"message.timestamp.type": "LogAppendTime"}  # a new topic is told from a replayed one by its times
+_INCOMING = {"message.timestamp.type": "LogAppendTime"}  # timestamps tell a recreated topic from a replay
 _LARGE = {"max.message.bytes": str(LARGEST_BYTES)}
 TOPIC_CONFIGS = {
     topics.ORDERS: _INCOMING,
@@ -45,7 +45,7 @@ class Broker:
         return self.settings.topic_prefix + topic_or_group
 
     def client_options(self) -> dict[str, Any]:
-        """For any of aiokafka's clients."""
+        """Returns the connection options for any of aiokafka's clients."""
         settings = self.settings
         options = {"bootstrap_servers": self.servers, "client_id": "reparto", "ssl_context": self.tls}
         if not settings.broker_password:
@@ -58,7 +58,7 @@ class Broker:
         }
 
     async def create_missing_topics(self) -> None:
-        """Those that exist are left as they are, so an account that may not create topics will do once all do."""
+        """Existing topics are left unchanged, so an account needs the right to create topics only if one is missing."""
         admin = AIOKafkaAdminClient(**self.client_options(), request_timeout_ms=REQUEST_TIMEOUT_MS)
         try:
             await admin.start()

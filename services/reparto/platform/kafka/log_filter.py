@@ -1,4 +1,4 @@
-"""While a broker is away, aiokafka logs each failed attempt: a hundred lines a second."""
+"""Limits aiokafka's warnings. While a broker is down, it logs each failed attempt: a hundred lines a second."""
 
 import logging
 
@@ -6,24 +6,24 @@ QUIET_S = 30
 LOGGERS = ("aiokafka", "aiokafka.consumer.fetcher", "aiokafka.consumer.group_coordinator", "aiokafka.producer.sender")
 
 
-class _OncePerWhile(logging.Filter):
+class _RateLimit(logging.Filter):
     def __init__(self) -> None:
         super().__init__()
-        self._said_s: dict[tuple[str, int], float] = {}
+        self._logged_s: dict[tuple[str, int], float] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
         place = (record.pathname, record.lineno)
         if record.levelno >= logging.WARNING:
-            if record.created - self._said_s.get(place, 0) < QUIET_S:
+            if record.created - self._logged_s.get(place, 0) < QUIET_S:
                 return False
-            self._said_s[place] = record.created
+            self._logged_s[place] = record.created
         return True
 
 
-_FILTER = _OncePerWhile()
+_FILTER = _RateLimit()
 
 
-def thin_out_client_logs() -> None:
+def limit_client_logs() -> None:
     for name in LOGGERS:
         logging.getLogger(name).addFilter(_FILTER)
     logging.getLogger("mode.timers").setLevel(logging.ERROR)  # it warns of every late tick

@@ -1,4 +1,4 @@
-"""How far each partition has been handled. It commits with the state, and so fences a worker that was replaced."""
+"""Each partition's offset. It is committed with the state, which fences off a worker that has been replaced."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -24,8 +24,8 @@ class OffsetRow(SQLModel, table=True):
     newest_ms: int = Field(sa_type=BigInteger)
 
 
-class Raw(Protocol):
-    """A message as Kafka gave it."""
+class KafkaRecord(Protocol):
+    """A record as aiokafka delivers it."""
 
     partition: int
     offset: int
@@ -35,32 +35,34 @@ class Raw(Protocol):
     value: bytes | None
 
 
-class Position(NamedTuple):
+class PartitionPosition(NamedTuple):
     next_offset: int
     newest_ms: int
     """The latest timestamp among the messages handled."""
 
-    def is_behind(self, other: "Position") -> bool:
+    def is_behind(self, other: "PartitionPosition") -> bool:
         return (self.newest_ms, self.next_offset) < (other.newest_ms, other.next_offset)
 
 
-START = Position(0, 0)
+START = PartitionPosition(0, 0)
 
 
-class OvertakenError(Exception):
+class ConcurrentCommitError(Exception):
     """Another worker has handled some of the batch since its positions were read."""
 
 
-def positions(session: Session, topic: str) -> dict[int, Position]:
-    """By partition."""
+def positions(session: Session, topic: str) -> dict[int, PartitionPosition]:
+    """Returns the stored positions by partition."""
     query = select(OffsetRow.partition, OffsetRow.next_offset, OffsetRow.newest_ms).where(OffsetRow.topic == topic)
-    return {partition: Position(offset, newest_ms) for partition, offset, newest_ms in session.exec(query)}
+    return {partition: PartitionPosition(offset, newest_ms) for partition, offset, newest_ms in session.exec(query)}
 
 
-def beyond(before: Mapping[int, Position], messages: Iterable[Raw]) -> tuple[list[Raw], dict[int, Position]]:
-    """The messages not yet handled, and the positions of their partitions once they are.
+def unhandled(
+    before: Mapping[int, PartitionPosition], messages: Iterable[KafkaRecord]
+) -> tuple[list[KafkaRecord], dict[int, PartitionPosition]]:
+    """Returns the messages not yet handled, and the positions that their partitions will then have.
 
-    An old offset with a newer time than any seen belongs to a topic that was made anew, and is no repeat.
+    An old offset with a newer timestamp than any seen belongs to a recreated topic, and is not a duplicate.
     """
     fresh = []
     reached: dict[int, tuple[int, int]] = {}
@@ -69,20 +71,22 @@ def beyond(before: Mapping[int, Position], messages: Iterable[Raw]) -> tuple[lis
         if message.offset >= next_offset or message.timestamp > newest_ms:
             reached[message.partition] = message.offset + 1, max(newest_ms, message.timestamp)
             fresh.append(message)
-    return fresh, {partition: Position(*position) for partition, position in reached.items()}
+    return fresh, {partition: PartitionPosition(*position) for partition, position in reached.items()}
 
 
-def advance(session: Session, topic: str, before: Mapping[int, Position], after: Mapping[int, Position]) -> None:
-    """Move the partitions in `after`, if they still stand as in `before`, and hold them until the commit."""
+def advance(
+    session: Session, topic: str, before: Mapping[int, PartitionPosition], after: Mapping[int, PartitionPosition]
+) -> None:
+    """Advances the partitions in `after` if they are still at `before`, and locks them until the commit."""
     lock(session, *_lock_names(topic, after))
     stored = positions(session, topic)
     if any(stored.get(partition) != before.get(partition) for partition in after):
-        raise OvertakenError
+        raise ConcurrentCommitError
     upsert(session, OffsetRow, [{"topic": topic, "partition": own, **at._asdict()} for own, at in after.items()])
 
 
-def evict(session: Session, topic: str, partitions: Sequence[int]) -> None:
-    """End any transaction that holds one of these partitions: its worker may be frozen, or cut off."""
+def terminate_holders(session: Session, topic: str, partitions: Sequence[int]) -> None:
+    """Terminates any transaction that holds one of these partitions, since its worker may be frozen or disconnected."""
     if is_postgres(session):
         session.connection().execute(_END_HOLDERS, {"keys": [*map(lock_key, _lock_names(topic, partitions))]})
 

@@ -12,10 +12,10 @@ from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooL
 
 from reparto.model.errors import RepartoError, UnavailableError
 from reparto.platform.kafka.broker import LARGEST_BYTES, REQUEST_TIMEOUT_MS, Broker
-from reparto.platform.kafka.log_filter import thin_out_client_logs
+from reparto.platform.kafka.log_filter import limit_client_logs
 from reparto.platform.metrics import Metrics
 
-PATIENCE_S = 8
+SEND_TIMEOUT_S = 8
 
 
 class OutgoingRecord(NamedTuple):
@@ -30,18 +30,18 @@ class Producer:
     def __init__(self, broker: Broker, metrics: Metrics) -> None:
         self._broker, self._metrics = broker, metrics
         self._producer: Any = None
-        thin_out_client_logs()
+        limit_client_logs()
         self._connecting = asyncio.Lock()
         self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, name="sender", daemon=True)
+        self._thread = threading.Thread(target=self._loop.run_forever, name="producer", daemon=True)
         self._thread.start()
 
     def connect(self) -> None:
-        """Also creates the topics that are missing."""
+        """Connects, and creates any missing topic."""
         self.send([])
 
     def send(self, records: Sequence[OutgoingRecord]) -> dict[int, str]:
-        """Returns once every in-sync replica has the records, but for those that Kafka refuses: their reasons by index.
+        """Waits until every in-sync replica has the records. Returns, by index, why Kafka refused any.
 
         After `UnavailableError`, any of them may or may not have been written.
         """
@@ -60,7 +60,7 @@ class Producer:
     async def _send(self, records: Sequence[OutgoingRecord]) -> dict[int, str]:
         producer, receipts = None, []
         try:
-            async with asyncio.timeout(PATIENCE_S):
+            async with asyncio.timeout(SEND_TIMEOUT_S):
                 producer = await self._connected()
                 for topic, key, value in records:
                     receipts.append(await self._queue(producer, topic, key, value))
@@ -70,7 +70,9 @@ class Producer:
                     raise outcome
         except (KafkaError, OSError, RepartoError) as error:
             await self._abandon(producer)
-            cause = str(error) or (f"no answer in {PATIENCE_S} s" if isinstance(error, TimeoutError) else repr(error))
+            cause = str(error) or (
+                f"no answer in {SEND_TIMEOUT_S} s" if isinstance(error, TimeoutError) else repr(error)
+            )
             raise UnavailableError(f"Kafka at {', '.join(self._broker.servers)} is not available: {cause}") from None
         return {index: str(outcome) for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)}
 
@@ -110,7 +112,7 @@ class Producer:
         return producer
 
     async def _abandon(self, producer: Any) -> None:
-        """Left alone, an idempotent producer retries for ever, and would write what a caller was told had failed."""
+        """Discards the producer. Otherwise it would retry for ever, and write what a caller was told had failed."""
         if producer is None or producer is not self._producer:
             return
         self._producer, producer._closed = None, True

@@ -12,34 +12,34 @@ from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto_schemas import topics
 
 BATCH = 500
-POLL_S = 0.2  # for what other processes commit
+POLL_S = 0.2  # how soon messages that other processes commit are noticed
 REFUSED_RETRY_S = 60
 
 
 class Relay:
-    """Every worker has one. They take turns, so that a newer route is not overtaken by an older."""
+    """Every worker has a relay. A lock lets one send at a time, so that an older route never follows a newer one."""
 
-    def __init__(self, database: Database, sender: Producer) -> None:
-        self._database, self._sender = database, sender
-        self._news = threading.Event()
+    def __init__(self, database: Database, producer: Producer) -> None:
+        self._database, self._producer = database, producer
+        self._wake = threading.Event()
         self._refused_until_s: dict[int, float] = {}
 
     def wake(self) -> None:
-        self._news.set()
+        self._wake.set()
 
     def step(self) -> None:
-        self._news.clear()
+        self._wake.clear()
         if not self.send_some():
-            self._news.wait(POLL_S)
+            self._wake.wait(POLL_S)
 
     def send_some(self) -> bool:
-        """Whether there was anything to send. A message leaves the outbox only once Kafka has it."""
+        """Returns whether there was anything to send. A message leaves the outbox only once Kafka has it."""
         now_s = time.monotonic()
         self._refused_until_s = {stamp: until_s for stamp, until_s in self._refused_until_s.items() if until_s > now_s}
         with self._database.writing() as session:
-            if not (rows := outbox.take_turn(session, BATCH, but=self._refused_until_s)):
+            if not (rows := outbox.claim_oldest(session, BATCH, skipping=self._refused_until_s)):
                 return False
-            refused = self._sender.send([_record(row) for row in rows])
+            refused = self._producer.send([_record(row) for row in rows])
             for index, reason in refused.items():
                 row = rows[index]
                 self._refused_until_s[row.stamp] = now_s + REFUSED_RETRY_S

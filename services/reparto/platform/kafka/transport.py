@@ -1,6 +1,6 @@
 """Faust's Kafka consumer, changed to deliver whole fetches and to start from what the database has.
 
-This file alone reaches into Faust.
+This is the only file that uses Faust's private interfaces.
 """
 
 import logging
@@ -11,15 +11,15 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 from faust.types.tuples import ConsumerMessage
 
-from reparto.platform.kafka.offsets import Raw
+from reparto.platform.kafka.offsets import KafkaRecord
 
 logging.getLogger(__name__).setLevel(logging.WARNING)  # Faust logs each start and stop under a subclass's module
 
 
 class _Fetched(ConsumerMessage):  # type: ignore[misc]
-    """One partition's part of a fetch, under its last offset. Faust spends more on a message than the geofence does."""
+    """One partition's part of a fetch, as one event. Faust spends more on an event than the geofence on a ping."""
 
-    records: list[Raw]
+    records: list[KafkaRecord]
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
@@ -49,7 +49,7 @@ class _Consumer(driver.Consumer):  # type: ignore[misc]
     async def seek_to_committed(self) -> Mapping[TP, int]:
         """Faust calls this after each rebalance, having dropped what it had fetched.
 
-        Left alone it does not go back in a partition with no committed offset, and so loses those messages.
+        By default it does not seek back in a partition with no committed offset, and so loses those messages.
         """
         committed = await super().seek_to_committed()
         stored = await self.transport.take_over([tp.partition for tp in committed])
@@ -62,12 +62,12 @@ class _Consumer(driver.Consumer):  # type: ignore[misc]
             self._thread.seek(tp, starts[tp])
 
     def _new_offset(self, tp: TP) -> int | None:
-        """Batches are acknowledged in order, so the newest offset stands for all. Faust's own rule stalls at gaps."""
+        """Batches are acknowledged in order, so the newest offset covers all. Faust's own rule stalls at gaps."""
         self._acked_index[tp].clear()
         return max(acked) + 1 if (acked := self._acked.pop(tp, None)) else None
 
     async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
-        """Only that rule needs them."""
+        """Gaps need no tracking, since `_new_offset` does not use them."""
 
     def close(self) -> None:
         """Faust calls this on a rebalance while stopping, and would cut the connection without leaving the group."""

@@ -17,21 +17,21 @@ from reparto.platform.redaction import redact
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
-PROMPT_S = 10  # OSRM answers a small request well within this, unless it hangs
+SHORT_TIMEOUT_S = 10  # OSRM answers a small request well within this, unless it hangs
 SAMPLED_PLACES = 30
 
 
 def fetch_roads(
     depot: Depot, url: str, customers: Collection[Customer], known: Roads | None, on_step: Callable[[float], None]
 ) -> tuple[Roads, list[str]]:
-    """A table with all the customers, and any warning. It goes on from the `known` one, or else the cached one.
+    """Returns a table with all the customers, and any warnings. It extends the `known` table, or else the cached one.
 
-    `on_step` is told the share that has been fetched, and may give up by raising.
+    `on_step` is called with the share that has been fetched, and may cancel by raising.
     """
     cache = _cache_file(depot, url)
     start = known or read_archive(cache) or Roads(OSRM)
     try:
-        with Osrm(url, PROMPT_S) as osrm:
+        with Osrm(url, SHORT_TIMEOUT_S) as osrm:
             if not _is_current(osrm, depot, start):
                 start = Roads(OSRM)
     except UnavailableError as error:
@@ -48,12 +48,12 @@ def fetch_roads(
     finally:
         if roads is not start:
             roads = roads if start.count else roads.named_for_content()
-            _keep(cache, roads)
+            _write_cache(cache, roads)
     return roads, []
 
 
 def fetch_strip(osrm: Osrm, depot: Depot, roads: Roads, keys: Sequence[Key]) -> Strip:
-    """What those new places add to the table."""
+    """Fetches the rows and columns that these new places add to the table."""
     home = (depot.lat, depot.lon)
     keys = list(dict.fromkeys(keys if roads.count else [("", *home), *keys]))
     earlier, new = roads.places(), [(lat, lon) for _, lat, lon in keys]
@@ -89,8 +89,8 @@ def _cache_file(depot: Depot, url: str) -> Path:
     return Path(root) / "reparto" / "roads" / f"{name}.zip"
 
 
-def _keep(cache: Path, roads: Roads) -> None:
-    """A cache that cannot be written costs only time."""
+def _write_cache(cache: Path, roads: Roads) -> None:
+    """A failure is ignored, since a missing cache costs only time."""
     draft = cache.with_suffix(f".{uuid.uuid4().hex}")
     with suppress(OSError):
         cache.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

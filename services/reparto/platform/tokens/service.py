@@ -1,4 +1,4 @@
-"""API tokens. Only a digest is kept, so a copy of the database lets nobody in."""
+"""API tokens. Only a digest is kept, so a copy of the database gives no access."""
 
 import hashlib
 import re
@@ -31,7 +31,7 @@ class TokenRow(SQLModel, table=True):
     __tablename__ = "tokens"
     name: str = Field(primary_key=True)
     digest: str | None = Field(unique=True)
-    """None once revoked. The row stays, so that revoking the last token does not open the server."""
+    """It is None once revoked. The row stays, so that revoking the last token does not open the server."""
     scopes: str
     created_ms: int = Field(sa_type=BigInteger)
 
@@ -41,7 +41,7 @@ class Tokens:
         self._database = database
 
     def create(self, name: str, scopes: Collection[Scope]) -> str:
-        """Returns the token, which cannot be had again. A revoked token's name may be reused."""
+        """Returns the token, which cannot be retrieved later. A revoked token's name may be reused."""
         _check(name)
         token = PREFIX + secrets.token_urlsafe(32)
         row = {"digest": _digest(token), "scopes": " ".join(sorted(set(scopes))), "created_ms": int(time.time() * 1000)}
@@ -65,12 +65,12 @@ class Tokens:
             return list(session.exec(select(TokenRow).order_by(TokenRow.name)))
 
     def any_made(self) -> bool:
-        """Revoked ones count."""
+        """Whether any token has ever been created, including revoked ones."""
         with self._database.reading() as session:
             return session.exec(select(TokenRow.name).limit(1)).first() is not None
 
     def scopes_of(self, token: str) -> set[Scope]:
-        """Empty for a token that is unknown or revoked."""
+        """Returns no scopes for a token that is unknown or revoked."""
         with self._database.reading() as session:
             names = session.exec(select(TokenRow.scopes).where(TokenRow.digest == _digest(token))).first() or ""
         scopes = set(map(Scope, names.split()))

@@ -15,7 +15,7 @@ from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import day_table, day_tables
 from reparto.dispatch.exports.words import Language, Words
 from reparto.plans.api.dependencies import ThePlans
-from reparto.platform.http.downloads import download, replying
+from reparto.platform.http.downloads import download, file_response
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date
 
@@ -40,31 +40,31 @@ def _choose(
 ChosenDay = Annotated[Choice, Depends(_choose)]
 
 
-@router.get("/routes.csv", **replying("csv"))
+@router.get("/routes.csv", **file_response("csv"))
 def export_routes_as_csv(chosen: ChosenDay) -> Response:
     """A row for each stop, and then one for each unserved order."""
     return chosen.file(to_csv(day_table(chosen.day)), "csv")
 
 
-@router.get("/routes.xlsx", **replying("xlsx"))
+@router.get("/routes.xlsx", **file_response("xlsx"))
 def export_routes_as_workbook(chosen: ChosenDay, lang: Language = "en") -> Response:
     """Sheets of the stops, the trucks and the unserved orders."""
     return chosen.file(to_workbook(day_tables(chosen.day), Words(lang)), "xlsx")
 
 
-@router.get("/routes.geojson", **replying("geojson"))
+@router.get("/routes.geojson", **file_response("geojson"))
 def export_routes_as_geojson(chosen: ChosenDay) -> Response:
     """A line for each route, and a point for each stop and depot."""
     return chosen.file(to_json(day_to_geojson(chosen.day)), "geojson")
 
 
-@router.get("/routes.gpx", **replying("gpx"))
+@router.get("/routes.gpx", **file_response("gpx"))
 def export_routes_as_gpx(chosen: ChosenDay, lang: Language = "en") -> Response:
     """Waypoints and routes for a navigator, and tracks where the roads are known."""
     return chosen.file(to_gpx(chosen.day, Words(lang)), "gpx")
 
 
-@router.get("/routes.html", **replying("html"))
+@router.get("/routes.html", **file_response("html"))
 def export_drivers_sheets(chosen: ChosenDay, lang: Language = "en") -> Response:
     """A sheet for each driver, to print or to read on a phone."""
     return chosen.file(to_sheets(chosen.day, Words(lang), dt.datetime.now(dt.UTC)), "html")

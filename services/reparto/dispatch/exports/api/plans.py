@@ -11,7 +11,7 @@ from reparto.dispatch.exports.words import Language, Words
 from reparto.model.published import PublishedPlan
 from reparto.plans.api.dependencies import TheVersions
 from reparto.plans.folder.geojson import territories_to_geojson
-from reparto.platform.http.downloads import download, replying
+from reparto.platform.http.downloads import download, file_response
 
 router = APIRouter()
 
@@ -27,19 +27,19 @@ def _choose(
 ChosenPlan = Annotated[PublishedPlan, Depends(_choose)]
 
 
-@router.get("/assignments.csv", **replying("csv"))
+@router.get("/assignments.csv", **file_response("csv"))
 def export_assignments_as_csv(plan: ChosenPlan) -> Response:
     """Each customer's territory."""
     return _file(plan, to_csv(assignment_table(plan.content)), "assignments", "csv")
 
 
-@router.get("/assignments.xlsx", **replying("xlsx"))
+@router.get("/assignments.xlsx", **file_response("xlsx"))
 def export_assignments_as_workbook(plan: ChosenPlan, lang: Language = "en") -> Response:
     """Each customer's territory."""
     return _file(plan, to_workbook([assignment_table(plan.content)], Words(lang)), "assignments", "xlsx")
 
 
-@router.get("/territories.geojson", **replying("geojson"))
+@router.get("/territories.geojson", **file_response("geojson"))
 def export_territories(plan: ChosenPlan) -> Response:
     """One polygon for each territory."""
     return _file(plan, to_json(territories_to_geojson(plan.content)), "territories", "geojson")
