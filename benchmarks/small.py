@@ -18,9 +18,9 @@ from reparto.planner.plan.budget import Budget
 from reparto.planner.plan.lower_bound import prove_lower_bound
 from reparto.planner.plan.model import Model
 from reparto_schemas.plan import Plan
-from reparto_solver.best.solve import solve_best
-from reparto_solver.exact.highs import solve_with_highs
-from reparto_solver.exact.solve import solve_exact, solve_with_either
+from reparto_solver.territory.annealing.solve import solve_best
+from reparto_solver.territory.exact.highs import solve_with_highs
+from reparto_solver.territory.exact.solve import solve_exact, solve_with_either
 
 EXACT_LIMIT_S = 60
 HEURISTIC_LIMIT_S = 3

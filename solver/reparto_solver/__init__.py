@@ -1,1 +1,1 @@
-"""The territory search: arrays in, arrays out."""
+"""The routing and territory algorithms. They take arrays and return arrays, and use no files, clock or database."""

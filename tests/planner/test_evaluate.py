@@ -13,8 +13,10 @@ from reparto import InputError, evaluate, plan_month, save_evaluation, save_plan
 from reparto.demo.example.history import invent_months
 from reparto.model.routes import time_route
 from reparto.planner.evaluate import routing
-from reparto.planner.evaluate.lateness import LATE_STOP_S, lessen_lateness
-from tests.exact.towns import make_month
+from reparto_solver.routing.lateness import LATE_STOP_S, reduce_lateness
+from reparto_solver.routing.network import Stops, Travel, make_network
+from reparto_solver.routing.trucks import TruckLimits
+from tests.solver.territory.exact.months import make_month
 from tests.support.samples import month_folder
 
 IN_A_ROW = [(2, 0, {}), (4, 0, {}), (6, 0, {})]
@@ -121,7 +123,7 @@ def test_plans_own_assignment_keeps_its_routes_and_shapes(planned, monkeypatch):
     month, _, result, folder = planned
     searches, search = [], routing.sequence
     monkeypatch.setattr(
-        routing, "sequence", lambda *a, **k: searches.append(len(a[0]) - 1 - len(a[4])) or search(*a, **k)
+        routing, "sequence", lambda *a, **k: searches.append(len(a[0].stops) - 1 - len(a[2])) or search(*a, **k)
     )
     today = evaluate(month, folder / "assignments.csv").today
     assert set(searches) == {0}  # no stop had to be placed afresh
@@ -186,8 +188,10 @@ def test_late_route_cannot_be_bettered_by_moving_one_stop(table, seed):
 
 def test_hopeless_stop_goes_last_rather_than_delay_the_others():
     legs_s = np.array([[0, 2000, 10, 10], [2000, 0, 2000, 2000], [10, 2000, 0, 10], [10, 2000, 10, 0]])
-    nothing = np.zeros(4, np.int64)
-    assert lessen_lateness(legs_s, nothing, np.array([9000, 100, 100, 100]), nothing, [1, 2, 3])[-1] == 1
+    nothing = np.zeros(3, np.int64)
+    stops = Stops(np.arange(1, 4), nothing, np.full(3, 100), nothing, np.zeros((3, 2)))
+    network = make_network(stops, Travel(table_s=legs_s))
+    assert reduce_lateness(network, TruckLimits(0, 9000, (1, 1)), [1, 2, 3])[-1] == 1
 
 
 def test_command_sums_up_and_exits_with_2_on_bad_input(table, tmp_path):

@@ -240,8 +240,10 @@ def test_a_plan_adapted_to_its_own_month_keeps_its_routes_and_moves_nobody(month
     save_plan(first, tmp_path / "plan")
     stored = read_plan(tmp_path / "plan")
     assert stored.routes == first.plan.routes
-    monkeypatch.setattr("reparto_solver.best.warm.reorder_routes", lambda *_: None)
-    monkeypatch.setattr("reparto_solver.best.warm.shorten_routes", lambda _problem, found, *_, **__: found)
+    monkeypatch.setattr("reparto_solver.territory.annealing.warm_start.reorder_routes", lambda *_: None)
+    monkeypatch.setattr(
+        "reparto_solver.territory.annealing.warm_start.shorten_routes", lambda _problem, found, *_, **__: found
+    )
     result = plan(months[0], start_from=stored)
     assert result.moves == []
     assert sum(route.driving_s for route in result.routes) <= sum(route.driving_s for route in first.routes)

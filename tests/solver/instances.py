@@ -1,4 +1,4 @@
-"""Random problems, and slow, obvious twins of everything that the kernels keep incrementally."""
+"""Random problems, and slow, obvious versions of everything that the kernels compute incrementally."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,9 @@ import shapely
 from reparto.model.travel.straight import sphere_points_s, travel_s
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
-from reparto_solver.problem import Limits, Problem, Stops, Travel, make_problem
+from reparto_solver.routing.network import Stops, Travel, make_network
+from reparto_solver.routing.trucks import TruckLimits
+from reparto_solver.territory.problem import Problem, make_problem
 
 DEPOT = Depot(
     id="main", lat=0, lon=0, timezone="UTC", opens="06:00", closes="14:00", capacity_kg=100, capacity_m3=4,
@@ -33,19 +35,20 @@ class Instance:
         return self.shape(cells).length / math.sqrt(self.shape(cells).area)
 
     def drive(self, stops):
-        """(driving, time warp, violation) of visiting `stops` in order."""
+        """Return the driving, the time warp and the violation of visiting `stops` in order."""
         rows, here, now, driving, warp = self.problem.stops, 0, DEPOT.opens, 0, 0
-        for stop in [*stops, 0]:
+        for stop in stops:
             leg = self.table_s[here, rows[stop].place]
             now = max(now + leg, rows[stop].earliest_s)
             warp += max(0, now - rows[stop].latest_s)
             now = min(now, rows[stop].latest_s) + rows[stop].service_s
             here, driving = rows[stop].place, driving + leg
-        over = max(0, rows.weight_kg[stops].sum() / 100 - 1) + max(0, rows.volume_m3[stops].sum() / 4 - 1)
+        driving, warp = driving + self.table_s[here, 0], warp + max(0, now + self.table_s[here, 0] - DEPOT.closes)
+        over = max(0, rows.load[stops, 0].sum() / 100 - 1) + max(0, rows.load[stops, 1].sum() / 4 - 1)
         return driving, warp, warp + (1 + int(over * 8 * 3600) if over else 0)
 
     def routes(self, found):
-        """The stops of each (territory, day) of a snapshot, in order."""
+        """Return the stops of each (territory, day) of a snapshot, in order."""
         rows, routes = self.problem.stops, {}
         for stop in np.flatnonzero(found.previous[1:] == 0) + 1:
             key = (found.owner[rows[stop].cell], rows[stop].day)
@@ -83,17 +86,18 @@ def random_instance(seed, cells=30, days=3, max_compactness=10):
     cell, day = np.nonzero(rng.random((cells, days)) < 0.5)
     earliest = DEPOT.opens + rng.integers(0, 4, cells)[cell] * 3600
     stops = Stops(
-        cell, day, cell + 1, earliest, earliest + rng.integers(2, 4, cells)[cell] * 3600,
-        rng.integers(0, 2400, len(cell)), rng.uniform(0, 30, len(cell)), rng.uniform(0, 1.1, len(cell)),
+        cell + 1, earliest, earliest + rng.integers(2, 4, cells)[cell] * 3600,
+        rng.integers(0, 2400, len(cell)),
+        np.column_stack([rng.uniform(0, 30, len(cell)), rng.uniform(0, 1.1, len(cell))]), cell, day,
     )  # fmt: skip
     travel = Travel(sphere_points_s(DEPOT, places), table_s if seed % 2 else None)
-    limits = Limits(DEPOT.opens, DEPOT.closes, 100, 4, max_compactness)
-    problem = make_problem(CellMap(sites, area).cells, stops, travel, limits)
+    truck = TruckLimits(DEPOT.opens, DEPOT.closes, (100, 4))
+    problem = make_problem(CellMap(sites, area).cells, make_network(stops, travel), truck, max_compactness)
     return Instance(problem, [shape & area for shape in shapes], table_s)
 
 
 class Iterations:
-    """A budget without a clock."""
+    """A budget without a version."""
 
     def __init__(self, limit):
         self.limit, self.count = limit, 0
@@ -102,7 +106,7 @@ class Iterations:
         self.count += 1
         return min(1, self.count / self.limit)
 
-    def overdrawn(self):
+    def must_stop(self):
         return False
 
 

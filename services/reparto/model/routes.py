@@ -4,14 +4,10 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from reparto.model.loads import Load, NamedAmounts, total_load
 from reparto.model.stops import Stop, load_limits
 from reparto.model.travel import times
 from reparto_schemas.depot import Depot
-
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +23,7 @@ class TimedStop:
 
 
 @dataclass(frozen=True, slots=True)
-class Route:
+class Route(NamedAmounts):
     """Times are seconds since midnight on the depot's clock."""
 
     date: dt.date
@@ -36,8 +32,7 @@ class Route:
     leaves_s: int
     returns_s: int
     driving_s: int
-    weight_kg: float
-    volume_m3: float
+    load: Load
 
 
 def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
@@ -56,16 +51,8 @@ def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
         leaves_s,
         returns_s=now_s + legs_s[-1],
         driving_s=sum(legs_s),
-        weight_kg=sum(stop.weight_kg for stop in stops),
-        volume_m3=sum(stop.volume_m3 for stop in stops),
+        load=total_load([stop.load for stop in stops]),
     )
-
-
-def sequencing_arrays(depot: Depot, stops: Sequence[Stop]) -> tuple[NDArray[np.int32], Ints, Ints, Ints]:
-    """For the depot and then one or more stops: the travel table, the windows' starts and ends, and the services."""
-    rows = [(depot.opens, depot.closes, 0), *[(stop.earliest_s, stop.latest_s, stop.service_s) for stop in stops]]
-    earliest_s, latest_s, service_s = np.array(rows).T
-    return times.table_s(depot, stops[0].roads, [stop.customer for stop in stops]), earliest_s, latest_s, service_s
 
 
 def is_feasible(depot: Depot, route: Route) -> bool:

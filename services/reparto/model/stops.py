@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from reparto.model.loads import LOAD_TOLERANCE, Load, NamedAmounts, load_of, total_load
 from reparto.model.month import Month, Order
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
@@ -14,18 +15,15 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 
-LOAD_TOLERANCE = 1e-7  # absorbs the rounding in a sum of decimal weights
-
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class Stop(NamedAmounts):
     """One customer's orders on one day. The window is cut to the depot's hours."""
 
     customer: Customer
     date: dt.date
     orders: tuple[Order, ...]
-    weight_kg: float
-    volume_m3: float
+    load: Load
     service_s: int
     earliest_s: int
     latest_s: int
@@ -47,8 +45,7 @@ def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: 
         customer,
         orders[0].date,
         tuple(orders),
-        weight_kg=sum(order.weight_kg for order in orders),
-        volume_m3=sum(order.volume_m3 for order in orders),
+        load=total_load(map(load_of, orders)),
         service_s=round(60 * (sum(own_minutes) if own_minutes else usual_minutes)),
         earliest_s=max(depot.opens, customer.window_start or 0),
         latest_s=depot.closes if customer.window_end is None else min(depot.closes, customer.window_end),

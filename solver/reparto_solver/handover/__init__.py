@@ -1,1 +1,1 @@
-"""Sharing one day's stops among its trucks, with as few as possible away from their usual one."""
+"""Shares one day's stops among its trucks, with as few stops as possible away from their usual truck."""

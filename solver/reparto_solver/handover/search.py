@@ -1,4 +1,4 @@
-"""Annealing over ruin and recreate. A truck may go over its limits at a price, which rises for as long as it does."""
+"""Simulated annealing over ruin and recreate. A route's penalty weight rises for as long as the route is violated."""
 
 import math
 from collections.abc import Sequence
@@ -6,45 +6,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reparto_solver import sequence
-from reparto_solver.compiling import entry, kernel
-from reparto_solver.dice import make_dice, uniform
-from reparto_solver.handover.fleet import NO_TRUCK, Fleet, make_fleet, retime, settle
 from reparto_solver.handover.recreate import recreate
 from reparto_solver.handover.ruin import ruin
-from reparto_solver.problem import DEPOT, Cells, Limits, Problem, Stops, Travel, make_problem
+from reparto_solver.handover.state import (
+    NO_TRUCK,
+    HandoverState,
+    end_round,
+    make_state,
+    penalised_violation_s,
+    restore_route,
+    write_route,
+)
+from reparto_solver.jit.decorators import entry, kernel
+from reparto_solver.jit.rng import make_rng, uniform
+from reparto_solver.routing import sequence
+from reparto_solver.routing.network import DEPOT, Network
+from reparto_solver.routing.trucks import TruckLimits
 
-# Each fee outweighs any likely sum of those before it.
-HANDOVER_FEE = 7200
-SPARE_FEE = 100 * HANDOVER_FEE
-PIN_FEE = 10 * SPARE_FEE
-LEFT_OUT_FEE = 10 * PIN_FEE
-NEVER_FEE = 10**5 * LEFT_OUT_FEE
+# Costs are in seconds of driving. Each outweighs any likely sum of those before it.
+HANDOVER_COST = 7200
+SPARE_COST = 100 * HANDOVER_COST
+BROKEN_PIN_COST = 10 * SPARE_COST
+UNSERVED_COST = 10 * BROKEN_PIN_COST
+FORBIDDEN_COST = 10**5 * UNSERVED_COST
 
-FIRST_HEAT, LAST_HEAT = 0.3 * HANDOVER_FEE, 0.02 * HANDOVER_FEE
-LOWEST_PRICE, FIRST_PRICE, HIGHEST_PRICE = 0.5, 4.0, 2000.0  # of a second over the limits, in seconds of driving
-RISE, DECAY, ROUNDS_PER_PRICE = 1.1, 0.97, 20
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.3 * HANDOVER_COST, 0.02 * HANDOVER_COST
+LOWEST_PENALTY, FIRST_PENALTY, HIGHEST_PENALTY = 0.5, 4.0, 2000.0  # For each second of violation.
+PENALTY_GROWTH, PENALTY_DECAY, ROUNDS_PER_UPDATE = 1.1, 0.97, 20
 
 
-class Duty(NamedTuple):
-    """What is asked of one stop."""
+class StopPreference(NamedTuple):
+    """Which truck a stop should be on, and how strictly."""
 
     usual: int
-    """The index of its usual truck, or `NO_TRUCK` if that one cannot be used."""
+    """The index of its usual truck, or `NO_TRUCK` if that truck cannot be used."""
     pinned: bool
     fixed: bool = False
-    """It starts on its usual truck, and stays there even if another stop is left out for it."""
+    """A fixed stop starts on its usual truck, and stays there even if another stop is left unserved for it."""
 
 
-def day_problem(stops: Stops, travel: Travel, limits: Limits) -> Problem:
-    """One day's stops, numbered from 1, on a map of one cell."""
-    cells = Cells(np.zeros((1, 2)), np.ones(1), np.ones(1), np.zeros((0, 2), np.int64), np.zeros(0))
-    return make_problem(cells, stops, travel, limits)
-
-
-def share_out(
-    problem: Problem,
-    duties: Sequence[Duty],
+def share_stops(
+    network: Network,
+    trucks: Sequence[TruckLimits],
+    preferences: Sequence[StopPreference],
     routes: Sequence[Sequence[int]],
     *,
     spares: int,
@@ -52,97 +56,88 @@ def share_out(
     rounds: int,
     seed: int = 0,
 ) -> list[list[int]] | None:
-    """Feasible routes with the fewest stops handed over, and then the least driving. The last `spares` are spare.
+    """Search for feasible routes with the fewest stops handed over, and then the least driving.
 
-    `routes` is where the search starts, and need not hold every stop. Either all are served, pinned ones by their
-    usual truck, or the answer is None. With `may_leave_out`, `routes` must be feasible, their stops stay served, and
-    as many others join them as fit.
+    The search starts from `routes`, which has one route for each truck and need not hold every stop. The last
+    `spares` trucks are spare. Either all stops are served, pinned ones by their usual truck, or the result is None.
+    With `may_leave_out`, `routes` must be feasible. Their stops then stay served, and as many others as fit join them.
     """
-    fleet = make_fleet(len(routes), len(duties), make_dice(seed))
-    visits, trucks = fleet.visits[1:], fleet.trucks
-    visits["truck"], visits["usual"] = NO_TRUCK, [duty.usual for duty in duties]
-    pinned = [duty.pinned and duty.usual != NO_TRUCK for duty in duties]
-    visits["handover_fee"] = np.where(pinned, PIN_FEE if may_leave_out else NEVER_FEE, HANDOVER_FEE)
-    visits["handover_fee"][[duty.fixed for duty in duties]] = NEVER_FEE
-    visits["left_out_fee"] = LEFT_OUT_FEE if may_leave_out else NEVER_FEE
-    trucks["size"] = [len(route) for route in routes]
-    trucks["opening_fee"][len(routes) - spares :] = SPARE_FEE if may_leave_out else 0
-    trucks["excess_price"] = NEVER_FEE if may_leave_out else FIRST_PRICE
+    state = make_state(network, trucks, make_rng(seed))
+    assignments = state.assignments[1:]
+    assignments["truck"], assignments["usual"] = NO_TRUCK, [stop.usual for stop in preferences]
+    pinned = [stop.pinned and stop.usual != NO_TRUCK for stop in preferences]
+    assignments["handover_cost"] = np.where(pinned, BROKEN_PIN_COST if may_leave_out else FORBIDDEN_COST, HANDOVER_COST)
+    assignments["handover_cost"][[stop.fixed for stop in preferences]] = FORBIDDEN_COST
+    assignments["unserved_cost"] = UNSERVED_COST if may_leave_out else FORBIDDEN_COST
+    state.routes["opening_cost"][len(routes) - spares :] = SPARE_COST if may_leave_out else 0
+    state.routes["penalty"] = FORBIDDEN_COST if may_leave_out else FIRST_PENALTY
     for truck, route in enumerate(routes):
-        fleet.order[truck, 1 : len(route) + 1] = route
-        fleet.visits["left_out_fee"][list(route)] = NEVER_FEE
-    if not _anneal(problem, fleet, rounds, not may_leave_out):
+        state.saved[truck, : len(route)] = route
+        state.assignments["unserved_cost"][list(route)] = FORBIDDEN_COST
+    if not _anneal(state, rounds, not may_leave_out):
         return None
-    return [row[1 : row.index(DEPOT, 1)] for row in fleet.best.tolist()]
+    return [row[: row.index(DEPOT)] for row in state.best.tolist()]
 
 
-def warm_up() -> None:
-    """Compile all that dispatch calls, or load it from the cache."""
-    sequence.warm_up()
-    one, weights = np.zeros(1, np.int64), np.zeros(1)
-    stops = Stops(one, one, one, one, one, one, weights, weights)
-    problem = day_problem(stops, Travel(np.ones((1, 3))), Limits(0, 1, 1, 1, 1))
-    share_out(problem, [Duty(0, False)], [[]], spares=0, may_leave_out=False, rounds=0)
-
-
-@kernel
-def _totals(fleet: Fleet) -> tuple[float, float, float]:
-    """Fees, driving, and the price of going over the limits."""
-    fees, driving_s, excess = 0.0, 0.0, 0.0
-    for stop in range(1, len(fleet.visits)):
-        if fleet.visits[stop].truck == NO_TRUCK:
-            fees += fleet.visits[stop].left_out_fee
-    for truck in range(len(fleet.trucks)):
-        own = fleet.trucks[truck]
-        fees += own.fees
-        driving_s += own.driving_s
-        excess += own.excess_price * own.excess_s
-    return fees, driving_s, excess
+def warm_up(dimensions: int) -> None:
+    """Compile all that dispatch calls for loads with that many dimensions, or load it from the cache."""
+    sequence.warm_up(dimensions)
+    network, truck = sequence.trivial_instance(dimensions)
+    share_stops(network, [truck], [StopPreference(0, False)], [[]], spares=0, may_leave_out=False, rounds=0)
 
 
 @kernel
-def _keep_best(fleet: Fleet) -> None:
-    for truck in range(len(fleet.trucks)):
-        for position in range(fleet.trucks[truck].size + 2):
-            fleet.best[truck, position] = fleet.order[truck, position]
+def _totals(state: HandoverState) -> tuple[float, float, float]:
+    """Return the assignment cost, the driving and the penalty of the current routes."""
+    cost, driving_s, penalty = 0.0, 0.0, 0.0
+    for stop in range(1, len(state.assignments)):
+        if state.assignments[stop].truck == NO_TRUCK:
+            cost += state.assignments[stop].unserved_cost
+    for truck in range(len(state.routes)):
+        route = state.routes[truck]
+        cost += route.assignment_cost
+        driving_s += route.driving_s
+        penalty += route.penalty * penalised_violation_s(route)
+    return cost, driving_s, penalty
 
 
 @kernel
-def _reprice(fleet: Fleet) -> None:
-    for truck in range(len(fleet.trucks)):
-        own = fleet.trucks[truck]
-        price = own.excess_price * (RISE if own.excess_s else DECAY)
-        own.excess_price = min(max(price, LOWEST_PRICE), HIGHEST_PRICE)
+def _update_penalties(state: HandoverState) -> None:
+    for truck in range(len(state.routes)):
+        route = state.routes[truck]
+        penalty = route.penalty * (PENALTY_GROWTH if route.violation_s else PENALTY_DECAY)
+        route.penalty = min(max(penalty, LOWEST_PENALTY), HIGHEST_PENALTY)
 
 
 @entry
-def _anneal(problem: Problem, fleet: Fleet, rounds: int, soft: bool) -> bool:
-    """Leave the best feasible routes seen in `fleet.best`, and say if there were any."""
-    for truck in range(len(fleet.trucks)):
-        retime(problem, fleet, truck)
+def _anneal(state: HandoverState, rounds: int, adapt_penalties: bool) -> bool:
+    """Start from `state.saved`, and leave the best feasible routes in `state.best`. Say whether there were any."""
+    for truck in range(len(state.routes)):
+        restore_route(state, truck)
     count = 0
-    for stop in range(1, len(fleet.visits)):
-        if fleet.visits[stop].truck == NO_TRUCK:
-            fleet.removed[count] = stop
+    for stop in range(1, len(state.assignments)):
+        if state.assignments[stop].truck == NO_TRUCK:
+            state.removed[count] = stop
             count += 1
-    best_fees, best_driving_s, current = float(NEVER_FEE), 0.0, math.inf
+    best_cost, best_driving_s, current = float(FORBIDDEN_COST), 0.0, math.inf
     for done in range(rounds + 1):
         if done:
-            count = ruin(problem, fleet)
-        recreate(problem, fleet, count, done > 0)
-        fees, driving_s, excess = _totals(fleet)
-        if excess == 0 and (fees < best_fees or (fees == best_fees and driving_s < best_driving_s)):
-            best_fees, best_driving_s = fees, driving_s
-            _keep_best(fleet)
-        heat = FIRST_HEAT * math.exp(math.log(LAST_HEAT / FIRST_HEAT) * done / (rounds + 1))
-        accepted = fees + driving_s + excess < current - heat * math.log(1 - uniform(fleet.dice))
-        settle(problem, fleet, count, not accepted)
+            count = ruin(state)
+        recreate(state, count, done > 0)
+        cost, driving_s, penalty = _totals(state)
+        if penalty == 0 and (cost < best_cost or (cost == best_cost and driving_s < best_driving_s)):
+            best_cost, best_driving_s = cost, driving_s
+            for truck in range(len(state.routes)):
+                write_route(state, truck, state.best)
+        temperature = FIRST_TEMPERATURE * math.exp(math.log(LAST_TEMPERATURE / FIRST_TEMPERATURE) * done / (rounds + 1))
+        accepted = cost + driving_s + penalty < current - temperature * math.log(1 - uniform(state.rng))
+        end_round(state, count, not accepted)
         if accepted:
-            current = fees + driving_s + excess
-        if soft and done % ROUNDS_PER_PRICE == 0:
-            _reprice(fleet)
-            fees, driving_s, excess = _totals(fleet)
-            current = fees + driving_s + excess
-        if best_fees == 0:
+            current = cost + driving_s + penalty
+        if adapt_penalties and done % ROUNDS_PER_UPDATE == 0:
+            _update_penalties(state)
+            cost, driving_s, penalty = _totals(state)
+            current = cost + driving_s + penalty
+        if best_cost == 0:
             break
-    return best_fees < NEVER_FEE
+    return best_cost < FORBIDDEN_COST

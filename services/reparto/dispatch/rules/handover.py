@@ -3,21 +3,27 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from reparto.dispatch.rules.loads import Loads
 from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
-from reparto.model.stops import Stop, load_limits, position
+from reparto.model.loads import LOAD_DIMENSIONS, truck_limits
+from reparto.model.network import stop_columns
+from reparto.model.stops import Stop, position
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
-from reparto_solver.handover.fleet import NO_TRUCK
-from reparto_solver.handover.search import Duty, day_problem, share_out
-from reparto_solver.problem import Limits, Stops, Travel
+from reparto_solver.handover import search as handover_search
+from reparto_solver.handover.search import StopPreference, share_stops
+from reparto_solver.handover.state import NO_TRUCK
+from reparto_solver.routing.network import Travel, make_network
 
 # Rounds of the search: so many for each stop that is waiting or handed over, within a floor and a ceiling.
 LIVE_ROUNDS = (200, 1000, 5000)
 POLISH_ROUNDS = (1000, 4000, 30_000)
 SPARES_ONE_BY_ONE = 3  # a day that needs more gets all the spare trucks at once, each at a price
+
+
+def warm_up() -> None:
+    """Compile the searches that dispatch calls, or load them from the cache."""
+    handover_search.warm_up(len(LOAD_DIMENSIONS))
 
 
 def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
@@ -59,20 +65,17 @@ class _Search:
         index = {truck_id: number for number, truck_id in enumerate(self._regulars)}
         pinned, fixed = loads.plan.pins.keys() | loads.moved, loads.in_place()
         ids = (stop.customer.customer_id for stop in stops)
-        self._duties = [Duty(index.get(loads.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids]
-        times = np.array([(0, 0, n, s.earliest_s, s.latest_s, s.service_s) for n, s in enumerate(stops, 1)], np.int64)
-        self._amounts = np.array([(stop.weight_kg, stop.volume_m3) for stop in stops], float)
+        self._preferences = [
+            StopPreference(index.get(loads.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids
+        ]
         places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
         road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
-        self._problem = day_problem(
-            Stops(*times.T, *self._amounts.T),
-            Travel(sphere_points_s(depot, places), road_s),
-            Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
-        )
+        self._network = make_network(stop_columns(stops), Travel(sphere_points_s(depot, places), road_s))
+        self._truck = truck_limits(depot)
 
     def spares_by_load(self) -> int:
         """With fewer spare trucks than this, the day's load alone is too much."""
-        truckloads = (self._amounts.sum(axis=0) / load_limits(self._loads.plan.depot)).max()
+        truckloads = (self._network.stops.load.sum(axis=0) / self._truck.capacity).max()
         return max(1, math.ceil(truckloads)) - len(self._regulars)
 
     def run(self, spares: int, rounds: int, *, may_leave_out: bool) -> bool:
@@ -82,7 +85,10 @@ class _Search:
             return False
         number = {id(stop): number for number, stop in enumerate(self._stops, 1)}
         start = [[number[id(stop)] for stop in loads.routes[truck_id]] for truck_id in truck_ids]
-        found = share_out(self._problem, self._duties, start, spares=spares, may_leave_out=may_leave_out, rounds=rounds)
+        trucks = [self._truck] * len(truck_ids)
+        found = share_stops(
+            self._network, trucks, self._preferences, start, spares=spares, may_leave_out=may_leave_out, rounds=rounds
+        )
         if found is None:
             return False
         routes: dict[str, list[Stop]] = {

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.rules.state import DispatchDay
-from reparto.model.routes import Route, is_feasible, sequencing_arrays, time_route
+from reparto.model.loads import truck_limits
+from reparto.model.network import route_network
+from reparto.model.routes import Route, is_feasible, time_route
 from reparto.model.stops import Stop, load_limits
 from reparto.model.travel.times import NO_ROAD_S
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import Limit
-from reparto_solver.sequence import sequence
+from reparto_solver.routing.sequence import sequence
 
 # Rounds of ruin and recreate. A later figure is tried only if the route is still late.
 QUICK = (30,)
@@ -37,7 +39,7 @@ def why_unavailable(day: DispatchDay) -> dict[str, Refusal]:
 def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
     """The least late, then shortest, order found. It is no worse than `aboard` if nothing is added."""
     stops = [*aboard, *extra]
-    found = sequence(*sequencing_arrays(depot, stops), range(1, len(aboard) + 1), rounds=rounds)
+    found = sequence(route_network(depot, stops), truck_limits(depot), range(1, len(aboard) + 1), rounds=rounds)
     return [stops[place - 1] for place in found.order]
 
 

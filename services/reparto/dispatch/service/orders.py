@@ -13,6 +13,7 @@ from reparto.dispatch.repository.days import claim_cutoff, days_before_cutoff, h
 from reparto.dispatch.repository.orders import OrderStore, SqlOrderRepository
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.rules.handlers import handle_depots, handle_orders, handle_plan
+from reparto.dispatch.rules.handover import warm_up
 from reparto.dispatch.service.roads import RoadFetcher
 from reparto.dispatch.tables import NO_DEPOT
 from reparto.plans.repository.versions import awaiting_dispatch, depots_by_truck, live_versions
@@ -23,7 +24,6 @@ from reparto.platform.metrics import Metrics
 from reparto.platform.outbox import enqueue
 from reparto.platform.service import BatchService, BatchSource, WallClock
 from reparto_schemas.orders import Cancellation, OrderChange, OrderEvent, Polish
-from reparto_solver.handover.search import warm_up
 
 # Half of the work is search, which releases the GIL. More threads than this would only wait for it.
 SEARCH_THREADS = min(3, (os.cpu_count() or 1) + 1)

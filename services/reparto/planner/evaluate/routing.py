@@ -6,11 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from reparto.model.routes import Route, sequencing_arrays, time_route
+from reparto.model.loads import truck_limits
+from reparto.model.network import route_network
+from reparto.model.routes import Route, time_route
 from reparto.model.stops import Stop
-from reparto.planner.evaluate.lateness import lessen_lateness
 from reparto_schemas.depot import Depot
-from reparto_solver.sequence import sequence
+from reparto_solver.routing.lateness import reduce_lateness
+from reparto_solver.routing.sequence import sequence
 
 ROUNDS = 500
 NEARLY_ON_TIME_S = 1800  # a route this close may well have an order that is on time, so it is searched further
@@ -48,11 +50,11 @@ def route_all(depot: Depot, stops: Sequence[Stop], drivers: Mapping[str, str], k
 
 
 def _in_order(depot: Depot, stops: list[Stop], order: list[int]) -> list[Stop]:
-    legs_s, earliest_s, latest_s, service_s = sequencing_arrays(depot, stops)
+    network, truck = route_network(depot, stops), truck_limits(depot)
     for seed in range(1 + FURTHER_TRIES):
-        order, late_s, _ = sequence(legs_s, earliest_s, latest_s, service_s, order, rounds=ROUNDS, seed=seed)
-        if not 0 < late_s <= NEARLY_ON_TIME_S:
+        order, warp_s, _ = sequence(network, truck, order, rounds=ROUNDS, seed=seed)
+        if not 0 < warp_s <= NEARLY_ON_TIME_S:
             break
-    if late_s:
-        order = lessen_lateness(legs_s, earliest_s, latest_s, service_s, order)
+    if warp_s:
+        order = reduce_lateness(network, truck, order)
     return [stops[place - 1] for place in order]

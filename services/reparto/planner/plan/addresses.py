@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reparto.model.routes import is_feasible, sequencing_arrays, time_route
+from reparto.model.loads import truck_limits
+from reparto.model.network import route_network
+from reparto.model.routes import is_feasible, time_route
 from reparto.model.stops import Stop
 from reparto_schemas.depot import Depot
-from reparto_solver.sequence import sequence
+from reparto_solver.routing.sequence import sequence
 
 SAME_ADDRESS_KM = 0.005
 WIDEST_RING_KM = 0.015
@@ -72,5 +74,5 @@ def _fill_trucks(
 def _fit(depot: Depot, stops: list[Stop]) -> bool:
     if len(stops) == 1:
         return True
-    order = sequence(*sequencing_arrays(depot, stops), rounds=0).order
+    order = sequence(route_network(depot, stops), truck_limits(depot), rounds=0).order
     return is_feasible(depot, time_route(depot, "", [stops[place - 1] for place in order]))

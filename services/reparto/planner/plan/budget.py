@@ -67,7 +67,7 @@ class Budget:
             self.report()
         return spent
 
-    def overdrawn(self) -> bool:
+    def must_stop(self) -> bool:
         if self._stop.is_set():
             self._stopped_s = self._stopped_s or self.seconds
             if self.seconds > self._stopped_s + GRACE_S:

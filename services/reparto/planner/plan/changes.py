@@ -2,27 +2,30 @@
 
 import numpy as np
 
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.planner.plan.continuity import Continuity
 from reparto.planner.plan.model import Model
 from reparto.plans.result import Change
 from reparto_schemas.plan import Plan
-from reparto_solver.best.warm import Adapted
-from reparto_solver.compiling import Records
+from reparto_solver.jit.arrays import Structs
+from reparto_solver.territory.annealing.warm_start import WarmStartResult
 
 
-def describe_violation(model: Model, routes: Records) -> str:
+def describe_violation(model: Model, routes: Structs) -> str:
     """The worst day of some routes, given by territory and day: `were over their load on 2026-03-20`."""
     day = int(routes.violation_s.sum(axis=0).argmax())
-    worst, rules = routes[:, day], model.problem.rules[0]
+    worst = routes[:, day]
     if 2 * worst.warp_s.sum() > worst.violation_s.sum():
         limit = "ran out of time"
     else:
-        heavier = worst.weight_kg.max() / rules.capacity_kg >= worst.volume_m3.max() / rules.capacity_m3
-        limit = "ran out of weight" if heavier else "ran out of volume"
+        fullest = (worst.load / worst.truck.capacity).max(axis=0).argmax()
+        limit = f"ran out of {LOAD_DIMENSIONS[fullest].limit}"
     return f"{limit} on {model.dates[day]}"
 
 
-def list_changes(model: Model, continuity: Continuity, before: Plan, after: Plan, adapted: Adapted) -> list[Change]:
+def list_changes(
+    model: Model, continuity: Continuity, before: Plan, after: Plan, adapted: WarmStartResult
+) -> list[Change]:
     """The customers that moved, then the new ones, then those that lapsed."""
     old, new = before.assignments, after.assignments
     cell = dict(zip((customer.customer_id for customer in model.customers), model.cell.tolist(), strict=True))

@@ -11,8 +11,8 @@ from reparto.model.stops import position, why_unplaced
 from reparto.model.travel.straight import sphere_points_s
 from reparto.planner.plan.model import Model
 from reparto_schemas.plan import Plan
-from reparto_solver.compiling import Ints
-from reparto_solver.problem import NOBODY
+from reparto_solver.jit.arrays import Ints
+from reparto_solver.territory.problem import NO_PIN
 
 
 class Continuity:
@@ -44,11 +44,11 @@ class Continuity:
         tree = KDTree(sphere_points_s(depot, [position(customer) for customer in old]))
         nearest = tree.query(sphere_points_s(depot, [position(customer) for customer in model.customers]))[1]
         cells = model.problem.cells
-        cells.home[model.cell] = np.array([number[before.assignments[c.customer_id]] for c in old])[nearest]
+        cells.old_territory[model.cell] = np.array([number[before.assignments[c.customer_id]] for c in old])[nearest]
         stayers = [(cell, before.assignments[id_]) for id_, cell in self._cell.items() if id_ in before.assignments]
         for cell, name in stayers:
-            cells.home[cell] = number[name]
-        np.add.at(cells.settled, [cell for cell, _ in stayers], 1)
+            cells.old_territory[cell] = number[name]
+        np.add.at(cells.old_customers, [cell for cell, _ in stayers], 1)
 
     def _mark_pins(self) -> None:
         month, problems = self._model.month, []
@@ -85,4 +85,4 @@ class Continuity:
         pin = self._model.problem.cells.pin
         if self.before:
             return dict(enumerate(self.names))
-        return {int(owner[cell]): self.names[pin[cell]] for cell in np.flatnonzero(pin != NOBODY)}
+        return {int(owner[cell]): self.names[pin[cell]] for cell in np.flatnonzero(pin != NO_PIN)}

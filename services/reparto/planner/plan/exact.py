@@ -8,15 +8,16 @@ from threading import Event
 import numpy as np
 
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.month import Month
 from reparto.model.stops import why_unplaced
 from reparto.planner.plan.budget import Budget
 from reparto.planner.plan.model import Model
 from reparto.plans.result import LowerBound
-from reparto_solver.best.solve import solve_best
-from reparto_solver.exact.solve import Proof, solve_exact
-from reparto_solver.sequence import warm_up
-from reparto_solver.snapshots import Snapshot
+from reparto_solver.routing.sequence import warm_up
+from reparto_solver.territory.annealing.solve import solve_best
+from reparto_solver.territory.exact.solve import ExactResult, solve_exact
+from reparto_solver.territory.snapshots import Snapshot
 
 MOST_CUSTOMERS = 40
 MOST_LEGS = 5000  # from any stop to any other of its day
@@ -52,8 +53,8 @@ class _HeadStart:
         share = (self.whole.seconds - self.from_s) / length_s if length_s > 0 else 1
         return min(1.0, max(share, self.whole.spend(trucks)))
 
-    def overdrawn(self) -> bool:
-        return self.whole.overdrawn()
+    def must_stop(self) -> bool:
+        return self.whole.must_stop()
 
 
 def plan_exactly(
@@ -63,7 +64,7 @@ def plan_exactly(
     head_start = budget if time_limit_s is None else _HeadStart(budget, time_limit_s)
     start = solve_best(model.problem, head_start, seed, 1, floor.trucks)
     trucks = len(np.unique(start.owner))
-    warm_up()  # so that shortening the routes at the end takes no time
+    warm_up(len(LOAD_DIMENSIONS))  # so that shortening the routes at the end takes no time
 
     def seconds_left() -> float:
         if stop.is_set():
@@ -80,7 +81,7 @@ def plan_exactly(
     return proof.found, _explain(proof, floor, "was interrupted" if stop.is_set() else "reached the time limit")
 
 
-def _explain(proof: Proof, floor: LowerBound, ending: str) -> LowerBound:
+def _explain(proof: ExactResult, floor: LowerBound, ending: str) -> LowerBound:
     trucks = len(np.unique(proof.found.owner))
     name = f"The exact model, in {proof.solver}," if proof.solver else "The exact method"
     if not proof.is_compact:  # the model's bound holds only for plans that are

@@ -10,11 +10,11 @@ from reparto.planner.plan.budget import Budget
 from reparto.planner.plan.model import Model
 from reparto.planner.plan.searching import Request
 from reparto.plans.result import FleetRisk
-from reparto_solver.best.solve import solve_larger
-from reparto_solver.forecast import Forecast, imagine
-from reparto_solver.problem import Problem
-from reparto_solver.rehearsal import rehearse, route_at_home
-from reparto_solver.snapshots import Snapshot, fleet_of
+from reparto_solver.territory.annealing.solve import solve_larger
+from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.scenarios import Forecast, with_only_scenarios
+from reparto_solver.territory.simulation import route_on_usual_trucks, simulate
+from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 SEARCH_SHARE, LARGER_SHARE = 0.75, 0.14  # of the limits; the rest is for rehearsing
 EXTRA_TRUCKS = 2
@@ -35,12 +35,12 @@ def weigh_fleets(model: Model, found: Snapshot, budget: Budget, request: Request
         return []
     plans = [found]
     heaviest = np.argsort(request.forecast.work)[-PROBING_DAYS:].repeat(PROBING_DAYS)
-    probe = imagine(model.problem, request.forecast.draw(heaviest, np.random.default_rng(0)))
+    probe = with_only_scenarios(model.problem, request.forecast.draw(heaviest, np.random.default_rng(0)))
     for extra in range(1, EXTRA_TRUCKS + 1):
-        if not route_at_home(probe, found.owner).routes.violation_s.any():
+        if not route_on_usual_trucks(probe, found.owner).routes.violation_s.any():
             break  # another truck would buy nothing
         budget.release(SEARCH_SHARE + LARGER_SHARE * extra / EXTRA_TRUCKS)
-        if budget.spend(None) >= 1 or fleet_of(found) == len(found.owner):
+        if budget.spend(None) >= 1 or fleet_size(found) == len(found.owner):
             break
         if not (larger := solve_larger(model.problem, found, request.forecast, budget, request.seed, request.threads)):
             break
@@ -68,7 +68,7 @@ def _estimate(
     days, lightest_first = max(1, round(len(model.dates) / _months_of(model))), np.argsort(forecast.work)
 
     def run_month(problem: Problem) -> list[Counter[str]]:
-        return [rehearse(problem, plan.owner, model.month.depot.spare_trucks) for plan in plans]
+        return [simulate(problem, plan.owner, model.month.depot.spare_trucks) for plan in plans]
 
     months: list[list[Counter[str]]] = []
     round_s = _first_round_s(model)
@@ -77,14 +77,14 @@ def _estimate(
             began_s, problems = budget.seconds, []
             for _ in range(min(request.threads, MOST_MONTHS)):
                 after = lightest_first[((np.arange(days) + rng.random()) * len(model.dates) / days).astype(int)]
-                problems.append(imagine(model.problem, forecast.draw(after, rng)))
+                problems.append(with_only_scenarios(model.problem, forecast.draw(after, rng)))
             months += pool.map(run_month, problems)
             round_s = 1.5 * (budget.seconds - began_s)
             budget.report()
     totals: list[Counter[str]] = [sum(of_plan, Counter()) for of_plan in zip(*months, strict=True)]
     return [
         FleetRisk(
-            trucks=fleet_of(plan),
+            trucks=fleet_size(plan),
             days_tried=days * len(months),
             handed_over=round(total["handed_over"] / len(months), 1),
             with_usual_driver=round(1 - total["handed_over"] / max(1, total["stops"] - total["unserved"]), 4),

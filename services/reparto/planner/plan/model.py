@@ -9,18 +9,21 @@ import numpy as np
 import shapely
 
 from reparto.model.errors import InputError
+from reparto.model.loads import truck_limits
 from reparto.model.month import Month
+from reparto.model.network import stop_columns
 from reparto.model.routes import Route, time_route
-from reparto.model.stops import Stop, Unserved, load_limits, position, stops_of, why_unplaced, why_unservable
+from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.plan import Plan, Territory
-from reparto_solver.forecast import Forecast
-from reparto_solver.problem import DEPOT, Limits, Stops, Travel, make_problem
-from reparto_solver.snapshots import Snapshot
+from reparto_solver.routing.network import DEPOT, Travel, make_network
+from reparto_solver.territory.problem import make_problem
+from reparto_solver.territory.scenarios import Forecast
+from reparto_solver.territory.snapshots import Snapshot
 
 FEWEST_DAYS = 3
 
@@ -54,16 +57,13 @@ class Model:
         self.dates = sorted({stop.date for stop in self.stops})
         day = {date: number for number, date in enumerate(self.dates)}
         rows = np.array([row[stop.customer.customer_id] for stop in self.stops], np.int64)
-        times = np.array([(day[s.date], s.earliest_s, s.latest_s, s.service_s) for s in self.stops], np.int64)
-        days, earliest_s, latest_s, service_s = times.reshape(-1, 4).T
-        weight_kg, volume_m3 = np.reshape([(stop.weight_kg, stop.volume_m3) for stop in self.stops], (-1, 2)).T
+        days = np.array([day[stop.date] for stop in self.stops], np.int64)
         road_s = table_s(depot, month.roads, self.customers) if month.roads else None
-        self.problem = make_problem(
-            self._map.cells,
-            Stops(self.cell[rows], days, rows + 1, earliest_s, latest_s, service_s, weight_kg, volume_m3),
+        network = make_network(
+            stop_columns(self.stops)._replace(place=rows + 1, cell=self.cell[rows], day=days),
             Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
-            Limits(depot.opens, depot.closes, *load_limits(depot), depot.max_compactness),
         )
+        self.problem = make_problem(self._map.cells, network, truck_limits(depot), depot.max_compactness)
 
     def forecast(self) -> Forecast | None:
         """None if the history is too short to say what other days are like."""

@@ -7,13 +7,13 @@ from reparto.planner.plan.changes import describe_violation
 from reparto.planner.plan.continuity import Continuity
 from reparto.planner.plan.model import Model
 from reparto.plans.result import LowerBound
-from reparto_solver.best.fleet import FleetError
-from reparto_solver.best.layout import PinError
-from reparto_solver.best.solve import solve_best
-from reparto_solver.best.warm import Adapted, solve_warm
-from reparto_solver.budget import Budget
-from reparto_solver.forecast import Forecast
-from reparto_solver.snapshots import Snapshot
+from reparto_solver.territory.annealing.fleet import FleetError
+from reparto_solver.territory.annealing.partitioning import PinError
+from reparto_solver.territory.annealing.solve import solve_best
+from reparto_solver.territory.annealing.warm_start import WarmStartResult, solve_warm
+from reparto_solver.territory.budget import SearchBudget
+from reparto_solver.territory.scenarios import Forecast
+from reparto_solver.territory.snapshots import Snapshot
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class Request:
 
 
 def search_best(
-    model: Model, continuity: Continuity, bound: LowerBound, budget: Budget, request: Request
-) -> tuple[Snapshot, Adapted | None]:
+    model: Model, continuity: Continuity, bound: LowerBound, budget: SearchBudget, request: Request
+) -> tuple[Snapshot, WarmStartResult | None]:
     """The plan, and how it was adapted if there is a plan before."""
     seed, threads, trucks = request.seed, request.threads, request.trucks
     if trucks is not None:

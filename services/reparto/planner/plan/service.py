@@ -23,7 +23,7 @@ from reparto.planner.report import render_report
 from reparto.plans.folder.plan import write_plan
 from reparto.plans.result import PlanResult, SearchRun
 from reparto_schemas.plan import Plan
-from reparto_solver.paper.solve import solve_paper
+from reparto_solver.territory.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
 DEFAULT_TIME_LIMIT_S = 60.0

@@ -5,7 +5,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Voronoi
 
-from reparto_solver.problem import Cells
+from reparto_solver.territory.problem import Cells
 
 SHORTEST_SIDE_KM = 1e-6  # anything less is rounding where cells touch at a point
 

@@ -9,7 +9,7 @@ import math
 from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import contains, distance, length
 from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, next_stop
-from reparto_solver.compiling import kernel
+from reparto_solver.jit.decorators import kernel
 
 ELLIPSE_MARGIN_KM = 1.0  # the room around a corridor whose start is not known
 PAUSE_S = 180  # after standing so long, a driver may have made up his mind anew

@@ -11,7 +11,7 @@ from reparto.geofence.rules.kernels.layout import (
 )
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import is_at_stop, next_stop, ready_s
-from reparto_solver.compiling import kernel
+from reparto_solver.jit.decorators import kernel
 
 SURE_PINGS, SURE_KM = 3, 1.0  # so many, so far out, need not span any time
 SAMPLE_S = 20

@@ -21,7 +21,8 @@ from reparto.geofence.rules.kernels.layout import (
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import YARD_KM, forecast, mark_visits
 from reparto.model.travel.straight import EARTH_RADIUS_KM
-from reparto_solver.compiling import Floats, Record, Records, entry, kernel
+from reparto_solver.jit.arrays import Floats, Struct, Structs
+from reparto_solver.jit.decorators import entry, kernel
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 MAX_SPEED_KMH = 200
@@ -32,7 +33,7 @@ MAX_EVENTS = 2 * EPISODES  # of one fix, and of the one that it bears out
 
 
 @kernel
-def is_reachable(zone: Record, seconds: float, north: float, east: float, error_km: float) -> bool:
+def is_reachable(zone: Struct, seconds: float, north: float, east: float, error_km: float) -> bool:
     """Whether a truck could have gone so many degrees in that time."""
     km = length((east - 360 * round(east / 360)) * zone.km_per_lon, north * KM_PER_DEGREE)
     return bool(km <= MAX_SPEED_KMH * seconds / 3600 + error_km)
@@ -95,7 +96,7 @@ def apply_rules(
 
 
 @kernel
-def process_ping(truck: TruckContext, ping: Record, events: EventBuffer, scratch: Floats) -> None:
+def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch: Floats) -> None:
     """A fix that no truck could have reached is held, and believed only if the next one is not back."""
     zone, state = truck.zone, truck.state
     follows = not state.times_s[-1] or is_reachable(
@@ -128,7 +129,7 @@ def process_ping(truck: TruckContext, ping: Record, events: EventBuffer, scratch
     apply_rules(truck, step_km, driven_km, ping.truck_index, events, scratch)
 
 
-Follow = Callable[[PackedZones, PackedStates, Records, EventBuffer, Floats], int]
+Follow = Callable[[PackedZones, PackedStates, Structs, EventBuffer, Floats], int]
 Arrivals = Callable[[TruckContext, Floats], None]
 
 
@@ -136,7 +137,7 @@ def _compiled(source: str) -> tuple[Follow, Arrivals]:
     """numba keys its cache by what a function closes over, and would not otherwise notice a change in another file."""
 
     @entry
-    def follow(zones: PackedZones, states: PackedStates, pings: Records, events: EventBuffer, scratch: Floats) -> int:
+    def follow(zones: PackedZones, states: PackedStates, pings: Structs, events: EventBuffer, scratch: Floats) -> int:
         """Returns how many fixes it took before `events` was full."""
         _ = source
         for number in range(len(pings)):

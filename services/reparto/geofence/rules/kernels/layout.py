@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reparto_solver.compiling import Record, Records
+from reparto_solver.jit.arrays import Struct, Structs
 
 TRAIL = 8
 DEPOT = 0
@@ -68,23 +68,23 @@ EVENT = _layout(f8="since_s late_s", i8="truck_index episode stop", bool="begins
 class PackedZones(NamedTuple):
     """Many zones, end to end."""
 
-    zones: Records
-    targets: Records
+    zones: Structs
+    targets: Structs
     blocks: Any
 
 
 class PackedStates(NamedTuple):
-    states: Records
+    states: Structs
     zones: Any
     """Each one's row in `Ground.zones`."""
     firsts: Any
     """Where each one's visits start. It has one for each of its zone's targets."""
-    visits: Records
+    visits: Structs
 
 
 class EventBuffer(NamedTuple):
-    records: Records
-    states: Records
+    records: Structs
+    states: Structs
     """Of the watch, at each event."""
     count: Any
     """An array of one."""
@@ -93,8 +93,8 @@ class EventBuffer(NamedTuple):
 class TruckContext(NamedTuple):
     """All that concerns one watch."""
 
-    zone: Record
-    targets: Records
+    zone: Struct
+    targets: Structs
     blocks: Any
-    state: Record
-    visits: Records
+    state: Struct
+    visits: Structs

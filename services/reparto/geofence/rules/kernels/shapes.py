@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reparto_solver.compiling import Floats, kernel
+from reparto_solver.jit.arrays import Floats
+from reparto_solver.jit.decorators import kernel
 
 SIDES = 15
 BLOCK = np.dtype(("f4", (1 + SIDES, 4)))

@@ -2,7 +2,8 @@
 
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
-from reparto_solver.compiling import Floats, kernel
+from reparto_solver.jit.arrays import Floats
+from reparto_solver.jit.decorators import kernel
 
 YARD_KM = 0.5  # the radius of the depot's yard
 GEOCODING_RADII = 3  # a truck that is stationary within this many stop radii of its next stop is at that stop

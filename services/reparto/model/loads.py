@@ -1,0 +1,75 @@
+"""A load is a vector with one amount for each of `LOAD_DIMENSIONS`. This module also gives a truck's limits."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from reparto_schemas.depot import Depot
+from reparto_schemas.routes import Limit
+from reparto_solver.routing.trucks import TruckLimits
+
+LOAD_TOLERANCE = 1e-7  # It absorbs the rounding in a sum of decimal amounts.
+
+Load = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class LoadDimension:
+    field: str
+    """The name of the amount in orders, stops, routes, messages and files."""
+    unit: str
+    capacity_key: str
+    """The name of a truck's capacity in the depot's settings."""
+    limit: Limit
+    """The name by which messages say that this capacity was the limit."""
+
+    def capacity(self, depot: Depot) -> float | None:
+        """Return what one truck holds, or None if the depot sets no limit."""
+        capacity: float | None = getattr(depot, self.capacity_key)
+        return capacity
+
+
+LOAD_DIMENSIONS = (
+    LoadDimension("weight_kg", "kg", "capacity_kg", "weight"),
+    LoadDimension("volume_m3", "m3", "capacity_m3", "volume"),
+)
+LOAD_FIELDS = tuple(dimension.field for dimension in LOAD_DIMENSIONS)
+
+
+class NamedAmounts:
+    """Offers the amounts of `load` under the names that the public Python API has for them."""
+
+    __slots__ = ()
+    load: Load
+
+    @property
+    def weight_kg(self) -> float:
+        return self.load[LOAD_FIELDS.index("weight_kg")]
+
+    @property
+    def volume_m3(self) -> float:
+        return self.load[LOAD_FIELDS.index("volume_m3")]
+
+
+def load_of(item: object) -> Load:
+    """Read the load of an order or a message, which has a field for each dimension. A missing amount is zero."""
+    return tuple([getattr(item, field) or 0.0 for field in LOAD_FIELDS])
+
+
+def total_load(loads: Iterable[Load]) -> Load:
+    return tuple(map(sum, zip(*loads, strict=True))) or (0.0,) * len(LOAD_DIMENSIONS)
+
+
+def load_fields(load: Load, digits: int | None = None) -> dict[str, Any]:
+    """Return the amounts by field name, rounded if `digits` is given."""
+    amounts = load if digits is None else [round(amount, digits) for amount in load]
+    return dict(zip(LOAD_FIELDS, amounts, strict=True))
+
+
+@lru_cache(maxsize=256)
+def truck_limits(depot: Depot) -> TruckLimits:
+    """Return the hours and the capacity of one of the depot's trucks."""
+    capacity = tuple((dimension.capacity(depot) or math.inf) + LOAD_TOLERANCE for dimension in LOAD_DIMENSIONS)
+    return TruckLimits(depot.opens, depot.closes, capacity)

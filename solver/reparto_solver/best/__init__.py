@@ -1,1 +1,0 @@
-"""The default search: anneal a fixed fleet, with lateness and overload allowed at a price."""

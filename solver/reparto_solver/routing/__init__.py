@@ -1,0 +1,1 @@
+"""The route representation, and the evaluator that times routes, checks them and finds insertions."""

@@ -1,0 +1,1 @@
+"""Territory design: dividing cells among trucks so that every route of every day is feasible."""

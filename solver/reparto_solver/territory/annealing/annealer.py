@@ -1,0 +1,118 @@
+"""One annealing chain as Python drives it, and the thread pool that runs several."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Floats, Ints, structs
+from reparto_solver.routing.trucks import working_day_s
+from reparto_solver.territory.annealing.parameters import AnnealingParameters
+from reparto_solver.territory.annealing.sweeps import anneal
+from reparto_solver.territory.assignment import assign
+from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.snapshots import Snapshot, blank_snapshot, load_snapshot, take_snapshot
+from reparto_solver.territory.state import make_search, make_solution
+
+# Threads synchronise after each epoch. An epoch is measured in work and not in time, so that the threads finish
+# together and a run can be repeated.
+EPOCH_WORK = 1_500_000
+EPOCH_SWEEPS = 200
+KEPT_PENALTY = 0.3  # A route keeps this share of its penalty weights at a restart, since they show what is tight.
+
+
+class Annealer:
+    def __init__(
+        self,
+        problem: Problem,
+        owner: Ints,
+        parameters: AnnealingParameters,
+        seed: int,
+        routes: Snapshot | None = None,
+        unit_s: float = 0,
+    ) -> None:
+        """Start from `owner`. Stops that stay with their territory in `routes` keep their order.
+
+        `unit_s` scales the parameters. Costs can be compared between annealers that have the same one.
+        """
+        slots = int(max(owner.max(), routes.owner.max() if routes else 0)) + 1
+        self.parameters, self.solution = parameters, make_solution(problem, slots)
+        self.search = make_search(problem, self.solution, seed)
+        self.solution.routes.warp_penalty = self.solution.routes.overload_penalty = parameters.min_penalty
+        if routes:
+            load_snapshot(problem, self.solution, routes)
+        assign(self.search, owner)
+        self.unit_s = unit_s or max(1.0, self.solution.routes.driving_s.sum() / len(owner))
+        self._best = blank_snapshot(problem)
+        self._scores = structs(1, cost=float, violation_s=float, sweeps=int)
+        self._scores.cost = self._scores.violation_s = math.inf
+
+    @property
+    def best(self) -> Snapshot | None:
+        """The cheapest feasible solution so far, if there is one."""
+        return self._best if self._scores[0].cost < math.inf else None
+
+    @property
+    def best_cost(self) -> float:
+        return float(self._scores[0].cost)
+
+    @property
+    def least_violation_s(self) -> float:
+        return float(self._scores[0].violation_s)
+
+    @property
+    def sweeps(self) -> int:
+        return int(self._scores[0].sweeps)
+
+    def run_epoch(self, sweeps: int = EPOCH_SWEEPS) -> None:
+        anneal(self.search, self.parameters.scaled(self.unit_s), self._best, self._scores, sweeps, EPOCH_WORK)
+
+    def restart_from(self, plan: Snapshot, territories: list[int]) -> None:
+        """Start again from a feasible plan, with only some territories free."""
+        load_snapshot(self.search.problem, self.solution, plan)
+        routes = self.solution.routes
+        routes.time_usage_penalty = routes.load_usage_penalty = 0
+        routes.warp_penalty[territories] *= KEPT_PENALTY
+        routes.overload_penalty[territories] *= KEPT_PENALTY
+        self.solution.territories.frozen = True
+        self.solution.territories.frozen[territories] = False
+        self._scores.cost = math.inf
+        self.run_epoch(0)
+
+    def compactness(self) -> Floats:
+        territories = self.solution.territories
+        return np.asarray(territories.perimeter_km / np.sqrt(territories.area_km2.clip(1e-18)))
+
+    def snapshot(self) -> Snapshot:
+        return take_snapshot(self.search.problem, self.solution)
+
+    def violation_s(self) -> Ints:
+        """Return each territory's violation on the days of the history."""
+        return np.asarray(self.solution.routes.violation_s[:, : self.search.problem.rules[0].history_days].sum(axis=1))
+
+    def peak_usage(self) -> Floats:
+        """Return each territory's largest share of its capacity or its hours, as a mean of its three hardest days."""
+        problem, routes = self.search.problem, self.solution.routes
+        stops = problem.stops[1:]
+        busy_s = routes.driving_s.copy()
+        np.add.at(busy_s, (self.solution.owner[stops.cell], stops.day), stops.service_s)
+        shares = np.maximum(busy_s / working_day_s(routes.truck), (routes.load / routes.truck.capacity).max(axis=2))
+        return np.asarray(np.sort(shares, axis=1)[:, -3:].mean(axis=1))
+
+
+class AnnealerPool(ThreadPoolExecutor):
+    """The threads of a search, and the source of their seeds."""
+
+    def __init__(self, threads: int, seed: int) -> None:
+        super().__init__(threads)
+        self.threads, self._rng = threads, np.random.default_rng(seed % 2**64)
+
+    def next_seed(self) -> int:
+        return int(self._rng.integers(2**62))
+
+    def run_epoch(self, annealers: Sequence[Annealer], sweeps: int = EPOCH_SWEEPS) -> None:
+        others = [self.submit(annealer.run_epoch, sweeps) for annealer in annealers[1:]]
+        annealers[0].run_epoch(sweeps)
+        for other in others:
+            other.result()

@@ -1,0 +1,103 @@
+"""Improves the shapes, the slack on scenario days and the driving time of a feasible plan, with the same fleet."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Floats, Ints
+from reparto_solver.territory.annealing.annealer import Annealer, AnnealerPool
+from reparto_solver.territory.annealing.parameters import AnnealingParameters
+from reparto_solver.territory.annealing.partitioning import Partitioner
+from reparto_solver.territory.assignment import reorder_routes
+from reparto_solver.territory.budget import SearchBudget
+from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.scenarios import ExtendedProblem
+from reparto_solver.territory.snapshots import Snapshot, fleet_size, load_snapshot, take_snapshot
+from reparto_solver.territory.state import make_search, make_solution
+
+ROUNDS_PER_PASS = 100
+LARGEST_GROUP = 7
+EPOCHS_PER_ROUND = 2
+SMALLEST_GAIN = 1e-4  # A round that saves a smaller share of the cost counts as idle.
+
+
+def refine(
+    problem: Problem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
+) -> Snapshot:
+    """In rounds, each thread anneals a few adjacent territories of its own, and what each gains is kept.
+
+    A few territories are feasible all at once far more often than the whole fleet is.
+    """
+    rng = np.random.default_rng(pool.next_seed())
+    partitioner, plan = Partitioner(problem, rng), Snapshot(*(array.copy() for array in plan))
+    workers = [Annealer(problem, plan.owner, parameters, pool.next_seed(), plan) for _ in range(pool.threads)]
+    priority, idle, trucks = workers[0].compactness() ** 3, 0, fleet_size(plan)
+    if parameters.reassignment_penalty:  # Only territories with reassigned customers can gain.
+        priority = np.bincount(
+            plan.owner, problem.cells.old_customers * (problem.cells.old_territory != plan.owner)
+        ).astype(float)
+    while (
+        trucks > 1
+        and idle < parameters.idle_rounds * np.count_nonzero(priority)
+        and (progress := budget.spend(trucks)) < 1
+    ):
+        groups = _draw_groups(partitioner, plan.owner, priority.copy(), pool.threads, rng)
+        working = workers[: len(groups)]
+        for worker, group in zip(working, groups, strict=True):
+            worker.parameters = replace(parameters, temperature=parameters.temperature * parameters.cooling**progress)
+            worker.restart_from(plan, group)
+        costs = [worker.best_cost for worker in working]
+        for _ in range(EPOCHS_PER_ROUND):
+            pool.run_epoch(working)
+        idle += len(groups)
+        for worker, group, cost in zip(working, groups, costs, strict=True):
+            if worker.best:
+                cells = np.isin(plan.owner, group)
+                stops = cells[problem.stops.cell]
+                plan.owner[cells] = worker.best.owner[cells]
+                plan.previous[stops], plan.next[stops] = worker.best.previous[stops], worker.best.next[stops]
+                smallest_gain = max(SMALLEST_GAIN * cost, parameters.reassignment_penalty * worker.unit_s / 2)
+                idle = 0 if worker.best_cost < cost - smallest_gain else idle
+    return plan
+
+
+def _draw_groups(
+    partitioner: Partitioner, owner: Ints, priority: Floats, count: int, rng: np.random.Generator
+) -> list[list[int]]:
+    """Draw up to `count` disjoint groups of adjacent territories. Each starts from one drawn by `priority`."""
+    groups: list[list[int]] = []
+    taken = np.zeros(len(priority), bool)
+    while len(groups) < count and priority.any():
+        group = [int(rng.choice(len(priority), p=priority / priority.sum()))]
+        for _ in range(rng.integers(1, LARGEST_GROUP)):
+            others = partitioner.neighbours(owner, group)
+            if len(others := others[~taken[others]]):
+                group.append(int(rng.choice(others)))
+        priority[group], taken[group] = 0, True
+        groups += [group] * (len(group) > 1)
+    return groups
+
+
+def refine_with_scenarios(
+    extended: ExtendedProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
+) -> Snapshot:
+    """Refine with the scenarios routed too. The history keeps its routes, which may have been hard to find."""
+    problem, new_number = extended
+    start = Annealer(problem, plan.owner, parameters, pool.next_seed()).snapshot()
+    start.previous[new_number], start.next[new_number] = new_number[plan.previous], new_number[plan.next]
+    found = refine(problem, start, parameters, pool, budget)
+    old_number = np.zeros(len(problem.stops), np.int64)
+    old_number[new_number] = np.arange(len(new_number))
+    return found._replace(previous=old_number[found.previous[new_number]], next=old_number[found.next[new_number]])
+
+
+def shorten_routes(problem: Problem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int = 24) -> Snapshot:
+    """Reorder every route, in passes, for as long as the budget allows. Most passes start from a random order."""
+    search = make_search(problem, make_solution(problem, plan.owner.max() + 1), seed)
+    load_snapshot(problem, search.solution, plan)
+    for done, territory in product(range(passes), np.unique(plan.owner).tolist()):
+        if budget.must_stop():
+            break
+        reorder_routes(search, territory, ROUNDS_PER_PASS, False, done % 6 != 0)
+    return take_snapshot(problem, search.solution)

@@ -1,0 +1,84 @@
+"""Makes sweeps of border moves at one temperature, and keeps the cheapest feasible solution that it passes."""
+
+import math
+
+from reparto_solver.jit.arrays import Struct, Structs
+from reparto_solver.jit.decorators import entry, kernel
+from reparto_solver.jit.rng import uniform
+from reparto_solver.territory.annealing.border import any_neighbour, grow_patch, shape_cost, try_move
+from reparto_solver.territory.annealing.penalties import update_routes
+from reparto_solver.territory.moves import select_only
+from reparto_solver.territory.partition import compactness
+from reparto_solver.territory.problem import NO_PIN
+from reparto_solver.territory.snapshots import Snapshot, save
+from reparto_solver.territory.state import Search
+
+
+@kernel
+def _sweep(search: Search, parameters: Struct) -> None:
+    """For each cell, draw a neighbour. If that is in another territory, try to move the cell or a patch there."""
+    problem, solution, move, workspace = search
+    owner, rng = solution.owner, workspace.rng
+    move.counters[0].work += len(owner) // 4
+    for cell in range(len(owner)):
+        source = owner[cell]
+        if solution.territories[source].frozen:
+            continue
+        target = owner[any_neighbour(problem, rng, cell)]
+        if source != target and problem.cells[cell].pin == NO_PIN and not solution.territories[target].frozen:
+            select_only(move, cell)
+            if uniform(rng) < parameters.patch_probability:
+                grow_patch(problem, owner, move, rng, int(2 * (parameters.largest_patch / 2) ** uniform(rng)))
+            move.counters[0].work += 20 * move.counters[0].cells
+            move.counters[0].moves += 1
+            try_move(search, parameters, source, target, -parameters.temperature * math.log(1 - uniform(rng)))
+
+
+@kernel
+def _excess_s(search: Search) -> int:
+    """Measure compactness over the limit in seconds, so that it can be added to the violation."""
+    rules, excess = search.problem.rules[0], 0.0
+    for number in range(len(search.solution.territories)):
+        excess += max(0.0, compactness(search.solution.territories[number]) - rules.max_compactness)
+    return math.ceil(excess * 3600)
+
+
+@kernel
+def _cost(search: Search, parameters: Struct) -> float:
+    problem, solution, _, _ = search
+    cost = 0.0
+    for number in range(len(solution.territories)):
+        cost += shape_cost(problem, parameters, compactness(solution.territories[number]))
+        for day in range(problem.rules[0].days):
+            cost += (
+                solution.routes[number, day].driving_s
+                + parameters.scenario_penalty * solution.routes[number, day].violation_s
+            )
+    for number in range(len(solution.owner)):
+        cell = problem.cells[number]
+        cost += parameters.reassignment_penalty * cell.old_customers * (cell.old_territory != solution.owner[number])
+        for side in range(cell.first_side, cell.end_side):
+            if solution.owner[problem.sides[side].neighbour] != solution.owner[number]:
+                cost += parameters.border_cost * problem.sides[side].widths / 2
+    return cost
+
+
+@entry
+def anneal(search: Search, parameter_array: Structs, best: Snapshot, scores: Structs, sweeps: int, work: int) -> None:
+    """Make up to `sweeps` sweeps. Stop early once `work` is spent, or at a feasible solution if the parameters say so.
+
+    The solution is evaluated before each sweep, so that a feasible start is never lost.
+    """
+    parameters, score, counters = parameter_array[0], scores[0], search.move.counters[0]
+    counters.work = 0
+    while True:
+        violation_s = update_routes(search, parameters) + _excess_s(search)
+        score.violation_s = min(score.violation_s, violation_s)
+        cost = math.inf if violation_s else _cost(search, parameters)
+        if cost < score.cost:
+            score.cost = cost
+            save(search.solution, best)
+        if sweeps == 0 or counters.work >= work or (violation_s == 0 and parameters.stop_when_feasible):
+            return
+        _sweep(search, parameters)
+        sweeps, score.sweeps = sweeps - 1, score.sweeps + 1

@@ -1,0 +1,99 @@
+"""Proven lower bounds on the number of trucks. A plan needs at least as many as any one day needs on its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Floats, Ints
+from reparto_solver.jit.decorators import entry
+from reparto_solver.routing.network import DEPOT, Network, has_table, travel_s
+from reparto_solver.routing.trucks import working_day_s
+from reparto_solver.territory.problem import Problem
+
+DAYS_TIMED = 4  # The time bound is tried on this many days, those with the most service time.
+
+
+class Bound(NamedTuple):
+    trucks: int
+    dimension: int | None
+    """The load dimension that proves the bound, or None if time does."""
+    day: int
+    stops: int
+    """How many of the day's stops the proof uses."""
+    needed: float
+    """The load or the seconds that the stops need if there is one truck fewer."""
+    available: float
+    """The load or the seconds that a fleet of one truck fewer has."""
+
+
+def lower_bound(problem: Problem) -> Bound:
+    """Return the strongest of the bounds. The problem must have at least one stop."""
+    stops = problem.stops[1:]
+    bounds: list[Bound] = []
+    for dimension, capacity in enumerate(problem.truck.capacity):
+        totals = np.bincount(stops.day, stops.load[:, dimension])
+        day = int(totals.argmax())
+        trucks = math.ceil(totals[day] / capacity - 1e-9)
+        if trucks or not bounds:
+            trucks = max(1, trucks)
+            bounds.append(
+                Bound(trucks, dimension, day, int((stops.day == day).sum()), totals[day], (trucks - 1) * capacity)
+            )
+    for day in np.argsort(-np.bincount(stops.day, stops.service_s + 1))[:DAYS_TIMED].tolist():
+        bounds += _time_bounds(problem, day)
+    return max(bounds, key=lambda bound: bound.trucks)
+
+
+def _time_bounds(problem: Problem, day: int) -> list[Bound]:
+    """Bound the fleet by all the day's stops, by those with the earliest or latest windows, and by the farthest.
+
+    The routes of k trucks, without their depot legs, are a forest of k paths. So they drive at least the lightest
+    forest of k trees, and spend at least the k shortest times before a first stop and after a last one.
+    """
+    members = np.flatnonzero(problem.stops.day[1:] == day) + 1
+    if not len(members):
+        return []
+    stops, truck, hours_s = problem.stops[members], problem.truck, working_day_s(problem.truck)
+    out_s, back_s = np.zeros((2, len(members)))
+    _depot_legs(problem.network, members, out_s, back_s)
+    subsets = [np.ones(len(members), bool)]
+    if not has_table(problem.network):  # Leaving stops out is sound only if no detour is a short cut.
+        for key in (stops.latest_s, -stops.earliest_s, -out_s):
+            subsets += [key <= cut for cut in np.unique(np.quantile(key, [0.1, 0.3, 0.6], method="lower"))]
+    before_s = np.maximum(out_s, stops.earliest_s - truck.starts_s)
+    after_s = np.maximum(back_s, truck.ends_s - stops.latest_s - stops.service_s)
+    bounds = []
+    for subset in subsets:
+        edges_s = np.full(subset.sum(), np.inf)
+        _spanning_tree(problem.network, members[subset], edges_s)
+        forest_s = np.cumsum(np.r_[0, np.sort(edges_s[1:])])[::-1]
+        ends_s = np.cumsum(np.sort(before_s[subset]) + np.sort(after_s[subset]))
+        rounding_s = (~subset).sum()  # Rounding can make each stop that is left out a short cut of one second.
+        needed_s = stops.service_s[subset].sum() + forest_s + ends_s - rounding_s
+        too_few = int(np.argmax(needed_s <= hours_s * np.arange(1, len(edges_s) + 1)))
+        if too_few:
+            bounds.append(Bound(too_few + 1, None, day, len(edges_s), needed_s[too_few - 1], too_few * hours_s))
+    return bounds
+
+
+@entry
+def _depot_legs(network: Network, stops: Ints, out_s: Floats, back_s: Floats) -> None:
+    for index in range(len(stops)):
+        out_s[index], back_s[index] = travel_s(network, DEPOT, stops[index]), travel_s(network, stops[index], DEPOT)
+
+
+@entry
+def _spanning_tree(network: Network, stops: Ints, edges_s: Floats) -> None:
+    """Run Prim's algorithm in place. `edges_s[1:]` starts infinite and ends as the tree's edges."""
+    for joined in range(1, len(stops)):
+        nearest, newest = joined, stops[joined - 1]
+        for index in range(joined, len(stops)):
+            leg_s = travel_s(network, newest, stops[index])
+            if has_table(network):
+                leg_s = min(leg_s, travel_s(network, stops[index], newest))
+            edges_s[index] = min(edges_s[index], leg_s)
+            if edges_s[index] < edges_s[nearest]:
+                nearest = index
+        stops[joined], stops[nearest] = stops[nearest], stops[joined]
+        edges_s[joined], edges_s[nearest] = edges_s[nearest], edges_s[joined]

@@ -1,0 +1,80 @@
+"""What the search changes: the solution, and each thread's scratch space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Bools, Ints, Structs, structs
+from reparto_solver.jit.rng import make_rng
+from reparto_solver.routing.changes import FEASIBILITY_FIRST
+from reparto_solver.routing.routes import make_nodes, make_routes
+from reparto_solver.routing.workspace import RouteWorkspace, make_workspace_for_copies
+from reparto_solver.territory.problem import NO_TERRITORY, Problem
+
+
+class Solution(NamedTuple):
+    owner: Ints
+    """The territory of each cell."""
+    territories: Structs
+    routes: Structs
+    """By territory and day. A `_penalty` is charged for each second of violation, and a `_usage_penalty` for each
+    second of the truck's time or capacity that is used. Both are in seconds of driving."""
+    nodes: Structs
+    version: Ints
+    """Its one element counts the snapshots taken. A territory's `changed_at` is the version of its last change."""
+
+
+class Move(NamedTuple):
+    """The cells that are selected to leave one territory together, and scratch space for evaluating that."""
+
+    cells: Ints
+    marks: Structs
+    """By cell. `boundary` and `seen` hold the number of the last flood fill that marked the cell."""
+    counters: Structs
+    """It has one element. `work` measures effort in units of about 20 ns."""
+    days: Ints
+    """The days on which the selected cells have stops."""
+    groups: Structs
+    """By day: the first of those stops, their count, and their total service time and load."""
+    next_in_group: Ints
+    is_removed: Bools
+    queue: Ints
+    saved_nodes: Structs
+    """The nodes of the stops that are being tried in another route."""
+
+
+class Search(NamedTuple):
+    problem: Problem
+    solution: Solution
+    move: Move
+    workspace: RouteWorkspace
+
+
+def make_solution(problem: Problem, territories: int) -> Solution:
+    """Return a solution with that many territories, all of them empty."""
+    shapes = structs(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int, frozen=bool)
+    penalties = dict.fromkeys(("warp_penalty", "overload_penalty", "time_usage_penalty", "load_usage_penalty"), float)
+    empty = make_routes([problem.truck], **penalties, reorderings=int)
+    empty.warp_penalty = empty.overload_penalty = FEASIBILITY_FIRST
+    routes = empty.repeat(territories * problem.rules[0].days).reshape(territories, -1)
+    owner = np.full(len(problem.cells), NO_TERRITORY, np.int64)
+    return Solution(owner, shapes, routes, make_nodes(problem.network), np.zeros(1, np.int64))
+
+
+def make_search(problem: Problem, solution: Solution, *seed: int) -> Search:
+    cells, stops, days = len(problem.cells), len(problem.stops), problem.rules[0].days
+    busiest = int(np.bincount(problem.stops.day).max())
+    move = Move(
+        cells=np.zeros(cells, np.int64),
+        marks=structs(cells, selected=bool, boundary=int, seen=int),
+        # Only the first element is used. The others keep the counters of two threads on separate cache lines.
+        counters=structs(16, cells=int, days=int, floods=int, work=int, moves=int),
+        days=np.zeros(days, np.int64),
+        groups=structs(days, first=int, count=int, service_s=int, load=problem.stops.dtype["load"]),
+        next_in_group=np.zeros(stops, np.int64),
+        is_removed=np.zeros(stops, np.bool_),
+        queue=np.zeros(2 * cells + 2, np.int64),
+        saved_nodes=solution.nodes[:busiest].copy(),
+    )
+    workspace = make_workspace_for_copies(problem.network, solution.routes, busiest, make_rng(*seed))
+    return Search(problem, solution, move, workspace)
