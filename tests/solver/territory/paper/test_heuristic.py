@@ -2,10 +2,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from reparto_solver.territory.paper import elimination
 
 from reparto_solver.territory.assignment import assign
 from reparto_solver.territory.moves import move_cell
+from reparto_solver.territory.paper import elimination
 from reparto_solver.territory.paper.ejection import K_MAX, eject
 from reparto_solver.territory.paper.merge import make_pool
 from reparto_solver.territory.paper.repair import repair, violation_s
