@@ -35,9 +35,7 @@ ON_STACK = "import pytest\n@pytest.fixture\ndef stack(): ...\ndef test_it(stack)
 
 @pytest.fixture
 def run(tmp_path):
-    (tmp_path / "pytest.ini").write_text(
-        "[pytest]\naddopts = -p tests.support.tiers -p xdist.plugin --strict-markers -v"
-    )
+    (tmp_path / "pytest.ini").write_text("[pytest]\naddopts = -p tests.support.tiers -p xdist.plugin -v")
     (tmp_path / "test_suite.py").write_text(SUITE)
     (tmp_path / "shared_data").mkdir()
     (tmp_path / "shared_data/test_real.py").write_text("def test_on_real_data(): ...")

@@ -68,9 +68,7 @@ def pytest_runtest_protocol(item):
     """Keeps the fast tier free of servers, also on a machine that has them all."""
     if tier_of(item) != "fast":
         return (yield)
-    refusal = AssertionError(
-        "A test of the fast tier starts a server. Give it one of the markers in tests/support/tiers.py."
-    )
+    refusal = AssertionError("A test of the fast tier starts a server. Give it a marker from tests/support/tiers.py.")
     with mock.patch("stack.servers.Server.launch", side_effect=refusal):
         return (yield)
 
