@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
-from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, format_clock
+from reparto_schemas.fields import Clock, Id, InvalidValueError, Latitude, Longitude, Message, Minutes, format_clock
 
 
 class Depot(Message):
@@ -35,7 +35,11 @@ class Depot(Message):
         try:
             ZoneInfo(name)
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone; write a name such as America/Santiago") from None
+            raise InvalidValueError(
+                "invalid.time_zone",
+                "{value} is not a time zone; write a name such as America/Santiago",
+                value=repr(name),
+            ) from None
         return name
 
     @field_validator("osrm_url")
@@ -45,11 +49,16 @@ class Depot(Message):
             return None
         parts = urlsplit(url)
         if parts.scheme not in ("http", "https") or not parts.hostname or "?" in url or "#" in url:
-            raise ValueError('is not the address of a server; write one such as "http://127.0.0.1:5000"')
+            raise InvalidValueError(
+                "invalid.server_url", 'is not the address of a server; write one such as "http://127.0.0.1:5000"'
+            )
         return url
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
         if self.closes <= self.opens:
-            raise ValueError(f"closes {format_clock(self.closes)} is not after opens {format_clock(self.opens)}")
+            opens, closes = format_clock(self.opens), format_clock(self.closes)
+            raise InvalidValueError(
+                "invalid.depot_hours", "closes {closes} is not after opens {opens}", opens=opens, closes=closes
+            )
         return self

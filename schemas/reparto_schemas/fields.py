@@ -12,13 +12,26 @@ _CLOCK = r"^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?$"
 _CLOCK_PARTS = re.compile(_CLOCK).fullmatch
 
 
+class InvalidValueError(ValueError):
+    """A validator's refusal. It has a code and parameters, from which it can be worded in another language."""
+
+    def __init__(self, code: str, template: str, /, **params: str) -> None:
+        super().__init__(code, template)
+        self.code, self._template, self.params = code, template, params
+
+    def __str__(self) -> str:
+        return self._template.format(**self.params)
+
+
 def parse_clock(text: object) -> int:
     """Seconds since midnight for `HH:MM` or `HH:MM:SS`; `24:00` is the end of the day."""
     if isinstance(text, str) and (match := _CLOCK_PARTS(text.strip())):
         hours, minutes, seconds = match.groups(0)
         if (total := int(hours) * 3600 + int(minutes) * 60 + int(seconds)) <= DAY_S:
             return total
-    raise ValueError(f"{text!r} is not a time of day; write HH:MM or HH:MM:SS")
+    raise InvalidValueError(
+        "invalid.time_of_day", "{value} is not a time of day; write HH:MM or HH:MM:SS", value=repr(text)
+    )
 
 
 @lru_cache(maxsize=DAY_S)

@@ -7,14 +7,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, BeforeValidator, Field, model_validator
 
-from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, format_clock
+from reparto_schemas.fields import Clock, Id, InvalidValueError, Latitude, Longitude, Message, Minutes, format_clock
 
 
 def _refuse_timestamps(value: object) -> object:
     """Left alone, pydantic reads a number, or a text of digits, as seconds since 1970."""
     if isinstance(value, dt.date) or (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
         return value
-    raise ValueError("write the date as YYYY-MM-DD")
+    raise InvalidValueError("invalid.date_format", "write the date as YYYY-MM-DD")
 
 
 Date = Annotated[dt.date, BeforeValidator(_refuse_timestamps)]
@@ -39,10 +39,12 @@ class PlacedOrder(Message):
     @model_validator(mode="after")
     def _describes_a_customer(self) -> Self:
         if (self.lat is None) != (self.lon is None):
-            raise ValueError("give both lat and lon, or neither")
+            raise InvalidValueError("invalid.one_coordinate", "give both lat and lon, or neither")
         if self.window_start is not None and self.window_end is not None and self.window_end < self.window_start:
             start, end = format_clock(self.window_start), format_clock(self.window_end)
-            raise ValueError(f"window_end {end} is before window_start {start}")
+            raise InvalidValueError(
+                "invalid.window", "window_end {end} is before window_start {start}", start=start, end=end
+            )
         return self
 
 
@@ -89,7 +91,7 @@ class StopMove(_DayChange):
     @model_validator(mode="after")
     def _names_a_truck(self) -> Self:
         if self.moved and self.truck_id is None:
-            raise ValueError("truck_id: name the truck that is to take the stop")
+            raise InvalidValueError("invalid.no_truck", "truck_id: name the truck that is to take the stop")
         return self
 
 

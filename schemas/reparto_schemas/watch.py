@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from reparto_schemas.fields import DAY_S, WITHOUT_NUL, Latitude, Longitude, Message
+from reparto_schemas.fields import DAY_S, WITHOUT_NUL, InvalidValueError, Latitude, Longitude, Message
 
 MOST_CORNERS = 20_000
 
@@ -76,7 +76,7 @@ class Area(Message):
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
         if isinstance(self.geometry, Point) and self.properties.radius_m is None:
-            raise ValueError("a Point needs the property radius_m")
+            raise InvalidValueError("invalid.no_radius", "a Point needs the property radius_m")
         return self
 
 

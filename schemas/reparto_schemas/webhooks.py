@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AnyUrl, Field, UrlConstraints, field_validator
 
 from reparto_schemas.alerts import Alert
-from reparto_schemas.fields import Message
+from reparto_schemas.fields import InvalidValueError, Message
 
 
 class NewWebhook(Message):
@@ -17,7 +17,10 @@ class NewWebhook(Message):
     @classmethod
     def _has_no_password(cls, url: AnyUrl) -> AnyUrl:
         if url.username or url.password:
-            raise ValueError("leave out the user and password; the receiver knows the sender by the signature")
+            raise InvalidValueError(
+                "invalid.url_password",
+                "leave out the user and password; the receiver knows the sender by the signature",
+            )
         return url
 
 
