@@ -18,7 +18,7 @@ from reparto.dispatch.exports.pages import to_gpx
 from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import ExportTable
 from reparto.dispatch.exports.words import Words
-from reparto.importing.values import unescape_formula
+from reparto.importing.cells.formulas import unescape_formula
 from reparto.model.published import PublishedPlan
 from reparto.platform.http.downloads import download
 from tests.support.inprocess import client_of

@@ -7,9 +7,9 @@ from typer.testing import CliRunner
 from reparto.app.cli import app
 from reparto.importing.check import check_month
 from reparto.importing.day_orders import read_placed_orders
-from reparto.importing.depot import write_depot
 from reparto.importing.month import read_month
-from reparto.importing.survey import survey
+from reparto.importing.preview import preview_month
+from reparto.importing.settings.depot import write_depot
 from reparto.model.errors import InputError
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import PlacedOrder
@@ -29,7 +29,7 @@ def run(*arguments):
 
 
 def test_an_upload_goes_from_a_survey_to_a_month_by_answering_what_is_asked(upload, clean):
-    first = survey(upload, uploaded=True)
+    first = preview_month(upload, uploaded=True)
     (question,) = first.errors
     assert (question.file, question.line, first.sources) == ("b.csv", 2, ["a.csv", "b.csv"])
     assert [(table.table, table.source, table.rows) for table in first.tables] == [
@@ -38,12 +38,12 @@ def test_an_upload_goes_from_a_survey_to_a_month_by_answering_what_is_asked(uplo
     ]
     assert [column.header for column in first.tables[1].columns] == PEDIDOS
 
-    found = survey(upload, {question.setting: question.choices[0]}, uploaded=True)
+    found = preview_month(upload, {question.setting: question.choices[0]}, uploaded=True)
     assert (found.errors, found.orders, found.dates) == ([], 4, (dt.date(2026, 3, 2), dt.date(2026, 3, 12)))
     assert (found.depot["lat"], found.depot["timezone"]) == (-33.47, "America/Santiago")
     write_depot(upload / "depot.toml", Depot.model_validate(found.depot), found.reading)
     assert check_month(upload, uploaded=True).month.customers == clean.customers
-    assert (survey(upload).guessed, survey(upload).reading) == ((), found.reading)
+    assert (preview_month(upload).guessed, preview_month(upload).reading) == ((), found.reading)
 
 
 def test_an_uploads_messages_show_no_server_path(tmp_path):
@@ -56,10 +56,10 @@ def test_an_uploads_messages_show_no_server_path(tmp_path):
 
 def test_a_bad_answer_is_an_error_and_writes_no_setting(upload, clean):
     answers = {"files.orders.date_order": "soon", "x = 1\n[y]": "1", "files.encoding": "rot13"}
-    assert len([problem for problem in survey(upload, answers).errors if not problem.setting]) == 3
+    assert len([problem for problem in preview_month(upload, answers).errors if not problem.setting]) == 3
     header = 'a"\n[fleet]\\\x7f'
     write_depot(upload / "depot.toml", clean.depot, {"x": "1", "files.orders.columns.date": header})
-    assert survey(upload).reading == {"files.orders.columns.date": header}
+    assert preview_month(upload).reading == {"files.orders.columns.date": header}
 
 
 def test_init_writes_its_guesses_and_questions_and_each_guess_warns_until_it_is_confirmed(upload):

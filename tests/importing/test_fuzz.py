@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reparto.importing.cells.numbers import parse_degrees
+from reparto.importing.cells.amounts import parse_degrees
 from reparto.importing.cells.times import parse_time
-from reparto.importing.customers import read_customers, write_customers
 from reparto.importing.problems import FileProblems
+from reparto.importing.tables.customers import read_customers, write_customers
 from reparto_schemas.plan import Customer
 from tests.importing.test_matrix import LONG, SQUARE
 from tests.support.samples import CUSTOMERS, ORDERS

@@ -1,7 +1,7 @@
 import pytest
 
-from reparto.importing import matrix
 from reparto.importing.month import read_month
+from reparto.importing.tables import matrix
 from tests.support.samples import CUSTOMERS, ORDERS
 from tests.support.saving import folder_with, typed, xlsx
 

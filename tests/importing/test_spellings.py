@@ -5,7 +5,7 @@ import unicodedata
 
 import pytest
 
-from reparto.importing.cells.numbers import parse_degrees
+from reparto.importing.cells.amounts import parse_degrees
 from reparto.importing.cells.times import parse_time
 from tests.support.samples import CUSTOMERS, ORDERS
 from tests.support.saving import CLIENTES, PEDIDOS, in_spanish, rows_of, text_of

@@ -5,7 +5,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from reparto.importing.month import read_month
-from reparto.importing.pins import read_pins
+from reparto.importing.tables.pins import read_pins
 from tests.support.samples import CUSTOMERS, ORDERS, month_folder
 from tests.support.saving import (
     CLIENTES,

@@ -10,8 +10,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reparto.importing.cells.formulas import escape_formula, unescape_formula
 from reparto.importing.month import read_month
-from reparto.importing.values import escape_formula, unescape_formula
 from reparto.model.errors import InputError, RepartoError
 from reparto.plans.folder import replacing as folder_module
 from reparto.plans.folder.geojson import territories_to_geojson

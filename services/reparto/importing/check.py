@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from reparto.importing.depot import DEPOT
-from reparto.importing.history import TableUse
 from reparto.importing.month import examine_month
 from reparto.importing.problems import FileProblem, FileProblems
+from reparto.importing.settings.depot import DEPOT
+from reparto.importing.tables.history import TableUse
 from reparto.model.errors import RepartoError
 from reparto.model.month import Month
 from reparto.model.stops import Unserved, stops_of, why_unservable
@@ -15,7 +15,7 @@ from reparto.platform.redaction import redact
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckResult:
     month: Month | None
     """None if there are errors."""
     errors: list[FileProblem]
@@ -25,7 +25,9 @@ class Check:
     left_out: list[Unserved]
 
 
-def check_month(*paths: Path, uploaded: bool = False, with_roads: Callable[[Month], Month] | None = None) -> Check:
+def check_month(
+    *paths: Path, uploaded: bool = False, with_roads: Callable[[Month], Month] | None = None
+) -> CheckResult:
     """With `uploaded`, files go by their own names, and no setting may name one outside the month's folder.
 
     `with_roads` gives the month its road times. Without it, reach is judged by straight lines.
@@ -42,7 +44,7 @@ def check_month(*paths: Path, uploaded: bool = False, with_roads: Callable[[Mont
             problems.errors.add(settings, None, redact(str(error)))
             month = None
     left_out = _left_out(month) if month else []
-    return Check(month, problems.errors.all(), problems.warnings.all(), problems.notes.all(), tables, left_out)
+    return CheckResult(month, problems.errors.all(), problems.warnings.all(), problems.notes.all(), tables, left_out)
 
 
 def folder_of(month: Path) -> Path:

@@ -4,17 +4,17 @@ import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
-from reparto.importing.choosing import choose
-from reparto.importing.customers import CustomerRow
-from reparto.importing.flat import split_flat
-from reparto.importing.header import find_header
-from reparto.importing.history import TableUse, use_of
-from reparto.importing.orders import orders_of
+from reparto.importing.columns.definitions import FLAT, ORDERS
+from reparto.importing.columns.header import find_header
 from reparto.importing.problems import FileProblem, FileProblems
-from reparto.importing.reading import Reading, check_reading
-from reparto.importing.sources import Sources
-from reparto.importing.table import Table, read_rows
-from reparto.importing.vocabulary import FLAT, ORDERS
+from reparto.importing.settings.reading import Reading, check_reading
+from reparto.importing.tables.customers import CustomerRow
+from reparto.importing.tables.flat import split_flat
+from reparto.importing.tables.history import TableUse, use_of
+from reparto.importing.tables.orders import orders_of
+from reparto.importing.tables.selection import choose
+from reparto.importing.tables.sources import Sources
+from reparto.importing.tables.table import Table, read_rows
 from reparto.model.month import Order
 from reparto_schemas.orders import PlacedOrder
 

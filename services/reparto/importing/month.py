@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from reparto.importing.customers import CustomerRow, write_customers
-from reparto.importing.depot import DEPOT, DepotFile, read_depot, write_depot
-from reparto.importing.history import TableUse, read_history
-from reparto.importing.matrix import read_matrix
-from reparto.importing.orders import write_orders
-from reparto.importing.places import check_places
 from reparto.importing.problems import FileProblems, quoted
-from reparto.importing.reading import MATRIX_FILE
-from reparto.importing.sources import Sources
+from reparto.importing.settings.depot import DEPOT, DepotFile, read_depot, write_depot
+from reparto.importing.settings.reading import MATRIX_FILE
+from reparto.importing.tables.coordinates import check_places
+from reparto.importing.tables.customers import CustomerRow, write_customers
+from reparto.importing.tables.history import TableUse, read_history
+from reparto.importing.tables.matrix import read_matrix
+from reparto.importing.tables.orders import write_orders
+from reparto.importing.tables.sources import Sources
 from reparto.model.errors import InputError
 from reparto.model.month import Month, Order
 from reparto.model.travel.straight import distance_km

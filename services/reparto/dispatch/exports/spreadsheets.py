@@ -13,8 +13,9 @@ from openpyxl.utils import get_column_letter
 
 from reparto.dispatch.exports.tables import Cell, ExportTable
 from reparto.dispatch.exports.words import Words
-from reparto.importing.table import format_table
-from reparto.importing.values import escape_formula, format_number
+from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.numbers import format_number
+from reparto.importing.sheets.writing import format_table
 from reparto_schemas.fields import format_clock
 
 WIDEST_COLUMN = 60

@@ -8,9 +8,9 @@ from contextlib import suppress
 from functools import partial
 
 from reparto.importing.problems import listed, quoted
-from reparto.importing.reading import format_of
-from reparto.importing.sheets.formats import DAY_ZERO
-from reparto.importing.table import Table
+from reparto.importing.settings.reading import format_of
+from reparto.importing.sheets.number_formats import DAY_ZERO
+from reparto.importing.tables.table import Table
 
 _ISO, _NAMED, _SERIAL = "ISO", "month-name", "spreadsheet"
 _ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}

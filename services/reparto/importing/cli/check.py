@@ -10,8 +10,8 @@ import typer
 from reparto.model.errors import InputError
 
 if TYPE_CHECKING:
-    from reparto.importing.history import TableUse
     from reparto.importing.problems import FileProblem
+    from reparto.importing.tables.history import TableUse
 
 
 def check(

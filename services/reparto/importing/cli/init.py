@@ -29,17 +29,17 @@ def init(
     """
     from reparto.importing.check import folder_of
     from reparto.importing.cli.check import describe_tables
-    from reparto.importing.depot import DEPOT, GUESSED
-    from reparto.importing.suggestion import nearest_zone
-    from reparto.importing.survey import survey
-    from reparto.importing.template import depot_template
+    from reparto.importing.preview import preview_month
+    from reparto.importing.settings.depot import DEPOT, GUESSED
+    from reparto.importing.settings.suggestion import nearest_zone
+    from reparto.importing.settings.template import depot_template
 
     path = folder_of(month) / DEPOT
     if month.exists() and path.exists():
         raise InputError(f"{path}: the file is there already; `reparto check` tests it, or remove it to start again")
     if (lat is None) != (lon is None):
         raise InputError("give both --lat and --lon, or neither")
-    found = survey(month)
+    found = preview_month(month)
     if not found.tables and not any(problem.setting for problem in found.errors):
         raise InputError(*map(str, found.errors))
     if lat is not None and lon is not None:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from reparto.importing.problems import UnreadableError
 from reparto.importing.sheets.delimited import text_sheet
+from reparto.importing.sheets.encoding import decode, read_bytes
 from reparto.importing.sheets.sheet import Sheet
-from reparto.importing.text import decode, read_bytes
 
 _MARKUP = ("<!doctype html", "<html", "<table", "<?xml", "<head", "<meta", "<style", "mime-version:")
 

@@ -9,10 +9,10 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
+from reparto.importing.columns.definitions import is_known
 from reparto.importing.limits import MOST_LINES, MOST_ROW_CHARACTERS, MOST_ROWS, SPLIT_IT
 from reparto.importing.problems import UnreadableError
 from reparto.importing.sheets.sheet import TOP_ROWS, Record, Sheet
-from reparto.importing.vocabulary import is_known
 
 _SEPARATORS = ",;\t|"
 _HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t|]*(?=[\r\n])', re.IGNORECASE)

@@ -4,9 +4,9 @@ import re
 
 from reparto.importing.limits import SPLIT_IT
 from reparto.importing.problems import UnreadableError
-from reparto.importing.sheets.formats import style_of
+from reparto.importing.sheets.encoding import tidy
+from reparto.importing.sheets.number_formats import style_of
 from reparto.importing.sheets.package import DAMAGED, Package
-from reparto.importing.text import tidy
 
 _MOST_STRINGS = 2_000_000
 _MOST_STYLES = 200_000  # Excel stops at 65,490 of each kind

@@ -12,10 +12,10 @@ from xlrd.compdoc import CompDoc
 
 from reparto.importing.limits import MOST_SHEETS, MOST_XLS_BYTES, TOO_MANY_SHEETS
 from reparto.importing.problems import UnreadableError
-from reparto.importing.sheets.formats import number_text, style_of
+from reparto.importing.sheets.encoding import tidy
 from reparto.importing.sheets.merges import fill_merged
+from reparto.importing.sheets.number_formats import number_text, style_of
 from reparto.importing.sheets.sheet import Record, Sheet
-from reparto.importing.text import tidy
 
 _DAMAGED = "the workbook is damaged, or has a password; open it, and save it with none as .xlsx or CSV"
 

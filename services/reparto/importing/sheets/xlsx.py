@@ -17,12 +17,12 @@ from xml.parsers.expat import ExpatError
 
 from reparto.importing.limits import MOST_ROWS, MOST_SHEETS, TOO_MANY_SHEETS
 from reparto.importing.problems import UnreadableError
-from reparto.importing.sheets.formats import number_text
+from reparto.importing.sheets.encoding import tidy
 from reparto.importing.sheets.merges import fill_merged
+from reparto.importing.sheets.number_formats import number_text
 from reparto.importing.sheets.package import DAMAGED, Package
 from reparto.importing.sheets.shared import read_strings, read_styles, shown
 from reparto.importing.sheets.sheet import TOP_ROWS, Record, Sheet
-from reparto.importing.text import tidy
 
 _COLUMNS = 16_384
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from reparto.importing.check import Check, check_month
-from reparto.importing.depot import DEPOT, write_depot
+from reparto.importing.check import CheckResult, check_month
+from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
-from reparto.importing.survey import survey
+from reparto.importing.settings.depot import DEPOT, write_depot
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
@@ -18,7 +18,7 @@ MOST_UNSERVED_LISTED = 50
 
 def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
     """The folder is a scratch copy. The files' own faults come first, then the settings', then those of both."""
-    first = MonthCheck.model_validate(survey(folder, request.reading, uploaded=True), from_attributes=True)
+    first = MonthCheck.model_validate(preview_month(folder, request.reading, uploaded=True), from_attributes=True)
     if first.errors:
         return first
     try:
@@ -37,7 +37,7 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
     return first.model_copy(update=whole | {"places": places, "left_out": len(check.left_out), "unserved": unserved})
 
 
-def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> Check:
+def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> CheckResult:
     """These settings replace any that were uploaded. OSRM is left for the search to call: its address is unchecked."""
     write_depot(folder / DEPOT, depot, reading)
     return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads)

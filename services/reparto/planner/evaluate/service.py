@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from reparto.importing.assignments import read_drivers
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.roads import with_roads
+from reparto.importing.tables.assignments import read_drivers
 from reparto.model.errors import InputError
 from reparto.model.figures import route_figures
 from reparto.model.month import Month

@@ -87,7 +87,7 @@ def run_plan(
     started = time.monotonic() - before_s - EXIT_S
     with _stop_on_ctrl_c() as stop, _collecting_seldom():
         from reparto.importing.month import read_month
-        from reparto.importing.pins import read_pins
+        from reparto.importing.tables.pins import read_pins
         from reparto.planner.plan.progress_bar import show_progress
         from reparto.planner.plan.service import plan_month, save_plan
         from reparto.plans.folder.plan import check_destination, read_plan

@@ -6,11 +6,13 @@ from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
-from reparto.importing.customers import read_customers, write_customers
+from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.ids import parse_id
 from reparto.importing.problems import FileProblems, quoted
-from reparto.importing.table import read_table, write_table
-from reparto.importing.text import read_text
-from reparto.importing.values import escape_formula, parse_id
+from reparto.importing.sheets.encoding import read_text
+from reparto.importing.sheets.writing import write_table
+from reparto.importing.tables.customers import read_customers, write_customers
+from reparto.importing.tables.table import read_table
 from reparto.model.errors import InputError
 from reparto.model.figures import route_figures, shape_figures
 from reparto.model.travel.archive import read_archive, write_archive

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
+from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.ids import parse_date, parse_id
+from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
-from reparto.importing.table import read_table, write_table
-from reparto.importing.values import escape_formula, format_number, parse_date, parse_id, parse_number
+from reparto.importing.sheets.writing import write_table
+from reparto.importing.tables.table import read_table
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto_schemas.fields import format_clock

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from reparto.importing.history import History
+from reparto.importing.tables.history import History
 from reparto.model.travel.straight import distance_km
 from reparto_schemas.fields import DAY_S, format_clock
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reparto.importing.check import folder_of
-from reparto.importing.depot import DEPOT, read_depot
-from reparto.importing.history import TableUse, read_history
 from reparto.importing.month import month_places
 from reparto.importing.problems import FileProblem, FileProblems
-from reparto.importing.reading import Reading, check_reading
-from reparto.importing.sources import Sources
-from reparto.importing.suggestion import GUESSES, suggest_depot
+from reparto.importing.settings.depot import DEPOT, read_depot
+from reparto.importing.settings.reading import Reading, check_reading
+from reparto.importing.settings.suggestion import GUESSES, suggest_depot
+from reparto.importing.tables.history import TableUse, read_history
+from reparto.importing.tables.sources import Sources
 
 
 @dataclass(frozen=True)
-class Survey:
+class MonthPreview:
     tables: list[TableUse]
     sources: list[str]
     """Every file and sheet, as a setting would name it."""
@@ -32,7 +32,7 @@ class Survey:
     notes: list[FileProblem]
 
 
-def survey(month: Path, reading: Reading | None = None, *, uploaded: bool = False) -> Survey:
+def preview_month(month: Path, reading: Reading | None = None, *, uploaded: bool = False) -> MonthPreview:
     """`reading` overrules the settings of a `depot.toml`, if there is one. `uploaded` is as for `check_month`."""
     folder = folder_of(month)
     problems = FileProblems(upload=folder if uploaded else None)
@@ -46,7 +46,7 @@ def survey(month: Path, reading: Reading | None = None, *, uploaded: bool = Fals
     history = read_history([(sources, export) for _, export in month_places([month], problems)])
     depot = file.depot.model_dump(mode="json", exclude_none=True) if file else suggest_depot(history)
     dates = {order.date for order in history.orders}
-    return Survey(
+    return MonthPreview(
         history.tables,
         [sheet.source for sheet in sources.sheets(sources.files())] if month.is_dir() else [],
         dict(sources.reading),

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from reparto.importing.depot import GUESSED, by_section
-from reparto.importing.history import TableUse
+from reparto.importing.preview import MonthPreview
 from reparto.importing.problems import FileProblem
-from reparto.importing.suggestion import GUESSES
-from reparto.importing.survey import Survey
+from reparto.importing.settings.depot import GUESSED, by_section
+from reparto.importing.settings.suggestion import GUESSES
+from reparto.importing.tables.history import TableUse
 
 _REMARKS = {
     "id": "territories are named after it: main-01, main-02, ...",
@@ -19,7 +19,7 @@ _OPTIONAL = {
 }
 
 
-def depot_template(found: Survey, known: Mapping[str, object]) -> str:
+def depot_template(found: MonthPreview, known: Mapping[str, object]) -> str:
     """`known` are the settings that the user has given. What is in doubt is there to be uncommented."""
     guessed = set(found.guessed) - known.keys()
     blocks: dict[str, list[str]] = {"depot": [], "fleet": [], "travel": [], "territories": []}

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from reparto.importing.header import Header, find_header
+from reparto.importing.columns.definitions import CUSTOMERS, FLAT, ORDERS, Kind, words_of
+from reparto.importing.columns.header import Header, find_header
 from reparto.importing.problems import listed
-from reparto.importing.reading import MATRIX_FILE
+from reparto.importing.settings.reading import MATRIX_FILE
 from reparto.importing.sheets.sheet import Sheet
-from reparto.importing.sources import Sources, split_source
-from reparto.importing.vocabulary import CUSTOMERS, FLAT, ORDERS, Kind, words_of
+from reparto.importing.tables.sources import Sources, split_source
 
 ALL = "*"
 _TELLING = {ORDERS: ("date", "weight_kg"), CUSTOMERS: ("lat", "lon")}

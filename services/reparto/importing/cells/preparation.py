@@ -2,7 +2,7 @@
 
 import re
 
-from reparto.importing.vocabulary import PAIRS
+from reparto.importing.columns.definitions import PAIRS
 
 _NOTHING = frozenset({"-", "NULL", "null", "\\N", "N/A", "n/a", "NA", "S/I", "s/i"})
 _TEXT_COLUMNS = ("customer_id", "order_id", "territory_id", "driver", "name", "from", "to")

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from reparto.importing.cells.numbers import read_amounts
-from reparto.importing.customers import CustomerRow, Details, customer_row, details_of
+from reparto.importing.cells.amounts import read_amounts
 from reparto.importing.problems import quoted
-from reparto.importing.reading import SERVICE_TIME
-from reparto.importing.table import Table
+from reparto.importing.settings.reading import SERVICE_TIME
+from reparto.importing.tables.customers import CustomerRow, Details, customer_row, details_of
+from reparto.importing.tables.table import Table
 
 _SAME_DEGREES = 1e-4  # about 10 m: one place, rounded in two ways
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from reparto.importing.columns.definitions import PINS
 from reparto.importing.problems import FileProblems
-from reparto.importing.sources import read_lone_table
-from reparto.importing.vocabulary import PINS
+from reparto.importing.tables.sources import read_lone_table
 from reparto.model.month import Month
 
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from reparto.importing.cells.numbers import parse_degrees, read_amounts
+from reparto.importing.cells.amounts import parse_degrees, read_amounts
+from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.ids import parse_name
+from reparto.importing.cells.numbers import format_number
 from reparto.importing.cells.times import parse_time
 from reparto.importing.problems import FileProblems
-from reparto.importing.table import Table, read_table, write_table
-from reparto.importing.values import escape_formula, format_number, parse_name
+from reparto.importing.sheets.writing import write_table
+from reparto.importing.tables.table import Table, read_table
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 

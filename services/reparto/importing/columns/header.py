@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from reparto.importing.columns.definitions import PAIRS, UNITS, Kind, rank_of, unit_of, words_of
 from reparto.importing.problems import FileProblems, closest, listed, quoted
-from reparto.importing.reading import Reading
+from reparto.importing.settings.reading import Reading
 from reparto.importing.sheets.sheet import Sheet
-from reparto.importing.vocabulary import PAIRS, UNITS, Kind, rank_of, unit_of, words_of
 
 _LONGEST = 200
 _WIDEST = 1_000  # columns searched for a name

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from reparto.importing.header import Header
+from reparto.importing.columns.header import Header
 from reparto.importing.limits import MOST_CELLS, TOO_MANY_CELLS
 from reparto.importing.problems import FileProblems, UnreadableError, quoted
 from reparto.importing.sheets.sheet import Record

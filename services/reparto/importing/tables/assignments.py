@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from reparto.importing.cells.ids import likeness, parse_exported_id
+from reparto.importing.columns.definitions import ASSIGNMENTS, rank_of
 from reparto.importing.problems import FileProblems, listed, quoted
-from reparto.importing.sources import read_lone_table
-from reparto.importing.values import likeness, parse_exported_id
-from reparto.importing.vocabulary import ASSIGNMENTS, rank_of
+from reparto.importing.tables.sources import read_lone_table
 from reparto.model.month import Month
 
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from reparto.importing.cells.numbers import read_amounts
-from reparto.importing.choosing import choose_tables
-from reparto.importing.customers import CustomerRow, customers_of
-from reparto.importing.flat import split_flat
-from reparto.importing.orders import check_known, orders_of
+from reparto.importing.cells.amounts import read_amounts
 from reparto.importing.problems import listed
-from reparto.importing.sources import Sources
-from reparto.importing.table import Table, read_rows
+from reparto.importing.tables.customers import CustomerRow, customers_of
+from reparto.importing.tables.flat import split_flat
+from reparto.importing.tables.orders import check_known, orders_of
+from reparto.importing.tables.selection import choose_tables
+from reparto.importing.tables.sources import Sources
+from reparto.importing.tables.table import Table, read_rows
 from reparto.model.month import Order
 
 

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reparto.importing.customers import CustomerRow
-from reparto.importing.depot import DepotFile
 from reparto.importing.problems import FileProblems, quoted
+from reparto.importing.settings.depot import DepotFile
+from reparto.importing.tables.customers import CustomerRow
 from reparto.model.stops import looks_swapped, position, why_unplaced
 from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot

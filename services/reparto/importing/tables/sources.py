@@ -4,15 +4,15 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from reparto.importing.header import Header, find_header
+from reparto.importing.columns.definitions import Kind
+from reparto.importing.columns.header import Header, find_header
 from reparto.importing.limits import MOST_FILES, MOST_UNPACKED_BYTES
 from reparto.importing.problems import FileProblems, UnreadableError, listed, quoted
-from reparto.importing.reading import ENCODING, Reading
+from reparto.importing.settings.reading import ENCODING, Reading
 from reparto.importing.sheets import open_sheets
+from reparto.importing.sheets.encoding import EMPTY, tidy
 from reparto.importing.sheets.sheet import Sheet
-from reparto.importing.table import Table, read_rows
-from reparto.importing.text import EMPTY, tidy
-from reparto.importing.vocabulary import Kind
+from reparto.importing.tables.table import Table, read_rows
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", "")
 

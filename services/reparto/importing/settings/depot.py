@@ -13,8 +13,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from reparto.importing.problems import FileProblems, UnreadableError, closest, quoted
-from reparto.importing.reading import CHOICES, Reading, check_reading, dotted
-from reparto.importing.text import decode, read_bytes
+from reparto.importing.settings.reading import CHOICES, Reading, check_reading, dotted
+from reparto.importing.sheets.encoding import decode, read_bytes
 from reparto_schemas.depot import Depot
 
 DEPOT = "depot.toml"

@@ -3,12 +3,15 @@
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
+from reparto.importing.cells.amounts import read_amounts
 from reparto.importing.cells.dates import read_dates
-from reparto.importing.cells.numbers import read_amounts
+from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.ids import likeness
+from reparto.importing.cells.numbers import format_number
+from reparto.importing.columns.definitions import ORDERS
 from reparto.importing.problems import quoted
-from reparto.importing.table import Table, write_table
-from reparto.importing.values import escape_formula, format_number, likeness
-from reparto.importing.vocabulary import ORDERS
+from reparto.importing.sheets.writing import write_table
+from reparto.importing.tables.table import Table
 from reparto.model.month import Order
 
 _REPEATED = 'remove one or, if rows are the lines of an order, set order_id = "" under [files.orders.columns]'

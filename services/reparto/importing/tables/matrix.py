@@ -7,17 +7,18 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from reparto.importing.cells.numbers import decimal_mark, read_amounts
-from reparto.importing.header import Header, report_header
+from reparto.importing.cells.amounts import decimal_mark, read_amounts
+from reparto.importing.cells.formulas import unescape_formula
+from reparto.importing.cells.ids import likeness
+from reparto.importing.columns.definitions import DISTANCES, MATRIX, UNITS, unit_of, words_of
+from reparto.importing.columns.header import Header, report_header
 from reparto.importing.limits import MOST_PLACES
 from reparto.importing.problems import FileProblems, listed, quoted
-from reparto.importing.reading import CHOICES, MATRIX_FILE, MATRIX_UNIT
-from reparto.importing.rows import rows_below
+from reparto.importing.settings.reading import CHOICES, MATRIX_FILE, MATRIX_UNIT
 from reparto.importing.sheets.sheet import Record
-from reparto.importing.sources import Sources, best_headers
-from reparto.importing.table import Table, gather
-from reparto.importing.values import likeness, unescape_formula
-from reparto.importing.vocabulary import DISTANCES, MATRIX, UNITS, unit_of, words_of
+from reparto.importing.tables.rows import rows_below
+from reparto.importing.tables.sources import Sources, best_headers
+from reparto.importing.tables.table import Table, gather
 from reparto.model.month import TravelMatrix
 
 _BLOCK = 100_000  # pairs

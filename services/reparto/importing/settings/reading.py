@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from reparto.importing.columns.definitions import KINDS
 from reparto.importing.problems import FileProblems, closest, listed, quoted
-from reparto.importing.vocabulary import KINDS
 
 Reading = Mapping[str, str]
 

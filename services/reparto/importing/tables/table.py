@@ -1,24 +1,22 @@
 """The one reader and the one writer of tables."""
 
-import csv
-import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from reparto.importing.cells.spellings import simplify
-from reparto.importing.header import Header, report_header
+from reparto.importing.cells.ids import are_plain_ids, parse_exported_id, parse_id
+from reparto.importing.cells.preparation import simplify
+from reparto.importing.columns.definitions import Kind
+from reparto.importing.columns.header import Header, report_header
 from reparto.importing.limits import MOST_ROWS, TOO_MANY_ROWS
 from reparto.importing.problems import FileProblems, UnreadableError, listed, quoted
-from reparto.importing.rows import rows_below
 from reparto.importing.sheets.delimited import records_of
+from reparto.importing.sheets.encoding import read_text
 from reparto.importing.sheets.sheet import Record, Sheet
-from reparto.importing.text import read_text
-from reparto.importing.values import are_plain_ids, parse_exported_id, parse_id
-from reparto.importing.vocabulary import Kind
+from reparto.importing.tables.rows import rows_below
 
 T = TypeVar("T")
 _BLOCK_CELLS = 100_000
@@ -161,16 +159,3 @@ def gather(
     if not is_own:
         simplify(cells)
     return Table(header, lines, cells, problems, is_whole, is_own)
-
-
-def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Cells are written as they come: pass users' text through `escape_formula`."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(header)
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    path.write_text(format_table(header, rows), encoding="utf-8", newline="")

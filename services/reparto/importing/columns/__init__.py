@@ -1,0 +1,1 @@
+"""Declares the columns of each table, and maps a file's headers to them."""

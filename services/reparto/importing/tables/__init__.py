@@ -1,0 +1,1 @@
+"""Reads each type of table: customers, orders, travel times, pins and assignments."""
