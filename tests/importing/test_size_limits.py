@@ -14,7 +14,7 @@ from tests.support.saving import folder_with, repacked, typed, with_strings, xls
 SPARE_BYTES = 250_000_000
 CAPPED = f"""
 import json, pathlib, resource, sys, psutil
-from reparto.files.check import check_month
+from reparto.importing.check import check_month
 cap = psutil.Process().memory_info().vms + {SPARE_BYTES}
 resource.setrlimit(resource.RLIMIT_AS, (cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
 folders = pathlib.Path(sys.argv[1]).iterdir()

@@ -152,7 +152,7 @@ def test_a_kill_leaves_the_earlier_plan_whole(plan, trap):
     script = f"""
 import os, sys
 from pathlib import Path
-from reparto.files import folder
+from reparto.plans.folder import replacing as folder
 die = lambda *_: os._exit(9)
 {trap}
 with folder.replacing(Path(sys.argv[1])) as draft:

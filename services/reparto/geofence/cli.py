@@ -101,7 +101,7 @@ def _rules(context: typer.Context, data: Path | None, depot_id: str | None) -> I
 def _explained(place: str) -> Iterator[None]:
     from pydantic import ValidationError
 
-    from reparto.platform.decoding import explain
+    from reparto.model.validation import explain
 
     try:
         yield

@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reparto.model.messages import CLAUSES, CodedText, Template
+from pydantic import ValidationError
+
+from reparto.model.messages import CLAUSES, CodedText, Template, text_of
 from reparto_schemas.fields import WITHOUT_NUL, InvalidValueError
 
 INVALID_FIELD = Template("invalid.field", "{field}: {cause}")
@@ -74,6 +76,11 @@ def explain(errors: Iterable[Mapping[str, Any]]) -> str:
     """Word `ValidationError.errors()` as `field: cause; field: cause`."""
     described = [describe_error(error) for error in errors]
     return described[0] if len(described) == 1 else CLAUSES(items=described)
+
+
+def reason_for(error: ValueError) -> str:
+    """Word an error from pydantic or from any other parser."""
+    return explain(error.errors()) if isinstance(error, ValidationError) else text_of(error)
 
 
 def describe_error(error: Mapping[str, Any]) -> str:

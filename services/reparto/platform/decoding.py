@@ -1,13 +1,9 @@
 """Parses the JSON of a message, whichever transport brought it. A `ValueError` says why it cannot be used."""
 
 import json
-from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pydantic import ValidationError
 from pydantic_core import from_json
-
-from reparto_schemas.fields import WITHOUT_NUL
 
 
 def parse_json(content: bytes) -> Any:
@@ -33,19 +29,3 @@ def parse_record(value: bytes | None) -> dict[str, Any]:
     if not isinstance(fields, dict):
         raise ValueError("the value must be one JSON object")
     return fields
-
-
-def explain(errors: Iterable[Mapping[str, Any]]) -> str:
-    """Pydantic's errors as `field: cause; field: cause`."""
-    causes = ((".".join(map(str, error["loc"])), _cause(error)) for error in errors)
-    return "; ".join(f"{place}: {cause}" if place else cause for place, cause in causes)
-
-
-def reason_for(error: ValueError) -> str:
-    return explain(error.errors()) if isinstance(error, ValidationError) else str(error)
-
-
-def _cause(error: Mapping[str, Any]) -> str:
-    if error.get("ctx", {}).get("pattern") == WITHOUT_NUL:
-        return "text may not hold the character NUL"
-    return str(error["msg"]).removeprefix("Value error, ")

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
-from reparto.platform.decoding import reason_for
+from reparto.model.validation import reason_for
 from reparto_schemas.orders import DayChange, Departure, OrderEvent, PlacedOrder, kind_of
 
 Decoded = TypeVar("Decoded", bound=OrderEvent)

@@ -7,7 +7,8 @@ from fastapi import Depends, HTTPException, Request
 from prometheus_client import Counter
 from pydantic import BaseModel
 
-from reparto.platform.decoding import parse_json, reason_for
+from reparto.model.validation import reason_for
+from reparto.platform.decoding import parse_json
 from reparto.platform.http.limits import MOST_ITEMS
 from reparto.platform.http.problems import NothingValidError
 from reparto_schemas.receipts import Rejection

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from reparto.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
-from reparto.platform.decoding import explain
+from reparto.model.validation import explain
 from reparto_schemas.receipts import Problem, Rejection
 
 MEDIA_TYPE = "application/problem+json"

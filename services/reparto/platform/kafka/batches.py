@@ -10,8 +10,8 @@ from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
 from reparto.model.errors import RepartoError
+from reparto.model.validation import reason_for
 from reparto.platform.database.engine import Database
-from reparto.platform.decoding import reason_for
 from reparto.platform.kafka import offsets
 from reparto.platform.kafka.offsets import START, ConcurrentCommitError, KafkaRecord, PartitionPosition
 from reparto.platform.metrics import Metrics
