@@ -4,6 +4,7 @@ import datetime as dt
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import Clock, Message
 from reparto_schemas.orders import DayChange
 from reparto_schemas.routes import DayRoutes, Limit, UnservedOrder
@@ -12,6 +13,7 @@ from reparto_schemas.routes import DayRoutes, Limit, UnservedOrder
 class ChangeRefusal(Message):
     limit: Limit | None = Field(default=None, description="Given if one of a truck's limits forbids the change")
     reason: str
+    coded_reason: CodedMessage | None = None
 
 
 class TruckFigures(Message):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import Clock, Message
 
 Why = Literal["own_territory", "nearest_old_customer", "pinned", "moved", "handed_over", "spare"]
@@ -28,6 +29,7 @@ class RouteStop(Message):
     volume_m3: float
     why: Why = Field(description="Why the stop is on this truck")
     reason: str = Field(description="The same in words, with the figures")
+    coded_reason: CodedMessage | None = None
     usual_truck_id: str = Field(description="For a stop that was handed over, the truck that it came from")
     nearest_old_customer_id: str | None = Field(description="For a new customer, the one that sets its usual truck")
     limit: Limit | None = Field(description="For a stop that was handed over, what keeps it off its usual truck")
@@ -63,6 +65,7 @@ class UnservedOrder(Message):
     customer_id: str
     depot_id: str | None
     reason: str
+    coded_reason: CodedMessage | None = None
 
 
 class DayRoutes(Message):

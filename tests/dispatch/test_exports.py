@@ -17,9 +17,9 @@ from reparto.dispatch.exports.geojson import day_to_geojson
 from reparto.dispatch.exports.pages import to_gpx
 from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import ExportTable
-from reparto.dispatch.exports.words import Words
 from reparto.importing.cells.formulas import unescape_formula
 from reparto.model.published import PublishedPlan
+from reparto.model.translation import Translator
 from reparto.platform.http.downloads import download
 from tests.support.inprocess import client_of
 from tests.support.town import DATE, at, order, town
@@ -103,7 +103,7 @@ def test_workbook_keeps_ids_as_text_and_the_rest_as_numbers_and_times(desk):
 )
 def test_any_text_comes_back_from_a_spreadsheet(texts):
     table = ExportTable("stops", ["name"], [{"name": text} for text in texts])
-    cells = [row[0] for row in sheets(to_workbook([table], Words("en")))["Stops"][1:]]
+    cells = [row[0] for row in sheets(to_workbook([table], Translator("en")))["Stops"][1:]]
     assert [(unescape(cell.value), cell.data_type) for cell in cells] == [(text, "s") for text in texts]
     assert [unescape_formula(row["name"]) for row in csv_rows(to_csv(table))] == texts
 
@@ -136,7 +136,7 @@ def test_lines_follow_the_roads_where_they_are_known(office, desk):
     )
     line = day_to_geojson(day)["features"][0]
     assert line["geometry"]["coordinates"] == [depot, bend, first, second, bend, depot]
-    points = ElementTree.fromstring(to_gpx(day, Words("en"))).findall("trk/trkseg/trkpt", GPX)
+    points = ElementTree.fromstring(to_gpx(day, Translator("en"))).findall("trk/trkseg/trkpt", GPX)
     assert (len(points), points[1].attrib) == (6, {"lat": "0.000010", "lon": "-71.700000"})
 
 

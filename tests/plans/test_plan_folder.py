@@ -72,6 +72,7 @@ def test_unserved_orders_have_a_reason_and_the_header_is_always_there(result, pl
     assert [(row["order_id"], row["reason"][:9]) for row in rows(plan / "unserved.csv")] == [("5", "too heavy")]
     write_plan(replace(result, unserved=[]), plan, "")
     assert (plan / "unserved.csv").read_text().startswith("order_id,reason")
+    assert [row["reason_code"] for row in rows(plan / "unserved.csv")] == ["too_heavy"]
 
 
 def test_outlines_run_anticlockwise_and_holes_clockwise(result):

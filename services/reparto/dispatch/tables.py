@@ -60,3 +60,5 @@ class UnservedRow(SQLModel, table=True):
     depot_id: str = Field(primary_key=True)
     order_id: str = Field(primary_key=True)
     reason: str
+    coded_reason: str | None = None
+    """JSON. None for a reason that was stored without a code."""

@@ -1,5 +1,7 @@
 """The errors that Reparto raises on purpose."""
 
+from reparto.model.messages import LINES
+
 
 class RepartoError(Exception):
     """The job cannot be done; the message says what to do about it."""
@@ -9,7 +11,7 @@ class InputError(RepartoError):
     """Bad input. Each of `problems` names a place and a cause."""
 
     def __init__(self, *problems: str) -> None:
-        super().__init__("\n".join(problems))
+        super().__init__(problems[0] if len(problems) == 1 else LINES(items=problems))
         self.problems = problems
 
 

@@ -7,13 +7,57 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from reparto.model.loads import LOAD_TOLERANCE, Load, NamedAmounts, load_of, total_load
+from reparto.model.messages import Template
 from reparto.model.month import Month, Order
+from reparto.model.reasons import (
+    NO_COORDINATES,
+    NO_ROAD,
+    OFF_THE_MAP,
+    OUT_OF_REACH,
+    TOO_BULKY,
+    TOO_HEAVY,
+    WINDOW_OUT_OF_REACH,
+)
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
 from reparto.model.travel.times import NO_ROAD_S, depot_legs_s, is_estimated, straight_from_depot_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
+
+_UNLOCATED = Template("no_coordinates.missing", "the customer has no lat and lon")
+_AT_ZERO = Template("no_coordinates.zero", "lat 0, lon 0 is what a failed address search gives")
+_POSITION = Template("position", "lat {lat:g}, lon {lon:g}")
+_SWAPPED = Template("out_of_reach.swapped", "{position} is {km:,.0f} km from the depot. Are lat and lon swapped?")
+_TOO_FAR = Template(
+    "out_of_reach.too_far", "{position} is {km:,.0f} km from the depot, too far to go and be back before it closes"
+)
+_TOO_FAR_BY_ROAD = Template(
+    "out_of_reach.too_far_by_road",
+    "{position} is {km:,.0f} km and {hours:,.1f} hours by road from the depot, "
+    "too far to go and be back before it closes",
+)
+_FAR_FROM_ROAD = Template(
+    "off_the_map.far_from_road", "{position} is {km:,.1f} km from a road, and max_snap_km is {max_snap_km:g}"
+)
+_NO_ROAD_OUT = Template("no_road.outbound", "none leads from the depot to {position}")
+_NO_ROAD_BACK = Template("no_road.inbound", "none leads back to the depot from {position}")
+_OVER_WEIGHT = Template(
+    "too_heavy.over_capacity",
+    "{weight_kg:,.8g} kg, and a truck carries {capacity_kg:,.8g} kg",
+    "{weight_kg:,.8g} kg in the customer's {count} orders of the day, and a truck carries {capacity_kg:,.8g} kg",
+)
+_OVER_VOLUME = Template(
+    "too_bulky.over_capacity",
+    "{volume_m3:,.8g} m3, and a truck holds {capacity_m3:,.8g} m3",
+    "{volume_m3:,.8g} m3 in the customer's {count} orders of the day, and a truck holds {capacity_m3:,.8g} m3",
+)
+_ENDS_BEFORE_ARRIVAL = Template(
+    "window_out_of_reach.ends_before_arrival", "it ends at {window_end}, and no truck can arrive before {arrival}"
+)
+_BACK_AFTER_CLOSING = Template(
+    "window_out_of_reach.back_after_closing", "a truck would be back at {returns}, and the depot closes at {closes}"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +79,7 @@ class Stop(NamedAmounts):
 class Unserved:
     order: Order
     reason: str
-    """A short cause, a colon, and the details: `too heavy: 5,200 kg, and a truck carries 5,000 kg`."""
+    """Such as `too heavy: 5,200 kg, and a truck carries 5,000 kg`. Its `code` is one of `reparto.model.reasons`."""
 
 
 def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None) -> Stop:
@@ -85,25 +129,23 @@ def looks_swapped(depot: Depot, lat: float, lon: float) -> bool:
 def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -> str | None:
     """Why the customer can have no cell, whatever it orders."""
     if customer.lat is None or customer.lon is None:
-        return "no coordinates: the customer has no lat and lon"
+        return NO_COORDINATES(details=_UNLOCATED())
     place, snap_km = (customer.lat, customer.lon), roads.snap_km(customer) if roads else 0
     out_s, home_s = depot_legs_s(depot, roads, customer)
     if out_s + home_s <= depot.closes - depot.opens and snap_km <= depot.max_snap_km:
         return None
     if place == (0, 0):
-        return "no coordinates: lat 0, lon 0 is what a failed address search gives"
-    where, km = f"lat {customer.lat:g}, lon {customer.lon:g}", float(distance_km((depot.lat, depot.lon), place))
+        return NO_COORDINATES(details=_AT_ZERO())
+    where, km = _POSITION(lat=customer.lat, lon=customer.lon), float(distance_km((depot.lat, depot.lon), place))
     if looks_swapped(depot, *place):
-        return f"out of reach: {where} is {km:,.0f} km from the depot. Are lat and lon swapped?"
+        return OUT_OF_REACH(details=_SWAPPED(position=where, km=km))
     if snap_km > depot.max_snap_km:
-        return f"off the map: {where} is {snap_km:,.1f} km from a road, and max_snap_km is {depot.max_snap_km:g}"
+        return OFF_THE_MAP(details=_FAR_FROM_ROAD(position=where, km=snap_km, max_snap_km=depot.max_snap_km))
     if NO_ROAD_S in (out_s, home_s):
-        way = f"from the depot to {where}" if out_s == NO_ROAD_S else f"back to the depot from {where}"
-        return f"no road: none leads {way}"
-    by_road = (
-        f" and {(out_s + home_s) / 7200:,.1f} hours by road" if roads and not is_estimated(roads, [customer]) else ""
-    )
-    return f"out of reach: {where} is {km:,.0f} km{by_road} from the depot, too far to go and be back before it closes"
+        return NO_ROAD(details=_NO_ROAD_OUT(position=where) if out_s == NO_ROAD_S else _NO_ROAD_BACK(position=where))
+    if roads and not is_estimated(roads, [customer]):
+        return OUT_OF_REACH(details=_TOO_FAR_BY_ROAD(position=where, km=km, hours=(out_s + home_s) / 7200))
+    return OUT_OF_REACH(details=_TOO_FAR(position=where, km=km))
 
 
 def why_unservable(depot: Depot, stop: Stop) -> str | None:
@@ -111,20 +153,16 @@ def why_unservable(depot: Depot, stop: Stop) -> str | None:
     if reason := why_unplaced(depot, stop.customer, stop.roads):
         return reason
     most_kg, most_m3 = load_limits(depot)
-    together = f" in the customer's {len(stop.orders)} orders of the day" if len(stop.orders) > 1 else ""
+    count = len(stop.orders)
     if stop.weight_kg > most_kg:
-        return f"too heavy: {stop.weight_kg:,.8g} kg{together}, and a truck carries {depot.capacity_kg:,.8g} kg"
+        return TOO_HEAVY(details=_OVER_WEIGHT(weight_kg=stop.weight_kg, capacity_kg=depot.capacity_kg, count=count))
     if stop.volume_m3 > most_m3:
-        return f"too bulky: {stop.volume_m3:,.8g} m3{together}, and a truck holds {depot.capacity_m3:,.8g} m3"
+        return TOO_BULKY(details=_OVER_VOLUME(volume_m3=stop.volume_m3, capacity_m3=depot.capacity_m3, count=count))
     out_s, home_s = depot_legs_s(depot, stop.roads, stop.customer)
     if (arrival_s := depot.opens + out_s) > stop.latest_s:
-        return (
-            f"window out of reach: it ends at {format_clock(stop.latest_s)}, "
-            f"and no truck can arrive before {format_clock(arrival_s)}"
-        )
+        details = _ENDS_BEFORE_ARRIVAL(window_end=format_clock(stop.latest_s), arrival=format_clock(arrival_s))
+        return WINDOW_OUT_OF_REACH(details=details)
     if (back_s := max(arrival_s, stop.earliest_s) + stop.service_s + home_s) > depot.closes:
-        return (
-            f"window out of reach: a truck would be back at {format_clock(back_s)}, "
-            f"and the depot closes at {format_clock(depot.closes)}"
-        )
+        details = _BACK_AFTER_CLOSING(returns=format_clock(back_s), closes=format_clock(depot.closes))
+        return WINDOW_OUT_OF_REACH(details=details)
     return None

@@ -67,6 +67,18 @@ class Translator:
         labels = {} if self.language == "en" else load_catalogue(self.language).labels
         return self._fill(labels.get(english, (english,)), params)
 
+    def decimal(self, value: float, most_decimals: int = 1) -> str:
+        from babel.numbers import format_decimal
+
+        return format_decimal(round(value, most_decimals), locale=self.language, decimal_quantization=False)
+
+    def long_date(self, date: dt.date) -> str:
+        from babel.dates import format_date
+
+        weekday, month = (format_date(date, pattern, self.language) for pattern in ("EEEE", "MMMM"))
+        parts = {"weekday": weekday.capitalize(), "day": date.day, "month": month, "year": date.year}
+        return self.gettext("{weekday} {day} {month} {year}", **parts)
+
     def _fill(self, forms: tuple[str, ...], params: Mapping[str, Any]) -> str:
         form = forms[0]
         if len(forms) > 1:

@@ -19,6 +19,8 @@ from reparto.geofence.trackers.cli import devices
 from reparto.importing.cli.check import check as check_command
 from reparto.importing.cli.init import init as init_command
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.messages import text_of
+from reparto.model.translation import terminal_translator
 from reparto.planner.evaluate.cli import evaluate as evaluate_command
 from reparto.planner.plan.cli import plan as plan_command
 from reparto.planner.replay.cli import replay as replay_command
@@ -84,5 +86,5 @@ def main() -> None:
     try:
         app(prog_name="reparto")
     except (RepartoError, OSError) as error:
-        print(redact(str(error)), file=sys.stderr)
+        print(redact(terminal_translator().translate(text_of(error))), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -15,7 +15,7 @@ def day_to_geojson(day: ExportDay) -> dict[str, Any]:
         lines.append(_feature("route", "LineString", trip.line(), figures | more))
         whose = {name: figures[name] for name in ("date", "depot_id", "truck_id")}
         for number, stop in enumerate(route.stops, 1):
-            details = stop.model_dump(mode="json", exclude={"lat", "lon"})
+            details = stop.model_dump(mode="json", exclude={"lat", "lon", "coded_reason"})
             stops.append(_feature("stop", "Point", (stop.lon, stop.lat), whose | {"stop": number} | details))
         depots[depot.id] = _feature("depot", "Point", (depot.lon, depot.lat), {"depot_id": depot.id})
     return {"type": "FeatureCollection", "features": [*lines, *stops, *depots.values()]}

@@ -9,19 +9,24 @@ from markupsafe import Markup
 
 from reparto.dispatch.exports.day import ExportDay, ExportRoute
 from reparto.dispatch.exports.sketch import sketch_of
-from reparto.dispatch.exports.words import Words
+from reparto.model.translation import Translator
 from reparto_schemas.fields import format_clock
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def to_sheets(day: ExportDay, words: Words, now: dt.datetime) -> bytes:
+def to_sheets(day: ExportDay, translator: Translator, now: dt.datetime) -> bytes:
     """One HTML document, with a sheet for each truck."""
-    return _environment().get_template("sheets.html").render(day=day, words=words, now=now).encode()
+    return _render("sheets.html", translator, day=day, now=now)
 
 
-def to_gpx(day: ExportDay, words: Words) -> bytes:
-    return _environment().get_template("routes.gpx").render(day=day, words=words).encode()
+def to_gpx(day: ExportDay, translator: Translator) -> bytes:
+    return _render("routes.gpx", translator, day=day)
+
+
+def _render(name: str, translator: Translator, **values: object) -> bytes:
+    wording = {"_": translator.gettext, "decimal": translator.decimal, "long_date": translator.long_date}
+    return _environment().get_template(name).render(language=translator.language, **wording, **values).encode()
 
 
 def _writable(value: object) -> object:

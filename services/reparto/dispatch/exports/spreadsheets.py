@@ -11,11 +11,12 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from reparto.dispatch.exports.headings import HEADINGS
 from reparto.dispatch.exports.tables import Cell, ExportTable
-from reparto.dispatch.exports.words import Words
 from reparto.importing.cells.formulas import escape_formula
 from reparto.importing.cells.numbers import format_number
 from reparto.importing.sheets.writing import format_table
+from reparto.model.translation import Translator
 from reparto_schemas.fields import format_clock
 
 WIDEST_COLUMN = 60
@@ -32,11 +33,11 @@ def to_csv(table: ExportTable) -> bytes:
     return format_table(table.columns, rows).encode("utf-8-sig")
 
 
-def to_workbook(tables: Sequence[ExportTable], words: Words) -> bytes:
+def to_workbook(tables: Sequence[ExportTable], translator: Translator) -> bytes:
     workbook, file = Workbook(write_only=True), io.BytesIO()
     workbook.properties.creator = "Reparto"
     for table in tables:
-        _fill(workbook.create_sheet(words[table.name]), table, words)
+        _fill(workbook.create_sheet(translator.translate(HEADINGS[table.name]())), table, translator)
     workbook.save(file)
     return file.getvalue()
 
@@ -49,28 +50,35 @@ def _text(value: Cell) -> str:
     return str(value).lower() if isinstance(value, dt.date | bool) else format_number(value)
 
 
-def _fill(sheet: Any, table: ExportTable, words: Words) -> None:
-    for number, column in enumerate(table.columns, 1):
-        longest = max((len(_text(row.get(column))) for row in table.rows), default=0)
-        width = max(longest, len(words[column]) + 2) + 2  # the heading shares its cell with the filter's button
+def _fill(sheet: Any, table: ExportTable, translator: Translator) -> None:
+    titles = [translator.translate(HEADINGS[column]()) for column in table.columns]
+    rows = [[_translated(row.get(column), translator) for column in table.columns] for row in table.rows]
+    for number, title in enumerate(titles, 1):
+        longest = max((len(_text(row[number - 1])) for row in rows), default=0)
+        width = max(longest, len(title) + 2) + 2  # the heading shares its cell with the filter's button
         sheet.column_dimensions[get_column_letter(number)].width = min(width, WIDEST_COLUMN)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
-    headings = [_cell(sheet, words[column]) for column in table.columns]
+    headings = [_cell(sheet, title) for title in titles]
     for heading in headings:
         heading.font, heading.fill = _HEADING_FONT, _HEADING_FILL
     sheet.append(headings)
-    for row in table.rows:
-        sheet.append([_cell(sheet, row.get(column)) for column in table.columns])
+    for row in rows:
+        sheet.append([_cell(sheet, value) for value in row])
+
+
+def _translated(value: Cell, translator: Translator) -> Cell:
+    return translator.translate(value) if isinstance(value, str) else value
 
 
 def _cell(sheet: Any, value: Any) -> Any:
-    if value == "" or type(value) not in _FORMATS:
+    kind = str if isinstance(value, str) else type(value)
+    if value == "" or kind not in _FORMATS:
         return None if value == "" else value
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
         cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
     else:
         cell = WriteOnlyCell(sheet, value)
-    cell.number_format = _FORMATS[type(value)]
+    cell.number_format = _FORMATS[kind]
     return cell

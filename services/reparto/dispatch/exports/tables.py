@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.exports.day import ExportDay
+from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
 
 Cell = str | float | dt.date | dt.timedelta | None
@@ -33,7 +34,9 @@ def day_tables(day: ExportDay) -> list[ExportTable]:
     return [
         ExportTable("stops", _STOP_COLUMNS, list(_stop_rows(day))),
         ExportTable("trucks", _TRUCK_COLUMNS, list(_truck_rows(day))),
-        ExportTable("unserved", ("date", "depot_id", "order_id", "customer_id", "reason"), _unserved_rows(day)),
+        ExportTable(
+            "unserved", ("date", "depot_id", "order_id", "customer_id", "reason", "reason_code"), _unserved_rows(day)
+        ),
     ]
 
 
@@ -41,7 +44,7 @@ def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
     stops: list[Row] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
-    return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason"), [*stops, *unserved])
+    return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason", "reason_code"), [*stops, *unserved])
 
 
 def assignment_table(plan: Plan) -> ExportTable:
@@ -85,7 +88,15 @@ def _truck_rows(day: ExportDay) -> Iterator[Row]:
 
 
 def _unserved_rows(day: ExportDay) -> list[Row]:
-    return [{**order.model_dump(), "date": day.date} for order in day.unserved]
+    return [
+        order.model_dump(include={"depot_id", "order_id", "customer_id"})
+        | {
+            "date": day.date,
+            "reason": (reason := with_code(order.reason, order.coded_reason)),
+            "reason_code": code_of(reason),
+        }
+        for order in day.unserved
+    ]
 
 
 def _clock(seconds: int | None) -> dt.timedelta | None:

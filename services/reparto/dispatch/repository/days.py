@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
 
-from reparto.dispatch.repository.bodies import parse_route
+from reparto.dispatch.repository.bodies import parse_coded_reason, parse_route
 from reparto.dispatch.rules.state import ManualChanges, departed_trucks
 from reparto.dispatch.tables import NO_DEPOT, DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
 from reparto.platform.database.statements import upsert
@@ -31,7 +31,7 @@ def routes_on(session: Session, date: dt.date, depot_id: str | None) -> list[Tru
 
 def unserved_on(session: Session, date: dt.date, depot_id: str | None) -> list[UnservedOrder]:
     query = (
-        select(OrderRow.order_id, OrderRow.customer_id, OrderRow.depot_id, UnservedRow.reason)
+        select(UnservedRow, OrderRow.customer_id)
         .where(UnservedRow.date == date)
         .where(UnservedRow.depot_id == OrderRow.depot_id, UnservedRow.order_id == OrderRow.order_id)
         .order_by(UnservedRow.depot_id, UnservedRow.order_id)
@@ -39,8 +39,14 @@ def unserved_on(session: Session, date: dt.date, depot_id: str | None) -> list[U
     if depot_id is not None:
         query = query.where(UnservedRow.depot_id == depot_id)
     return [
-        UnservedOrder(order_id=order_id, customer_id=customer_id, depot_id=depot or None, reason=reason)
-        for order_id, customer_id, depot, reason in session.exec(query)
+        UnservedOrder(
+            order_id=row.order_id,
+            customer_id=customer_id,
+            depot_id=row.depot_id or None,
+            reason=row.reason,
+            coded_reason=parse_coded_reason(row.coded_reason),
+        )
+        for row, customer_id in session.exec(query)
     ]
 
 

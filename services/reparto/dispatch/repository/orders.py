@@ -7,10 +7,11 @@ from typing import NamedTuple
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
-from reparto.dispatch.repository.bodies import parse_order, parse_route
+from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
 from reparto.dispatch.repository.days import DEPARTURES, save_new_customers
 from reparto.dispatch.rules.state import DispatchDay, ManualChanges, departed_trucks
 from reparto.dispatch.tables import DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
+from reparto.model.messages import code_of, coded, with_code
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto.plans.repository.cache import PlanCache
@@ -102,14 +103,14 @@ class SqlOrderRepository:
         if state is None:
             return DispatchDay(date)
         routes = select(RouteRow.truck_id, RouteRow.body).where(RouteRow.depot_id == depot_id, RouteRow.date == date)
-        unserved = select(UnservedRow.order_id, UnservedRow.reason).where(
+        unserved = select(UnservedRow.order_id, UnservedRow.reason, UnservedRow.coded_reason).where(
             UnservedRow.depot_id == depot_id, UnservedRow.date == date
         )
         return DispatchDay(
             date,
             state.plan_version,
             {truck_id: parse_route(body) for truck_id, body in session.exec(routes)},
-            dict(session.exec(unserved).all()),
+            {order_id: with_code(text, parse_coded_reason(body)) for order_id, text, body in session.exec(unserved)},
             DEPARTURES.validate_json(state.departures),
             state.polished,
             ManualChanges.model_validate_json(state.changes),
@@ -135,8 +136,12 @@ class SqlOrderRepository:
         upsert(session, RouteRow, [key | {"truck_id": r.truck_id, "body": r.model_dump_json()} for r in routes])
         if served := before.unserved.keys() - after.unserved.keys():
             session.exec(delete(UnservedRow).filter_by(**key).where(col(UnservedRow.order_id).in_(served)))
-        reasons = after.unserved.items() - before.unserved.items()
-        upsert(session, UnservedRow, [key | {"order_id": order_id, "reason": reason} for order_id, reason in reasons])
+        rows = [
+            key | {"order_id": order_id, "reason": reason, "coded_reason": _dump_code(reason)}
+            for order_id, reason in after.unserved.items()
+            if (earlier := before.unserved.get(order_id)) != reason or code_of(earlier) != code_of(reason)
+        ]
+        upsert(session, UnservedRow, rows)
 
     def open_dates(self) -> list[dt.date]:
         unseen = select(col(PlanRow.effective_from)).where(
@@ -161,3 +166,7 @@ class SqlOrderRepository:
         """Deletes these cancelled orders, which now belong to another depot."""
         query = delete(OrderRow).filter_by(depot_id=self._depot_id, cancelled=True)
         self._session.exec(query.where(among(self._session, OrderRow.order_id, order_ids)))
+
+
+def _dump_code(reason: str) -> str | None:
+    return message.model_dump_json() if (message := coded(reason)) else None

@@ -10,12 +10,26 @@ from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.demand import demand_of
 from reparto.dispatch.rules.state import Breakdown, DispatchDay, ManualChanges
 from reparto.dispatch.rules.truck import THOROUGH, Refusal, extend_route, why_unavailable
+from reparto.model.messages import Template, coded
 from reparto.model.published import PublishedPlan
 from reparto_schemas.changes import ChangeRefusal
 from reparto_schemas.orders import DayChange, StopMove, TruckService
+from reparto_schemas.routes import Limit
+
+_UNKNOWN_TRUCK = Template("refusal.unknown_truck", "the plan for {date:date} has no truck {truck_id}")
+_DEPARTED_WITH_STOP = Template("refusal.departed_with_stop", "{truck_id} has left the depot with this stop")
+_NO_ORDER = Template("refusal.no_order", "customer {customer_id} has no order for {date:date}")
+_DELIVERED_MISSING = Template(
+    "refusal.delivered_missing", "{truck_id} has left the depot: say which customers it has served, as `delivered`"
+)
+_NOT_ON_ROUTE = Template("refusal.not_on_route", "delivered: customer {customer_id} is not on the route of {truck_id}")
 
 RequestedChanges = tuple[ManualChanges, Set[str]]
 """The day's changes with one more, and the customers whose stops it bears on."""
+
+
+def refuse(reason: str, limit: Limit | None = None) -> ChangeRefusal:
+    return ChangeRefusal(limit=limit, reason=reason, coded_reason=coded(reason))
 
 
 def completed(plan: PublishedPlan, change: DayChange, now: dt.datetime | None) -> DayChange:
@@ -33,7 +47,7 @@ def try_change(context: DayContext, change: DayChange) -> DispatchDay | ChangeRe
     """The day after the change, or why it cannot be made. None if it has been made already."""
     day = context.day
     if change.truck_id and change.truck_id not in context.plan.truck_ids:
-        return ChangeRefusal(reason=f"the plan for {day.date} has no truck {change.truck_id}")
+        return refuse(_UNKNOWN_TRUCK(date=day.date, truck_id=change.truck_id))
     requested = _move(context, change) if isinstance(change, StopMove) else _set_service(context, change)
     if isinstance(requested, ChangeRefusal):
         return requested
@@ -56,16 +70,16 @@ def _move(context: DayContext, change: StopMove) -> RequestedChanges | ChangeRef
     if customer_id not in demand.stops:
         own = [order.order_id for order in context.orders if order.customer_id == customer_id]
         if reason := next(filter(None, map(demand.impossible.get, own)), None):
-            return ChangeRefusal(reason=reason)
+            return refuse(reason)
         for route in demand.departed.values():
             if any(stop.customer_id == customer_id and stop.order_ids for stop in route.stops):
-                return ChangeRefusal(limit="departed", reason=f"{route.truck_id} has left the depot with this stop")
-        return ChangeRefusal(reason=f"customer {customer_id} has no order for {day.date}")
+                return refuse(_DEPARTED_WITH_STOP(truck_id=route.truck_id), "departed")
+        return refuse(_NO_ORDER(customer_id=customer_id, date=day.date))
     rest = [demand.stops[id_] for id_ in aboard if id_ != customer_id and id_ in demand.stops]
     stop, depot = demand.stops[customer_id], context.plan.depot
     longer = why_unavailable(day).get(truck_id) or extend_route(depot, truck_id, rest, [stop], THOROUGH)
     if isinstance(longer, Refusal):
-        return ChangeRefusal(limit=longer.limit, reason=longer.details)
+        return refuse(longer.details, longer.limit)
     return day.changes.model_copy(update={"moves": others | {customer_id: truck_id}}), {customer_id}
 
 
@@ -83,10 +97,9 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
         if not change.in_service:
             aboard = {stop.customer_id for stop in day.routes[truck_id].stops}
             if change.delivered is None:
-                reason = f"{truck_id} has left the depot: say which customers it has served, as `delivered`"
-                return ChangeRefusal(limit="departed", reason=reason)
+                return refuse(_DELIVERED_MISSING(truck_id=truck_id), "departed")
             if unknown := set(change.delivered) - aboard:
-                return ChangeRefusal(reason=f"delivered: customer {min(unknown)} is not on the route of {truck_id}")
+                return refuse(_NOT_ON_ROUTE(customer_id=min(unknown), truck_id=truck_id))
             stranded |= aboard - set(change.delivered)
     if stranded:
         at_s = earlier.at_s if change.at is None or change.in_service else change.at

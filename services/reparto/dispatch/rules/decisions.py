@@ -3,15 +3,16 @@
 import datetime as dt
 from dataclasses import replace
 
-from reparto.dispatch.rules.changes import completed, try_change
+from reparto.dispatch.rules.changes import completed, refuse, try_change
 from reparto.dispatch.rules.context import DayContext, DayUpdate, load_context
 from reparto.dispatch.rules.effects import digest_of, effect_of, whole_day
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
+from reparto.model.messages import Template
 from reparto_schemas.changes import ChangeRefusal, Decision, Preview
 from reparto_schemas.orders import DayChange, StopMove
 
-STALE = ChangeRefusal(
-    reason="the day has changed since the preview, and this would now do something else; preview it again"
+_STALE = Template(
+    "refusal.stale", "the day has changed since the preview, and this would now do something else; preview it again"
 )
 
 
@@ -51,5 +52,5 @@ def _outcome(context: DayContext, change: DayChange) -> tuple[DispatchDay, Chang
     if not isinstance(after, DispatchDay):
         return context.day, after
     if change.expect and change.expect != digest_of(effect_of(context, after)):
-        return context.day, STALE
+        return context.day, refuse(_STALE())
     return after, None

@@ -9,12 +9,16 @@ from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import as_order, usual_details, with_details
 from reparto.dispatch.rules.departed import as_loaded
 from reparto.dispatch.rules.reasons import why_no_truck
+from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
+from reparto.model.reasons import NO_TIME_LEFT
 from reparto.model.stops import Stop, make_stop, position
 from reparto.model.travel.times import depot_legs_s
 from reparto_schemas.fields import format_clock
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import TruckRoute
+
+_BROKE_DOWN = Template("no_time_left.breakdown", "{truck_id} broke down at {at}, too late to send another truck")
 
 
 class Demand(NamedTuple):
@@ -63,5 +67,5 @@ def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) 
     """The stop, no sooner than a truck that sets out at `at_s` can be there, and why none can if so."""
     soonest_s = at_s + depot_legs_s(plan.depot, stop.roads, stop.customer)[0]
     stop = replace(stop, earliest_s=max(stop.earliest_s, soonest_s))
-    too_late = f"no time left: {truck_id} broke down at {format_clock(at_s)}, too late to send another truck"
+    too_late = NO_TIME_LEFT(details=_BROKE_DOWN(truck_id=truck_id, at=format_clock(at_s)))
     return stop, too_late if why_no_truck(plan, stop) else None

@@ -12,11 +12,15 @@ from reparto.dispatch.rules.customers import with_details
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.decisions import decide
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
+from reparto.model.messages import Template
+from reparto.model.reasons import NO_PLAN
 from reparto_schemas.orders import DayChange, Departure, OrderChange, OrderEvent, PlacedOrder, Polish
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
 
-NO_PLAN = "no plan: none is published for the order's depot; the order is kept, and routed when one is"
+_UNPUBLISHED = Template(
+    "no_plan.unpublished", "none is published for the order's depot; the order is kept, and routed when one is"
+)
 
 Step = list[OrderChange] | Polish | Departure | DayChange
 """Consecutive orders and cancellations are routed together. Any other event is a step by itself."""
@@ -132,7 +136,7 @@ def _reroute(
     before = repository.day(date)
     context = load_context(repository, before, request if isinstance(request, Departure) else None, replan=replan)
     if context is None:
-        unserved = {order.order_id: NO_PLAN for order in repository.orders_on(date)}
+        unserved = {order.order_id: NO_PLAN(details=_UNPUBLISHED()) for order in repository.orders_on(date)}
         return DayUpdate(repository, before, partial(DispatchDay, date, unserved=unserved))
     if isinstance(request, Departure) and not request.departed:
         changed = before.customers_of(request.truck_id)

@@ -5,12 +5,31 @@ from collections.abc import Mapping
 from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
 from reparto.dispatch.rules.loads import Loads
 from reparto.dispatch.rules.truck import Refusal
+from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
+from reparto.model.reasons import NO_COORDINATES, NO_TIME_LEFT, NO_TRUCK, NO_TRUCK_LEFT, TRUCK_FULL, WINDOW_OUT_OF_REACH
 from reparto.model.routes import TimedStop, time_route
 from reparto.model.stops import Stop, position, why_unservable
 from reparto.model.travel.times import is_estimated
 from reparto_schemas.fields import format_clock
-from reparto_schemas.routes import RouteStop, TruckRoute, Why
+from reparto_schemas.routes import RouteStop, TruckRoute
+
+_UNKNOWN_CUSTOMER = Template(
+    "no_coordinates.unknown_customer", "customer {customer_id} is not in the plan; send an order with its lat and lon"
+)
+_ENDS_BEFORE_START = Template(
+    "window_out_of_reach.ends_before_start", "it ends at {window_end}, before it starts at {window_start}"
+)
+_NO_TERRITORIES = Template("no_truck.no_territories", "the live plan has no territories")
+_REFUSED_BY_ALL = Template("no_truck_left.refused", "{refusal}; no other truck, spare or not, can take it")
+
+# A stop's reason has the same code as its `why`.
+_HANDED_OVER = Template("handed_over", "handed over from {usual_truck_id}: {details}")
+_ON_SPARE = Template("spare", "on a spare truck, handed over from {usual_truck_id}: {details}")
+_MOVED = Template("moved", "moved by a dispatcher; its usual truck is {usual_truck_id}")
+_PINNED = Template("pinned", "pinned to {truck_id}")
+_NEW_CUSTOMER = Template("nearest_old_customer", "new customer: the nearest old one is {customer_id}")
+_OWN_TERRITORY = Template("own_territory", "own territory")()  # made once, since nearly every stop has it
 
 _BLANK_STOP = RouteStop.model_construct()  # copying it is several times quicker than constructing each stop
 
@@ -19,19 +38,20 @@ def why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:
     """Why the stop cannot be served, whatever else the day holds."""
     customer = stop.customer
     if customer.lat is None and customer.customer_id not in plan.customers:
-        return f"no coordinates: customer {customer.customer_id} is not in the plan; send an order with its lat and lon"
+        return NO_COORDINATES(details=_UNKNOWN_CUSTOMER(customer_id=customer.customer_id))
     if reason := why_unservable(plan.depot, stop):
         return reason
     if stop.latest_s < stop.earliest_s:
         start, end = format_clock(stop.earliest_s), format_clock(stop.latest_s)
-        return f"window out of reach: it ends at {end}, before it starts at {start}"
-    return None if plan.assignments else "no truck: the live plan has no territories"
+        return WINDOW_OUT_OF_REACH(details=_ENDS_BEFORE_START(window_end=end, window_start=start))
+    return None if plan.assignments else NO_TRUCK(details=_NO_TERRITORIES())
 
 
 def why_left_out(refusal: Refusal, *, handover: bool) -> str:
     if handover:
-        return f"no truck left: {refusal.details}; no other truck, spare or not, can take it"
-    return f"{'truck full' if refusal.limit in ('weight', 'volume') else 'no time left'}: {refusal.details}"
+        return NO_TRUCK_LEFT(details=_REFUSED_BY_ALL(refusal=refusal.details))
+    cause = TRUCK_FULL if refusal.limit in ("weight", "volume") else NO_TIME_LEFT
+    return cause(details=refusal.details)
 
 
 def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> TruckRoute:
@@ -62,20 +82,19 @@ def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> Tr
 def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapping[str, Refusal]) -> RouteStop:
     plan, stop, customer = loads.plan, timed.stop, timed.stop.customer
     usual, nearest, limit = loads.usual_truck(stop), nearest_old_customer(plan, customer), None
-    why: Why
     if usual != truck_id:
         limit, details = refusals[customer.customer_id]
-        why = "handed_over" if truck_id in plan.territories else "spare"
-        reason = f"{'handed over' if why == 'handed_over' else 'on a spare truck, handed over'} from {usual}: {details}"
+        template = _HANDED_OVER if truck_id in plan.territories else _ON_SPARE
+        reason = template(usual_truck_id=usual, details=details)
     elif customer.customer_id in loads.moved:
         usual = usual_truck(plan, customer)
-        why, reason = "moved", f"moved by a dispatcher; its usual truck is {usual}"
+        reason = _MOVED(usual_truck_id=usual)
     elif customer.customer_id in plan.pins:
-        why, reason = "pinned", f"pinned to {usual}"
+        reason = _PINNED(truck_id=usual)
     elif nearest:
-        why, reason = "nearest_old_customer", f"new customer: the nearest old one is {nearest}"
+        reason = _NEW_CUSTOMER(customer_id=nearest)
     else:
-        why, reason = "own_territory", "own territory"
+        reason = _OWN_TERRITORY
     fields = {
         "customer_id": customer.customer_id,
         "name": customer.name,
@@ -89,8 +108,9 @@ def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapp
         "departure": timed.departure_s,
         "weight_kg": round(stop.weight_kg, 6),
         "volume_m3": round(stop.volume_m3, 6),
-        "why": why,
+        "why": reason.code,
         "reason": reason,
+        "coded_reason": reason.coded,
         "usual_truck_id": usual,
         "nearest_old_customer_id": nearest,
         "limit": limit,

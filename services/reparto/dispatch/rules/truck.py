@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from reparto.dispatch.rules.state import DispatchDay
 from reparto.model.loads import truck_limits
+from reparto.model.messages import Template
 from reparto.model.network import route_network
 from reparto.model.routes import Route, is_feasible, time_route
 from reparto.model.stops import Stop, load_limits
@@ -20,6 +21,25 @@ THOROUGH = (200, 2000)
 POLISHING = (600,)
 MOST_AT_ONCE = 200  # more stops than this queue one by one, so that the travel table stays small
 
+_DEPARTED = Template("refusal.departed", "{truck_id} has left the depot")
+_OUT_OF_SERVICE = Template("refusal.out_of_service", "{truck_id} is out of service")
+_OVERLOADED = Template(
+    "refusal.overloaded",
+    "{truck_id} has {load:,.8g} of its {capacity:,.8g} {unit}, and this stop needs {needed:,.8g} {unit}",
+)
+_NO_ROAD = Template(
+    "refusal.no_road", "in the best route found with this stop, {truck_id} has two stops with no road between them"
+)
+_MISSES_WINDOW = Template(
+    "refusal.misses_window",
+    "in the best route found with this stop, {truck_id} reaches customer {customer_id} at {start}, "
+    "and its window ends at {window_end}",
+)
+_BACK_AFTER_CLOSING = Template(
+    "refusal.back_after_closing",
+    "in the best route found with this stop, {truck_id} is back at {returns}, and the depot closes at {closes}",
+)
+
 
 class Refusal(NamedTuple):
     """Why a truck cannot take a stop."""
@@ -30,9 +50,9 @@ class Refusal(NamedTuple):
 
 def why_unavailable(day: DispatchDay) -> dict[str, Refusal]:
     """By truck id, for those that can take no stop at all."""
-    departed_ids = {id_: Refusal("departed", f"{id_} has left the depot") for id_ in day.departed_trucks()}
+    departed_ids = {id_: Refusal("departed", _DEPARTED(truck_id=id_)) for id_ in day.departed_trucks()}
     return departed_ids | {
-        id_: Refusal("out_of_service", f"{id_} is out of service") for id_ in day.changes.out_of_service
+        id_: Refusal("out_of_service", _OUT_OF_SERVICE(truck_id=id_)) for id_ in day.changes.out_of_service
     }
 
 
@@ -102,18 +122,19 @@ def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: 
     for limit, field, unit, most, capacity in limits:
         load, more = (sum(getattr(stop, field) for stop in stops) for stops in (aboard, extra))
         if load + more > most:
-            has = f"{truck_id} has {load:,.8g} of its {capacity:,.8g} {unit}"
-            return Refusal(limit, f"{has}, and this stop needs {more:,.8g} {unit}")
+            return Refusal(limit, _OVERLOADED(truck_id=truck_id, load=load, capacity=capacity, needed=more, unit=unit))
     return None
 
 
 def _why_late(depot: Depot, route: Route) -> Refusal:
-    best = f"in the best route found with this stop, {route.truck_id}"
+    truck_id = route.truck_id
     if route.driving_s >= NO_ROAD_S:
-        return Refusal("hours", f"{best} has two stops with no road between them")
+        return Refusal("hours", _NO_ROAD(truck_id=truck_id))
     for timed in route.stops:
         if timed.late_s:
-            reaches = f"reaches customer {timed.stop.customer.customer_id} at {format_clock(timed.start_s)}"
-            return Refusal("window", f"{best} {reaches}, and its window ends at {format_clock(timed.stop.latest_s)}")
+            start, end = format_clock(timed.start_s), format_clock(timed.stop.latest_s)
+            customer_id = timed.stop.customer.customer_id
+            details = _MISSES_WINDOW(truck_id=truck_id, customer_id=customer_id, start=start, window_end=end)
+            return Refusal("window", details)
     back, closes = format_clock(route.returns_s), format_clock(depot.closes)
-    return Refusal("hours", f"{best} is back at {back}, and the depot closes at {closes}")
+    return Refusal("hours", _BACK_AFTER_CLOSING(truck_id=truck_id, returns=back, closes=closes))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.service.queries import DayQueries
 from reparto.model.errors import ConflictError, InputError, NotFoundError
-from reparto.model.messages import Template, text_of
+from reparto.model.messages import Template, text_of, with_code
 from reparto.plans.rules.versions import matching_depots
 from reparto.platform.intake import Intake
 from reparto_schemas.changes import Preview
@@ -81,9 +81,9 @@ class DispatchCommands:
         """Raises a `ConflictError` if the change is refused, or would no longer do what its preview showed."""
         preview = self.preview(change)
         if preview.refusal:
-            raise ConflictError(preview.refusal.reason)
+            raise ConflictError(with_code(preview.refusal.reason, preview.refusal.coded_reason))
         event = preview.change.model_copy(update={"expect": change.expect, "time": preview.change.time or self._now})
         self._intake.take_orders([event])
         for decision in self._days.changes(event.date, event.depot_id).decisions:
             if decision.change == event and decision.refusal:  # an order arrived between the preview and the change
-                raise ConflictError(decision.refusal.reason)
+                raise ConflictError(with_code(decision.refusal.reason, decision.refusal.coded_reason))

@@ -9,6 +9,7 @@ from reparto.importing.check import CheckResult, check_month
 from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
 from reparto.importing.settings.depot import DEPOT, write_depot
+from reparto.model.messages import coded
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
@@ -29,7 +30,9 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
     check = check_with(folder, depot, first.reading)
     customers = check.month.customers.values() if check.month else ()
     unserved = [
-        UnservedOrder(order_id=o.order_id, customer_id=o.customer_id, depot_id=depot.id, reason=reason)
+        UnservedOrder(
+            order_id=o.order_id, customer_id=o.customer_id, depot_id=depot.id, reason=reason, coded_reason=coded(reason)
+        )
         for o, reason in ((left.order, left.reason) for left in check.left_out[:MOST_UNSERVED_LISTED])
     ]
     places = [(customer.lon, customer.lat) for customer in customers if customer.lat or customer.lon]

@@ -8,8 +8,10 @@ from reparto.importing.roads import with_roads
 from reparto.importing.tables.assignments import read_drivers
 from reparto.model.errors import InputError
 from reparto.model.figures import route_figures
+from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
+from reparto.model.reasons import NO_DRIVER
 from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
 from reparto.planner.evaluate.folder import write_evaluation
 from reparto.planner.evaluate.patches import draw_patches
@@ -21,7 +23,7 @@ from reparto.plans.folder.routes import read_stop_orders
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan
 
-NO_DRIVER = "no driver: the assignment gives this customer none"
+_UNASSIGNED = Template("no_driver.unassigned", "the assignment gives this customer none")
 
 
 def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None = None) -> Evaluation:
@@ -72,7 +74,9 @@ def save_evaluation(evaluation: Evaluation, folder: str | Path) -> None:
 def _split_stops(month: Month, drivers: dict[str, str]) -> tuple[list[Stop], list[Unserved]]:
     stops, unserved = [], []
     for stop in stops_of(month):
-        reason = why_unservable(month.depot, stop) or (None if stop.customer.customer_id in drivers else NO_DRIVER)
+        reason = why_unservable(month.depot, stop)
+        if not reason and stop.customer.customer_id not in drivers:
+            reason = NO_DRIVER(details=_UNASSIGNED())
         if reason:
             unserved += [Unserved(order, reason) for order in stop.orders]
         else:

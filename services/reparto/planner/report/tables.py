@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from reparto.model.figures import RouteFigures, load_share, route_figures
+from reparto.model.reasons import cause_of, details_of
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
@@ -111,7 +112,7 @@ def causes_of(unserved: Sequence[Unserved], names: Mapping[str, str]) -> list[Ca
         alike[left.order.customer_id, left.reason].append(left)
     by_cause: dict[str, list[LeftOut]] = defaultdict(list)
     for (customer_id, reason), group in alike.items():
-        cause, _, details = reason.partition(": ")
+        cause, details = cause_of(reason), details_of(reason)
         orders = [left.order for left in group]
         by_cause[cause].append(
             LeftOut(

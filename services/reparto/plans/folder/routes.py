@@ -12,6 +12,7 @@ from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
 from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.table import read_table
+from reparto.model.messages import code_of
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto_schemas.fields import format_clock
@@ -72,10 +73,13 @@ def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
             escape_formula(left.order.customer_id),
             left.order.date,
             format_number(left.order.weight_kg),
+            code_of(left.reason),
         )
         for left in unserved
     )
-    write_table(folder / "unserved.csv", ("order_id", "reason", "customer_id", "date", "weight_kg"), rows)
+    write_table(
+        folder / "unserved.csv", ("order_id", "reason", "customer_id", "date", "weight_kg", "reason_code"), rows
+    )
 
 
 def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tuple[object, ...]]:

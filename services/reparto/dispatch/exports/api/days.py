@@ -13,7 +13,7 @@ from reparto.dispatch.exports.pages import to_gpx, to_sheets
 from reparto.dispatch.exports.service import select_day
 from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import day_table, day_tables
-from reparto.dispatch.exports.words import Language, Words
+from reparto.model.translation import Language, Translator
 from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.downloads import download, file_response
 from reparto_schemas.fields import Id
@@ -49,7 +49,7 @@ def export_routes_as_csv(chosen: ChosenDay) -> Response:
 @router.get("/routes.xlsx", **file_response("xlsx"))
 def export_routes_as_workbook(chosen: ChosenDay, lang: Language = "en") -> Response:
     """Sheets of the stops, the trucks and the unserved orders."""
-    return chosen.file(to_workbook(day_tables(chosen.day), Words(lang)), "xlsx")
+    return chosen.file(to_workbook(day_tables(chosen.day), Translator(lang)), "xlsx")
 
 
 @router.get("/routes.geojson", **file_response("geojson"))
@@ -61,10 +61,10 @@ def export_routes_as_geojson(chosen: ChosenDay) -> Response:
 @router.get("/routes.gpx", **file_response("gpx"))
 def export_routes_as_gpx(chosen: ChosenDay, lang: Language = "en") -> Response:
     """Waypoints and routes for a navigator, and tracks where the roads are known."""
-    return chosen.file(to_gpx(chosen.day, Words(lang)), "gpx")
+    return chosen.file(to_gpx(chosen.day, Translator(lang)), "gpx")
 
 
 @router.get("/routes.html", **file_response("html"))
 def export_drivers_sheets(chosen: ChosenDay, lang: Language = "en") -> Response:
     """A sheet for each driver, to print or to read on a phone."""
-    return chosen.file(to_sheets(chosen.day, Words(lang), dt.datetime.now(dt.UTC)), "html")
+    return chosen.file(to_sheets(chosen.day, Translator(lang), dt.datetime.now(dt.UTC)), "html")

@@ -7,8 +7,8 @@ from pydantic_core import to_json
 
 from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import assignment_table
-from reparto.dispatch.exports.words import Language, Words
 from reparto.model.published import PublishedPlan
+from reparto.model.translation import Language, Translator
 from reparto.plans.api.dependencies import TheVersions
 from reparto.plans.folder.geojson import territories_to_geojson
 from reparto.platform.http.downloads import download, file_response
@@ -36,7 +36,7 @@ def export_assignments_as_csv(plan: ChosenPlan) -> Response:
 @router.get("/assignments.xlsx", **file_response("xlsx"))
 def export_assignments_as_workbook(plan: ChosenPlan, lang: Language = "en") -> Response:
     """Each customer's territory."""
-    return _file(plan, to_workbook([assignment_table(plan.content)], Words(lang)), "assignments", "xlsx")
+    return _file(plan, to_workbook([assignment_table(plan.content)], Translator(lang)), "assignments", "xlsx")
 
 
 @router.get("/territories.geojson", **file_response("geojson"))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from reparto.model.month import Month
+from reparto.model.reasons import NO_TRUCK_LEFT
 from reparto.planner.replay.result import Replay
 from reparto.plans.result import PlanResult
 
@@ -16,7 +17,7 @@ TOLERATED = (2, 0)  # stops off their usual truck on a day that is still fitted,
 def adapt_gently(month: Month, live: Replay, adapt: Callable[[Month], PlanResult]) -> tuple[Month, PlanResult]:
     """The month without its peak days, and the plan adapted to that. `live` is the whole month under the live plan."""
     astray = Counter(date for (date, _), stop in live.reasons.items() if stop.why in ("handed_over", "spare"))
-    astray.update(left.order.date for left in live.unserved if left.reason.startswith("no truck left"))
+    astray.update(left.order.date for left in live.unserved if NO_TRUCK_LEFT.matches(left.reason))
     worst = astray.most_common(int(MOST_PEAKS * len({order.date for order in month.orders})))
     for peaks in dict.fromkeys(frozenset(date for date, count in worst if count > most) for most in TOLERATED):
         fitted = replace(month, orders=[order for order in month.orders if order.date not in peaks])

@@ -1,0 +1,38 @@
+"""The headings of a workbook, by the name of a table or a column."""
+
+from reparto.model.messages import Template
+
+HEADINGS = {
+    "stops": Template("heading.stops", "Stops"),
+    "trucks": Template("heading.trucks", "Trucks"),
+    "unserved": Template("heading.unserved", "Unserved"),
+    "assignments": Template("heading.assignments", "Assignments"),
+    "date": Template("heading.date", "Date"),
+    "depot_id": Template("heading.depot_id", "Depot"),
+    "truck_id": Template("heading.truck_id", "Truck"),
+    "stop": Template("heading.stop", "Stop"),
+    "customer_id": Template("heading.customer_id", "Customer ID"),
+    "territory_id": Template("heading.territory_id", "Territory ID"),
+    "name": Template("heading.name", "Name"),
+    "order_id": Template("heading.order_id", "Order"),
+    "order_ids": Template("heading.order_ids", "Orders"),
+    "cancelled_order_ids": Template("heading.cancelled_order_ids", "Do not deliver"),
+    "arrival": Template("heading.arrival", "Arrival"),
+    "start": Template("heading.start", "Start"),
+    "departure": Template("heading.departure", "Departure"),
+    "window_start": Template("heading.window_start", "Window start"),
+    "window_end": Template("heading.window_end", "Window end"),
+    "weight_kg": Template("heading.weight_kg", "Weight (kg)"),
+    "volume_m3": Template("heading.volume_m3", "Volume (m³)"),
+    "capacity_kg": Template("heading.capacity_kg", "Capacity (kg)"),
+    "lat": Template("heading.lat", "Latitude"),
+    "lon": Template("heading.lon", "Longitude"),
+    "usual_truck_id": Template("heading.usual_truck_id", "Usual truck"),
+    "reason": Template("heading.reason", "Reason"),
+    "reason_code": Template("heading.reason_code", "Reason code"),
+    "leaves": Template("heading.leaves", "Leaves"),
+    "returns": Template("heading.returns", "Returns"),
+    "driving": Template("heading.driving", "Driving"),
+    "plan_version": Template("heading.plan_version", "Plan version"),
+    "pinned": Template("heading.pinned", "Pinned"),
+}
