@@ -40,6 +40,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/oxlint --deny-warnings services
 
 format: .venv/dev
 	$(BIN)/ruff check --fix-only --quiet .

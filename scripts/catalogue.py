@@ -18,7 +18,7 @@ from reparto.model.translation import SPANISH_CATALOGUE, forms_of
 SOURCE = SPANISH_CATALOGUE.parents[2]
 
 _JS_STRING = r'("(?:[^"\\]|\\.)*")'
-_JS_CALL = re.compile(rf"\b(?:t|phrase)\(\s*{_JS_STRING}|\bplural\(\s*{_JS_STRING},\s*{_JS_STRING}")
+_JS_CALL = re.compile(rf"\bt\(\s*{_JS_STRING}|\bplural\(\s*{_JS_STRING},\s*{_JS_STRING}")
 _CODE = re.compile(r"[a-z][a-z0-9_]*(\.[a-z0-9_]+)*")
 _FORMAT = re.compile(r",?(\.\d+[fg%]|g)?|date|and|or|semicolons|spaces|lines")  # those that the console knows too
 _HEADER = r"""msgid ""

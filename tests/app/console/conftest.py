@@ -10,13 +10,13 @@ from stack.browser import launch_chromium
 from stack.servers import StackError
 from tests.support.town import DATE
 
-PATIENCE_MS = 90_000
+TIMEOUT_MS = 90_000
 TODAY = f"today?date={DATE}"
 
 
 @pytest.fixture(scope="package")
 def browser():
-    expect.set_options(timeout=PATIENCE_MS)
+    expect.set_options(timeout=TIMEOUT_MS)
     with sync_playwright() as playwright:
         try:
             chromium = launch_chromium(playwright)
@@ -34,7 +34,7 @@ def visit(browser):
         def open_page(served, address="", url=None, **options):
             url = url or stack.enter_context(serving(served.settings))
             context = stack.enter_context(browser.new_context(**{"locale": "en-GB"} | options))
-            context.set_default_timeout(PATIENCE_MS)
+            context.set_default_timeout(TIMEOUT_MS)
             context.on("weberror", lambda error: faults.append(error.error.stack))
             context.on(
                 "request", lambda sent: url in sent.url or sent.url.startswith("data:") or faults.append(sent.url)

@@ -19,12 +19,12 @@ def test_breach_interrupts_any_page_and_is_acknowledged_and_closed(visit, office
     page.get_by_label("Your name").fill("Ana")
     page.locator("#panel").get_by_role("button", name="Acknowledge").click()
     expect(page.locator("#alarm")).to_be_empty()
-    page.get_by_label("What was it?").fill("<b>Roadworks</b>")
-    press(page, "Close")
+    page.get_by_label("Resolution note").fill("<b>Roadworks</b>")
+    press(page, "Resolve incident")
     shows(page, "Ana: <b>Roadworks</b>")
     press(page, "All alerts")
-    shows(page, "All is quiet")
-    press(page, "Closed ones", "link")
+    shows(page, "No open incidents")
+    press(page, "Resolved incidents", "link")
     shows(page, "<b>Roadworks</b>")
 
 
@@ -35,7 +35,7 @@ def test_area_and_margin_are_set(visit, office):
     page.get_by_label("Name", exact=True).fill("Fuel")
     page.get_by_role("button", name="Add", exact=True).click()
     shows(page, "FuelRemoveAllowed")
-    page.get_by_text("Margins and delays").click()
+    page.get_by_text("Alert thresholds").click()
     page.locator("[name=margin_m]").fill("750")
     with page.expect_response(lambda reply: reply.request.method == "PUT"):
         press(page, "Save")
@@ -48,7 +48,7 @@ def test_unknown_device_is_put_on_a_truck_and_its_fixes_then_count(visit, office
     shows(page, "No device is listed")
     fix = {"id": "86001", "timestamp": int(MORNING.timestamp()), **at(-5, 10)}
     httpx.get(page.url.partition("#")[0] + "v1/trackers/osmand", params=fix, trust_env=False).raise_for_status()
-    press(page, "Choose its truck")
+    press(page, "Assign to a truck")
     expect(page.get_by_label("Device")).to_have_value("86001")
     press(page, "Save")
     shows(page, "main-01 · 1 Apr 2026")
@@ -61,7 +61,7 @@ def test_note_is_not_lost_when_a_colleague_closes_the_incident_first(visit, offi
     office.ping(track([(-5, 60)] * 4))
     incident = office.alerts()[0].incident_id
     page = visit(office, f"alerts?incident={incident}")
-    page.get_by_label("What was it?").fill("Rang the driver")
+    page.get_by_label("Resolution note").fill("Rang the driver")
     page.request.post(page.url.partition("#")[0] + f"v1/incidents/{incident}/close", data={"note": "Fuel", "by": "Ben"})
     shows(page, "Ben: Fuel")
     shows(page, "Your note was not saved: Rang the driver")

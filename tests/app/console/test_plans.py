@@ -31,7 +31,7 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     shows(page, "is not a time zone")
     page.locator("[name=timezone]").fill("America/Santiago")
     page.keyboard.press("Tab")
-    page.get_by_label("Time to search").select_option("5")
+    page.get_by_label("Time limit").select_option("5")
     page.locator("[name=service_minutes]").fill("")
     press(page, "Find the territories")
     shows(page, "Trucks so far")
@@ -45,7 +45,7 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     page.get_by_role("button", name="Pin", exact=True).click()
     expect(page.get_by_text("Pinned customers: 1")).to_be_visible(timeout=SEARCH_MS)
     with page.expect_download() as download:
-        press(page, "All its files")
+        press(page, "Download all files")
     assert "plan/report.html" in zipfile.ZipFile(download.value.path()).namelist()
     assert office.services.plans.live_plans() == []
 
@@ -64,8 +64,8 @@ def test_live_plan_is_pinned_compared_and_rolled_back(visit, office):
     office.send(order("a", "w1"))
     assert office.trucks() == {"a": "main-02"}
 
-    page.get_by_role("button", name="Published by hand").last.click()
-    page.get_by_text("Who moves").click()
+    page.get_by_role("button", name="Published manually").last.click()
+    page.get_by_text("Reassigned customers").click()
     shows(page, "e1main-01 → main-02")
     shows(page, "The live plan's borders", "#map")
     press(page, "Roll back to this plan")

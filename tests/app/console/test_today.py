@@ -27,7 +27,7 @@ def test_day_shows_its_trucks_and_unserved_orders_and_follows_pings(visit, busy)
     expect(truck).to_contain_text("min late")
     expect(page.locator("#map .truck")).to_have_text("01")
     expect(page.locator("#map .territory")).to_have_text(["01", "02"])
-    press(page, "Day after")
+    press(page, "Next day")
     shows(page, "No orders for this day")
 
 
@@ -66,7 +66,7 @@ def test_stop_is_found_and_moved_by_keyboard_alone(visit, busy):
     press(page, "w2")
     press(page, "Undo the move")
     press(page, "Confirm")
-    shows(page, "Stops made")
+    shows(page, "Stops completed")
     assert busy.trucks()["b"] == "main-01"
 
 
@@ -75,8 +75,8 @@ def test_move_that_breaks_a_limit_is_refused_with_the_limit(visit, busy):
     press(page, "Move to another truck")
     shows(page, "This cannot be done: weight")
     expect(page.get_by_role("button", name="Confirm")).to_be_disabled()
-    page.get_by_label("To truck").select_option("main-spare-1")
-    shows(page, "No order would be lost")
+    page.get_by_label("Target truck").select_option("main-spare-1")
+    shows(page, "No order would become unserved")
 
 
 def test_truck_is_taken_out_of_service_and_put_back(visit, busy):
@@ -85,7 +85,7 @@ def test_truck_is_taken_out_of_service_and_put_back(visit, busy):
     shows(page, "Stops that change truck: 1")
     assert busy.trucks()["c"] == "main-02"
     press(page, "Confirm")
-    shows(page, "Its stops have gone to other trucks")
+    shows(page, "Its stops were reassigned to other trucks")
     assert busy.trucks()["c"] == "main-spare-1"
     press(page, "Put back in service")
     press(page, "Confirm")
@@ -104,7 +104,7 @@ def test_orders_are_uploaded_once_their_dates_are_settled(visit, office):
     assert (office.stops()["007"].weight_kg, office.day().date) == (12.5, dt.date.fromisoformat(DATE))
 
 
-def test_day_is_taken_away_in_every_form_and_names_stay_text(visit, office):
+def test_day_is_exported_in_every_form_and_names_stay_text(visit, office):
     office.send(order("=1+1", MARKUP, **at(-5, 10)))
     page = visit(office, f"{TODAY}&truck=main-01")
     press(page, MARKUP)
@@ -135,27 +135,27 @@ def test_browsers_back_leaves_a_change_and_then_the_truck(visit, busy):
     expect(page.get_by_role("button", name="main-02")).to_be_focused()
     press(page, "main-01")
     press(page, "Take out of service")
-    shows(page, "Driving changes by")
+    shows(page, "Driving time changes by")
     page.go_back()
     expect(page.get_by_role("button", name="Take out of service")).to_be_focused()
     page.go_back()
     shows(page, "Unserved orders: 1")
 
 
-def test_order_is_cancelled_day_polished_and_truck_that_has_left_breaks_down(visit, busy):
+def test_order_is_cancelled_day_reoptimised_and_truck_that_has_left_breaks_down(visit, busy):
     busy.send(order("x/1.🚚", "__proto__", 50, **at(-5, 10)))
     page = visit(busy, TODAY)
     page.on("dialog", lambda dialog: dialog.accept())
-    press(page, "Polish the routes")
-    shows(page, "have been polished", "#toast")
+    press(page, "Re-optimise")
+    shows(page, "have been re-optimised", "#toast")
     press(page, "main-01")
     press(page, "__proto__")
     press(page, "Cancel order x/1.🚚")
     shows(page, "0 / 2")
-    press(page, "Mark as left")
-    shows(page, "Has left")
+    press(page, "Mark departed")
+    shows(page, "Departed")
     press(page, "Take out of service")
-    page.get_by_text("Delivered already: 0 of 2").click()
+    page.get_by_text("Already delivered: 0 of 2").click()
     page.get_by_label("w1").check()
     shows(page, "Stops that change truck: 1")
     press(page, "Confirm")

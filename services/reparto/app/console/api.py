@@ -5,12 +5,13 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException, Request
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, JSONResponse
 from xstatic.pkg import leaflet
 
 from reparto.dispatch.api.dependencies import TheDays
 from reparto.geofence.api.alerts import TheAlerts
 from reparto.model.published import PublishedPlan
+from reparto.model.translation import Language, load_catalogue
 from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.access import OPEN, READ, granted
 from reparto.platform.http.gateway import TheGateway
@@ -19,7 +20,6 @@ from reparto_schemas.console import ConsoleSession, LiveDepot
 _TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",
-    ".json": "application/json",
     ".png": "image/png",
     ".svg": "image/svg+xml",
 }
@@ -45,6 +45,11 @@ async def read_page(gateway: TheGateway) -> FileResponse:
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; object-src 'none'"
     )
     return FileResponse(_FOLDER / "index.html", headers=_HEADERS | {"Content-Security-Policy": policy})
+
+
+@router.get("/console/catalogues/{language}.json", dependencies=[OPEN], include_in_schema=False)
+def read_catalogue(language: Language) -> JSONResponse:
+    return JSONResponse(vars(load_catalogue(language)), headers=_HEADERS)
 
 
 @router.get("/console/{name:path}", dependencies=[OPEN], include_in_schema=False)

@@ -1,15 +1,15 @@
-// Starts the console, and opens the page that the address names.
+// Starts the console, and opens the page that the URL names.
 import { alertsPage } from "./alerts/page.js";
 import { plansPage } from "./plans/page.js";
-import { watchForAlarms } from "./shell/alarm.js";
+import { startAlarm } from "./shell/alarm.js";
 import { connection, token } from "./shell/api.js";
-import { drawBar } from "./shell/bar.js";
+import { empty } from "./shell/components.js";
 import { h, patch } from "./shell/dom.js";
-import { empty } from "./shell/parts.js";
+import { loadCatalogue, t } from "./shell/language.js";
+import { drawNavbar } from "./shell/navbar.js";
 import { link, loadSession, session } from "./shell/session.js";
 import { signInPage } from "./shell/signin.js";
 import { View } from "./shell/view.js";
-import { loadWords, t } from "./shell/words.js";
 import { todayPage } from "./today/page.js";
 import { trackersPage } from "./trackers.js";
 
@@ -20,33 +20,33 @@ let current = null;
 
 async function open() {
   current?.abort();
-  const life = (current = new AbortController());
+  const controller = (current = new AbortController());
   const [name, query] = location.hash.slice(2).split("?");
   const page = PAGES.has(name) ? name : "today";
   try {
     await loadSession();
   } catch (error) {
-    if (life.signal.aborted) return;
+    if (controller.signal.aborted) return;
     if ([401, 403].includes(error.status)) {
-      drawBar(null);
+      drawNavbar(null);
       signInPage(token.get() ? error.status : null, open);
     } else {
-      setTimeout(() => life.signal.aborted || open(), RETRY_MS);
+      setTimeout(() => controller.signal.aborted || open(), RETRY_MS);
     }
     return;
   }
-  if (life.signal.aborted) return;
-  const view = new View(page, new URLSearchParams(query), life.signal);
-  drawBar(view);
-  watchForAlarms();
-  const keepFresh = setInterval(() => loadSession().then(() => life.signal.aborted || drawBar(view), () => {}), SESSION_MS);
-  life.signal.addEventListener("abort", () => clearInterval(keepFresh));
+  if (controller.signal.aborted) return;
+  const view = new View(page, new URLSearchParams(query), controller.signal);
+  drawNavbar(view);
+  startAlarm();
+  const sessionTimer = setInterval(() => loadSession().then(() => controller.signal.aborted || drawNavbar(view), () => {}), SESSION_MS);
+  controller.signal.addEventListener("abort", () => clearInterval(sessionTimer));
   try {
     await PAGES.get(page)(view);
   } catch (error) {
     view.withoutMap();
     view.show("failed", h("div.narrow", {}, empty(t("This page cannot be shown"), error.message, h("a", { href: link(page) }, t("Start again")))));
-    if (error.passing) setTimeout(() => life.signal.aborted || open(), RETRY_MS);
+    if (error.transient) setTimeout(() => controller.signal.aborted || open(), RETRY_MS);
     if (error.status === undefined) reportError(error);
   }
 }
@@ -57,5 +57,5 @@ connection.addEventListener("change", ({ detail: online }) => {
   patch(document.getElementById("offline"), online || h("p", {}, h("strong", {}, t("Disconnected.")), " ", advice));
 });
 addEventListener("hashchange", open);
-await loadWords();
+await loadCatalogue();
 open();

@@ -1,18 +1,18 @@
-// One incident: the truck's trail against its zone, and what the desk does about it.
-import { badge, legend, mark, place, tip } from "../map/base.js";
+// One incident: the truck's track against its allowed zone, and the security desk's actions.
+import { badge, iconMarker, legend, toLatLng, tooltip } from "../map/base.js";
 import { drawTerritories } from "../map/plan.js";
-import { drawZone } from "../map/zone.js";
 import { Trucks } from "../map/trucks.js";
+import { drawZone } from "../map/zone.js";
 import { refreshAlarm } from "../shell/alarm.js";
 import { get, path, send } from "../shell/api.js";
+import { back, buttons, field, figures, notice, rows } from "../shell/components.js";
 import { h } from "../shell/dom.js";
 import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
-import { back, buttons, field, figures, notice, rows } from "../shell/parts.js";
-import { go, link, may } from "../shell/session.js";
-import { clock, language, longDate, moment, number, t } from "../shell/words.js";
+import { clock, dateTime, longDate, number, t, translated } from "../shell/language.js";
+import { go, hasScope, link } from "../shell/session.js";
 
-const EVERY_MS = 1500;
-const LEAD_UP_MS = 15 * 60_000; // of the trail before the incident, which the map opens on
+const POLL_MS = 1500;
+const LEAD_UP_MS = 15 * 60_000; // how much of the track before the incident the map opens on
 
 export async function incidentPage(view, plan, id) {
   let incident = await get(path`incidents/${id}`);
@@ -20,18 +20,18 @@ export async function incidentPage(view, plan, id) {
   let [truck, drawn, unsent] = [null, null, ""];
   drawTerritories(view.layer(), plan, { chosen: truckId });
   const [layer, trucks] = [view.layer(), new Trucks(view)];
-  view.layer().addLayer(legend(["zone", t("Where it may be")], ["line", t("Its trail")], ["alarming", t("During the incident")]));
+  view.layer().addLayer(legend(["zone", t("Allowed zone")], ["line", t("GPS track")], ["incident-track", t("During the incident")]));
 
   async function act(step, body) {
     incident = await send("POST", path`incidents/${id}/${step}`, body).catch((error) => {
       if (error.status !== 409) throw error;
-      return get(path`incidents/${id}`); // a colleague has closed it
+      return get(path`incidents/${id}`); // someone else has resolved it
     });
     if (incident.note === unsent) unsent = "";
     draw();
     await refreshAlarm();
   }
-  const draw = () => view.show("incident", screen(view, incident, truck, { act, unsent, onnote: ({ target }) => (unsent = target.value) }));
+  const draw = () => view.show("incident", incidentScreen(view, incident, truck, { act, unsent, onnote: ({ target }) => (unsent = target.value) }));
 
   async function refresh() {
     const [latest, fleet] = await Promise.all([get(path`incidents/${id}`), get("trucks", { date, depot_id: incident.depot_id })]);
@@ -44,26 +44,26 @@ export async function incidentPage(view, plan, id) {
     drawZone(layer.clearLayers(), zone);
     const near = drawTrail(layer, incident, fixes.length ? fixes : incident.alerts.flatMap((alert) => alert.fixes));
     trucks.draw(truck ? [{ ...truck, trail: [] }] : []);
-    if (!drawn) view.fit([...near, ...incident.alerts].map(place), 13);
+    if (!drawn) view.fit([...near, ...incident.alerts].map(toLatLng), 13);
     drawn = shown;
   }
-  await view.every(EVERY_MS, refresh);
+  await view.poll(POLL_MS, refresh);
 }
 
-/** Returns the fixes of the incident and of its lead-up. */
+/** Returns the pings during the incident and shortly before it. */
 function drawTrail(layer, incident, fixes) {
   const [since, ended] = [Date.parse(incident.since), incident.ended ? Date.parse(incident.ended) : Infinity];
   const from = (start) => fixes.filter((fix) => start <= Date.parse(fix.time) && Date.parse(fix.time) <= ended);
-  L.polyline(fixes.map(place), { color: "#1c2733", weight: 2, interactive: false }).addTo(layer);
-  L.polyline(from(since).map(place), { color: "#c0231b", weight: 5, interactive: false }).addTo(layer);
+  L.polyline(fixes.map(toLatLng), { color: "#1c2733", weight: 2, interactive: false }).addTo(layer);
+  L.polyline(from(since).map(toLatLng), { color: "#c0231b", weight: 5, interactive: false }).addTo(layer);
   for (const alert of incident.alerts) {
-    const sign = mark(place(alert), h(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
-    tip(sign, `${clock(alert.time)} · ${kindName(alert.kind)}`).addTo(layer);
+    const icon = iconMarker(toLatLng(alert), h(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
+    tooltip(icon, `${clock(alert.time)} · ${kindName(alert.kind)}`).addTo(layer);
   }
   return from(since - LEAD_UP_MS);
 }
 
-function screen(view, incident, truck, { act, unsent, onnote }) {
+function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
   const { truck_id: truckId, depot_id: depot, date, status } = incident;
   const last = truck?.position ?? incident.alerts.at(-1);
   const by = localStorage.getItem("reparto.name");
@@ -74,33 +74,31 @@ function screen(view, incident, truck, { act, unsent, onnote }) {
   return [
     back(() => go("alerts", { depot }), t("All alerts")),
     h("div.heading", {}, h("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
-    h("p.soft.spread", {}, h("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), h("span", {}, longDate(date)), h("strong", {}, statusName(status))),
+    h("p.muted.meta", {}, h("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), h("span", {}, longDate(date)), h("strong", {}, statusName(status))),
     figures(
       [t("Since"), clock(incident.since)],
       [t("Ended"), incident.ended ? clock(incident.ended) : t("Not yet")],
-      truck?.position && [t("Outside, km"), number(truck.outside_km, 1), truck.outside_km > 0 && "bad"],
+      truck?.position && [t("Outside the zone, km"), number(truck.outside_km, 1), truck.outside_km > 0 && "bad"],
     ),
     h("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", h("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
-    may("dispatch") && status !== "closed" && h(
+    hasScope("dispatch") && status !== "closed" && h(
       "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
-      field(t("What was it?"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is needed to close it.")),
+      field(t("Resolution note"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is required to resolve the incident.")),
       field(t("Your name"), h("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
       buttons(
         status === "open" && h("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
-        h(status === "open" ? "button" : "button.primary", { key: "close" }, t("Close")),
+        h(status === "open" ? "button" : "button.primary", { key: "close" }, t("Resolve incident")),
       ),
     ),
     status === "closed" && unsent && !incident.actions.some((action) => action.note === unsent)
-      && h("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else closed it first. Your note was not saved: {note}", { note: unsent }))),
-    h("div", { key: "history" }, h("h2", {}, t("What happened")), rows([
+      && h("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else resolved the incident first. Your note was not saved: {note}", { note: unsent }))),
+    h("div", { key: "history" }, h("h2", {}, t("History")), rows([
       ...incident.alerts.map((alert) => ({ title: kindName(alert.kind), side: clock(alert.time), note: detail(alert) })),
-      ...incident.actions.map((action) => ({ title: statusName(action.action), side: moment(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
+      ...incident.actions.map((action) => ({ title: statusName(action.action), side: dateTime(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
     ])),
   ];
 }
 
-/** The server's sentence is in English; other languages get its figures. */
 function detail(alert) {
-  const facts = [alert.outside_km > 0 && t("{km} km outside its zone.", { km: number(alert.outside_km, 1) }), alert.customer_id && `${t("Customer")} ${alert.customer_id}`];
-  return [...(language === "en" ? [alert.detail] : facts), alert.late && t("Its positions arrived late.")].filter(Boolean).join(" ");
+  return [translated(alert, "detail"), alert.late && t("The pings arrived late.")].filter(Boolean).join(". ");
 }

@@ -1,13 +1,13 @@
-// The one map, and the marks that several pages put on it.
+// The shared map, and the markers that several pages put on it.
 import { h } from "../shell/dom.js";
+import { t } from "../shell/language.js";
 import { session } from "../shell/session.js";
-import { t } from "../shell/words.js";
 
 let map = null;
 let refit = null;
 let meridian = 0;
 
-export function theMap() {
+export function getMap() {
   if (map) return map;
   const element = document.getElementById("map");
   element.ariaLabel = t("Map");
@@ -34,34 +34,34 @@ export function keepInView(places, maxZoom) {
   refit = () => keepInView(places, maxZoom);
 }
 
-/** Places are drawn on the depot's side of longitude 180, and not a world away. */
+/** Points are drawn on the depot's side of the antimeridian. */
 export const centreOn = ({ lon }) => (meridian = lon);
-export const place = ({ lat, lon }) => [lat, lon + 360 * Math.round((meridian - lon) / 360)];
-export const flipped = (line) => line.map(([lon, lat]) => place({ lat, lon }));
+export const toLatLng = ({ lat, lon }) => [lat, lon + 360 * Math.round((meridian - lon) / 360)];
+export const toLatLngs = (line) => line.map(([lon, lat]) => toLatLng({ lat, lon }));
 
 /** `07` for `main-07`, and `S1` for `main-spare-1`. */
 export const shortName = (truckId) => [...truckId.replace(/^.*-spare-/, "S").replace(/^.*-/, "")].slice(0, 4).join("");
 
-/** By its number, so that a territory keeps its colour from plan to plan. Each is dark enough to bear white text. */
+/** By its number, so that a territory keeps its colour from plan to plan. Each is dark enough for white text. */
 export function colourOf(truckId) {
   const index = Number(shortName(truckId));
   return Number.isNaN(index) ? "#4a5560" : `oklch(${index % 2 ? 0.53 : 0.45} 0.14 ${(117 + index * 137.508) % 360})`;
 }
 
-export const badge = (truckId) => h("span.badge", { style: { "--ink": colourOf(truckId) }, "aria-hidden": "true" }, shortName(truckId));
+export const badge = (truckId) => h("span.badge", { style: { "--fill": colourOf(truckId) }, "aria-hidden": "true" }, shortName(truckId));
 
-/** Leaflet takes a string for markup, so it is only ever given elements. */
-export const tip = (layer, text) => layer.bindTooltip(() => h("span", {}, text), { direction: "top", offset: [0, -6] });
+/** Leaflet treats a string as HTML, so it is only given elements. */
+export const tooltip = (layer, text) => layer.bindTooltip(() => h("span", {}, text), { direction: "top", offset: [0, -6] });
 
-export function mark(at, element, options = {}) {
-  const icon = L.divIcon({ html: element, className: "mark", iconSize: [0, 0] });
+export function iconMarker(at, element, options = {}) {
+  const icon = L.divIcon({ html: element, className: "marker", iconSize: [0, 0] });
   return L.marker(at, { icon, keyboard: false, ...options });
 }
 
-export const spot = (at) => mark(at, h("span.spot", {}), { interactive: false, zIndexOffset: 900 });
-export const depotMark = (depot, options) => tip(mark(place(depot), h("span.depot", {}, "⌂"), { zIndexOffset: 500, ...options }), t("Depot"));
+export const highlight = (at) => iconMarker(at, h("span.highlight", {}), { interactive: false, zIndexOffset: 900 });
+export const depotMarker = (depot, options) => tooltip(iconMarker(toLatLng(depot), h("span.depot", {}, "⌂"), { zIndexOffset: 500, ...options }), t("Depot"));
 
-/** Pairs of a sample's class and its meaning. Returns a layer. */
+/** Each entry is a swatch's CSS class and its label. Returns a layer. */
 export function legend(...entries) {
   const control = L.control({ position: "bottomleft" });
   control.onAdd = () => h("ul.legend", {}, entries.filter(Boolean).map(([sample, text]) => h("li", {}, h(`i.${sample}`, {}), text)));

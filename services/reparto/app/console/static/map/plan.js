@@ -1,11 +1,11 @@
 // A plan on the map: its territories, and its customers as dots.
 import { h } from "../shell/dom.js";
-import { colourOf, depotMark, flipped, mark, place, shortName } from "./base.js";
+import { colourOf, depotMarker, iconMarker, shortName, toLatLng, toLatLngs } from "./base.js";
 
 const NEAR_PX = 14;
 
 export const located = (customers) => customers.filter((customer) => customer.lat != null && (customer.lat || customer.lon));
-export const extent = (plan) => [place(plan.depot), ...plan.territories.flatMap((territory) => flipped(territory.rings[0]))];
+export const extent = (plan) => [toLatLng(plan.depot), ...plan.territories.flatMap((territory) => toLatLngs(territory.rings[0]))];
 
 /** With `chosen`, the other territories fade. */
 export function drawTerritories(group, plan, { chosen } = {}) {
@@ -13,46 +13,46 @@ export function drawTerritories(group, plan, { chosen } = {}) {
   for (const { territory_id: id, rings } of plan.territories) {
     const faded = chosen && chosen !== id;
     const style = { color: colourOf(id), weight: faded ? 0.6 : 1.4, opacity: faded ? 0.35 : 0.75, fillOpacity: faded ? 0.04 : 0.12 };
-    L.polygon(rings.map(flipped), { ...style, interactive: false }).addTo(group);
-    const name = h("span.territory", { class: faded && "faded", style: { "--ink": colourOf(id) } }, shortName(id));
-    mark(labelPlace(rings, members.get(id) ?? []), name, { interactive: false, zIndexOffset: -1000 }).addTo(group);
+    L.polygon(rings.map(toLatLngs), { ...style, interactive: false }).addTo(group);
+    const name = h("span.territory", { class: faded && "faded", style: { "--fill": colourOf(id) } }, shortName(id));
+    iconMarker(labelPosition(rings, members.get(id) ?? []), name, { interactive: false, zIndexOffset: -1000 }).addTo(group);
   }
-  depotMark(plan.depot).addTo(group);
+  depotMarker(plan.depot).addTo(group);
 }
 
 export function drawOutlines(group, plan) {
-  const lines = plan.territories.flatMap((territory) => territory.rings.map(flipped));
+  const lines = plan.territories.flatMap((territory) => territory.rings.map(toLatLngs));
   L.polyline(lines, { color: "#1c2733", weight: 1.5, dashArray: "5 5", interactive: false }).addTo(group);
 }
 
-/** The centroid may lie outside a bent territory; the customer nearest to it cannot. */
-function labelPlace(rings, members) {
-  const centre = L.PolyUtil.polygonCenter(flipped(rings[0]), L.CRS.EPSG3857);
-  const away = (customer) => centre.distanceTo(place(customer));
-  return members.length ? place(members.reduce((best, customer) => (away(customer) < away(best) ? customer : best))) : centre;
+/** The centroid may lie outside a concave territory; the customer nearest to it cannot. */
+function labelPosition(rings, members) {
+  const centre = L.PolyUtil.polygonCenter(toLatLngs(rings[0]), L.CRS.EPSG3857);
+  const away = (customer) => centre.distanceTo(toLatLng(customer));
+  return members.length ? toLatLng(members.reduce((best, customer) => (away(customer) < away(best) ? customer : best))) : centre;
 }
 
 /** Tens of thousands of dots, painted on tiles, since a Leaflet layer for each would be slow. A dot is `{lat, lon, colour, ringed}`. */
 export const Dots = L.GridLayer.extend({
   initialize(dots) {
     L.setOptions(this, { pane: "dots", tileSize: 512, noWrap: true });
-    this.dots = dots.map((dot) => ({ dot, point: L.CRS.EPSG3857.latLngToPoint(L.latLng(place(dot)), 0) }));
+    this.dots = dots.map((dot) => ({ dot, point: L.CRS.EPSG3857.latLngToPoint(L.latLng(toLatLng(dot)), 0) }));
   },
 
   createTile({ x, y, z }) {
     const size = this.options.tileSize;
     const tile = h("canvas", { width: size * devicePixelRatio, height: size * devicePixelRatio });
-    const pen = tile.getContext("2d");
+    const context = tile.getContext("2d");
     const radius = Math.min(5, Math.max(1.3, 0.6 * (z - 7.5)));
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    context.scale(devicePixelRatio, devicePixelRatio);
     for (const { dot, point } of this.dots) {
       const [left, top] = [point.x * 2 ** z - x * size, point.y * 2 ** z - y * size];
       if (Math.min(left, top) < -10 || Math.max(left, top) > size + 10) continue;
-      pen.beginPath();
-      pen.arc(left, top, radius + (dot.ringed ? 1.5 : 0), 0, 2 * Math.PI);
-      pen.fillStyle = dot.ringed ? "#fff" : dot.colour;
-      pen.fill();
-      if (dot.ringed) Object.assign(pen, { strokeStyle: dot.colour, lineWidth: 1.5 }).stroke();
+      context.beginPath();
+      context.arc(left, top, radius + (dot.ringed ? 1.5 : 0), 0, 2 * Math.PI);
+      context.fillStyle = dot.ringed ? "#fff" : dot.colour;
+      context.fill();
+      if (dot.ringed) Object.assign(context, { strokeStyle: dot.colour, lineWidth: 1.5 }).stroke();
     }
     return tile;
   },

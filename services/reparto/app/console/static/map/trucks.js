@@ -1,9 +1,9 @@
 // Trucks on the map, each with its recent trail.
 import { h, patch } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
-import { colourOf, flipped, mark, place, shortName, tip } from "./base.js";
+import { colourOf, iconMarker, shortName, toLatLng, toLatLngs, tooltip } from "./base.js";
 
-const SIGNS = { outside: "!", silent: "?" };
+const ICONS = { outside: "!", silent: "?" };
 
 export class Trucks {
   #drawn = new Map();
@@ -21,19 +21,19 @@ export class Trucks {
     }
     for (const [id, truck] of shown) {
       const { marker, trail, holder } = this.#drawn.get(id) ?? this.#add(truck);
-      const sign = SIGNS[truck.state];
-      const faded = chosen && chosen !== id && !sign;
+      const icon = ICONS[truck.state];
+      const faded = chosen && chosen !== id && !icon;
       const classes = `${stateTone(truck.state)} ${faded ? "faded" : ""}`;
-      patch(holder, h("span.truck", { class: classes, style: { "--ink": colourOf(id) } }, shortName(id), sign && h("b", {}, sign)));
-      marker.setLatLng(place(truck.position)).setZIndexOffset(sign || chosen === id ? 3000 : 1000);
+      patch(holder, h("span.truck", { class: classes, style: { "--fill": colourOf(id) } }, shortName(id), icon && h("b", {}, icon)));
+      marker.setLatLng(toLatLng(truck.position)).setZIndexOffset(icon || chosen === id ? 3000 : 1000);
       marker.setTooltipContent(h("span", {}, `${id} · ${stateName(truck.state)}`));
-      trail.setLatLngs(faded ? [] : flipped(truck.trail));
+      trail.setLatLngs(faded ? [] : toLatLngs(truck.trail));
     }
   }
 
   #add({ truck_id: id, position }) {
     const holder = h("span", {});
-    const marker = tip(mark(place(position), holder), id).on("click", () => this.onclick?.(id)).addTo(this.group);
+    const marker = tooltip(iconMarker(toLatLng(position), holder), id).on("click", () => this.onclick?.(id)).addTo(this.group);
     const trail = L.polyline([], { renderer: this.renderer, color: colourOf(id), weight: 5, opacity: 0.75, interactive: false }).addTo(this.group);
     return this.#drawn.set(id, { marker, trail, holder }).get(id);
   }

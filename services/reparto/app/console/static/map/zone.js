@@ -1,6 +1,6 @@
 // A truck's zone, and a depot's allowed and forbidden areas.
-import { t } from "../shell/words.js";
-import { place, tip } from "./base.js";
+import { t } from "../shell/language.js";
+import { toLatLng, tooltip } from "./base.js";
 
 const STYLES = {
   zone: { color: "#17703a", weight: 1.5, dashArray: "6 4", fillOpacity: 0.13, interactive: false },
@@ -13,8 +13,8 @@ export const areaKind = (kind) => (kind === "allowed" ? t("Allowed") : t("Forbid
 export function drawZone(group, collection) {
   return L.geoJSON(collection, {
     style: (feature) => STYLES[feature.properties.kind],
-    coordsToLatLng: ([lon, lat]) => L.latLng(place({ lat, lon })),
+    coordsToLatLng: ([lon, lat]) => L.latLng(toLatLng({ lat, lon })),
     pointToLayer: (feature, at) => L.circle(at, { radius: feature.properties.radius_m }),
-    onEachFeature: ({ properties: { kind, name } }, layer) => kind === "zone" || tip(layer, [areaKind(kind), name].filter(Boolean).join(": ")),
+    onEachFeature: ({ properties: { kind, name } }, layer) => kind === "zone" || tooltip(layer, [areaKind(kind), name].filter(Boolean).join(": ")),
   }).addTo(group);
 }

@@ -1,15 +1,15 @@
 // Plans: the live one, its history, and the drafts from which new ones are made.
 import { get, path, send } from "../shell/api.js";
+import { back, buttons, collapsible, figures, notice, pill, rows } from "../shell/components.js";
 import { h } from "../shell/dom.js";
-import { back, buttons, figures, folded, notice, pill, rows } from "../shell/parts.js";
-import { go, liveDepot, may } from "../shell/session.js";
+import { dateTime, longDate, t, translated } from "../shell/language.js";
+import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
-import { longDate, moment, t } from "../shell/words.js";
 import { draftPage } from "./draft.js";
-import { planFigures, planFiles, PlanLook } from "./look.js";
+import { planFigures, planFiles, PlanViewer } from "./viewer.js";
 import { draftRows, monthPicker, noPlanYet } from "./welcome.js";
 
-const FOLLOW_MS = 1000;
+const POLL_MS = 1000;
 
 export async function plansPage(view) {
   if (view.params.has("draft")) return draftPage(view, view.params.get("draft"));
@@ -19,10 +19,11 @@ export async function plansPage(view) {
   return version === view.live.version ? livePage(view) : versionPage(view, version);
 }
 
+/** The API documents the five forms of a version's `origin`. */
 function origin(text) {
   const last = text.split(" ").at(-1);
   return {
-    published: t("Published by hand"),
+    published: t("Published manually"),
     monthly: t("Monthly run {run}", { run: last }),
     nightly: t("Nightly run {run}", { run: last }),
     rollback: t("Rolled back to version {version}", { version: last }),
@@ -38,20 +39,20 @@ async function livePage(view) {
 
   async function pin(customerId, territoryId) {
     await send("PATCH", "plans/pins", { pins: { [customerId]: territoryId } }, query);
-    toast(territoryId ? t("Its orders go to {truck} from now on.", { truck: territoryId }) : t("The pin is gone."));
+    toast(territoryId ? t("The customer's orders go to {truck} from now on.", { truck: territoryId }) : t("The customer is no longer pinned."));
     go("plans", { depot, customer: customerId });
   }
 
-  const look = new PlanLook(view, plan, { pin, pinning: t("Its orders go to that truck at once, on days when none has left. The next plan redraws the border round it.") }, () => [
+  const viewer = new PlanViewer(view, plan, { pin, pinning: t("The customer's orders move to that truck at once, on days when no truck has departed. The next plan redraws the border.") }, () => [
     h("div.heading", {}, h("h1", {}, t("Plans")), pill("good", t("Version {version} is live", { version }))),
-    look.finder(),
-    !look.searching && [
+    viewer.customerSearch(),
+    !viewer.searching && [
       figures(...planFigures(plan)),
-      waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", h("a", { href: view.link({ run: run.run }) }, t("Look at it")))),
-      history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", history.runs[0].detail),
-      may("plan") && monthPicker(view),
+      waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", h("a", { href: view.link({ run: run.run }) }, t("Review")))),
+      history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", translated(history.runs[0], "detail")),
+      hasScope("plan") && monthPicker(view),
       own.length > 0 && [h("h2", {}, t("Drafts")), draftRows(own)],
-      look.pins(),
+      viewer.pins(),
       planFiles(view, version),
       h("h2", {}, t("Versions")),
       rows(history.versions.map((each) => ({
@@ -59,25 +60,25 @@ async function livePage(view) {
         lead: h("span.badge", {}, each.version),
         title: origin(each.origin),
         side: each.live && pill("good", t("Live")),
-        note: [moment(each.published, view.depot.timezone), each.effective_from && t("holds from {date}", { date: longDate(each.effective_from) })].filter(Boolean).join(" · "),
+        note: [dateTime(each.published, view.depot.timezone), each.effective_from && t("effective from {date}", { date: longDate(each.effective_from) })].filter(Boolean).join(" · "),
       }))),
     ],
   ]);
-  look.start();
-  await view.every(FOLLOW_MS, async () => view.live.version === version || look.searching || look.chosen || go("plans", { depot }));
+  viewer.start();
+  await view.poll(POLL_MS, async () => view.live.version === version || viewer.searching || viewer.chosen || go("plans", { depot }));
 }
 
 /** A plan beside the live one, with `decisions` to take on it. */
 async function comparisonPage(view, title, route, comparisonQuery, decisions) {
   const query = { depot_id: view.depot.id };
   const [plan, live, changes] = await Promise.all([get(route, query), get(path`plans/${view.live.version}`, query), get(`${route}/changes`, { ...query, ...comparisonQuery })]);
-  const look = new PlanLook(view, plan, { live, changes }, () => [
+  const viewer = new PlanViewer(view, plan, { live, changes }, () => [
     back(() => go("plans", { depot: view.depot.id }), t("All plans")),
     h("h1", {}, title),
-    look.finder(),
-    !look.searching && [figures(...planFigures(plan)), look.comparison(), look.pins(), decisions],
+    viewer.customerSearch(),
+    !viewer.searching && [figures(...planFigures(plan)), viewer.comparison(), viewer.pins(), decisions],
   ]);
-  look.start();
+  viewer.start();
 }
 
 function decision(view, kind, text, route, query, done) {
@@ -93,15 +94,15 @@ function versionPage(view, version) {
   const rollBack = decision(view, "button.primary", t("Roll back to this plan"), path`plans/${version}/rollback`, { today: true }, t("Version {version} is live again.", { version }));
   return comparisonPage(view, t("Version {version}", { version }), path`plans/${version}`, { since: view.live.version }, [
     planFiles(view, version),
-    may("plan") && h("div.sticky", {}, buttons(rollBack), h("small", {}, t("It takes over from today, on days when no truck has left."))),
+    hasScope("plan") && h("div.sticky", {}, buttons(rollBack), h("small", {}, t("The plan applies from today, on days when no truck has departed."))),
   ]);
 }
 
 async function runPage(view, run) {
   const { runs } = await get("plans", { depot_id: view.depot.id });
   return comparisonPage(view, t("Waiting for approval"), path`plans/runs/${run}`, {}, [
-    folded("detail", t("The planner's figures"), h("p", {}, runs.find((each) => String(each.run) === run)?.detail)),
-    may("plan") && h("div.sticky", {}, buttons(
+    collapsible("detail", t("Planner metrics"), h("p", {}, translated(runs.find((each) => String(each.run) === run) ?? {}, "detail"))),
+    hasScope("plan") && h("div.sticky", {}, buttons(
       decision(view, "button.primary", t("Approve"), path`plans/runs/${run}/approve`, {}, t("The plan is live.")),
       decision(view, "button", t("Reject"), path`plans/runs/${run}/reject`, {}, t("The plan was discarded.")),
     )),

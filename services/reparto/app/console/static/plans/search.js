@@ -1,31 +1,31 @@
-// The search as it runs: the fleet so far, against time.
+// The search as it runs: the number of trucks over time.
 import { get, send } from "../shell/api.js";
+import { buttons, figures, notice } from "../shell/components.js";
 import { h } from "../shell/dom.js";
-import { buttons, figures, notice } from "../shell/parts.js";
-import { may } from "../shell/session.js";
-import { number, t } from "../shell/words.js";
+import { number, t } from "../shell/language.js";
+import { hasScope } from "../shell/session.js";
 
-const EVERY_MS = 500;
+const POLL_MS = 500;
 const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP] = [520, 240, 34, 26, 12];
-const MOST_LEVELS = 9; // the first fleets are far too large, and would flatten the rest
+const MAX_GRID_LINES = 9; // the first fleets are far too large, and would flatten the rest
 
-export function searchPage(view, job) {
+export function searchPage(view, wizard) {
   let stopping = false;
-  const stop = view.action(async () => (stopping = Boolean(await send("POST", `${job.route}/stop`))));
+  const stop = view.action(async () => (stopping = Boolean(await send("POST", `${wizard.route}/stop`))));
   view.withoutMap();
-  return view.every(EVERY_MS, async () => {
-    const { state, progress, search } = await get(job.route);
-    if (state !== "searching") return view.signal.aborted || job.reopen();
+  return view.poll(POLL_MS, async () => {
+    const { state, progress, search } = await get(wizard.route);
+    if (state !== "searching") return view.signal.aborted || wizard.reopen();
     const trucks = progress.trucks_by_second.at(-1)?.[1];
     return view.show("search", h(
       "div.narrow", {},
-      job.header(1, t("Searching")),
+      wizard.header(1, t("Searching")),
       figures([t("Trucks so far"), trucks ?? "–"], [t("Seconds left"), number(Math.max(0, search.time_limit_s - progress.seconds))]),
       h("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
-      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.soft", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
+      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.muted", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
       h("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
-      h("p.soft", {}, t("Once the fleet stops shrinking, the time goes to compact shapes, short routes and room for busy days. You can leave this page and come back.")),
-      may("plan") && buttons(h("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
+      h("p.muted", {}, t("Once the number of trucks stops falling, the search improves compactness, driving time and slack for busy days. You can leave this page and come back.")),
+      hasScope("plan") && buttons(h("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
     ));
   });
 }
@@ -33,13 +33,13 @@ export function searchPage(view, job) {
 function chart({ trucks_by_second: found, seconds }, limit) {
   const fewest = found.at(-1)[1];
   const step = Math.ceil(fewest / 40);
-  const [low, high] = [Math.max(0, fewest - step), Math.min(found[0][1] + step, fewest + step * (MOST_LEVELS - 2))];
+  const [low, high] = [Math.max(0, fewest - step), Math.min(found[0][1] + step, fewest + step * (MAX_GRID_LINES - 2))];
   const x = (second) => LEFT + (WIDTH - LEFT - 14) * Math.min(1, second / limit);
   const y = (trucks) => TOP + ((HEIGHT - TOP - BOTTOM) * (high - Math.min(trucks, high))) / (high - low);
   const levels = Array.from({ length: Math.floor((high - low) / step) + 1 }, (_, index) => low + index * step);
   const line = `M${x(found[0][0])} ${y(found[0][1])}${found.map(([second, trucks]) => `H${x(second)}V${y(trucks)}`).join("")}H${x(seconds)}`;
   return h(
-    "svg.chart", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("Trucks against seconds of search") },
+    "svg.chart", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("Number of trucks by search time, in seconds") },
     levels.map((trucks) => [h("line", { x1: LEFT, x2: x(limit), y1: y(trucks), y2: y(trucks) }), h("text", { x: LEFT - 8, y: y(trucks) + 4, "text-anchor": "end" }, trucks)]),
     [0, 0.25, 0.5, 0.75, 1].map((share) => h("text", { x: x(share * limit), y: HEIGHT - 6, "text-anchor": "middle" }, `${number(share * limit)} s`)),
     h("path", { d: line }),

@@ -1,21 +1,20 @@
 // Before the search: how the files were read, and the depot's settings.
-import { centreOn, depotMark, flipped, place } from "../map/base.js";
+import { centreOn, depotMarker, toLatLng, toLatLngs } from "../map/base.js";
 import { Dots } from "../map/plan.js";
 import { send } from "../shell/api.js";
+import { buttons, collapsible, field, figures, more, notice, orderName, rows, select, unservedReason } from "../shell/components.js";
 import { h } from "../shell/dom.js";
-import { buttons, field, figures, folded, more, notice, orderName, rows, select } from "../shell/parts.js";
-import { reason } from "../shell/reasons.js";
-import { liveDepot, may, session } from "../shell/session.js";
-import { longDate, number, t } from "../shell/words.js";
+import { longDate, number, t, translated } from "../shell/language.js";
+import { hasScope, liveDepot, session } from "../shell/session.js";
 import { findings } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
 import { monthPicker } from "./welcome.js";
 
-export async function setupPage(view, job) {
-  const { draft } = job;
-  if (!may("plan")) {
+export async function setupPage(view, wizard) {
+  const { draft } = wizard;
+  if (!hasScope("plan")) {
     view.withoutMap();
-    return view.show("setup", job.header(0, draft.files.join(", ")), notice("plain", t("A planner has yet to set this draft up.")));
+    return view.show("setup", wizard.header(0, draft.files.join(", ")), notice("plain", t("A planner has not set up this draft yet.")));
   }
   const layer = view.layer();
   const options = { time_limit_s: 60, trucks: null, start: "fresh", pins: null, ...draft.search };
@@ -23,13 +22,13 @@ export async function setupPage(view, job) {
   // A depot that has a plan keeps its settings, unless the upload brings its own.
   const offered = !draft.search && !draft.files.includes("depot.toml") && view.depot;
   let depot = draft.search?.depot ?? (offered || null);
-  let [check, guessed, asked, fitted] = [null, new Set(), 0, false];
+  let [check, guessed, lastSent, fitted] = [null, new Set(), 0, false];
   if (options.start === "draft") options.start = "fresh";
 
   async function recheck() {
-    const turn = ++asked;
-    const answer = await send("POST", `${job.route}/check`, { reading: Object.fromEntries(reading), depot });
-    if (turn === asked) {
+    const sequence = ++lastSent;
+    const answer = await send("POST", `${wizard.route}/check`, { reading: Object.fromEntries(reading), depot });
+    if (sequence === lastSent) {
       check = answer;
       if (takeGuesses()) return recheck();
       draw();
@@ -38,7 +37,7 @@ export async function setupPage(view, job) {
     return answer;
   }
 
-  /** They follow the answers about the files, until someone corrects them. Returns whether the check is out of date. */
+  /** Guessed settings follow the answers about the files, until someone edits them. Returns whether the check is out of date. */
   function takeGuesses() {
     if (!depot) {
       if (check.errors.some((error) => error.file)) return false;
@@ -74,23 +73,23 @@ export async function setupPage(view, job) {
     const placed = Number.isFinite(depot?.lat) && Number.isFinite(depot?.lon);
     if (placed) centreOn(depot);
     layer.clearLayers().addLayer(new Dots(check.places.map(([lon, lat]) => ({ lat, lon, colour: "#14395b" }))));
-    const here = placed ? [place(depot)] : [];
-    if (here.length) depotMark(depot, { draggable: true }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
-    if (!fitted) view.fit([...here, ...flipped(check.places)]);
+    const here = placed ? [toLatLng(depot)] : [];
+    if (here.length) depotMarker(depot, { draggable: true }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
+    if (!fitted) view.fit([...here, ...toLatLngs(check.places)]);
     fitted = check.places.length > 0;
   }
 
   function searchFields() {
     const set = (name, read) => (value) => (options[name] = read(value));
     const seconds = [...new Set([5, 20, 60, 300, options.time_limit_s])].map((limit) => [String(limit), limit < 60 ? `${limit} s` : `${number(limit / 60, 1)} min`]);
-    const starts = [["fresh", t("Draw them afresh")], ["live", t("Adapt the live plan, moving few customers")]];
+    const starts = [["fresh", t("Plan from scratch")], ["live", t("Adapt the live plan, moving few customers")]];
     return [
-      h("h2", {}, t("The search")),
+      h("h2", {}, t("Search settings")),
       liveDepot(depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, set("start", String))),
       h(
         "div.grid", {},
-        field(t("Time to search"), select({}, seconds, String(options.time_limit_s), set("time_limit_s", Number))),
-        field(t("Trucks"), h("input", { type: "number", min: 1, value: options.trucks, placeholder: t("The fewest"), oninput: (event) => (options.trucks = event.target.valueAsNumber || null) })),
+        field(t("Time limit"), select({}, seconds, String(options.time_limit_s), set("time_limit_s", Number))),
+        field(t("Trucks"), h("input", { type: "number", min: 1, value: options.trucks, placeholder: t("Minimum"), oninput: (event) => (options.trucks = event.target.valueAsNumber || null) })),
       ),
     ];
   }
@@ -101,35 +100,35 @@ export async function setupPage(view, job) {
     if (checked.errors.length) return document.querySelector(".problems")?.focus();
     const given = Object.fromEntries(Object.entries(depot).filter(([, value]) => value !== null));
     const pins = depot.id === draft.search?.depot.id ? options.pins : null;
-    return job.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
+    return wizard.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
   }
 
   function draw() {
     view.show(
       "setup",
-      job.header(0, draft.files.join(", ")),
-      draft.error && notice("bad", h("strong", {}, t("The search failed.")), " ", draft.error),
-      !check ? h("p.soft", {}, t("Reading the files…")) : [
+      wizard.header(0, draft.files.join(", ")),
+      draft.error && notice("bad", h("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
+      !check ? h("p.muted", {}, t("Reading the files…")) : [
         h("div", { key: "totals" }, check.dates && [
-          figures([t("Customers"), number(check.customers)], [t("Orders"), number(check.orders)], [t("Left out"), number(check.left_out), check.left_out > 0 && "warn"]),
-          h("p.soft", {}, check.dates.map(longDate).join(" – ")),
+          figures([t("Customers"), number(check.customers)], [t("Orders"), number(check.orders)], [t("Unservable orders"), number(check.left_out), check.left_out > 0 && "warn"]),
+          h("p.muted", {}, check.dates.map(longDate).join(" – ")),
         ]),
         depotChoice(),
         findings(check, reading, () => view.attempt(recheck)),
         check.errors.some((error) => error.file && !error.choices.length) && h("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
-        check.left_out > 0 && folded("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
+        check.left_out > 0 && collapsible("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
           title: orderName(order),
-          note: reason(order.reason),
+          note: unservedReason(order),
         }))), more(check.left_out, check.unserved.length)),
         depot && h(
           "form", { key: "form", onsubmit: view.action(start) },
-          h("h2", {}, t("The depot")),
+          h("h2", {}, t("Depot settings")),
           depotFields(depot, guessed, change),
           searchFields(),
           h(
             "div.sticky", { key: "buttons" },
-            buttons(h("button.primary", {}, t("Find the territories")), draft.outcome && h("button", { type: "button", onclick: () => job.reopen() }, t("Cancel"))),
-            h("small", {}, check.errors.length > 0 ? t("First settle the problems above.") : t("Nothing changes until you publish.")),
+            buttons(h("button.primary", {}, t("Find the territories")), draft.outcome && h("button", { type: "button", onclick: () => wizard.reopen() }, t("Cancel"))),
+            h("small", {}, check.errors.length > 0 ? t("Fix the problems above first.") : t("Nothing changes until you publish.")),
           ),
         ),
       ],

@@ -1,16 +1,16 @@
-// Calls to the server, with the token. `connection` says when it comes and goes, and when it refuses the token.
+// Calls to the server, with the token. `connection` fires `change` when the server goes offline or comes back, and `refused` when it rejects the token.
 import { h } from "./dom.js";
-import { t } from "./words.js";
+import { t, translated } from "./language.js";
 
-const PATIENCE_MS = 15_000; // for reading; changes and uploads may take longer
+const READ_TIMEOUT_MS = 15_000; // for reading; changes and uploads may take longer
 export const connection = new EventTarget();
 let online = true;
 
 export const token = {
   get: () => sessionStorage.getItem("reparto.token") ?? localStorage.getItem("reparto.token"),
-  set(value, lasting) {
+  set(value, persistent) {
     for (const storage of [sessionStorage, localStorage]) storage.removeItem("reparto.token");
-    if (value) (lasting ? localStorage : sessionStorage).setItem("reparto.token", value);
+    if (value) (persistent ? localStorage : sessionStorage).setItem("reparto.token", value);
   },
 };
 
@@ -18,7 +18,7 @@ export class ApiError extends Error {
   constructor(status, message) {
     super(message);
     this.status = status;
-    this.passing = status === 0 || status > 501;
+    this.transient = status === 0 || status > 501;
   }
 }
 
@@ -26,7 +26,7 @@ function setOnline(now) {
   if (online !== now) connection.dispatchEvent(new CustomEvent("change", { detail: (online = now) }));
 }
 
-function unanswered() {
+function throwOffline() {
   setOnline(false);
   throw new ApiError(0, t("The server did not answer. Try again in a moment."));
 }
@@ -42,21 +42,22 @@ export async function request(method, route, { query = {}, body, signal } = {}) 
   try {
     reply = await fetch(`v1/${route}?${new URLSearchParams(pairs)}`, { method, headers, signal, body: isJson ? JSON.stringify(body) : body });
   } catch {
-    unanswered();
+    throwOffline();
   }
   if (method === "GET") setOnline(reply.status < 502);
   if (reply.ok) return reply;
   if (reply.status === 401) connection.dispatchEvent(new Event("refused"));
-  throw new ApiError(reply.status, (await reply.json().catch(() => ({}))).detail ?? `HTTP ${reply.status}`);
+  const problem = await reply.json().catch(() => ({}));
+  throw new ApiError(reply.status, translated(problem, "detail") ?? `HTTP ${reply.status}`);
 }
 
 export async function get(route, query) {
-  return (await request("GET", route, { query, signal: AbortSignal.timeout(PATIENCE_MS) })).json().catch(unanswered);
+  return (await request("GET", route, { query, signal: AbortSignal.timeout(READ_TIMEOUT_MS) })).json().catch(throwOffline);
 }
 
 export async function send(method, route, body, query) {
   const reply = await request(method, route, { body, query });
-  return reply.status === 204 ? null : reply.json().catch(unanswered);
+  return reply.status === 204 ? null : reply.json().catch(throwOffline);
 }
 
 /** A link cannot carry the token, so the file is fetched first. A page is shown in a new tab, not saved. */
@@ -65,7 +66,7 @@ export async function download(route, query, tab) {
     tab?.close();
     throw error;
   });
-  const href = URL.createObjectURL(await reply.blob().catch(unanswered));
+  const href = URL.createObjectURL(await reply.blob().catch(throwOffline));
   if (tab) {
     tab.location = href;
     return;

@@ -22,7 +22,7 @@ export function h(name, attributes, ...children) {
   return element;
 }
 
-/** Changes only what differs, so that focus, scrolling and half-typed text outlast each refresh. */
+/** Changes only what differs, so that focus, scrolling and half-typed text survive each refresh. */
 export function patch(parent, ...children) {
   const wanted = nodes(children);
   const keys = new Set(wanted.map((node) => node.key));
@@ -35,7 +35,7 @@ export function patch(parent, ...children) {
       parent.insertBefore(node, next);
       continue;
     }
-    // What stands before it goes, or comes back later: moving the element itself would take its focus.
+    // The nodes before it are removed, and reinserted later if needed: moving the element itself would lose its focus.
     if (old.parentNode !== parent) parent.insertBefore(old, next);
     else while (next !== old) (next = next.nextSibling).previousSibling.remove();
     next = old.nextSibling;

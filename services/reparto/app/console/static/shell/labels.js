@@ -1,23 +1,17 @@
-// The API's names in a person's words.
-import { pill } from "./parts.js";
-import { t } from "./words.js";
+// Display names of the API's enumerations.
+import { pill } from "./components.js";
+import { labelOf, t } from "./language.js";
 
-export const kindName = (kind) => ({
-  breach: t("Left its zone"),
-  returned: t("Back in its zone"),
-  signal_lost: t("Signal lost"),
-  long_stop: t("Long stop"),
-  unscheduled_movement: t("Unscheduled movement"),
-  running_late: t("Running late"),
-})[kind] ?? kind;
+/** The geofence declares each kind's label, so that a new kind needs no change here. */
+export const kindName = (kind) => labelOf(`alert_kind.${kind}`) ?? kind;
 
 export const severityPill = (severity) => ({
   critical: pill("bad", t("Critical")),
   warning: pill("warn", t("Warning")),
-  info: pill("plain", t("For information")),
+  info: pill("plain", t("Info")),
 })[severity];
 
-export const statusName = (status) => ({ open: t("Open"), acknowledged: t("Acknowledged"), closed: t("Closed"), reopened: t("Reopened") })[status];
+export const statusName = (status) => ({ open: t("Open"), acknowledged: t("Acknowledged"), closed: t("Resolved"), reopened: t("Reopened") })[status];
 
 export const stateName = (state) => ({
   no_signal: t("No signal yet"),
@@ -37,6 +31,6 @@ export const limitName = (limit) => ({
   volume: t("volume"),
   window: t("a time window"),
   hours: t("the depot's hours"),
-  departed: t("the truck has left"),
+  departed: t("the truck has departed"),
   out_of_service: t("out of service"),
 })[limit];

@@ -1,4 +1,4 @@
-// What the caller may do, and which depots there are.
+// The caller's scopes, and the depots that have a plan.
 import { get } from "./api.js";
 
 export const session = { scopes: [], depots: [] };
@@ -12,7 +12,7 @@ export async function loadSession() {
   }
 }
 
-export const may = (scope) => session.scopes.includes(scope);
+export const hasScope = (scope) => session.scopes.includes(scope);
 
 export function link(page, params = {}) {
   const query = new URLSearchParams(Object.entries(params).filter(([, value]) => value != null));
@@ -26,7 +26,7 @@ export function go(page, params) {
   else location.hash = link(page, params);
 }
 
-/** The one named, or else the one last chosen, or else the first. */
+/** Returns the named depot, or else the one last chosen, or else the first. */
 export function chooseDepot(id) {
   const depot = liveDepot(id ?? localStorage.getItem("reparto.depot")) ?? session.depots[0];
   if (depot) localStorage.setItem("reparto.depot", depot.depot.id);

@@ -1,14 +1,14 @@
 // Asks for one of the API's tokens.
 import { token } from "./api.js";
+import { field, notice } from "./components.js";
 import { h, patch } from "./dom.js";
-import { field, notice } from "./parts.js";
-import { t } from "./words.js";
+import { t } from "./language.js";
 
 /** `refusal` is the status with which the last token was refused, if there was one. */
 export function signInPage(refusal, then) {
   function signIn(event) {
     event.preventDefault();
-    token.set(event.target.token.value.trim(), event.target.lasting.checked);
+    token.set(event.target.token.value.trim(), event.target.persistent.checked);
     then();
   }
 
@@ -18,11 +18,11 @@ export function signInPage(refusal, then) {
   patch(document.getElementById("panel"), h(
     "form.narrow", { key: "sign in", onsubmit: signIn },
     h("h1", {}, t("Sign in")),
-    refusal && notice("bad", refusal === 403 ? t("That token may not read. Ask for one with the scope “read”.") : t("That token is unknown or has been revoked.")),
+    refusal && notice("bad", refusal === 403 ? t("That token has no read access. Ask for one with the scope “read”.") : t("That token is unknown or has been revoked.")),
     field(t("Token"), h("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" })),
-    h("label.tick", {}, h("input", { name: "lasting", type: "checkbox" }), t("Stay signed in on this device")),
+    h("label.checkbox", {}, h("input", { name: "persistent", type: "checkbox" }), t("Stay signed in on this device")),
     h("button.primary", {}, t("Sign in")),
-    h("p.soft", {}, t("No token? Whoever runs Reparto makes one with:")),
+    h("p.muted", {}, t("If you have no token, an administrator can create one with:")),
     h("code", {}, "reparto token create NAME --scope read --scope dispatch"),
   ));
   document.querySelector("[name=token]").focus();

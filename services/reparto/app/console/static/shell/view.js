@@ -1,5 +1,5 @@
-// What a page is given: the panel, the map and its timers, all of which end when another page opens.
-import { centreOn, keepInView, theMap } from "../map/base.js";
+// A page's panel, map layers and timers, all of which are released when another page opens.
+import { centreOn, getMap, keepInView } from "../map/base.js";
 import { h, patch } from "./dom.js";
 import { chooseDepot, link, liveDepot } from "./session.js";
 
@@ -7,53 +7,53 @@ const panel = document.getElementById("panel");
 let toastTimer;
 
 export function toast(text, failed = false) {
-  const place = document.getElementById("toast");
-  patch(place, h(failed ? "p.failed" : "p", { key: text, onclick: () => patch(place) }, failed ? "✕ " : "✓ ", text));
+  const holder = document.getElementById("toast");
+  patch(holder, h(failed ? "p.failed" : "p", { key: text, onclick: () => patch(holder) }, failed ? "✕ " : "✓ ", text));
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => patch(place), failed ? 12_000 : 5000);
+  toastTimer = setTimeout(() => patch(holder), failed ? 12_000 : 5000);
 }
 
-/** For when what had the focus has gone. */
-export const catchFocus = () => document.activeElement === document.body && panel.focus({ preventScroll: true });
+/** Moves the focus to the panel if the focused element has been removed. */
+export const restoreFocus = () => document.activeElement === document.body && panel.focus({ preventScroll: true });
 
-/** What a control is known by when its screen is drawn anew. */
+/** Identifies a control across redraws of its screen. */
 const signature = (control) => `${control.closest("li")?.key} ${control.querySelector("strong")?.textContent ?? control.ariaLabel ?? control.textContent}`;
 
 export class View {
   #pressed = new Set();
   #queue = Promise.resolve();
   #screen = null;
-  #left = new Map();
+  #savedScreens = new Map();
 
   constructor(page, params, signal) {
     Object.assign(this, { page, params, signal, depot: chooseDepot(params.get("depot"))?.depot });
     if (this.depot) centreOn(this.depot);
     document.body.classList.remove("no-map");
-    this.map = theMap();
+    this.map = getMap();
     panel.replaceChildren();
     panel.ariaBusy = false;
     this.map.invalidateSize();
   }
 
-  /** The depot's live version and its day, which are kept fresh. */
+  /** The depot's live plan version and current date, which are polled. */
   get live() {
     return liveDepot(this.depot.id);
   }
 
-  /** Draws the panel. A new `screen` starts at the top and takes the focus; one that comes back is as it was left. */
+  /** Draws the panel. A new `screen` starts at the top and takes the focus; a revisited one gets back its scroll position and focus. */
   show(screen, ...children) {
     if (this.signal.aborted) return;
     const focused = panel.contains(document.activeElement) && document.activeElement;
     const changed = this.#screen !== screen;
-    if (changed) this.#left.set(this.#screen, { top: panel.scrollTop, control: focused && focused.matches("button:not(.back)") && signature(focused) });
+    if (changed) this.#savedScreens.set(this.#screen, { top: panel.scrollTop, control: focused && focused.matches("button:not(.back)") && signature(focused) });
     patch(panel, h("div", { key: screen }, children));
     panel.ariaLabel = panel.querySelector("h1")?.lastChild.textContent;
     if (changed) {
-      const { top = 0, control } = this.#left.get(screen) ?? {};
+      const { top = 0, control } = this.#savedScreens.get(screen) ?? {};
       panel.scrollTop = top;
       ((control && [...panel.querySelectorAll("button")].find((button) => signature(button) === control)) || panel).focus({ preventScroll: true });
     } else if (focused) {
-      catchFocus();
+      restoreFocus();
     }
     this.#screen = screen;
   }
@@ -80,26 +80,29 @@ export class View {
     if (places.length && !this.signal.aborted) keepInView(places, maxZoom);
   }
 
-  /** Keeps a choice in the address, so that it can be reloaded or sent to a colleague. The browser's Back undoes a `step`. */
+  /** Keeps a choice in the URL, so that it can be reloaded or sent to a colleague. The browser's Back undoes a `step`. */
   remember(params, step = false) {
     if (!this.signal.aborted) history[step ? "pushState" : "replaceState"](null, "", this.link(params));
-    for (const [name, value] of Object.entries(params)) value == null ? this.params.delete(name) : this.params.set(name, value);
+    for (const [name, value] of Object.entries(params)) {
+      if (value == null) this.params.delete(name);
+      else this.params.set(name, value);
+    }
   }
 
   link(params) {
     return link(this.page, { ...Object.fromEntries(this.params), depot: this.depot?.id, ...params });
   }
 
-  /** Runs `task` now, failing if it does, and then again and again. A slow one runs less often, to spare the server. */
-  async every(ms, task) {
-    let told = null;
+  /** Runs `task` now, rejecting if it fails, and then polls it. A slow task runs less often, to limit the server's load. */
+  async poll(ms, task) {
+    let lastReported = null;
     const run = async (onerror) => {
       if (this.signal.aborted) return;
-      const began = performance.now();
-      await task().then(() => (told = null), onerror);
-      setTimeout(run, Math.min(15_000, Math.max(ms, 5 * (performance.now() - began))), tellOnce);
+      const started = performance.now();
+      await task().then(() => (lastReported = null), onerror);
+      setTimeout(run, Math.min(15_000, Math.max(ms, 5 * (performance.now() - started))), reportOnce);
     };
-    const tellOnce = (error) => error.passing || error.status === 401 || told === (told = error.message) || this.#report(error);
+    const reportOnce = (error) => error.transient || error.status === 401 || lastReported === (lastReported = error.message) || this.#report(error);
     await run();
   }
 

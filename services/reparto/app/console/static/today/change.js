@@ -1,22 +1,21 @@
 // Changing a day: each change is previewed, in the panel and on the map, before it is confirmed.
-import { badge, place } from "../map/base.js";
+import { badge, toLatLng } from "../map/base.js";
 import { routeLine } from "../map/routes.js";
 import { send } from "../shell/api.js";
+import { back, buttons, collapsible, customerName, field, notice, orderName, rows, select, table, unservedReason } from "../shell/components.js";
 import { h } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
-import { back, buttons, customerName, field, folded, notice, orderName, rows, select, table } from "../shell/parts.js";
-import { reason } from "../shell/reasons.js";
+import { clock, duration, number, t, translated } from "../shell/language.js";
 import { toast } from "../shell/view.js";
-import { clock, duration, number, t } from "../shell/words.js";
 
 export function moveStop(day, route, stop) {
-  const here = L.latLng(place(stop));
-  const away = (id) => Math.min(...(day.routeOf(id)?.stops ?? []).map((other) => here.distanceTo(place(other))), 1e9);
+  const here = L.latLng(toLatLng(stop));
+  const away = (id) => Math.min(...(day.routeOf(id)?.stops ?? []).map((other) => here.distanceTo(toLatLng(other))), 1e9);
   const ids = day.trucks.map((truck) => truck.truck_id).filter((id) => id !== route.truck_id && !day.isOut(id)).sort((a, b) => away(a) - away(b));
-  const options = ids.map((id) => [id, `${id} · ${day.routeOf(id)?.departed ? t("the truck has left") : `${number(day.routeOf(id)?.weight_kg ?? 0)} kg`}`]);
+  const options = ids.map((id) => [id, `${id} · ${day.routeOf(id)?.departed ? t("the truck has departed") : `${number(day.routeOf(id)?.weight_kg ?? 0)} kg`}`]);
   const change = { moved: true, customer_id: stop.customer_id, truck_id: ids.find((id) => !day.routeOf(id)?.departed) ?? ids[0] };
   if (!ids.length) toast(t("There is no other truck in service."), true);
-  else propose(day, t("Move {customer}", { customer: customerName(stop) }), change, (amend) => field(t("To truck, nearest first"), select({}, options, change.truck_id, (id) => amend({ truck_id: id }))));
+  else propose(day, t("Move {customer}", { customer: customerName(stop) }), change, (amend) => field(t("Target truck (nearest first)"), select({}, options, change.truck_id, (id) => amend({ truck_id: id }))));
 }
 
 export function releaseStop(day, stop) {
@@ -33,28 +32,28 @@ export function setService(day, truckId, inService) {
   const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
   if (last && day.date !== day.view.live.today) change.at = clock(last.time);
   const toggled = (id, on) => (on ? [...change.delivered, id] : change.delivered.filter((other) => other !== id));
-  return propose(day, title, change, (amend) => [h("p.soft", {}, t("It has left. What it has not delivered is loaded anew at the depot, so check what it has.")), folded(
-    "delivered", t("Delivered already: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
+  return propose(day, title, change, (amend) => [h("p.muted", {}, t("The truck has departed. Undelivered orders will be reloaded at the depot, so tick the stops that it has delivered.")), collapsible(
+    "delivered", t("Already delivered: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
     route.stops.map(({ customer_id: id, ...stop }) => h(
-      "label.tick", {},
+      "label.checkbox", {},
       h("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
       customerName({ customer_id: id, ...stop }),
     )),
   )]);
 }
 
-/** `controls(amend)` draws whatever lets the person vary the change. */
+/** `controls(amend)` draws the inputs that edit the change. */
 function propose(day, title, change, controls) {
   const { view } = day;
-  let [preview, failure, asked] = [null, null, 0];
+  let [preview, failure, lastSent] = [null, null, 0];
 
   async function amend(more) {
-    const turn = ++asked;
+    const sequence = ++lastSent;
     [preview, failure] = [null, null];
     Object.assign(change, more);
     day.draw();
     const answer = await send("POST", "changes/preview", { ...day.query, ...change }).catch((error) => error);
-    if (turn !== asked || day.task !== task) return;
+    if (sequence !== lastSent || day.task !== task) return;
     if (answer instanceof Error) {
       failure = [notice("bad", answer.message), buttons(h("button", { onclick: view.action(() => amend({})) }, t("Try again")))];
       day.draw();
@@ -70,7 +69,7 @@ function propose(day, title, change, controls) {
     if (!preview) return null;
     try {
       const { queued } = await send("POST", "changes", preview.change);
-      toast(queued ? t("The change is on its way, and will show in a moment.") : t("The day has been changed."));
+      toast(queued ? t("The change is queued, and will appear in a moment.") : t("The day has been changed."));
     } catch (error) {
       if (error.status !== 409) throw error;
       toast(t("The day changed meanwhile. Check the new effect, and confirm again."), true);
@@ -86,7 +85,7 @@ function propose(day, title, change, controls) {
       back(() => day.open(null), t("Back")),
       h("h1", {}, title),
       controls?.((more) => view.attempt(() => amend(more))),
-      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : failure ?? h("p.soft", {}, t("Working out the effect…"))),
+      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : failure ?? h("p.muted", {}, t("Calculating the effect…"))),
       h("div.sticky", { key: "buttons" }, buttons(
         h("button.primary", { disabled: !preview || Boolean(preview.refusal), onclick: view.action(confirm) }, t("Confirm")),
         h("button", { onclick: () => day.open(null) }, t("Cancel")),
@@ -98,12 +97,12 @@ function propose(day, title, change, controls) {
 }
 
 function effect({ refusal, trucks, stops, unserved }) {
-  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), reason(refusal.reason));
+  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), translated(refusal, "reason"));
   const both = (truck, show) => [h("s", {}, show(truck.before)), h("br", {}), h("strong", {}, show(truck.after))];
   const extraS = trucks.reduce((total, truck) => total + truck.after.driving_s - truck.before.driving_s, 0);
   return [
-    unserved.length ? notice("warn", t("Orders that would be left unserved: {count}", { count: unserved.length })) : notice("good", t("No order would be lost.")),
-    h("p", {}, t("Driving changes by {minutes} min. The map shows the routes as they would be.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
+    unserved.length ? notice("warn", t("Orders that would be left unserved: {count}", { count: unserved.length })) : notice("good", t("No order would become unserved.")),
+    h("p", {}, t("Driving time changes by {minutes} min. The map shows the resulting routes.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
     trucks.length > 0 && table(
       [t("Truck"), t("Stops"), "kg", t("Driving"), t("Returns")],
       trucks.map((truck) => [
@@ -114,11 +113,11 @@ function effect({ refusal, trucks, stops, unserved }) {
         both(truck, (day) => clock(day.returns)),
       ]),
     ),
-    stops.length > 0 && folded("stops", t("Stops that change truck: {count}", { count: stops.length }), rows(stops.map((stop) => ({
+    stops.length > 0 && collapsible("stops", t("Stops that change truck: {count}", { count: stops.length }), rows(stops.map((stop) => ({
       lead: stop.to_truck_id && badge(stop.to_truck_id),
       title: customerName(stop),
       note: `${stop.from_truck_id ?? t("Unserved")} → ${stop.to_truck_id ?? t("Unserved")}`,
     })))),
-    rows(unserved.map((order) => ({ title: orderName(order), note: reason(order.reason) }))),
+    rows(unserved.map((order) => ({ title: orderName(order), note: unservedReason(order) }))),
   ];
 }

@@ -1,17 +1,16 @@
-// The whole day at a glance, and the search through it.
-import { badge, place } from "../map/base.js";
+// The day's overview, and the search for a customer or an order.
+import { badge, toLatLng } from "../map/base.js";
 import { located } from "../map/plan.js";
+import { buttons, customerName, empty, figures, matcher, more, notice, orderName, pill, rows, searchBox, unservedReason } from "../shell/components.js";
 import { h } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
-import { buttons, customerName, empty, figures, finder, more, notice, orderName, pill, rows, searchBox } from "../shell/parts.js";
-import { reason } from "../shell/reasons.js";
-import { go, link, may } from "../shell/session.js";
-import { clock, longDate, number, t } from "../shell/words.js";
+import { clock, longDate, number, t } from "../shell/language.js";
+import { go, hasScope, link } from "../shell/session.js";
 import { uploadOrders } from "../uploads/orders.js";
-import { cancelButton, polishButton } from "./actions.js";
-import { takeAway } from "./takeaway.js";
+import { cancelButton, reoptimiseButton } from "./actions.js";
+import { openExports } from "./exports.js";
 
-const SHOWN = 50;
+const MAX_ROWS = 50;
 const LATE_MINUTES = 10;
 const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
 
@@ -22,20 +21,20 @@ export function lateness({ minutes_late: minutes }) {
 
 export function statePill(day, truck) {
   if (day.isOut(truck.truck_id) && truck.state !== "outside") return pill("warn", t("Out of service"));
-  return truck.state === "no_signal" && day.routeOf(truck.truck_id)?.departed ? pill("plain", t("Has left")) : pill(stateTone(truck.state), stateName(truck.state));
+  return truck.state === "no_signal" && day.routeOf(truck.truck_id)?.departed ? pill("plain", t("Departed")) : pill(stateTone(truck.state), stateName(truck.state));
 }
 
 export function overview(day) {
   const any = day.routes.length + day.unserved.length > 0;
-  const upload = may("orders") && h(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
+  const upload = hasScope("orders") && h(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
   const onsearch = (text) => Object.assign(day, { search: text }).draw();
-  const advice = may("orders") ? t("Upload a file of orders, or choose another date. Orders that your systems send appear here at once.") : t("Choose another date, or wait: orders that your systems send appear here at once.");
+  const advice = hasScope("orders") ? t("Upload a file of orders, or choose another date. Orders that your systems send appear here at once.") : t("Choose another date, or wait: orders that your systems send appear here at once.");
   const { date: usual } = day.view.live;
   const elsewhere = usual !== day.date && h("p", {}, h("a", { href: link("today", { depot: day.query.depot_id }) }, t("Go to {date}", { date: longDate(usual) })));
   return [
     dateBar(day),
     searchBox(t("Find a customer or an order"), day.search, onsearch),
-    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => takeAway(day) }, t("Print and export")), upload, polishButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
+    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => openExports(day) }, t("Print and export")), upload, reoptimiseButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
     !day.search.trim() && fleet(day),
   ];
 }
@@ -44,28 +43,28 @@ function dateBar({ date, view }) {
   const open = (to) => go("today", { depot: view.depot.id, date: to === view.live.today && to === view.live.date ? null : to });
   const step = (days) => () => open(new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10));
   // A date input changes at each digit typed, so typing counts on Enter or on leaving it, and its calendar at once.
-  const settle = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
+  const apply = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
   const input = h("input", {
-    type: "date", "aria-label": t("Date"), value: date, max: "9999-12-31", onblur: settle,
-    onkeydown: (event) => (event.key === "Enter" ? settle(event) : (event.target.typing = true)),
+    type: "date", "aria-label": t("Date"), value: date, max: "9999-12-31", onblur: apply,
+    onkeydown: (event) => (event.key === "Enter" ? apply(event) : (event.target.typing = true)),
     onpointerdown: (event) => (event.target.typing = false),
-    onchange: (event) => event.target.typing || settle(event),
+    onchange: (event) => event.target.typing || apply(event),
   });
   return h(
     "div.heading", { key: "date" },
     h("h1", {}, date === view.live.today ? t("Today") : longDate(date)),
-    h("div.stepper", {}, h("button", { "aria-label": t("Day before"), onclick: step(-1) }, "‹"), input, h("button", { "aria-label": t("Day after"), onclick: step(1) }, "›")),
+    h("div.stepper", {}, h("button", { "aria-label": t("Previous day"), onclick: step(-1) }, "‹"), input, h("button", { "aria-label": t("Next day"), onclick: step(1) }, "›")),
   );
 }
 
-function totals({ routes, trucks, unserved: left }) {
+function totals({ routes, trucks, unserved: unservedOrders }) {
   const late = trucks.filter((truck) => truck.minutes_late >= LATE_MINUTES).length;
   return [
     figures(
       [t("Trucks"), routes.length],
-      [t("Stops made"), `${number(sum(trucks, (truck) => truck.stops_done))} / ${number(sum(routes, (route) => route.stops.length))}`],
+      [t("Stops completed"), `${number(sum(trucks, (truck) => truck.stops_done))} / ${number(sum(routes, (route) => route.stops.length))}`],
       [t("Late"), late, late > 0 && "warn"],
-      [t("Unserved"), number(left.length), left.length > 0 && "bad"],
+      [t("Unserved"), number(unservedOrders.length), unservedOrders.length > 0 && "bad"],
     ),
     routes.some((route) => route.estimated) && notice("warn", t("Some times are estimates, as road times are missing for some stops.")),
   ];
@@ -75,7 +74,7 @@ const unservedRow = (day) => (order) => ({
   key: `order ${order.order_id}`,
   title: orderName(order),
   side: pill("bad", t("Unserved")),
-  note: [reason(order.reason), may("orders") && buttons(cancelButton(day, order.order_id))],
+  note: [unservedReason(order), hasScope("orders") && buttons(cancelButton(day, order.order_id))],
 });
 
 function unserved(day) {
@@ -83,8 +82,8 @@ function unserved(day) {
   return orders.length > 0 && h(
     "details", { key: "unserved", open: orders.length <= 3 },
     h("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
-    rows(orders.slice(0, SHOWN).map(unservedRow(day))),
-    more(orders.length, SHOWN),
+    rows(orders.slice(0, MAX_ROWS).map(unservedRow(day))),
+    more(orders.length, MAX_ROWS),
   );
 }
 
@@ -107,7 +106,7 @@ function fleet(day) {
 }
 
 function found(day) {
-  const matches = finder(day.search);
+  const matches = matcher(day.search);
   const stops = day.routes.flatMap((route) => route.stops.map((stop, index) => ({ route, stop, index })));
   const ordering = new Set([...stops.map(({ stop }) => stop.customer_id), ...day.unserved.map((order) => order.customer_id)]);
   const named = day.plan.customers.filter((customer) => matches(customer.customer_id, customer.name));
@@ -123,10 +122,10 @@ function found(day) {
     ...day.unserved.filter((order) => namedIds.has(order.customer_id) || matches(order.customer_id, order.order_id)).map(unservedRow(day)),
     ...named.filter((customer) => !ordering.has(customer.customer_id)).map((customer) => ({
       key: `customer ${customer.customer_id}`,
-      onclick: located([customer]).length > 0 && (() => day.view.fit([place(customer)])),
+      onclick: located([customer]).length > 0 && (() => day.view.fit([toLatLng(customer)])),
       title: customerName(customer),
       note: [h("span", {}, t("No order on this day")), h("span", {}, Object.hasOwn(day.plan.assignments, customer.customer_id) ? day.plan.assignments[customer.customer_id] : t("No territory"))],
     })),
   ];
-  return h("div", { key: "found" }, hits.length ? [rows(hits.slice(0, SHOWN)), more(hits.length, SHOWN)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));
+  return h("div", { key: "found" }, hits.length ? [rows(hits.slice(0, MAX_ROWS)), more(hits.length, MAX_ROWS)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));
 }

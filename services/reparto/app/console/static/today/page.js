@@ -1,12 +1,12 @@
-// Today: one depot's day, kept fresh. The panel shows one of its screens, and the map follows.
-import { legend, place, spot } from "../map/base.js";
+// Today: one depot's day, refreshed by polling. The panel shows one of its screens, and the map follows.
+import { highlight, legend, toLatLng } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { drawRoutes, routeLine } from "../map/routes.js";
 import { Trucks } from "../map/trucks.js";
 import { noPlanYet } from "../plans/welcome.js";
 import { get, path } from "../shell/api.js";
+import { t } from "../shell/language.js";
 import { go } from "../shell/session.js";
-import { t } from "../shell/words.js";
 import { overview } from "./overview.js";
 import { truckScreen } from "./truck.js";
 
@@ -14,30 +14,30 @@ const TRUCKS_MS = 1000;
 const ROUTES_MS = 3000;
 
 export async function todayPage(view) {
-  if (view.depot) await new Day(view).start();
+  if (view.depot) await new DayPage(view).start();
   else noPlanYet(view);
 }
 
-class Day {
+class DayPage {
   plan = null;
   routes = [];
   unserved = [];
   trucks = null;
   changes = { out_of_service: [], moved: [] };
   search = "";
-  /** A screen that stands in for the usual ones: `{name, draw(), routes, chosen}`. */
+  /** A screen that temporarily replaces the usual ones: `{name, draw(), routes, chosen}`. */
   task = null;
   #drawn = {};
-  #asked = 0;
-  #answered = 0;
+  #lastSent = 0;
+  #lastReceived = 0;
 
   constructor(view) {
     this.view = view;
     this.date = view.params.get("date") ?? view.live.date;
     this.openedOn = view.live.today;
     this.query = { depot_id: view.depot.id, date: this.date };
-    this.layers = { plan: view.layer(), routes: view.layer(), spot: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
-    view.layer().addLayer(legend(["dot", t("Stop to make")], ["ring", t("Stop made")], ["box", t("Truck")]));
+    this.layers = { plan: view.layer(), routes: view.layer(), highlight: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
+    view.layer().addLayer(legend(["dot", t("Pending stop")], ["ring", t("Completed stop")], ["box", t("Truck")]));
     addEventListener("popstate", () => this.task && !history.state?.task && this.#show(null), { signal: view.signal });
   }
 
@@ -46,19 +46,19 @@ class Day {
   }
 
   async start() {
-    await Promise.all([this.view.every(TRUCKS_MS, () => this.#loadTrucks()), this.view.every(ROUTES_MS, () => this.refresh())]);
+    await Promise.all([this.view.poll(TRUCKS_MS, () => this.#loadTrucks()), this.view.poll(ROUTES_MS, () => this.refresh())]);
     this.#fit();
     document.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
   }
 
   async refresh() {
     if (this.#isOver()) return go("today", { depot: this.query.depot_id });
-    const turn = ++this.#asked;
+    const sequence = ++this.#lastSent;
     const [day, changes] = await Promise.all([get("routes", this.query), get("changes", this.query)]);
     const version = day.routes[0]?.plan_version ?? this.view.live.version;
     const plan = version === this.version ? this.plan : await get(path`plans/${version}`, { depot_id: this.query.depot_id });
-    if (turn < this.#answered) return;
-    this.#answered = turn;
+    if (sequence < this.#lastReceived) return;
+    this.#lastReceived = sequence;
     Object.assign(this, { plan, version, changes, routes: day.routes, unserved: day.unserved });
     this.draw();
   }
@@ -107,7 +107,7 @@ class Day {
     if (this.view.signal.aborted) return;
     const route = this.routeOf(this.truckId);
     const position = this.trucks.find((truck) => truck.truck_id === this.truckId)?.position;
-    this.view.fit(route ? [...routeLine(this.plan.depot, route), ...(position ? [place(position)] : [])] : extent(this.plan));
+    this.view.fit(route ? [...routeLine(this.plan.depot, route), ...(position ? [toLatLng(position)] : [])] : extent(this.plan));
   }
 
   draw() {
@@ -122,12 +122,12 @@ class Day {
     const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.status])]);
     const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
     this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
-    const stops = this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(place) ?? [];
-    this.#redraw("spot", stops, (group) => stops.forEach((at) => spot(at).addTo(group)));
+    const stops = this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(toLatLng) ?? [];
+    this.#redraw("highlight", stops, (group) => stops.forEach((at) => highlight(at).addTo(group)));
     layers.trucks.draw(this.trucks, truck?.truck_id);
   }
 
-  /** Only if what it shows has changed, or if `covered` by a layer drawn since. */
+  /** Redraws a layer only if its content has changed, or if it is `covered` by a layer drawn since. */
   #redraw(name, content, draw, covered) {
     const now = JSON.stringify(content);
     if (now === this.#drawn[name] && !covered) return false;

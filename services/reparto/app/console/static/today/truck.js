@@ -1,14 +1,14 @@
 // One truck's day.
-import { badge, colourOf, place } from "../map/base.js";
+import { badge, colourOf, toLatLng } from "../map/base.js";
+import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/components.js";
 import { h } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
-import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/parts.js";
-import { may } from "../shell/session.js";
-import { clock, number, t } from "../shell/words.js";
+import { clock, number, t } from "../shell/language.js";
+import { hasScope } from "../shell/session.js";
 import { cancelButton, departureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
+import { openExports } from "./exports.js";
 import { lateness, statePill } from "./overview.js";
-import { takeAway } from "./takeaway.js";
 
 export function truckScreen(day, truck) {
   const { truck_id: id, position } = truck;
@@ -16,29 +16,29 @@ export function truckScreen(day, truck) {
   return [
     back(() => day.choose(null), t("All trucks")),
     h("div.heading", {}, h("h1", {}, badge(id), id), statePill(day, truck)),
-    h("p.soft.spread", { key: "last" }, position && [h("span", {}, t("Last position at {time}", { time: clock(position.time) })), h("span", {}, lateness(truck))]),
-    truck.state === "outside" && notice("bad", t("{km} km outside its zone.", { km: number(truck.outside_km, 1) })),
+    h("p.muted.meta", { key: "last" }, position && [h("span", {}, t("Last position at {time}", { time: clock(position.time) })), h("span", {}, lateness(truck))]),
+    truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
     route && figures(
-      [t("Stops made"), `${truck.stops_done} / ${truck.stops_total}`],
+      [t("Stops completed"), `${truck.stops_done} / ${truck.stops_total}`],
       [t("On board, kg"), number(truck.load_left_kg)],
       [t("Leaves"), clock(route.leaves)],
       [t("Returns"), clock(truck.returns_eta ?? route.returns)],
     ),
     h("div", { key: "buttons" }, buttons(
-      route && h("button", { onclick: () => takeAway(day, id) }, t("Print and export")),
-      may("dispatch") && h("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
+      route && h("button", { onclick: () => openExports(day, id) }, t("Print and export")),
+      hasScope("dispatch") && h("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
       route && !out && departureButton(day, route),
     )),
     route
       ? h("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
-      : empty(t("No stops on this day"), out ? t("Its stops have gone to other trucks.") : t("Stops can be moved to it from another truck.")),
+      : empty(t("No stops on this day"), out ? t("Its stops were reassigned to other trucks.") : t("You can move stops here from another truck.")),
   ];
 }
 
 function why(stop) {
   const handedOver = t("Handed over from {truck} ({limit})", { truck: stop.usual_truck_id, limit: limitName(stop.limit) ?? t("to make room") });
   return {
-    own_territory: t("In its own territory"),
+    own_territory: t("In the truck's own territory"),
     pinned: t("Pinned to this territory"),
     nearest_old_customer: t("New customer, nearest to {customer}", { customer: stop.nearest_old_customer_id }),
     handed_over: handedOver,
@@ -52,13 +52,13 @@ function stopRow(day, route, stop, index) {
   const done = stop.status === "left";
   function onclick() {
     day.choose(route.truck_id, chosen ? null : stop.customer_id);
-    day.view.map.panInside(place(stop), { padding: [60, 60] });
+    day.view.map.panInside(toLatLng(stop), { padding: [60, 60] });
   }
   return h(
     "li", { key: stop.customer_id, class: chosen && "chosen" },
     h(
       "button.row", { onclick, "aria-expanded": String(chosen) },
-      h("span.stop", { class: done && "done", style: { "--ink": colourOf(route.truck_id) } }, index + 1),
+      h("span.stop", { class: done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
       h(
         "span.text", {},
         h("span.line", {}, h("strong", {}, customerName(stop)), h("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
@@ -75,9 +75,9 @@ function stopRow(day, route, stop, index) {
     chosen && h(
       "div.inset", {},
       h("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), h("br", {}), why(stop)),
-      route.departed && h("p.soft", {}, t("The truck has left, so its load is fixed.")),
+      route.departed && h("p.muted", {}, t("The truck has departed, so its load is fixed.")),
       buttons(
-        may("dispatch") && !route.departed && [
+        hasScope("dispatch") && !route.departed && [
           h("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
           stop.why === "moved" && h("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
         ],

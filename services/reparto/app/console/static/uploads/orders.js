@@ -1,16 +1,16 @@
-// A file of orders for the days to come: read, shown, and only then placed.
+// Uploading a file of orders, which is previewed before the orders are placed.
 import { send } from "../shell/api.js";
+import { back, buttons, figures, filePicker, notice } from "../shell/components.js";
 import { h } from "../shell/dom.js";
-import { back, buttons, figures, filePicker, notice } from "../shell/parts.js";
+import { longDate, number, t } from "../shell/language.js";
 import { go } from "../shell/session.js";
 import { toast } from "../shell/view.js";
-import { longDate, number, t } from "../shell/words.js";
 import { findings } from "./findings.js";
 
 export function uploadOrders(day) {
   const { view } = day;
   let [file, reading, found] = [null, new Map(), null];
-  let [asked, answered] = [0, 0];
+  let [lastSent, lastReceived] = [0, 0];
 
   async function post(preview) {
     const body = new FormData();
@@ -20,10 +20,10 @@ export function uploadOrders(day) {
   }
 
   async function read() {
-    const turn = ++asked;
+    const sequence = ++lastSent;
     day.draw();
     const answer = await post(true);
-    if (turn === asked) [found, answered] = [answer, turn];
+    if (sequence === lastSent) [found, lastReceived] = [answer, sequence];
     day.draw();
   }
 
@@ -44,14 +44,14 @@ export function uploadOrders(day) {
     draw: () => [
       back(() => day.open(null), t("Back")),
       h("h1", {}, t("Upload orders")),
-      h("p.soft", {}, t("Each row needs an order, a customer, a date and a weight, and for a new customer its latitude and longitude. An order that is sent again replaces the earlier one.")),
+      h("p.muted", {}, t("Each row needs an order, a customer, a date and a weight, and for a new customer its latitude and longitude. An order that is sent again replaces the earlier one.")),
       filePicker(file?.name ?? t("Choose a file"), t("CSV or Excel. Drop it here, or click."), {}, view.action(choose)),
       found && findings(found, reading, () => view.attempt(read)),
       found?.orders === 0 && !found.errors.length && notice("warn", t("The file has no orders.")),
       found?.orders > 0 && !found.errors.length && [
         figures([t("Orders"), number(found.orders)], [t("Days"), found.dates.length]),
-        h("p.soft", {}, [...new Set([found.dates[0], found.dates.at(-1)])].map(longDate).join(" – ")),
-        h("div.sticky", {}, buttons(h("button.primary", { disabled: answered < asked, onclick: view.action(placeOrders) }, t("Place these orders")))),
+        h("p.muted", {}, [...new Set([found.dates[0], found.dates.at(-1)])].map(longDate).join(" – ")),
+        h("div.sticky", {}, buttons(h("button.primary", { disabled: lastReceived < lastSent, onclick: view.action(placeOrders) }, t("Place these orders")))),
       ],
     ],
   });

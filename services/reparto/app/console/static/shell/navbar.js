@@ -1,9 +1,9 @@
-// The bar at the top: pages, depot, language.
+// The navigation bar: pages, depot, language.
 import { token } from "./api.js";
+import { select } from "./components.js";
 import { h, patch } from "./dom.js";
-import { select } from "./parts.js";
+import { chooseLanguage, language, LANGUAGES, t } from "./language.js";
 import { go, link, session } from "./session.js";
-import { chooseLanguage, language, LANGUAGES, t } from "./words.js";
 
 function signOut() {
   token.set(null);
@@ -11,7 +11,7 @@ function signOut() {
 }
 
 /** `view` is null while nobody is signed in. */
-export function drawBar(view) {
+export function drawNavbar(view) {
   const pages = { today: t("Today"), alerts: t("Alerts"), plans: t("Plans"), trackers: t("Trackers") };
   const depots = session.depots.map(({ depot }) => [depot.id, depot.id]);
   patch(

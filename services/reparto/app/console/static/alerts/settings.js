@@ -1,22 +1,22 @@
-// What the watch goes by at a depot: allowed and forbidden areas, and margins and delays.
-import { place } from "../map/base.js";
+// A depot's geofence settings: allowed and forbidden areas, and alert thresholds.
+import { toLatLng } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { areaKind, drawZone } from "../map/zone.js";
 import { ApiError, get, send } from "../shell/api.js";
+import { back, buttons, collapsible, field, filePicker, notice, pill, rows, select } from "../shell/components.js";
 import { h } from "../shell/dom.js";
-import { back, buttons, field, filePicker, folded, notice, pill, rows, select } from "../shell/parts.js";
-import { go, may } from "../shell/session.js";
+import { t } from "../shell/language.js";
+import { go, hasScope } from "../shell/session.js";
 import { toast } from "../shell/view.js";
-import { t } from "../shell/words.js";
-import { marginFields } from "./margins.js";
+import { thresholdFields } from "./thresholds.js";
 
-export async function rulesPage(view, plan) {
+export async function settingsPage(view, plan) {
   const query = { depot_id: view.depot.id };
   let [areas, settings, described] = await Promise.all([get("watch/areas", query), get("watch/settings", query), get("../openapi.json")]);
   const { properties } = described.components.schemas.WatchSettings;
   drawTerritories(view.layer(), plan);
   const layer = view.layer();
-  const editable = may("admin");
+  const editable = hasScope("admin");
   let clicked = null;
 
   /** `change` is given the areas as they are now, which a colleague may have added to. */
@@ -47,20 +47,20 @@ export async function rulesPage(view, plan) {
 
   function draw() {
     drawZone(layer.clearLayers(), areas);
-    if (clicked) L.circleMarker(place({ lat: clicked.lat, lon: clicked.lng }), { radius: 6, color: "#1c2733" }).addTo(layer);
+    if (clicked) L.circleMarker(toLatLng({ lat: clicked.lat, lon: clicked.lng }), { radius: 6, color: "#1c2733" }).addTo(layer);
     const remove = (area) => editable && h("button", { onclick: view.action(() => saveAreas((features) => features.filter((other) => JSON.stringify(other) !== JSON.stringify(area)))) }, t("Remove"));
     const numeric = (name, value, limit) => h("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
     view.show(
       "rules",
       back(() => go("alerts", { depot: view.depot.id }), t("All alerts")),
-      h("h1", {}, t("Areas and margins")),
-      h("p.soft", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
+      h("h1", {}, t("Geofence settings")),
+      h("p.muted", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
       editable || notice("plain", t("Only an administrator can change these.")),
       rows(areas.features.map((area) => ({ title: area.properties.name || "–", side: remove(area), note: pill(area.properties.kind === "allowed" ? "good" : "bad", areaKind(area.properties.kind)) }))),
       editable && h(
         "form.card", { key: `area ${areas.features.length}`, onsubmit: view.action(addCircle) },
         h("h2", {}, t("Add an area")),
-        h("p.soft", {}, t("Click its centre on the map.")),
+        h("p.muted", {}, t("Click its centre on the map.")),
         h(
           "div.grid", {},
           field(t("Name"), h("input", { name: "name", required: true, maxlength: 200 })),
@@ -72,9 +72,9 @@ export async function rulesPage(view, plan) {
         buttons(h("button.primary", {}, t("Add"))),
         filePicker(t("Or add a GeoJSON file"), t("Each feature needs the property “kind”: allowed or forbidden."), { accept: ".geojson,.json" }, view.action(addFile)),
       ),
-      folded("settings", t("Margins and delays"), h(
+      collapsible("settings", t("Alert thresholds"), h(
         "form", { onsubmit: view.action(saveSettings) },
-        h("fieldset", { disabled: !editable }, marginFields(properties, settings), editable && buttons(h("button.primary", {}, t("Save")))),
+        h("fieldset", { disabled: !editable }, thresholdFields(properties, settings), editable && buttons(h("button.primary", {}, t("Save")))),
       )),
     );
   }

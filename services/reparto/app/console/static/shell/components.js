@@ -1,17 +1,17 @@
-// Pieces that several pages use.
+// Components that several pages use.
 import { h } from "./dom.js";
-import { number, t } from "./words.js";
+import { number, t, translated } from "./language.js";
 
-const SIGNS = { bad: "✕", warn: "!", good: "✓", plain: "i" };
+const ICONS = { bad: "✕", warn: "!", good: "✓", plain: "i" };
 
-export const notice = (tone, ...content) => h(`div.notice.${tone}`, {}, h("span.sign", { "aria-hidden": "true" }, SIGNS[tone]), h("div", {}, content));
+export const notice = (tone, ...content) => h(`div.notice.${tone}`, {}, h("span.icon", { "aria-hidden": "true" }, ICONS[tone]), h("div", {}, content));
 export const pill = (tone, text) => h(`span.pill.${tone}`, {}, text);
 export const field = (name, control, hint) => h("label.field", {}, h("span", {}, name), control, hint && h("small", {}, hint));
 export const back = (onclick, text) => h("button.back", { onclick }, h("span", { "aria-hidden": "true" }, "‹ "), text);
 export const empty = (title, advice, ...actions) => h("div.empty", {}, h("h2", {}, title), h("p", {}, advice), actions);
 export const buttons = (...content) => h("div.buttons", {}, content);
-export const more = (count, shown) => count > shown && h("p.soft", {}, t("And {count} more.", { count: number(count - shown) }));
-export const folded = (key, summary, ...content) => h("details", { key }, h("summary", {}, summary), content);
+export const more = (count, shown) => count > shown && h("p.muted", {}, t("And {count} more.", { count: number(count - shown) }));
+export const collapsible = (key, summary, ...content) => h("details", { key }, h("summary", {}, summary), content);
 
 /** Pairs of a name and a value, with a tone if the value needs attention. */
 export const figures = (...rows) => h("dl.figures", {}, rows.filter(Boolean).map(([name, value, tone]) => h("div", { class: tone }, h("dt", {}, name), h("dd", {}, value))));
@@ -39,20 +39,21 @@ export function searchBox(label, value, onsearch) {
 }
 
 /** Ignores case and accents. */
-export function finder(query) {
+export function matcher(query) {
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const wanted = plain(query.trim());
   return (...texts) => plain(texts.join("\n")).includes(wanted);
 }
 
 export const orderName = (order) => t("Order {order} · customer {customer}", { order: order.order_id, customer: order.customer_id });
+export const unservedReason = (order) => translated(order, "reason").replace(/^./, (first) => first.toUpperCase());
 export const customerName = (customer) => (customer.name ? `${customer.name} · ${customer.customer_id}` : customer.customer_id);
 
-/** A label round a file input, on which files can also be dropped. */
+/** A label around a file input, on which files can also be dropped. */
 export function filePicker(title, hint, attributes, onfiles) {
   async function onchange({ target }) {
     if (target.files.length) await onfiles([...target.files]);
     target.value = "";
   }
-  return h("label.drop", {}, h("strong", {}, title), h("small", {}, hint), h("input", { type: "file", ...attributes, onchange }));
+  return h("label.dropzone", {}, h("strong", {}, title), h("small", {}, hint), h("input", { type: "file", ...attributes, onchange }));
 }

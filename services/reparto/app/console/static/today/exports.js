@@ -1,0 +1,27 @@
+// Printing and exporting the day's routes.
+import { download } from "../shell/api.js";
+import { back, rows } from "../shell/components.js";
+import { h } from "../shell/dom.js";
+import { language, longDate, t } from "../shell/language.js";
+
+/** Without `truckId`, it exports all trucks. */
+export function openExports(day, truckId) {
+  const query = { ...day.query, truck_id: truckId, lang: language };
+  const formats = [
+    ["html", truckId ? t("Driver's sheet") : t("Drivers' sheets"), t("To print, or to read on a phone")],
+    ["xlsx", "Excel", t("A workbook of stops and unserved orders")],
+    ["csv", "CSV", t("The same data as a plain table")],
+    ["gpx", "GPX", t("For a GPS navigator")],
+    ["geojson", "GeoJSON", t("For mapping software")],
+  ];
+  const downloadAction = (extension) => day.view.action(() => download(`exports/routes.${extension}`, query, extension === "html" ? window.open() : null));
+  day.open({
+    name: "exports",
+    draw: () => [
+      back(() => day.open(null), t("Back")),
+      h("h1", {}, t("Print and export")),
+      h("p.muted", {}, `${truckId ?? t("All trucks")} · ${longDate(day.date)}`),
+      rows(formats.map(([extension, title, note]) => ({ onclick: downloadAction(extension), lead: h("span.badge.wide", { "aria-hidden": "true" }, extension), title, note }))),
+    ],
+  });
+}
