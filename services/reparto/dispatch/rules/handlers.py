@@ -136,7 +136,8 @@ def _reroute(
     before = repository.day(date)
     context = load_context(repository, before, request if isinstance(request, Departure) else None, replan=replan)
     if context is None:
-        unserved = {order.order_id: NO_PLAN(details=_UNPUBLISHED()) for order in repository.orders_on(date)}
+        reason: str = NO_PLAN(details=_UNPUBLISHED())
+        unserved = {order.order_id: reason for order in repository.orders_on(date)}
         return DayUpdate(repository, before, partial(DispatchDay, date, unserved=unserved))
     if isinstance(request, Departure) and not request.departed:
         changed = before.customers_of(request.truck_id)
