@@ -205,7 +205,9 @@ def python_results(release, scratch):
         own_type = type(value).__module__.partition(".")[0]
         if value is None:
             return
-        if own_type == "reparto_schemas":
+        if isinstance(value, str):
+            found[root].add(f"{path} : str")
+        elif own_type == "reparto_schemas":
             found[root].update(f"{path} : {kind.__name__}" for kind in type(value).__mro__ if _is_message(kind))
         elif own_type == "reparto":
             for name in (name for name in dir(value) if name[0] != "_" and not hasattr(BaseException, name)):
