@@ -1,6 +1,8 @@
 PYTHON ?= python3
 SHARED ?= ../shared
 OSRM_PORT ?= 5000
+# Set here, so that only the command line chooses a benchmark; some shells export NAME.
+NAME =
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
@@ -26,14 +28,9 @@ test-slow: .venv/dev
 test-shared: .venv/dev
 	SHARED=$(SHARED) $(PYTEST) --tier shared
 
+# Without NAME it runs every benchmark, for over an hour. NAME=list names them.
 bench: .venv/dev
-	$(BIN)/python -m benchmarks.planner $(SHARED) build/bench
-	$(BIN)/python -m benchmarks.small $(SHARED)/data
-	$(BIN)/python -m benchmarks.robustness $(SHARED) build/bench
-	$(BIN)/python -m benchmarks.console $(SHARED) build/bench
-	trap '$(MAKE) stack-down' EXIT; $(MAKE) stack-up && \
-	$(BIN)/python -m benchmarks.streaming build/bench/plan_region_2026-03_--seed_0 $(SHARED)/data/region/2026-04 && \
-	$(BIN)/python -m benchmarks.alerts $(SHARED)/data build/bench
+	$(BIN)/python -m benchmarks $(NAME) --shared $(SHARED) $(if $(MONTHS),--months $(MONTHS)) $(if $(SEEDS),--seeds $(SEEDS))
 
 lint: .venv/dev
 	$(BIN)/ruff check .

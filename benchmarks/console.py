@@ -1,4 +1,4 @@
-"""The console with ten times the customers, in Chromium, as Markdown: `python -m benchmarks.console SHARED OUT`."""
+"""The console's page times in Chromium, with the usual number of customers and with ten times as many."""
 
 import time
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.planner import large_month
-from benchmarks.runs import Figures, command, print_table, runs_from_arguments
+from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import read_month
 from reparto.app.server import serving
 from reparto.demo.simulator.client import Client
@@ -23,8 +23,8 @@ REPEATS = 5
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
-def measure(month_folder: Path, plan_folder: str) -> Figures:
-    """On the history's busiest day, with the trucks a quarter of the way through it."""
+def measure(month_folder: Path, plan_folder: str) -> Measurements:
+    """Times the pages on the history's busiest day, with the trucks a quarter of the way through it."""
     month = read_month(month_folder)
     dates = [order.date for order in month.orders]
     with TemporaryDirectory() as data:
@@ -39,7 +39,7 @@ def measure(month_folder: Path, plan_folder: str) -> Figures:
     return {name: median(each[name] for each in rounds) for name in rounds[0]}
 
 
-def _round(page: Page, url: str, customer_id: str) -> Figures:
+def _round(page: Page, url: str, customer_id: str) -> Measurements:
     def timed(act: Callable[[], object], result: str) -> float:
         began = time.monotonic()
         act()
@@ -56,15 +56,13 @@ def _round(page: Page, url: str, customer_id: str) -> Figures:
     }
 
 
-def main() -> None:
-    runs = runs_from_arguments(__doc__)
+def page_times(runner: BenchmarkRunner) -> None:
     usual, large = (
-        runs.kept(f"console {month.name}", partial(measure, month, runs.plan(month, *flags)["folder"]))
-        for month, flags in ((runs.month("region/2026-03"), ("--seed", 0)), (large_month(runs, "18,000 customers"), ()))
+        runner.saved(f"console {month.name}", partial(measure, month, runner.plan(month, *flags)["folder"]))
+        for month, flags in (
+            (runner.month("region/2026-03"), ("--seed", 0)),
+            (large_month(runner, "18,000 customers"), ()),
+        )
     )
     rows = [[name, f"{usual[name]:.2f}", f"{large[name]:.2f}", f"{large[name] / usual[name]:.1f}"] for name in usual]
     print_table(["Step", "1,800 customers, s", "18,000, s", "Ratio"], rows)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,4 @@
-"""The planner's fleets, shapes and speed, as Markdown: `python -m benchmarks.planner SHARED OUT`."""
+"""The planner's fleets, compactness and speed."""
 
 from functools import partial
 from pathlib import Path
@@ -7,34 +7,39 @@ from tempfile import TemporaryDirectory
 from threading import Event
 
 from benchmarks.reference import compare_driving
-from benchmarks.runs import Figures, Runs, command, print_table, runs_from_arguments
+from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import plan_month, read_month
 from reparto.demo.example.folders import write_example
 
 SEEDS = range(5)
-MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # and a fleet to time the threads to
+MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # with the target fleet of `threads`
 OTHER_MONTHS = ("region/2026-04", "region/2026-05", "region/2026-06", "metro/2026-04", "iowa/2022-04", "bosnia/2026-03")
 LARGE = {"18,000 customers": {"customers": 18_000, "months": 1}, "A year": {"months": 12}}
 PAPER_S = 600
 THREAD_SEEDS = range(7)
 
 
-def default_plans(runs: Runs, month: str) -> list[Figures]:
-    return [runs.plan(month, "--seed", seed) for seed in (SEEDS if month in MAIN_MONTHS else SEEDS[:1])]
+def default_plans(runner: BenchmarkRunner, month: str) -> list[Measurements]:
+    seeds = runner.seeds or (SEEDS if month in MAIN_MONTHS else SEEDS[:1])
+    return [runner.plan(month, "--seed", seed) for seed in seeds]
 
 
-def trucks_at(plan: Figures, seconds: float) -> int:
-    return min(trucks for at_s, trucks in plan["trucks_by_second"] if at_s <= seconds)
+def first_plan(runner: BenchmarkRunner, month: str) -> Measurements:
+    return runner.plan(month, "--seed", SEEDS[0])
 
 
-def seconds_to(plan: Figures, fleet: int) -> float:
+def trucks_at(plan: Measurements, seconds: float) -> float:
+    return min((trucks for at_s, trucks in plan["trucks_by_second"] if at_s <= seconds), default=float("inf"))
+
+
+def seconds_to(plan: Measurements, fleet: int) -> float:
     return min((at_s for at_s, trucks in plan["trucks_by_second"] if trucks <= fleet), default=float("inf"))
 
 
-def fleets(runs: Runs) -> None:
+def fleets(runner: BenchmarkRunner) -> None:
     rows = []
-    for month in (*MAIN_MONTHS, *OTHER_MONTHS):
-        plans = default_plans(runs, month)
+    for month in runner.months or (*MAIN_MONTHS, *OTHER_MONTHS):
+        plans = default_plans(runner, month)
         rows.append(
             [
                 month,
@@ -52,11 +57,11 @@ def fleets(runs: Runs) -> None:
     print_table([*header, "Longest run, s", "Most memory, MB"], rows)
 
 
-def against_the_paper(runs: Runs) -> None:
+def against_the_paper(runner: BenchmarkRunner) -> None:
     """The columns of the paper's Table 4."""
     rows = []
     for month in MAIN_MONTHS:
-        paper, plans = runs.paper(month, PAPER_S), default_plans(runs, month)
+        paper, plans = runner.paper(month, PAPER_S), default_plans(runner, month)
         matched_s = median(seconds_to(plan, paper["territories"]) for plan in plans)
         rows.append(
             [
@@ -70,16 +75,17 @@ def against_the_paper(runs: Runs) -> None:
         )
     paper_columns = ["NV, 1 min", "NV, 10 min", "TT, h", "ACR", "CPU to that NV, s"]
     print_table(["Month", *(f"paper {name}" for name in paper_columns), "best to that NV, s", "best ΔTT"], rows)
+    _plot(runner)
 
 
-def plot(runs: Runs) -> None:
+def _plot(runner: BenchmarkRunner) -> None:
     import matplotlib.pyplot as plt
 
     figure, axes = plt.subplots(1, len(MAIN_MONTHS), figsize=(11, 3.3), layout="constrained")
     for panel, month in zip(axes, MAIN_MONTHS, strict=True):
-        plans = default_plans(runs, month)
+        plans = default_plans(runner, month)
         lines = [(plan, "#1769aa", "-", "best") for plan in plans] + [
-            (runs.paper(month, PAPER_S), "#c2410c", "--", "paper")
+            (runner.paper(month, PAPER_S), "#c2410c", "--", "paper")
         ]
         for number, (plan, colour, style, label) in enumerate(lines):
             seconds, trucks = zip(*plan["trucks_by_second"], (plan["wall_s"], plan["territories"]), strict=True)
@@ -93,21 +99,21 @@ def plot(runs: Runs) -> None:
         panel.spines[["top", "right"]].set_visible(False)
     axes[0].set_ylabel("Trucks")
     axes[0].legend(frameon=False)
-    figure.savefig(runs.out / "trucks-by-time.png", dpi=110)
+    figure.savefig(runner.out / "trucks-by-time.png", dpi=110)
 
 
-def driving(runs: Runs) -> None:
+def driving(runner: BenchmarkRunner) -> None:
     rows = []
     for month in MAIN_MONTHS:
-        folder = Path(default_plans(runs, month)[0]["folder"])
-        found = runs.kept(f"driving {month}", partial(compare_driving, runs.month(month), folder))
+        folder = Path(first_plan(runner, month)["folder"])
+        found = runner.saved(f"driving {month}", partial(compare_driving, runner.month(month), folder))
         rows.append([month, found["routes"], found["solved"], f"{found['ours_s'] / found['pyvrp_s']:.4f}"])
     print_table(["Month", "Truck-days", "Feasible in PyVRP", "Our driving ÷ PyVRP's"], rows)
 
 
-def threads(runs: Runs) -> None:
-    def race(name: str, fleet: int) -> Figures:
-        month, times = read_month(runs.month(name)), {"1": [], "2": []}
+def threads(runner: BenchmarkRunner) -> None:
+    def time_both(name: str, fleet: int) -> Measurements:
+        month, times = read_month(runner.month(name)), {"1": [], "2": []}
         plan_month(month, iterations=1, robust=False)
         for seed in THREAD_SEEDS:
             for count, seconds in times.items():
@@ -126,30 +132,30 @@ def threads(runs: Runs) -> None:
 
     rows = []
     for month, fleet in MAIN_MONTHS.items():
-        one, two = map(median, runs.kept(f"threads {month}", partial(race, month, fleet)).values())
+        one, two = map(median, runner.saved(f"threads {month}", partial(time_both, month, fleet)).values())
         rows.append([month, fleet, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}"])
     print_table(["Month", "Trucks", "One thread, s", "Two, s", "Ratio"], rows)
 
 
-def large_month(runs: Runs, name: str) -> Path:
-    folder = runs.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
+def large_month(runner: BenchmarkRunner, name: str) -> Path:
+    folder = runner.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
     if not folder.exists():
         with TemporaryDirectory() as scratch:
             _join_months(write_example(Path(scratch), **LARGE[name]), folder)
     return folder
 
 
-def scale(runs: Runs) -> None:
+def scale(runner: BenchmarkRunner) -> None:
     rows = []
     for name in LARGE:
-        plan = runs.plan(large_month(runs, name))
+        plan = runner.plan(large_month(runner, name))
         figures = [f"{plan[key]:,.0f}" for key in ("customers", "orders", "lower_bound", "territories")]
         rows.append([name, *figures, plan["mean_compactness"], f"{plan['wall_s']:.0f}", f"{plan['peak_mb']:.0f}"])
     print_table(["History", "Customers", "Orders", "Bound", "Trucks", "Compactness", "Seconds", "MB"], rows)
 
 
 def _join_months(months: list[Path], folder: Path) -> None:
-    """Into one folder, as the checker reads only one."""
+    """Joins the months into one folder, because the checker reads only one."""
     folder.mkdir(parents=True)
     (folder / "depot.toml").write_bytes((months[0] / "depot.toml").read_bytes())
     for name in ("customers.csv", "orders.csv"):
@@ -157,22 +163,12 @@ def _join_months(months: list[Path], folder: Path) -> None:
         (folder / name).write_bytes(b"".join({line.partition(b",")[0]: line for line in lines}.values()))
 
 
-def start_up(runs: Runs) -> None:
-    def measure() -> Figures:
+def start_up(runner: BenchmarkRunner) -> None:
+    def measure() -> Measurements:
         with TemporaryDirectory() as scratch:
-            words = ("plan", runs.month("small/R101"), "--out", Path(scratch) / "plan", "--iterations", 5)
-            first, *later = (command(*words, NUMBA_CACHE_DIR=scratch)["wall_s"] for _ in range(6))
+            argv = ("plan", runner.month("small/R101"), "--out", Path(scratch) / "plan", "--iterations", 5)
+            first, *later = (command(*argv, NUMBA_CACHE_DIR=scratch)["wall_s"] for _ in range(6))
         return {"first_s": first, "later_s": median(later)}
 
-    found = runs.kept("start-up", measure)
+    found = runner.saved("start-up", measure)
     print_table(["First run, s", "Later runs, s"], [[f"{found['first_s']:.1f}", f"{found['later_s']:.2f}"]])
-
-
-def main() -> None:
-    runs = runs_from_arguments(__doc__)
-    for section in (fleets, against_the_paper, plot, driving, threads, scale, start_up):
-        section(runs)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,4 @@
-"""How plans hold in the next month, as Markdown: `python -m benchmarks.robustness SHARED OUT`."""
+"""How plans perform in the following month."""
 
 import time
 from functools import partial
@@ -6,8 +6,8 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
-from benchmarks.planner import MAIN_MONTHS, default_plans
-from benchmarks.runs import Figures, Runs, print_table, runs_from_arguments
+from benchmarks.planner import MAIN_MONTHS, first_plan
+from benchmarks.runner import BenchmarkRunner, Measurements, print_table
 from reparto import plan_month, read_month, read_plan
 from reparto.model.month import Month
 from reparto.planner.replay.service import replay_month
@@ -24,18 +24,18 @@ FIXED_FLEET_S = 15
 NIGHTS = 10
 
 
-def _fixed(runs: Runs, month: str, extra: int, *flags: str) -> Figures:
-    trucks = default_plans(runs, month)[0]["territories"] + extra
-    return runs.plan(month, "--trucks", trucks, "--time-limit", FIXED_FLEET_S * (1 if extra else 2), *flags)
+def _with_fixed_fleet(runner: BenchmarkRunner, month: str, extra: int, *flags: str) -> Measurements:
+    trucks = first_plan(runner, month)["territories"] + extra
+    return runner.plan(month, "--trucks", trucks, "--time-limit", FIXED_FLEET_S * (1 if extra else 2), *flags)
 
 
-def replays(runs: Runs) -> None:
+def replays(runner: BenchmarkRunner) -> None:
     rows = []
     for month, following in NEXT_MONTH.items():
-        smallest = default_plans(runs, month)[0]
+        smallest = first_plan(runner, month)
         expected = {risk["trucks"]: risk for risk in smallest["expected_per_month"]}
-        for plan in (smallest, _fixed(runs, month, 1)):
-            replay = runs.replay(plan, following)
+        for plan in (smallest, _with_fixed_fleet(runner, month, 1)):
+            replay = runner.replay(plan, following)
             real, estimate = replay["check"], expected.get(plan["territories"], {})
             rows.append(
                 [
@@ -53,26 +53,28 @@ def replays(runs: Runs) -> None:
     print_table(["Planned on", "Trucks", "Left out", "Usual driver", *estimated, "Replay ÷ plan time"], rows)
 
 
-def imagined_days(runs: Runs) -> None:
-    """Infeasible truck-days in the next month, at equal fleet."""
+def scenarios(runner: BenchmarkRunner) -> None:
+    """Counts the next month's infeasible truck-days with and without scenarios, for the same fleet."""
     rows = []
     for extra, label in enumerate(("Smallest", "One more")):
         counts = []
         for month, following in NEXT_MONTH.items():
-            robust = _fixed(runs, month, extra) if extra else default_plans(runs, month)[0]
-            plans = (robust, _fixed(runs, month, extra, "--no-robust"))
-            counts.append([runs.replay(plan, following)["infeasible_truck_days"] for plan in plans])
+            robust = _with_fixed_fleet(runner, month, extra) if extra else first_plan(runner, month)
+            plans = (robust, _with_fixed_fleet(runner, month, extra, "--no-robust"))
+            counts.append([runner.replay(plan, following)["infeasible_truck_days"] for plan in plans])
         total, plain = map(sum, zip(*counts, strict=True))
         rows.append([label, *(f"{ours} / {theirs}" for ours, theirs in counts), f"{total / plain:.2f}"])
     print_table(["Fleet", *NEXT_MONTH, "Ratio of totals"], rows)
 
 
-def nightly(runs: Runs) -> None:
+def nightly(runner: BenchmarkRunner) -> None:
     """Each night the history gains a day and drops its oldest, and the plan is adapted from the night before."""
     rows = []
-    for month, (name, gently) in product(MAIN_MONTHS, {"The service": True, "`plan --from`": False}.items()):
-        full = default_plans(runs, month)[0]
-        nights = runs.kept(f"nightly {month} {gently}", partial(_roll, runs, month, Path(full["folder"]), gently))
+    for month, (name, as_service) in product(MAIN_MONTHS, {"The service": True, "`plan --from`": False}.items()):
+        full = first_plan(runner, month)
+        nights = runner.saved(
+            f"nightly {month} {as_service}", partial(_adapt_each_night, runner, month, Path(full["folder"]), as_service)
+        )
         moved, seconds, trucks = zip(*nights["nights"], strict=True)
         shares = (f"{median(moved):.2%}", f"{max(moved):.2%}", f"{sum(share > 0.01 for share in moved)} of {NIGHTS}")
         times = (f"{median(seconds) / full['seconds']:.2f}", f"{max(seconds) / full['seconds']:.2f}")
@@ -81,26 +83,16 @@ def nightly(runs: Runs) -> None:
     print_table(header, rows)
 
 
-def _roll(runs: Runs, month: str, folder: Path, gently: bool) -> Figures:
-    both, plan = read_month(runs.month(month), runs.month(NEXT_MONTH[month])), read_plan(folder)
+def _adapt_each_night(runner: BenchmarkRunner, month: str, folder: Path, as_service: bool) -> Measurements:
+    both, plan = read_month(runner.month(month), runner.month(NEXT_MONTH[month])), read_plan(folder)
     dates = sorted({order.date for order in both.orders})
-    days, nights = len({order.date for order in read_month(runs.month(month)).orders}), []
+    days, nights = len({order.date for order in read_month(runner.month(month)).orders}), []
     for night in range(1, NIGHTS + 1):
         orders = [order for order in both.orders if dates[night] <= order.date <= dates[night + days - 1]]
         history = Month(both.depot, {o.customer_id: both.customers[o.customer_id] for o in orders}, orders)
-        adapt, live = partial(plan_month, start_from=plan), gently and replay_month(plan, history, polish=False)
+        adapt, live = partial(plan_month, start_from=plan), as_service and replay_month(plan, history, polish=False)
         began = time.monotonic()
         result = adapt_gently(history, live, adapt)[1] if live else adapt(history)
         plan = result.plan
         nights.append((len(result.moves) / len(plan.assignments), time.monotonic() - began, len(plan.territories)))
     return {"nights": nights}
-
-
-def main() -> None:
-    runs = runs_from_arguments(__doc__)
-    for section in (replays, imagined_days, nightly):
-        section(runs)
-
-
-if __name__ == "__main__":
-    main()

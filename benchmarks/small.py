@@ -1,16 +1,14 @@
-"""The paper's Table 3, as Markdown: `python -m benchmarks.small DATA_FOLDER`."""
+"""The three methods on small instances with known optima, in the form of the paper's Table 3."""
 
-import argparse
 import csv
 import time
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from statistics import fmean
 from threading import Event
 
-from benchmarks.runs import print_table
+from benchmarks.runner import BenchmarkRunner, print_table
 from reparto import plan_month, read_month
 from reparto.model.month import Month
 from reparto.model.routes import Route
@@ -29,7 +27,7 @@ SOLOMON_UNIT_S = 12
 
 
 @dataclass(frozen=True)
-class Run:
+class InstanceResult:
     trucks: int
     compactness: float
     travel: float
@@ -43,7 +41,7 @@ def measure(plan: Plan, routes: list[Route]) -> tuple[int, float, float]:
     return len(plan.territories), compactness, sum(route.driving_s for route in routes) / SOLOMON_UNIT_S
 
 
-def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> Run:
+def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> InstanceResult:
     budget = Budget(None, START_ITERATIONS, None, Event(), 0)
     started, model = time.monotonic(), Model(month)
     floor = prove_lower_bound(model).trucks
@@ -56,10 +54,10 @@ def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> Run:
         solve=solve_with_highs if highs else solve_with_either,
     )
     trucks, compactness, travel = measure(*model.read(proof.found))
-    return Run(trucks, compactness, travel, time.monotonic() - started, proof.solver, proof.bound == trucks)
+    return InstanceResult(trucks, compactness, travel, time.monotonic() - started, proof.solver, proof.bound == trucks)
 
 
-def run_heuristic(month: Month, optimum: int, *, method: str) -> Run:
+def run_heuristic(month: Month, optimum: int, *, method: str) -> InstanceResult:
     """As in the paper, the search stops at the known optimum, and is timed to when it first had its final fleet."""
     stop = Event()
     result = plan_month(
@@ -70,10 +68,10 @@ def run_heuristic(month: Month, optimum: int, *, method: str) -> Run:
         stop=stop,
         on_progress=lambda progress: stop.set() if progress.trucks == optimum else None,
     )
-    return Run(*measure(result.plan, result.routes), result.run.trucks_by_second[-1][0])
+    return InstanceResult(*measure(result.plan, result.routes), result.run.trucks_by_second[-1][0])
 
 
-def print_tables(runs: dict[str, dict[str, Run]], optima: dict[str, int]) -> None:
+def print_tables(runs: dict[str, dict[str, InstanceResult]], optima: dict[str, int]) -> None:
     classes = {kind: [name for name in optima if name[:-2] == kind] for kind in sorted({name[:-2] for name in optima})}
     figures = {"ANV": ("trucks", 1), "ACR": ("compactness", 1), "ATT": ("travel", 1), "ACPU": ("seconds", 3)}
     rows = [
@@ -105,18 +103,13 @@ def print_tables(runs: dict[str, dict[str, Run]], optima: dict[str, int]) -> Non
     print_table(["Method", "Equals the optimum", "Proved optimal", "Slowest", "Solver"], rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with optimum.csv, or the one above it")
-    parser.add_argument("--highs", action="store_true", help="use HiGHS even where Gurobi is licensed")
-    parser.add_argument("--loose", action="store_true", help="give the exact model the paper's looser compactness")
-    options = parser.parse_args()
-    folder = options.data if (options.data / "optimum.csv").exists() else options.data / "small"
+def small_instances(runner: BenchmarkRunner) -> None:
+    folder = runner.month("small")
     with (folder / "optimum.csv").open(newline="", encoding="utf-8") as file:
         optima = {row["instance"]: int(row["territories"]) for row in csv.DictReader(file)}
     months = {name: read_month(folder / name) for name in optima}
     methods = {
-        "exact": partial(run_exact, highs=options.highs, loose=options.loose),
+        "exact": partial(run_exact, highs=runner.highs, loose=runner.loose),
         "paper": partial(run_heuristic, method="paper"),
         "best": partial(run_heuristic, method="best"),
     }
@@ -125,7 +118,3 @@ def main() -> None:
         run(months[first], optima[first])  # loads the kernels and the solver before anything is timed
         runs[method] = {name: run(month, optima[name]) for name, month in months.items()}
     print_tables(runs, optima)
-
-
-if __name__ == "__main__":
-    main()

@@ -3,6 +3,8 @@
 import shutil
 import signal
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from stack import fallback, kafka, postgres
@@ -76,3 +78,15 @@ class Stack:
 
     def _state_file(self, name: str) -> Path:
         return self.folder / f"{name}.json"
+
+
+@contextmanager
+def temporary_stack() -> Iterator[Stack]:
+    """A broker and a database that last as long as the block."""
+    with tempfile.TemporaryDirectory(prefix="reparto-stack-") as folder:
+        stack = Stack(Path(folder))
+        try:
+            stack.up(kafka.is_available())
+            yield stack
+        finally:
+            stack.down()

@@ -27,14 +27,14 @@ class Company:
         self.days = [[stop for stop in stops if stop.date == date] for date in dates]
         self.plans = [_renamed(plan, f"depot{number:02}") for number in range(len(dates))]
 
-    def open(self, site: Site) -> None:
+    def publish_plans(self, site: Site) -> None:
         site.producer.connect()
         for plan in self.plans:
             site.services.plans.publish(plan)
         site.services.dispatch.take_up_plans()
 
     def orders(self, date: dt.date) -> list[PlacedOrder]:
-        """The depots' orders mixed, as they would arrive."""
+        """The orders of all the depots, shuffled as they would arrive."""
         orders = [
             order.model_copy(update={"date": date, "order_id": f"{date}/{order.order_id}"})
             for plan, stops in zip(self.plans, self.days, strict=True)
@@ -44,7 +44,7 @@ class Company:
         return [orders[index] for index in np.random.default_rng(0).permutation(len(orders))]
 
     def pings(self, site: Site, date: dt.date, hijack_every: int) -> list[Ping]:
-        """Dispatches that date's orders, and gives the fleet's pings in order of time."""
+        """Dispatches that date's orders, and returns the fleet's pings in order of time."""
         site.services.take_orders(self.orders(date))
         depots, rng = {plan.depot.id: plan.depot for plan in self.plans}, np.random.default_rng(0)
         pings = [

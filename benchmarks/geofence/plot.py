@@ -1,4 +1,4 @@
-"""The trade between false breaches and the time to notice a diversion."""
+"""Plots the trade-off between false breaches and the time to detect a diversion."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,21 +7,21 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from benchmarks.watch.trials import GETAWAY_S, Score
+from benchmarks.geofence.trials import DIVERSION_S, DetectionScore
 
 COLOURS = ("#1f6feb", "#2da44e", "#8250df", "#cf222e")
 
 
-class Panel(NamedTuple):
+class PlotPanel(NamedTuple):
     title: str
-    curves: Mapping[str, Sequence[Score]]
-    """The plain rule's comes last."""
-    default: Score
+    curves: Mapping[str, Sequence[DetectionScore]]
+    """The baseline rule's curve comes last."""
+    default: DetectionScore
     target: tuple[float, float]
-    """Per cent, and minutes."""
+    """False breaches in per cent, and the time to detect in minutes."""
 
 
-def draw(panels: Sequence[Panel], path: Path) -> None:
+def draw(panels: Sequence[PlotPanel], path: Path) -> None:
     figure = Figure(figsize=(5.5 * len(panels), 4.4), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         colours = [*COLOURS[: len(panel.curves) - 1], COLOURS[-1]]
@@ -32,8 +32,10 @@ def draw(panels: Sequence[Panel], path: Path) -> None:
         axes.plot(*point, "o", color="black", fillstyle="none", markersize=11, label="The defaults", clip_on=False)
         axes.fill_between([0, max(panel.target[0], 0.02)], 0, panel.target[1], color="#fae17d", label="Target")
         axes.set_xscale("symlog", linthresh=0.5)
-        axes.set(xlim=(0, 100), ylim=(0, GETAWAY_S / 60), title=panel.title, xticks=[0, 0.5, 1, 2, 5, 10, 20, 50, 100])
-        axes.set(xlabel="Honest legs with a false breach", ylabel="Median minutes to notice a diversion")
+        axes.set(
+            xlim=(0, 100), ylim=(0, DIVERSION_S / 60), title=panel.title, xticks=[0, 0.5, 1, 2, 5, 10, 20, 50, 100]
+        )
+        axes.set(xlabel="Normal legs with a false breach", ylabel="Median minutes to detect a diversion")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:g}%"))
         axes.grid(alpha=0.3)
         axes.legend(fontsize=9, loc="upper right")

@@ -1,4 +1,4 @@
-"""Real tracks. All that the zone is told of a trip is where it stopped, and in which order."""
+"""Real tracks from Athens. A trip's zone is built only from its stops and their order."""
 
 import math
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from benchmarks.watch.trials import GETAWAY_S, INTERVAL_S, Day, depot_at, fixes_at, getaway_km_s
+from benchmarks.geofence.trials import DIVERSION_S, INTERVAL_S, TrialDay, depot_at, diversion_km_s, pings_at
 from reparto.geofence.rules.kernels.episodes import DRIVING_KMH
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import distance_km
@@ -15,7 +15,7 @@ STOP_KM, STOP_S = 0.15, 300
 SHORTEST_LEG_KM = 0.5  # shorter ones are not counted as legs; a breach on one is counted all the same
 
 
-def halves(path: Path) -> tuple[list[Day], list[Day]]:
+def halves(path: Path) -> tuple[list[TrialDay], list[TrialDay]]:
     """The trips of the trucks with even numbers, and those of the rest."""
     rows = np.loadtxt(path, delimiter=",", skiprows=1)
     rng, days = np.random.default_rng(0), ([], [])
@@ -25,18 +25,18 @@ def halves(path: Path) -> tuple[list[Day], list[Day]]:
     return days
 
 
-def with_territory(days: list[Day]) -> list[Day]:
-    """The data has none, so it is the convex hull of the stops and the depot."""
+def with_territory(days: list[TrialDay]) -> list[TrialDay]:
+    """The data has no territories, so each is the convex hull of the stops and the depot."""
     return [day._replace(territory=shapely.MultiPoint([(0, 0), *day.stops]).convex_hull.buffer(0.01)) for day in days]
 
 
-def shuffled(days: list[Day]) -> list[Day]:
-    """As if the route had listed the stops in an order that the driver took no notice of."""
+def shuffled(days: list[TrialDay]) -> list[TrialDay]:
+    """Shuffles the stops, as if the driver had ignored the route's order."""
     rng = np.random.default_rng(0)
     return [day._replace(stops=rng.permutation(day.stops)) for day in days]
 
 
-def silences(days: list[Day], longest_s: float) -> str:
+def silences(days: list[TrialDay], longest_s: float) -> str:
     """How often a tracker whose last step was at driving speed then sent nothing for that long."""
     count = 0
     for day in days:
@@ -47,8 +47,8 @@ def silences(days: list[Day], longest_s: float) -> str:
     return f"{count} times in {len(days)} trips"
 
 
-def _day(seconds: np.ndarray, lon_lat: np.ndarray, rng: np.random.Generator) -> Day | None:
-    """The first stop is the depot. Each leg has one diversion: from a random fix of it, in a random direction."""
+def _day(seconds: np.ndarray, lon_lat: np.ndarray, rng: np.random.Generator) -> TrialDay | None:
+    """The first stop is the depot. Each leg has one diversion: from a random ping of it, in a random direction."""
     stays = _stays(seconds, Projection(*lon_lat[0, ::-1]).to_km(lon_lat).tolist())
     if len(stays) < 2:
         return None
@@ -58,15 +58,15 @@ def _day(seconds: np.ndarray, lon_lat: np.ndarray, rng: np.random.Generator) -> 
     legs = [n for n in range(len(stays) - 1) if math.dist(places[n], places[n + 1]) >= SHORTEST_LEG_KM]
     if not legs:
         return None
-    track, diversions = fixes_at(depot, seconds, km), []
-    after_s = np.arange(INTERVAL_S, GETAWAY_S + 1, INTERVAL_S)
+    track, diversions = pings_at(depot, seconds, km), []
+    after_s = np.arange(INTERVAL_S, DIVERSION_S + 1, INTERVAL_S)
     for leg in legs:
-        upcoming = rng.integers(stays[leg].stop - 1, stays[leg + 1].start + 1)
-        away_km = km[upcoming] + np.outer(after_s, getaway_km_s(rng))
-        getaway = fixes_at(depot, seconds[upcoming] + after_s, away_km)
-        diversions.append((np.concatenate([track[first : upcoming + 1], getaway]), seconds[upcoming]))
+        turn = rng.integers(stays[leg].stop - 1, stays[leg + 1].start + 1)
+        away_km = km[turn] + np.outer(after_s, diversion_km_s(rng))
+        diversion = pings_at(depot, seconds[turn] + after_s, away_km)
+        diversions.append((np.concatenate([track[first : turn + 1], diversion]), seconds[turn]))
     starts_s = seconds[[stays[leg].stop - 1 for leg in legs]]
-    return Day(depot, places[1:], None, None, [(track[first : stays[-1].stop], starts_s)], diversions)
+    return TrialDay(depot, places[1:], None, None, [(track[first : stays[-1].stop], starts_s)], diversions)
 
 
 def _stays(seconds: np.ndarray, places: list[list[float]]) -> list[slice]:

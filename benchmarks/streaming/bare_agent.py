@@ -1,4 +1,4 @@
-"""The yardstick: a stock Faust agent that decodes COUNT pings, does nothing with them, and prints its rate."""
+"""The baseline: a stock Faust agent that decodes COUNT pings, does nothing with them, and prints its rate."""
 
 import asyncio
 import sys

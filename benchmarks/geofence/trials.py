@@ -1,4 +1,4 @@
-"""Honest drives and diversions, and what the product's engine makes of them."""
+"""Scores the geofence engine, and a baseline rule, on normal drives and on diversions."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -24,12 +24,12 @@ DATE = dt.date(2026, 4, 1)
 MIDNIGHT_S = dt.datetime.combine(DATE, dt.time(), dt.UTC).timestamp()
 TRUCK = "truck"
 INTERVAL_S = 30
-GETAWAY_KMH = 50
-GETAWAY_S = 1800
-"""A diversion that is not noticed by then counts as never noticed."""
+DIVERSION_KMH = 50
+DIVERSION_S = 1800
+"""A diversion that is not detected by then counts as missed."""
 
 
-class Day(NamedTuple):
+class TrialDay(NamedTuple):
     """One truck's day. Places are km east and north of the depot."""
 
     depot: Depot
@@ -37,16 +37,16 @@ class Day(NamedTuple):
     territory: shapely.Polygon | None
     roads: list | None
     drives: list[tuple[Fixes, np.ndarray]]
-    """Each honest track, and when each of its legs starts."""
+    """Each normal track, and when each of its legs starts."""
     diversions: list[tuple[Fixes, float]]
     """Each track, and when it is diverted."""
 
 
-class Score(NamedTuple):
+class DetectionScore(NamedTuple):
     legs: int
     false: int
     minutes: np.ndarray
-    """To notice each diversion; infinite if it never is."""
+    """The time to detect each diversion, or infinity if it is not detected."""
 
     @property
     def share(self) -> float:
@@ -57,8 +57,8 @@ class Score(NamedTuple):
         return float(np.median(self.minutes))
 
     def __str__(self) -> str:
-        noticed = f"{np.mean(self.minutes <= 10):.0%} of {len(self.minutes):,}"
-        return f"{self.false} in {self.legs:,} ({self.share:.2%}) | {self.median:.2f} min | {noticed}"
+        detected = f"{np.mean(self.minutes <= 10):.0%} of {len(self.minutes):,}"
+        return f"{self.false} in {self.legs:,} ({self.share:.2%}) | {self.median:.2f} min | {detected}"
 
 
 def depot_at(lat: float, lon: float) -> Depot:
@@ -66,17 +66,17 @@ def depot_at(lat: float, lon: float) -> Depot:
     return Depot(id="depot", lat=lat, lon=lon, capacity_kg=1, speed_kmh=40, detour_factor=1.3, **hours)
 
 
-def fixes_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> Fixes:
-    fixes = np.zeros(len(seconds), PING)
-    fixes["time_s"], fixes["accuracy_km"] = MIDNIGHT_S + seconds, UNKNOWN_ACCURACY_M / 1000
-    fixes["lon"], fixes["lat"] = Projection(depot.lat, depot.lon).to_degrees(places_km).T
-    return fixes
+def pings_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> Fixes:
+    pings = np.zeros(len(seconds), PING)
+    pings["time_s"], pings["accuracy_km"] = MIDNIGHT_S + seconds, UNKNOWN_ACCURACY_M / 1000
+    pings["lon"], pings["lat"] = Projection(depot.lat, depot.lon).to_degrees(places_km).T
+    return pings
 
 
-def getaway_km_s(rng: np.random.Generator) -> np.ndarray:
+def diversion_km_s(rng: np.random.Generator) -> np.ndarray:
     """The velocity of a diversion, which is straight and in a random direction."""
     heading = rng.uniform(0, 2 * np.pi)
-    return GETAWAY_KMH / 3600 * np.array([np.cos(heading), np.sin(heading)])
+    return DIVERSION_KMH / 3600 * np.array([np.cos(heading), np.sin(heading)])
 
 
 def route_of(depot: Depot, stops_km: np.ndarray) -> TruckRoute:
@@ -94,7 +94,7 @@ def route_of(depot: Depot, stops_km: np.ndarray) -> TruckRoute:
     return route.model_copy(update={"stops": stops, "leaves": 0, "returns": times_s[-1] - 600})
 
 
-def zone_of(day: Day, settings: WatchSettings) -> Zone:
+def zone_of(day: TrialDay, settings: WatchSettings) -> Zone:
     territories = []
     if day.territory:
         ring = Projection(day.depot.lat, day.depot.lon).to_degrees(day.territory.exterior.coords).tolist()
@@ -103,7 +103,7 @@ def zone_of(day: Day, settings: WatchSettings) -> Zone:
     return Zone(plan, DATE, TRUCK, route_of(day.depot, day.stops), Rules(settings), day.roads)
 
 
-def by_the_engine(days: Sequence[Day], settings: WatchSettings) -> Score:
+def score_engine(days: Sequence[TrialDay], settings: WatchSettings) -> DetectionScore:
     zones = [zone_of(day, settings) for day in days]
     watches = [Watch.begin(zone) for day, zone in zip(days, zones, strict=True) for _ in (*day.drives, *day.diversions)]
     breaches_s: list[list[float]] = [[] for _ in watches]
@@ -114,8 +114,8 @@ def by_the_engine(days: Sequence[Day], settings: WatchSettings) -> Score:
     return _score(days, breaches_s)
 
 
-def by_the_territory(days: Sequence[Day], margin_km: float) -> Score:
-    """The plain rule: three fixes in a row outside the territory, its margin and the depot's."""
+def score_baseline(days: Sequence[TrialDay], margin_km: float) -> DetectionScore:
+    """The baseline rule: three pings in a row outside the territory, its margin and the depot's."""
     breaches_s = []
     for day in days:
         allowed = shapely.union(day.territory, shapely.Point(0, 0)).buffer(margin_km)
@@ -127,7 +127,7 @@ def by_the_territory(days: Sequence[Day], margin_km: float) -> Score:
     return _score(days, breaches_s)
 
 
-def _score(days: Sequence[Day], breaches_s: Sequence[Sequence[float]]) -> Score:
+def _score(days: Sequence[TrialDay], breaches_s: Sequence[Sequence[float]]) -> DetectionScore:
     legs, false, minutes, found = 0, 0, [], iter(breaches_s)
     for day in days:
         for _, starts_s in day.drives:
@@ -135,5 +135,5 @@ def _score(days: Sequence[Day], breaches_s: Sequence[Sequence[float]]) -> Score:
             false += len(set(np.searchsorted(MIDNIGHT_S + starts_s[1:], next(found)).tolist()))
         for _, start_s in day.diversions:
             after_s = np.array(next(found)) - MIDNIGHT_S - start_s
-            minutes.append(after_s[(after_s > 0) & (after_s <= GETAWAY_S)].min(initial=np.inf) / 60)
-    return Score(legs, false, np.array(minutes))
+            minutes.append(after_s[(after_s > 0) & (after_s <= DIVERSION_S)].min(initial=np.inf) / 60)
+    return DetectionScore(legs, false, np.array(minutes))

@@ -8,7 +8,7 @@ import time
 import psutil
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from benchmarks.streams.company import Company, parts, ping_records
+from benchmarks.streaming.company import Company, parts, ping_records
 from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
@@ -20,37 +20,37 @@ MILLION = 1_000_000
 
 
 def rates(site: Site, company: Company) -> tuple[int, float, float]:
-    """How many pings wait in the topic, and how many a second the bare agent and then one worker take."""
+    """Returns the number of queued pings, and the pings a second of the bare agent and of one worker."""
     records = ping_records(company.pings(site, company.date, hijack_every=20))
     for part in parts(records):
         site.send(part)
     bare_rate = bare_agents_rate(site, len(records))
     site.start("worker", "--role", "geofence").url()
-    started, head_start = time.monotonic(), _handled(site)
+    started, already_handled = time.monotonic(), _handled(site)
     wait_for(lambda: _handled(site) == len(records), "the pings")
-    return len(records), bare_rate, (len(records) - head_start) / (time.monotonic() - started)
+    return len(records), bare_rate, (len(records) - already_handled) / (time.monotonic() - started)
 
 
 def bare_agents_rate(site: Site, count: int) -> float:
-    """Of the `count` pings that wait in the topic."""
-    bare = site.start(str(count), module="benchmarks.streams.bare_agent")
+    """The bare agent's pings a second, over the `count` pings in the topic."""
+    bare = site.start(str(count), module="benchmarks.streaming.bare_agent")
     bare.wait()
     return float(bare.log.read_text().partition("Working at")[2].split()[0])
 
 
 def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
-    """Every truck is hijacked. From when each deciding ping is due to be sent until a consumer has its alert."""
+    """With every truck hijacked, the times from each deciding ping's scheduled sending to its alert's receipt."""
     dates = [company.date + dt.timedelta(days=number) for number in range(LATENCY_DAYS)]
     pings = [ping for date in dates for ping in company.pings(site, date, hijack_every=1)]
     records = ping_records(pings)
     due_s = {(ping.truck_id, ping.time.timestamp()): index / rate for index, ping in enumerate(pings)}
     site.start("worker", "--role", "geofence").url()
     site.settle()
-    gc.freeze()  # or a collection over all these pings would stall the sender, and be charged to the worker
-    heard_s = asyncio.run(_listen_while_sending(site, records, rate))
-    if len(heard_s) != len(site.services.alerts.after(0, MILLION)):
+    gc.freeze()  # otherwise a garbage collection pauses the sender, which counts as the worker's latency
+    received_s = asyncio.run(_listen_while_sending(site, records, rate))
+    if len(received_s) != len(site.services.alerts.after(0, MILLION)):
         raise SystemExit("Some alerts did not reach their topic.")
-    return [seconds - due_s[alert.truck_id, alert.time.timestamp()] for alert, seconds in heard_s.items()]
+    return [seconds - due_s[alert.truck_id, alert.time.timestamp()] for alert, seconds in received_s.items()]
 
 
 def memory_mb(site: Site, company: Company) -> list[tuple[int, float]]:
@@ -81,7 +81,7 @@ async def _listen_while_sending(site: Site, records: list[OutgoingRecord], rate:
         site.settle()
         time.sleep(1)
 
-    heard_s: dict[Alert, float] = {}
+    received_s: dict[Alert, float] = {}
     topic = site.broker.name(topics.ALERTS)
     async with AIOKafkaConsumer(**site.broker.client_options(), auto_offset_reset="earliest") as consumer:
         consumer.assign([TopicPartition(topic, number) for number in range(site.broker.settings.partitions)])
@@ -90,6 +90,6 @@ async def _listen_while_sending(site: Site, records: list[OutgoingRecord], rate:
         while not sending.done():
             for own in (await consumer.getmany(timeout_ms=100)).values():
                 for record in own:
-                    heard_s.setdefault(Alert.model_validate_json(record.value), time.monotonic() - started)
+                    received_s.setdefault(Alert.model_validate_json(record.value), time.monotonic() - started)
         await sending
-    return heard_s
+    return received_s

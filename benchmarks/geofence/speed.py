@@ -1,28 +1,35 @@
-"""The engine alone: from decoded pings to events, with the watches in memory."""
+"""The speed of the engine alone, from decoded pings to events, with the tracking states in memory."""
 
 import copy
 import datetime as dt
 import time
 from collections import Counter
+from contextlib import closing
 
 import numpy as np
 import shapely
 
-from benchmarks.watch.trials import TRUCK, Day, depot_at, zone_of
+from benchmarks.geofence.trials import TRUCK, TrialDay, depot_at, zone_of
+from benchmarks.runner import BenchmarkRunner, print_table
+from benchmarks.streaming.company import parts, ping_records
+from benchmarks.streaming.pings import bare_agents_rate
 from reparto.demo.simulator.drive import drive
 from reparto.geofence.rules.engine import Engine, Watch
 from reparto.geofence.rules.validation import fixes_of
 from reparto_schemas.pings import Ping
 from reparto_schemas.watch import WatchSettings
+from stack.control import temporary_stack
+from stack.site import Site
 
+FLEETS = (17, 150, 1000, 10_000)
 ROUTES, STOPS, CORNERS = 17, 24, 200
 BATCH = 10_000
-PINGS_A_TRUCK = 12  # in the largest fleet
+PINGS_PER_TRUCK = 12  # in the largest fleet
 ROUNDS = 5
 NOW = dt.datetime(2026, 4, 3, tzinfo=dt.UTC)
 
 
-class Load:
+class PingLoad:
     """Each truck has a zone of its own in memory, though there are only `ROUTES` different ones."""
 
     def __init__(self, trucks: int, count: int) -> None:
@@ -31,7 +38,7 @@ class Load:
             centre, angles = rng.uniform(-25, 25, 2), np.sort(rng.uniform(0, 2 * np.pi, STOPS))
             stops = centre + rng.uniform(1, 5, (STOPS, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
             territory = shapely.Point(centre).buffer(5, CORNERS // 4)
-            zones.append(zone_of(Day(depot, stops, territory, None, [], []), WatchSettings()))
+            zones.append(zone_of(TrialDay(depot, stops, territory, None, [], []), WatchSettings()))
             tracks.append(drive(depot, zones[-1].route, rng))
         each = min(count // trucks, *map(len, tracks))
         self._numbers = {f"{TRUCK}{number}": number for number in range(trucks)}
@@ -44,18 +51,30 @@ class Load:
         ]
         self._engine = Engine()
 
-    def seconds_a_ping(self) -> float:
+    def seconds_per_ping(self) -> float:
         watches, started = self._engine.pack(self._watches), time.perf_counter()
         for first in range(0, len(self.pings), BATCH):
             self._engine.judge(watches, fixes_of(self.pings[first : first + BATCH], self._numbers, NOW, Counter()))
         return (time.perf_counter() - started) / len(self.pings)
 
 
-def loads(fleets: tuple[int, ...]) -> dict[int, Load]:
-    return {trucks: Load(trucks, PINGS_A_TRUCK * max(fleets)) for trucks in fleets}
-
-
-def seconds_a_ping(loads: dict[int, Load]) -> dict[int, float]:
-    """By fleet: the median of several rounds, in each of which every fleet has a turn."""
-    rounds = [[load.seconds_a_ping() for load in loads.values()] for _ in range(ROUNDS)]
+def seconds_per_ping(loads: dict[int, PingLoad]) -> dict[int, float]:
+    """For each fleet size, the median of several rounds. Each round times every size."""
+    rounds = [[load.seconds_per_ping() for load in loads.values()] for _ in range(ROUNDS)]
     return dict(zip(loads, np.median(rounds, axis=0).tolist(), strict=True))
+
+
+def engine_speed(_runner: BenchmarkRunner) -> None:
+    loads = {trucks: PingLoad(trucks, PINGS_PER_TRUCK * max(FLEETS)) for trucks in FLEETS}
+    records = ping_records(loads[max(FLEETS)].pings)
+    with temporary_stack() as stack, closing(Site(stack.settings(), stack.folder)) as site:
+        site.producer.connect()
+        for part in parts(records):
+            site.send(part)
+        bare = bare_agents_rate(site, len(records))
+        print(f"On {stack.products()[0]}, a bare Faust agent decodes {bare:,.0f} pings a second.\n")
+    rows = [
+        [f"{trucks:,}", f"{seconds * 1e6:.2f} µs", f"{1 / seconds:,.0f}", f"{1 / seconds / bare:.0f} times"]
+        for trucks, seconds in seconds_per_ping(loads).items()
+    ]
+    print_table(["Trucks", "The engine's time for a ping", "Pings a second", "Against the agent"], rows)

@@ -1,4 +1,4 @@
-"""Made-up days on real roads: four territories, and drivers who do not keep to the route's order."""
+"""Simulated days on real roads: four territories, and drivers who do not keep to the route's order."""
 
 from functools import cache
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.cluster.vq import kmeans2
 
-from benchmarks.watch.trials import GETAWAY_S, INTERVAL_S, Day, depot_at, fixes_at, getaway_km_s
+from benchmarks.geofence.trials import DIVERSION_S, INTERVAL_S, TrialDay, depot_at, diversion_km_s, pings_at
 from reparto.demo.simulator.drive import LOST_SHARE, NOISE_KM, along
 from reparto.geofence.rules.engine import Fixes
 from reparto.geofence.rules.roads import roads_between
@@ -20,26 +20,26 @@ MAP = Projection(DEPOT.lat, DEPOT.lon)
 CORNERS = (42.44, 1.43), (42.64, 1.74)
 CUSTOMERS, TERRITORIES, STOPS, DRIVES = 160, 4, 12, 5
 SERVICE_S = 480
-ECHO_SHARE, ECHO_KM = 0.01, 0.1
+MULTIPATH_SHARE, MULTIPATH_KM = 0.01, 0.1
 JUMP_SHARE, JUMP_KM = 0.001, 10
-OUTAGE_SHARE, LONGEST_OUTAGE = 0.003, 12  # of fixes that start one, and in fixes
-HIDEOUT_KM = 3  # from the depot, every stop and the territory
+OUTAGE_SHARE, LONGEST_OUTAGE = 0.003, 12  # the share of pings that start one, and its length in pings
+DESTINATION_KM = 3  # from the depot, every stop and the territory
 OFF_KM = 0.05
 TRIES = 2
 LONGER = 1.02, 1.5  # another road takes so many times as long
 
 
-class Trial(NamedTuple):
-    day: Day
+class TrialVariants(NamedTuple):
+    day: TrialDay
     """Its diversions are straight drives, as in Athens."""
-    other_roads: Day
-    by_road: Day
-    """Diversions to a hideout, timed from where they leave the road that the truck was to take."""
-    off_route: Day
+    other_roads: TrialDay
+    by_road: TrialDay
+    """Diversions by road to a distant place, timed from where they leave the leg's road."""
+    off_route: TrialDay
     """The same, timed from where they leave the roads of all the day's legs."""
 
 
-class Country:
+class TrialGenerator:
     """Place 0 is the depot."""
 
     def __init__(self, osrm: Osrm) -> None:
@@ -55,7 +55,7 @@ class Country:
         cells = shapely.voronoi_polygons(shapely.MultiPoint(centres), extend_to=area, ordered=True)
         self._territories = shapely.intersection(shapely.get_parts(cells), area)
 
-    def trial(self, number: int) -> Trial:
+    def trial(self, number: int) -> TrialVariants:
         rng, territory = self._rng, self._territories[number % TERRITORIES]
         own = 1 + np.flatnonzero(self._owners == number % TERRITORIES)
         left, stops = rng.choice(own, min(STOPS, len(own)), replace=False).tolist(), [0]
@@ -65,38 +65,38 @@ class Country:
         tours = [[0, *order, 0] for order in self._orders(stops[1:])]
         drives = [self._drive(tour) for tour in tours]
         taken = shapely.union(territory, shapely.MultiPoint(self._km[stops]))
-        hideouts = np.flatnonzero(shapely.distance(taken, shapely.points(self._km)) >= HIDEOUT_KM)
+        destinations = np.flatnonzero(shapely.distance(taken, shapely.points(self._km)) >= DESTINATION_KM)
         legs = self._legs(tours[0])
         straight = [self._divert(own, leg) for own in map(self._legs, tours) for leg in range(len(legs))]
-        by_road = [self._divert_by_road(legs, leg, rng.choice(hideouts)) for leg in range(len(legs))]
-        day = Day(DEPOT, self._km[stops[1:]], territory, roads, drives, straight)
-        return Trial(
+        by_road = [self._divert_by_road(legs, leg, rng.choice(destinations)) for leg in range(len(legs))]
+        day = TrialDay(DEPOT, self._km[stops[1:]], territory, roads, drives, straight)
+        return TrialVariants(
             day,
-            day._replace(drives=[self._drive(tour, wander=True) for tour in tours[::2]]),
+            day._replace(drives=[self._drive(tour, detours=True) for tour in tours[::2]]),
             day._replace(diversions=[(track, s) for track, s, _ in by_road]),
             day._replace(diversions=[(track, s) for track, _, s in by_road]),
         )
 
     def _orders(self, stops: list[int]) -> list[list[int]]:
-        """The route's own, its reverse, one with a stop put off to the end, and the rest at random."""
-        put_off = stops[1:] + stops[:1]
-        return [stops, stops[::-1], put_off, *(self._rng.permutation(stops).tolist() for _ in range(DRIVES - 3))]
+        """Orders of the stops: the planned one, its reverse, one with a stop postponed, and random ones."""
+        postponed = stops[1:] + stops[:1]
+        return [stops, stops[::-1], postponed, *(self._rng.permutation(stops).tolist() for _ in range(DRIVES - 3))]
 
     def _road(self, start: tuple[float, float], end: int) -> np.ndarray:
         return MAP.to_km(self._ways(start, self._places[end])[0])
 
-    def _legs(self, tour: list[int], wander: bool = False) -> list[np.ndarray]:
-        """Waypoints."""
+    def _legs(self, tour: list[int], detours: bool = False) -> list[np.ndarray]:
+        """The waypoints of each leg."""
         legs, clock_s = [], 0.0
         for start, end in pairwise(tour):
-            other = self._other_road(start, end) if wander else None
+            other = self._other_road(start, end) if detours else None
             road, seconds = other or (self._road(self._places[start], end), self._seconds[start, end])
             legs.append(along(road, clock_s + SERVICE_S, clock_s + SERVICE_S + float(seconds)))
             clock_s = legs[-1][-1, 0]
         return legs
 
     def _other_road(self, start: int, end: int) -> tuple[np.ndarray, float] | None:
-        """By way of some other place, if that takes only a little longer and the truck does not double back."""
+        """A detour through another place, if that takes only a little longer and the truck does not double back."""
         via_s = self._seconds[start] + self._seconds[:, end]
         longer = via_s / max(1, self._seconds[start, end])
         for via in self._rng.permutation(np.flatnonzero((longer >= LONGER[0]) & (longer <= LONGER[1])))[:TRIES]:
@@ -105,8 +105,8 @@ class Country:
                 return np.vstack([there, on]), via_s[via]
         return None
 
-    def _drive(self, tour: list[int], wander: bool = False) -> tuple[Fixes, np.ndarray]:
-        legs = self._legs(tour, wander)
+    def _drive(self, tour: list[int], detours: bool = False) -> tuple[Fixes, np.ndarray]:
+        legs = self._legs(tour, detours)
         return self._track(np.vstack(legs)), np.array([leg[0, 0] for leg in legs])
 
     def _turn(self, leg: np.ndarray) -> int:
@@ -114,31 +114,31 @@ class Country:
 
     def _divert(self, legs: list[np.ndarray], leg: int) -> tuple[Fixes, float]:
         before = legs[leg][: self._turn(legs[leg]) + 1]
-        end = before[-1] + GETAWAY_S * np.r_[1, getaway_km_s(self._rng)]
+        end = before[-1] + DIVERSION_S * np.r_[1, diversion_km_s(self._rng)]
         return self._track(np.vstack([*legs[:leg], before, end])), before[-1, 0]
 
-    def _divert_by_road(self, legs: list[np.ndarray], leg: int, hideout: int) -> tuple[Fixes, float, float]:
-        """At 40 km/h. Also when it leaves the leg's road, and the route's."""
-        upcoming = self._turn(legs[leg])
-        turn_s, *place = legs[leg][upcoming]
-        road = self._road(tuple(MAP.to_degrees(place)[::-1].tolist()), hideout)
+    def _divert_by_road(self, legs: list[np.ndarray], leg: int, destination: int) -> tuple[Fixes, float, float]:
+        """Returns a diversion at 40 km/h, and the times at which it leaves the leg's road and the route's roads."""
+        turn = self._turn(legs[leg])
+        turn_s, *place = legs[leg][turn]
+        road = self._road(tuple(MAP.to_degrees(place)[::-1].tolist()), destination)
         straight = shapely.LineString(road)
-        getaway = along(shapely.get_coordinates(straight.segmentize(0.02)), turn_s, turn_s + straight.length * 90)
-        rest = [getaway[-1, 0] + GETAWAY_S, *getaway[-1, 1:]]
-        track = self._track(np.vstack([*legs[:leg], legs[leg][: upcoming + 1], getaway, rest]))
+        diversion = along(shapely.get_coordinates(straight.segmentize(0.02)), turn_s, turn_s + straight.length * 90)
+        rest = [diversion[-1, 0] + DIVERSION_S, *diversion[-1, 1:]]
+        track = self._track(np.vstack([*legs[:leg], legs[leg][: turn + 1], diversion, rest]))
 
         def leaves_s(roads: list[np.ndarray]) -> float:
             band = shapely.MultiLineString([road[:, 1:] for road in roads])
             shapely.prepare(band)
-            return getaway[shapely.dwithin(band, shapely.points(getaway[:, 1:]), OFF_KM).argmin(), 0]
+            return diversion[shapely.dwithin(band, shapely.points(diversion[:, 1:]), OFF_KM).argmin(), 0]
 
-        return track, leaves_s([legs[leg][max(0, upcoming - 1) :]]), leaves_s(legs)
+        return track, leaves_s([legs[leg][max(0, turn - 1) :]]), leaves_s(legs)
 
     def _track(self, path: np.ndarray) -> Fixes:
         rng, seconds = self._rng, np.arange(0, path[-1, 0] + SERVICE_S, INTERVAL_S)
         km = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
         draws, kept = rng.random(len(km)), rng.random(len(km)) > LOST_SHARE
-        noise_km = np.select([draws < JUMP_SHARE, draws < ECHO_SHARE], [JUMP_KM, ECHO_KM], NOISE_KM)
+        noise_km = np.select([draws < JUMP_SHARE, draws < MULTIPATH_SHARE], [JUMP_KM, MULTIPATH_KM], NOISE_KM)
         for first in np.flatnonzero(rng.random(len(km)) < OUTAGE_SHARE):
             kept[first : first + rng.integers(2, LONGEST_OUTAGE + 1)] = False
-        return fixes_at(DEPOT, seconds, km + rng.normal(0, noise_km[:, None], km.shape))[kept]
+        return pings_at(DEPOT, seconds, km + rng.normal(0, noise_km[:, None], km.shape))[kept]

@@ -9,7 +9,7 @@ import pyvrp
 from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
 from benchmarks.reference import pyvrp_problem
-from benchmarks.streams.company import Company
+from benchmarks.streaming.company import Company
 from reparto.model.travel.straight import travel_s
 from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
@@ -19,13 +19,13 @@ from stack.site import Site, wait_for
 
 
 def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
-    """From sending the first order until the last is committed on a route."""
+    """Returns the time from sending the first order until the last is committed, and the day's routes."""
     date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
     orders = company.orders(date)
     records = [OutgoingRecord(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
     site.start("worker", "--role", "dispatch").url()
     site.settle()
-    gc.freeze()  # or this process may stop for 0.3 s while sending, to walk the months that it holds
+    gc.freeze()  # otherwise a garbage collection may pause the sender for 0.3 s
     started = time.monotonic()
     site.send(records)
     wait_for(lambda: sum(site.handled(topics.ORDERS).values()) == len(records), "the orders", 0.02)
@@ -40,7 +40,7 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
 
 
 def pyvrp_s(company: Company, fleets: list[int]) -> float:
-    """Solving alone, one day after another, with so many trucks and no territories."""
+    """PyVRP's total solving time for the days in turn, with the given fleets and no territories."""
     seconds = 0.0
     for plan, stops, fleet in zip(company.plans, company.days, fleets, strict=True):
         problem = pyvrp_problem(plan.depot, stops, fleet)

@@ -1,0 +1,1 @@
+"""Kafka, Faust and PostgreSQL under load."""
