@@ -41,13 +41,13 @@ class StopEffect(Message):
 
 
 class Effect(Message):
-    trucks: list[TruckEffect] = Field(description="Those whose routes change")
+    trucks: list[TruckEffect] = Field(description="The trucks whose routes change")
     stops: list[StopEffect]
-    unserved: list[UnservedOrder] = Field(description="Those that become so")
+    unserved: list[UnservedOrder] = Field(description="The orders that become unserved")
 
 
 class Preview(Effect):
-    change: DayChange = Field(description="Send this to confirm it")
+    change: DayChange = Field(description="Post this to confirm the change")
     refusal: ChangeRefusal | None
     day: DayRoutes
 
@@ -72,4 +72,4 @@ class DayChanges(Message):
     date: dt.date
     out_of_service: list[IdleTruck]
     moved: list[MovedStop]
-    decisions: list[Decision] = Field(description="What came of the last word on each stop and truck")
+    decisions: list[Decision] = Field(description="The result of the latest change to each stop and truck")

@@ -11,13 +11,13 @@ from reparto_schemas.fields import Message
 class LiveDepot(Message):
     depot: Depot
     version: int
-    today: dt.date = Field(description="By the depot's calendar")
+    today: dt.date = Field(description="The current date at the depot")
     date: dt.date = Field(description="The first date from today on that has orders, or else the last one, or today")
 
 
 class ConsoleSession(Message):
-    scopes: list[str] = Field(description="The caller's")
+    scopes: list[str] = Field(description="The caller's scopes")
     depots: list[LiveDepot]
-    alerts_cursor: int = Field(description="That of the newest alert")
+    alerts_cursor: int = Field(description="The cursor of the newest alert")
     tile_url: str | None
     tile_credit: str

@@ -40,7 +40,7 @@ def format_clock(seconds: int) -> str:
 
 
 class Message(BaseModel):
-    """Immutable, and blind to fields that it does not know, so that writers may add some."""
+    """A message is immutable. It ignores unknown fields, so that writers may add some."""
 
     model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False)
 

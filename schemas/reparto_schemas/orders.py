@@ -1,4 +1,4 @@
-"""What the orders topic carries: orders, cancellations, and what a dispatcher says of a day."""
+"""What the orders topic carries: orders, cancellations, and a dispatcher's commands."""
 
 import datetime as dt
 import re
@@ -49,7 +49,7 @@ class PlacedOrder(Message):
 
 
 class Cancellation(Message):
-    """Takes an order back. It travels with the orders, so that the two stay in sequence."""
+    """Cancels an order. It shares the orders' topic, so that the two stay in sequence."""
 
     order_id: Id
     cancelled: Literal[True]
@@ -57,7 +57,7 @@ class Cancellation(Message):
 
 
 class Polish(Message):
-    """Asks for a longer search on a day's routes, as at the cut-off."""
+    """Re-optimises a day's routes, as at the cut-off."""
 
     polish: Literal[True]
     date: Date
@@ -69,22 +69,28 @@ class Departure(Message):
 
     truck_id: Id
     date: Date
-    departed: bool = Field(description="False opens the truck's load again")
-    time: AwareDatetime | None = Field(default=None, description="When this was said; older word is then ignored")
+    departed: bool = Field(description="False lets the truck's load change again")
+    time: AwareDatetime | None = Field(
+        default=None, description="The time of this update. An update with an older time than the latest is ignored"
+    )
     depot_id: Id | None = None
 
 
 class _DayChange(Message):
     date: Date
     depot_id: Id | None = None
-    time: AwareDatetime | None = Field(default=None, description="When this was said; older word is then ignored")
-    expect: Id | None = Field(default=None, description="From a preview. A change with any other effect is refused")
+    time: AwareDatetime | None = Field(
+        default=None, description="The time of this update. An update with an older time than the latest is ignored"
+    )
+    expect: Id | None = Field(
+        default=None, description="The digest from a preview. The change is refused if its effect would differ"
+    )
 
 
 class StopMove(_DayChange):
-    """Ties a customer's stop to a truck for one date."""
+    """Moves a customer's stop to a truck for one date."""
 
-    moved: bool = Field(description="False releases the stop again")
+    moved: bool = Field(description="False undoes the move")
     customer_id: Id
     truck_id: Id | None = None
 
@@ -100,8 +106,13 @@ class TruckService(_DayChange):
 
     in_service: bool
     truck_id: Id
-    delivered: list[Id] | None = Field(default=None, description="Needed once it has left: the customers it has served")
-    at: Clock | None = Field(default=None, description="Once it has left: no truck sets out with the rest before then")
+    delivered: list[Id] | None = Field(
+        default=None, description="The customers that the truck has served. It is required if the truck has departed"
+    )
+    at: Clock | None = Field(
+        default=None,
+        description="For a departed truck: the earliest time at which another truck may set out with its stops",
+    )
 
 
 OrderChange = Cancellation | PlacedOrder

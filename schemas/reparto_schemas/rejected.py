@@ -1,12 +1,14 @@
-"""What a worker says of a message that it could not use."""
+"""A message that a worker could not use, with the reason."""
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import Message
 
 
 class RejectedMessage(Message):
     reason: str
+    coded_reason: CodedMessage | None = None
     topic: str
     partition: int
     offset: int

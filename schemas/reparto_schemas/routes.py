@@ -1,4 +1,4 @@
-"""What dispatch says of a day."""
+"""A day's routes and unserved orders."""
 
 import datetime as dt
 from typing import Literal
@@ -28,7 +28,7 @@ class RouteStop(Message):
     weight_kg: float
     volume_m3: float
     why: Why = Field(description="Why the stop is on this truck")
-    reason: str = Field(description="The same in words, with the figures")
+    reason: str = Field(description="The cause in words, with its figures")
     coded_reason: CodedMessage | None = None
     usual_truck_id: str = Field(description="For a stop that was handed over, the truck that it came from")
     nearest_old_customer_id: str | None = Field(description="For a new customer, the one that sets its usual truck")
@@ -38,7 +38,7 @@ class RouteStop(Message):
 
 
 class TruckRoute(Message):
-    """One truck's day, on the depot's clock. It replaces any earlier one; with no stops, it withdraws it."""
+    """One truck's day, on the depot's clock. It replaces any earlier route, and one with no stops withdraws it."""
 
     depot_id: str
     date: dt.date
@@ -53,7 +53,9 @@ class TruckRoute(Message):
     driving_s: int = 0
     weight_kg: float = 0
     volume_m3: float = 0
-    estimated: bool = Field(default=False, description="Some road times are not known, and straight lines stand in")
+    estimated: bool = Field(
+        default=False, description="Some road times are missing, and straight lines are used instead"
+    )
     geometry: list[Line] | None = Field(
         default=None,
         description="With OSRM, soon after each change: every leg's road, from the depot and back, as [lon, lat]",

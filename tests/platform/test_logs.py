@@ -32,8 +32,8 @@ def test_whatever_has_the_shape_of_a_secret_is_masked(text, safe):
 def test_every_line_of_the_log_is_json_and_holds_no_secret():
     script = f"""
 import logging, warnings
-from reparto.logs import start_logging
-from reparto.settings import Settings
+from reparto.platform.logs import start_logging
+from reparto.platform.settings import Settings
 start_logging(Settings())
 logging.getLogger("reparto.test").info("two\\nlines", extra=dict(attempt=2, detail="{SECRET}"))
 logging.getLogger("httpx").info("POST http://127.0.0.1/receivers-own-key")

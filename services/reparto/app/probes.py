@@ -5,11 +5,14 @@ from collections.abc import Callable
 from fastapi import FastAPI, HTTPException
 
 from reparto.app.health import read_health, read_metrics
+from reparto.model.messages import Template
 from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.access import OPEN, SCRAPE
 from reparto.platform.http.exposure import BrowserChecks
 from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.problems import answer_errors_as_problems
+
+NOT_READY = Template("http.worker_not_ready", "the worker is starting or stopping")
 
 
 def create_probes(gateway: Gateway, joined: Callable[[], bool]) -> FastAPI:
@@ -23,7 +26,7 @@ def create_probes(gateway: Gateway, joined: Callable[[], bool]) -> FastAPI:
     @app.get("/readyz", dependencies=[OPEN])
     def read_readiness(plans: ThePlans) -> dict[str, str]:
         if not joined():
-            raise HTTPException(503, "the worker is starting or stopping", {"Retry-After": "5"})
+            raise HTTPException(503, NOT_READY(), {"Retry-After": "5"})
         plans.depot_ids()  # fails if the database does not answer
         return {"status": "ready"}
 

@@ -15,6 +15,7 @@ from reparto.app.bootstrap import Services
 from reparto.app.probes import create_probes
 from reparto.app.roles import Role
 from reparto.model.errors import RepartoError
+from reparto.model.messages import Template
 from reparto.platform.http.exposure import Exposure
 from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.listener import default_or_free_port, listening
@@ -27,6 +28,7 @@ from reparto.platform.settings import Settings
 
 DEFAULT_PORT = 8001
 DRAIN_S = 25  # Kubernetes waits 30 s
+WORKER_FAILED = Template("worker.failed", "the worker cannot go on: {cause}")
 
 
 def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], None]) -> None:
@@ -74,7 +76,7 @@ async def _supervise(agents: Sequence[Agent], joined: asyncio.Event, announce: C
         while not stop.is_set():
             for agent, start in zip(agents, starts, strict=True):
                 if failure := agent.failure or agent.app.crash_reason or (start.done() and start.exception()):
-                    raise RepartoError(f"the worker cannot go on: {failure or type(failure).__name__}")
+                    raise RepartoError(WORKER_FAILED(cause=failure))
             if not joined.is_set() and all(agent.ready for agent in agents):
                 joined.set()
                 announce()

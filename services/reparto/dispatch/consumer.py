@@ -6,6 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.service.orders import Dispatch
+from reparto.model.messages import Template
 from reparto.platform.database.instants import from_ms
 from reparto.platform.decoding import parse_record
 from reparto.platform.kafka.batches import Subscription
@@ -15,6 +16,7 @@ from reparto_schemas.orders import OrderEvent
 
 GATHER_S = 0.6
 _ID = TypeAdapter(Id)
+BAD_KEY = Template("event.bad_key", "depot_id: missing, and the message's key is not a depot's id")
 
 
 def orders_subscription(topic: str, dispatch: Dispatch) -> Subscription:
@@ -30,5 +32,5 @@ def decode_record(decoder: EventDecoder, record: KafkaRecord) -> OrderEvent:
         try:
             fields["depot_id"] = _ID.validate_python(record.key)
         except ValidationError:
-            raise ValueError("depot_id: missing, and the message's key is not a depot's id") from None
+            raise ValueError(BAD_KEY()) from None
     return decoder.decode(fields, from_ms(record.timestamp))

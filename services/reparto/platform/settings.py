@@ -9,9 +9,20 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
+from reparto.model.validation import error_cause
 
 _SERVER = r"([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?"
 _TILES = r"(https?://[\w.:{}\[\]-]+)?/(?!/)[!-~]+"
+BAD_BROKER = Template(
+    "setting.bad_broker", "write kafka://HOST:PORT, with commas between several; a login has its own variables"
+)
+BAD_TILE_URL = Template(
+    "setting.bad_tile_url",
+    "write an address with {{z}}, {{x}} and {{y}}, as in https://tiles.example.org/{{z}}/{{x}}/{{y}}.png",
+)
+DATA_IS_FILE = Template("setting.data_is_file", "{path} is a file; --data takes the folder for the database")
+BAD_SETTING = Template("setting.bad_variable", "--{flag} or {variable}: {cause}")
 
 
 class Settings(BaseSettings):
@@ -54,14 +65,14 @@ class Settings(BaseSettings):
     @classmethod
     def _names_servers(cls, url: str | None) -> str | None:
         if url and not re.fullmatch(rf"kafka://{_SERVER}([,;](kafka://)?{_SERVER})*", url):
-            raise ValueError("write kafka://HOST:PORT, with commas between several; a login has its own variables")
+            raise ValueError(BAD_BROKER())
         return url
 
     @field_validator("tile_url")
     @classmethod
     def _is_a_template(cls, url: str | None) -> str | None:
         if url and not (re.fullmatch(_TILES, url) and "{z}" in url and "{x}" in url and re.search(r"\{-?y}", url)):
-            raise ValueError("write an address with {z}, {x} and {y}, as in https://tiles.example.org/{z}/{x}/{y}.png")
+            raise ValueError(BAD_TILE_URL())
         return url
 
     def database(self) -> str | URL:
@@ -69,7 +80,7 @@ class Settings(BaseSettings):
         if self.database_url:
             return self.database_url
         if self.data.exists() and not self.data.is_dir():
-            raise InputError(f"{self.data} is a file; --data takes the folder for the database")
+            raise InputError(DATA_IS_FILE(path=self.data))
         self.data.mkdir(parents=True, exist_ok=True)
         return URL.create("sqlite", database=str(self.data.resolve() / "reparto.db"))
 
@@ -79,5 +90,7 @@ def read_settings(**flags: Any) -> Settings:
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
     except ValidationError as error:
-        problems = ((str(problem["loc"][0]), problem["msg"]) for problem in error.errors())
-        raise InputError(*(f"--{name} or REPARTO_{name.upper()}: {cause}" for name, cause in problems)) from None
+        problems = ((str(problem["loc"][0]), error_cause(problem)) for problem in error.errors())
+        raise InputError(
+            *(BAD_SETTING(flag=name, variable=f"REPARTO_{name.upper()}", cause=cause) for name, cause in problems)
+        ) from None

@@ -9,6 +9,7 @@ import typer
 
 from reparto.demo.simulator.cli import play_orders, play_pings
 from reparto.model.errors import RepartoError
+from reparto.model.messages import Template
 
 if TYPE_CHECKING:
     from reparto.platform.settings import Settings
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 FOLDER = Path("reparto-demo")
 TIME_LIMIT_S = 30
 HOST, DEFAULT_PORT = "127.0.0.1", 8000
+DEMO_FAILED = Template(
+    "demo.failed", "The demo failed: one breach was expected, for {truck_id}, but the breaches were for [{truck_ids}]"
+)
 
 
 def demo(
@@ -63,7 +67,7 @@ def demo(
             return
         alerts = play_pings(client, month, day, hijacked, pace=None, seed=0)
     if (alarmed := [alert.truck_id for alert in alerts if alert.kind == "breach"]) != [hijacked]:
-        raise RepartoError(f"The demo failed: one breach was due, for {hijacked}, but they were for {alarmed}")
+        raise RepartoError(DEMO_FAILED(truck_id=hijacked, truck_ids=alarmed))
 
     print(f"\nThe hijacked truck raised one breach, and the other {len(day.routes) - 1} none.")
     print(f"Open the report: {(FOLDER / 'plan' / 'report.html').resolve()}")

@@ -10,6 +10,7 @@ from xstatic.pkg import leaflet
 
 from reparto.dispatch.api.dependencies import TheDays
 from reparto.geofence.api.alerts import TheAlerts
+from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.translation import Language, load_catalogue
 from reparto.plans.api.dependencies import ThePlans
@@ -33,6 +34,7 @@ _FILES = {
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
 
 router = APIRouter(tags=["console"])
+NO_FILE = Template("http.no_console_file", "the console has no such file; it is at /")
 
 
 @router.get("/", dependencies=[OPEN], include_in_schema=False)
@@ -55,7 +57,7 @@ def read_catalogue(language: Language) -> JSONResponse:
 @router.get("/console/{name:path}", dependencies=[OPEN], include_in_schema=False)
 async def read_file(name: str) -> FileResponse:
     if name not in _FILES:
-        raise HTTPException(404, "the console has no such file; it is at /")
+        raise HTTPException(404, NO_FILE())
     return FileResponse(_FILES[name], headers=_HEADERS, media_type=_TYPES[_FILES[name].suffix])
 
 

@@ -6,6 +6,7 @@ from reparto.dispatch.api.dependencies import TheCommands
 from reparto.importing.api import FORM, TheUpload
 from reparto.importing.day_orders import read_placed_orders
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.plans.api.dependencies import TheVersions
 from reparto.platform.http.access import SEND_ORDERS
 from reparto_schemas.uploads import Findings, OrderFile
@@ -13,6 +14,8 @@ from reparto_schemas.uploads import Findings, OrderFile
 MOST_ERRORS_QUOTED = 20
 
 router = APIRouter(prefix="/v1", tags=["orders"])
+ONE_FILE = Template("order.one_file", "files: send one file of orders at a time")
+FILE_ERROR = Template("order.file_error", "{file} line {line}: {cause}")
 
 
 @router.post(
@@ -28,13 +31,16 @@ def place_orders_from_file(
     """Place every order of one table, or none if it has errors. With `preview`, only say how it would be read."""
     file, *others = upload.folder.iterdir()
     if others:
-        raise InputError("files: send one file of orders at a time")
+        raise InputError(ONE_FILE())
     found = read_placed_orders(file, upload.reading, uploaded=True)
     if preview:
         response.status_code = 200
     elif found.errors:
         raise InputError(
-            *(f"{error.file} line {error.line or 1}: {error.message}" for error in found.errors[:MOST_ERRORS_QUOTED])
+            *(
+                FILE_ERROR(file=error.file, line=error.line or 1, cause=error.message)
+                for error in found.errors[:MOST_ERRORS_QUOTED]
+            )
         )
     else:
         rows = (order.model_dump(exclude_none=True) for order in found.orders)

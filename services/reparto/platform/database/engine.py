@@ -15,12 +15,16 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlmodel import Session
 
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.messages import Template
 from reparto.platform.database.locks import lock_key
 
 BUSY_TIMEOUT_MS = 60_000
 IDLE_TRANSACTION_TIMEOUT_MS = 120_000  # PostgreSQL then ends the transaction, which frees its locks
 # Without these, a connection to a machine that has vanished waits for many minutes.
 LIBPQ_DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "15", "tcp_user_timeout": "30000"}
+BAD_URL = Template("database.bad_url", "REPARTO_DATABASE_URL cannot be used: {cause}")
+TOO_NEW = Template("database.too_new", "a newer Reparto may have written it. {cause}")
+CANNOT_OPEN = Template("database.cannot_open", "cannot open the database {url}: {cause}")
 
 
 class Database:
@@ -28,7 +32,7 @@ class Database:
         try:
             self._engine = _create_engine(make_url(url))
         except (ArgumentError, ImportError, ValueError) as error:
-            raise InputError(f"REPARTO_DATABASE_URL cannot be used: {error}") from None
+            raise InputError(BAD_URL(cause=error)) from None
         self._write_lock: AbstractContextManager[object] = nullcontext()
         if self._engine.dialect.name == "sqlite":
             _make_durable(self._engine)
@@ -40,8 +44,8 @@ class Database:
         try:
             self._migrate()
         except (DBAPIError, CommandError) as error:
-            cause = error.orig if isinstance(error, DBAPIError) else f"a newer Reparto may have written it. {error}"
-            raise RepartoError(f"cannot open the database {self._engine.url}: {cause}") from None
+            cause = error.orig if isinstance(error, DBAPIError) else TOO_NEW(cause=error)
+            raise RepartoError(CANNOT_OPEN(url=str(self._engine.url), cause=cause)) from None
 
     @property
     def url(self) -> str:

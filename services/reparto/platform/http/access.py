@@ -9,11 +9,15 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer, SecurityS
 from fastapi.security.utils import get_authorization_scheme_param
 from sqlalchemy.exc import OperationalError
 
+from reparto.model.messages import Template
 from reparto.platform.http.gateway import Gateway, TheGateway
 from reparto.platform.tokens.service import Scope
 
 _BEARER = HTTPBearer(auto_error=False, scheme_name="token", description="Made by `reparto token create`")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
+BAD_TOKEN = Template("http.bad_token", "the token is unknown or revoked")
+NO_TOKEN = Template("http.no_token", "send a token, as `Authorization: Bearer TOKEN`")
+LACKS_SCOPE = Template("http.lacks_scope", "the token lacks the scope `{scope}`")
 
 
 def granted(gateway: Gateway, request: Request) -> set[Scope]:
@@ -33,11 +37,11 @@ def _authorise(
 ) -> None:
     scopes = granted(gateway, request)
     if not scopes:
-        cause = "the token is unknown or revoked" if bearer else "send a token, as `Authorization: Bearer TOKEN`"
+        cause = BAD_TOKEN() if bearer else NO_TOKEN()
         raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
     if not scopes.issuperset(needed.scopes):
         challenge = f'Bearer error="insufficient_scope", scope="{needed.scope_str}"'
-        raise HTTPException(403, f"the token lacks the scope `{needed.scope_str}`", {"WWW-Authenticate": challenge})
+        raise HTTPException(403, LACKS_SCOPE(scope=needed.scope_str), {"WWW-Authenticate": challenge})
 
 
 def _authorise_scraper(

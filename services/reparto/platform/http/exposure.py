@@ -8,10 +8,21 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.platform.http.problems import problem
 from reparto.platform.loopback import is_loopback
 from reparto.platform.settings import Settings
 from reparto.platform.tokens.service import Tokens
+
+TOKEN_REQUIRED = Template(
+    "http.token_required",
+    "{setting} opens the server to other machines, and there is no API token. Make one first: reparto token "
+    "create NAME --scope admin",
+)
+BAD_HOST = Template(
+    "http.bad_host", "the Host header does not name this server; to give it that name, set REPARTO_ALLOWED_HOSTS"
+)
+CROSS_SITE = Template("http.cross_site", "a page of another site may not call this server")
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,7 @@ class Exposure:
     def require_token(self, tokens: Tokens) -> None:
         if not self.local and not tokens.any_made():
             cause = "REPARTO_ALLOWED_HOSTS" if is_loopback(self.host) else f"--host {self.host}"
-            raise InputError(
-                f"{cause} opens the server to other machines, and there is no API token. "
-                "Make one first: reparto token create NAME --scope admin"
-            )
+            raise InputError(TOKEN_REQUIRED(setting=cause))
 
     def answers_to(self, name: str) -> bool:
         """Guards against DNS rebinding, in which another site points its own name at this server."""
@@ -56,12 +64,12 @@ class BrowserChecks:
     def _refusal(self, headers: Headers, path: str) -> tuple[int, str] | None:
         host = headers.get("host", "").lower()
         if not self._exposure.answers_to(_name_in(host)):
-            return 400, "the Host header does not name this server; to give it that name, set REPARTO_ALLOWED_HOSTS"
+            return 400, BAD_HOST()
         ours = {f"{scheme}://{name}" for scheme in ("http", "https") for name in (host, *self._exposure.names)}
         foreign = "origin" in headers and headers["origin"].lower() not in ours
         # An image or a link carries no Origin. Links from elsewhere may lead to pages, but not into the API.
         if foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and path.startswith("/v1/")):
-            return 403, "a page of another site may not call this server"
+            return 403, CROSS_SITE()
         return None
 
 

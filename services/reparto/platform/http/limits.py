@@ -6,6 +6,8 @@ from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from reparto.model.messages import Template
+
 MOST_BYTES = 16 << 20
 MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
 MOST_LEVELS = 32
@@ -14,6 +16,10 @@ UPLOAD_PATHS = ("/v1/drafts", "/v1/orders/file")
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
+UPLOAD_TOO_LARGE = Template("http.upload_too_large", "the body is over {mib} MiB; send fewer days, or fewer columns")
+BODY_TOO_LARGE = Template("http.body_too_large", "the body is over {mib} MiB; send it in parts")
+TOO_DEEP = Template("http.too_deep", "the body is nested more than {levels} levels deep")
+TOO_MANY_ITEMS = Template("http.too_many_items", "the body has over {items:,} items; send them in parts")
 
 
 class BodyLimits:
@@ -27,19 +33,19 @@ class BodyLimits:
             headers = Headers(scope=scope)
             is_form = headers.get("content-type", "").lower().startswith("multipart/form-data")
             if is_form and scope["method"] == "POST" and scope["path"] in UPLOAD_PATHS:
-                receive = _counted(receive, headers, MOST_UPLOAD_BYTES, "send fewer days, or fewer columns")
+                receive = _counted(receive, headers, MOST_UPLOAD_BYTES, UPLOAD_TOO_LARGE)
             else:
-                receive = _whole(_counted(receive, headers, MOST_BYTES, "send it in parts"))
+                receive = _whole(_counted(receive, headers, MOST_BYTES, BODY_TOO_LARGE))
         await self._app(scope, receive, send)
 
 
-def _counted(receive: Receive, headers: Headers, most_bytes: int, cure: str) -> Receive:
+def _counted(receive: Receive, headers: Headers, most_bytes: int, too_large: Template) -> Receive:
     """Passes each chunk on as it comes."""
     size = 0
 
     def check(size: int) -> None:
         if size > most_bytes:
-            raise HTTPException(413, f"the body is over {most_bytes >> 20} MiB; {cure}")
+            raise HTTPException(413, too_large(mib=most_bytes >> 20))
 
     async def receive_chunk() -> Message:
         nonlocal size
@@ -74,6 +80,6 @@ def _check_shape(body: bytearray) -> None:
         else:
             level += 1 if character in "[{" else -1
         if level > MOST_LEVELS:
-            raise HTTPException(422, f"the body is nested more than {MOST_LEVELS} levels deep")
+            raise HTTPException(422, TOO_DEEP(levels=MOST_LEVELS))
         if items > MOST_ITEMS:
-            raise HTTPException(413, f"the body has over {MOST_ITEMS:,} items; send them in parts")
+            raise HTTPException(413, TOO_MANY_ITEMS(items=MOST_ITEMS))

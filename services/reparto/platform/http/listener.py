@@ -9,8 +9,11 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from reparto.model.errors import RepartoError
+from reparto.model.messages import Template
 
 DRAIN_S = 10
+NOT_STARTED = Template("http.not_started", "the HTTP server did not start; its log is above")
+CANNOT_LISTEN = Template("http.cannot_listen", "cannot listen on {host} port {port}: {cause}. See --host and --port")
 
 
 @contextmanager
@@ -26,7 +29,7 @@ def listening(app: ASGIApp, host: str, port: int) -> Iterator[str]:
             while not server.started:
                 thread.join(0.01)
                 if not thread.is_alive():
-                    raise RepartoError("the HTTP server did not start; its log is above")
+                    raise RepartoError(NOT_STARTED())
             yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         finally:
             server.should_exit = True
@@ -47,7 +50,7 @@ def _listen(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         cause = (error.strerror or "").partition(" (while")[0]
-        raise RepartoError(f"cannot listen on {host} port {port}: {cause}. See --host and --port") from None
+        raise RepartoError(CANNOT_LISTEN(host=host, port=str(port), cause=cause)) from None
     # asyncio sets this only on sockets of its own making; without it each reply waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from reparto.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
+from reparto.model.messages import Template, coded, text_of, with_code
 from reparto.model.validation import explain
 from reparto_schemas.receipts import Problem, Rejection
 
@@ -22,11 +23,16 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
         "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
     }
 }
+NOTHING_VALID = Template("http.nothing_valid", "no item is valid; the first: {cause}")
+CUT_SHORT = Template("http.cut_short", "the body was cut short")
+NO_DATABASE = Template("http.no_database", "the database is not available; send the request again")
+NO_BROKER = Template("http.no_broker", "the broker is not available; send the request again")
+FAILED = Template("http.failed", "the request failed; the server's log has the cause")
 
 
 class NothingValidError(HTTPException):
     def __init__(self, rejected: list[Rejection]) -> None:
-        super().__init__(422, f"no item is valid; the first: {rejected[0].reason}")
+        super().__init__(422, NOTHING_VALID(cause=with_code(rejected[0].reason, rejected[0].coded_reason)))
         self.rejected = rejected
 
 
@@ -42,30 +48,32 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(InputError)
     def bad_input(_request: Request, error: InputError) -> Response:
-        return problem({NotFoundError: 404, ConflictError: 409}.get(type(error), 422), str(error))
+        return problem({NotFoundError: 404, ConflictError: 409}.get(type(error), 422), text_of(error))
 
     @app.exception_handler(ClientDisconnect)
     def abandoned(_request: Request, _error: ClientDisconnect) -> Response:
-        return problem(400, "the body was cut short")
+        return problem(400, CUT_SHORT())
 
     @app.exception_handler(OperationalError)
     def unavailable(_request: Request, error: OperationalError) -> Response:
         logging.getLogger(__name__).error("The database failed: %s", error.orig)
-        return problem(503, "the database is not available; send the request again", {"Retry-After": "5"})
+        return problem(503, NO_DATABASE(), {"Retry-After": "5"})
 
     @app.exception_handler(UnavailableError)
     def no_broker(_request: Request, error: UnavailableError) -> Response:
         logging.getLogger(__name__).error("%s", error)
-        return problem(503, "the broker is not available; send the request again", {"Retry-After": "5"})
+        return problem(503, NO_BROKER(), {"Retry-After": "5"})
 
     @app.exception_handler(Exception)
     def failed(_request: Request, _error: Exception) -> Response:
-        return problem(500, "the request failed; the server's log has the cause")
+        return problem(500, FAILED())
 
 
 def problem(
     status: int, detail: str, headers: Mapping[str, str] | None = None, rejected: list[Rejection] | None = None
 ) -> Response:
-    detail = detail.encode(errors="backslashreplace").decode()  # it may quote a caller's lone surrogate
-    details = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, rejected=rejected)
+    text = detail.encode(errors="backslashreplace").decode()  # it may quote a caller's lone surrogate
+    details = Problem(
+        title=HTTPStatus(status).phrase, status=status, detail=text, coded_detail=coded(detail), rejected=rejected
+    )
     return Response(details.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)

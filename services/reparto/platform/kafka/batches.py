@@ -10,6 +10,7 @@ from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
 from reparto.model.errors import RepartoError
+from reparto.model.messages import Template, coded
 from reparto.model.validation import reason_for
 from reparto.platform.database.engine import Database
 from reparto.platform.kafka import offsets
@@ -24,6 +25,10 @@ LONGEST_REASON = 1000
 
 Decode = Callable[[KafkaRecord], Any]
 """Turns a record into an event, or raises a `ValueError` that says why it cannot be used."""
+REWOUND = Template(
+    "kafka.database_rewound", "the database has gone back in time; start the worker again, to read what it lacks"
+)
+POISON_MESSAGE = Template("kafka.poison_message", "it could not be handled: {kind}: {cause}")
 
 
 class Subscription(NamedTuple):
@@ -65,9 +70,7 @@ class BatchHandler:
             with self._database.reading() as session:
                 before = offsets.positions(session, self._subscription.topic)
             if any(before.get(partition, START).is_behind(own) for partition, own in seen.items()):
-                raise DatabaseRewoundError(
-                    "the database has gone back in time; start the worker again, to read what it lacks"
-                )
+                raise DatabaseRewoundError(REWOUND())
             self._seen = dict(before)
             fresh, _ = offsets.unhandled(before, messages)
             try:
@@ -93,7 +96,11 @@ class BatchHandler:
             logging.getLogger(__name__).exception("A message on %s broke its handler", self._subscription.topic)
             cause = error.orig if isinstance(error, DBAPIError) else error
             # This runs the handler on no event, so a handler that fails whatever it is given rejects nothing.
-            self._commit(messages, before, _rejecting(f"it could not be handled: {type(cause).__name__}: {cause}"))
+            self._commit(
+                messages,
+                before,
+                _rejecting(POISON_MESSAGE(kind=type(cause).__name__, cause=str(cause)[:LONGEST_REASON])),
+            )
 
     def _commit(self, messages: Sequence[KafkaRecord], before: dict[int, PartitionPosition], decode: Decode) -> None:
         """Updates `before` if it succeeds."""
@@ -133,6 +140,7 @@ def _rejection(topic: str, message: KafkaRecord, reason: str) -> RejectedMessage
     key, value = (None if raw is None else base64.b64encode(raw).decode() for raw in (message.key, message.value))
     return RejectedMessage(
         reason=reason[:LONGEST_REASON].encode(errors="backslashreplace").decode(),
+        coded_reason=coded(reason) if len(reason) <= LONGEST_REASON else None,
         topic=topic,
         partition=message.partition,
         offset=message.offset,

@@ -7,6 +7,7 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.messages import Template
 from reparto.platform.settings import Settings
 from reparto_schemas import topics
 
@@ -24,20 +25,35 @@ TOPIC_CONFIGS = {
     topics.ALERTS: {},
     topics.REJECTED: _LARGE,
 }
+NO_BROKER = Template(
+    "kafka.no_broker", "REPARTO_BROKER: not set; give kafka://HOST:PORT, or run `reparto serve` without a broker"
+)
+INCOMPLETE_LOGIN = Template(
+    "kafka.incomplete_login", "REPARTO_BROKER_USERNAME and REPARTO_BROKER_PASSWORD: set both, or neither"
+)
+TOPIC_TAKEN = Template(
+    "kafka.topic_taken", "REPARTO_TRACCAR_TOPIC: that topic is one of Reparto's; give Traccar one of its own"
+)
+CANNOT_CREATE = Template("kafka.cannot_create_topic", "cannot create the topic {topic}: {cause}")
+BAD_CA = Template("kafka.bad_ca", "REPARTO_BROKER_CA_FILE: cannot read {file} as PEM: {cause}")
+BAD_CERTIFICATE = Template(
+    "kafka.bad_certificate",
+    "REPARTO_BROKER_CERT_FILE and REPARTO_BROKER_KEY_FILE: not a PEM certificate and its plain key: {cause}",
+)
 
 
 class Broker:
     def __init__(self, settings: Settings) -> None:
         if not settings.broker:
-            raise InputError("REPARTO_BROKER: not set; give kafka://HOST:PORT, or run `reparto serve` without a broker")
+            raise InputError(NO_BROKER())
         if bool(settings.broker_username) != bool(settings.broker_password):
-            raise InputError("REPARTO_BROKER_USERNAME and REPARTO_BROKER_PASSWORD: set both, or neither")
+            raise InputError(INCOMPLETE_LOGIN())
         self.settings = settings
         self.servers = settings.broker.replace("kafka://", "").replace(";", ",").split(",")
         self.tls = _tls_context(settings)
         self._configs = {self.name(topic): config for topic, config in TOPIC_CONFIGS.items()}
         if settings.traccar_topic in self._configs:
-            raise InputError("REPARTO_TRACCAR_TOPIC: that topic is one of Reparto's; give Traccar one of its own")
+            raise InputError(TOPIC_TAKEN())
         if settings.traccar_topic:
             self._configs[settings.traccar_topic] = _INCOMING
 
@@ -69,7 +85,7 @@ class Broker:
                 for name, code, *causes in reply.topic_errors:
                     if code not in (0, TopicAlreadyExistsError.errno):
                         cause = " ".join([for_code(code).__name__, *filter(None, causes)])
-                        raise RepartoError(f"cannot create the topic {name}: {cause}")
+                        raise RepartoError(CANNOT_CREATE(topic=name, cause=cause))
         finally:
             await admin.close()
 
@@ -85,12 +101,10 @@ def _tls_context(settings: Settings) -> ssl.SSLContext | None:
     try:
         context = ssl.create_default_context(cafile=settings.broker_ca_file)
     except OSError as error:
-        raise InputError(f"REPARTO_BROKER_CA_FILE: cannot read {settings.broker_ca_file} as PEM: {error}") from None
+        raise InputError(BAD_CA(file=settings.broker_ca_file, cause=error)) from None
     try:
         if settings.broker_cert_file:
             context.load_cert_chain(settings.broker_cert_file, settings.broker_key_file, password="")
     except OSError as error:
-        raise InputError(
-            f"REPARTO_BROKER_CERT_FILE and REPARTO_BROKER_KEY_FILE: not a PEM certificate and its plain key: {error}"
-        ) from None
+        raise InputError(BAD_CERTIFICATE(cause=error)) from None
     return context

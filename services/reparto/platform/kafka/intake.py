@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from reparto.model.errors import UnavailableError
+from reparto.model.messages import Template
 from reparto.platform.kafka.producer import OutgoingRecord, Producer
 from reparto_schemas import topics
 from reparto_schemas.fields import Message
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
+
+REFUSED = Template("kafka.refused", "Kafka refused {count} of the events: {cause}")
 
 
 class KafkaIntake:
@@ -30,7 +33,7 @@ class KafkaIntake:
 
     def _send(self, records: Sequence[OutgoingRecord]) -> None:
         if refused := self._producer.send(records):
-            raise UnavailableError(f"Kafka refused {len(refused)} of the events: {min(refused.values())}")
+            raise UnavailableError(REFUSED(count=len(refused), cause=min(refused.values())))
 
 
 def _record(topic: str, key: str, event: Message) -> OutgoingRecord:

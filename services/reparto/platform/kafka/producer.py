@@ -11,11 +11,14 @@ from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError, UnknownError
 
 from reparto.model.errors import RepartoError, UnavailableError
+from reparto.model.messages import Template
 from reparto.platform.kafka.broker import LARGEST_BYTES, REQUEST_TIMEOUT_MS, Broker
 from reparto.platform.kafka.log_filter import limit_client_logs
 from reparto.platform.metrics import Metrics
 
 SEND_TIMEOUT_S = 8
+UNAVAILABLE = Template("kafka.unavailable", "Kafka at {servers} is not available: {cause}")
+NO_ANSWER = Template("kafka.no_answer", "no answer in {seconds} s")
 
 
 class OutgoingRecord(NamedTuple):
@@ -71,9 +74,9 @@ class Producer:
         except (KafkaError, OSError, RepartoError) as error:
             await self._abandon(producer)
             cause = str(error) or (
-                f"no answer in {SEND_TIMEOUT_S} s" if isinstance(error, TimeoutError) else repr(error)
+                NO_ANSWER(seconds=SEND_TIMEOUT_S) if isinstance(error, TimeoutError) else repr(error)
             )
-            raise UnavailableError(f"Kafka at {', '.join(self._broker.servers)} is not available: {cause}") from None
+            raise UnavailableError(UNAVAILABLE(servers=self._broker.servers, cause=cause)) from None
         return {index: str(outcome) for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)}
 
     async def _queue(self, producer: Any, topic: str, key: bytes | None, value: bytes) -> Any:

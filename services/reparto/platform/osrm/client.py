@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic_core import from_json
 
 from reparto.model.errors import UnavailableError
+from reparto.model.messages import Template
 from reparto.platform.redaction import redact
 from reparto_schemas.routes import Line
 
@@ -24,6 +25,17 @@ DETAIL_DEGREES = 5e-5  # a line keeps within about 5 m of its road
 
 _CUT_OFF = (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError)
 _tls = cache(httpx.create_ssl_context)  # loading the certificates takes longer than most requests
+WRONG_TABLE = Template("osrm.wrong_table", "sent a table that is not the one asked for")
+WRONG_ROUTE = Template("osrm.wrong_route", "sent a route that is not the one asked for")
+CLOSED = Template("osrm.closed", "closed the connection ({cause})")
+TIMED_OUT = Template("osrm.timed_out", "does not answer in time")
+UNREACHABLE = Template("osrm.unreachable", "cannot be reached ({cause})")
+REFUSES_ALL = Template("osrm.refuses_all", "refuses even the smallest request")
+ERROR_REPLY = Template("osrm.error_reply", "answered HTTP {status}, with the error {error}")
+FOREIGN_REPLY = Template("osrm.foreign_reply", "answered HTTP {status}, with something that is not OSRM's")
+FAILED = Template(
+    "osrm.failed", "OSRM at {url} {cause}. Check that it is running, and that osrm_url in depot.toml is its address."
+)
 
 
 class _TooBigError(UnavailableError):
@@ -83,7 +95,7 @@ class Osrm:
             seconds = np.array(reply["durations"], float).reshape(len(starts), len(ends))
             snap_km = np.array([source.get("distance", 0) for source in reply["sources"]], float).reshape(len(starts))
         except (AttributeError, KeyError, TypeError, ValueError):
-            raise self._failure("sent a table that is not the one asked for") from None
+            raise self._failure(WRONG_TABLE()) from None
         return np.where(seconds >= 0, seconds, np.nan), snap_km / 1000
 
     def _legs(self, places: Sequence[Place]) -> list[Line]:
@@ -107,7 +119,7 @@ class Osrm:
         except (KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
             routes = [[]]
         if any(len(legs) != len(places) - 1 for legs in routes):
-            raise self._failure("sent a route that is not the one asked for")
+            raise self._failure(WRONG_ROUTE())
         return routes
 
     def _get(self, service: str, places: Sequence[Place], query: str) -> dict[str, Any]:
@@ -117,11 +129,11 @@ class Osrm:
             response = self._fetch(url)
         except _CUT_OFF as error:
             # This is also how OSRM meets a request that is too long.
-            raise _TooBigError(*self._failure(f"closed the connection ({error})").args) from None
+            raise _TooBigError(*self._failure(CLOSED(cause=redact(str(error)))).args) from None
         except httpx.TimeoutException:
-            raise self._failure("does not answer in time") from None
+            raise self._failure(TIMED_OUT()) from None
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            raise self._failure(f"cannot be reached ({error})") from None
+            raise self._failure(UNREACHABLE(cause=redact(str(error)))) from None
         try:
             reply: dict[str, Any] = from_json(response.content)
             code = str(reply["code"])
@@ -130,9 +142,10 @@ class Osrm:
         if code in ("Ok", "NoRoute", "NoTable"):
             return reply
         if code == "TooBig" or (not code and response.status_code in (400, 413, 414, 431)):
-            raise _TooBigError(*self._failure("refuses even the smallest request").args)
-        said = f"the error {code[:40]!r}" if code else "something that is not OSRM's"
-        raise self._failure(f"answered HTTP {response.status_code}, with {said}")
+            raise _TooBigError(*self._failure(REFUSES_ALL()).args)
+        status = response.status_code
+        cause = ERROR_REPLY(status=status, error=redact(repr(code[:40]))) if code else FOREIGN_REPLY(status=status)
+        raise self._failure(cause)
 
     def _fetch(self, url: str) -> httpx.Response:
         try:
@@ -141,8 +154,7 @@ class Osrm:
             return self._client.get(url)
 
     def _failure(self, cause: str) -> UnavailableError:
-        cure = "Check that it is running, and that osrm_url in depot.toml is its address."
-        return UnavailableError(redact(f"OSRM at {self.url} {cause}. {cure}"))
+        return UnavailableError(FAILED(url=redact(self.url), cause=cause))
 
 
 def _line(steps: Sequence[Any]) -> Line:

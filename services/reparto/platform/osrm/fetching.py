@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from reparto.model.errors import InputError, UnavailableError
+from reparto.model.messages import Template
 from reparto.model.travel.archive import read_archive, write_archive
 from reparto.model.travel.roads import OSRM, STRIP_PLACES, Key, Roads, Strip, as_cells
 from reparto.platform.osrm.client import Osrm
@@ -19,6 +20,12 @@ from reparto_schemas.plan import Customer
 
 SHORT_TIMEOUT_S = 10  # OSRM answers a small request well within this, unless it hangs
 SAMPLED_PLACES = 30
+DEPOT_OFF_MAP = Template(
+    "osrm.depot_off_map",
+    "depot.toml: the depot is {km:,.1f} km from the nearest road that OSRM at {url} knows; check the depot's lat "
+    "and lon, and that OSRM has a map of this region",
+)
+USING_CACHE = Template("osrm.using_cache", "{cause} Until then, the road times that it gave before are used.")
 
 
 def fetch_roads(
@@ -37,7 +44,7 @@ def fetch_roads(
     except UnavailableError as error:
         if not start.count or start.lacking(customers):
             raise
-        return start, [f"{error} Until then, the road times that it gave before are used."]
+        return start, [USING_CACHE(cause=error)]
     roads, keys = start, start.lacking(customers)
     expected = start.count + len(keys) + 1
     try:
@@ -77,10 +84,7 @@ def _is_current(osrm: Osrm, depot: Depot, roads: Roads) -> bool:
 
 def _check_map(osrm: Osrm, depot: Depot, snap_km: float) -> None:
     if snap_km > depot.max_snap_km:
-        raise InputError(
-            f"depot.toml: the depot is {snap_km:,.1f} km from the nearest road that OSRM at {redact(osrm.url)} knows; "
-            "check the depot's lat and lon, and that OSRM has a map of this region"
-        )
+        raise InputError(DEPOT_OFF_MAP(km=snap_km, url=redact(osrm.url)))
 
 
 def _cache_file(depot: Depot, url: str) -> Path:

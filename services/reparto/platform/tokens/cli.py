@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.platform.cli import DataFolder, open_service
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 TokenName = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds the token.")]
 
 token = typer.Typer(name="token", no_args_is_help=True, help="Create, list and revoke the tokens of the HTTP API.")
+BAD_SCOPE = Template("token.bad_scope", "--scope {scope}: the scopes are {scopes}")
 
 
 @token.command()
@@ -39,11 +41,11 @@ def create(
     """
     from reparto.platform.tokens.service import Scope
 
-    wanted = [word.strip() for words in scope for word in words.split(",")]
-    if unknown := [word for word in wanted if word not in list(Scope)]:
-        raise InputError(*(f"--scope {word}: the scopes are {', '.join(Scope)}" for word in unknown))
+    wanted = [item.strip() for text in scope for item in text.split(",")]
+    if unknown := [item for item in wanted if item not in list(Scope)]:
+        raise InputError(*(BAD_SCOPE(scope=item, scopes=Scope) for item in unknown))
     with _tokens(context, data) as tokens:
-        print(tokens.create(name, [Scope(word) for word in wanted]))
+        print(tokens.create(name, [Scope(item) for item in wanted]))
     print("Keep it now: only its hash is stored. Send it as `Authorization: Bearer TOKEN`.", file=sys.stderr)
 
 

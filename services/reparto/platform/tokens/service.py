@@ -11,11 +11,15 @@ from sqlalchemy import BigInteger
 from sqlmodel import Field, SQLModel, col, select, update
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.platform.database.engine import Database
 from reparto.platform.database.statements import insert
 
 PREFIX = "rpt_"
 _NAME = re.compile(r"\w[\w.@-]{0,63}")
+NAME_TAKEN = Template("token.name_taken", "there is already a token named {name}. Revoke it, or choose another name")
+NO_TOKEN = Template("token.unknown", "there is no token named {name}. `reparto token list` shows the names")
+BAD_NAME = Template("token.bad_name", "{name} cannot name a token: use up to 64 letters, digits and . _ - @")
 
 
 class Scope(StrEnum):
@@ -51,14 +55,14 @@ class Tokens:
                 index_elements=["name"], set_=row, where=col(TokenRow.digest).is_(None)
             )
             if not session.connection().execute(statement.returning(col(TokenRow.name))).first():
-                raise InputError(f"there is already a token named {name}. Revoke it, or choose another name")
+                raise InputError(NAME_TAKEN(name=name))
         return token
 
     def revoke(self, name: str) -> None:
         _check(name)
         with self._database.writing() as session:
             if not session.exec(update(TokenRow).filter_by(name=name).values(digest=None)).rowcount:
-                raise InputError(f"there is no token named {name}. `reparto token list` shows the names")
+                raise InputError(NO_TOKEN(name=name))
 
     def rows(self) -> list[TokenRow]:
         with self._database.reading() as session:
@@ -79,7 +83,7 @@ class Tokens:
 
 def _check(name: str) -> None:
     if not _NAME.fullmatch(name):
-        raise InputError(f"{name!r} cannot name a token: use up to 64 letters, digits and . _ - @")
+        raise InputError(BAD_NAME(name=repr(name)))
 
 
 def _digest(token: str) -> str:
