@@ -25,7 +25,7 @@ from unittest.mock import patch
 import numpy as np
 
 MONTHS = ("region/2026-03", "iowa/2022-03")
-ANNEALING_ITERATIONS, PAPER_ITERATIONS, HANDOVER_DAYS, HANDOVER_GROWTH, ROUTES = 24, 1200, 3, 1.1, 100
+ANNEALING_ITERATIONS, HANDOVER_DAYS, HANDOVER_GROWTH, ROUTES = 24, 3, 1.1, 300
 
 # Where each name is found. The second place is that of release 0.1.0.
 PLACES = {
@@ -111,9 +111,10 @@ def annealing(month: str) -> Measurement:
 
 
 def paper(month: str) -> Measurement:
+    """Time as many attempts at elimination as there are cells. The last few, which fail, take most of the time."""
     problem, began_s = model_of(month).problem, time.process_time()
-    plan = find("solve_paper")(problem, IterationBudget(PAPER_ITERATIONS, finishes=False), 1)
-    return time.process_time() - began_s, PAPER_ITERATIONS, (plan.owner.tolist(), plan.next.tolist())
+    plan = find("solve_paper")(problem, IterationBudget(len(problem.cells), finishes=False), 1)
+    return time.process_time() - began_s, len(problem.cells), (plan.owner.tolist(), plan.next.tolist())
 
 
 def sequencing(month: str, rounds: int) -> Measurement:

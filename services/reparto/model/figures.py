@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
@@ -33,7 +34,8 @@ class ShapeFigures:
 
 
 def load_share(depot: Depot, route: Route) -> float:
-    return max(route.weight_kg / depot.capacity_kg, route.volume_m3 / depot.capacity_m3 if depot.capacity_m3 else 0)
+    capacities = (dimension.capacity(depot) for dimension in LOAD_DIMENSIONS)
+    return max(amount / capacity for amount, capacity in zip(route.load, capacities, strict=True) if capacity)
 
 
 def route_figures(depot: Depot, routes: Sequence[Route], unserved: Sequence[Unserved]) -> RouteFigures:

@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
+from reparto.model.messages import Template
+from reparto.model.reasons import TOO_BULKY, TOO_HEAVY
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Limit
 from reparto_solver.routing.trucks import TruckLimits
@@ -13,6 +16,17 @@ from reparto_solver.routing.trucks import TruckLimits
 LOAD_TOLERANCE = 1e-7  # It absorbs the rounding in a sum of decimal amounts.
 
 Load = tuple[float, ...]
+
+_OVER_WEIGHT = Template(
+    "too_heavy.over_capacity",
+    "{weight_kg:,.8g} kg, and a truck carries {capacity_kg:,.8g} kg",
+    "{weight_kg:,.8g} kg in the customer's {count} orders of the day, and a truck carries {capacity_kg:,.8g} kg",
+)
+_OVER_VOLUME = Template(
+    "too_bulky.over_capacity",
+    "{volume_m3:,.8g} m3, and a truck holds {capacity_m3:,.8g} m3",
+    "{volume_m3:,.8g} m3 in the customer's {count} orders of the day, and a truck holds {capacity_m3:,.8g} m3",
+)
 
 
 @dataclass(frozen=True)
@@ -24,18 +38,28 @@ class LoadDimension:
     """The name of a truck's capacity in the depot's settings."""
     limit: Limit
     """The name by which messages say that this capacity was the limit."""
+    cause: Template
+    """The reason of a stop that is more than one truck holds."""
+    details: Template
+    """The details of that reason. Its parameters are named by `field` and `capacity_key`, and `count` is the orders."""
 
     def capacity(self, depot: Depot) -> float | None:
         """Return what one truck holds, or None if the depot sets no limit."""
         capacity: float | None = getattr(depot, self.capacity_key)
         return capacity
 
+    def why_too_much(self, depot: Depot, amount: float, orders: int) -> str:
+        figures = {self.field: amount, self.capacity_key: self.capacity(depot)}
+        return self.cause(details=self.details(**figures, count=orders))
+
 
 LOAD_DIMENSIONS = (
-    LoadDimension("weight_kg", "kg", "capacity_kg", "weight"),
-    LoadDimension("volume_m3", "m3", "capacity_m3", "volume"),
+    LoadDimension("weight_kg", "kg", "capacity_kg", "weight", TOO_HEAVY, _OVER_WEIGHT),
+    LoadDimension("volume_m3", "m3", "capacity_m3", "volume", TOO_BULKY, _OVER_VOLUME),
 )
 LOAD_FIELDS = tuple(dimension.field for dimension in LOAD_DIMENSIONS)
+LOAD_LIMITS = frozenset(dimension.limit for dimension in LOAD_DIMENSIONS)
+_read_amounts = attrgetter(*LOAD_FIELDS)
 
 
 class NamedAmounts:
@@ -55,7 +79,8 @@ class NamedAmounts:
 
 def load_of(item: object) -> Load:
     """Read the load of an order or a message, which has a field for each dimension. A missing amount is zero."""
-    return tuple([getattr(item, field) or 0.0 for field in LOAD_FIELDS])
+    load: Load = _read_amounts(item)
+    return tuple([amount or 0.0 for amount in load]) if None in load else load
 
 
 def total_load(loads: Iterable[Load]) -> Load:
@@ -66,6 +91,11 @@ def load_fields(load: Load, digits: int | None = None) -> dict[str, Any]:
     """Return the amounts by field name, rounded if `digits` is given."""
     amounts = load if digits is None else [round(amount, digits) for amount in load]
     return dict(zip(LOAD_FIELDS, amounts, strict=True))
+
+
+def fields_by_unit(prefix: str, load: Iterable[float], digits: int) -> dict[str, Any]:
+    """Return the rounded amounts under names such as `excess_kg`, for the prefix `excess`."""
+    return {f"{prefix}_{d.unit}": round(amount, digits) for d, amount in zip(LOAD_DIMENSIONS, load, strict=True)}
 
 
 @lru_cache(maxsize=256)

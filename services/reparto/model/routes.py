@@ -1,13 +1,15 @@
 """One truck's day: its stops in order, with their times."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reparto.model.loads import Load, NamedAmounts, total_load
-from reparto.model.stops import Stop, load_limits
+from reparto.model.loads import Load, NamedAmounts, total_load, truck_limits
+from reparto.model.stops import Stop
 from reparto.model.travel import times
 from reparto_schemas.depot import Depot
+from reparto_solver.routing.schedule import RouteSchedule, RouteViolation, make_schedule, violations
+from reparto_solver.routing.timing import lateness_s
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +21,7 @@ class TimedStop:
 
     @property
     def late_s(self) -> int:
-        return max(0, self.start_s - self.stop.latest_s)
+        return lateness_s(self.stop, self.start_s)
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,24 +40,18 @@ class Route(NamedAmounts):
 def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
     """Time one or more stops in the given order. The truck leaves so as not to wait at the first."""
     legs_s = times.legs_s(depot, stops[0].roads, [stop.customer for stop in stops])
-    now_s = leaves_s = max(depot.opens, stops[0].earliest_s - legs_s[0])
-    timed = []
-    for stop, leg_s in zip(stops, legs_s, strict=False):
-        start_s = max(now_s + leg_s, stop.earliest_s)
-        timed.append(TimedStop(stop, now_s + leg_s, start_s, start_s + stop.service_s))
-        now_s = start_s + stop.service_s
-    return Route(
-        stops[0].date,
-        truck_id,
-        tuple(timed),
-        leaves_s,
-        returns_s=now_s + legs_s[-1],
-        driving_s=sum(legs_s),
-        load=total_load([stop.load for stop in stops]),
-    )
+    leaves_s, times_s, returns_s = make_schedule(truck_limits(depot), stops, legs_s)
+    timed = tuple([TimedStop(stop, *own_s) for stop, own_s in zip(stops, times_s, strict=True)])
+    load = total_load([stop.load for stop in stops])
+    return Route(stops[0].date, truck_id, timed, leaves_s, returns_s, driving_s=sum(legs_s), load=load)
+
+
+def violations_of(depot: Depot, route: Route) -> Iterator[RouteViolation]:
+    """Yield each limit that the route breaks: capacities, then windows, then hours."""
+    times_s = [(timed.arrival_s, timed.start_s, timed.departure_s) for timed in route.stops]
+    schedule = RouteSchedule(route.leaves_s, times_s, route.returns_s)
+    return violations(truck_limits(depot), [timed.stop for timed in route.stops], route.load, schedule)
 
 
 def is_feasible(depot: Depot, route: Route) -> bool:
-    most_kg, most_m3 = load_limits(depot)
-    on_time = route.returns_s <= depot.closes and not any(stop.late_s for stop in route.stops)
-    return on_time and route.weight_kg <= most_kg and route.volume_m3 <= most_m3
+    return next(violations_of(depot, route), None) is None

@@ -1,12 +1,11 @@
 """Stops, and why no truck could make one."""
 
 import datetime as dt
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from reparto.model.loads import LOAD_TOLERANCE, Load, NamedAmounts, load_of, total_load
+from reparto.model.loads import LOAD_DIMENSIONS, Load, NamedAmounts, load_of, total_load, truck_limits
 from reparto.model.messages import Template
 from reparto.model.month import Month, Order
 from reparto.model.reasons import (
@@ -14,8 +13,6 @@ from reparto.model.reasons import (
     NO_ROAD,
     OFF_THE_MAP,
     OUT_OF_REACH,
-    TOO_BULKY,
-    TOO_HEAVY,
     WINDOW_OUT_OF_REACH,
 )
 from reparto.model.travel.roads import Roads
@@ -24,6 +21,8 @@ from reparto.model.travel.times import NO_ROAD_S, depot_legs_s, is_estimated, st
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
+from reparto_solver.routing.schedule import RouteRule, make_schedule, violations
+from reparto_solver.routing.timing import lateness_s
 
 _UNLOCATED = Template("no_coordinates.missing", "the customer has no lat and lon")
 _AT_ZERO = Template("no_coordinates.zero", "lat 0, lon 0 is what a failed address search gives")
@@ -42,16 +41,6 @@ _FAR_FROM_ROAD = Template(
 )
 _NO_ROAD_OUT = Template("no_road.outbound", "none leads from the depot to {position}")
 _NO_ROAD_BACK = Template("no_road.inbound", "none leads back to the depot from {position}")
-_OVER_WEIGHT = Template(
-    "too_heavy.over_capacity",
-    "{weight_kg:,.8g} kg, and a truck carries {capacity_kg:,.8g} kg",
-    "{weight_kg:,.8g} kg in the customer's {count} orders of the day, and a truck carries {capacity_kg:,.8g} kg",
-)
-_OVER_VOLUME = Template(
-    "too_bulky.over_capacity",
-    "{volume_m3:,.8g} m3, and a truck holds {capacity_m3:,.8g} m3",
-    "{volume_m3:,.8g} m3 in the customer's {count} orders of the day, and a truck holds {capacity_m3:,.8g} m3",
-)
 _ENDS_BEFORE_ARRIVAL = Template(
     "window_out_of_reach.ends_before_arrival", "it ends at {window_end}, and no truck can arrive before {arrival}"
 )
@@ -112,11 +101,6 @@ def position(customer: Customer) -> tuple[float, float]:
     return customer.lat, customer.lon
 
 
-def load_limits(depot: Depot) -> tuple[float, float]:
-    """The most kilograms and cubic metres that count as fitting a truck."""
-    return depot.capacity_kg + LOAD_TOLERANCE, (depot.capacity_m3 or math.inf) + LOAD_TOLERANCE
-
-
 def _within_reach(depot: Depot, lat: float, lon: float) -> bool:
     return 2 * straight_from_depot_s(depot, lat, lon) <= depot.closes - depot.opens
 
@@ -152,17 +136,16 @@ def why_unservable(depot: Depot, stop: Stop) -> str | None:
     """Why even a truck with nothing else to do could not make the stop."""
     if reason := why_unplaced(depot, stop.customer, stop.roads):
         return reason
-    most_kg, most_m3 = load_limits(depot)
-    count = len(stop.orders)
-    if stop.weight_kg > most_kg:
-        return TOO_HEAVY(details=_OVER_WEIGHT(weight_kg=stop.weight_kg, capacity_kg=depot.capacity_kg, count=count))
-    if stop.volume_m3 > most_m3:
-        return TOO_BULKY(details=_OVER_VOLUME(volume_m3=stop.volume_m3, capacity_m3=depot.capacity_m3, count=count))
-    out_s, home_s = depot_legs_s(depot, stop.roads, stop.customer)
-    if (arrival_s := depot.opens + out_s) > stop.latest_s:
-        details = _ENDS_BEFORE_ARRIVAL(window_end=format_clock(stop.latest_s), arrival=format_clock(arrival_s))
-        return WINDOW_OUT_OF_REACH(details=details)
-    if (back_s := max(arrival_s, stop.earliest_s) + stop.service_s + home_s) > depot.closes:
-        details = _BACK_AFTER_CLOSING(returns=format_clock(back_s), closes=format_clock(depot.closes))
-        return WINDOW_OUT_OF_REACH(details=details)
+    truck, legs_s = truck_limits(depot), depot_legs_s(depot, stop.roads, stop.customer)
+    schedule = make_schedule(truck, [stop], legs_s)
+    for rule, where in violations(truck, [stop], stop.load, schedule):
+        if rule is RouteRule.CAPACITY:
+            return LOAD_DIMENSIONS[where].why_too_much(depot, stop.load[where], len(stop.orders))
+        # A stop can also be late because its window was cut to nothing, which the other reasons explain better.
+        if rule is RouteRule.WINDOW and lateness_s(stop, arrival_s := truck.starts_s + legs_s[0]):
+            details = _ENDS_BEFORE_ARRIVAL(window_end=format_clock(stop.latest_s), arrival=format_clock(arrival_s))
+            return WINDOW_OUT_OF_REACH(details=details)
+        if rule is RouteRule.HOURS:
+            details = _BACK_AFTER_CLOSING(returns=format_clock(schedule.returns_s), closes=format_clock(truck.ends_s))
+            return WINDOW_OUT_OF_REACH(details=details)
     return None

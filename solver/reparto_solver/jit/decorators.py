@@ -7,9 +7,11 @@ Python can call the same rules as the compiled search does.
 import hashlib
 import os
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,11 +57,14 @@ def inline_kernel(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """Compile a kernel that Python calls. It releases the GIL, and is cached if any folder can be written."""
+    """Compile a kernel that Python calls. It releases the GIL, and is cached if any folder can be written.
+
+    With NUMBA_DISABLE_JIT=1 it runs as plain Python, where a debugger can step into it and indices are checked.
+    """
     import numba
 
     if numba.config.DISABLE_JIT:
-        return function
+        return cast(Function, wraps(function)(lambda *arguments: function(*map(_with_attributes, arguments))))
     _REGISTRY.open()
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
@@ -70,6 +75,17 @@ def entry(function: Function) -> Function:
     finally:
         numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
+
+
+def _with_attributes(argument: Any) -> Any:
+    """Give plain Python the view that compiled code has, in which the fields of any structured array are attributes."""
+    if isinstance(argument, tuple) and hasattr(argument, "_make"):
+        return argument._make(map(_with_attributes, argument))
+    if isinstance(argument, np.ndarray) and argument.dtype.names:
+        return argument.view(np.recarray)
+    if isinstance(argument, np.void):
+        return argument.view(np.dtype((np.record, argument.dtype)))
+    return argument
 
 
 @cache

@@ -1,5 +1,7 @@
 """Random numbers from a state that the caller owns, so that threads draw independently and repeatably."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +11,11 @@ RngState = NDArray[np.uint64]
 
 
 def make_rng(*seed: int) -> RngState:
+    return _first_state(*seed).copy()
+
+
+@lru_cache(maxsize=64)  # Hashing a seed takes about as long as reordering a short route.
+def _first_state(*seed: int) -> RngState:
     # Only the first element is used. The others keep the states of two threads on separate cache lines.
     return np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(16, np.uint64) | np.uint64(1)
 

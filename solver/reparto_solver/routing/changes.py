@@ -20,12 +20,12 @@ class CostModel(NamedTuple):
     fixed: float
     """The part of the cost that does not depend on the position."""
     driving: float
-    """The weight of a second of driving."""
+    """The cost of a second of driving."""
     penalty: float
-    """The weight of a second of violation."""
+    """The penalty weight, which is the cost of a second of violation."""
     violation_before_s: int
     overload_s: int
-    """The overload after the change, if it has the same weight as time warp. Otherwise it is zero."""
+    """The overload after the change, if it has the same penalty weight as time warp. Otherwise it is zero."""
     surcharge_s: int
     """What is added to any violation above zero."""
 

@@ -65,3 +65,20 @@ def test_search_hands_over_as_few_stops_as_trying_everything_does(seed):
         assert sorted(stop for route in routes for stop in route) == list(range(1, STOPS + 1))
         assert sum(day.usual[stop - 1] != truck for truck, route in enumerate(routes) for stop in route) == fewest
     assert all(map(day.is_feasible, routes))
+
+
+@pytest.mark.parametrize(
+    ("usual_truck", "expected"),
+    [
+        (TruckLimits(0, 9000, (100, 10)), [[1], []]),
+        (TruckLimits(0, 9000, (100, 1)), [[], [1]]),
+        (TruckLimits(0, 1500, (100, 10)), [[], [1]]),
+        (TruckLimits(2500, 9000, (100, 10)), [[], [1]]),
+    ],
+    ids=["fits", "too small", "ends too early", "starts too late"],
+)
+def test_each_truck_is_held_to_its_own_limits(usual_truck, expected):
+    stop = Stops(np.array([1]), np.array([0]), np.array([3000]), np.array([0]), np.array([[50, 5]]))
+    network = make_network(stop, Travel(table_s=np.array([[0, 1000], [1000, 0]])))
+    trucks, preferences = [usual_truck, TruckLimits(0, 9000, (100, 10))], [StopPreference(0, pinned=False)]
+    assert share_stops(network, trucks, preferences, [[1], []], spares=0, may_leave_out=False, rounds=500) == expected

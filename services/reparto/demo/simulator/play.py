@@ -10,6 +10,7 @@ import numpy as np
 from reparto.demo.simulator.client import Client
 from reparto.demo.simulator.drive import INTERVAL_S, drive
 from reparto.model.errors import RepartoError
+from reparto.model.loads import load_fields, load_of
 from reparto.model.month import Month
 from reparto.model.stops import Stop, stops_of
 from reparto_schemas.alerts import Alert
@@ -90,8 +91,7 @@ def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
             order_id=order.order_id,
             customer_id=order.customer_id,
             date=order.date,
-            weight_kg=order.weight_kg,
-            volume_m3=order.volume_m3,
+            **load_fields(load_of(order)),
             service_minutes=service_minutes,
             depot_id=depot.id,
             **details,

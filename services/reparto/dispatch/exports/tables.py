@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.exports.day import ExportDay
+from reparto.model.loads import LOAD_FIELDS, load_fields, load_of
 from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
 
@@ -14,11 +15,11 @@ Row = Mapping[str, Cell]
 
 _STOP_COLUMNS = (
     *("date", "depot_id", "truck_id", "stop", "customer_id", "name", "order_ids", "arrival", "start", "departure"),
-    *("window_start", "window_end", "weight_kg", "volume_m3", "lat", "lon", "cancelled_order_ids", "usual_truck_id"),
+    *("window_start", "window_end", *LOAD_FIELDS, "lat", "lon", "cancelled_order_ids", "usual_truck_id"),
 )
 _TRUCK_COLUMNS = (
     *("date", "depot_id", "truck_id", "stops", "leaves", "returns", "driving"),
-    *("weight_kg", "capacity_kg", "volume_m3", "plan_version"),
+    *(LOAD_FIELDS[0], "capacity_kg", *LOAD_FIELDS[1:], "plan_version"),
 )
 _CLOCKS = ("arrival", "start", "departure", "window_start", "window_end")
 
@@ -68,8 +69,7 @@ def _stop_rows(day: ExportDay) -> Iterator[Row]:
                 "stop": number,
                 "order_ids": ", ".join(stop.order_ids),
                 "cancelled_order_ids": ", ".join(stop.cancelled_order_ids),
-                "weight_kg": round(stop.weight_kg, 6),
-                "volume_m3": round(stop.volume_m3, 6),
+                **load_fields(load_of(stop), 6),
             }
 
 
@@ -81,9 +81,8 @@ def _truck_rows(day: ExportDay) -> Iterator[Row]:
             "leaves": _clock(route.leaves),
             "returns": _clock(route.returns),
             "driving": _clock(route.driving_s),
-            "weight_kg": round(route.weight_kg, 6),
+            **load_fields(load_of(route), 6),
             "capacity_kg": plan.depot.capacity_kg,
-            "volume_m3": round(route.volume_m3, 6),
         }
 
 

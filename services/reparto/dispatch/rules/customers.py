@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from reparto.model.loads import load_fields, load_of
 from reparto.model.month import Order
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
@@ -12,8 +13,8 @@ _DETAILS = ("lat", "lon", "window_start", "window_end")
 
 
 def as_order(order: PlacedOrder) -> Order:
-    amounts = order.weight_kg, order.volume_m3 or 0, order.service_minutes
-    return Order(order.order_id, order.customer_id, order.date, *amounts)
+    amounts = load_fields(load_of(order))
+    return Order(order.order_id, order.customer_id, order.date, **amounts, service_minutes=order.service_minutes)
 
 
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:

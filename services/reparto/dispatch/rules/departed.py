@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from reparto.dispatch.rules.state import ManualChanges
+from reparto.model.loads import load_of, total_load
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import RouteStop, TruckRoute
 
@@ -20,8 +21,8 @@ def _marked(stop: RouteStop, orders: Mapping[str, PlacedOrder]) -> RouteStop:
     loaded = sorted(stop.order_ids + stop.cancelled_order_ids)
     wanted = [orders[id_] for id_ in loaded if id_ in orders and orders[id_].customer_id == stop.customer_id]
     order_ids = [order.order_id for order in wanted]
-    ordered = sum(order.weight_kg for order in wanted), sum(order.volume_m3 or 0 for order in wanted)
-    pairs = zip(ordered, (stop.weight_kg, stop.volume_m3), strict=True)
+    ordered = total_load(map(load_of, wanted))
+    pairs = zip(ordered, load_of(stop), strict=True)
     marks = {
         "order_ids": order_ids,
         "cancelled_order_ids": [order_id for order_id in loaded if order_id not in order_ids],

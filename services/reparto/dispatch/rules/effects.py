@@ -6,6 +6,7 @@ from collections import defaultdict
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import usual_details
 from reparto.dispatch.rules.state import DispatchDay
+from reparto.model.loads import load_fields, load_of, total_load
 from reparto.model.messages import coded
 from reparto_schemas.changes import Effect, StopEffect, TruckEffect, TruckFigures
 from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
@@ -73,8 +74,7 @@ def _figures(route: TruckRoute | None) -> TruckFigures:
     stops = [stop for stop in route.stops if stop.order_ids]
     return TruckFigures.model_construct(
         stops=len(stops),
-        weight_kg=round(sum(stop.weight_kg for stop in stops), 6),
-        volume_m3=round(sum(stop.volume_m3 for stop in stops), 6),
+        **load_fields(total_load(map(load_of, stops)), 6),
         returns=None if route.out_of_service else route.returns,
         driving_s=route.driving_s,
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
 from reparto.dispatch.rules.loads import Loads
 from reparto.dispatch.rules.truck import Refusal
+from reparto.model.loads import LOAD_LIMITS, load_fields
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_COORDINATES, NO_TIME_LEFT, NO_TRUCK, NO_TRUCK_LEFT, TRUCK_FULL, WINDOW_OUT_OF_REACH
@@ -50,7 +51,7 @@ def why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:
 def why_left_out(refusal: Refusal, *, handover: bool) -> str:
     if handover:
         return NO_TRUCK_LEFT(details=_REFUSED_BY_ALL(refusal=refusal.details))
-    cause = TRUCK_FULL if refusal.limit in ("weight", "volume") else NO_TIME_LEFT
+    cause = TRUCK_FULL if refusal.limit in LOAD_LIMITS else NO_TIME_LEFT
     return cause(details=refusal.details)
 
 
@@ -72,8 +73,7 @@ def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> Tr
         leaves=route.leaves_s,
         returns=route.returns_s,
         driving_s=route.driving_s,
-        weight_kg=round(route.weight_kg, 6),
-        volume_m3=round(route.volume_m3, 6),
+        **load_fields(route.load, 6),
         estimated=is_estimated(route.stops[0].stop.roads, [timed.stop.customer for timed in route.stops]),
         geometry=None,
     )
@@ -106,8 +106,7 @@ def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapp
         "arrival": timed.arrival_s,
         "start": timed.start_s,
         "departure": timed.departure_s,
-        "weight_kg": round(stop.weight_kg, 6),
-        "volume_m3": round(stop.volume_m3, 6),
+        **load_fields(stop.load, 6),
         "why": reason.code,
         "reason": reason,
         "coded_reason": reason.coded,

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.rules.state import DispatchDay
-from reparto.model.loads import truck_limits
+from reparto.model.loads import LOAD_DIMENSIONS, total_load, truck_limits
 from reparto.model.messages import Template
 from reparto.model.network import route_network
-from reparto.model.routes import Route, is_feasible, time_route
-from reparto.model.stops import Stop, load_limits
+from reparto.model.routes import Route, is_feasible, time_route, violations_of
+from reparto.model.stops import Stop
 from reparto.model.travel.times import NO_ROAD_S
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import Limit
+from reparto_solver.routing.schedule import RouteRule, overloaded_dimensions
 from reparto_solver.routing.sequence import sequence
 
 # Rounds of ruin and recreate. A later figure is tried only if the route is still late.
@@ -114,24 +115,29 @@ def fill_truck(
 
 
 def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Refusal | None:
-    most_kg, most_m3 = load_limits(depot)
-    limits: list[tuple[Limit, str, str, float, float | None]] = [
-        ("weight", "weight_kg", "kg", most_kg, depot.capacity_kg),
-        ("volume", "volume_m3", "m3", most_m3, depot.capacity_m3),
-    ]
-    for limit, field, unit, most, capacity in limits:
-        load, more = (sum(getattr(stop, field) for stop in stops) for stops in (aboard, extra))
-        if load + more > most:
-            return Refusal(limit, _OVERLOADED(truck_id=truck_id, load=load, capacity=capacity, needed=more, unit=unit))
-    return None
+    load, needed = (total_load([stop.load for stop in stops]) for stops in (aboard, extra))
+    overloaded = overloaded_dimensions(truck_limits(depot), total_load([load, needed]))
+    if not overloaded:
+        return None
+    index = overloaded[0]
+    dimension = LOAD_DIMENSIONS[index]
+    details = _OVERLOADED(
+        truck_id=truck_id,
+        load=load[index],
+        capacity=dimension.capacity(depot),
+        needed=needed[index],
+        unit=dimension.unit,
+    )
+    return Refusal(dimension.limit, details)
 
 
 def _why_late(depot: Depot, route: Route) -> Refusal:
     truck_id = route.truck_id
     if route.driving_s >= NO_ROAD_S:
         return Refusal("hours", _NO_ROAD(truck_id=truck_id))
-    for timed in route.stops:
-        if timed.late_s:
+    for rule, where in violations_of(depot, route):
+        if rule is RouteRule.WINDOW:
+            timed = route.stops[where]
             start, end = format_clock(timed.start_s), format_clock(timed.stop.latest_s)
             customer_id = timed.stop.customer.customer_id
             details = _MISSES_WINDOW(truck_id=truck_id, customer_id=customer_id, start=start, window_end=end)

@@ -8,6 +8,7 @@ from reparto.geofence.rules.engine import Fixes, Watch
 from reparto.geofence.rules.kernels.follow import MAX_SPEED_KMH
 from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, Episode
 from reparto.geofence.rules.wording import trail_of
+from reparto.model.loads import fields_by_unit, load_of, total_load
 from reparto.model.travel.straight import distance_km
 from reparto_schemas.progress import Progress, State, StopProgress, Truck
 
@@ -24,7 +25,7 @@ def stops_of(watch: Watch) -> list[StopProgress]:
             staying = bool(here) and left_s == watch.visits[here]["left_s"]
             told = {"status": "reached" if staying else "left", "reached_at": zone.moment(int(reached_s))}
             told["left_at"] = None if staying else zone.moment(int(left_s))
-        missed = bool(reached_s > zone.targets[number]["closes_s"])
+        missed = bool(reached_s > zone.targets[number]["latest_s"])
         stops.append(StopProgress.model_construct(**dict(stop), **told, misses_window=missed))
     return stops
 
@@ -41,8 +42,7 @@ def progress_of(watch: Watch, silent: bool) -> Progress:
         state=state,
         stops_done=sum(done),
         stops_total=sum(done) + len(pending),
-        load_left_kg=round(sum(stop.weight_kg for stop in aboard.values()), 3),
-        load_left_m3=round(sum(stop.volume_m3 for stop in aboard.values()), 3),
+        **fields_by_unit("load_left", total_load(map(load_of, aboard.values())), 3),
         next_customer_id=aboard[upcoming].customer_id if pending else None,
         minutes_late=round((arrivals_s[upcoming] - zone.time_s(planned or 0)) / 60) if awaited else None,
         returns_eta=zone.moment(round(arrivals_s[DEPOT])) if awaited else None,

@@ -78,8 +78,8 @@ class Zone:
         targets["due"][: due if stops else None] = True
         if stops:
             own, visited = targets[1 : 1 + len(stops)], points[: 1 + len(stops)]
-            own["opens_s"] = [self.time_s(stop.window_start) for stop in stops]
-            own["closes_s"] = [self.time_s(stop.window_end) for stop in stops]
+            own["earliest_s"] = [self.time_s(stop.window_start) for stop in stops]
+            own["latest_s"] = [self.time_s(stop.window_end) for stop in stops]
             own["service_s"] = [stop.departure - stop.start for stop in stops]
             own["due"] = [bool(stop.order_ids) for stop in stops]
             arrivals = [self.route.returns or 0, *(stop.arrival for stop in stops)]

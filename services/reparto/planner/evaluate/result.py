@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from reparto.model.figures import RouteFigures
+from reparto.model.loads import fields_by_unit, truck_limits
 from reparto.model.month import Month
 from reparto.model.routes import Route
-from reparto.model.stops import Unserved, load_limits
+from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
+from reparto_solver.routing.schedule import overloaded_dimensions
+from reparto_solver.routing.timing import overtime_s
 
 Ring = list[tuple[float, float]]
 
@@ -84,7 +87,8 @@ class Evaluation:
 
 
 def count_breaches(depot: Depot, routes: Sequence[Route]) -> Breaches:
-    most_kg, most_m3 = load_limits(depot)
+    truck = truck_limits(depot)
+    excess = [sum(max(0, route.load[index] - most) for route in routes) for index, most in enumerate(truck.capacity)]
     lateness_s = [timed.late_s for route in routes for timed in route.stops]
     late_s = list(filter(None, lateness_s))
     return Breaches(
@@ -92,8 +96,7 @@ def count_breaches(depot: Depot, routes: Sequence[Route]) -> Breaches:
         late_share=len(late_s) / len(lateness_s) if late_s else 0,
         lateness_hours=round(sum(late_s) / 3600, 4),
         lateness_share=sum(late_s) / max(1, sum(route.driving_s for route in routes)),
-        overloaded_truck_days=sum(route.weight_kg > most_kg or route.volume_m3 > most_m3 for route in routes),
-        excess_kg=round(sum(max(0, route.weight_kg - most_kg) for route in routes), 3),
-        excess_m3=round(sum(max(0, route.volume_m3 - most_m3) for route in routes), 3),
-        late_returns=sum(route.returns_s > depot.closes for route in routes),
+        overloaded_truck_days=sum(bool(overloaded_dimensions(truck, route.load)) for route in routes),
+        **fields_by_unit("excess", excess, 3),
+        late_returns=sum(overtime_s(truck, route.returns_s) > 0 for route in routes),
     )

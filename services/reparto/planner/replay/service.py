@@ -14,6 +14,7 @@ from reparto.dispatch.rules.truck import THOROUGH, Refusal, best_order, extend_r
 from reparto.importing.month import SAME_DEPOT_KM
 from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
+from reparto.model.loads import truck_limits
 from reparto.model.month import Month, Order
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import Route, time_route
@@ -26,6 +27,7 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.orders import OrderEvent, Polish
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
+from reparto_solver.routing.timing import overtime_s
 
 TruckDay = tuple[dt.date, str]
 
@@ -132,4 +134,4 @@ def _infeasible(depot: Depot, served: Mapping[TruckDay, list[Stop]], left: Mappi
 def _lateness_s(depot: Depot, stops: Sequence[Stop]) -> int:
     """The most by which the route misses a window or the closing time."""
     route = time_route(depot, "", stops)
-    return max(route.returns_s - depot.closes, *(timed.late_s for timed in route.stops))
+    return max(overtime_s(truck_limits(depot), route.returns_s), *(timed.late_s for timed in route.stops))

@@ -1,6 +1,7 @@
 """`routes.csv`, `late.csv` and `unserved.csv`: where every order went."""
 
 import datetime as dt
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
@@ -12,6 +13,7 @@ from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
 from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.table import read_table
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import code_of
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
@@ -19,7 +21,7 @@ from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import RouteStop
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
-_LOAD_COLUMNS = ("load_kg", "load_m3", "delivered_kg", "delivered_m3")
+_LOAD_COLUMNS = tuple(f"{kind}_{dimension.unit}" for kind in ("load", "delivered") for dimension in LOAD_DIMENSIONS)
 _REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
 
 Reasons = Mapping[tuple[dt.date, str], RouteStop]
@@ -86,7 +88,7 @@ def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tup
     """The load is what the truck has on board as it arrives."""
     clock, text = cache(format_clock), cache(escape_formula)
     for route in routes:
-        date, load_kg, load_m3 = route.date.isoformat(), route.weight_kg, route.volume_m3
+        date, load = route.date.isoformat(), route.load
         for number, timed in enumerate(route.stops, 1):
             stop = timed.stop
             said = reasons[route.date, stop.customer.customer_id] if reasons else None
@@ -98,15 +100,11 @@ def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tup
                 clock(timed.arrival_s),
                 clock(timed.start_s),
                 clock(timed.departure_s),
-                _amount(load_kg),
-                _amount(load_m3),
-                _amount(stop.weight_kg),
-                _amount(stop.volume_m3),
+                *map(_amount, (*load, *stop.load)),
                 text(stop.customer.name),
                 *((said.why, text(said.usual_truck_id), said.limit, text(said.reason)) if said else ()),
             )
-            load_kg -= stop.weight_kg
-            load_m3 -= stop.volume_m3
+            load = tuple(map(operator.sub, load, stop.load))
 
 
 def _amount(amount: float) -> str:

@@ -22,7 +22,7 @@ class AnnealingParameters:
     min_penalty: float = 6
     max_penalty: float = 10_000
     scenario_penalty: float = 0
-    """The weight on scenario days, which is constant."""
+    """The penalty weight on scenario days, which is constant."""
 
     # These apply to each route once in each sweep.
     penalty_growth: float = 1.25

@@ -57,7 +57,7 @@ def slack_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -
     if target != DEPOT and truck.visits[target].status == SERVED:
         return -math.inf
     zone, state = truck.zone, truck.state
-    given_up = state.since_s[RUNNING_LATE] > 0 or state.times_s[-1] > truck.targets[upcoming].closes_s
+    given_up = state.since_s[RUNNING_LATE] > 0 or state.times_s[-1] > truck.targets[upcoming].latest_s
     if target == upcoming or (target == DEPOT and given_up) or (target > zone.stops and truck.targets[target].due):
         return float(zone.detour_km)
     return float(zone.reordered_km if reordered else zone.reorder_km)

@@ -42,7 +42,7 @@ ZONE = _layout(
     bool="in_service",
 )
 """`first_s` to `last_s` is when the truck may move. A span is where the zone's rows lie in `PackedZones`."""
-TARGET = _layout(f8="x y opens_s closes_s service_s leg_s leg_km", bool="due")
+TARGET = _layout(f8="x y earliest_s latest_s service_s leg_s leg_km", bool="due")
 """The leg is the one that the route has to this target. It is `due` if the truck has cause to go there."""
 VISIT = _layout(u4="reached_s left_s status", f4="radius_km")
 """`reach_km` is how far from the target the truck would be, had it made its headway since it last had a choice."""

@@ -4,6 +4,7 @@ from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED
 from reparto.geofence.rules.kernels.shapes import length
 from reparto_solver.jit.arrays import Floats
 from reparto_solver.jit.decorators import kernel
+from reparto_solver.routing.timing import lateness_s, serve
 
 YARD_KM = 0.5  # the radius of the depot's yard
 GEOCODING_RADII = 3  # a truck that is stationary within this many stop radii of its next stop is at that stop
@@ -95,9 +96,7 @@ def ready_s(truck: TruckContext) -> float:
     state = truck.state
     if is_at_stop(truck) and truck.visits[state.current_stop].status != PENDING:
         target = truck.targets[state.current_stop]
-        return float(
-            max(state.times_s[-1], max(truck.visits[state.current_stop].reached_s, target.opens_s) + target.service_s)
-        )
+        return float(max(state.times_s[-1], serve(target, float(truck.visits[state.current_stop].reached_s))[1]))
     return float(max(state.times_s[-1], 0.0 if state.departed else truck.zone.leaves_s))
 
 
@@ -130,8 +129,7 @@ def forecast(truck: TruckContext, arrivals_s: Floats) -> tuple[int, float]:
         arrivals_s[stop] = clock_s
         if reordered or (truck.state.current_stop >= upcoming):
             optimistic_s = start_s + OPTIMISTIC_SHARE * away_km(truck, stop) * zone.pace_s_km
-        if stop != DEPOT and optimistic_s - target.closes_s > worst_s:
-            worst, worst_s = stop, optimistic_s - target.closes_s
-        clock_s = max(clock_s, target.opens_s) + target.service_s
-        optimistic_s = max(optimistic_s, target.opens_s) + target.service_s
+        if stop != DEPOT and lateness_s(target, optimistic_s) > worst_s:
+            worst, worst_s = stop, lateness_s(target, optimistic_s)
+        clock_s, optimistic_s = serve(target, clock_s)[1], serve(target, optimistic_s)[1]
     return worst, worst_s
