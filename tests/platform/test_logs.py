@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from reparto.model.messages import CLAUSES, LINES
 from reparto.platform.redaction import redact
 
 SECRET = "s3cr3t-w0rd"
@@ -63,3 +64,9 @@ def test_database_that_cannot_be_opened_is_reported_without_its_password(tmp_pat
     assert "database" in failed.stderr.lower()
     assert SECRET not in failed.stdout + failed.stderr
     assert "Traceback" not in failed.stderr
+
+
+def test_coded_message_keeps_its_code_and_loses_its_secrets():
+    masked = redact(CLAUSES(items=[LINES(items=["postgresql://ana:hunter22@db/reparto"]), "next"]))
+    assert (masked, masked.code) == ("postgresql://ana:***@db/reparto; next", CLAUSES.code)
+    assert masked.coded.params["items"][0].params == {"items": ["postgresql://ana:***@db/reparto"]}

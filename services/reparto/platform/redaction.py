@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
+from reparto.model.messages import CodedText
+
 MASK = "***"
 SHORTEST_SECRET = 4  # masking anything shorter would garble the message and hide nothing
 
@@ -17,13 +19,25 @@ _PATTERNS = [
 
 
 def redact(text: str) -> str:
-    """Masks anything that looks like a secret, and any occurrence of the secrets in this process's settings."""
+    """Masks anything that looks like a secret, and any occurrence of the secrets in this process's settings.
+
+    A coded message keeps its code, and its parameters are masked too.
+    """
+    if isinstance(text, CodedText):
+        params = {name: _redact_parameter(value) for name, value in text.params.items()}
+        return CodedText(redact(str(text)), text.code, params)
     for pattern in _PATTERNS:
         text = pattern.sub(rf"\1{MASK}", text)
     for secret in sorted(set(_configured_secrets()), key=len, reverse=True):
         if len(secret) >= SHORTEST_SECRET:
             text = text.replace(secret, MASK)
     return text
+
+
+def _redact_parameter(value: object) -> object:
+    if isinstance(value, list):
+        return [_redact_parameter(item) for item in value]
+    return redact(value) if isinstance(value, str) else value
 
 
 def _configured_secrets() -> Iterator[str]:

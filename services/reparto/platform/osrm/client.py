@@ -129,11 +129,11 @@ class Osrm:
             response = self._fetch(url)
         except _CUT_OFF as error:
             # This is also how OSRM meets a request that is too long.
-            raise _TooBigError(*self._failure(CLOSED(cause=redact(str(error)))).args) from None
+            raise _TooBigError(*self._failure(CLOSED(cause=error)).args) from None
         except httpx.TimeoutException:
             raise self._failure(TIMED_OUT()) from None
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            raise self._failure(UNREACHABLE(cause=redact(str(error)))) from None
+            raise self._failure(UNREACHABLE(cause=error)) from None
         try:
             reply: dict[str, Any] = from_json(response.content)
             code = str(reply["code"])
@@ -144,7 +144,7 @@ class Osrm:
         if code == "TooBig" or (not code and response.status_code in (400, 413, 414, 431)):
             raise _TooBigError(*self._failure(REFUSES_ALL()).args)
         status = response.status_code
-        cause = ERROR_REPLY(status=status, error=redact(repr(code[:40]))) if code else FOREIGN_REPLY(status=status)
+        cause = ERROR_REPLY(status=status, error=repr(code[:40])) if code else FOREIGN_REPLY(status=status)
         raise self._failure(cause)
 
     def _fetch(self, url: str) -> httpx.Response:
@@ -154,7 +154,7 @@ class Osrm:
             return self._client.get(url)
 
     def _failure(self, cause: str) -> UnavailableError:
-        return UnavailableError(FAILED(url=redact(self.url), cause=cause))
+        return UnavailableError(redact(FAILED(url=self.url, cause=cause)))
 
 
 def _line(steps: Sequence[Any]) -> Line:
