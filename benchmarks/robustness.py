@@ -11,7 +11,7 @@ from benchmarks.runner import BenchmarkRunner, Measurements, print_table
 from reparto import plan_month, read_month, read_plan
 from reparto.model.month import Month
 from reparto.planner.replay.service import replay_month
-from reparto.planner.schedule.rules.nightly import adapt_gently
+from reparto.planner.schedule.rules.nightly import adapt_without_peaks
 
 NEXT_MONTH = {
     "region/2026-03": "region/2026-04",
@@ -92,7 +92,7 @@ def _adapt_each_night(runner: BenchmarkRunner, month: str, folder: Path, as_serv
         history = Month(both.depot, {o.customer_id: both.customers[o.customer_id] for o in orders}, orders)
         adapt, live = partial(plan_month, start_from=plan), as_service and replay_month(plan, history, polish=False)
         began = time.monotonic()
-        result = adapt_gently(history, live, adapt)[1] if live else adapt(history)
+        result = adapt_without_peaks(history, live, adapt)[1] if live else adapt(history)
         plan = result.plan
         nights.append((len(result.moves) / len(plan.assignments), time.monotonic() - began, len(plan.territories)))
     return {"nights": nights}

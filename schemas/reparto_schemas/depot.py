@@ -17,17 +17,23 @@ class Depot(Message):
     opens: Clock
     closes: Clock
     cutoff: Clock | None = Field(
-        default=None, description="When a day's routes are polished; later than `opens` means the day before"
+        default=None, description="When a day's routes are re-optimised; a time after `opens` is on the day before"
     )
     capacity_kg: float = Field(gt=0)
     capacity_m3: float | None = Field(default=None, gt=0)
     spare_trucks: int = Field(default=2, ge=0)
-    service_minutes: Minutes = Field(default=10, description="For a stop whose orders and customer give none")
+    service_minutes: Minutes = Field(
+        default=10, description="The service time of a stop whose orders and customer give none"
+    )
     speed_kmh: float = Field(ge=1, le=1000)
     detour_factor: float = Field(ge=1, le=10)
     osrm_url: str | None = None
-    max_snap_km: float = Field(default=2, gt=0, description="With OSRM, how far from a road a customer may be")
-    max_compactness: float = Field(default=10, ge=4, description="Perimeter over the root of the area; a square has 4")
+    max_snap_km: float = Field(
+        default=2, gt=0, description="With OSRM, the greatest distance from a customer to a road"
+    )
+    max_compactness: float = Field(
+        default=10, ge=4, description="The limit on a territory's perimeter ÷ √area; a square scores 4"
+    )
 
     @field_validator("timezone")
     @classmethod

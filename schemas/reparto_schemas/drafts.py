@@ -1,10 +1,11 @@
-"""A draft: an uploaded month, on its way to a published plan."""
+"""A draft is an uploaded month, with the search for its plan."""
 
 import datetime as dt
 from typing import Literal
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import Id, Message
 from reparto_schemas.uploads import Reading
@@ -14,15 +15,19 @@ class SearchRequest(Message):
     depot: Depot
     reading: Reading = Field(default_factory=dict)
     time_limit_s: float = Field(default=60, ge=1, le=3600)
-    trucks: int | None = Field(default=None, ge=1, le=100_000, description="Null for the fewest")
-    start: Literal["fresh", "live", "draft"] = Field(default="fresh", description="The plan to adapt, if any")
-    pins: dict[Id, Id] | None = Field(default=None, description="Territories by customer; null for the live plan's")
+    trucks: int | None = Field(default=None, ge=1, le=100_000, description="The fleet size; null asks for the smallest")
+    start: Literal["fresh", "live", "draft"] = Field(
+        default="fresh", description="Plan from scratch, or adapt the live plan or the draft's"
+    )
+    pins: dict[Id, Id] | None = Field(
+        default=None, description="Territory ids by customer id; null keeps the existing pins"
+    )
 
 
 class SearchProgress(Message):
     seconds: float = 0
     compiling: bool = False
-    fetching: bool = Field(default=False, description="Road times are coming from OSRM")
+    fetching: bool = Field(default=False, description="Road times are being fetched from OSRM")
     trucks_by_second: list[tuple[float, int]] = Field(default_factory=list)
 
 
@@ -38,9 +43,10 @@ class SearchOutcome(Message):
     trucks: int
     lower_bound: int
     driving_hours: float
-    left_out: int
-    risks: list[MonthlyRisk] = Field(description="For this fleet and the next few")
+    left_out: int = Field(description="The number of orders that no truck can serve")
+    risks: list[MonthlyRisk] = Field(description="Estimates for this fleet size and up to two larger ones")
     warnings: list[str]
+    coded_warnings: list[CodedMessage | None] | None = Field(default=None, description="One item for each warning")
 
 
 class Draft(Message):
@@ -48,11 +54,12 @@ class Draft(Message):
     created: dt.datetime
     files: list[str]
     state: Literal["new", "searching", "planned", "failed"] = "new"
-    search: SearchRequest | None = Field(default=None, description="The last one asked for")
+    search: SearchRequest | None = Field(default=None, description="The last search that was requested")
     progress: SearchProgress = SearchProgress()
     error: str | None = Field(default=None, description="Why the last search failed")
-    outcome: SearchOutcome | None = Field(default=None, description="Of the last search that did not fail")
-    version: int | None = Field(default=None, description="As which its plan was published")
+    coded_error: CodedMessage | None = None
+    outcome: SearchOutcome | None = Field(default=None, description="The result of the last search that succeeded")
+    version: int | None = Field(default=None, description="The version as which its plan was published")
 
 
 class DraftList(Message):

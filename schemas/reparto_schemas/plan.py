@@ -1,4 +1,4 @@
-"""A plan as dispatch and geofence need it: who belongs where, without the orders behind it."""
+"""A plan as dispatch and the geofence need it: the territories and their customers, without the order history."""
 
 import datetime as dt
 
@@ -33,7 +33,9 @@ class Plan(Message):
     assignments: dict[str, str]
     """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""
     pins: dict[str, str] = Field(default_factory=dict)
-    """Territory ids by customer id, for the customers that are tied to one."""
+    """Territory ids by customer id, for the pinned customers."""
     routes: list[tuple[dt.date, list[str]]] = Field(default_factory=list)
-    """Each route that proved it, as a date and customers. Adapting starts from them: tight ones are hard to find."""
-    roads_id: str | None = Field(default=None, description="Names the plan's road times, which are stored apart")
+    """The date and customer ids of each route in the history. A warm start reuses them, as they are costly to find."""
+    roads_id: str | None = Field(
+        default=None, description="Identifies the plan's road times, which are stored separately"
+    )

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import Id, Message
 
 RunKind = Literal["monthly", "nightly"]
@@ -17,7 +18,9 @@ class PlanVersion(Message):
     version: int
     live: bool = Field(description="The newest version is the live one")
     published: dt.datetime
-    effective_from: dt.date | None = Field(description="Null for every date on which no truck has left")
+    effective_from: dt.date | None = Field(
+        description="The first date to which it applies; null means every date on which no truck has departed"
+    )
     origin: str = Field(description="`published`, `monthly run 3`, `nightly run 4`, `rollback to 2` or `pins`")
 
 
@@ -30,14 +33,15 @@ class PlannerRun(Message):
     kind: RunKind
     started: dt.datetime
     finished: dt.datetime | None
-    outcome: Outcome = Field(description="`waiting` is for approval")
+    outcome: Outcome = Field(description="`waiting` means that its plan awaits approval")
     detail: str
-    base_version: int = Field(description="The plan that was live when it started")
-    version: int | None = Field(description="The plan that it published")
+    coded_detail: CodedMessage | None = None
+    base_version: int = Field(description="The version that was live when the run started")
+    version: int | None = Field(description="The version that the run published")
 
 
 class PlanHistory(Message):
-    """Newest first."""
+    """A depot's versions and runs, newest first."""
 
     depot_id: str
     versions: list[PlanVersion]
@@ -46,9 +50,10 @@ class PlanHistory(Message):
 
 class Reassignment(Message):
     customer_id: str
-    before: str | None = Field(description="Its territory; null for a customer that is taken in")
-    after: str | None = Field(description="Null for one that is let go")
-    reason: str | None = Field(description="The planner's, if it made the second plan from the first")
+    before: str | None = Field(description="Its territory in the first plan; null for an added customer")
+    after: str | None = Field(description="Its territory in the second plan; null for a removed customer")
+    reason: str | None = Field(description="The planner's reason, if it adapted the second plan from the first")
+    coded_reason: CodedMessage | None = None
 
 
 class PlanComparison(Message):
@@ -57,8 +62,8 @@ class PlanComparison(Message):
     territories_added: list[str]
     territories_removed: list[str]
     settings_changed: list[str]
-    pins_changed: list[str] = Field(description="Customer ids")
-    stayed: int
+    pins_changed: list[str] = Field(description="The ids of the customers whose pins differ")
+    stayed: int = Field(description="The number of customers that keep their territory")
     moved: list[Reassignment]
-    taken_in: list[Reassignment]
-    let_go: list[Reassignment]
+    taken_in: list[Reassignment] = Field(description="Customers that only the second plan assigns")
+    let_go: list[Reassignment] = Field(description="Customers that only the first plan assigns")

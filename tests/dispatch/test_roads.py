@@ -10,7 +10,8 @@ from reparto.app.bootstrap import Services
 from reparto.dispatch.service import roads
 from reparto.importing.roads import with_roads
 from reparto.model.month import TravelMatrix
-from reparto.planner.schedule import service
+from reparto.planner.schedule.service import replanning
+from reparto.planner.schedule.service.scheduler import Scheduler
 from reparto.platform.jobs import running
 from reparto.platform.settings import Settings
 from reparto_schemas.topics import ROUTES
@@ -165,11 +166,13 @@ def test_every_route_holds_under_wild_times_whatever_is_ordered_and_cancelled(of
 
 
 def test_planner_service_plans_by_road_and_takes_up_a_new_map(office, mock, monkeypatch):
-    monkeypatch.setattr(service, "plan_month", lambda month, time_limit_s, **kw: plan_month(month, iterations=30, **kw))
+    monkeypatch.setattr(
+        replanning, "plan_month", lambda month, time_limit_s, **kw: plan_month(month, iterations=30, **kw)
+    )
     open_with(office, osrm_url=mock.url)
     office.send(*(order(id_, id_, 400) for id_ in PLACES))
     settings = Settings(planner_least_days=1, planner_threads=1)
-    scheduler = service.Scheduler(office.services.database, settings, clock=lambda: office.now)
+    scheduler = Scheduler(office.services.runs, settings)
     assert scheduler.run_due("nightly")["main"].outcome == "unchanged"
     mock.seconds = lambda start, end: 120
     assert scheduler.run_due("nightly")["main"].outcome == "published"

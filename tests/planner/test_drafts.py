@@ -1,10 +1,10 @@
+import datetime as dt
 import time
 
 import pytest
 
 from reparto.model.errors import ConflictError
-from reparto.planner.drafts import repository as drafts
-from reparto.planner.drafts.repository import StoredDraft
+from reparto.planner.drafts.rules import lifecycle
 from reparto.platform.tokens.service import Scope, Tokens
 from reparto_schemas.drafts import SearchProgress, SearchRequest
 from tests.support.inprocess import client_of
@@ -23,18 +23,18 @@ def new_draft(api, files=MONTH):
     return "/v1/drafts/" + upload(api, files).json()["draft_id"]
 
 
-def test_check_names_files_as_they_were_uploaded_and_says_what_is_left_out(office):
+def test_check_names_files_as_they_were_uploaded_and_lists_unservable_orders(office):
     api = client_of(office)
     broken = new_draft(api, MONTH | {"orders.csv": ORDERS.replace("300", "lots")})
     [error] = api.post(f"{broken}/check", json={}).json()["errors"]
     assert (error["file"], error["line"]) == ("orders.csv", 4)
 
-    sound = new_draft(api)
-    depot = api.post(f"{sound}/check", json={}).json()["depot"]
-    check = api.post(f"{sound}/check", json={"depot": depot | {"capacity_kg": 200}}).json()
+    valid = new_draft(api)
+    depot = api.post(f"{valid}/check", json={}).json()["depot"]
+    check = api.post(f"{valid}/check", json={"depot": depot | {"capacity_kg": 200}}).json()
     assert (check["errors"], check["orders"], [left["order_id"] for left in check["unserved"]]) == ([], 4, ["3"])
-    assert api.get(f"{sound}/plan").status_code == api.post(f"{sound}/publish").status_code == 409
-    assert (api.delete(sound).status_code, api.get(sound).status_code) == (204, 404)
+    assert api.get(f"{valid}/plan").status_code == api.post(f"{valid}/publish").status_code == 409
+    assert (api.delete(valid).status_code, api.get(valid).status_code) == (204, 404)
 
 
 def test_upload_stays_inside_its_folder(office, tmp_path):
@@ -54,19 +54,39 @@ def test_only_an_administrator_names_an_address_for_the_server_to_call(office):
     assert api.post(f"{new_draft(api)}/search", json={"depot": depot}).status_code == 403
 
 
-def test_search_that_falls_silent_loses_the_draft_to_the_next(office, monkeypatch):
-    draft = StoredDraft(office.services.database, upload(client_of(office), MONTH).json()["draft_id"])
-    first = draft.begin_search(REQUEST)
+def test_search_that_stops_reporting_loses_the_draft_to_the_next(office, monkeypatch):
+    store, draft_id = office.services.draft_store, upload(client_of(office), MONTH).json()["draft_id"]
+    first = store.begin_search(draft_id, REQUEST)
     with pytest.raises(ConflictError, match="still running"):
-        draft.begin_search(REQUEST)
+        store.begin_search(draft_id, REQUEST)
     with monkeypatch.context() as patch:
-        patch.setattr(drafts, "SILENCE_S", -1)
-        assert draft.read().state == "failed"
-        second = draft.begin_search(REQUEST)
-    draft.fail(first, "too late")
-    assert [draft.report(ticket, SearchProgress()) for ticket in (first, second)] == [False, True]
-    draft.ask_to_stop()
-    assert (draft.report(second, SearchProgress()), draft.read().state) == (False, "searching")
+        patch.setattr(lifecycle, "HEARTBEAT_TIMEOUT_S", -1)
+        assert store.read(draft_id).state == "failed"
+        second = store.begin_search(draft_id, REQUEST)
+    store.fail_search(first, "too late")
+    assert [store.report_progress(search, SearchProgress()) for search in (first, second)] == [False, True]
+    store.request_stop(draft_id)
+    assert (store.report_progress(second, SearchProgress()), store.read(draft_id).state) == (False, "searching")
+
+
+def test_only_a_few_searches_run_at_once(office):
+    store, api = office.services.draft_store, client_of(office)
+    *allowed, extra = (upload(api, MONTH).json()["draft_id"] for _ in range(lifecycle.MAX_SEARCHES + 1))
+    searches = [store.begin_search(draft_id, REQUEST) for draft_id in allowed]
+    with pytest.raises(ConflictError, match="running already"):
+        store.begin_search(extra, REQUEST)
+    store.fail_search(searches[0], "no memory")
+    store.begin_search(extra, REQUEST)
+    assert store.read(extra).state == "searching"
+
+
+def test_new_upload_deletes_expired_drafts(office, monkeypatch):
+    api = client_of(office)
+    old, recent = new_draft(api), new_draft(api)
+    assert api.get(old).status_code == 200
+    monkeypatch.setattr(lifecycle, "RETENTION", dt.timedelta(seconds=-1))
+    newest = new_draft(api)
+    assert [api.get(route).status_code for route in (old, recent, newest)] == [404, 404, 200]
 
 
 def test_failed_search_says_why(office):

@@ -15,7 +15,7 @@ from reparto.model.travel import roads as tables
 from reparto.model.travel import times
 from reparto.model.travel.times import table_s
 from reparto.planner.replay.service import replay_month
-from reparto.planner.schedule.rules.verification import find_faults
+from reparto.planner.schedule.rules.verification import find_violations
 from reparto.plans.folder.plan import read_roads
 from reparto.platform.osrm import fetching
 from tests.support.mock_osrm import uphill_s
@@ -54,14 +54,14 @@ def test_river_takes_a_second_truck_and_no_customer_off_the_roads_stops_the_plan
     assert causes(result).items() >= {"island": "no road", "far": "off the map"}.items()
     assert result.plan.assignments.keys() == PLACES.keys()
     assert sum("OSRM leaves out 1 of the customers" in warning for warning in result.warnings) == 2
-    assert find_faults(with_roads(month), {}, result) == []
+    assert find_violations(with_roads(month), {}, result) == []
 
 
 def test_verification_drives_by_road_too(valley):
     month = month_of(PLACES, opens="08:00", closes="09:30", osrm_url=valley)
     straight = plan(replace(month, depot=month.depot.model_copy(update={"osrm_url": None})))
     straight = replace(straight, plan=straight.plan.model_copy(update={"depot": month.depot}))
-    assert find_faults(with_roads(month), {}, straight) == ["main-01 on 2026-04-01 is back after the depot closes"]
+    assert find_violations(with_roads(month), {}, straight) == ["main-01 on 2026-04-01 is back after the depot closes"]
 
 
 def test_commands_use_the_roads_and_the_report_draws_them(valley, tmp_path):

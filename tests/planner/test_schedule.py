@@ -10,20 +10,24 @@ from typer.testing import CliRunner
 
 from reparto.app.bootstrap import Services
 from reparto.app.cli import app
+from reparto.model.errors import RepartoError
+from reparto.model.messages import CLAUSES, with_code
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import time_route
 from reparto.model.stops import stops_of
+from reparto.model.translation import Translator
 from reparto.planner.plan.naming import named_after
 from reparto.planner.plan.service import plan_month
-from reparto.planner.schedule import service
-from reparto.planner.schedule.history import stored_month
-from reparto.planner.schedule.repository import LEASE, RunHistory, RunResult, Runs
-from reparto.planner.schedule.rules.comparison import Showing, why_worse
-from reparto.planner.schedule.rules.due import due_run
-from reparto.planner.schedule.rules.verification import find_faults
+from reparto.planner.schedule.rules.comparison import PlanMetrics, why_worse
+from reparto.planner.schedule.rules.due import RunHistory, RunSchedule, due_run
+from reparto.planner.schedule.rules.runs import LEASE, RunResult
+from reparto.planner.schedule.rules.verification import find_violations
+from reparto.planner.schedule.service import replanning
+from reparto.planner.schedule.service.scheduler import RETRY, Scheduler
 from reparto.plans.result import LowerBound, PlanResult, SearchRun
 from reparto.plans.service.versions import Versions
 from reparto.platform.settings import Settings
+from reparto_schemas.fields import parse_clock
 from tests.support.inprocess import client_of
 from tests.support.town import at, one_truck, order, town, track
 
@@ -48,22 +52,22 @@ def result_for(month, shapes):
     )
 
 
-class Night:
-    """A depot with two days of orders, whose search is the test's to script. The new customer n is in the west."""
+class ScheduledDepot:
+    """A depot with two days of orders, and a search that the test scripts. The new customer n is in the west."""
 
     def __init__(self, office, monkeypatch):
-        self.office, self.database, self.calls = office, office.services.database, []
+        self.office, self.calls = office, []
         self.plans, self.search = office.services.plans, lambda month: result_for(month, town())
         self.plans.publish(town(), local("2026-04-01 12:00"))
         for date in ("2026-04-02", "2026-04-03"):
             office.send(*(order(f"{date}{c}", c, 400, date=date) for c in ("w1", "e1", "e2")))
         office.send(order("n", "n", 400, date="2026-04-03", **at(-7, 10)))
         office.now = local("2026-04-04 02:00")
-        monkeypatch.setattr(service, "plan_month", lambda month, **kw: self.calls.append(kw) or self.search(month))
+        monkeypatch.setattr(replanning, "plan_month", lambda month, **kw: self.calls.append(kw) or self.search(month))
 
-    def scheduler(self, plans=None, **settings):
+    def scheduler(self, services=None, **settings):
         settings = Settings(**{"planner_least_days": 2} | settings)
-        return service.Scheduler(plans or self.plans, settings, clock=lambda: self.office.now)
+        return Scheduler((services or self.office.services).runs, settings)
 
     def run(self, kind=None, **settings):
         run = self.scheduler(**settings).run_due(kind).get("main")
@@ -77,7 +81,7 @@ class Night:
 
 @pytest.fixture
 def night(new_office, monkeypatch):
-    return Night(new_office(), monkeypatch)
+    return ScheduledDepot(new_office(), monkeypatch)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +100,15 @@ def night(new_office, monkeypatch):
 @pytest.mark.parametrize("zone", ["America/Santiago", "Pacific/Auckland"])
 def test_runs_fall_due_by_the_depots_clock_and_missed_ones_are_made_up(zone, now, done, due):
     record = RunHistory(local("2026-04-02 12:00", zone), {kind: local(time, zone) for kind, time in done.items()}, None)
-    assert due_run(PublishedPlan(town(timezone=zone), 1), record, local(now, zone), Settings()) == due
+    assert (
+        due_run(
+            PublishedPlan(town(timezone=zone), 1),
+            record,
+            local(now, zone),
+            RunSchedule(parse_clock(Settings().planner_time), Settings().planner_day),
+        )
+        == due
+    )
 
 
 @pytest.mark.parametrize("eve", ["2026-03-28", "2026-10-24", "2026-02-26"])
@@ -104,8 +116,8 @@ def test_one_run_a_night_though_the_clocks_change_or_the_month_is_short(eve):
     live, start = PublishedPlan(town(timezone="Europe/Madrid"), 1), local(f"{eve} 12:00", "Europe/Madrid")
     record, runs = RunHistory(start, {"nightly": start}, None), []
     for now in (start + dt.timedelta(minutes=10 * step) for step in range(2 * 144)):
-        if kind := due_run(live, record, now, Settings(planner_time="02:30", planner_day=31)):
-            record.last_done[kind] = now
+        if kind := due_run(live, record, now, RunSchedule(parse_clock("02:30"), 31)):
+            record.last_started[kind] = now
             runs.append(kind)
     assert runs == ["nightly", "monthly" if eve == "2026-02-26" else "nightly"]
 
@@ -118,8 +130,10 @@ def test_nightly_run_starts_from_the_live_plan_publishes_and_is_then_not_due(nig
 
 
 @pytest.mark.parametrize("kind", ["nightly", "monthly"])
-def test_the_real_search_mends_a_plan_that_the_orders_have_outgrown(night, monkeypatch, kind):
-    monkeypatch.setattr(service, "plan_month", lambda month, time_limit_s, **kw: plan_month(month, iterations=50, **kw))
+def test_the_real_search_repairs_a_plan_that_the_orders_have_outgrown(night, monkeypatch, kind):
+    monkeypatch.setattr(
+        replanning, "plan_month", lambda month, time_limit_s, **kw: plan_month(month, iterations=50, **kw)
+    )
     night.plans.publish(town(border_km=5).model_copy(update={"pins": {"e2": EAST}}), night.office.now)
     run = night.run(kind)
     assert (run.outcome, night.live.assignments["e1"], night.live.pins) == ("published", EAST, {"e2": EAST}), run.detail
@@ -127,8 +141,28 @@ def test_the_real_search_mends_a_plan_that_the_orders_have_outgrown(night, monke
     assert kind == "monthly" or moved["e1"] == "relief: main-01 ran out of weight on 2026-04-03"
 
 
+def test_runs_detail_and_reasons_keep_their_codes_in_the_database(night, monkeypatch):
+    monkeypatch.setattr(replanning, "plan_month", lambda month, **kw: plan_month(month, **kw | {"iterations": 20}))
+    night.run("nightly")
+    api = client_of(night.office)
+    detail = api.get("/v1/plans").json()["runs"][0]["coded_detail"]
+    assert (detail["code"], detail["params"]["new"]["params"]["trucks"]) == ("run.comparison", 2)
+    [added] = Versions(night.plans, None).compare(1, 2).taken_in
+    assert added.coded_reason.code == "reassignment.new"
+    assert Translator("es").translate(with_code(added.reason, added.coded_reason)).startswith("nuevo:")
+
+
+def test_secret_in_a_failure_is_stored_neither_as_text_nor_as_a_parameter(night):
+    def fail(month):
+        raise RepartoError(CLAUSES(items=["no answer from http://ana:hunter22@127.0.0.1:9"]))
+
+    night.search = fail
+    run = night.run()
+    assert (run.outcome, "hunter22" in run.model_dump_json()) == ("failed", False)
+
+
 def test_nightly_run_leaves_one_peak_day_to_handover(night, monkeypatch):
-    monkeypatch.setattr(service, "plan_month", lambda month, **kw: plan_month(month, **kw | {"iterations": 20}))
+    monkeypatch.setattr(replanning, "plan_month", lambda month, **kw: plan_month(month, **kw | {"iterations": 20}))
     night.office.send(*(order(f"peak {c}", c, 900, date="2026-04-04") for c in ("e1", "e2")))
     assert night.run("nightly").outcome == "published"
     assert night.live.assignments == {"w1": WEST, "w2": WEST, "n": WEST, "e1": EAST, "e2": EAST}
@@ -138,7 +172,7 @@ def test_too_short_a_history_is_not_planned_on(night):
     assert (night.run(planner_least_days=3).outcome, night.calls) == ("skipped", [])
 
 
-def test_silent_customer_lapses_only_after_a_whole_history_and_can_order_again(night):
+def test_customer_without_orders_lapses_only_after_a_whole_history_and_can_order_again(night):
     night.run()
     assert "w2" in night.live.assignments
     night.run("nightly", planner_history_days=2)
@@ -150,7 +184,7 @@ def test_silent_customer_lapses_only_after_a_whole_history_and_can_order_again(n
 @pytest.mark.parametrize(
     ("hour", "on_the_road", "versions"), [(2, False, [1, 2, 2]), (10, False, [1, 1, 2]), (2, True, [1, 1, 2])]
 )
-def test_plan_holds_from_the_next_date_that_has_not_begun(night, hour, on_the_road, versions):
+def test_plan_applies_from_the_next_date_that_has_not_begun(night, hour, on_the_road, versions):
     office, dates = night.office, ["2026-04-03", "2026-04-04", "2026-04-05"]
     office.send(*(order(date, "w2", 1, date=date) for date in dates))
     office.send({"truck_id": WEST, "date": dates[1], "departed": on_the_road})
@@ -181,15 +215,15 @@ def broken_search(month):
     [(broken_search, "out of memory"), (lambda month: result_for(month, town(border_km=5)), "is over its weight")],
 )
 def test_failed_run_leaves_the_live_plan_shows_in_the_metrics_and_is_tried_again(night, search, detail):
-    sound, night.search = night.search, search
+    valid, night.search = night.search, search
     metric = night.office.services.metrics.registry.get_sample_value
     run = night.run()
     assert (run.outcome, detail in run.detail, night.live.version) == ("failed", True, 1)
     assert metric("reparto_planner_failing", {"depot": "main"}) == 1
-    night.search = sound
-    assert night.scheduler().run_due(retry_after=service.RETRY) == {}
-    night.office.now += service.RETRY
-    assert night.scheduler().run_due(retry_after=service.RETRY)["main"].outcome == "published"
+    night.search = valid
+    assert night.scheduler().run_due(retry_after=RETRY) == {}
+    night.office.now += RETRY
+    assert night.scheduler().run_due(retry_after=RETRY)["main"].outcome == "published"
     assert metric("reparto_planner_failing", {"depot": "main"}) == 0
     assert metric("reparto_planner_failures_total", {"depot": "main", "kind": "nightly"}) == 1
 
@@ -207,7 +241,7 @@ def changed_depot(**changes):
 
 
 @pytest.mark.parametrize(
-    ("damage", "fault"),
+    ("damage", "violation"),
     [
         (lambda month, result: (month, replace(result, routes=result.routes[1:])), "is served 0 times"),
         (lambda month, result: (month, replace(result, routes=result.routes * 2)), "is served 2 times"),
@@ -220,13 +254,12 @@ def changed_depot(**changes):
         (changed_plan(assignments=town().assignments), "has a stop that is not its own"),
     ],
 )
-def test_verification_finds(night, damage, fault):
-    with night.database.reading() as session:
-        month = stored_month(session, night.live, dt.date(2026, 4, 4), 35)
-    sound = result_for(month, town())
-    assert find_faults(month, {"w1": WEST}, sound) == []
-    month, result = damage(month, sound)
-    assert fault in "; ".join(find_faults(month, {"w1": WEST}, result))
+def test_verification_finds_each_violation(night, damage, violation):
+    month, _ = night.office.services.runs.order_history(night.live, 35)
+    valid = result_for(month, town())
+    assert find_violations(month, {"w1": WEST}, valid) == []
+    month, result = damage(month, valid)
+    assert violation in "; ".join(find_violations(month, {"w1": WEST}, result))
 
 
 def test_plan_with_a_truck_too_many_is_not_published(night):
@@ -250,12 +283,12 @@ def test_plan_with_a_truck_too_many_is_not_published(night):
     ],
 )
 def test_what_counts_as_worse(new, live, is_worse):
-    usual = Showing(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
+    usual = PlanMetrics(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
     assert bool(why_worse(usual._replace(**new), usual._replace(**live), moved=0)) == is_worse
 
 
 def test_moving_many_customers_needs_a_gain_to_match():
-    live = Showing(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
+    live = PlanMetrics(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
     assert why_worse(live._replace(driving_hours=690), live, moved=800)
     assert not why_worse(live._replace(driving_hours=660), live, moved=800)
 
@@ -267,34 +300,34 @@ def test_plan_from_scratch_takes_the_ids_of_the_territories_that_it_overlaps():
 
 
 def test_of_several_planners_one_runs_a_depot(night):
-    release, sound = threading.Event(), night.search
-    night.search = lambda month: release.wait(60) and sound(month)
+    release, valid = threading.Event(), night.search
+    night.search = lambda month: release.wait(60) and valid(month)
 
     def planner():
-        with closing(Services(night.office.settings.database())) as services:
-            done = night.scheduler(services.plans).run_due("nightly")
-        turned_away.append(done)
-        if len(turned_away) == 3:
+        with closing(Services(night.office.settings.database(), lambda: night.office.now)) as services:
+            done = night.scheduler(services).run_due("nightly")
+        finished.append(done)
+        if len(finished) == 3:
             release.set()
         return done
 
-    turned_away = []
+    finished = []
     with ThreadPoolExecutor(4) as pool:
         runs = [future.result() for future in [pool.submit(planner) for _ in range(4)]]
     assert (sorted(map(len, runs)), len(night.calls), night.live.version) == ([0, 0, 0, 1], 1, 2)
 
 
-def test_planner_that_falls_silent_loses_its_depot_and_cannot_publish(night):
-    silent = Runs(night.plans, "main", lambda: night.office.now)
-    run = silent.claim(lambda _: "nightly").run
+def test_planner_that_stops_renewing_loses_its_lease_and_cannot_publish(night):
+    runs = night.office.services.runs
+    run = runs.claim("main", lambda *_: "nightly").run
     night.office.now += LEASE * 0.9
-    assert silent.renew(run)
+    assert runs.renew("main", run)
     night.office.now += LEASE * 0.9
     assert night.run() is None
     night.office.now += LEASE
     assert night.run().outcome == "published"
-    assert not silent.renew(run)
-    assert (silent.finish(run, RunResult("published", "", town(border_km=5))).outcome, night.live.version) == (
+    assert not runs.renew("main", run)
+    assert (runs.finish("main", run, RunResult("published", "", town(border_km=5))).outcome, night.live.version) == (
         "failed",
         2,
     )
@@ -330,7 +363,7 @@ def test_plans_are_approved_compared_and_rolled_back_over_http(night):
     assert [api.get(path).status_code for path in ("/v1/plans/9/changes", "/v1/plans?depot_id=port")] == [404, 404]
 
 
-def test_the_same_from_the_command_line(night, monkeypatch):
+def test_plans_are_approved_compared_and_rolled_back_from_the_command_line(night, monkeypatch):
     def reparto(*words):
         result = CliRunner().invoke(app, [*words, "--data", str(night.office.settings.data)])
         return result.exit_code, result.output

@@ -22,7 +22,11 @@ from reparto.geofence.service.pings import Geofence
 from reparto.geofence.service.retention import PingRetention
 from reparto.geofence.trackers.service import Trackers
 from reparto.geofence.webhooks.sender import WebhookSender
+from reparto.planner.drafts.process import SearchLauncher
+from reparto.planner.drafts.service.drafts import DraftService
+from reparto.planner.drafts.service.store import DraftStore
 from reparto.planner.schedule.metrics import planner_metrics
+from reparto.planner.schedule.service.runs import RunService
 from reparto.plans.metrics import plan_metrics
 from reparto.plans.service.publishing import DispatchHooks, PlanService
 from reparto.platform.container import Container
@@ -65,6 +69,11 @@ class Services(Container):
         self.trackers = self.add(Trackers(self.geofence))
         self.fleet = self.add(FleetViews(database, plans.cache))
         self.alerts = self.add(AlertFeed(database))
+
+        self.runs = self.add(RunService(plans, clock))
+        self.draft_store = draft_store = self.add(DraftStore(database))
+        launcher = SearchLauncher(draft_store, database.url, "reparto.app.draft_search")
+        self.drafts = self.add(DraftService(draft_store, plans, launcher))
 
         outbox = partial(outbox_metrics, has_broker=has_broker)
         metrics.stored.readers += [outbox, plan_metrics, geofence_metrics, planner_metrics]

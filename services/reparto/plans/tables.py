@@ -46,6 +46,7 @@ class RunRow(SQLModel, table=True):
     kind: str
     outcome: str
     detail: str = ""
+    coded_detail: str | None = None
     started_ms: int = Field(sa_type=BigInteger)
     seen_ms: int = Field(sa_type=BigInteger)
     """The time of the run's last heartbeat, or of its end."""
@@ -53,5 +54,6 @@ class RunRow(SQLModel, table=True):
     version: int | None = None
     reasons: str = "{}"
     """Why customers moved, by customer id."""
+    coded_reasons: str | None = None
     body: str | None = None
     """The plan, while it waits for approval."""

@@ -2,7 +2,6 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from reparto.planner.drafts.repository import newest_drafts
 from tests.app.console.conftest import press, shows
 from tests.support.town import at, order, town
 
@@ -36,7 +35,7 @@ def test_export_becomes_a_published_plan_with_a_pin(visit, new_office):
     press(page, "Find the territories")
     shows(page, "Trucks so far")
     expect(page.get_by_role("heading", name="3 trucks")).to_be_visible(timeout=SEARCH_MS)
-    [draft] = newest_drafts(office.services.database)  # how many fleets it had time to weigh depends on the machine
+    [draft] = office.services.draft_store.newest()  # how many fleets it had time to simulate depends on the machine
     expect(page.locator("tbody tr")).to_have_count(len(draft.outcome.risks))
 
     page.get_by_role("searchbox").fill("tienda n5")

@@ -1,1 +1,1 @@
-"""From an uploaded month to a published plan."""
+"""Drafts take an uploaded month through checking and a search to a published plan."""

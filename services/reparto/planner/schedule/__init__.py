@@ -1,1 +1,1 @@
-"""The planner as a service: a full plan monthly and a warm one nightly, from the stored orders."""
+"""The planner service: it plans from the stored orders, from scratch each month and with a warm start each night."""

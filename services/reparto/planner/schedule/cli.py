@@ -32,26 +32,29 @@ def planner(
         reparto planner --once
         reparto planner --run nightly --depot main --approval
     """
-    from reparto.planner.schedule.service import Scheduler
-    from reparto.plans.service.publishing import PlanService
+    from reparto.model.messages import with_code
+    from reparto.model.translation import terminal_translator
+    from reparto.planner.schedule.service.runs import RunService
+    from reparto.planner.schedule.service.scheduler import Scheduler
     from reparto.platform.logs import start_logging
     from reparto.platform.settings import read_settings
 
     settings = read_settings(data=data, planner_approval=approval)
-    with open_service(context, PlanService, data) as plans:
-        scheduler = Scheduler(plans, settings, [plans.only_depot(depot_id) for depot_id in depot or ()])
+    with open_service(context, RunService, data) as runs:
+        scheduler = Scheduler(runs, settings, depot or ())
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: scheduler.stop.set())
         if not (once or run):
             start_logging(settings)
-            print(f"Planning each night at {settings.planner_time} by each depot's clock.", flush=True)
+            print(f"Planning each night at {settings.planner_time} in each depot's time zone.", flush=True)
             return scheduler.keep_running()
         done = scheduler.run_due(run)
     for depot_id, result in done.items():
         version = f" as version {result.version}" if result.version else ""
-        print(f"Depot {depot_id}, {result.kind} run {result.run}: {result.outcome}{version}; {result.detail}")
+        detail = terminal_translator().translate(with_code(result.detail, result.coded_detail))
+        print(f"Depot {depot_id}, {result.kind} run {result.run}: {result.outcome}{version}; {detail}")
     if not done:
-        print("Nothing to do: no depot has a plan and a run that is due, or another planner is at it.")
+        print("Nothing to do: no depot with a plan has a run due, or another planner is already doing it.")
     if any(result.outcome == "failed" for result in done.values()):
         raise typer.Exit(1)
     return None

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reparto.model.messages import with_code
+from reparto.model.translation import terminal_translator
 from reparto.platform.cli import DataFolder, DepotId, open_service
 
 if TYPE_CHECKING:
@@ -44,7 +46,8 @@ def list_plans(
     if history.runs:
         print(f"\n    Run  {'Started, UTC':16}  {'Kind':7}  {'Outcome':10}  Detail")
     for run in history.runs:
-        print(f"{run.run:7}  {run.started:%F %H:%M}  {run.kind:7}  {run.outcome:10}  {run.detail}")
+        detail = terminal_translator().translate(with_code(run.detail, run.coded_detail))
+        print(f"{run.run:7}  {run.started:%F %H:%M}  {run.kind:7}  {run.outcome:10}  {detail}")
 
 
 @plans.command()
@@ -145,7 +148,8 @@ def _show_changes(changes: "PlanComparison") -> None:
     for name, own in groups.items():
         for change in own:
             places = " to ".join(filter(None, (change.before, change.after)))
-            print(f"  {name:8}  {change.customer_id}  {places}  {change.reason or ''}".rstrip())
+            reason = terminal_translator().translate(with_code(change.reason or "", change.coded_reason))
+            print(f"  {name:8}  {change.customer_id}  {places}  {reason}".rstrip())
 
 
 @contextmanager

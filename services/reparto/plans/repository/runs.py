@@ -2,11 +2,16 @@
 
 import json
 
+from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
 
+from reparto.model.messages import with_code
 from reparto.plans.tables import RunRow
 from reparto.platform.database.instants import from_ms
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.versions import PlannerRun
+
+_CODES = TypeAdapter(dict[str, CodedMessage])
 
 
 def find_run(session: Session, depot_id: str, run: int) -> RunRow | None:
@@ -25,13 +30,15 @@ def run_between(session: Session, depot_id: str, before: int, after: int) -> Run
 
 def reasons_of(row: RunRow) -> dict[str, str]:
     """Returns why the run moved each customer, by customer id."""
-    reasons: dict[str, str] = json.loads(row.reasons)
-    return reasons
+    codes = _CODES.validate_json(row.coded_reasons or "{}")
+    return {id_: with_code(reason, codes.get(id_)) for id_, reason in json.loads(row.reasons).items()}
 
 
 def describe_run(row: RunRow) -> PlannerRun:
     times = {"started": from_ms(row.started_ms), "finished": None if row.outcome == "running" else from_ms(row.seen_ms)}
-    return PlannerRun.model_validate(row.model_dump() | times)
+    return PlannerRun.model_validate(
+        row.model_dump() | times | {"coded_detail": json.loads(row.coded_detail or "null")}
+    )
 
 
 def supersede(session: Session, depot_id: str, **alike: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from reparto.model.messages import coded
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import PlanComparison, Reassignment
 
@@ -10,7 +11,13 @@ def compare_plans(before: Plan, after: Plan, reasons: Mapping[str, str]) -> Plan
     """`reasons` are by customer id."""
     old, new = before.assignments, after.assignments
     changes = [
-        Reassignment(customer_id=id_, before=old.get(id_), after=new.get(id_), reason=reasons.get(id_))
+        Reassignment(
+            customer_id=id_,
+            before=old.get(id_),
+            after=new.get(id_),
+            reason=reasons.get(id_),
+            coded_reason=coded(reasons.get(id_)),
+        )
         for id_ in sorted(old.keys() | new.keys())
         if old.get(id_) != new.get(id_)
     ]

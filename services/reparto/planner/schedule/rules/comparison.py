@@ -1,49 +1,70 @@
-"""Whether a new plan is worse than the live one, judged by dispatching the same orders under both."""
+"""Decides whether a new plan is worse than the live one, by replaying the same orders under both."""
 
 from typing import NamedTuple
 
+from reparto.model.messages import Template
 from reparto.planner.replay.result import Replay
 
-# What each counts as, in hours of driving.
+# The cost of each, in hours of driving.
 HANDOVER_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 8, 2 / 60
-NOISE = 0.01  # two searches for the same routes differ by less than this share
-SPARE_TOO_OFTEN = 0.25  # of the days; beyond it the spare truck is a regular one in all but name
+COST_TOLERANCE = 0.01  # two searches for the same routes differ by less than this share
+MAX_SPARE_SHARE = 0.25  # of the days; a spare truck that is needed more often justifies a regular one
+
+MORE_UNSERVED = Template("run.worse.unserved", "it leaves more stops out")
+MORE_TRUCKS = Template("run.worse.trucks", "it needs more trucks")
+HIGHER_COST = Template("run.worse.cost", "it costs more in driving, handovers and moved customers")
+_METRICS = Template(
+    "run.metrics",
+    "{trucks} trucks, {unserved:,} stops left out, {spare_truck_days} spare truck-days, "
+    "{handed_over:,} handovers, {driving_hours:,.0f} h of driving",
+)
+_COMPARISON = Template("run.comparison", "{moved:,} customers move; over {days} days, {new}; the live plan: {live}")
 
 
-class Showing(NamedTuple):
+class PlanMetrics(NamedTuple):
+    """How a plan performs when a history is replayed under it."""
+
     trucks: int
     days: int
     unserved: int
-    """Stops that an empty truck could have made."""
+    """Counts only the stops that an empty truck could have made."""
     spare_truck_days: int
     handed_over: int
     driving_hours: float
 
-    def __str__(self) -> str:
-        return (
-            f"{self.trucks} trucks, {self.unserved:,} stops left out, {self.spare_truck_days} spare truck-days, "
-            f"{self.handed_over:,} handovers, {self.driving_hours:,.0f} h of driving"
-        )
 
-
-def showing_of(replay: Replay, days: int) -> Showing:
+def metrics_of(replay: Replay, days: int) -> PlanMetrics:
     figures, plan = replay.figures, replay.plan
     counts = figures.unserved_but_possible, figures.spare_truck_days, figures.handed_over
-    return Showing(len(plan.territories), days, *counts, sum(route.driving_s for route in replay.routes) / 3600)
+    return PlanMetrics(len(plan.territories), days, *counts, sum(route.driving_s for route in replay.routes) / 3600)
 
 
-def why_worse(new: Showing, live: Showing, moved: int) -> str | None:
-    """Stops left out decide; then trucks; then driving, handovers, spare trucks and `moved` customers together."""
+def why_worse(new: PlanMetrics, live: PlanMetrics, moved: int) -> str | None:
+    """Compares unserved stops first, then trucks, and then a cost that includes the `moved` customers."""
     if new.unserved != live.unserved:
-        return "it leaves more stops out" if new.unserved > live.unserved else None
+        return MORE_UNSERVED() if new.unserved > live.unserved else None
     if new.trucks > live.trucks:
         saved = live.spare_truck_days - new.spare_truck_days
-        needed = saved > SPARE_TOO_OFTEN * live.days * (new.trucks - live.trucks)
-        return None if needed else "it needs more trucks"
-    if new.trucks == live.trucks and _hours(new) + MOVE_HOURS * moved > _hours(live) * (1 + NOISE):
-        return "it costs more in driving, handovers and moved customers"
+        justified = saved > MAX_SPARE_SHARE * live.days * (new.trucks - live.trucks)
+        return None if justified else MORE_TRUCKS()
+    if new.trucks == live.trucks and _cost_hours(new) + MOVE_HOURS * moved > _cost_hours(live) * (1 + COST_TOLERANCE):
+        return HIGHER_COST()
     return None
 
 
-def _hours(showing: Showing) -> float:
-    return showing.driving_hours + HANDOVER_HOURS * showing.handed_over + SPARE_DAY_HOURS * showing.spare_truck_days
+def describe_comparison(new: PlanMetrics, live: PlanMetrics, moved: int) -> str:
+    return _COMPARISON(moved=moved, days=new.days, new=_describe(new), live=_describe(live))
+
+
+def _describe(metrics: PlanMetrics) -> str:
+    return _METRICS(
+        trucks=metrics.trucks,
+        unserved=metrics.unserved,
+        spare_truck_days=metrics.spare_truck_days,
+        handed_over=metrics.handed_over,
+        driving_hours=metrics.driving_hours,
+    )
+
+
+def _cost_hours(metrics: PlanMetrics) -> float:
+    return metrics.driving_hours + HANDOVER_HOURS * metrics.handed_over + SPARE_DAY_HOURS * metrics.spare_truck_days

@@ -1,0 +1,1 @@
+"""The rules for drafts and their searches."""

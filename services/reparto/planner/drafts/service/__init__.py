@@ -1,0 +1,1 @@
+"""Stores drafts, checks their files and runs their searches."""

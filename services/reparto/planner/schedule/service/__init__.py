@@ -1,0 +1,1 @@
+"""Carries out the scheduled runs, and records them."""
