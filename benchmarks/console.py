@@ -14,7 +14,7 @@ from benchmarks.planner import large_month
 from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import read_month
 from reparto.app.server import serving
-from reparto.demo.simulator.client import Client
+from reparto.demo.simulator.client import ApiClient
 from reparto.demo.simulator.play import fleet_pings, send_orders, send_pings
 from reparto.platform.settings import Settings
 from stack.browser import launch_chromium
@@ -30,7 +30,7 @@ def measure(month_folder: Path, plan_folder: str) -> Measurements:
     with TemporaryDirectory() as data:
         command("publish", plan_folder, "--data", data)
         settings = Settings(data=Path(data), database_url=None, broker=None, port=0)
-        with serving(settings) as url, closing(Client(url)) as client, sync_playwright() as playwright:
+        with serving(settings) as url, closing(ApiClient(url)) as client, sync_playwright() as playwright:
             day = send_orders(client, month, max(set(dates), key=dates.count))
             pings = fleet_pings(month.depot, day, None, seed=0)
             list(send_pings(client, pings[: len(pings) // 4], pace=None))

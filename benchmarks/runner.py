@@ -15,7 +15,7 @@ from threading import Event
 from typing import Any
 
 from reparto import plan_month, read_month, save_plan
-from reparto.planner.plan.budget import Progress
+from reparto.planner.plan.budget import PlanProgress
 
 Measurements = dict[str, Any]
 CODE = ("benchmarks", "schemas", "services", "solver", "stack", "constraints.txt", "pyproject.toml")
@@ -66,7 +66,7 @@ class BenchmarkRunner:
             plan_month(read_month(self.month("small/R101")), method="paper", iterations=50)  # compiles
             began_s = time.thread_time()
 
-            def on_progress(progress: Progress) -> None:
+            def on_progress(progress: PlanProgress) -> None:
                 fleets.setdefault(progress.trucks, time.thread_time() - began_s)
                 if time.thread_time() - began_s > seconds:
                     stop.set()

@@ -12,9 +12,9 @@ from benchmarks.runner import BenchmarkRunner, print_table
 from reparto import plan_month, read_month
 from reparto.model.month import Month
 from reparto.model.routes import Route
-from reparto.planner.plan.budget import Budget
+from reparto.planner.plan.budget import PlanBudget
 from reparto.planner.plan.lower_bound import prove_lower_bound
-from reparto.planner.plan.model import Model
+from reparto.planner.plan.model import MonthModel
 from reparto_schemas.plan import Plan
 from reparto_solver.territory.annealing.solve import solve_best
 from reparto_solver.territory.exact.highs import solve_with_highs
@@ -42,8 +42,8 @@ def measure(plan: Plan, routes: list[Route]) -> tuple[int, float, float]:
 
 
 def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> InstanceResult:
-    budget = Budget(None, START_ITERATIONS, None, Event(), 0)
-    started, model = time.monotonic(), Model(month)
+    budget = PlanBudget(None, START_ITERATIONS, None, Event(), 0)
+    started, model = time.monotonic(), MonthModel(month)
     floor = prove_lower_bound(model).trucks
     proof = solve_exact(
         model.problem,

@@ -35,7 +35,7 @@ class Plan(Message):
     pins: dict[str, str] = Field(default_factory=dict)
     """Territory ids by customer id, for the pinned customers."""
     routes: list[tuple[dt.date, list[str]]] = Field(default_factory=list)
-    """The date and customer ids of each route in the history. A warm start reuses them, as they are costly to find."""
+    """The date and customer ids of each route in the history. A warm start begins with these routes."""
     roads_id: str | None = Field(
         default=None, description="Identifies the plan's road times, which are stored separately"
     )

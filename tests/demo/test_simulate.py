@@ -36,13 +36,13 @@ def simulate(tmp_path):
     )
 
 
-def test_honest_fleet_delivers_every_order_and_raises_nothing(simulate, api, office):
+def test_fleet_that_keeps_to_its_routes_delivers_every_order_and_raises_no_alert(simulate, api, office):
     assert "10 orders on 2 routes, 0 unserved" in simulate(api.base_url, "--pace", "1e6").output
     assert {stop.departure - stop.start for route in office.day().routes for stop in route.stops} == {25 * 60}
     assert office.alerts() == []
 
 
-def test_only_the_hijacked_truck_alarms_and_only_once_however_often_the_day_is_played(simulate, api, office):
+def test_only_the_hijacked_truck_raises_an_alert_and_only_once_however_often_the_day_is_played(simulate, api, office):
     outputs = [simulate(api.base_url, "--day", DATE, "--hijack", "main-02").output for _ in range(2)]
     assert [output.count("ALERT breach: main-02") for output in outputs] == [1, 0]
     assert [alert.truck_id for alert in office.alerts()] == ["main-02"]
@@ -58,7 +58,7 @@ def test_wrong_flag_is_refused_before_anything_is_sent(simulate, api, office, fl
 
 
 def test_missing_server_is_named(simulate):
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
         with pytest.raises(RepartoError, match="Is `reparto serve` running"):
-            simulate(f"http://127.0.0.1:{deaf.getsockname()[1]}")
+            simulate(f"http://127.0.0.1:{not_listening.getsockname()[1]}")

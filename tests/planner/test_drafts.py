@@ -99,6 +99,7 @@ def test_failed_search_says_why(office):
             break
         time.sleep(0.2)
     assert (draft["state"], "50 is too many" in draft["error"]) == ("failed", True)
+    assert (draft["error"][:10], draft["coded_error"]["code"]) == ("Trucks: 50", "plan.fleet.too_many")
 
 
 def test_file_of_orders_is_placed_whole_or_not_at_all(office):

@@ -107,7 +107,7 @@ def test_bad_table_is_refused_with_place_and_cause(table, lines, message):
         evaluate(make_month(IN_A_ROW, ONE_EACH), table(*lines[1:], header=lines[0]))
 
 
-def test_doubtful_rows_are_warned_of(table):
+def test_suspicious_rows_get_warnings(table):
     warnings = evaluate(make_month(IN_A_ROW, ONE_EACH), table("c0,Ana", "c1,ana", "c2,Bo", "gone,Cy")).warnings
     assert "'Ana' and 'ana' count as two drivers" in warnings[0]
     assert "line 5: customer 'gone' is not in the month" in warnings[1]
@@ -126,11 +126,11 @@ def test_plans_own_assignment_keeps_its_routes_and_shapes(planned, monkeypatch):
         routing, "sequence", lambda *a, **k: searches.append(len(a[0].stops) - 1 - len(a[2])) or search(*a, **k)
     )
     today = evaluate(month, folder / "assignments.csv").today
-    assert set(searches) == {0}  # no stop had to be placed afresh
+    assert set(searches) == {0}  # no stop had to be inserted again
     assert (today.breaches.late_stops, today.breaches.overloaded_truck_days, today.not_contiguous) == (0, 0, {})
     assert sum(route.driving_s for route in today.routes) <= sum(route.driving_s for route in result.routes)
     ratios = {territory.territory_id: territory.compactness for territory in result.plan.territories}
-    assert {name: patch.compactness for name, patch in today.patches.items()} == pytest.approx(ratios)
+    assert {name: area.compactness for name, area in today.patches.items()} == pytest.approx(ratios)
 
 
 def test_plan_from_another_month_is_measured_on_the_same_stops(planned, table, tmp_path):
@@ -165,12 +165,12 @@ def test_evaluation_replaces_its_own_folder_but_never_a_plan(planned, table, tmp
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_late_route_cannot_be_bettered_by_moving_one_stop(table, seed):
-    dice = random.Random(seed)
+def test_late_route_cannot_be_improved_by_moving_one_stop(table, seed):
+    rng = random.Random(seed)
     windows = [
-        {"window_start": f"08:{dice.randrange(10, 40)}", "window_end": f"08:{dice.randrange(40, 60)}"} for _ in range(7)
+        {"window_start": f"08:{rng.randrange(10, 40)}", "window_end": f"08:{rng.randrange(40, 60)}"} for _ in range(7)
     ]
-    customers = [(dice.uniform(-9, 9), dice.uniform(-9, 9), window) for window in windows]
+    customers = [(rng.uniform(-9, 9), rng.uniform(-9, 9), window) for window in windows]
     month = make_month(customers, [(n, 0, 1, 0) for n in range(7)])
     (route,) = evaluate(month, table(*(f"c{n},A" for n in range(7)))).today.routes
 
@@ -186,7 +186,7 @@ def test_late_route_cannot_be_bettered_by_moving_one_stop(table, seed):
         assert cost_s(moved) >= cost_s(stops) > 0
 
 
-def test_hopeless_stop_goes_last_rather_than_delay_the_others():
+def test_stop_that_must_be_late_goes_last_rather_than_delay_the_others():
     legs_s = np.array([[0, 2000, 10, 10], [2000, 0, 2000, 2000], [10, 2000, 0, 10], [10, 2000, 10, 0]])
     nothing = np.zeros(3, np.int64)
     stops = Stops(np.arange(1, 4), nothing, np.full(3, 100), nothing, np.zeros((3, 2)))
@@ -194,7 +194,7 @@ def test_hopeless_stop_goes_last_rather_than_delay_the_others():
     assert reduce_lateness(network, TruckLimits(0, 9000, (1, 1)), [1, 2, 3])[-1] == 1
 
 
-def test_command_sums_up_and_exits_with_2_on_bad_input(table, tmp_path):
+def test_command_prints_a_summary_and_exits_with_2_on_bad_input(table, tmp_path):
     command = [sys.executable, "-m", "reparto", "evaluate", month_folder(tmp_path / "month"), "--out", tmp_path / "out"]
     refused = subprocess.run([*command, tmp_path / "none.csv"], capture_output=True, text=True)
     assert (refused.returncode, (tmp_path / "out").exists()) == (2, False)

@@ -1,4 +1,4 @@
-"""Whole plans for awkward months, judged by their polygons and timetables."""
+"""Whole plans for degenerate months, checked by their polygons and timetables."""
 
 import datetime as dt
 from dataclasses import replace
@@ -12,6 +12,7 @@ from reparto import InputError, RepartoError, plan_month, read_month, read_plan,
 from reparto.demo.example.folders import write_example
 from reparto.model.month import Month, Order
 from reparto.model.routes import is_feasible
+from reparto.model.translation import Translator
 from reparto.model.travel.projection import Projection
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
@@ -84,7 +85,7 @@ def first(months):
         pytest.param([(np.sin(n * np.pi / 6), np.cos(n * np.pi / 6)) for n in range(12)], 250, 3, id="on a circle"),
     ],
 )
-def test_awkward_positions_get_valid_territories(places_km, weight_kg, trucks, method):
+def test_degenerate_positions_get_valid_territories(places_km, weight_kg, trucks, method):
     assert len(plan(month_at(places_km, weight_kg), method=method, iterations=400).plan.territories) == trucks
 
 
@@ -103,7 +104,7 @@ def test_what_no_truck_could_serve_is_listed_with_its_reason_and_does_not_stretc
     month = month_at(GRID[:8])
     area_km2 = sum(territory.area_km2 for territory in plan(month).plan.territories)
     near = month.customers["c0"]
-    strays = {
+    unservable = {
         "no coordinates: the": {"lat": None, "lon": None},
         "no coordinates: lat 0": {"lat": 0, "lon": 0},
         "swapped?": {"lat": near.lon, "lon": near.lat},
@@ -112,11 +113,11 @@ def test_what_no_truck_could_serve_is_listed_with_its_reason_and_does_not_stretc
         "too heavy": {},
         "too bulky": {},
     }
-    for cause, details in strays.items():
+    for cause, details in unservable.items():
         month.customers[cause] = near.model_copy(update={"customer_id": cause} | details)
         month.orders.append(Order(cause, cause, MONDAY, 1001 if "heavy" in cause else 1, 11 * ("bulky" in cause)))
     result = plan(month)
-    assert {left.order.order_id for left in result.unserved if left.order.order_id in left.reason} == set(strays)
+    assert {left.order.order_id for left in result.unserved if left.order.order_id in left.reason} == set(unservable)
     assert sum(territory.area_km2 for territory in result.plan.territories) == pytest.approx(area_km2)
 
 
@@ -199,16 +200,24 @@ def test_bad_settings_are_refused(settings, words):
 
 
 def test_a_fleet_for_which_no_plan_is_found_names_what_binds():
-    with pytest.raises(RepartoError, match=r"--trucks 4: the nearest ran out of weight on 2026-03-02. A plan with 6"):
+    with pytest.raises(
+        RepartoError, match=r"--trucks 4: the best attempt ran out of weight on 2026-03-02. A plan with 6"
+    ):
         plan(month_at(GRID[:6], 600), trucks=4)
 
 
+def test_the_bound_and_the_warnings_are_translated():
+    spanish = Translator("es")
+    assert "los pedidos pesan" in spanish.translate(plan(month_at(GRID)).lower_bound.explanation)
+    assert spanish.translate(plan(month_at([(200, 0)])).warnings[0]).startswith("No se encontró ningún plan")
+
+
 def test_pins_that_no_truck_can_keep_are_refused():
-    with pytest.raises(RepartoError, match="keeps the pins: the nearest ran out of weight"):
+    with pytest.raises(RepartoError, match="keeps the pins: the best attempt ran out of weight"):
         plan(month_at(GRID[:6], 600), pins={"c0": "main-01", "c1": "main-01"})
 
 
-def test_a_roomy_fleet_shares_the_work(months, first):
+def test_a_fleet_with_spare_capacity_shares_the_work(months, first):
     result = plan(months[0], trucks=len(first.plan.territories) + 3)
     depot, work = result.plan.depot, {territory.territory_id: 0 for territory in result.plan.territories}
     for route in result.routes:
@@ -249,7 +258,7 @@ def test_a_plan_adapted_to_its_own_month_keeps_its_routes_and_moves_nobody(month
     assert sum(route.driving_s for route in result.routes) <= sum(route.driving_s for route in first.routes)
 
 
-def test_a_pin_moves_its_customer_and_holds_in_later_plans(months, first):
+def test_a_pin_moves_its_customer_and_stays_in_later_plans(months, first):
     old = first.plan.assignments
     customer = min(old)
     place = np.array([(months[0].customers[id_].lat, months[0].customers[id_].lon) for id_ in sorted(old)])
@@ -269,13 +278,13 @@ def test_an_overloaded_territory_gives_up_one_customer_and_says_why():
     assert move.reason == f"relief: {move.from_territory_id} ran out of weight on 2026-03-02"
 
 
-def test_a_tight_fleet_is_told_what_more_trucks_would_buy(tmp_path):
+def test_the_smallest_fleet_gets_risk_estimates_for_larger_ones(tmp_path):
     rng, month = np.random.default_rng(0), month_at(GRID)
     days = [(MONDAY + dt.timedelta(day), rng.choice(list(month.customers), 18, replace=False)) for day in range(5)]
     orders = [Order(f"{date}{id_}", id_, date, 150) for date, ids in days for id_ in ids]
     result = plan(replace(month, orders=orders), iterations=200)
-    fleet, (tight, roomy) = len(result.plan.territories), result.risks[:2]
-    assert (tight.trucks, roomy.trucks) == (fleet, fleet + 1)
-    assert tight.handed_over >= tight.infeasible_truck_days > 2 * roomy.infeasible_truck_days
+    fleet, (smallest, larger) = len(result.plan.territories), result.risks[:2]
+    assert (smallest.trucks, larger.trucks) == (fleet, fleet + 1)
+    assert smallest.handed_over >= smallest.infeasible_truck_days > 2 * larger.infeasible_truck_days
     save_plan(result, tmp_path / "plan")
     assert f"{fleet + 1} trucks" in (tmp_path / "plan/report.html").read_text()

@@ -9,7 +9,7 @@ from reparto.app.cli import app
 from reparto.importing.month import write_month
 from reparto.model.errors import InputError
 from reparto.model.month import Month, Order
-from reparto.planner.replay.result import Infeasible
+from reparto.planner.replay.result import InfeasibleStops
 from reparto.planner.replay.service import replay_month
 from reparto.plans.folder.plan import write_plan
 from reparto.plans.result import LowerBound, PlanResult, SearchRun
@@ -48,8 +48,12 @@ def test_without_handover_old_customers_come_first_and_the_papers_figures_count_
     causes = {left.order.order_id: left.reason.partition(":")[0] for left in result.unserved}
     assert causes == {"1new": "truck full", "2rush": "no time left", "2lost": "no coordinates", "3w2": "truck full"}
     # With both stops of the 2nd, main-01 drives 20 + 15.6 + 12.8 minutes and unloads for 570: 18.4 too many.
-    assert result.figures.infeasible_new_customers == Infeasible(2, 2, 420, pytest.approx(18.4 / 60 / 2, abs=0.003))
-    assert result.figures.infeasible_all_customers == Infeasible(3, 3, 1220, pytest.approx(18.4 / 60 / 3, abs=0.003))
+    assert result.figures.infeasible_new_customers == InfeasibleStops(
+        2, 2, 420, pytest.approx(18.4 / 60 / 2, abs=0.003)
+    )
+    assert result.figures.infeasible_all_customers == InfeasibleStops(
+        3, 3, 1220, pytest.approx(18.4 / 60 / 3, abs=0.003)
+    )
 
 
 def test_the_months_settings_and_customers_win_over_the_plans():

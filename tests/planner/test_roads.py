@@ -29,7 +29,7 @@ def plan(month, **settings):
     return plan_month(month, **{"iterations": 30, "threads": 1} | settings)
 
 
-def tours(routes):
+def sequences(routes):
     return sorted([timed.stop.customer.customer_id for timed in route.stops] for route in routes)
 
 
@@ -49,7 +49,7 @@ def test_river_takes_a_second_truck_and_no_customer_off_the_roads_stops_the_plan
     month = month_of(places, days=3, osrm_url=valley, **hours)
     result = plan(month, method=method)
     assert result.lower_bound.trucks <= len(result.plan.territories) == 2
-    assert tours(result.routes)[0] == ["e1", "e2"]
+    assert sequences(result.routes)[0] == ["e1", "e2"]
     assert {round(route.driving_s / 60) for route in result.routes} == {36}
     assert causes(result).items() >= {"island": "no road", "far": "off the map"}.items()
     assert result.plan.assignments.keys() == PLACES.keys()
@@ -85,7 +85,7 @@ def test_null_and_negative_cells_are_reported_and_never_driven(mock):
     mock.odd = {(w1, w2): None, (w2, e1): -5, (e2, e1): None, (e1, e1): None, ((9, 9), (0, 0)): -1}
     mock.snap_m = lambda place: 700 if place == e2 else 0
     result = plan(month_of(PLACES | {"trap": (9, 9)}, osrm_url=mock.url))
-    [tour] = tours(result.routes)
+    [tour] = sequences(result.routes)
     assert sorted(tour) == sorted(PLACES)
     assert not set(itertools.pairwise(tour)) & {("w1", "w2"), ("w2", "e1"), ("e2", "e1")}
     assert result.unserved[0].reason.startswith("no road: none leads back to the depot from lat -35.3")
@@ -109,7 +109,7 @@ def test_cache_is_extended_for_a_new_customer_without_fetching_the_rest_again(mo
     assert with_roads(month).roads.id == first.id
 
 
-def test_new_map_or_damaged_cache_is_fetched_afresh(mock, cache):
+def test_new_map_or_damaged_cache_is_fetched_again(mock, cache):
     month = month_of({"a": (3, 0)}, osrm_url=mock.url)
     first = with_roads(month).roads
     mock.seconds = lambda start, end: 2 * uphill_s(start, end)
@@ -120,7 +120,7 @@ def test_new_map_or_damaged_cache_is_fetched_afresh(mock, cache):
     assert table_of(month) == [[0, 360], [360, 0]]
 
 
-def test_cache_that_cannot_be_written_is_done_without(mock, cache):
+def test_cache_that_cannot_be_written_is_not_needed(mock, cache):
     cache.write_text("a file, where a folder should be")
     assert table_of(month_of({"a": (0, 3)}, osrm_url=mock.url)) == [[0, 360], [180, 0]]
 
@@ -157,7 +157,7 @@ def test_matrix_goes_into_the_folder_and_on_to_replay(tmp_path):
     saved = read_plan(tmp_path / "plan")
     later = month_of({id_: PLACES[id_] for id_ in ("w1", "w2", "e1")})
     [route] = replay_month(saved, later, roads=read_roads(tmp_path / "plan", saved)).routes
-    assert (tours([route]), route.driving_s) == ([["w2", "w1", "e1"]], 240)
+    assert (sequences([route]), route.driving_s) == ([["w2", "w1", "e1"]], 240)
 
     (tmp_path / "plan/road-times.zip").write_text("")
     with pytest.raises(InputError, match=r"road-times\.zip: the file is damaged"):
@@ -178,7 +178,7 @@ def test_matrix_does_not_hide_a_failed_address_search():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_wild_times_give_routes_that_hold_and_a_bound_that_no_plan_beats(seed, tmp_path):
+def test_random_travel_times_give_feasible_routes_and_a_bound_that_no_plan_beats(seed, tmp_path):
     """The times are asymmetric, and most detours are short cuts."""
     rng = np.random.default_rng(seed)
     places = {f"c{n}": rng.uniform(-9, 9, 2) for n in range(7)}
@@ -189,9 +189,9 @@ def test_wild_times_give_routes_that_hold_and_a_bound_that_no_plan_beats(seed, t
     best, paper, exact = (plan(month, method=method, seed=seed) for method in ("best", "paper", "exact"))
     assert best.lower_bound.trucks <= len(exact.plan.territories) <= len(paper.plan.territories)
     save_plan(best, tmp_path / "plan")
-    judged = evaluate(month, tmp_path / "plan/assignments.csv").today.routes
-    for route in [*best.routes, *paper.routes, *exact.routes, *judged, *replay_month(best.plan, month).routes]:
-        rows = [0, *(1 + int(id_[1:]) for id_ in tours([route])[0]), 0]
+    evaluated = evaluate(month, tmp_path / "plan/assignments.csv").today.routes
+    for route in [*best.routes, *paper.routes, *exact.routes, *evaluated, *replay_month(best.plan, month).routes]:
+        rows = [0, *(1 + int(id_[1:]) for id_ in sequences([route])[0]), 0]
         assert seconds[rows[:-1], rows[1:]].sum() == route.driving_s <= 95 * 60 - 600 * len(route.stops)
 
 

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from reparto.app.cli import app as cli
 from reparto.app.server import serving
-from reparto.demo.simulator.client import Client
+from reparto.demo.simulator.client import ApiClient
 from reparto.model.errors import InputError
 from reparto.platform.http import access
 from reparto.platform.http.exposure import Exposure
@@ -93,9 +93,9 @@ def test_command_prints_a_token_that_is_stored_only_as_a_hash(office, tokens):
 
 def test_simulator_sends_its_token_and_says_when_one_is_needed(api, tokens):
     token = tokens.create("simulator", [Scope.READ])
-    assert Client(str(api.base_url), token).truck_ids("main") == ["main-01", "main-02"]
+    assert ApiClient(str(api.base_url), token).truck_ids("main") == ["main-01", "main-02"]
     with pytest.raises(InputError, match="REPARTO_TOKEN"):
-        Client(str(api.base_url)).truck_ids("main")
+        ApiClient(str(api.base_url)).truck_ids("main")
 
 
 @pytest.mark.parametrize("setting", [{"host": EVERYWHERE}, {"host": "::"}, {"allowed_hosts": "reparto.test"}])

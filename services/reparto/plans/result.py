@@ -1,13 +1,16 @@
-"""What the planner finds."""
+"""The result of planning a month."""
 
 import datetime as dt
 from dataclasses import dataclass, field
 
+from reparto.model.messages import Template
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto.model.travel.roads import Roads
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import Line
+
+BOUND_ON_DATE = Template("plan.bound.on_date", "On {date:date} {proof}.")
 
 
 @dataclass(frozen=True)
@@ -16,16 +19,16 @@ class LowerBound:
 
     trucks: int
     limit: str
-    """What binds: `weight`, `volume`, `time`, or `exact` for the exact model's proof."""
+    """The binding limit: `weight`, `volume`, `time`, or `exact` for the exact model's proof."""
     date: str | None
-    """The day on which it binds, in ISO form, if one day does."""
+    """The day on which the limit binds, in ISO form, or None if no single day sets the bound."""
     explanation: str
-    """The proof in a plain sentence."""
+    """The proof, as a sentence."""
 
 
 @dataclass(frozen=True)
 class SearchRun:
-    """How the search was set up and how it went."""
+    """The search's settings and statistics."""
 
     method: str
     seed: int
@@ -36,23 +39,23 @@ class SearchRun:
     seconds: float
     interrupted: bool
     trucks_by_second: list[tuple[float, int]]
-    """When each smaller fleet was found."""
+    """The time in seconds at which each smaller fleet was found, and its size."""
 
 
 @dataclass(frozen=True)
-class Change:
-    """A customer whose territory is not that of the plan before. A new one had none, and a lapsed one has none."""
+class TerritoryChange:
+    """A customer whose territory differs from the previous plan's. None stands for having no territory."""
 
     customer_id: str
     from_territory_id: str | None
     to_territory_id: str | None
     reason: str
-    """A short cause, a colon, and the details."""
+    """The text is a short cause, a colon and the details. Its code starts with `reassignment.`."""
 
 
 @dataclass(frozen=True)
 class FleetRisk:
-    """What to expect in a month under a plan with so many trucks, from dispatching imagined days."""
+    """The expected monthly figures of a plan with this many trucks, from dispatching sampled scenarios."""
 
     trucks: int
     days_tried: int
@@ -65,7 +68,7 @@ class FleetRisk:
 
 @dataclass(frozen=True)
 class PlanResult:
-    """A plan with the routes that prove it, sorted by date and truck."""
+    """A plan, with a feasible route for every truck and day, sorted by date and truck."""
 
     plan: Plan
     routes: list[Route]
@@ -73,16 +76,16 @@ class PlanResult:
     lower_bound: LowerBound
     run: SearchRun
     warnings: list[str]
-    changes: list[Change] | None = None
-    """Only if the plan was adapted from another."""
+    changes: list[TerritoryChange] | None = None
+    """None unless the plan was adapted from another."""
     risks: list[FleetRisk] = field(default_factory=list)
-    """For this fleet and the next few, if there was time to estimate them."""
+    """Estimates for this fleet and up to two larger ones. Empty if there was no time for them."""
     roads: Roads | None = None
     """The road times that `plan.roads_id` names."""
     drawn: dict[tuple[dt.date, str], list[Line]] = field(default_factory=dict)
-    """The roads of the busiest day's routes, by date and truck, if OSRM gave them."""
+    """The road geometry of the busiest day's routes, by date and truck, if OSRM gave it."""
 
     @property
-    def moves(self) -> list[Change]:
+    def moves(self) -> list[TerritoryChange]:
         """The changes from one territory to another."""
         return [change for change in self.changes or () if change.from_territory_id and change.to_territory_id]

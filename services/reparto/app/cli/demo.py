@@ -38,7 +38,7 @@ def demo(
     """
     from reparto.app.server import serving
     from reparto.demo.example.folders import write_example
-    from reparto.demo.simulator.client import Client
+    from reparto.demo.simulator.client import ApiClient
     from reparto.importing.month import read_month
     from reparto.planner.plan.cli import run_plan
     from reparto.platform.http.listener import default_or_free_port
@@ -54,7 +54,7 @@ def demo(
         _publish_to_new_database(default_or_free_port(HOST, DEFAULT_PORT) if stay else 0),
         read_month(second),
     )
-    with serving(settings) as url, closing(Client(url)) as client:
+    with serving(settings) as url, closing(ApiClient(url)) as client:
         day = play_orders(client, month, min(order.date for order in month.orders))
         hijacked = max(day.routes, key=lambda route: len(route.stops)).truck_id
         print("\n4/4 Driving the routes", flush=True)

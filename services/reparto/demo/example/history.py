@@ -1,4 +1,4 @@
-"""Customers who come and go, and their orders month by month."""
+"""Generates each month's customers, with some churn between months, and their orders."""
 
 import calendar
 import datetime as dt
@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from reparto.demo.example.region import Region
-from reparto.demo.example.trades import NAMES, TRADES
+from reparto.demo.example.segments import NAMES, SEGMENTS
 from reparto.model.month import Month, Order
 from reparto.model.travel.projection import Projection
 from reparto_schemas.depot import Depot
@@ -33,12 +33,12 @@ _FIRST_YEAR, _FIRST_MONTH = 2026, 3
 _WORKING_DAYS = 24
 _NEW_SHARE = 0.11
 _WEEKDAY_DEMAND = np.array([1.1, 1.0, 0.95, 1.1, 1.25, 0.5])  # Monday to Saturday
-_HABIT = 5  # how much likelier an order is on the customer's usual weekday
-_HEAVIEST_KG = 2500
+_USUAL_WEEKDAY_ODDS = 5  # how much likelier an order is on the customer's usual weekday
+_MAX_ORDER_KG = 2500
 
 
 @dataclass(frozen=True, slots=True)
-class _Account:
+class _CustomerProfile:
     customer: Customer
     orders_a_month: float
     order_kg: float
@@ -46,62 +46,66 @@ class _Account:
 
 
 def invent_months(seed: int, customers: int, months: int) -> Iterator[Month]:
-    """Consecutive months, in each of which exactly `customers` customers order."""
-    random = np.random.default_rng(seed)
-    region, numbers = Region(random, customers / USUAL_CUSTOMERS), count(1)
-    accounts: list[_Account] = []
+    """Yields consecutive months, in each of which exactly `customers` customers order."""
+    rng = np.random.default_rng(seed)
+    region, numbers = Region(rng, customers / USUAL_CUSTOMERS), count(1)
+    profiles: list[_CustomerProfile] = []
     for offset in range(months):
-        # Those who order least are the likeliest to stop.
-        loyalty = random.gumbel(size=len(accounts)) + np.log([account.orders_a_month for account in accounts])
-        accounts = [accounts[index] for index in sorted(np.argsort(loyalty)[round(_NEW_SHARE * len(accounts)) :])]
-        accounts += _open_accounts(random, region, numbers, customers - len(accounts))
+        # The customers that order least are the likeliest to leave.
+        retention = rng.gumbel(size=len(profiles)) + np.log([profile.orders_a_month for profile in profiles])
+        profiles = [profiles[index] for index in sorted(np.argsort(retention)[round(_NEW_SHARE * len(profiles)) :])]
+        profiles += _new_profiles(rng, region, numbers, customers - len(profiles))
         years, month = divmod(_FIRST_MONTH - 1 + offset, 12)
-        orders = _orders(random, accounts, _working_days(random, _FIRST_YEAR + years, month + 1))
-        yield Month(DEPOT, {account.customer.customer_id: account.customer for account in accounts}, orders)
+        orders = _orders(rng, profiles, _working_days(rng, _FIRST_YEAR + years, month + 1))
+        yield Month(DEPOT, {profile.customer.customer_id: profile.customer for profile in profiles}, orders)
 
 
-def _open_accounts(random: np.random.Generator, region: Region, numbers: Iterator[int], new: int) -> list[_Account]:
+def _new_profiles(rng: np.random.Generator, region: Region, numbers: Iterator[int], new: int) -> list[_CustomerProfile]:
     places = Projection(DEPOT.lat, DEPOT.lon).to_degrees(region.addresses(new)).round(6).tolist()
-    kinds = random.choice(len(TRADES), new, p=[trade.share for trade in TRADES])
-    weekdays = random.choice(len(_WEEKDAY_DEMAND), new, p=_WEEKDAY_DEMAND / _WEEKDAY_DEMAND.sum())
-    accounts = []
+    kinds = rng.choice(len(SEGMENTS), new, p=[segment.share for segment in SEGMENTS])
+    weekdays = rng.choice(len(_WEEKDAY_DEMAND), new, p=_WEEKDAY_DEMAND / _WEEKDAY_DEMAND.sum())
+    profiles = []
     for (lon, lat), kind, weekday in zip(places, kinds, weekdays, strict=True):
-        trade = TRADES[kind]
-        window_start, window_end = trade.windows[random.integers(len(trade.windows))]
+        segment = SEGMENTS[kind]
+        window_start, window_end = segment.windows[rng.integers(len(segment.windows))]
         details = {
             "customer_id": f"C{next(numbers):05}",
             "lat": lat,
             "lon": lon,
             "window_start": window_start,
             "window_end": window_end,
-            "service_minutes": int(random.integers(*trade.service_minutes, endpoint=True)),
-            "name": f"{trade.signs[random.integers(len(trade.signs))]} {NAMES[random.integers(len(NAMES))]}",
+            "service_minutes": int(rng.integers(*segment.service_minutes, endpoint=True)),
+            "name": f"{segment.prefixes[rng.integers(len(segment.prefixes))]} {NAMES[rng.integers(len(NAMES))]}",
         }
-        orders_a_month = 1 + (trade.orders_a_month - 1) * random.gamma(3, 1 / 3)
-        order_kg = trade.order_kg * random.gamma(6, 1 / 6)
-        accounts.append(_Account(Customer.model_validate(details), orders_a_month, order_kg, int(weekday)))
-    return accounts
+        orders_a_month = 1 + (segment.orders_a_month - 1) * rng.gamma(3, 1 / 3)
+        order_kg = segment.order_kg * rng.gamma(6, 1 / 6)
+        profiles.append(_CustomerProfile(Customer.model_validate(details), orders_a_month, order_kg, int(weekday)))
+    return profiles
 
 
-def _working_days(random: np.random.Generator, year: int, month: int) -> list[dt.date]:
-    """Monday to Saturday, less a few holidays."""
+def _working_days(rng: np.random.Generator, year: int, month: int) -> list[dt.date]:
+    """Returns the Mondays to Saturdays, without a few random holidays."""
     dates = [dt.date(year, month, day + 1) for day in range(calendar.monthrange(year, month)[1])]
     weekdays = [date for date in dates if date.weekday() != calendar.SUNDAY]
-    return [weekdays[index] for index in sorted(random.permutation(len(weekdays))[:_WORKING_DAYS])]
+    return [weekdays[index] for index in sorted(rng.permutation(len(weekdays))[:_WORKING_DAYS])]
 
 
-def _orders(random: np.random.Generator, accounts: list[_Account], dates: list[dt.date]) -> list[Order]:
+def _orders(rng: np.random.Generator, profiles: list[_CustomerProfile], dates: list[dt.date]) -> list[Order]:
     weekdays = np.array([date.weekday() for date in dates])
-    is_usual = np.array([account.weekday for account in accounts])[:, None] == weekdays
-    odds = np.sqrt(_WEEKDAY_DEMAND[weekdays]) * random.lognormal(0, 0.08, len(dates)) * np.where(is_usual, _HABIT, 1)
-    wanted = 1 + random.poisson([account.orders_a_month - 1 for account in accounts])
+    is_usual = np.array([profile.weekday for profile in profiles])[:, None] == weekdays
+    odds = (
+        np.sqrt(_WEEKDAY_DEMAND[weekdays])
+        * rng.lognormal(0, 0.08, len(dates))
+        * np.where(is_usual, _USUAL_WEEKDAY_ODDS, 1)
+    )
+    wanted = 1 + rng.poisson([profile.orders_a_month - 1 for profile in profiles])
     # Ranking with Gumbel noise draws each customer's days by their odds, without repeats.
-    ranks = np.argsort(np.argsort(-np.log(odds) - random.gumbel(size=odds.shape)))
+    ranks = np.argsort(np.argsort(-np.log(odds) - rng.gumbel(size=odds.shape)))
     days, buyers = np.nonzero((ranks < wanted[:, None]).T)
-    usual_kg = np.array([account.order_kg for account in accounts])[buyers]
-    weights_kg = np.clip(usual_kg * random.gamma(8, 1 / 8, len(buyers)), 1, _HEAVIEST_KG).round(1)
+    usual_kg = np.array([profile.order_kg for profile in profiles])[buyers]
+    weights_kg = np.clip(usual_kg * rng.gamma(8, 1 / 8, len(buyers)), 1, _MAX_ORDER_KG).round(1)
     prefix = f"P{dates[0]:%y%m}"
     return [
-        Order(f"{prefix}-{number:05}", accounts[buyer].customer.customer_id, dates[day], weight_kg)
+        Order(f"{prefix}-{number:05}", profiles[buyer].customer.customer_id, dates[day], weight_kg)
         for number, (day, buyer, weight_kg) in enumerate(zip(days, buyers, weights_kg.tolist(), strict=True), 1)
     ]

@@ -1,1 +1,1 @@
-"""Plays an order system and a fleet of trackers against a running server."""
+"""Simulates an order system and a fleet's GPS trackers, and sends their messages to a running server."""

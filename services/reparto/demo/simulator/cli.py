@@ -8,12 +8,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 
 if TYPE_CHECKING:
-    from reparto.demo.simulator.client import Client
+    from reparto.demo.simulator.client import ApiClient
     from reparto.model.month import Month
     from reparto_schemas.alerts import Alert
     from reparto_schemas.routes import DayRoutes
+
+_NO_ORDERS = Template(
+    "simulate.no_orders", "--day {date:date}: {month} has no orders then; it runs from {first:date} to {last:date}"
+)
+_NO_PLAN = Template("simulate.no_plan", "{url} has no plan for depot {depot_id}. Run `reparto publish` first")
+_UNKNOWN_TRUCK = Template("simulate.unknown_truck", "--hijack {truck_id}: no such truck. The trucks are {truck_ids}")
 
 
 def simulate(
@@ -43,24 +50,24 @@ def simulate(
         reparto simulate april
         reparto simulate april --day 2026-04-02 --hijack main-01 --pace 120
     """
-    from reparto.demo.simulator.client import Client
+    from reparto.demo.simulator.client import ApiClient
     from reparto.importing.month import read_month
 
     history = read_month(month)
     dates = sorted({order.date for order in history.orders})
     if day and day.date() not in dates:
-        raise InputError(f"--day {day.date()}: {month} has no orders then; it runs from {dates[0]} to {dates[-1]}")
-    with closing(Client(url, token)) as client:
+        raise InputError(_NO_ORDERS(date=day.date(), month=month, first=dates[0], last=dates[-1]))
+    with closing(ApiClient(url, token)) as client:
         truck_ids = client.truck_ids(history.depot.id)
         if not truck_ids:
-            raise InputError(f"{url} has no plan for depot {history.depot.id}. Run `reparto publish` first")
+            raise InputError(_NO_PLAN(url=url, depot_id=history.depot.id))
         if hijack is not None and hijack not in truck_ids:
-            raise InputError(f"--hijack {hijack}: no such truck. The trucks are {', '.join(truck_ids)}")
+            raise InputError(_UNKNOWN_TRUCK(truck_id=hijack, truck_ids=truck_ids))
         for date in [day.date()] if day else dates:
             play_pings(client, history, play_orders(client, history, date), hijack, pace, seed)
 
 
-def play_orders(client: "Client", month: "Month", date: dt.date) -> "DayRoutes":
+def play_orders(client: "ApiClient", month: "Month", date: dt.date) -> "DayRoutes":
     from reparto.demo.simulator.play import send_orders
 
     day = send_orders(client, month, date)
@@ -70,14 +77,16 @@ def play_orders(client: "Client", month: "Month", date: dt.date) -> "DayRoutes":
 
 
 def play_pings(
-    client: "Client", month: "Month", day: "DayRoutes", hijacked: str | None, pace: float | None, seed: int
+    client: "ApiClient", month: "Month", day: "DayRoutes", hijacked: str | None, pace: float | None, seed: int
 ) -> list["Alert"]:
     from reparto.demo.simulator.play import fleet_pings, send_pings
 
     pings = fleet_pings(month.depot, day, hijacked, seed)
     if hijacked is not None:
-        on_the_road = any(route.truck_id == hijacked for route in day.routes)
-        print(f"  {hijacked} " + ("will be hijacked halfway round" if on_the_road else "has no route to be taken off"))
+        has_route = any(route.truck_id == hijacked for route in day.routes)
+        print(
+            f"  {hijacked} " + ("will be hijacked halfway along its route" if has_route else "has no route on this day")
+        )
     alerts = []
     for alert in send_pings(client, pings, pace):
         alerts.append(alert)

@@ -1,4 +1,4 @@
-"""The HTTP API, as the simulator calls it."""
+"""The simulator's client of the HTTP API."""
 
 import datetime as dt
 import re
@@ -8,6 +8,7 @@ from typing import Any
 import httpx
 
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.messages import Template
 from reparto.platform.loopback import is_loopback
 from reparto_schemas.alerts import AlertPage
 from reparto_schemas.fields import Message
@@ -16,19 +17,32 @@ from reparto_schemas.routes import DayRoutes
 
 TIMEOUT_S = 120
 
+_INVALID_URL = Template("simulate.invalid_url", "--url {url}: {cause}")
+_NOT_HTTP = Template("simulate.not_http", "--url {url}: write it as http://127.0.0.1:8000")
+_INVALID_TOKEN = Template(
+    "simulate.invalid_token", "--token or REPARTO_TOKEN: that is not a token; `reparto token create` makes one"
+)
+_REJECTED = Template("simulate.rejected", "POST {path} rejected {item}: {reason}")
+_NO_ANSWER = Template("simulate.no_answer", "no answer from {url}: {cause}. Is `reparto serve` running?")
+_NOT_AUTHORISED = Template(
+    "simulate.not_authorised",
+    "{method} {url} answered {status}. Give --token or REPARTO_TOKEN a token with the scopes orders, pings and read",
+)
+_FAILED = Template("simulate.failed", "{method} {url} answered {status}: {body}")
 
-class Client:
+
+class ApiClient:
     def __init__(self, url: str, token: str | None = None) -> None:
         try:
             address = httpx.URL(url)
         except httpx.InvalidURL as error:
-            raise InputError(f"--url {url}: {error}") from None
+            raise InputError(_INVALID_URL(url=url, cause=error)) from None
         if address.scheme not in ("http", "https") or not address.host:
-            raise InputError(f"--url {url}: write it as http://127.0.0.1:8000")
+            raise InputError(_NOT_HTTP(url=url))
         if token and not re.fullmatch(r"[!-~]+", token.strip()):
-            raise InputError("--token or REPARTO_TOKEN: that is not a token; `reparto token create` makes one")
+            raise InputError(_INVALID_TOKEN())
         headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
-        local = is_loopback(address.host)  # which a proxy could not reach
+        local = is_loopback(address.host)  # a proxy could not reach it
         self._http = httpx.Client(base_url=address, headers=headers, timeout=TIMEOUT_S, trust_env=not local)
 
     def close(self) -> None:
@@ -39,7 +53,7 @@ class Client:
         receipt = Receipt.model_validate(self._call("POST", path, json=items))
         if receipt.rejected:
             first = receipt.rejected[0]
-            raise RepartoError(f"POST {path} rejected {items[first.index]}: {first.reason}")
+            raise RepartoError(_REJECTED(path=path, item=str(items[first.index]), reason=first.reason))
         return receipt
 
     def truck_ids(self, depot_id: str) -> list[str]:
@@ -56,12 +70,11 @@ class Client:
         try:
             response = self._http.request(method, path, **request)
         except httpx.TransportError as error:
-            raise RepartoError(f"no answer from {self._http.base_url}: {error}. Is `reparto serve` running?") from None
+            raise RepartoError(_NO_ANSWER(url=self._http.base_url, cause=error)) from None
         if response.status_code in (401, 403):
-            raise InputError(
-                f"{method} {response.url} answered {response.status_code}. "
-                "Give --token or REPARTO_TOKEN a token with the scopes orders, pings and read"
-            )
+            raise InputError(_NOT_AUTHORISED(method=method, url=response.url, status=response.status_code))
         if not response.is_success or "json" not in response.headers.get("content-type", ""):
-            raise RepartoError(f"{method} {response.url} answered {response.status_code}: {response.text[:300]}")
+            raise RepartoError(
+                _FAILED(method=method, url=response.url, status=response.status_code, body=response.text[:300])
+            )
         return response.json()

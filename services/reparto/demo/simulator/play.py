@@ -7,10 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from reparto.demo.simulator.client import Client
+from reparto.demo.simulator.client import ApiClient
 from reparto.demo.simulator.drive import INTERVAL_S, drive
 from reparto.model.errors import RepartoError
 from reparto.model.loads import load_fields, load_of
+from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.stops import Stop, stops_of
 from reparto_schemas.alerts import Alert
@@ -21,45 +22,52 @@ from reparto_schemas.routes import DayRoutes
 
 ORDERS_PER_REQUEST = 50
 UNPACED_STEP_S = 600
-WORKER_PATIENCE_S = 60
-QUIET_S = 3  # behind a gateway, alerts follow the pings; so long a silence is taken for their end
+DISPATCH_TIMEOUT_S = 60
+QUIET_S = 3  # with a broker, alerts lag behind the pings; the simulator ends after this long without one
 POLL_S = 0.1
 
+_NO_GEOMETRY = Template(
+    "simulate.no_geometry", "the routes of {date:date} have no roads to drive. Can the server reach its osrm_url?"
+)
+_NOT_DISPATCHED = Template(
+    "simulate.not_dispatched", "the orders of {date:date} are queued, but not dispatched. Is `reparto worker` running?"
+)
 
-def send_orders(client: Client, month: Month, date: dt.date) -> DayRoutes:
-    """Returns the day once the server has them all in it, and its roads if the depot has `osrm_url`."""
+
+def send_orders(client: ApiClient, month: Month, date: dt.date) -> DayRoutes:
+    """Waits until the server has dispatched every order, with road geometry if the depot has `osrm_url`."""
     orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
     for first in range(0, len(orders), ORDERS_PER_REQUEST):
         client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
-    deadline_s = time.monotonic() + WORKER_PATIENCE_S
+    deadline_s = time.monotonic() + DISPATCH_TIMEOUT_S
     while True:
         day = client.routes(month.depot.id, date)
         listed = {name for route in day.routes for stop in route.stops for name in stop.order_ids}
-        if listed.union(left.order_id for left in day.unserved).issuperset(order.order_id for order in orders):
+        if listed.union(unserved.order_id for unserved in day.unserved).issuperset(order.order_id for order in orders):
             if not month.depot.osrm_url or all(route.geometry is not None for route in day.routes):
                 return day
             if time.monotonic() > deadline_s:
-                raise RepartoError(f"the routes of {date} have no roads to drive. Can the server reach its osrm_url?")
+                raise RepartoError(_NO_GEOMETRY(date=date))
         elif time.monotonic() > deadline_s:
-            raise RepartoError(f"the orders of {date} are queued, but not dispatched. Is `reparto worker` running?")
+            raise RepartoError(_NOT_DISPATCHED(date=date))
         time.sleep(POLL_S)
 
 
 def fleet_pings(depot: Depot, day: DayRoutes, hijacked: str | None, seed: int) -> list[Ping]:
-    """In order of time."""
+    """Returns the pings of all trucks, sorted by time."""
     rng = np.random.default_rng([seed, day.date.toordinal()])
     pings = [ping for route in day.routes for ping in drive(depot, route, rng, hijacked=route.truck_id == hijacked)]
     return sorted(pings, key=lambda ping: ping.time)
 
 
-def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterator[Alert]:
+def send_pings(client: ApiClient, pings: list[Ping], pace: float | None) -> Iterator[Alert]:
     """Yields these trucks' alerts as they are raised. `pace` is simulated seconds per real one."""
     cursor, truck_ids = 0, {ping.truck_id for ping in pings}
     while (page := client.alerts(cursor)).alerts:
         cursor = page.next
     step_s = UNPACED_STEP_S if pace is None else min(UNPACED_STEP_S, max(INTERVAL_S, pace / 4))
 
-    def news() -> list[Alert]:
+    def new_alerts() -> list[Alert]:
         nonlocal cursor
         page = client.alerts(cursor)
         cursor = page.next
@@ -70,22 +78,22 @@ def send_pings(client: Client, pings: list[Ping], pace: float | None) -> Iterato
         if pace is not None:
             time.sleep(max(0, started + step * step_s / pace - time.monotonic()))
         queued = client.send("/v1/pings", list(batch)).queued
-        yield from news()
+        yield from new_alerts()
     while queued:
         time.sleep(QUIET_S)
-        if not (alerts := news()):
+        if not (alerts := new_alerts()):
             return
         yield from alerts
 
 
 def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
-    """Each carries its customer's details, since the server may not know the customer."""
+    """Each order carries its customer's details, since the server may not know the customer."""
     details = stop.customer.model_dump(include={"lat", "lon", "window_start", "window_end"})
     if stop.customer.lat is None or stop.customer.lon is None:
         details |= {"lat": None, "lon": None}
     minutes = [order.service_minutes for order in stop.orders]
-    if all(own is None for own in minutes):
-        minutes[0] = stop.customer.service_minutes  # once, because the orders of a stop add theirs up
+    if all(given is None for given in minutes):
+        minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
         yield PlacedOrder(
             order_id=order.order_id,

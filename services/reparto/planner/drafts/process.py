@@ -25,7 +25,7 @@ from reparto.platform.jobs import Job, running
 from reparto_schemas.drafts import SearchProgress
 
 if TYPE_CHECKING:
-    from reparto.planner.plan.budget import Progress
+    from reparto.planner.plan.budget import PlanProgress
 
 REPORT_EVERY_S = 0.5
 NICENESS = 5  # orders and pings have priority
@@ -81,7 +81,7 @@ class _ProgressReporter:
     def __init__(self, store: DraftStore, search: SearchKey, stop: threading.Event) -> None:
         self._store, self._search, self._stop, self._progress = store, search, stop, SearchProgress()
 
-    def update(self, now: "Progress") -> None:
+    def update(self, now: "PlanProgress") -> None:
         found, seconds = self._progress.trucks_by_second, round(now.seconds, 2)
         if now.trucks and (not found or now.trucks != found[-1][1]):
             found = [*found, (seconds, now.trucks)]

@@ -1,1 +1,1 @@
-"""Judges the assignment that a company uses today, alone or beside a plan."""
+"""Evaluates the assignment that a company uses today, alone or in comparison with a plan."""

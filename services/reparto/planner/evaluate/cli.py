@@ -1,13 +1,17 @@
 """`reparto evaluate`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reparto.model.messages import Template
+from reparto.planner.terminal import print_notes, print_warnings
+
 if TYPE_CHECKING:
-    from reparto.planner.evaluate.result import Outcome
+    from reparto.planner.evaluate.result import AssignmentResult
+
+_UNSERVED = Template("evaluate.unserved_orders", "orders left out: {orders:,}; see {file}")
 
 
 def evaluate(
@@ -36,19 +40,17 @@ def evaluate(
     with Console(stderr=True).status("Routing every day"):
         evaluation = service.evaluate(history, assignments, plan=plan)
         service.save_evaluation(evaluation, out)
-    for note in history.notes:
-        print(note, file=sys.stderr)
-    for warning in evaluation.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print_notes(history.notes)
+    print_warnings(evaluation.warnings)
     if evaluation.unserved:
-        print(f"Warning: orders left out: {len(evaluation.unserved):,}; see {out / 'unserved.csv'}", file=sys.stderr)
+        print_warnings([_UNSERVED(orders=len(evaluation.unserved), file=out / "unserved.csv")])
     planned = _figures(evaluation.plan) if evaluation.plan else {}
     for name, value in _figures(evaluation.today).items():
         print(f"{name}: {value} today, {planned[name]} with the plan" if planned else f"{name}: {value}")
     print(f"Report: {out / 'report.html'}")
 
 
-def _figures(outcome: "Outcome") -> dict[str, str]:
+def _figures(outcome: "AssignmentResult") -> dict[str, str]:
     return {
         "Trucks": f"{outcome.trucks:,}",
         "Hours of driving": f"{outcome.figures.driving_hours:,.1f}",

@@ -1,10 +1,10 @@
-"""An evaluation's folder."""
+"""Writes an evaluation's folder."""
 
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from reparto.planner.evaluate.result import Evaluation, Outcome
+from reparto.planner.evaluate.result import AssignmentResult, Evaluation
 from reparto.plans.folder.replacing import check_replaceable
 from reparto.plans.folder.routes import write_late, write_routes, write_unserved
 from reparto.plans.folder.summary import summary_in, writing_results
@@ -39,19 +39,19 @@ def _summary(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def _figures(outcome: Outcome) -> dict[str, Any]:
-    breaches = outcome.breaches
+def _figures(outcome: AssignmentResult) -> dict[str, Any]:
+    violations = outcome.breaches
     return {
         "territories": outcome.trucks,
         **asdict(outcome.figures),
-        **asdict(breaches),
+        **asdict(violations),
         "mean_compactness": round(outcome.mean_compactness, 2),
-        "worst_compactness": round(max(patch.compactness for patch in outcome.patches.values()), 2),
+        "worst_compactness": round(max(area.compactness for area in outcome.patches.values()), 2),
         "not_contiguous": outcome.not_contiguous,
         "NV": outcome.trucks,
         "TT": outcome.figures.driving_hours,
-        "PTW": round(100 * breaches.late_share, 3),
-        "LTW": round(100 * breaches.lateness_share, 3),
+        "PTW": round(100 * violations.late_share, 3),
+        "LTW": round(100 * violations.lateness_share, 3),
     }
 
 

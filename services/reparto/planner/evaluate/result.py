@@ -1,4 +1,4 @@
-"""How an assignment of customers to drivers fares on a month."""
+"""The result of evaluating an assignment of customers to drivers on a month."""
 
 import math
 from collections.abc import Sequence
@@ -14,14 +14,14 @@ from reparto_schemas.depot import Depot
 from reparto_solver.routing.schedule import overloaded_dimensions
 from reparto_solver.routing.timing import overtime_s
 
-Ring = list[tuple[float, float]]
+LonLatRing = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Patch:
-    """The cells of one driver's customers. It is a territory proper only if it is in one piece."""
+class DriverArea:
+    """The cells of one driver's customers. They form a contiguous territory only if they are in one piece."""
 
-    pieces: list[list[Ring]]
+    pieces: list[list[LonLatRing]]
     """Each piece's outline, then any holes, as (lon, lat)."""
     area_km2: float
     perimeter_km: float
@@ -32,15 +32,15 @@ class Patch:
 
 
 @dataclass(frozen=True)
-class Breaches:
-    """The rules that some routes break."""
+class ViolationCounts:
+    """The time windows, capacities and closing times that a set of routes violates."""
 
     late_stops: int
     late_share: float
-    """Of all the stops."""
+    """The late stops as a share of all stops."""
     lateness_hours: float
     lateness_share: float
-    """Of the hours of driving."""
+    """The lateness as a share of the driving time."""
     overloaded_truck_days: int
     excess_kg: float
     excess_m3: float
@@ -49,13 +49,13 @@ class Breaches:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class AssignmentResult:
     assignments: dict[str, str]
-    patches: dict[str, Patch]
-    """By driver."""
+    patches: dict[str, DriverArea]
+    """The area of each driver's customers, by driver."""
     routes: list[Route]
     figures: RouteFigures
-    breaches: Breaches
+    breaches: ViolationCounts
 
     @property
     def trucks(self) -> int:
@@ -63,21 +63,21 @@ class Outcome:
 
     @property
     def mean_compactness(self) -> float:
-        return fmean(patch.compactness for patch in self.patches.values())
+        return fmean(area.compactness for area in self.patches.values())
 
     @property
     def not_contiguous(self) -> dict[str, int]:
         """The number of pieces, for each driver with more than one."""
-        return {driver: len(patch.pieces) for driver, patch in self.patches.items() if len(patch.pieces) > 1}
+        return {driver: len(area.pieces) for driver, area in self.patches.items() if len(area.pieces) > 1}
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Both outcomes are for the same stops."""
+    """`today` and `plan` are measured on the same stops."""
 
     month: Month
-    today: Outcome
-    plan: Outcome | None
+    today: AssignmentResult
+    plan: AssignmentResult | None
     unserved: list[Unserved]
     without_driver: list[str]
     """Customers of the month that the assignment omits."""
@@ -86,12 +86,12 @@ class Evaluation:
     warnings: list[str]
 
 
-def count_breaches(depot: Depot, routes: Sequence[Route]) -> Breaches:
+def count_violations(depot: Depot, routes: Sequence[Route]) -> ViolationCounts:
     truck = truck_limits(depot)
     excess = [sum(max(0, route.load[index] - most) for route in routes) for index, most in enumerate(truck.capacity)]
     lateness_s = [timed.late_s for route in routes for timed in route.stops]
     late_s = list(filter(None, lateness_s))
-    return Breaches(
+    return ViolationCounts(
         late_stops=len(late_s),
         late_share=len(late_s) / len(lateness_s) if late_s else 0,
         lateness_hours=round(sum(late_s) / 3600, 4),

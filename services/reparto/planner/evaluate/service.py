@@ -1,4 +1,4 @@
-"""From a month and an assignment to an evaluation."""
+"""Evaluates an assignment of customers to drivers on a month."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,9 +13,9 @@ from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_DRIVER
 from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
+from reparto.planner.evaluate.areas import driver_areas
 from reparto.planner.evaluate.folder import write_evaluation
-from reparto.planner.evaluate.patches import draw_patches
-from reparto.planner.evaluate.result import Evaluation, Outcome, count_breaches
+from reparto.planner.evaluate.result import AssignmentResult, Evaluation, count_violations
 from reparto.planner.evaluate.routing import KnownRoutes, route_all
 from reparto.planner.report import render_evaluation
 from reparto.plans.folder.plan import holds_plan, read_plan
@@ -25,6 +25,23 @@ from reparto_schemas.plan import Customer, Plan
 
 _UNASSIGNED = Template("no_driver.unassigned", "the assignment gives this customer none")
 
+_NO_DRIVERS = Template(
+    "evaluate.no_drivers",
+    "{file}: no customer within reach of the depot has a driver; check that the ids are the month's",
+)
+_SOME_WITHOUT_DRIVER = Template(
+    "evaluate.some_without_driver",
+    "{file}: there is no driver for {customers:,} of the month's customers, such as {example}; their orders are in "
+    "unserved.csv, and count in no figure of driving, lateness or load",
+)
+_ROUTES_UNUSABLE = Template("evaluate.routes_unusable", "{problem} (the plan's routes are found afresh)")
+_EMPTY_PLAN = Template(
+    "evaluate.empty_plan", "The plan's assignments.csv has no rows; restore it, or run `reparto plan` again"
+)
+_OTHER_SETTINGS = Template(
+    "evaluate.other_settings", "The plan was made with other settings ({settings}); both sides use the month's."
+)
+
 
 def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None = None) -> Evaluation:
     """Route every day under a table of customers and drivers and, given a plan's folder, under that plan too.
@@ -32,38 +49,34 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
     Lateness and overload are measured, not refused. The same input gives the same result every time.
     """
     depot, table = month.depot, Path(assignments)
-    drivers, remarks = read_drivers(table, month)
+    drivers, warnings = read_drivers(table, month)
     month = with_roads(month)
     placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
     if len(omitted) == len(placed):
-        cause = f"{table}: no customer within reach of the depot has a driver; check that the ids are the month's"
-        raise InputError(cause, *remarks)
+        raise InputError(_NO_DRIVERS(file=table), *warnings)
     proposal = None if plan is None else read_plan(Path(plan))
 
     problems = FileProblems()
     folders = dict.fromkeys([table.parent] if plan is None else [table.parent, Path(plan)])
     known = KnownRoutes(route for place in folders if holds_plan(place) for route in read_stop_orders(place, problems))
-    remarks += [f"{message} (the plan's routes are found afresh)" for message in problems.errors.messages()[:1]]
+    warnings += [_ROUTES_UNUSABLE(problem=message) for message in problems.errors.messages()[:1]]
     if omitted:
-        remarks.append(
-            f"{table}: there is no driver for {len(omitted):,} of the month's customers, such as {quoted(omitted[0])}; "
-            "their orders are in unserved.csv, and count in no figure of driving, lateness or load"
-        )
+        warnings.append(_SOME_WITHOUT_DRIVER(file=table, customers=len(omitted), example=quoted(omitted[0])))
     stops, unserved = _split_stops(month, drivers)
 
-    def outcome(owners: dict[str, str]) -> Outcome:
+    def measure(owners: dict[str, str]) -> AssignmentResult:
         routes = route_all(depot, stops, owners, known)
-        figures, breaches = route_figures(depot, routes, unserved), count_breaches(depot, routes)
-        return Outcome(owners, draw_patches(depot, placed, stops, owners), routes, figures, breaches)
+        figures, violations = route_figures(depot, routes, unserved), count_violations(depot, routes)
+        return AssignmentResult(owners, driver_areas(depot, placed, stops, owners), routes, figures, violations)
 
     planned, new = None, 0
     if proposal:
-        planned = outcome(_extend(proposal, placed))
+        planned = measure(_assignments_under(proposal, placed))
         new = sum(customer.customer_id not in proposal.assignments for customer in placed)
-        remarks += _compare_settings(proposal.depot, depot)
-    today = outcome({c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers})
-    return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + remarks)
+        warnings += _compare_settings(proposal.depot, depot)
+    today = measure({c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers})
+    return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + warnings)
 
 
 def save_evaluation(evaluation: Evaluation, folder: str | Path) -> None:
@@ -84,14 +97,14 @@ def _split_stops(month: Month, drivers: dict[str, str]) -> tuple[list[Stop], lis
     return stops, unserved
 
 
-def _extend(plan: Plan, customers: Sequence[Customer]) -> dict[str, str]:
+def _assignments_under(plan: Plan, customers: Sequence[Customer]) -> dict[str, str]:
     """A customer that is new to the plan joins the territory of the nearest old one, as in dispatch."""
     if not plan.assignments:
-        raise InputError("The plan's assignments.csv has no rows; restore it, or run `reparto plan` again")
+        raise InputError(_EMPTY_PLAN())
     nearest, old = PublishedPlan(plan, version=0).nearest_old_customer, plan.assignments
     return {c.customer_id: old.get(c.customer_id) or old[nearest(position(c))] for c in customers}
 
 
 def _compare_settings(planned: Depot, given: Depot) -> list[str]:
-    changed = ", ".join(name for name, value in planned if value != getattr(given, name))
-    return [f"The plan was made with other settings ({changed}); both sides use the month's."] if changed else []
+    changed = [name for name, value in planned if value != getattr(given, name)]
+    return [_OTHER_SETTINGS(settings=changed)] if changed else []

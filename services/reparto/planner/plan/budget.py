@@ -6,31 +6,33 @@ from threading import Event
 
 from reparto.planner.plan.stopwatch import Stopwatch
 
-FINISHING_SHARE = 0.04  # of the time limit, in which a method shortens the routes that it has found
-GRACE_S = 0.5  # the same, after an interruption
+FINISHING_SHARE = 0.04  # of the time limit, kept for shortening the routes that a method has found
+GRACE_S = 0.5  # allowed for that shortening after an interruption
 PROGRESS_EVERY_S = 0.1
 
 
 @dataclass(frozen=True)
-class Progress:
+class PlanProgress:
     trucks: int | None
-    """The smallest fleet so far, once there is one."""
+    """The smallest fleet found so far, or None before the first plan."""
     seconds: float
-    """Since the start, without compiling."""
+    """The time since the start, not counting compilation."""
     seconds_left: float | None
     spent: float
-    """The share of the budget, from 0 to 1."""
+    """The share of the budget that has been used, from 0 to 1."""
     compiling: bool
     fetching: bool = False
-    """Road times are being fetched, and `spent` is the share that has been."""
+    """Road times are being fetched, and `spent` is the share fetched so far."""
 
 
-class Budget:
+class PlanBudget:
+    """Implements the solver's `SearchBudget`, and reports the search's progress."""
+
     def __init__(
         self,
         time_limit_s: float | None,
         iteration_limit: int | None,
-        on_progress: Callable[[Progress], None] | None,
+        on_progress: Callable[[PlanProgress], None] | None,
         stop: Event,
         spent_s: float,
     ) -> None:
@@ -48,11 +50,11 @@ class Budget:
         return self.stopwatch.seconds
 
     def reserve(self, seconds: float) -> None:
-        """Keep so much of the time limit for what follows the search."""
+        """Keeps this much of the time limit for the work that follows the search."""
         self._reserved_s = seconds
 
     def release(self, share: float) -> None:
-        """Let the search run up to this share of the limits. A later phase may release more."""
+        """Lets the search run up to this share of the limits. A later phase may release more."""
         self._share = share
 
     def record(self, trucks: int | None) -> None:
@@ -83,7 +85,7 @@ class Budget:
         if self._on_progress:
             left_s = None if self._time_limit_s is None else max(0.0, self._time_limit_s - now_s)
             trucks = self.trucks_by_second[-1][1] if self.trucks_by_second else None
-            self._on_progress(Progress(trucks, now_s, left_s, min(1.0, self._spent()), self.stopwatch.compiling))
+            self._on_progress(PlanProgress(trucks, now_s, left_s, min(1.0, self._spent()), self.stopwatch.compiling))
 
     def _spent(self) -> float:
         spent = self.iterations / self._iteration_limit if self._iteration_limit else 0.0

@@ -2,7 +2,6 @@
 
 import gc
 import signal
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +11,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from reparto.model.messages import Template
+from reparto.planner.terminal import print_notes, print_warnings
+
 if TYPE_CHECKING:
     from reparto.plans.result import PlanResult
 
-EXIT_S = 0.4  # what Python takes to unload numba and exit
+EXIT_S = 0.4  # the time that Python takes to unload numba and exit
+
+_UNSERVED = Template("plan.unserved_orders", "no truck can serve {orders:,} of the orders; see {file}")
 
 
 def plan(
@@ -64,7 +68,7 @@ def plan(
         out,
         from_plan,
         pins,
-        before_s=time.process_time(),  # Python's start-up, which is all computing
+        before_s=time.process_time(),  # Python's start-up, which is all processor time
         time_limit_s=time_limit,
         seed=seed,
         method=method,
@@ -83,9 +87,9 @@ def run_plan(
     before_s: float = 0,
     **settings: Any,
 ) -> "PlanResult":
-    """Plan with a progress display, write the folder and sum it up. `settings` are those of `plan_month`."""
+    """Plans with a progress display, writes the folder and prints a summary. `settings` go to `plan_month`."""
     started = time.monotonic() - before_s - EXIT_S
-    with _stop_on_ctrl_c() as stop, _collecting_seldom():
+    with _stop_on_ctrl_c() as stop, _rare_garbage_collection():
         from reparto.importing.month import read_month
         from reparto.importing.tables.pins import read_pins
         from reparto.planner.plan.progress_bar import show_progress
@@ -94,19 +98,14 @@ def run_plan(
 
         month = read_month(*months)
         settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins, month)}
-        for note in month.notes:
-            print(note, file=sys.stderr)
+        print_notes(month.notes)
         check_destination(out)
         with show_progress() as show:
             result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)
         save_plan(result, out)
-    for warning in result.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print_warnings(result.warnings)
     if result.unserved:
-        print(
-            f"Warning: no truck can serve {len(result.unserved):,} of the orders; see {out / 'unserved.csv'}",
-            file=sys.stderr,
-        )
+        print_warnings([_UNSERVED(orders=len(result.unserved), file=out / "unserved.csv")])
     stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
     print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
     if result.lower_bound.limit == "exact":
@@ -124,8 +123,8 @@ def run_plan(
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Loading numba and a month makes many objects and little garbage, so look for garbage seldom."""
+def _rare_garbage_collection() -> Iterator[None]:
+    """Loading numba and a month creates many objects and little garbage, so collecting rarely saves time."""
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000, *thresholds[1:])
     try:
@@ -144,8 +143,8 @@ def _stop_on_ctrl_c() -> Iterator[Event]:
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    usual = signal.signal(signal.SIGINT, interrupt)
+    previous = signal.signal(signal.SIGINT, interrupt)
     try:
         yield stop
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, previous)

@@ -1,4 +1,4 @@
-"""What ties a plan to the one before it and to the planner's pins, and what the territories are called."""
+"""Applies the previous plan and the pins to the solver's problem, and keeps their territory ids."""
 
 import re
 from collections.abc import Mapping
@@ -7,19 +7,42 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.model.stops import position, why_unplaced
 from reparto.model.travel.straight import sphere_points_s
-from reparto.planner.plan.model import Model
+from reparto.planner.plan.model import MonthModel
 from reparto_schemas.plan import Plan
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.territory.problem import NO_PIN
 
+_OTHER_DEPOT = Template(
+    "plan.from.other_depot", "--from: the plan is of depot {plan_depot_id}, and the month of depot {depot_id}"
+)
+_NO_CUSTOMERS = Template("plan.from.no_customers", "--from: the plan has no customers to start from")
+_UNKNOWN_CUSTOMER = Template(
+    "plan.pin.unknown_customer",
+    "pins: customer {customer_id} is not in customers.csv; correct the id, or remove the pin",
+)
+_UNPLACED = Template("plan.pin.unplaced", "pins: customer {customer_id} can have no territory ({reason})")
+_UNKNOWN_TERRITORY = Template(
+    "plan.pin.unknown_territory",
+    "pins: customer {customer_id} is pinned to {territory_id}, which is not a territory of the plan given with --from",
+)
+_MALFORMED_ID = Template(
+    "plan.pin.malformed_id",
+    "pins: customer {customer_id} is pinned to {territory_id}; a territory's id has the form {depot_id}-01",
+)
+_SHARED_ADDRESS = Template(
+    "plan.pin.shared_address",
+    "pins: customer {customer_id} shares an address with {other_id}, which is pinned to {territory_id}",
+)
+
 
 class Continuity:
-    """Marks each cell of the model's problem with its home and its pin."""
+    """Marks each cell of the model's problem with its previous territory and its pin."""
 
-    def __init__(self, model: Model, before: Plan | None, pins: Mapping[str, str] | None) -> None:
-        """Without `pins`, those of the plan before hold on for the customers that remain."""
+    def __init__(self, model: MonthModel, before: Plan | None, pins: Mapping[str, str] | None) -> None:
+        """If `pins` is None, the previous plan's pins apply to the customers that remain."""
         self._model, self.before = model, before
         self._cell = {
             customer.customer_id: int(cell) for customer, cell in zip(model.customers, model.cell, strict=True)
@@ -27,61 +50,60 @@ class Continuity:
         inherited = {id_: name for id_, name in before.pins.items() if id_ in self._cell} if before else {}
         self.pins = inherited if pins is None else dict(pins)
         self.names = sorted(t.territory_id for t in before.territories) if before else sorted(set(self.pins.values()))
-        """By the solver's number for a territory, or with no plan before, for a pin."""
+        """Territory ids by the solver's territory number, or by its pin number if there is no previous plan."""
         if before:
-            self._mark_homes(before)
+            self._mark_previous_territories(before)
         self._mark_pins()
 
-    def _mark_homes(self, before: Plan) -> None:
+    def _mark_previous_territories(self, before: Plan) -> None:
         """A new customer starts in the territory of the nearest old one, where dispatch has been putting it."""
         model, depot = self._model, self._model.month.depot
         if before.depot.id != depot.id:
-            raise InputError(f"--from: the plan is of depot {before.depot.id}, and the month of depot {depot.id}")
+            raise InputError(_OTHER_DEPOT(plan_depot_id=before.depot.id, depot_id=depot.id))
         old = [customer for customer in before.customers if customer.customer_id in before.assignments]
         if not old:
-            raise InputError("--from: the plan has no customers to start from")
+            raise InputError(_NO_CUSTOMERS())
         number = {name: index for index, name in enumerate(self.names)}
         tree = KDTree(sphere_points_s(depot, [position(customer) for customer in old]))
         nearest = tree.query(sphere_points_s(depot, [position(customer) for customer in model.customers]))[1]
         cells = model.problem.cells
         cells.old_territory[model.cell] = np.array([number[before.assignments[c.customer_id]] for c in old])[nearest]
-        stayers = [(cell, before.assignments[id_]) for id_, cell in self._cell.items() if id_ in before.assignments]
-        for cell, name in stayers:
+        remaining = [(cell, before.assignments[id_]) for id_, cell in self._cell.items() if id_ in before.assignments]
+        for cell, name in remaining:
             cells.old_territory[cell] = number[name]
-        np.add.at(cells.old_customers, [cell for cell, _ in stayers], 1)
+        np.add.at(cells.old_customers, [cell for cell, _ in remaining], 1)
 
     def _mark_pins(self) -> None:
         month, problems = self._model.month, []
         first_in_cell: dict[int, str] = {}
         for customer_id, name in self.pins.items():
-            where = f"pins: customer {customer_id}"
             if customer_id not in month.customers:
-                problems.append(f"{where} is not in customers.csv; correct the id, or remove the pin")
+                problems.append(_UNKNOWN_CUSTOMER(customer_id=customer_id))
             elif customer_id not in self._cell:
                 reason = why_unplaced(month.depot, month.customers[customer_id], month.roads)
-                problems.append(f"{where} can have no territory ({reason})")
+                problems.append(_UNPLACED(customer_id=customer_id, reason=reason))
             elif name not in self.names:
-                problems.append(f"{where} is pinned to {name}, which is not a territory of the plan given with --from")
+                problems.append(_UNKNOWN_TERRITORY(customer_id=customer_id, territory_id=name))
             elif not self.before and not re.fullmatch(rf"{re.escape(month.depot.id)}-[0-9]{{2,9}}", name):
-                problems.append(f"{where} is pinned to {name}; a territory's id has the form {month.depot.id}-01")
+                problems.append(_MALFORMED_ID(customer_id=customer_id, territory_id=name, depot_id=month.depot.id))
             elif self.pins[other := first_in_cell.setdefault(self._cell[customer_id], customer_id)] != name:
-                problems.append(f"{where} shares an address with {other}, which is pinned to {self.pins[other]}")
+                problems.append(_SHARED_ADDRESS(customer_id=customer_id, other_id=other, territory_id=self.pins[other]))
             else:
                 self._model.problem.cells.pin[self._cell[customer_id]] = self.names.index(name)
         if problems:
             raise InputError(*problems)
 
-    def turns(self) -> Ints:
-        """By the solver's number for a stop, its place in its route of the plan before, from 1, or else 0."""
+    def previous_positions(self) -> Ints:
+        """Returns, by the solver's stop number, the stop's position in its previous route from 1, or 0 if it is new."""
         known = {
-            (date, customer_id): turn
+            (date, customer_id): index
             for date, route in (self.before.routes if self.before else ())
-            for turn, customer_id in enumerate(route, 1)
+            for index, customer_id in enumerate(route, 1)
         }
         return np.array([0, *(known.get((stop.date, stop.customer.customer_id), 0) for stop in self._model.stops)])
 
     def kept_ids(self, owner: Ints) -> dict[int, str]:
-        """The ids that the plan before or the pins give to the solver's territories."""
+        """Returns the ids that the previous plan or the pins give to the solver's territories."""
         pin = self._model.problem.cells.pin
         if self.before:
             return dict(enumerate(self.names))

@@ -1,25 +1,36 @@
-"""The lower bound on the fleet, in plain words."""
+"""Computes the lower bound on the fleet size, and explains it."""
 
 from reparto.model.loads import LOAD_DIMENSIONS
-from reparto.planner.plan.model import Model
-from reparto.plans.result import LowerBound
+from reparto.model.messages import Template
+from reparto.planner.plan.model import MonthModel
+from reparto.plans.result import BOUND_ON_DATE, LowerBound
 from reparto_solver.territory.bounds import lower_bound
 
+_AT_LEAST_ONE = Template("plan.bound.one_truck", "Every plan has at least one truck.")
+_FLEET = Template("plan.bound.fleet", "one truck", "{count} trucks")
+_TIME = Template(
+    "plan.bound.time",
+    "serving {stops:,} of the stops takes at least {needed_h:,.1f} hours of driving, unloading and waiting, and the"
+    " depot's hours give {fleet} only {available_h:,.1f}",
+)
+_WEIGHT = Template(
+    "plan.bound.weight", "the orders weigh {needed_kg:,.0f} kg, and {fleet} can carry only {available_kg:,.0f} kg"
+)
+_VOLUME = Template(
+    "plan.bound.volume", "the orders fill {needed_m3:,.1f} m³, and {fleet} can hold only {available_m3:,.1f} m³"
+)
 
-def prove_lower_bound(model: Model) -> LowerBound:
+
+def prove_lower_bound(model: MonthModel) -> LowerBound:
     bound = lower_bound(model.problem) if model.stops else None
     if bound is None or bound.trucks == 1:
-        return LowerBound(1, "weight", None, "Every plan has at least one truck.")
-    date, fewer = model.dates[bound.day].isoformat(), bound.trucks - 1
-    fleet = "one truck" if fewer == 1 else f"{fewer} trucks"
+        return LowerBound(1, "weight", None, _AT_LEAST_ONE())
+    date, fleet = model.dates[bound.day], _FLEET(count=bound.trucks - 1)
     limit = "time" if bound.dimension is None else LOAD_DIMENSIONS[bound.dimension].limit
     if limit == "time":
-        proof = (
-            f"serving {bound.stops:,} of the stops takes at least {bound.needed / 3600:,.1f} hours of driving, "
-            f"unloading and waiting, and the depot's hours give {fleet} only {bound.available / 3600:,.1f}"
-        )
+        proof = _TIME(stops=bound.stops, needed_h=bound.needed / 3600, fleet=fleet, available_h=bound.available / 3600)
     elif limit == "weight":
-        proof = f"the orders weigh {bound.needed:,.0f} kg, and {fleet} can carry only {bound.available:,.0f} kg"
+        proof = _WEIGHT(needed_kg=bound.needed, fleet=fleet, available_kg=bound.available)
     else:
-        proof = f"the orders fill {bound.needed:,.1f} m³, and {fleet} can hold only {bound.available:,.1f} m³"
-    return LowerBound(bound.trucks, limit, date, f"On {date} {proof}.")
+        proof = _VOLUME(needed_m3=bound.needed, fleet=fleet, available_m3=bound.available)
+    return LowerBound(bound.trucks, limit, date.isoformat(), BOUND_ON_DATE(date=date, proof=proof))

@@ -1,4 +1,4 @@
-"""A month as the solver's arrays, and the solver's answer as territories and routes."""
+"""Converts a month into the solver's arrays, and the solver's solution into territories and routes."""
 
 import itertools
 import math
@@ -10,6 +10,7 @@ import shapely
 
 from reparto.model.errors import InputError
 from reparto.model.loads import truck_limits
+from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.network import stop_columns
 from reparto.model.routes import Route, time_route
@@ -25,17 +26,22 @@ from reparto_solver.territory.problem import make_problem
 from reparto_solver.territory.scenarios import Forecast
 from reparto_solver.territory.snapshots import Snapshot
 
-FEWEST_DAYS = 3
+MIN_DAYS = 3  # with orders, for sampling scenarios
+
+_NONE_IN_REACH = Template(
+    "plan.none_in_reach", "customers.csv: no customer is within reach of the depot; check both positions"
+)
+_UNPLACED = Template("plan.unplaced_customer", "{customer_id}: {reason}")
 
 
-class Model:
+class MonthModel:
     def __init__(self, month: Month) -> None:
         self.month, depot = month, month.depot
         self.customers = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
         if not self.customers:
             first = list(month.customers.values())[:3]
-            examples = [f"{c.customer_id}: {why_unplaced(depot, c, month.roads)}" for c in first]
-            raise InputError("customers.csv: no customer is within reach of the depot; check both positions", *examples)
+            examples = [_UNPLACED(customer_id=c.customer_id, reason=why_unplaced(depot, c, month.roads)) for c in first]
+            raise InputError(_NONE_IN_REACH(), *examples)
         row = {customer.customer_id: number for number, customer in enumerate(self.customers)}
         self.unserved: list[Unserved] = []
         servable: dict[int, list[Stop]] = defaultdict(list)
@@ -66,12 +72,12 @@ class Model:
         self.problem = make_problem(self._map.cells, network, truck_limits(depot), depot.max_compactness)
 
     def forecast(self) -> Forecast | None:
-        """None if the history is too short to say what other days are like."""
-        if len(self.dates) < FEWEST_DAYS:
+        """Returns None if the history is too short to sample scenarios from."""
+        if len(self.dates) < MIN_DAYS:
             return None
         return Forecast(self.problem, np.array([date.toordinal() for date in self.dates]))
 
-    def read(self, found: Snapshot, kept: Mapping[int, str] | None = None) -> tuple[Plan, list[Route]]:
+    def to_plan(self, found: Snapshot, kept: Mapping[int, str] | None = None) -> tuple[Plan, list[Route]]:
         """A territory with no `kept` id gets the next free one, clockwise around the depot from the north."""
         depot, kept = self.month.depot, kept or {}
         outlines = dict(zip(np.unique(found.owner).tolist(), self._map.outlines(found.owner), strict=True))

@@ -9,16 +9,16 @@ from reparto_schemas.plan import Plan
 
 
 def named_after(live: Plan, plan: Plan) -> Plan:
-    """A territory that a customer is pinned to keeps its id."""
+    """Matches the territories by the customers that they share. One that a customer is pinned to keeps its id."""
     fixed = set(plan.pins.values()) & set(plan.assignments.values())
-    own, old = ([t.territory_id for t in each.territories if t.territory_id not in fixed] for each in (plan, live))
-    shared = np.zeros((len(own), len(old)))
+    new, old = ([t.territory_id for t in each.territories if t.territory_id not in fixed] for each in (plan, live))
+    shared = np.zeros((len(new), len(old)))
     for customer_id, territory_id in plan.assignments.items():
-        if territory_id in own and live.assignments.get(customer_id) in old:
-            shared[own.index(territory_id), old.index(live.assignments[customer_id])] += 1
-    names = {own[row]: old[column] for row, column in zip(*linear_sum_assignment(shared, maximize=True), strict=True)}
+        if territory_id in new and live.assignments.get(customer_id) in old:
+            shared[new.index(territory_id), old.index(live.assignments[customer_id])] += 1
+    names = {new[row]: old[column] for row, column in zip(*linear_sum_assignment(shared, maximize=True), strict=True)}
     unused = (name for n in count(1) if (name := f"{live.depot.id}-{n:02}") not in {*old, *fixed})
-    names |= {id_: id_ for id_ in fixed} | {id_: next(unused) for id_ in own if id_ not in names}
+    names |= {id_: id_ for id_ in fixed} | {id_: next(unused) for id_ in new if id_ not in names}
     territories = (t.model_copy(update={"territory_id": names[t.territory_id]}) for t in plan.territories)
     renamed = {
         "territories": sorted(territories, key=lambda territory: territory.territory_id),

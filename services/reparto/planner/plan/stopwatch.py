@@ -1,4 +1,4 @@
-"""Time spent, without the time that numba takes to compile."""
+"""Measures elapsed time, excluding the time that numba takes to compile."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -10,11 +10,11 @@ from numba.core.event import Listener, install_listener
 
 
 class Stopwatch(Listener):  # type: ignore[misc]
-    """numba holds a lock around loading, compiling and saving a kernel. A hold in which it compiled is left out."""
+    """numba holds a lock around loading, compiling and saving a kernel. A hold that compiles is not counted."""
 
     def __init__(self, spent_s: float, on_compile: Callable[[], None]) -> None:
         self._started, self._on_compile = time.monotonic() - spent_s, on_compile
-        self._holds, self._held_at_s, self._turn = 0, 0.0, Lock()
+        self._holds, self._held_at_s, self._lock = 0, 0.0, Lock()
         self.compiling = False
 
     @property
@@ -27,7 +27,7 @@ class Stopwatch(Listener):  # type: ignore[misc]
             yield
 
     def on_start(self, event: Any) -> None:
-        with self._turn:
+        with self._lock:
             if not self._holds:
                 self._held_at_s = self.seconds
             self._holds += 1
@@ -38,7 +38,7 @@ class Stopwatch(Listener):  # type: ignore[misc]
             self._on_compile()
 
     def on_end(self, event: Any) -> None:
-        with self._turn:
+        with self._lock:
             self._holds = max(0, self._holds - 1)  # another thread's hold may have begun before the listening
             if self.compiling and not self._holds:
                 self._started, self.compiling = time.monotonic() - self._held_at_s, False

@@ -11,14 +11,14 @@ SHORTEST_SIDE_KM = 1e-6  # anything less is rounding where cells touch at a poin
 
 
 def service_area(points_km: NDArray[np.float64]) -> shapely.Polygon:
-    """The hull of the customers and the depot at the origin, widened by 1 km or 2% of their diagonal."""
+    """The convex hull of the customers and the depot at the origin, widened by 1 km or 2% of their diagonal."""
     points_km = np.vstack([points_km, [0, 0]])
     margin_km = max(1.0, 0.02 * float(np.hypot(*np.ptp(points_km, axis=0))))
     return shapely.multipoints(points_km).convex_hull.buffer(margin_km)
 
 
 class CellMap:
-    """The cells of distinct sites."""
+    """The Voronoi cells of distinct sites, clipped to the service area."""
 
     def __init__(self, sites_km: NDArray[np.float64], area: shapely.Polygon) -> None:
         # Four far corners make every cell finite, even for one site or a line of them, and own none of the area.
@@ -46,7 +46,7 @@ class CellMap:
         return shapes
 
     def outlines(self, owner: NDArray[np.int64]) -> list[shapely.Polygon]:
-        """The polygon of each contiguous territory, by ascending owner.
+        """Returns the polygon of each contiguous territory, in ascending order of `owner`.
 
         They are the faces that the borders cut out of the area, so they can neither overlap nor leave gaps.
         """

@@ -1,10 +1,14 @@
 """`reparto replay`"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from reparto.model.messages import Template
+from reparto.planner.terminal import print_notes, print_warnings
+
+_UNSERVED = Template("replay.unserved_orders", "orders unserved: {orders:,}; see {file}")
 
 
 def replay(
@@ -29,24 +33,22 @@ def replay(
     from reparto.plans.folder.plan import read_plan, read_roads
 
     inputs = read_plan(plan), read_month(month)
-    for note in inputs[1].notes:
-        print(note, file=sys.stderr)
+    print_notes(inputs[1].notes)
     check_replay_destination(out)
     result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
     write_replay(result, out, render_replay(result))
 
-    for warning in result.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print_warnings(result.warnings)
     if result.unserved:
-        print(f"Warning: orders unserved: {len(result.unserved):,}; see {out / 'unserved.csv'}", file=sys.stderr)
+        print_warnings([_UNSERVED(orders=len(result.unserved), file=out / "unserved.csv")])
     figures, hours = result.figures, sum(route.driving_s for route in result.routes) / 3600
     print(f"Stops: {figures.stops:,}, with {hours:,.0f} hours of driving")
     if result.handover and figures.with_usual_driver is not None:
         print(f"With the usual driver: {figures.with_usual_driver:.2%} ({figures.handed_over:,} handed over)")
         print(f"Spare truck-days: {figures.spare_truck_days:,}")
     print(f"Truck-days infeasible without handover: {figures.infeasible_truck_days:,}")
-    for who, left in (("New", figures.infeasible_new_customers), ("All", figures.infeasible_all_customers)):
-        if left:
-            amounts = f"IAC {left.iac_kg:,.0f} kg, IATW {left.iatw_hours:.2f} h"
-            print(f"{who} customers: TIC {left.tic:,}, TID {left.tid}, {amounts}")
+    for group, infeasible in (("New", figures.infeasible_new_customers), ("All", figures.infeasible_all_customers)):
+        if infeasible:
+            amounts = f"IAC {infeasible.iac_kg:,.0f} kg, IATW {infeasible.iatw_hours:.2f} h"
+            print(f"{group} customers: TIC {infeasible.tic:,}, TID {infeasible.tid}, {amounts}")
     print(f"Report: {out / 'report.html'}")

@@ -1,4 +1,4 @@
-"""A replay's folder."""
+"""Writes a replay's folder."""
 
 from dataclasses import asdict
 from pathlib import Path

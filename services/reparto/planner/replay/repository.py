@@ -1,4 +1,4 @@
-"""An order book that lasts as long as the process."""
+"""Keeps a replay's orders and days in memory."""
 
 import datetime as dt
 from collections import defaultdict
@@ -12,7 +12,7 @@ from reparto_schemas.plan import Customer
 
 
 class MemoryOrderRepository:
-    """An `OrderBook` with one plan, and trucks that send no pings."""
+    """Implements `OrderRepository` for one plan, and for trucks that send no pings."""
 
     def __init__(self, plan: PublishedPlan, roads: Roads | None = None) -> None:
         self._plan, self._roads = plan, roads

@@ -1,4 +1,4 @@
-"""What a month comes to when it is dispatched under a plan."""
+"""The result of dispatching a month under a plan."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -10,47 +10,47 @@ from reparto_schemas.routes import RouteStop
 
 
 @dataclass(frozen=True)
-class Infeasible:
+class InfeasibleStops:
     """The paper's four measures of the stops that their usual truck cannot take."""
 
     tic: int
-    """How many stops."""
+    """The number of stops."""
     tid: int
-    """On how many days."""
+    """The number of days that have any."""
     iac_kg: float
-    """What they weigh."""
+    """Their total weight."""
     iatw_hours: float
-    """How late each would make its truck, on average."""
+    """The mean lateness that one of them would cause if its truck took it."""
 
 
 @dataclass(frozen=True)
 class ReplayFigures:
     stops: int
-    """Served."""
+    """The stops that were served."""
     new_customer_stops: int
     handed_over: int
     """Stops that are not on their usual truck, those on spare trucks included."""
     with_usual_driver: float | None
     spare_truck_days: int
     infeasible_truck_days: int
-    """On which a truck could not have served all its usual stops."""
+    """The truck-days on which a truck could not have served all its usual stops."""
     unserved_stops: int
     unserved_but_possible: int
-    """Stops that an empty truck could have made."""
-    infeasible_new_customers: Infeasible | None
-    infeasible_all_customers: Infeasible | None
-    """Both are given only without handover."""
+    """The unserved stops that an empty truck could have made."""
+    infeasible_new_customers: InfeasibleStops | None
+    infeasible_all_customers: InfeasibleStops | None
+    """Both are None unless handover is off."""
 
 
 @dataclass(frozen=True)
 class Replay:
     plan: Plan
-    """With the depot's settings and the customers' details as the month has them."""
+    """The plan, with the month's depot settings and customer details."""
     handover: bool
     routes: list[Route]
-    """By date and truck."""
+    """Sorted by date and truck."""
     reasons: dict[tuple[dt.date, str], RouteStop]
-    """What dispatch said of each routed stop, by date and customer id."""
+    """Each routed stop with dispatch's reason for its truck, by date and customer id."""
     unserved: list[Unserved]
     figures: ReplayFigures
     warnings: list[str]

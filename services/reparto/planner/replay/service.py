@@ -15,6 +15,7 @@ from reparto.importing.month import SAME_DEPOT_KM
 from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
 from reparto.model.loads import truck_limits
+from reparto.model.messages import Template
 from reparto.model.month import Month, Order
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import Route, time_route
@@ -22,32 +23,41 @@ from reparto.model.stops import Stop, Unserved, stops_of
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
 from reparto.planner.replay.repository import MemoryOrderRepository
-from reparto.planner.replay.result import Infeasible, Replay, ReplayFigures
+from reparto.planner.replay.result import InfeasibleStops, Replay, ReplayFigures
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import OrderEvent, Polish
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
 from reparto_solver.routing.timing import overtime_s
 
-TruckDay = tuple[dt.date, str]
+DateAndTruck = tuple[dt.date, str]
+
+_OTHER_DEPOT = Template(
+    "replay.other_depot",
+    "depot.toml: the month is of depot {depot_id}, and the plan of depot {plan_depot_id}, {km:,.0f} km from it; "
+    "name a plan and a month of one depot",
+)
+_OTHER_SETTINGS = Template(
+    "replay.other_settings", "depot.toml: the month's {settings} differ from the plan's, and the month's are used"
+)
 
 
 def replay_month(
     plan: Plan, month: Month, *, roads: Roads | None = None, handover: bool = True, polish: bool = True
 ) -> Replay:
-    """Dispatch each day of `month` under `plan`, as `serve` would: its orders in one batch, then the cut-off's polish.
+    """Dispatch each day of `month` under `plan`, as `serve` would: its orders in one batch, then re-optimisation.
 
-    The month may hold any days, real or made up, and new customers. `.figures` of the result has the stops, those
+    The month may hold any days, real or sampled, and new customers. `.figures` of the result has the stops, those
     handed over, spare truck-days, unserved stops, and the truck-days that would be infeasible without handover.
     The same input gives the same result. Without `polish` it is several times quicker, and hands over a few more.
     Without `handover`, a stop goes on its usual truck or on none, old customers first, as in the paper.
-    `roads` are the plan's. A matrix holds for a month that has none; OSRM's times come from its cache, which is fuller.
+    `roads` are the plan's. Its matrix applies to a month that has none. OSRM's times come from the OSRM cache.
     """
-    remarks = _compare_depots(plan.depot, month.depot)
+    setting_warnings = _compare_depots(plan.depot, month.depot)
     month = with_roads(month, None if roads and roads.from_osrm else roads)
-    warnings = month.warnings + remarks
+    warnings = month.warnings + setting_warnings
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
-    # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
+    # A month describes its its_stops customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
     repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
     decoder, routes, unserved = EventDecoder([plan.depot.id], {}), [], []
@@ -73,12 +83,9 @@ def replay_month(
 def _compare_depots(planned: Depot, found: Depot) -> list[str]:
     km = float(distance_km((planned.lat, planned.lon), (found.lat, found.lon)))
     if planned.id != found.id or km > SAME_DEPOT_KM:
-        raise InputError(
-            f"depot.toml: the month is of depot {found.id}, and the plan of depot {planned.id}, {km:,.0f} km from it; "
-            "name a plan and a month of one depot"
-        )
-    differing = ", ".join(name for name, value in found if value != getattr(planned, name))
-    return [f"depot.toml: the month's {differing} differ from the plan's, and the month's are used"] * bool(differing)
+        raise InputError(_OTHER_DEPOT(depot_id=found.id, plan_depot_id=planned.id, km=km))
+    differing = [name for name, value in found if value != getattr(planned, name)]
+    return [_OTHER_SETTINGS(settings=differing)] if differing else []
 
 
 def _fields(order: Order) -> dict[str, object]:
@@ -94,18 +101,21 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
         ]
         for route in routes
     }
-    displaced: dict[TruckDay, list[Stop]] = defaultdict(list)
+    displaced: dict[DateAndTruck, list[Stop]] = defaultdict(list)
     for stop in possible:
         if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.customer.customer_id)):
             displaced[stop.date, usual].append(stop)
     # A truck may have given up a stop only to make room for another's.
     infeasible = [
         not handover
-        or isinstance(extend_route(plan.depot, key[1], on_usual_truck.get(key, []), own, THOROUGH), Refusal)
-        for key, own in displaced.items()
+        or isinstance(extend_route(plan.depot, key[1], on_usual_truck.get(key, []), its_stops, THOROUGH), Refusal)
+        for key, its_stops in displaced.items()
     ]
     usual_stops = sum(map(len, on_usual_truck.values()))
-    new = {key: [s for s in own if s.customer.customer_id not in plan.assignments] for key, own in displaced.items()}
+    new = {
+        key: [s for s in its_stops if s.customer.customer_id not in plan.assignments]
+        for key, its_stops in displaced.items()
+    }
     return ReplayFigures(
         stops=len(truck),
         new_customer_stops=sum(customer_id not in plan.assignments for _, customer_id in truck),
@@ -120,10 +130,12 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
     )
 
 
-def _infeasible(depot: Depot, served: Mapping[TruckDay, list[Stop]], left: Mapping[TruckDay, list[Stop]]) -> Infeasible:
-    stops = [(stop, served.get(key, [])) for key, own in left.items() for stop in own]
-    late_s = [_lateness_s(depot, best_order(depot, aboard, [stop], THOROUGH[0])) for stop, aboard in stops]
-    return Infeasible(
+def _infeasible(
+    depot: Depot, served: Mapping[DateAndTruck, list[Stop]], refused: Mapping[DateAndTruck, list[Stop]]
+) -> InfeasibleStops:
+    stops = [(stop, served.get(key, [])) for key, its_stops in refused.items() for stop in its_stops]
+    late_s = [_lateness_s(depot, best_order(depot, on_board, [stop], THOROUGH[0])) for stop, on_board in stops]
+    return InfeasibleStops(
         tic=len(stops),
         tid=len({stop.date for stop, _ in stops}),
         iac_kg=round(sum(stop.weight_kg for stop, _ in stops), 3),
@@ -132,6 +144,6 @@ def _infeasible(depot: Depot, served: Mapping[TruckDay, list[Stop]], left: Mappi
 
 
 def _lateness_s(depot: Depot, stops: Sequence[Stop]) -> int:
-    """The most by which the route misses a window or the closing time."""
+    """Returns the route's greatest lateness, at a stop or back at the depot."""
     route = time_route(depot, "", stops)
     return max(overtime_s(truck_limits(depot), route.returns_s), *(timed.late_s for timed in route.stops))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reparto.model.figures import RouteFigures, route_figures
 from reparto.model.month import Month
 from reparto.model.routes import Route
-from reparto.planner.evaluate.result import Breaches, Outcome, Patch, count_breaches
+from reparto.planner.evaluate.result import AssignmentResult, DriverArea, ViolationCounts, count_violations
 from reparto.planner.report.geometry import Atlas
 from reparto_schemas.plan import Plan, Territory
 
@@ -14,28 +14,28 @@ from reparto_schemas.plan import Plan, Territory
 @dataclass(frozen=True)
 class Driver:
     name: str
-    patch: Patch
+    patch: DriverArea
     customers: int
     figures: RouteFigures
-    breaches: Breaches
+    breaches: ViolationCounts
 
 
 @dataclass(frozen=True)
 class Side:
     title: str
-    outcome: Outcome
+    outcome: AssignmentResult
     atlas: Atlas
     drivers: list[Driver]
 
 
-def side_of(title: str, month: Month, outcome: Outcome) -> Side:
+def side_of(title: str, month: Month, outcome: AssignmentResult) -> Side:
     depot, customers = month.depot, Counter(outcome.assignments.values())
     routes: dict[str, list[Route]] = defaultdict(list)
     for route in outcome.routes:
         routes[route.truck_id].append(route)
     drivers = [
         Driver(
-            name, patch, customers[name], route_figures(depot, routes[name], ()), count_breaches(depot, routes[name])
+            name, patch, customers[name], route_figures(depot, routes[name], ()), count_violations(depot, routes[name])
         )
         for name, patch in outcome.patches.items()
     ]

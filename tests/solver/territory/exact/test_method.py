@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 
 from reparto import InputError, plan_month, save_plan
-from reparto.planner.plan.model import Model
+from reparto.planner.plan.model import MonthModel
 from tests.solver.territory.exact.months import fewest_trucks, make_month, random_month
 
 
@@ -12,7 +12,7 @@ def test_summary_and_report_say_that_the_plan_is_optimal(tmp_path):
     month = random_month(3, max_compactness=10)
     save_plan(plan_month(month, method="exact", iterations=1, threads=1), tmp_path / "plan")
     summary = json.loads((tmp_path / "plan/summary.json").read_text())
-    assert summary["territories"] == summary["lower_bound"] == fewest_trucks(Model(month))
+    assert summary["territories"] == summary["lower_bound"] == fewest_trucks(MonthModel(month))
     assert summary["lower_bound_proof"]["limit"] == "exact"
     assert "Optimal. The exact model, in " in (tmp_path / "plan/report.html").read_text()
 

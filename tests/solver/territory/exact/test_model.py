@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from reparto.model.routes import is_feasible
-from reparto.planner.plan.model import Model
+from reparto.planner.plan.model import MonthModel
 from reparto_solver.territory.exact.highs import solve_with_highs
 from reparto_solver.territory.exact.programme import MilpJob, Programme
 from reparto_solver.territory.exact.solve import solve_exact, solve_with_either
@@ -47,7 +47,7 @@ def prove(request):
 
 @cache
 def solved_by_brute_force(seed, loose):
-    model = Model(random_month(seed))
+    model = MonthModel(random_month(seed))
     return model, fewest_trucks(model, loose)
 
 
@@ -78,30 +78,30 @@ def test_model_agrees_with_brute_force_from_the_poorest_start(prove, seed, loose
 
 
 def test_true_compactness_splits_a_strip_that_the_papers_form_allows(prove):
-    model = Model(make_month([(2 * n - 5, 0, {}) for n in range(6)], [(0, 0, 1, 0)], max_compactness=4.5))
+    model = MonthModel(make_month([(2 * n - 5, 0, {}) for n in range(6)], [(0, 0, 1, 0)], max_compactness=4.5))
     assert_optimal(model, prove(model), 2)
     assert_optimal(model, prove(model, loose=True), 1, loose=True)
 
 
 def test_territory_cannot_jump_over_another(prove):
-    model = Model(make_month([(2, 0, {}), (4, 0, {}), (6, 0, {})], [(0, 0, 40, 0), (1, 0, 90, 0), (2, 0, 40, 0)]))
+    model = MonthModel(make_month([(2, 0, {}), (4, 0, {}), (6, 0, {})], [(0, 0, 40, 0), (1, 0, 90, 0), (2, 0, 40, 0)]))
     assert_optimal(model, prove(model), 3)
 
 
 def test_truck_stays_home_on_a_day_without_orders(prove):
-    model = Model(make_month([(2, 0, {}), (0, 2, {})], [(0, 0, 60, 0), (1, 0, 60, 0), (0, 1, 5, 0)]))
+    model = MonthModel(make_month([(2, 0, {}), (0, 2, {})], [(0, 0, 60, 0), (1, 0, 60, 0), (0, 1, 5, 0)]))
     assert_optimal(model, prove(model), 2)
 
 
 def test_stops_that_take_no_time_cannot_form_a_loop_of_their_own(prove):
     instant = {"service_minutes": 0}
     customers = [(30, 0, instant)] * 3 + [(-15, 26, instant), (-15, 26, instant), (0, -2, instant)]
-    model = Model(make_month(customers, [(n, 0, 1, 0) for n in range(6)]))
+    model = MonthModel(make_month(customers, [(n, 0, 1, 0) for n in range(6)]))
     assert_optimal(model, prove(model), 2)
 
 
 def test_load_within_the_solvers_tolerance_is_still_too_much(prove):
-    model = Model(
+    model = MonthModel(
         make_month([(2, 0, {}), (0, 2, {}), (2, 2, {})], [(0, 0, 30, 0), (1, 0, 30, 0), (2, 0, 40.000001, 0)])
     )
     assert_optimal(model, prove(model), 2)
@@ -109,7 +109,7 @@ def test_load_within_the_solvers_tolerance_is_still_too_much(prove):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_start_is_a_solution_of_the_model(seed):
-    model = Model(random_month(seed, max_compactness=20))
+    model = MonthModel(random_month(seed, max_compactness=20))
 
     def solve_fixed_at_start(job):
         assert sorted(job.start) == np.flatnonzero(job.programme.is_integer).tolist()
@@ -146,7 +146,7 @@ def test_highs_takes_over_where_the_licence_ends():
 
 @pytest.mark.parametrize("solve", [solve_with_either, solve_with_highs])
 def test_stopped_solver_leaves_a_valid_plan_and_a_bound(solve):
-    model = Model(random_month(0, size=30, days=4, max_compactness=20))
+    model = MonthModel(random_month(0, size=30, days=4, max_compactness=20))
     start, left_s = truck_for_each_cell(model), [math.inf]
 
     def solve_with_no_time(job):

@@ -13,8 +13,9 @@ from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
 from reparto.planner.drafts.service.checking import check_with
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
 from reparto.planner.failures import without_secrets
-from reparto.planner.plan.budget import Progress
+from reparto.planner.plan.budget import PlanProgress
 from reparto.planner.plan.naming import named_after
+from reparto.planner.plan.searching import with_fleet_setting
 from reparto.planner.plan.service import plan_month, save_plan
 from reparto.plans.folder.plan import read_plan
 from reparto.plans.result import PlanResult
@@ -23,10 +24,11 @@ from reparto_schemas.drafts import MonthlyRisk, SearchOutcome, SearchRequest
 from reparto_schemas.plan import Plan
 
 _NO_REQUEST = Template("draft.no_request", "no search was asked for")
+_TRUCKS_FIELD = Template("draft.trucks_field", "Trucks:")
 
 
 def run_search(
-    store: DraftStore, plans: PlanService, search: SearchKey, stop: Event, on_progress: Callable[[Progress], None]
+    store: DraftStore, plans: PlanService, search: SearchKey, stop: Event, on_progress: Callable[[PlanProgress], None]
 ) -> None:
     """Stores the plan in the draft, or the reason why there is none."""
     try:
@@ -37,7 +39,7 @@ def run_search(
             save_plan(result, Path(temporary, "plan"))
             store.finish_search(search, _outcome(request, result), Path(temporary, "plan"))
     except RepartoError as error:
-        store.fail_search(search, without_secrets(text_of(error).replace("--trucks ", "Trucks: ")))
+        store.fail_search(search, without_secrets(with_fleet_setting(text_of(error), _TRUCKS_FIELD())))
 
 
 def _plan(
@@ -46,7 +48,7 @@ def _plan(
     draft_id: str,
     request: SearchRequest,
     stop: Event,
-    on_progress: Callable[[Progress], None],
+    on_progress: Callable[[PlanProgress], None],
 ) -> PlanResult:
     with store.unpacked(draft_id, "month") as folder:
         check = check_with(folder, request.depot, request.reading)

@@ -1,4 +1,4 @@
-"""The ground that each driver's customers cover, on the same cells as a plan's."""
+"""Computes the area that each driver's customers cover, from the same Voronoi cells that a plan uses."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,25 +10,25 @@ from scipy.sparse.csgraph import connected_components
 
 from reparto.model.stops import Stop, position
 from reparto.model.travel.projection import Projection
-from reparto.planner.evaluate.result import Patch
+from reparto.planner.evaluate.result import DriverArea
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
 
-def draw_patches(
+def driver_areas(
     depot: Depot, customers: Sequence[Customer], stops: Sequence[Stop], drivers: Mapping[str, str]
-) -> dict[str, Patch]:
-    """By driver, in order. A customer without one has no cell, so that it cannot cut a territory in two."""
+) -> dict[str, DriverArea]:
+    """Returns the areas by driver, sorted. A customer without a driver has no cell, so it cannot split an area."""
     projection = Projection(depot.lat, depot.lon)
     points_km = projection.to_km([position(customer)[::-1] for customer in customers])
     rows = {customer.customer_id: row for row, customer in enumerate(customers) if customer.customer_id in drivers}
-    own_stops: dict[str, list[Stop]] = defaultdict(list)
+    stops_by_customer: dict[str, list[Stop]] = defaultdict(list)
     for stop in stops:
-        own_stops[stop.customer.customer_id].append(stop)
+        stops_by_customer[stop.customer.customer_id].append(stop)
     names = [drivers[customer_id] for customer_id in rows]
-    by_row = {row: own_stops[customer_id] for row, customer_id in enumerate(rows)}
+    by_row = {row: stops_by_customer[customer_id] for row, customer_id in enumerate(rows)}
     sites_km, cell = group_into_cells(depot, points_km[list(rows.values())], by_row, names)
     cell_map = CellMap(sites_km, service_area(points_km))
 
@@ -40,17 +40,17 @@ def draw_patches(
     pieces: dict[str, list[shapely.Polygon]] = defaultdict(list)
     for name, outline in zip(owner[np.unique(piece, return_index=True)[1]], cell_map.outlines(piece), strict=True):
         pieces[name].append(outline)
-    return {name: _patch(projection, pieces[name]) for name in sorted(pieces, key=_in_counting_order)}
+    return {name: _driver_area(projection, pieces[name]) for name in sorted(pieces, key=_natural_order)}
 
 
-def _patch(projection: Projection, pieces: list[shapely.Polygon]) -> Patch:
+def _driver_area(projection: Projection, pieces: list[shapely.Polygon]) -> DriverArea:
     rings = [
         [projection.to_degrees(shapely.get_coordinates(ring)).tolist() for ring in shapely.get_rings(piece)]
         for piece in pieces
     ]
-    return Patch(rings, float(shapely.area(pieces).sum()), float(shapely.length(pieces).sum()))
+    return DriverArea(rings, float(shapely.area(pieces).sum()), float(shapely.length(pieces).sum()))
 
 
-def _in_counting_order(name: str) -> tuple[str, int, str]:
-    """`Truck 9` before `Truck 10`."""
+def _natural_order(name: str) -> tuple[str, int, str]:
+    """Sorts `Truck 9` before `Truck 10`."""
     return name.rstrip("0123456789"), len(name), name

@@ -1,51 +1,52 @@
-"""The kinds of customer, and how each orders."""
+"""The customer segments of the example (shops, restaurants, wholesalers and supermarkets), and how each orders."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Trade:
+class CustomerSegment:
     share: float
     orders_a_month: float
     order_kg: float
     service_minutes: tuple[int, int]
-    """The least and the most."""
+    """The minimum and the maximum."""
     windows: tuple[tuple[str, str], ...]
-    signs: tuple[str, ...]
+    prefixes: tuple[str, ...]
+    """The first words of its customers' names."""
 
 
-TRADES = (
-    Trade(
+SEGMENTS = (
+    CustomerSegment(
         share=0.60,
         orders_a_month=3.6,
         order_kg=63,
         service_minutes=(5, 10),
         windows=(("08:00", "17:00"), ("09:00", "17:00"), ("08:00", "14:00"), ("07:30", "17:00")),
-        signs=("Alimentación", "Ultramarinos", "Panadería", "Frutería", "Colmado", "Kiosco"),
+        prefixes=("Alimentación", "Ultramarinos", "Panadería", "Frutería", "Colmado", "Kiosco"),
     ),
-    Trade(
+    CustomerSegment(
         share=0.25,
         orders_a_month=5.2,
         order_kg=88,
         service_minutes=(7, 13),
         windows=(("08:00", "13:00"), ("09:00", "13:30"), ("10:00", "17:00")),
-        signs=("Restaurante", "Bar", "Mesón", "Cafetería", "Asador", "Taberna"),
+        prefixes=("Restaurante", "Bar", "Mesón", "Cafetería", "Asador", "Taberna"),
     ),
-    Trade(
+    CustomerSegment(
         share=0.08,
         orders_a_month=6,
         order_kg=395,
         service_minutes=(14, 24),
         windows=(("06:30", "15:00"), ("07:00", "17:00")),
-        signs=("Distribuciones", "Almacenes", "Mayorista"),
+        prefixes=("Distribuciones", "Almacenes", "Mayorista"),
     ),
-    Trade(
+    CustomerSegment(
         share=0.07,
         orders_a_month=8,
         order_kg=310,
         service_minutes=(16, 28),
         windows=(("06:30", "11:00"), ("07:00", "12:00")),
-        signs=("Supermercado", "Autoservicio"),
+        prefixes=("Supermercado", "Autoservicio"),
     ),
 )
 
