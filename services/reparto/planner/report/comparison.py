@@ -1,4 +1,4 @@
-"""An evaluation's outcomes, arranged as its report shows them."""
+"""Summarises each assignment of an evaluation, for the report's maps and tables."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -7,49 +7,49 @@ from reparto.model.figures import RouteFigures, route_figures
 from reparto.model.month import Month
 from reparto.model.routes import Route
 from reparto.planner.evaluate.result import AssignmentResult, DriverArea, ViolationCounts, count_violations
-from reparto.planner.report.geometry import Atlas
+from reparto.planner.report.geometry import MapGeometry
 from reparto_schemas.plan import Plan, Territory
 
 
 @dataclass(frozen=True)
-class Driver:
+class DriverSummary:
     name: str
-    patch: DriverArea
+    area: DriverArea
     customers: int
     figures: RouteFigures
-    breaches: ViolationCounts
+    violations: ViolationCounts
 
 
 @dataclass(frozen=True)
-class Side:
+class AssignmentSummary:
     title: str
-    outcome: AssignmentResult
-    atlas: Atlas
-    drivers: list[Driver]
+    result: AssignmentResult
+    geometry: MapGeometry
+    drivers: list[DriverSummary]
 
 
-def side_of(title: str, month: Month, outcome: AssignmentResult) -> Side:
-    depot, customers = month.depot, Counter(outcome.assignments.values())
+def summarise_assignment(title: str, month: Month, result: AssignmentResult) -> AssignmentSummary:
+    depot, customers = month.depot, Counter(result.assignments.values())
     routes: dict[str, list[Route]] = defaultdict(list)
-    for route in outcome.routes:
+    for route in result.routes:
         routes[route.truck_id].append(route)
     drivers = [
-        Driver(
-            name, patch, customers[name], route_figures(depot, routes[name], ()), count_violations(depot, routes[name])
+        DriverSummary(
+            name, area, customers[name], route_figures(depot, routes[name], ()), count_violations(depot, routes[name])
         )
-        for name, patch in outcome.patches.items()
+        for name, area in result.patches.items()
     ]
-    # The atlas fills rings by the even-odd rule, so it can draw all of a patch's pieces as one territory.
+    # The map fills rings by the even-odd rule, so it can draw all the pieces of a driver's area as one territory.
     territories = [
         Territory(
             territory_id=name,
-            rings=[ring for piece in patch.pieces for ring in piece],
-            compactness=patch.compactness,
-            area_km2=patch.area_km2,
+            rings=[ring for piece in area.pieces for ring in piece],
+            compactness=area.compactness,
+            area_km2=area.area_km2,
         )
-        for name, patch in outcome.patches.items()
+        for name, area in result.patches.items()
     ]
-    drawn = Plan(
-        depot=depot, territories=territories, customers=list(month.customers.values()), assignments=outcome.assignments
+    as_plan = Plan(
+        depot=depot, territories=territories, customers=list(month.customers.values()), assignments=result.assignments
     )
-    return Side(title, outcome, Atlas(drawn), drivers)
+    return AssignmentSummary(title, result, MapGeometry(as_plan), drivers)

@@ -18,19 +18,19 @@ from reparto_schemas.routes import Line
 
 COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
-_MOST_ANCHORS = 40
+_MAX_ANCHORS = 40
 _LONGEST_LABEL = 4
 _CLOSE_UP_ZOOMS = (12, 8, 5, 3)
 _CLOSE_UP_WIDTH = 2 / 3  # of the whole map's, as report.css lays the two side by side
 _CLOSE_UP_SHARE = 0.1  # of all the customers
 _FEW_CUSTOMERS = 200
 
-Points = NDArray[np.float64]
+MapPoints = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Area:
-    """A territory as it is drawn."""
+class TerritoryShape:
+    """A territory's SVG paths, label and colour."""
 
     territory_id: str
     label: str
@@ -42,7 +42,7 @@ class Area:
 
 
 @dataclass(frozen=True)
-class View:
+class MapView:
     x: int
     y: int
     width: int
@@ -54,18 +54,20 @@ class View:
     """The scale bar's length, as a share of the width."""
 
 
-class Atlas:
+class MapGeometry:
+    """Projects a plan's territories, customers and routes onto the map."""
+
     def __init__(self, plan: Plan) -> None:
         self._projection = Projection(plan.depot.lat, plan.depot.lon)
         outlines_km = [self._projection.to_km(ring) for territory in plan.territories for ring in territory.rings]
         extent_km = np.concatenate([[(-0.5, -0.5), (0.5, 0.5)], *outlines_km])
         self.units_per_km = _UNITS_ACROSS / float(np.ptp(extent_km, axis=0).max())
 
-        placed = [customer for customer in plan.customers if customer.lat is not None]
-        points = self._to_units([position(customer)[::-1] for customer in placed])
-        self._places = {customer.customer_id: place for customer, place in zip(placed, _pairs(points), strict=True)}
+        located = [customer for customer in plan.customers if customer.lat is not None]
+        points = self._to_units([position(customer)[::-1] for customer in located])
+        self._places = {customer.customer_id: place for customer, place in zip(located, _pairs(points), strict=True)}
         members: dict[str, list[int]] = defaultdict(list)
-        for index, customer in enumerate(placed):
+        for index, customer in enumerate(located):
             if customer.customer_id in plan.assignments:
                 members[plan.assignments[customer.customer_id]].append(index)
 
@@ -74,7 +76,7 @@ class Atlas:
         self._polygons = [shapely.make_valid(shapely.Polygon(outline, holes)) for outline, *holes in rings]
         colours, labels = _colours(self._polygons), _labels(self._ids)
         self.areas = {
-            id_: Area(
+            id_: TerritoryShape(
                 id_,
                 labels[index],
                 colours[index],
@@ -86,20 +88,20 @@ class Atlas:
         }
 
         extent = extent_km * (self.units_per_km, -self.units_per_km)
-        self.whole = self._view((extent.min(axis=0) + extent.max(axis=0)) / 2, _page_shaped(np.ptp(extent, axis=0)))
+        self.full_view = self._view((extent.min(axis=0) + extent.max(axis=0)) / 2, _padded_size(np.ptp(extent, axis=0)))
         self.close_up = self._close_up(points[[index for indices in members.values() for index in indices]])
 
     def line(self, route: Route) -> str:
-        """The route's stops in order, without the depot."""
+        """Returns the route's stops in order, without the depot."""
         return " ".join(self._places[timed.stop.customer.customer_id] for timed in route.stops)
 
     def path(self, legs: Iterable[Line]) -> str:
         return "".join(f"M{' '.join(_pairs(self._to_units(leg)))}" for leg in legs if leg)
 
-    def _to_units(self, lon_lat: ArrayLike) -> Points:
+    def _to_units(self, lon_lat: ArrayLike) -> MapPoints:
         return self._projection.to_km(np.reshape(lon_lat, (-1, 2))) * (self.units_per_km, -self.units_per_km)
 
-    def _view(self, centre: Points, size: Points) -> View:
+    def _view(self, centre: MapPoints, size: MapPoints) -> MapView:
         (x, y), (width, height) = (centre - size / 2).round().tolist(), size.round().tolist()
         labels = {}
         for id_, polygon in zip(self._ids, self._polygons, strict=True):
@@ -110,46 +112,46 @@ class Atlas:
         width_km = width / self.units_per_km
         power = 10 ** math.floor(math.log10(width_km / 4))
         scale_km = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= width_km / 4)
-        return View(int(x), int(y), int(width), int(height), labels, scale_km, scale_km / width_km)
+        return MapView(int(x), int(y), int(width), int(height), labels, scale_km, scale_km / width_km)
 
-    def _close_up(self, points: Points) -> View | None:
-        """The window that best trades holding many customers against zooming far in, if they crowd anywhere."""
+    def _close_up(self, points: MapPoints) -> MapView | None:
+        """Returns the view that best balances the customers that it shows against its zoom, if they cluster."""
         if len(points) < _FEW_CUSTOMERS:
             return None
         sample = points[:: len(points) // _FEW_CUSTOMERS]
-        frame = np.array([_CLOSE_UP_WIDTH * self.whole.width, self.whole.height])
-        apart = (np.abs(sample[:, None] - sample) / frame).max(axis=2)
-        crowds = {zoom: max(apart < 0.5 / zoom, key=np.count_nonzero) for zoom in _CLOSE_UP_ZOOMS}
-        worthy = [zoom for zoom, inside in crowds.items() if inside.mean() >= _CLOSE_UP_SHARE]
-        if not worthy:
+        frame = np.array([_CLOSE_UP_WIDTH * self.full_view.width, self.full_view.height])
+        distances = (np.abs(sample[:, None] - sample) / frame).max(axis=2)
+        clusters = {zoom: max(distances < 0.5 / zoom, key=np.count_nonzero) for zoom in _CLOSE_UP_ZOOMS}
+        candidates = [zoom for zoom, inside in clusters.items() if inside.mean() >= _CLOSE_UP_SHARE]
+        if not candidates:
             return None
-        zoom = max(worthy, key=lambda zoom: crowds[zoom].mean() * zoom**0.8)
-        crowd = sample[crowds[zoom]]
-        return self._view((crowd.min(axis=0) + crowd.max(axis=0)) / 2, 1.2 * frame / zoom)
+        zoom = max(candidates, key=lambda zoom: clusters[zoom].mean() * zoom**0.8)
+        cluster = sample[clusters[zoom]]
+        return self._view((cluster.min(axis=0) + cluster.max(axis=0)) / 2, 1.2 * frame / zoom)
 
 
-def _pairs(points: Points) -> list[str]:
+def _pairs(points: MapPoints) -> list[str]:
     return [f"{x},{y}" for x, y in points.round().astype(int).tolist()]
 
 
 def _dots(pairs: Iterable[str]) -> str:
-    """One path of strokes with no length, which is far lighter than a circle for each customer."""
+    """Returns one path of zero-length strokes, which is much smaller than a circle for each customer."""
     return "".join(f"M{pair}h0" for pair in pairs)
 
 
-def _anchors(polygon: Any, points: Points) -> Points:
-    sample = points[:: len(points) // _MOST_ANCHORS + 1]
+def _anchors(polygon: Any, points: MapPoints) -> MapPoints:
+    sample = points[:: len(points) // _MAX_ANCHORS + 1]
     return np.asarray(sample[np.argsort(-shapely.distance(polygon.boundary, shapely.points(sample)))])
 
 
-def _page_shaped(size: Points) -> Points:
-    """A size with a margin, neither taller than it is wide nor a thin strip."""
+def _padded_size(size: MapPoints) -> MapPoints:
+    """Adds a margin, and pads the size so that the map is neither taller than it is wide nor a thin strip."""
     width, height = size * 1.05
     return np.array([max(width, height / 0.9), max(height, width * 0.6)])
 
 
 def _labels(ids: Sequence[str]) -> list[str]:
-    """`07` for `main-07`, or else 1, 2, 3 if the endings are too long for a map or not all different."""
+    """Returns `07` for `main-07`, or else 1, 2, 3 if the endings are too long for a map or not all different."""
     endings = [id_.rpartition("-")[2] for id_ in ids]
     if len(set(endings)) == len(ids) and all(0 < len(ending) <= _LONGEST_LABEL for ending in endings):
         return endings
@@ -157,13 +159,13 @@ def _labels(ids: Sequence[str]) -> list[str]:
 
 
 def _colours(polygons: Sequence[Any]) -> list[int]:
-    """Neighbours differ, and each territory takes the colour that is in use farthest from it."""
+    """Adjacent territories get different colours, and each territory takes the colour whose nearest use is farthest."""
     tree = shapely.STRtree(polygons)
     neighbours = [tree.query(polygon, predicate="dwithin", distance=2) for polygon in polygons]
     centres = shapely.get_coordinates(shapely.point_on_surface(polygons))
     colours = np.full(len(polygons), -1)
     for index in sorted(range(len(polygons)), key=lambda index: -len(neighbours[index])):
-        apart = np.hypot(*(centres - centres[index]).T)
-        apart[neighbours[index]] = 0
-        colours[index] = np.argmax([apart[colours == colour].min(initial=np.inf) for colour in range(COLOURS)])
+        distances = np.hypot(*(centres - centres[index]).T)
+        distances[neighbours[index]] = 0
+        colours[index] = np.argmax([distances[colours == colour].min(initial=np.inf) for colour in range(COLOURS)])
     return list(map(int, colours))

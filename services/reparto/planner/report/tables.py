@@ -13,38 +13,38 @@ from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan, Territory
 
-_MOST_COLUMNS = 31
+_MAX_COLUMNS = 31
 
 
 @dataclass(frozen=True, slots=True)
-class TruckDay:
+class RouteSummary:
     route: Route
     load: float
-    """As a share of a full truck."""
+    """The load as a share of the truck's capacity."""
     hours: float
     time: float
-    """As a share of the depot's hours."""
+    """The route's duration as a share of the depot's opening hours."""
 
 
 @dataclass(frozen=True)
-class Day:
+class DaySummary:
     date: dt.date
-    trucks: dict[str, TruckDay]
+    trucks: dict[str, RouteSummary]
     stops: int
     weight_kg: float
 
 
 @dataclass(frozen=True)
-class Truck:
+class TerritorySummary:
     territory: Territory
     customers: int
     figures: RouteFigures
-    fullest: float
+    peak_load: float
     longest_hours: float
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class UnservedGroup:
     """One customer's unserved orders that share a reason."""
 
     customer_id: str
@@ -56,21 +56,21 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
-class Cause:
+class UnservedCause:
     name: str
     orders: int
     customers: int
-    rows: list[LeftOut]
+    rows: list[UnservedGroup]
 
 
-def days_of(depot: Depot, routes: Sequence[Route]) -> list[Day]:
+def summarise_days(depot: Depot, routes: Sequence[Route]) -> list[DaySummary]:
     by_date: dict[dt.date, list[Route]] = defaultdict(list)
     for route in routes:
         by_date[route.date].append(route)
     return [
-        Day(
+        DaySummary(
             date,
-            {route.truck_id: _truck_day(depot, route) for route in of_day},
+            {route.truck_id: _summarise_route(depot, route) for route in of_day},
             stops=sum(len(route.stops) for route in of_day),
             weight_kg=sum(route.weight_kg for route in of_day),
         )
@@ -78,44 +78,44 @@ def days_of(depot: Depot, routes: Sequence[Route]) -> list[Day]:
     ]
 
 
-def periods_of(days: list[Day]) -> list[list[Day]]:
-    """The days in runs that fit across a page: all together, or else by calendar month."""
-    if 0 < len(days) <= _MOST_COLUMNS:
+def split_into_periods(days: list[DaySummary]) -> list[list[DaySummary]]:
+    """Returns groups of days that fit across a page: all of them together, or else one group for each month."""
+    if 0 < len(days) <= _MAX_COLUMNS:
         return [days]
     return [list(run) for _, run in groupby(days, key=lambda day: day.date.replace(day=1))]
 
 
-def trucks_of(plan: Plan, routes: Sequence[Route]) -> list[Truck]:
+def summarise_territories(plan: Plan, routes: Sequence[Route]) -> list[TerritorySummary]:
     customers = Counter(plan.assignments.values())
-    by_truck: dict[str, list[TruckDay]] = defaultdict(list)
+    by_truck: dict[str, list[RouteSummary]] = defaultdict(list)
     for route in routes:
-        by_truck[route.truck_id].append(_truck_day(plan.depot, route))
+        by_truck[route.truck_id].append(_summarise_route(plan.depot, route))
     trucks = []
     for territory in plan.territories:
         days = by_truck[territory.territory_id]
         trucks.append(
-            Truck(
+            TerritorySummary(
                 territory,
                 customers[territory.territory_id],
                 route_figures(plan.depot, [day.route for day in days], ()),
-                fullest=max((day.load for day in days), default=0),
+                peak_load=max((day.load for day in days), default=0),
                 longest_hours=max((day.hours for day in days), default=0),
             )
         )
     return trucks
 
 
-def causes_of(unserved: Sequence[Unserved], names: Mapping[str, str]) -> list[Cause]:
-    """The commonest cause first, and within it the heaviest loss first."""
-    alike: dict[tuple[str, str], list[Unserved]] = defaultdict(list)
-    for left in unserved:
-        alike[left.order.customer_id, left.reason].append(left)
-    by_cause: dict[str, list[LeftOut]] = defaultdict(list)
-    for (customer_id, reason), group in alike.items():
+def group_by_cause(unserved: Sequence[Unserved], names: Mapping[str, str]) -> list[UnservedCause]:
+    """Returns the commonest cause first. Within a cause, the heaviest group comes first."""
+    groups: dict[tuple[str, str], list[Unserved]] = defaultdict(list)
+    for each in unserved:
+        groups[each.order.customer_id, each.reason].append(each)
+    by_cause: dict[str, list[UnservedGroup]] = defaultdict(list)
+    for (customer_id, reason), group in groups.items():
         cause, details = cause_of(reason), details_of(reason)
-        orders = [left.order for left in group]
+        orders = [each.order for each in group]
         by_cause[cause].append(
-            LeftOut(
+            UnservedGroup(
                 customer_id,
                 names.get(customer_id, ""),
                 details,
@@ -125,7 +125,7 @@ def causes_of(unserved: Sequence[Unserved], names: Mapping[str, str]) -> list[Ca
             )
         )
     causes = [
-        Cause(
+        UnservedCause(
             cause,
             orders=sum(len(row.order_ids) for row in rows),
             customers=len({row.customer_id for row in rows}),
@@ -136,6 +136,6 @@ def causes_of(unserved: Sequence[Unserved], names: Mapping[str, str]) -> list[Ca
     return sorted(causes, key=lambda cause: -cause.orders)
 
 
-def _truck_day(depot: Depot, route: Route) -> TruckDay:
-    out_s = route.returns_s - route.leaves_s
-    return TruckDay(route, load_share(depot, route), out_s / 3600, out_s / (depot.closes - depot.opens))
+def _summarise_route(depot: Depot, route: Route) -> RouteSummary:
+    duration_s = route.returns_s - route.leaves_s
+    return RouteSummary(route, load_share(depot, route), duration_s / 3600, duration_s / (depot.closes - depot.opens))

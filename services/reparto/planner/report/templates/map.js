@@ -1,11 +1,11 @@
 const LABEL_PX = 22;
-const MOST_ZOOM = 400;
+const MAX_ZOOM = 400;
 
 const parsePoints = (text) => text.split(" ").filter(Boolean).map((pair) => pair.split(",").map(Number));
 
-/** A map that draws no territories of its own shows those of the first. */
+/** A map that draws no territories of its own reuses those of the first map. */
 function readAnchors(svg) {
-  const areas = (svg.querySelector(".area") ? svg : document.getElementById("land")).querySelectorAll(".area");
+  const areas = (svg.querySelector(".area") ? svg : document.getElementById("territory-shapes")).querySelectorAll(".area");
   return new Map([...areas].map((area) => [area.dataset.territory, parsePoints(area.dataset.anchors)]));
 }
 
@@ -17,12 +17,12 @@ class ZoomableMap {
     this.scale = element.querySelector(".scale");
     this.unitsPerKm = Number(element.dataset.unitsPerKm);
     const { x, y, width, height } = this.svg.viewBox.baseVal;
-    this.view = this.home = { x, y, width, height };
+    this.view = this.initial = { x, y, width, height };
     this.svg.tabIndex = 0;
 
     for (const button of element.querySelectorAll("[data-zoom]")) {
       const factor = Number(button.dataset.zoom);
-      button.addEventListener("click", () => (factor ? this.zoom(factor) : this.show(this.home)));
+      button.addEventListener("click", () => (factor ? this.zoom(factor) : this.show(this.initial)));
     }
     this.svg.addEventListener("dblclick", (event) => this.zoom(2, event));
     this.svg.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
@@ -50,7 +50,7 @@ class ZoomableMap {
 
   onKey(event) {
     const step = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] }[event.key];
-    if (!step || this.view.width >= this.home.width) return;
+    if (!step || this.view.width >= this.initial.width) return;
     event.preventDefault();
     this.pan(...step);
   }
@@ -65,26 +65,26 @@ class ZoomableMap {
     const frame = this.svg.getBoundingClientRect();
     const across = pointer ? (pointer.clientX - frame.left) / frame.width : 0.5;
     const down = pointer ? (pointer.clientY - frame.top) / frame.height : 0.5;
-    const kept = Math.min(this.home.width / width, Math.max(this.home.width / MOST_ZOOM / width, 1 / factor));
-    this.show({ x: x + width * across * (1 - kept), y: y + height * down * (1 - kept), width: width * kept, height: height * kept });
+    const ratio = Math.min(this.initial.width / width, Math.max(this.initial.width / MAX_ZOOM / width, 1 / factor));
+    this.show({ x: x + width * across * (1 - ratio), y: y + height * down * (1 - ratio), width: width * ratio, height: height * ratio });
   }
 
   fit(points) {
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
-    const needed = 1.25 * Math.max((right - left) / this.home.width, (bottom - top) / this.home.height, 1 / 60);
-    const [width, height] = [this.home.width, this.home.height].map((side) => side * Math.min(1, needed));
+    const needed = 1.25 * Math.max((right - left) / this.initial.width, (bottom - top) / this.initial.height, 1 / 60);
+    const [width, height] = [this.initial.width, this.initial.height].map((side) => side * Math.min(1, needed));
     this.show({ x: (left + right - width) / 2, y: (top + bottom - height) / 2, width, height });
   }
 
   show({ x, y, width, height }) {
-    const { home } = this;
-    x = Math.max(home.x, Math.min(x, home.x + home.width - width));
-    y = Math.max(home.y, Math.min(y, home.y + home.height - height));
+    const { initial } = this;
+    x = Math.max(initial.x, Math.min(x, initial.x + initial.width - width));
+    y = Math.max(initial.y, Math.min(y, initial.y + initial.height - height));
     this.view = { x, y, width, height };
     this.svg.setAttribute("viewBox", `${x} ${y} ${width} ${height}`);
     this.svg.style.setProperty("--px", this.unitsPerPx);
-    this.svg.classList.toggle("zoomed", width < home.width);
+    this.svg.classList.toggle("zoomed", width < initial.width);
     this.drawScale();
     this.placeLabels();
   }
@@ -100,13 +100,13 @@ class ZoomableMap {
   /** Each label takes its first place that is in view and clear of the depot and the other labels, or is hidden. */
   placeLabels() {
     const { x, y, width, height } = this.view;
-    const room = LABEL_PX * this.unitsPerPx;
+    const spacing = LABEL_PX * this.unitsPerPx;
     const taken = [[0, 0]];
     const isFree = ([px, py]) =>
-      Math.min(px - x, x + width - px, py - y, y + height - py) > room / 2 &&
-      taken.every(([tx, ty]) => Math.abs(tx - px) > room || Math.abs(ty - py) > room * 0.7);
+      Math.min(px - x, x + width - px, py - y, y + height - py) > spacing / 2 &&
+      taken.every(([tx, ty]) => Math.abs(tx - px) > spacing || Math.abs(ty - py) > spacing * 0.7);
     for (const label of this.svg.querySelectorAll(".label")) {
-      const place = [...parsePoints(label.dataset.home), ...this.anchors.get(label.dataset.territory)].find(isFree);
+      const place = [...parsePoints(label.dataset.initial), ...this.anchors.get(label.dataset.territory)].find(isFree);
       label.style.visibility = place ? "" : "hidden";
       if (!place) continue;
       taken.push(place);

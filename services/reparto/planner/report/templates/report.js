@@ -1,6 +1,6 @@
 const byId = (id) => document.getElementById(id);
 
-/** The day picker, and the link between a truck's stop list and its line on the map. */
+/** Connects the day picker, and links each truck's stop list to its line on the map. */
 function connectDays(map) {
   const [picker, lines, lists, numbers] = ["day", "day-lines", "day-lists", "day-numbers"].map(byId);
   const first = { lines: lines.innerHTML, lists: lists.innerHTML };
@@ -19,7 +19,7 @@ function connectDays(map) {
       .reverse()
       .join("");
     if (trip) map.fit(stops);
-    else map.show(map.home);
+    else map.show(map.initial);
   }
 
   picker.addEventListener("change", () => {
@@ -39,11 +39,11 @@ function connectDays(map) {
   });
 }
 
-/** Paper cannot be clicked, so the stop lists and the reasons open for printing. */
-function unfoldForPrint() {
+/** Expands the stop lists and the unserved orders while the page is printed. */
+function expandForPrint() {
   let closed = [];
   addEventListener("beforeprint", () => {
-    closed = [...document.querySelectorAll(":is(#routes, #left-out) details:not([open])")];
+    closed = [...document.querySelectorAll(":is(#routes, #unserved) details:not([open])")];
     for (const details of closed) details.open = true;
   });
   addEventListener("afterprint", () => {
@@ -56,4 +56,4 @@ for (const element of document.querySelectorAll(".map")) {
   const map = new ZoomableMap(element);
   if (element.id === "day-map") connectDays(map);
 }
-unfoldForPrint();
+expandForPrint();

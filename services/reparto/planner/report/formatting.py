@@ -1,4 +1,4 @@
-"""Numbers, times and dates as the report writes them."""
+"""The templates' filters, which format numbers, times and dates."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -23,7 +23,7 @@ def counted(value: int, noun: str) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 100% for what falls short of it."""
+    """A share below 1 is never rounded up to 100%."""
     return f"{min(share, 0.99) if share < 1 - 1e-9 else share:.0%}"
 
 
@@ -41,7 +41,7 @@ def short_date(date: dt.date) -> str:
 
 
 def stop_rows(route: Route) -> Markup:
-    """The rows of a stop list. A report may hold 100,000, which a template's loop takes seconds to write."""
+    """Returns the rows of a stop list. A report may hold 100,000, which a template's loop takes seconds to write."""
     return Markup(
         "".join(
             f"<tr><td><td>{_customer_cell(timed.stop.customer.customer_id, timed.stop.customer.name)}"
