@@ -4,7 +4,7 @@ from reparto.model.messages import LINES
 
 
 class RepartoError(Exception):
-    """The job cannot be done; the message says what to do about it."""
+    """The operation failed; the message says what to do about it."""
 
 
 class InputError(RepartoError):
@@ -16,12 +16,12 @@ class InputError(RepartoError):
 
 
 class NotFoundError(InputError):
-    """There is no such thing."""
+    """The input names something that does not exist."""
 
 
 class ConflictError(InputError):
-    """It exists, but that cannot be done with it now."""
+    """The request conflicts with the current state."""
 
 
 class UnavailableError(RepartoError):
-    """Something that Reparto stands on does not answer. Trying again later may work."""
+    """A server that Reparto depends on does not answer. Trying again later may work."""

@@ -1,4 +1,4 @@
-"""The totals by which routes and territories are judged."""
+"""The totals by which routes and territories are compared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,12 +17,12 @@ class RouteFigures:
     truck_days: int
     stops: int
     orders: int
-    """Served or not."""
+    """All orders, whether served or not."""
     unserved_orders: int
     weight_kg: float
     driving_hours: float
     working_hours: float
-    """From leaving the depot to being back."""
+    """The time from leaving the depot to returning."""
     mean_load: float
     """Over truck-days, as a share of whichever of weight and volume is nearer its limit."""
 

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reparto.model.travel.roads import Roads
 from reparto_schemas.depot import Depot
+from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
 
@@ -20,6 +22,14 @@ class Order:
     volume_m3: float = 0.0
     service_minutes: float | None = None
 
+    @classmethod
+    def from_message(cls, message: PlacedOrder) -> Self:
+        """Each field is the message's field of the same name. One that the message leaves out has its default."""
+        return cls(**{name: value for name in cls.__slots__ if (value := getattr(message, name)) is not None})
+
+    def message_fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
 
 @dataclass(frozen=True, eq=False)
 class TravelMatrix:
@@ -27,7 +37,7 @@ class TravelMatrix:
 
     customer_ids: tuple[str, ...]
     seconds: NDArray[np.int32]
-    """From row to column. The depot is 0 and the customers follow; a time that was not given is -1."""
+    """Times from row to column. The depot is index 0 and the customers follow. A missing time is -1."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +48,11 @@ class Month:
     customers: dict[str, Customer]
     orders: list[Order]
     warnings: list[str] = field(default_factory=list)
-    """What looked wrong in the files, but does not stop a plan."""
+    """Problems in the files that do not prevent planning."""
     notes: list[str] = field(default_factory=list, compare=False, kw_only=True)
-    """What was taken for what in the files."""
+    """How the files were interpreted: the column mapping, and the formats of dates and numbers."""
     reading: dict[str, str] = field(default_factory=dict, compare=False, kw_only=True)
-    """The settings by which they were read, which also hold for pins and assignments."""
+    """The settings with which the files were read. They also apply to pins and assignments."""
     matrix: TravelMatrix | None = None
     roads: Roads | None = None
-    """The matrix's times or OSRM's, once the planner has got them."""
+    """The road times from the matrix or from OSRM, once they have been loaded."""

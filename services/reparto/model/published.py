@@ -1,4 +1,4 @@
-"""A published plan, indexed for the questions that dispatch and geofence ask of it."""
+"""A published plan, with the indexes that dispatch and the geofence need."""
 
 import datetime as dt
 from zoneinfo import ZoneInfo
@@ -37,11 +37,11 @@ class PublishedPlan:
         self._nearest: dict[tuple[float, float], str] = {}
 
     def moment(self, date: dt.date, clock_s: int) -> dt.datetime:
-        """When the depot's clock shows that time on that date."""
+        """Returns the instant at which the depot's clock shows that time on that date."""
         return dt.datetime.combine(date, dt.time(), self.timezone) + dt.timedelta(seconds=clock_s)
 
     def cutoff(self, date: dt.date) -> dt.datetime:
-        """When that date's routes are polished: the last time that the clock shows the cut-off before opening."""
+        """Returns when that date's routes are re-optimised: the last cut-off time before the depot opens."""
         opens_s, cutoff_s = self.depot.opens, self.depot.cutoff
         if cutoff_s is None:
             return self.moment(date, opens_s - CUTOFF_BEFORE_OPENING_S)

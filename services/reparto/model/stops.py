@@ -61,7 +61,7 @@ class Stop(NamedAmounts):
     earliest_s: int
     latest_s: int
     roads: Roads | None = field(default=None, compare=False, repr=False)
-    """The times by which it is reached, which all the stops of a route share. None means straight lines."""
+    """The road times, which all the stops of a route share. None means straight lines."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ EXAMPLES = "Examples:"
 
 class _PlainHelp:
     def collect_usage_pieces(self: Any, context: Any) -> list[str]:
-        arguments = [param.metavar for param in self.params if isinstance(param, TyperArgument)]
+        arguments = [str(param.metavar) for param in self.params if isinstance(param, TyperArgument)]
         return ["[OPTIONS]", *arguments, *(["COMMAND"] if isinstance(self, TyperGroup) else [])]
 
     def format_help(self: Any, context: Any, formatter: Any) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 from reparto.demo.simulator.client import ApiClient
 from reparto.demo.simulator.drive import INTERVAL_S, drive
 from reparto.model.errors import RepartoError
-from reparto.model.loads import load_fields, load_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.stops import Stop, stops_of
@@ -95,12 +94,5 @@ def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     if all(given is None for given in minutes):
         minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
-        yield PlacedOrder(
-            order_id=order.order_id,
-            customer_id=order.customer_id,
-            date=order.date,
-            **load_fields(load_of(order)),
-            service_minutes=service_minutes,
-            depot_id=depot.id,
-            **details,
-        )
+        fields = order.message_fields() | details | {"service_minutes": service_minutes, "depot_id": depot.id}
+        yield PlacedOrder.model_validate(fields)

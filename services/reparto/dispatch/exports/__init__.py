@@ -1,1 +1,1 @@
-"""A day's routes, or a plan, as files to take away."""
+"""A day's routes, or a plan, as files to download."""

@@ -14,7 +14,7 @@ class ExportRoute(NamedTuple):
     plan: PublishedPlan
 
     def legs(self) -> list[Line]:
-        """From the depot and back: along the road where that is known, and otherwise straight."""
+        """Returns each leg from the depot and back, along the road if that is known and otherwise straight."""
         depot = (self.plan.depot.lon, self.plan.depot.lat)
         places = [depot, *((stop.lon, stop.lat) for stop in self.route.stops), depot]
         roads = self.route.geometry or [[]] * (len(places) - 1)
@@ -32,5 +32,5 @@ class ExportRoute(NamedTuple):
 
 class ExportDay(NamedTuple):
     date: dt.date
-    trips: Sequence[ExportRoute]
+    routes: Sequence[ExportRoute]
     unserved: Sequence[UnservedOrder]

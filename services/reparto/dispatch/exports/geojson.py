@@ -8,11 +8,11 @@ from reparto.dispatch.exports.day import ExportDay
 def day_to_geojson(day: ExportDay) -> dict[str, Any]:
     """The lines come first, so that maps draw the points over them."""
     lines, stops, depots = [], [], {}
-    for trip in day.trips:
-        route, depot = trip.route, trip.plan.depot
+    for exported in day.routes:
+        route, depot = exported.route, exported.plan.depot
         figures = route.model_dump(mode="json", exclude={"stops", "geometry"})
-        more = {"stops": len(route.stops), "on_roads": trip.on_roads}
-        lines.append(_feature("route", "LineString", trip.line(), figures | more))
+        more = {"stops": len(route.stops), "on_roads": exported.on_roads}
+        lines.append(_feature("route", "LineString", exported.line(), figures | more))
         whose = {name: figures[name] for name in ("date", "depot_id", "truck_id")}
         for number, stop in enumerate(route.stops, 1):
             details = stop.model_dump(mode="json", exclude={"lat", "lon", "coded_reason"})

@@ -34,10 +34,10 @@ def _writable(value: object) -> object:
     return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(value)) if is_text else value
 
 
-def _instant(trip: ExportRoute, clock_s: int) -> str:
-    """In UTC, as GPX asks. Empty at the very ends of the calendar."""
+def _instant(exported: ExportRoute, clock_s: int) -> str:
+    """Returns the time in UTC, as GPX requires, or nothing if it is outside the calendar's range."""
     try:
-        return trip.plan.moment(trip.route.date, clock_s).astimezone(dt.UTC).isoformat().replace("+00:00", "Z")
+        return exported.plan.moment(exported.route.date, clock_s).astimezone(dt.UTC).isoformat().replace("+00:00", "Z")
     except OverflowError:
         return ""
 

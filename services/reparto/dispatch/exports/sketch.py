@@ -15,7 +15,7 @@ LEAST_KM = 0.5  # so that stops at one address have a scale
 
 
 class Sketch(NamedTuple):
-    """In the units of an SVG of `size`."""
+    """Coordinates are in the units of an SVG image of this `size`."""
 
     size: tuple[int, int]
     legs: list[str]
@@ -25,11 +25,11 @@ class Sketch(NamedTuple):
     depot: list[float]
 
 
-def sketch_of(trip: ExportRoute) -> Sketch:
-    """It frames the stops, since a far depot would squeeze them into a corner."""
-    depot = (trip.plan.depot.lon, trip.plan.depot.lat)
-    flat = Projection(trip.plan.depot.lat, trip.plan.depot.lon)
-    stops = [(stop.lon, stop.lat) for stop in trip.route.stops]
+def sketch_of(exported: ExportRoute) -> Sketch:
+    """The frame fits the stops and not the depot, since a far depot would squeeze them into a corner."""
+    depot = (exported.plan.depot.lon, exported.plan.depot.lat)
+    flat = Projection(exported.plan.depot.lat, exported.plan.depot.lon)
+    stops = [(stop.lon, stop.lat) for stop in exported.route.stops]
     framed = flat.to_km(stops if len(set(stops)) > 3 else [*stops, depot])
     low, high, size = framed.min(axis=0), framed.max(axis=0), np.array([WIDTH, HEIGHT])
     scale = ((size - 2 * MARGIN) / np.maximum(high - low, LEAST_KM)).min()
@@ -40,7 +40,7 @@ def sketch_of(trip: ExportRoute) -> Sketch:
         )
         return points
 
-    legs = [" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)) for leg in trip.legs()]
+    legs = [" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)) for leg in exported.legs()]
     dots, numbered = drawn(stops), dict[int, list[float]]()
     for number, dot in enumerate(dots, 1):
         if all(math.dist(dot, other) >= NUMBER_WIDTH for other in numbered.values()):

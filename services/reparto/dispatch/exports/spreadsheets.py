@@ -12,7 +12,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from reparto.dispatch.exports.headings import HEADINGS
-from reparto.dispatch.exports.tables import Cell, ExportTable
+from reparto.dispatch.exports.tables import ExportTable, ExportValue
 from reparto.importing.cells.formulas import escape_formula
 from reparto.importing.cells.numbers import format_number
 from reparto.importing.sheets.writing import format_table
@@ -42,7 +42,7 @@ def to_workbook(tables: Sequence[ExportTable], translator: Translator) -> bytes:
     return file.getvalue()
 
 
-def _text(value: Cell) -> str:
+def _text(value: ExportValue) -> str:
     if isinstance(value, str):
         return escape_formula(value)
     if isinstance(value, dt.timedelta):
@@ -67,7 +67,7 @@ def _fill(sheet: Any, table: ExportTable, translator: Translator) -> None:
         sheet.append([_cell(sheet, value) for value in row])
 
 
-def _translated(value: Cell, translator: Translator) -> Cell:
+def _translated(value: ExportValue, translator: Translator) -> ExportValue:
     return translator.translate(value) if isinstance(value, str) else value
 
 

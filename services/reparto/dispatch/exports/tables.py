@@ -9,9 +9,9 @@ from reparto.model.loads import LOAD_FIELDS, load_fields, load_of
 from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
 
-Cell = str | float | dt.date | dt.timedelta | None
+ExportValue = str | float | dt.date | dt.timedelta | None
 """A time on the depot's clock is the time since midnight."""
-Row = Mapping[str, Cell]
+ExportRow = Mapping[str, ExportValue]
 
 _STOP_COLUMNS = (
     *("date", "depot_id", "truck_id", "stop", "customer_id", "name", "order_ids", "arrival", "start", "departure"),
@@ -27,7 +27,7 @@ _CLOCKS = ("arrival", "start", "departure", "window_start", "window_end")
 class ExportTable(NamedTuple):
     name: str
     columns: Sequence[str]
-    rows: Sequence[Row]
+    rows: Sequence[ExportRow]
     """A row may lack some columns, and have others."""
 
 
@@ -43,14 +43,14 @@ def day_tables(day: ExportDay) -> list[ExportTable]:
 
 def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
-    stops: list[Row] = [{**row, "status": "routed"} for row in _stop_rows(day)]
+    stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
     return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason", "reason_code"), [*stops, *unserved])
 
 
 def assignment_table(plan: Plan) -> ExportTable:
     """The customers that have a territory, as in a plan's `assignments.csv`."""
-    rows: list[Row] = [
+    rows: list[ExportRow] = [
         customer.model_dump(include={"customer_id", "name", "lat", "lon"})
         | {"territory_id": plan.assignments[customer.customer_id], "pinned": customer.customer_id in plan.pins}
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
@@ -59,8 +59,8 @@ def assignment_table(plan: Plan) -> ExportTable:
     return ExportTable("assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned"), rows)
 
 
-def _stop_rows(day: ExportDay) -> Iterator[Row]:
-    for route, _ in day.trips:
+def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:
+    for route, _ in day.routes:
         for number, stop in enumerate(route.stops, 1):
             yield {
                 **route.model_dump(include={"date", "depot_id", "truck_id"}),
@@ -73,8 +73,8 @@ def _stop_rows(day: ExportDay) -> Iterator[Row]:
             }
 
 
-def _truck_rows(day: ExportDay) -> Iterator[Row]:
-    for route, plan in day.trips:
+def _truck_rows(day: ExportDay) -> Iterator[ExportRow]:
+    for route, plan in day.routes:
         yield {
             **route.model_dump(include={"date", "depot_id", "truck_id", "plan_version"}),
             "stops": len(route.stops),
@@ -86,7 +86,7 @@ def _truck_rows(day: ExportDay) -> Iterator[Row]:
         }
 
 
-def _unserved_rows(day: ExportDay) -> list[Row]:
+def _unserved_rows(day: ExportDay) -> list[ExportRow]:
     return [
         order.model_dump(include={"depot_id", "order_id", "customer_id"})
         | {

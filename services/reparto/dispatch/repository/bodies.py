@@ -1,4 +1,4 @@
-"""Parses stored messages. Each batch reads its whole day, nearly all of it unchanged since the batch before."""
+"""Parses stored messages. They are cached, because each batch reads its whole day and little of it has changed."""
 
 from functools import lru_cache
 

@@ -1,4 +1,4 @@
-"""A dispatcher's changes to a day: what each asks, and when it is refused."""
+"""Applies a dispatcher's change to a day, or refuses it."""
 
 import datetime as dt
 from collections.abc import Set
@@ -25,15 +25,15 @@ _DELIVERED_MISSING = Template(
 _NOT_ON_ROUTE = Template("refusal.not_on_route", "delivered: customer {customer_id} is not on the route of {truck_id}")
 
 RequestedChanges = tuple[ManualChanges, Set[str]]
-"""The day's changes with one more, and the customers whose stops it bears on."""
+"""The day's changes including the new one, and the customers whose stops it affects."""
 
 
 def refuse(reason: str, limit: Limit | None = None) -> ChangeRefusal:
     return ChangeRefusal(limit=limit, reason=reason, coded_reason=coded(reason))
 
 
-def completed(plan: PublishedPlan, change: DayChange, now: dt.datetime | None) -> DayChange:
-    """With its depot, and for a truck that fails on the day itself, the time of day."""
+def with_defaults(plan: PublishedPlan, change: DayChange, now: dt.datetime | None) -> DayChange:
+    """Fills in the depot, and the time of day for a truck that breaks down on the current date."""
     known: dict[str, object] = {"depot_id": plan.depot.id}
     if isinstance(change, TruckService) and not change.in_service and change.at is None and now:
         with suppress(OverflowError):
@@ -44,7 +44,7 @@ def completed(plan: PublishedPlan, change: DayChange, now: dt.datetime | None) -
 
 
 def try_change(context: DayContext, change: DayChange) -> DispatchDay | ChangeRefusal | None:
-    """The day after the change, or why it cannot be made. None if it has been made already."""
+    """Returns the day after the change, or the refusal. It returns None if the change is already in effect."""
     day = context.day
     if change.truck_id and change.truck_id not in context.plan.truck_ids:
         return refuse(_UNKNOWN_TRUCK(date=day.date, truck_id=change.truck_id))
@@ -84,7 +84,7 @@ def _move(context: DayContext, change: StopMove) -> RequestedChanges | ChangeRef
 
 
 def _set_service(context: DayContext, change: TruckService) -> RequestedChanges | ChangeRefusal:
-    """A truck that has left keeps the stops that it has made. The rest are stranded, and sent again from the depot."""
+    """A departed truck keeps the stops that it has served. The others are sent again from the depot."""
     day, truck_id, before = context.day, change.truck_id, context.day.changes
     out = set(before.out_of_service) - {truck_id} if change.in_service else {*before.out_of_service, truck_id}
     breakdowns = dict(before.breakdowns)
@@ -92,7 +92,7 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
     stranded = set[str]()
     if truck_id in day.departed_trucks() and truck_id in day.routes:
         other_routes = [day.routes[id_] for id_ in day.departed_trucks() & day.routes.keys() - {truck_id}]
-        # What another truck has left with cannot be given back.
+        # Orders that another truck has departed with cannot be given back.
         stranded = {s.customer_id for route in other_routes for s in route.stops if s.order_ids} & set(earlier.stranded)
         if not change.in_service:
             aboard = {stop.customer_id for stop in day.routes[truck_id].stops}

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-from reparto.model.loads import load_fields, load_of
-from reparto.model.month import Order
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
 from reparto_schemas.orders import PlacedOrder
@@ -12,20 +10,15 @@ from reparto_schemas.plan import Customer
 _DETAILS = ("lat", "lon", "window_start", "window_end")
 
 
-def as_order(order: PlacedOrder) -> Order:
-    amounts = load_fields(load_of(order))
-    return Order(order.order_id, order.customer_id, order.date, **amounts, service_minutes=order.service_minutes)
-
-
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
     """The customer with whatever position and window the sources give; a later source wins."""
     given = {name: value for source in sources for name in _DETAILS if (value := getattr(source, name)) is not None}
-    news = {name: value for name, value in given.items() if value != getattr(customer, name)}
-    return customer.model_copy(update=news) if news else customer
+    updates = {name: value for name, value in given.items() if value != getattr(customer, name)}
+    return customer.model_copy(update=updates) if updates else customer
 
 
 def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> Customer:
-    """An old customer as the plan has it; any other as its orders have described it."""
+    """Returns an old customer's details from the plan, and a new one's from its earlier orders."""
     customer = plan.customers.get(customer_id) or remembered.get(customer_id) or Customer(customer_id=customer_id)
     if customer_id in remembered and customer_id not in plan.assignments:
         return with_details(customer, [remembered[customer_id]])

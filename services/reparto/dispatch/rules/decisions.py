@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from reparto.dispatch.rules.changes import completed, refuse, try_change
+from reparto.dispatch.rules.changes import refuse, try_change, with_defaults
 from reparto.dispatch.rules.context import DayContext, DayUpdate, load_context
 from reparto.dispatch.rules.effects import digest_of, effect_of, whole_day
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
@@ -20,7 +20,7 @@ def preview_change(repository: OrderRepository, change: DayChange, now: dt.datet
     """Returns None if no plan applies to the day."""
     if (context := load_context(repository, repository.day(change.date))) is None:
         return None
-    change = completed(context.plan, change, change.time or now)
+    change = with_defaults(context.plan, change, change.time or now)
     after, refusal = _outcome(context, change)
     effect = effect_of(context, after)
     change = change.model_copy(update={"expect": None if refusal else digest_of(effect)})
@@ -32,7 +32,7 @@ def decide(repository: OrderRepository, change: DayChange) -> DayUpdate | None:
     before = repository.day(change.date)
     if (context := load_context(repository, before)) is None:
         return None
-    change = completed(context.plan, change, change.time)
+    change = with_defaults(context.plan, change, change.time)
     subject = f"stop {change.customer_id}" if isinstance(change, StopMove) else f"truck {change.truck_id}"
     last = before.changes.decisions.get(subject)
     if last and last.change.time and change.time and (change.time < last.change.time or change == last.change):

@@ -1,4 +1,4 @@
-"""What a day asks of the trucks that are still at the depot."""
+"""The stops that the trucks still at the depot have to serve."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.customers import as_order, usual_details, with_details
+from reparto.dispatch.rules.customers import usual_details, with_details
 from reparto.dispatch.rules.departed import as_loaded
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.model.messages import Template
+from reparto.model.month import Order
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT
 from reparto.model.stops import Stop, make_stop, position
@@ -23,11 +24,11 @@ _BROKE_DOWN = Template("no_time_left.breakdown", "{truck_id} broke down at {at},
 
 class Demand(NamedTuple):
     departed: dict[str, TruckRoute]
-    """By truck id. What they carry is not requested of the others."""
+    """The routes of departed trucks, by truck id. Their orders are not among the `stops`."""
     stops: dict[str, Stop]
-    """By customer id."""
+    """The stops to route, by customer id."""
     impossible: dict[str, str]
-    """Reasons by order id."""
+    """The reasons of the orders that no truck could serve, by order id."""
     missing_road_times: dict[str, tuple[float, float]]
 
 
@@ -60,11 +61,11 @@ def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = with_details(usual_details(plan, context.remembered, customer_id), own)
-        yield make_stop(plan.depot, customer, [as_order(order) for order in own], context.roads)
+        yield make_stop(plan.depot, customer, [Order.from_message(order) for order in own], context.roads)
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) -> tuple[Stop, str | None]:
-    """The stop, no sooner than a truck that sets out at `at_s` can be there, and why none can if so."""
+    """Delays the stop's window until a truck that sets out at `at_s` can arrive, with a reason if that is too late."""
     soonest_s = at_s + depot_legs_s(plan.depot, stop.roads, stop.customer)[0]
     stop = replace(stop, earliest_s=max(stop.earliest_s, soonest_s))
     too_late = NO_TIME_LEFT(details=_BROKE_DOWN(truck_id=truck_id, at=format_clock(at_s)))

@@ -1,4 +1,4 @@
-"""The route of a truck that has left: its load is fixed, whatever becomes of the orders."""
+"""The route of a departed truck. Its load is fixed, whatever happens to the orders."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from reparto_schemas.routes import RouteStop, TruckRoute
 
 
 def as_loaded(route: TruckRoute, orders: Mapping[str, PlacedOrder], changes: ManualChanges) -> TruckRoute:
-    """The same stops, times and loads, marked where they no longer match the day's `orders` or are stranded."""
+    """Keeps the stops, times and loads, and marks those that no longer match `orders` or will not be reached."""
     breakdown, out = changes.breakdowns.get(route.truck_id), route.truck_id in changes.out_of_service
     stops = [_marked(s, {} if breakdown and s.customer_id in breakdown.stranded else orders) for s in route.stops]
     unchanged = route.departed and route.out_of_service == out and stops == route.stops

@@ -17,7 +17,7 @@ def effect_of(context: DayContext, after: DispatchDay) -> Effect:
     trucks = [
         TruckEffect(truck_id=id_, before=_figures(before.routes.get(id_)), after=_figures(after.routes.get(id_)))
         for id_ in sorted(before.routes.keys() | after.routes.keys())
-        if _drive(before.routes.get(id_)) != _drive(after.routes.get(id_))
+        if _schedule(before.routes.get(id_)) != _schedule(after.routes.get(id_))
     ]
     old, new = _trucks_by_order(before), _trucks_by_order(after)
     moves: dict[tuple[str, str | None, str | None], list[str]] = defaultdict(list)
@@ -63,7 +63,7 @@ def _trucks_by_order(day: DispatchDay) -> dict[str, str]:
     return {id_: route.truck_id for route in day.routes.values() for stop in route.stops for id_ in stop.order_ids}
 
 
-def _drive(route: TruckRoute | None) -> object:
+def _schedule(route: TruckRoute | None) -> object:
     return route and (route.out_of_service, route.returns, [(stop.order_ids, stop.start) for stop in route.stops])
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from reparto.dispatch.rules.loads import Loads
+from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
 from reparto.model.loads import LOAD_DIMENSIONS, truck_limits
 from reparto.model.network import stop_columns
@@ -15,10 +15,10 @@ from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.handover.state import NO_TRUCK
 from reparto_solver.routing.network import Travel, make_network
 
-# Rounds of the search: so many for each stop that is waiting or handed over, within a floor and a ceiling.
+# The search's rounds, as (for each stop that is waiting or handed over, minimum, maximum).
 LIVE_ROUNDS = (200, 1000, 5000)
 POLISH_ROUNDS = (1000, 4000, 30_000)
-SPARES_ONE_BY_ONE = 3  # a day that needs more gets all the spare trucks at once, each at a price
+SPARES_ONE_BY_ONE = 3  # a day that needs more gets all the spare trucks at once, each with a usage penalty
 
 
 def warm_up() -> None:
@@ -26,47 +26,47 @@ def warm_up() -> None:
     handover_search.warm_up(len(LOAD_DIMENSIONS))
 
 
-def hand_over(loads: Loads, *, spares_to_save: int, polish: bool) -> None:
-    """Serve as many stops as can be, with the fewest spare trucks and then the fewest handovers.
+def hand_over(fleet: OpenRoutes, *, spares_to_save: int, polish: bool) -> None:
+    """Serves as many stops as possible, with the fewest spare trucks and then the fewest handovers.
 
     It tries to do without up to `spares_to_save` of the spare trucks in use. No stop that has a truck loses it.
     """
-    search = _Search(loads)
-    displaced = len(loads.waiting) + len(list(loads.handed_over()))
+    search = _HandoverRun(fleet)
+    displaced = len(fleet.waiting) + len(list(fleet.handed_over()))
     quick, thorough = (min(max(least, each * displaced), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
     rounds = thorough if polish else quick
-    in_use = sum(bool(loads.routes[truck_id]) for truck_id in search.spares)
+    in_use = sum(bool(fleet.routes[truck_id]) for truck_id in search.spares)
     fewest = max(0, in_use - spares_to_save, search.spares_by_load())
     for spares in range(fewest, min(len(search.spares), max(fewest, in_use) + SPARES_ONE_BY_ONE) + 1):
         if search.run(spares, rounds, may_leave_out=False):
             return
-        # Calling out another truck is worth a second, longer look.
+        # Before calling out another truck, search again for longer.
         if in_use <= spares < len(search.spares) and search.run(spares, 2 * thorough, may_leave_out=False):
             return
     search.run(len(search.spares), rounds, may_leave_out=True)
 
 
-def fill_gaps(loads: Loads) -> None:
-    """Put each waiting stop wherever it fits as the routes stand."""
-    search = _Search(loads)
+def fill_gaps(fleet: OpenRoutes) -> None:
+    """Inserts each waiting stop wherever it fits, without moving any other stop."""
+    search = _HandoverRun(fleet)
     search.run(len(search.spares), 0, may_leave_out=True)
 
 
-class _Search:
-    """The loads as the solver's arrays."""
+class _HandoverRun:
+    """The open routes as the solver's arrays."""
 
-    def __init__(self, loads: Loads) -> None:
-        self._loads, depot = loads, loads.plan.depot
-        called_out = loads.plan.territories.keys() | {loads.usual[customer_id] for customer_id in loads.moved}
-        self._regulars = [truck_id for truck_id in loads.routes if truck_id in called_out]
-        spares = (truck_id for truck_id in loads.routes if truck_id not in called_out)
-        self.spares = sorted(spares, key=lambda truck_id: -len(loads.routes[truck_id]))
-        self._stops = stops = [*(stop for route in loads.routes.values() for stop in route), *loads.waiting]
-        index = {truck_id: number for number, truck_id in enumerate(self._regulars)}
-        pinned, fixed = loads.plan.pins.keys() | loads.moved, loads.in_place()
+    def __init__(self, fleet: OpenRoutes) -> None:
+        self._fleet, depot = fleet, fleet.plan.depot
+        called_out = fleet.plan.territories.keys() | {fleet.usual[customer_id] for customer_id in fleet.moved}
+        self._regular_trucks = [truck_id for truck_id in fleet.routes if truck_id in called_out]
+        spares = (truck_id for truck_id in fleet.routes if truck_id not in called_out)
+        self.spares = sorted(spares, key=lambda truck_id: -len(fleet.routes[truck_id]))
+        self._stops = stops = [*(stop for route in fleet.routes.values() for stop in route), *fleet.waiting]
+        index = {truck_id: number for number, truck_id in enumerate(self._regular_trucks)}
+        pinned, fixed = fleet.plan.pins.keys() | fleet.moved, fleet.in_place()
         ids = (stop.customer.customer_id for stop in stops)
         self._preferences = [
-            StopPreference(index.get(loads.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids
+            StopPreference(index.get(fleet.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids
         ]
         places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
         road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
@@ -74,17 +74,17 @@ class _Search:
         self._truck = truck_limits(depot)
 
     def spares_by_load(self) -> int:
-        """With fewer spare trucks than this, the day's load alone is too much."""
+        """Returns a lower bound on the number of spare trucks, from the day's total load."""
         truckloads = (self._network.stops.load.sum(axis=0) / self._truck.capacity).max()
-        return max(1, math.ceil(truckloads)) - len(self._regulars)
+        return max(1, math.ceil(truckloads)) - len(self._regular_trucks)
 
     def run(self, spares: int, rounds: int, *, may_leave_out: bool) -> bool:
-        """Search with that many spare trucks. If there is an answer, change the loads to it."""
-        loads, truck_ids = self._loads, self._regulars + self.spares[:spares]
+        """Searches with that many spare trucks. If it finds a solution, it applies it and returns True."""
+        fleet, truck_ids = self._fleet, self._regular_trucks + self.spares[:spares]
         if not truck_ids:
             return False
         number = {id(stop): number for number, stop in enumerate(self._stops, 1)}
-        start = [[number[id(stop)] for stop in loads.routes[truck_id]] for truck_id in truck_ids]
+        start = [[number[id(stop)] for stop in fleet.routes[truck_id]] for truck_id in truck_ids]
         trucks = [self._truck] * len(truck_ids)
         found = share_stops(
             self._network, trucks, self._preferences, start, spares=spares, may_leave_out=may_leave_out, rounds=rounds
@@ -97,16 +97,16 @@ class _Search:
             if set(after) != set(before)
         }
         if rounds:
-            routes = {truck_id: self._tidy(stops) for truck_id, stops in routes.items()}
-        # The solver rounds travel times on its own, so its routes are driven again here.
-        if not all(can_drive(loads.plan.depot, stops) for stops in routes.values()):
+            routes = {truck_id: self._improve(stops) for truck_id, stops in routes.items()}
+        # The solver rounds travel times on its own, so its routes are timed again here.
+        if not all(can_drive(fleet.plan.depot, stops) for stops in routes.values()):
             return False
-        routes |= {truck_id: [] for truck_id in self.spares[spares:] if loads.routes[truck_id]}
+        routes |= {truck_id: [] for truck_id in self.spares[spares:] if fleet.routes[truck_id]}
         for truck_id, stops in routes.items():
-            loads.put(truck_id, stops)
+            fleet.put(truck_id, stops)
         served = {number for route in found for number in route}
-        loads.waiting = [stop for number, stop in enumerate(self._stops, 1) if number not in served]
+        fleet.waiting = [stop for number, stop in enumerate(self._stops, 1) if number not in served]
         return True
 
-    def _tidy(self, stops: Sequence[Stop]) -> list[Stop]:
-        return best_order(self._loads.plan.depot, stops, (), THOROUGH[0]) if stops else []
+    def _improve(self, stops: Sequence[Stop]) -> list[Stop]:
+        return best_order(self._fleet.plan.depot, stops, (), THOROUGH[0]) if stops else []

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
-from reparto.dispatch.rules.loads import Loads
+from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.truck import Refusal
 from reparto.model.loads import LOAD_LIMITS, load_fields
 from reparto.model.messages import Template
@@ -55,11 +55,11 @@ def why_left_out(refusal: Refusal, *, handover: bool) -> str:
     return cause(details=refusal.details)
 
 
-def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> TruckRoute:
+def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[str, Refusal]) -> TruckRoute:
     """The route as a message. `refusals` has, by customer id, why each handed-over stop is not on its usual truck."""
-    plan = loads.plan
-    route = time_route(plan.depot, truck_id, loads.routes[truck_id])
-    stops = [_describe_stop(loads, truck_id, timed, refusals) for timed in route.stops]
+    plan = fleet.plan
+    route = time_route(plan.depot, truck_id, fleet.routes[truck_id])
+    stops = [_describe_stop(fleet, truck_id, timed, refusals) for timed in route.stops]
     # Constructed, not validated: a clock field takes only text as input.
     return TruckRoute.model_construct(
         depot_id=plan.depot.id,
@@ -79,14 +79,14 @@ def describe(loads: Loads, truck_id: str, refusals: Mapping[str, Refusal]) -> Tr
     )
 
 
-def _describe_stop(loads: Loads, truck_id: str, timed: TimedStop, refusals: Mapping[str, Refusal]) -> RouteStop:
-    plan, stop, customer = loads.plan, timed.stop, timed.stop.customer
-    usual, nearest, limit = loads.usual_truck(stop), nearest_old_customer(plan, customer), None
+def _describe_stop(fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals: Mapping[str, Refusal]) -> RouteStop:
+    plan, stop, customer = fleet.plan, timed.stop, timed.stop.customer
+    usual, nearest, limit = fleet.usual_truck(stop), nearest_old_customer(plan, customer), None
     if usual != truck_id:
         limit, details = refusals[customer.customer_id]
         template = _HANDED_OVER if truck_id in plan.territories else _ON_SPARE
         reason = template(usual_truck_id=usual, details=details)
-    elif customer.customer_id in loads.moved:
+    elif customer.customer_id in fleet.moved:
         usual = usual_truck(plan, customer)
         reason = _MOVED(usual_truck_id=usual)
     elif customer.customer_id in plan.pins:

@@ -1,4 +1,4 @@
-"""Brings a day up to date with what OSRM has said since it was dispatched."""
+"""Updates a day with the road times and geometry that OSRM has returned since it was dispatched."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ def correct_estimates(repository: OrderRepository, date: dt.date) -> list[TruckR
 def add_geometry(
     repository: OrderRepository, date: dt.date, lines: Mapping[StopPositions, list[Line]]
 ) -> list[TruckRoute]:
-    """Give the routes their geometry, and return them. One that has changed meanwhile waits for the next turn."""
+    """Give the routes their geometry, and return them. One that has changed meanwhile is left for the next fetch."""
     before = repository.day(date)
     with_geometry = {
         truck_id: route.model_copy(update={"geometry": legs})

@@ -1,4 +1,4 @@
-"""What dispatch remembers, and what it asks of whoever keeps it."""
+"""The state of a day, and the interface of the repository that stores it."""
 
 import datetime as dt
 from collections.abc import Collection, Mapping
@@ -19,19 +19,19 @@ from reparto_schemas.routes import TruckRoute
 class Breakdown(Message):
     at_s: int
     stranded: list[str]
-    """The customers that the truck left for, and is not to serve."""
+    """The customers whose orders are on board, and which the truck will not reach."""
 
 
 class ManualChanges(Message):
-    """What a dispatcher has made of a day."""
+    """The changes that a dispatcher has made to a day."""
 
     moves: dict[str, str] = Field(default_factory=dict)
-    """Truck ids by customer id."""
+    """The truck that each stop was moved to, by customer id."""
     out_of_service: list[str] = Field(default_factory=list)
     breakdowns: dict[str, Breakdown] = Field(default_factory=dict)
-    """By truck id."""
+    """The breakdowns by truck id."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
-    """The last word on each stop and truck."""
+    """The latest change to each stop and truck, and whether it was refused."""
 
 
 @dataclass(frozen=True)
@@ -41,22 +41,22 @@ class DispatchDay:
     date: dt.date
     plan_version: int | None = None
     routes: dict[str, TruckRoute] = field(default_factory=dict)
-    """By truck id."""
+    """The routes by truck id."""
     unserved: dict[str, str] = field(default_factory=dict)
-    """Reasons by order id."""
+    """The reason of each unserved order, by order id."""
     departures: dict[str, Departure] = field(default_factory=dict)
-    """The last word on each truck, by truck id."""
+    """The latest departure update, by truck id."""
     polished: bool = False
-    """And unchanged since."""
+    """Whether the day has been re-optimised, and has not changed since."""
     changes: ManualChanges = field(default_factory=ManualChanges)
     missing_road_times: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """The places of the stops whose times are estimates until OSRM gives them, by customer id."""
+    """The positions of the stops that use estimated times until OSRM answers, by customer id."""
 
     def departed_trucks(self) -> set[str]:
         return departed_trucks(self.departures)
 
     def customers_of(self, truck_id: str) -> set[str]:
-        """Those whose stops would be on the truck if it could take them."""
+        """Returns the customers whose stops would be on the truck if it could take them."""
         usual = {s.customer_id for route in self.routes.values() for s in route.stops if s.usual_truck_id == truck_id}
         return usual | {customer_id for customer_id, own in self.changes.moves.items() if own == truck_id}
 
@@ -73,24 +73,24 @@ class OrderRepository(Protocol):
     """One depot's orders and days, within one transaction. A read sees the writes before it."""
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
-        """That version, or else the live one."""
+        """Returns that version of the plan, or the live one if `version` is None."""
 
     def plan_for(self, date: dt.date) -> PublishedPlan | None:
         """The newest plan that has taken effect by that date."""
 
     def roads(self, plan: PublishedPlan) -> Roads | None:
-        """The road times known so far, or None if the plan goes by straight lines."""
+        """The road times known so far, or None if the plan uses straight lines."""
 
     def orders(self, order_ids: Collection[str]) -> dict[str, PlacedOrder]:
-        """Those that exist and are not cancelled."""
+        """Returns those of the orders that exist and are not cancelled."""
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]: ...
 
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
-        """None cancels the order of that id."""
+        """A value of None cancels the order with that id."""
 
     def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
-        """Those that an order has described."""
+        """Returns the stored details of those of the customers that an order has described."""
 
     def save_new_customers(self, customers: Collection[Customer]) -> None: ...
 
@@ -102,7 +102,7 @@ class OrderRepository(Protocol):
     def save_day(self, before: DispatchDay, after: DispatchDay) -> None: ...
 
     def open_dates(self) -> list[dt.date]:
-        """The days that the live plan could take over: it is in effect, and no truck is known to have left."""
+        """The days that the live plan could take over: it is in effect, and no truck is known to have departed."""
 
     def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
-        """Those of the trucks whose pings show that they have left the depot."""
+        """Returns those of the trucks whose pings show that they have left the depot."""

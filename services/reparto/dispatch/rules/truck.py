@@ -16,11 +16,11 @@ from reparto_schemas.routes import Limit
 from reparto_solver.routing.schedule import RouteRule, overloaded_dimensions
 from reparto_solver.routing.sequence import sequence
 
-# Rounds of ruin and recreate. A later figure is tried only if the route is still late.
+# Rounds of ruin and recreate. A second figure is tried only if the route is still late.
 QUICK = (30,)
 THOROUGH = (200, 2000)
-POLISHING = (600,)
-MOST_AT_ONCE = 200  # more stops than this queue one by one, so that the travel table stays small
+REOPTIMISE_ROUNDS = (600,)
+MOST_AT_ONCE = 200  # more new stops than this are inserted in parts, to keep the travel table small
 
 _DEPARTED = Template("refusal.departed", "{truck_id} has left the depot")
 _OUT_OF_SERVICE = Template("refusal.out_of_service", "{truck_id} is out of service")
@@ -50,9 +50,9 @@ class Refusal(NamedTuple):
 
 
 def why_unavailable(day: DispatchDay) -> dict[str, Refusal]:
-    """By truck id, for those that can take no stop at all."""
-    departed_ids = {id_: Refusal("departed", _DEPARTED(truck_id=id_)) for id_ in day.departed_trucks()}
-    return departed_ids | {
+    """Returns a refusal, by truck id, for each truck that can take no stop at all."""
+    departed = {id_: Refusal("departed", _DEPARTED(truck_id=id_)) for id_ in day.departed_trucks()}
+    return departed | {
         id_: Refusal("out_of_service", _OUT_OF_SERVICE(truck_id=id_)) for id_ in day.changes.out_of_service
     }
 
@@ -67,7 +67,7 @@ def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], roun
 def extend_route(
     depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop], effort: Sequence[int]
 ) -> list[Stop] | Refusal:
-    """All the stops in a feasible, improved order, or else the limit that forbids one."""
+    """Returns all the stops in a feasible, improved order, or else the limit that prevents one."""
     if refusal := _why_overloaded(depot, truck_id, aboard, extra):
         return refusal
     for rounds in effort:
@@ -79,14 +79,14 @@ def extend_route(
 
 
 def can_drive(depot: Depot, stops: Sequence[Stop]) -> bool:
-    """Whether that order is feasible. Even taking a stop out can spoil one, as a detour may be the quicker way."""
+    """Whether that order is feasible. Removing a stop can make a route late, since a detour may be quicker."""
     return not stops or is_feasible(depot, time_route(depot, "", stops))
 
 
 def fill_truck(
     depot: Depot, truck_id: str, aboard: Sequence[Stop], waiting: Sequence[Stop], effort: Sequence[int]
 ) -> tuple[list[Stop], list[Stop]]:
-    """The route with as many waiting stops as fit, and the others.
+    """Returns the route with as many waiting stops as fit, and the stops that do not fit.
 
     `aboard` is in driving order, and no waiting stop displaces one of them. If they do not all fit, each is tried in
     turn with that `effort`.
@@ -101,14 +101,14 @@ def fill_truck(
         route, waiting = [], [*aboard, *waiting]
     elif len(waiting) == 1:
         return route, list(waiting)
-    turns = [waiting] if waiting else []  # most stops fit, so they are tried in runs, and a run that does not is halved
-    while turns:
-        run = turns.pop()
+    parts = [waiting] if waiting else []  # most stops fit, so they are tried in runs, and a run that does not is halved
+    while parts:
+        run = parts.pop()
         longer = extend_route(depot, truck_id, route, run, effort) if len(run) <= MOST_AT_ONCE else None
         if isinstance(longer, list):
             route = longer
         elif len(run) > 1:
-            turns += [run[len(run) // 2 :], run[: len(run) // 2]]
+            parts += [run[len(run) // 2 :], run[: len(run) // 2]]
         else:
             left_out += run
     return route, left_out

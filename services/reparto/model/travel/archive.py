@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from reparto.model.travel.roads import Roads, Strip
+from reparto.model.travel.roads import Roads, RoadStrip
 from reparto_schemas.plan import Customer
 
 _ABOUT = "about.json"
 
 
 def write_archive(path: Path, roads: Roads, customers: Iterable[Customer] | None = None) -> None:
-    """The whole table, or only what it has on those customers."""
+    """Writes the whole table, or only the part for those customers."""
     rows = np.arange(roads.count) if customers is None else np.unique(roads.rows(customers))
     rows = rows[rows >= 0]
     with zipfile.ZipFile(path, "w") as archive:
@@ -24,13 +24,13 @@ def write_archive(path: Path, roads: Roads, customers: Iterable[Customer] | None
 
 
 def read_archive(path: Path) -> Roads | None:
-    """None if the file is missing or damaged."""
+    """Returns None if the file is missing or damaged."""
     try:
         with zipfile.ZipFile(path) as archive:
             about = json.loads(archive.read(_ABOUT))
             roads = Roads(str(about["id"]))
             while roads.count < about["places"]:
-                strip = Strip.from_bytes(archive.read(f"{roads.count:07}.npz"))
+                strip = RoadStrip.from_bytes(archive.read(f"{roads.count:07}.npz"))
                 if not strip.keys:
                     return None
                 roads = roads.extended(strip, about["places"])

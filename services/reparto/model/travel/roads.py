@@ -19,19 +19,19 @@ STRIP_PLACES = 500
 _HEADROOM = 256  # places, so that a new customer seldom has the table copied
 _EXTENDING = threading.Lock()
 
-Cells = NDArray[np.uint16]
-Key = tuple[str, float, float]
-"""A customer's id, lat and lon. OSRM's times hold for whoever is at the place, so their keys have no id."""
+RoadTimes = NDArray[np.uint16]
+PlaceKey = tuple[str, float, float]
+"""A customer's id, lat and lon. OSRM's times apply to any customer at the position, so their keys have no id."""
 
 
-class Strip(NamedTuple):
-    """What some more places add to a table. Tables are fetched, stored and sent as these."""
+class RoadStrip(NamedTuple):
+    """The rows and columns that some new places add to a table. Tables are fetched and stored strip by strip."""
 
-    keys: list[Key]
+    keys: list[PlaceKey]
     snap_km: NDArray[np.float64]
-    out: Cells
+    out: RoadTimes
     """From the new places to the earlier ones and to themselves."""
-    back: Cells
+    back: RoadTimes
     """From the earlier places to the new ones."""
 
     @property
@@ -51,7 +51,7 @@ class Strip(NamedTuple):
 
 
 class Roads:
-    """A table whose first place is the depot. It never changes: a longer one is a new object on the same memory.
+    """A table whose first place is the depot. It is immutable: extending it makes a new object that shares memory.
 
     Tables of one `id` agree on the places that they share.
     """
@@ -59,65 +59,65 @@ class Roads:
     def __init__(self, id_: str) -> None:
         self.id, self.count = id_, 0
         self.from_osrm = id_.startswith(OSRM)
-        self._rows: dict[Key, int] = {}
-        self._keys: list[Key] = []
+        self._rows: dict[PlaceKey, int] = {}
+        self._keys: list[PlaceKey] = []
         self._snap_km: list[float] = []
-        self._cells: Cells = np.empty((0, 0), np.uint16)
+        self._cells: RoadTimes = np.empty((0, 0), np.uint16)
 
     @property
-    def cells(self) -> Cells:
-        """From row to column."""
+    def cells(self) -> RoadTimes:
+        """The times from row to column."""
         return self._cells[: self.count, : self.count]
 
     def places(self) -> list[tuple[float, float]]:
         return [(lat, lon) for _, lat, lon in self._keys[: self.count]]
 
-    def key(self, customer: Customer) -> Key:
-        """For a customer that has coordinates."""
+    def key(self, customer: Customer) -> PlaceKey:
+        """The customer must have coordinates."""
         return "" if self.from_osrm else customer.customer_id, customer.lat or 0.0, customer.lon or 0.0
 
-    def row(self, key: Key) -> int:
-        """-1 if the table lacks it."""
+    def row(self, key: PlaceKey) -> int:
+        """Returns -1 if the place is not in the table."""
         row = self._rows.get(key, -1)
         return row if row < self.count else -1
 
     def rows(self, customers: Iterable[Customer]) -> NDArray[np.int64]:
-        """The depot's, then each customer's."""
+        """Returns the depot's row, and then each customer's."""
         return np.array([0 if self.count else -1, *(self.row(self.key(customer)) for customer in customers)])
 
-    def between(self, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> Cells:
-        """From each of some rows to each of others."""
+    def between(self, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> RoadTimes:
+        """Returns the times from each of `starts` to each of `ends`."""
         if not self.count:
             return np.full((len(starts), len(ends)), UNKNOWN, np.uint16)
         cells = self._cells[starts].take(ends, axis=1)
         cells[starts < 0] = cells[:, ends < 0] = UNKNOWN
         return cells
 
-    def around(self, rows: NDArray[np.int64]) -> Cells:
-        """From each row to the next, and from the last to the first."""
+    def around(self, rows: NDArray[np.int64]) -> RoadTimes:
+        """Returns the times from each row to the next, and from the last to the first."""
         cells, following = np.full(len(rows), UNKNOWN, np.uint16), np.roll(rows, -1)
         known = (rows >= 0) & (following >= 0)
         cells[known] = self._cells[rows[known], following[known]]
         return cells
 
     def snap_km(self, customer: Customer) -> float:
-        """How far it is from its road, if that is known."""
+        """Returns the customer's distance from the nearest road, or 0 if that is not known."""
         return self._snap_km[row] if (row := self.row(self.key(customer))) >= 0 else 0
 
-    def lacking(self, customers: Iterable[Customer]) -> list[Key]:
-        """The places that are worth asking OSRM about."""
+    def lacking(self, customers: Iterable[Customer]) -> list[PlaceKey]:
+        """Returns the places that the table lacks and that OSRM could supply."""
         keys = (self.key(customer) for customer in customers if customer.lat or customer.lon)
         return [key for key in dict.fromkeys(keys) if self.row(key) < 0] if self.from_osrm else []
 
-    def extended(self, strip: Strip, expected: int = 0) -> Self:
-        """With the strip's places. Room is made for as many as are `expected` in the end."""
+    def extended(self, strip: RoadStrip, expected: int = 0) -> Self:
+        """Returns the table with the strip added. Memory is reserved for the `expected` final number of places."""
         first, end = self.count, self.count + len(strip.keys)
         if (strip.out.shape, strip.back.shape) != ((end - first, end), (first, end - first)):
             raise ValueError("the strip does not follow the table")
         with _EXTENDING:
             return self._extended(strip, expected)
 
-    def _extended(self, strip: Strip, expected: int) -> Self:
+    def _extended(self, strip: RoadStrip, expected: int) -> Self:
         longer, first, end = copy.copy(self), self.count, self.count + len(strip.keys)
         if end > len(self._cells) or len(self._keys) > first:  # full, or extended by someone else already
             longer._cells = np.empty((max(end, expected) + _HEADROOM,) * 2, np.uint16)
@@ -131,12 +131,12 @@ class Roads:
         longer.count = end
         return longer
 
-    def strips(self, rows: NDArray[np.int64]) -> Iterator[Strip]:
-        """A table of just those rows, which start with the depot's."""
+    def strips(self, rows: NDArray[np.int64]) -> Iterator[RoadStrip]:
+        """Yields a table of just those rows. The first must be the depot's."""
         for first in range(0, len(rows), STRIP_PLACES):
             earlier, own = rows[:first], rows[first : first + STRIP_PLACES]
             out, back = self.between(own, np.r_[earlier, own]), self._cells[np.ix_(earlier, own)]
-            yield Strip([self._keys[row] for row in own], np.array([self._snap_km[row] for row in own]), out, back)
+            yield RoadStrip([self._keys[row] for row in own], np.array([self._snap_km[row] for row in own]), out, back)
 
     def named_for_content(self) -> Self:
         digest = hashlib.sha256(repr(self._keys[: self.count]).encode())
@@ -147,13 +147,13 @@ class Roads:
         return named
 
 
-def as_cells(seconds: ArrayLike) -> Cells:
-    """NaN is for no road, and a negative time for one that is not known."""
+def as_road_times(seconds: ArrayLike) -> RoadTimes:
+    """NaN means that there is no road, and a negative value that the time is not known."""
     whole = np.floor(np.asarray(seconds, np.float32) + 0.5)
     return np.where(whole < 0, UNKNOWN, np.where(whole < UNKNOWN, whole, NO_ROAD)).astype(np.uint16)
 
 
-def from_matrix(keys: Sequence[Key], seconds: NDArray[np.int32]) -> Roads:
-    cells = as_cells(seconds)
+def from_matrix(keys: Sequence[PlaceKey], seconds: NDArray[np.int32]) -> Roads:
+    cells = as_road_times(seconds)
     np.fill_diagonal(cells, 0)
-    return Roads(MATRIX).extended(Strip(list(keys), np.zeros(len(keys)), cells, cells[:0])).named_for_content()
+    return Roads(MATRIX).extended(RoadStrip(list(keys), np.zeros(len(keys)), cells, cells[:0])).named_for_content()

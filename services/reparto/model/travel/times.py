@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Cells, Roads
+from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, RoadTimes
 from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import DAY_S
@@ -16,7 +16,7 @@ NO_ROAD_S = 2 * DAY_S  # so that no route with such a leg is on time
 
 
 def legs_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> list[int]:
-    """From the depot to each in turn, and back."""
+    """Returns the legs from the depot to each customer in turn, and back."""
     places = _places(depot, customers)
     ends = np.concatenate([places[1:], places[:1]])
     seconds = (
@@ -27,7 +27,7 @@ def legs_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> 
 
 
 def table_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> NDArray[np.int32]:
-    """From row to column. The depot is 0 and the customers follow."""
+    """Returns the times from row to column. The depot is 0 and the customers follow."""
     places = _places(depot, customers)
     if roads is None:
         return travel_s(depot, places[:, None], places).astype(np.int32)
@@ -39,7 +39,7 @@ def table_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) ->
 
 
 def depot_legs_s(depot: Depot, roads: Roads | None, customer: Customer) -> tuple[int, int]:
-    """There, and back."""
+    """Returns the times from the depot to the customer, and back."""
     if roads and (row := roads.row(roads.key(customer))) >= 0:
         out_s, back_s = roads.cells.item(0, row), roads.cells.item(row, 0)
         if max(out_s, back_s) >= UNKNOWN:
@@ -55,7 +55,7 @@ def straight_from_depot_s(depot: Depot, lat: float, lon: float) -> int:
 
 
 def is_estimated(roads: Roads | None, customers: Sequence[Customer]) -> bool:
-    """Whether a straight line stands in for a road on some leg."""
+    """Whether any leg uses a straight line because its road time is missing."""
     return roads is not None and bool((roads.around(roads.rows(customers)) == UNKNOWN).any())
 
 
@@ -63,7 +63,9 @@ def _places(depot: Depot, customers: Sequence[Customer]) -> NDArray[np.float64]:
     return np.array([(depot.lat, depot.lon), *[(customer.lat, customer.lon) for customer in customers]])
 
 
-def _seconds(depot: Depot, cells: Cells, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.int32]:
+def _seconds(
+    depot: Depot, cells: RoadTimes, starts: NDArray[np.float64], ends: NDArray[np.float64]
+) -> NDArray[np.int32]:
     seconds = cells.astype(np.int32)
     seconds[cells == NO_ROAD] = NO_ROAD_S
     if (unknown := cells == UNKNOWN).any():

@@ -66,7 +66,7 @@ def replay_month(
         by_customer = {stop.customer.customer_id: stop for stop in of_day}
         orders = [order for stop in by_customer.values() for order in stop.orders]
         events: list[OrderEvent] = [
-            *decoder.decode_table(map(_fields, orders), plan.depot.id),
+            *decoder.decode_table(map(Order.message_fields, orders), plan.depot.id),
             *[Polish(polish=True, date=date)] * polish,
         ]
         handle_orders(repository, events, handover=handover)
@@ -86,10 +86,6 @@ def _compare_depots(planned: Depot, found: Depot) -> list[str]:
         raise InputError(_OTHER_DEPOT(depot_id=found.id, plan_depot_id=planned.id, km=km))
     differing = [name for name, value in found if value != getattr(planned, name)]
     return [_OTHER_SETTINGS(settings=differing)] if differing else []
-
-
-def _fields(order: Order) -> dict[str, object]:
-    return {name: getattr(order, name) for name in Order.__slots__}
 
 
 def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route], handover: bool) -> ReplayFigures:

@@ -6,7 +6,7 @@ from collections import OrderedDict
 import numpy as np
 from sqlmodel import Session, col, select
 
-from reparto.model.travel.roads import Roads, Strip
+from reparto.model.travel.roads import Roads, RoadStrip
 from reparto.plans.tables import RoadStripRow
 from reparto.platform.database.locks import lock
 from reparto.platform.database.statements import insert
@@ -32,7 +32,7 @@ class RoadCache:
             expected = roads.count + sum(places for _, places in sizes)
             for first, _ in sizes:
                 body = session.exec(select(RoadStripRow.body).filter_by(roads_id=roads_id, first=first)).one()
-                roads = roads.extended(Strip.from_bytes(body), expected)
+                roads = roads.extended(RoadStrip.from_bytes(body), expected)
             tables[roads_id] = roads
             tables.move_to_end(roads_id)
             if len(tables) > TABLES_IN_MEMORY:
@@ -40,7 +40,7 @@ class RoadCache:
             return roads
 
 
-def add_strip(session: Session, roads_id: str, strip: Strip) -> None:
+def add_strip(session: Session, roads_id: str, strip: RoadStrip) -> None:
     """Unless another process has extended the table meanwhile."""
     lock(session, f"roads {roads_id}")
     row = {"roads_id": roads_id, "first": strip.first, "places": len(strip.keys), "body": strip.to_bytes()}

@@ -12,7 +12,7 @@ import numpy as np
 from reparto.model.errors import InputError, UnavailableError
 from reparto.model.messages import Template
 from reparto.model.travel.archive import read_archive, write_archive
-from reparto.model.travel.roads import OSRM, STRIP_PLACES, Key, Roads, Strip, as_cells
+from reparto.model.travel.roads import OSRM, STRIP_PLACES, PlaceKey, Roads, RoadStrip, as_road_times
 from reparto.platform.osrm.client import Osrm
 from reparto.platform.redaction import redact
 from reparto_schemas.depot import Depot
@@ -59,7 +59,7 @@ def fetch_roads(
     return roads, []
 
 
-def fetch_strip(osrm: Osrm, depot: Depot, roads: Roads, keys: Sequence[Key]) -> Strip:
+def fetch_strip(osrm: Osrm, depot: Depot, roads: Roads, keys: Sequence[PlaceKey]) -> RoadStrip:
     """Fetches the rows and columns that these new places add to the table."""
     home = (depot.lat, depot.lon)
     keys = list(dict.fromkeys(keys if roads.count else [("", *home), *keys]))
@@ -68,7 +68,7 @@ def fetch_strip(osrm: Osrm, depot: Depot, roads: Roads, keys: Sequence[Key]) -> 
     back_s, earlier_snap_km = osrm.table(earlier, new, home)
     _check_map(osrm, depot, (earlier_snap_km if earlier else snap_km)[0])
     np.fill_diagonal(out_s[:, roads.count :], 0)
-    return Strip(keys, snap_km, as_cells(out_s), as_cells(back_s))
+    return RoadStrip(keys, snap_km, as_road_times(out_s), as_road_times(back_s))
 
 
 def _is_current(osrm: Osrm, depot: Depot, roads: Roads) -> bool:
@@ -79,7 +79,7 @@ def _is_current(osrm: Osrm, depot: Depot, roads: Roads) -> bool:
     seconds, snap_km = osrm.table(sample, sample, home)
     _check_map(osrm, depot, snap_km[0])
     np.fill_diagonal(seconds, 0)
-    return rows is not None and np.array_equal(as_cells(seconds), roads.between(rows, rows))
+    return rows is not None and np.array_equal(as_road_times(seconds), roads.between(rows, rows))
 
 
 def _check_map(osrm: Osrm, depot: Depot, snap_km: float) -> None:

@@ -22,7 +22,7 @@ from reparto_schemas.orders import Date
 router = APIRouter()
 
 
-class Choice(NamedTuple):
+class DayDownload(NamedTuple):
     day: ExportDay
     owner_id: str | None
 
@@ -32,12 +32,12 @@ class Choice(NamedTuple):
 
 def _choose(
     plans: ThePlans, days: TheDays, date: Date, depot_id: Id | None = None, truck_id: Id | None = None
-) -> Choice:
+) -> DayDownload:
     day = select_day(plans, days, date, depot_id, truck_id)
-    return Choice(day, truck_id or depot_id)
+    return DayDownload(day, truck_id or depot_id)
 
 
-ChosenDay = Annotated[Choice, Depends(_choose)]
+ChosenDay = Annotated[DayDownload, Depends(_choose)]
 
 
 @router.get("/routes.csv", **file_response("csv"))

@@ -1,34 +1,37 @@
-"""The loads of the trucks that are still at the depot, while they are being changed."""
+"""The routes of the trucks that are still at the depot, while dispatch is changing them."""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from reparto.dispatch.rules.truck import Refusal, can_drive, extend_route
+from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import Stop
 
+_NEEDED_AS_SHORTCUT = Template("refusal.needed_as_shortcut", "{truck_id} is on time only by way of this stop")
+
 
 @dataclass
-class Loads:
+class OpenRoutes:
     plan: PublishedPlan
     usual: Mapping[str, str]
-    """Truck ids by customer id. For a stop that a dispatcher has moved, the truck that it was moved to."""
+    """Each customer's usual truck. For a stop that a dispatcher has moved, it is the truck that it was moved to."""
     moved: Set[str]
-    """The customers of those stops."""
+    """The customers whose stops a dispatcher has moved."""
     unavailable: Mapping[str, Refusal]
-    """By truck id, for those that have left or are out of service."""
+    """Why a truck that has departed or is out of service can take no stop, by truck id."""
     routes: dict[str, list[Stop]]
-    """For every truck in service at the depot, spare or idle ones too, its stops in a feasible order."""
+    """The stops of every available truck, including spare and idle ones, in a feasible order."""
     waiting: list[Stop] = field(default_factory=list)
-    """On no truck."""
+    """The stops that are on no truck."""
     changed: set[str] = field(default_factory=set)
-    """The trucks whose routes are not as they were."""
+    """The trucks whose routes have changed."""
 
     def usual_truck(self, stop: Stop) -> str:
         return self.usual[stop.customer.customer_id]
 
     def handed_over(self) -> Iterator[tuple[str, Stop]]:
-        """Each stop that is not on its usual truck, after the truck that it is on."""
+        """Yields (truck id, stop) for each stop that is not on its usual truck."""
         for truck_id, stops in self.routes.items():
             yield from ((truck_id, stop) for stop in stops if self.usual_truck(stop) != truck_id)
 
@@ -44,7 +47,7 @@ class Loads:
         self.changed.add(truck_id)
 
     def return_to_usual(self, stop: Stop, holder: str | None, effort: Sequence[int]) -> Refusal | None:
-        """Move a stop from `holder`, or from the queue, to its usual truck, or else say why not."""
+        """Moves a stop from the truck `holder`, or from `waiting`, to its usual truck, or returns the refusal."""
         depot, usual = self.plan.depot, self.usual_truck(stop)
         if usual not in self.routes:
             return self.unavailable[usual]
@@ -57,6 +60,6 @@ class Loads:
         elif can_drive(depot, rest):
             self.put(holder, rest)
         else:
-            return Refusal("window", f"{holder} is on time only by way of this stop")
+            return Refusal("window", _NEEDED_AS_SHORTCUT(truck_id=holder))
         self.put(usual, longer)
         return None
