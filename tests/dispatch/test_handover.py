@@ -221,7 +221,9 @@ def test_whatever_happens_no_order_is_lost_and_no_departed_load_changes(office, 
 def test_departures_and_polish_over_http(api):
     api.post("/v1/orders", json=order("a", "w1"))
     reply = api.post("/v1/departures", json=[departure(), departure("van")])
-    assert reply.json() == {"accepted": 1, "rejected": [{"index": 1, "reason": "truck_id: no plan has truck van"}]}
+    code = {"code": "event.unknown_truck", "params": {"truck_id": "van"}}
+    rejection = {"index": 1, "reason": "truck_id: no plan has truck van", "coded_reason": code}
+    assert reply.json() == {"accepted": 1, "rejected": [rejection]}
     assert api.post("/v1/routes/polish", params={"date": DATE}).status_code == 202
     assert api.post("/v1/routes/polish", params={"date": DATE, "depot_id": "port"}).status_code == 404
     assert api.get("/v1/routes", params={"date": DATE}).json()["routes"][0]["departed"]

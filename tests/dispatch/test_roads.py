@@ -26,7 +26,7 @@ WEST, EAST = "main-01", "main-02"
 
 @pytest.fixture
 def office(new_office, monkeypatch):
-    monkeypatch.setattr(roads, "REST_S", 0)
+    monkeypatch.setattr(roads, "RETRY_S", 0)
     return new_office()
 
 
