@@ -1,4 +1,4 @@
-"""What is wrong with an uploaded month, and what is needed to plan it."""
+"""Checks an uploaded month, and suggests the settings that are needed to plan it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,11 +14,11 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
 
-MOST_UNSERVED_LISTED = 50
+MAX_UNSERVED_LISTED = 50
 
 
 def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
-    """The folder is a scratch copy. The files' own faults come first, then the settings', then those of both."""
+    """Reports errors in the files first, then in the settings, and then in both together. It writes to `folder`."""
     first = MonthCheck.model_validate(preview_month(folder, request.reading, uploaded=True), from_attributes=True)
     if first.errors:
         return first
@@ -33,7 +33,7 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
         UnservedOrder(
             order_id=o.order_id, customer_id=o.customer_id, depot_id=depot.id, reason=reason, coded_reason=coded(reason)
         )
-        for o, reason in ((left.order, left.reason) for left in check.left_out[:MOST_UNSERVED_LISTED])
+        for o, reason in ((left.order, left.reason) for left in check.left_out[:MAX_UNSERVED_LISTED])
     ]
     places = [(customer.lon, customer.lat) for customer in customers if customer.lat or customer.lon]
     whole = dict(Findings.model_validate(check, from_attributes=True))
@@ -41,6 +41,6 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
 
 
 def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> CheckResult:
-    """These settings replace any that were uploaded. OSRM is left for the search to call: its address is unchecked."""
+    """These settings replace any that were uploaded. OSRM is not called: only a search checks who named its URL."""
     write_depot(folder / DEPOT, depot, reading)
     return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads)

@@ -12,7 +12,6 @@ from reparto.model.messages import Template, coded, text_of
 from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
 from reparto.planner.drafts.service.checking import check_with
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
-from reparto.planner.failures import without_secrets
 from reparto.planner.plan.budget import PlanProgress
 from reparto.planner.plan.naming import named_after
 from reparto.planner.plan.searching import with_fleet_setting
@@ -20,6 +19,7 @@ from reparto.planner.plan.service import plan_month, save_plan
 from reparto.plans.folder.plan import read_plan
 from reparto.plans.result import PlanResult
 from reparto.plans.service.publishing import PlanService
+from reparto.platform.redaction import redact
 from reparto_schemas.drafts import MonthlyRisk, SearchOutcome, SearchRequest
 from reparto_schemas.plan import Plan
 
@@ -39,7 +39,7 @@ def run_search(
             save_plan(result, Path(temporary, "plan"))
             store.finish_search(search, _outcome(request, result), Path(temporary, "plan"))
     except RepartoError as error:
-        store.fail_search(search, without_secrets(with_fleet_setting(text_of(error), _TRUCKS_FIELD())))
+        store.fail_search(search, redact(with_fleet_setting(text_of(error), _TRUCKS_FIELD())))
 
 
 def _plan(

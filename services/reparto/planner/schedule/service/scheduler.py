@@ -11,11 +11,11 @@ from sqlalchemy.exc import SQLAlchemyError
 from reparto.model.errors import RepartoError
 from reparto.model.messages import text_of
 from reparto.model.published import PublishedPlan
-from reparto.planner.failures import without_secrets
 from reparto.planner.schedule.rules.due import RunHistory, RunSchedule, awaits_retry, due_run
 from reparto.planner.schedule.rules.runs import RunResult
 from reparto.planner.schedule.service.replanning import Replanner
 from reparto.planner.schedule.service.runs import RunService
+from reparto.platform.redaction import redact
 from reparto.platform.settings import Settings
 from reparto_schemas.fields import parse_clock
 from reparto_schemas.versions import PlannerRun, RunKind
@@ -75,7 +75,7 @@ class Scheduler:
         except Exception as error:
             if not isinstance(error, RepartoError):
                 _log.exception("The planner failed")
-            detail = without_secrets(text_of(error)) or type(error).__name__
+            detail = redact(text_of(error)) or type(error).__name__
             return runs.finish(depot_id, run.run, RunResult("failed", detail))
 
     @contextmanager
