@@ -8,10 +8,13 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
+
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 USUAL_URL = "http://127.0.0.1:8000"
 
 
+@pytest.mark.slow
 def test_tutorial_ends_with_the_sheets_and_one_breach(tmp_path):
     script = "".join(re.findall(r"```sh\n(.*?)```", TUTORIAL.read_text(), re.DOTALL)).replace("\\\n", "")
     env = {name: value for name, value in os.environ.items() if not name.startswith("REPARTO_")}
