@@ -1,10 +1,11 @@
-"""What Reparto makes of uploaded files."""
+"""The results of checking uploaded files."""
 
 import datetime as dt
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import WITHOUT_NUL, Message
 from reparto_schemas.routes import UnservedOrder
 
@@ -16,8 +17,10 @@ class Finding(Message):
     file: str
     line: int | None
     message: str
-    setting: str | None = Field(default=None, description="The key of `reading` that settles it")
+    setting: str | None = Field(default=None, description="The key of `reading` that resolves it")
     choices: tuple[str, ...] = ()
+    coded_message: CodedMessage | None = None
+    coded_file: CodedMessage | None = Field(default=None, description="Set if `file` is a phrase and not a name")
 
 
 class ColumnTaken(Message):

@@ -28,7 +28,7 @@ def run(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
-def test_an_upload_goes_from_a_survey_to_a_month_by_answering_what_is_asked(upload, clean):
+def test_an_upload_goes_from_a_preview_to_a_month_by_answering_its_questions(upload, clean):
     first = preview_month(upload, uploaded=True)
     (question,) = first.errors
     assert (question.file, question.line, first.sources) == ("b.csv", 2, ["a.csv", "b.csv"])
@@ -47,8 +47,8 @@ def test_an_upload_goes_from_a_survey_to_a_month_by_answering_what_is_asked(uplo
 
 
 def test_an_uploads_messages_show_no_server_path(tmp_path):
-    stray = CUSTOMERS.replace("-33.52,-70.62", "0,0")
-    folder = folder_with(tmp_path, {"c.csv": stray, "1.csv": ORDERS, "2.csv": ORDERS}, '[files.orders]\nfile = "*"')
+    unlocated = CUSTOMERS.replace("-33.52,-70.62", "0,0")
+    folder = folder_with(tmp_path, {"c.csv": unlocated, "1.csv": ORDERS, "2.csv": ORDERS}, '[files.orders]\nfile = "*"')
     found = check_month(folder, uploaded=True)
     assert str(found.errors[0]).startswith("2.csv line 2: order_id '1' is also in 1.csv;")
     assert str(tmp_path) not in str(found)
@@ -95,8 +95,8 @@ def test_check_judges_reach_by_the_months_own_travel_times(tmp_path):
 
 
 def test_check_lists_every_problem(tmp_path):
-    flood = "".join(f"x{number},B,soon,1,,\n" for number in range(100))
-    assert len(run("check", month_folder(tmp_path, orders=ORDERS + flood)).exception.problems) == 100
+    bad_dates = "".join(f"x{number},B,soon,1,,\n" for number in range(100))
+    assert len(run("check", month_folder(tmp_path, orders=ORDERS + bad_dates)).exception.problems) == 100
 
 
 def test_a_days_orders_need_details_only_for_new_customers(tmp_path):

@@ -1,4 +1,4 @@
-"""The right value or a clear error, never a traceback."""
+"""Random input gives the right value or a clear error, and never a traceback."""
 
 import datetime as dt
 import shutil
@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reparto.importing.cells.amounts import parse_degrees
+from reparto.importing.cells.numbers import parse_degrees
 from reparto.importing.cells.times import parse_time
 from reparto.importing.problems import FileProblems
 from reparto.importing.tables.customers import read_customers, write_customers
@@ -49,7 +49,7 @@ def damaged(data, draw):
     return data[:start] + added + data[start + draw(st.sampled_from([len(added), 0, 9])) :]
 
 
-def assert_sound(found):
+def assert_read_or_refused(found):
     assert bool(found.errors) != bool(found.month)
     assert all(";" in str(problem) or "more" in problem.message for problem in found.errors)
     for order in found.month.orders if found.month else ():
@@ -97,24 +97,24 @@ def test_dates_are_right_or_asked_about(check, first, offsets, form):
 def test_a_time_or_a_coordinate_is_in_range_or_refused(text):
     for parse, low, high in ((parse_time, 0, 86_400), (parse_degrees, -180, 180)):
         try:
-            is_sound = low <= parse(text) <= high
+            is_valid = low <= parse(text) <= high
         except ValueError as error:
-            is_sound = "; " in str(error)
-        assert is_sound
+            is_valid = "; " in str(error)
+        assert is_valid
 
 
 @pytest.mark.fuzz
 @seeded
 @given(st.data(), st.sampled_from([in_spanish(ORDERS, PEDIDOS), ORDERS.encode("utf-16"), BOOK, xls(a=typed(ORDERS))]))
 def test_damaged_bytes(check, data, content):
-    assert_sound(check(orders=damaged(content, data.draw)))
+    assert_read_or_refused(check(orders=damaged(content, data.draw)))
 
 
 @pytest.mark.fuzz
 @seeded
 @given(st.data(), st.sampled_from(["sheet1", "sheet1", "theme1", "styles", "workbook.xml", ".rels"]))
 def test_damaged_parts_of_a_workbook(check, data, part):
-    assert_sound(check(orders=repacked(BOOK, part, lambda xml: damaged(xml, data.draw))))
+    assert_read_or_refused(check(orders=repacked(BOOK, part, lambda xml: damaged(xml, data.draw))))
 
 
 @pytest.mark.fuzz
@@ -123,7 +123,7 @@ def test_damaged_parts_of_a_workbook(check, data, part):
 def test_a_damaged_flat_export_or_matrix(check, data, name):
     files = {"flat.csv": text_of(flat_rows()), "long.csv": LONG, "square.csv": SQUARE}
     files[name] = damaged(files[name].encode(), data.draw)
-    assert_sound(check(files, f'matrix = "{name.replace("flat", "long")}"'))
+    assert_read_or_refused(check(files, f'matrix = "{name.replace("flat", "long")}"'))
 
 
 @seeded
@@ -131,7 +131,7 @@ def test_a_damaged_flat_export_or_matrix(check, data, name):
     st.sampled_from(["NULL", "#N/A", '="007"', "1E+10", " a", "Total"]),
     st.text("'=+-@\t\r\n\",; <1e\u0301", max_size=6),
 )
-def test_reparto_reads_its_own_tables_to_the_letter(tmp_path_factory, customer_id, name):
+def test_reparto_reads_its_own_tables_exactly(tmp_path_factory, customer_id, name):
     path, problems = tmp_path_factory.getbasetemp() / "own.csv", FileProblems()
     customer = Customer(customer_id=customer_id, name=name, service_minutes=1.234)
     write_customers(path, [customer])
@@ -139,7 +139,7 @@ def test_reparto_reads_its_own_tables_to_the_letter(tmp_path_factory, customer_i
     assert not problems.errors
 
 
-def test_a_plans_table_saved_another_way_is_refused_not_guessed_at(tmp_path):
+def test_a_plans_table_saved_another_way_is_refused(tmp_path):
     (tmp_path / "customers.csv").write_text(CUSTOMERS.replace(",", ";"))
     problems = FileProblems()
     assert read_customers(tmp_path / "customers.csv", problems) == ({}, False)

@@ -73,7 +73,7 @@ def test_a_toml_time_and_a_windows_editor_change_no_setting(read):
         ("orders", "120.5", "", "line 2: weight_kg is empty"),
         ("orders", "120.5", "120,5", "line 2: the header has 6 columns and this row has 7"),
         ("orders", "300,2,", "300", "line 4: the header has 6 columns and this row has 4"),
-        ("orders", "2026-03-13", "13/03/2026", "line 4: date '13/03/2026' is not in the column's form, which is ISO"),
+        ("orders", "2026-03-13", "13/03/2026", "line 4: date '13/03/2026' is not in the column's format, which is ISO"),
         ("orders", "2026-03-13", "2026-02-30", "line 4: date '2026-02-30' is not a day of the calendar"),
         ("orders", "3,B", "3,Z", "line 4: customer 'Z' is not in customers.csv"),
         ("orders", "3,B", "3,b", "ids are text, so it is not 'B'"),
@@ -148,9 +148,9 @@ def test_the_problems_of_all_three_files_come_together(problems):
     assert places == ["depot.toml line 14", "customers.csv line 3", *[f"orders.csv line {n}" for n in (2, 2, 4)]]
 
 
-def test_a_flood_of_one_problem_is_counted_and_hides_no_other(problems):
-    flood = "".join(f"x{number},B,March,1,,\n" for number in range(500))
-    found = problems(orders=f"{ORDERS}{flood}last,B,2026-03-02,-1,,\n")
+def test_repeats_of_one_problem_are_counted_and_hide_no_other(problems):
+    bad_dates = "".join(f"x{number},B,March,1,,\n" for number in range(500))
+    found = problems(orders=f"{ORDERS}{bad_dates}last,B,2026-03-02,-1,,\n")
     assert len(found) == 22
     assert "line 506: weight_kg '-1' is negative" in found[-2]
     assert found[-1].endswith("and 480 more rows with a bad date")
@@ -165,7 +165,7 @@ def test_lines_are_counted_across_blank_rows_and_quoted_line_breaks(problems):
     ("place", "expected"),
     [(",", "no coordinates"), ("0,0", "lat 0, lon 0"), ("48.8,2.3", "km from the depot"), ("-70.6,-33.4", "swapped")],
 )
-def test_one_stray_customer_is_only_a_warning(read, place, expected):
+def test_one_customer_out_of_reach_is_only_a_warning(read, place, expected):
     (warning,) = read(customers=CUSTOMERS.replace("-33.52,-70.62", place)).warnings
     assert "customers.csv line 4: customer 'B'" in warning
     assert expected in warning
@@ -188,12 +188,12 @@ def test_a_swapped_depot_is_an_error_in_its_own_file(problems):
     assert "depot.toml line 3: the depot's lat and lon look swapped" in problem
 
 
-def test_whatever_is_assumed_or_ignored_is_said(read):
+def test_each_assumption_and_ignored_column_gives_a_warning(read):
     depot = DEPOT.replace("capacity_m3 = 8", "")
     warnings = "\n".join(read(depot=depot, customers=CUSTOMERS.replace("service_minutes", "servce_minutes")).warnings)
     assert "'servce_minutes' is ignored, though it looks like service_minutes" in warnings
     assert "10 minutes are assumed for the stops with no service_minutes (2)" in warnings
-    assert "volume limits nothing" in warnings
+    assert "trucks have no limit for it" in warnings
 
 
 def test_months_merge_and_the_later_one_wins(tmp_path):
@@ -241,7 +241,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, n
     folder = month_folder(tmp_path_factory.getbasetemp() / "damaged", **damaged)
     try:
         month = read_month(folder)
-        is_sound = all(order.weight_kg >= 0 and order.customer_id in month.customers for order in month.orders)
+        is_valid = all(order.weight_kg >= 0 and order.customer_id in month.customers for order in month.orders)
     except InputError as error:
-        is_sound = all(problem.startswith(str(folder)) for problem in error.problems)
-    assert is_sound
+        is_valid = all(problem.startswith(str(folder)) for problem in error.problems)
+    assert is_valid

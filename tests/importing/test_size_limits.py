@@ -70,6 +70,12 @@ CASES = {
     "deep tags": (lambda: with_rows(b"<a>" * 10**6, 5), "damaged"),
     "endless tag": (lambda: with_rows(b"<a" * 10**6, 10, b"<!--"), "damaged"),
     "a million rows": (lambda: with_rows(b"<row><c><v>1</v></c></row>" * 1000, 1000), "more than 500,000 rows"),
+    "one huge row": (lambda: with_rows(b"<c/>" * 10**6, 20, b"<row>"), "holds too much"),
+    "tags outside rows": (lambda: with_rows(b'<a b="c"/>' * 10**6, 15), "holds too much"),
+    "huge list of parts": (
+        lambda: repacked(BOOK, "workbook.xml", lambda xml: [b"<a>", b"<b/>" * 10**7]),
+        "holds too much",
+    ),
     "far cells": (lambda: with_rows(b'<row><c r="XFD1"><v>1</v></c></row>', 3000), "30,000,000 cells"),
     "one long text in many cells": (with_long_text, "is too long"),
     "looping xls": (with_looping_chain, "damaged"),

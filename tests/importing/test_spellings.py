@@ -5,7 +5,7 @@ import unicodedata
 
 import pytest
 
-from reparto.importing.cells.amounts import parse_degrees
+from reparto.importing.cells.numbers import parse_degrees
 from reparto.importing.cells.times import parse_time
 from tests.support.samples import CUSTOMERS, ORDERS
 from tests.support.saving import CLIENTES, PEDIDOS, in_spanish, rows_of, text_of
@@ -44,12 +44,12 @@ def test_an_ordinary_file_gives_the_same_month_as_a_clean_one(check, clean, resa
     assert (found.errors, found.month) == ([], clean)
 
 
-def test_a_spanish_export_is_read_and_what_was_taken_for_what_is_said(check, clean):
+def test_a_spanish_export_is_read_and_its_column_mapping_is_reported(check, clean):
     orders = in_spanish(ORDERS + "Total,,,450.5,3,\n", PEDIDOS)
     month = check({"CLIENTES.CSV": in_spanish(CUSTOMERS, CLIENTES), "marzo.txt": orders}).month
     assert (month, clean.notes) == (clean, [])
     for note in (
-        "marzo.txt: taken for the orders",
+        "marzo.txt: read as the table of orders",
         "'Peso (kg)' as weight_kg",
         "read Fecha as day-first dates, from 2026-03-02 to 2026-03-13",
         "Windows-1252, which gives 'Café'",
@@ -91,7 +91,7 @@ def test_the_decimal_mark_is_decided_for_the_column(check, separator, columns, e
         (",", ["2.500", "850"], 2500),
     ],
 )
-def test_a_number_that_could_be_two_names_the_setting_that_settles_it(check, separator, weights, with_comma):
+def test_a_number_that_is_ambiguous_names_the_setting_that_resolves_it(check, separator, weights, with_comma):
     orders = orders_with(separator, weight_kg=weights)
     (problem,) = check(orders=orders).errors
     assert str(problem).endswith('under [files.orders], set decimal to "." or ","')
@@ -112,12 +112,12 @@ def test_a_number_that_could_be_two_names_the_setting_that_settles_it(check, sep
         (["2-mar-26", "Friday, March 13, 2026", "sábado, 14 de marzo de 2026"], [2, 13, 14]),
     ],
 )
-def test_the_form_of_dates_is_decided_for_the_column(check, dates, days):
+def test_the_format_of_dates_is_decided_for_the_column(check, dates, days):
     orders = check(orders=orders_with(date=dates)).month.orders
     assert [order.date for order in orders] == [dt.date(2026, 3, day) for day in days]
 
 
-def test_dates_that_could_be_two_name_the_setting_that_settles_it(check):
+def test_dates_that_are_ambiguous_name_the_setting_that_resolves_them(check):
     orders = orders_with(date=["03/03/2026", "04/03/2026"])
     (problem,) = check(orders=orders).errors
     assert (problem.line, problem.setting) == (3, "files.orders.date_order")
@@ -125,12 +125,12 @@ def test_dates_that_could_be_two_name_the_setting_that_settles_it(check):
     assert check(None, '[files]\ndate_order = "month-first"', orders=orders).month.orders[1].date == dt.date(2026, 4, 3)
 
 
-def test_every_form_that_fits_is_offered(check):
+def test_every_format_that_fits_is_offered(check):
     (problem,) = check(orders=orders_with(date=["04/04/24"])).errors
     assert problem.choices == ("day-first", "month-first", "year-first")
 
 
-def test_one_slip_does_not_turn_a_column_of_dates_round(check):
+def test_one_typing_error_does_not_change_a_columns_date_order(check):
     orders = orders_with(date=[f"{day % 12 + 1}/03/2026" for day in range(50)] + ["03/13/2026"])
     assert [problem.setting for problem in check(orders=orders).errors] == ["files.orders.date_order"]
     assert [problem.line for problem in check(None, '[files]\ndate_order = "day-first"', orders=orders).errors] == [52]
@@ -139,7 +139,10 @@ def test_one_slip_does_not_turn_a_column_of_dates_round(check):
 @pytest.mark.parametrize(
     ("columns", "expected"),
     [
-        ({"date": ["13/03/2026", "14/03/2026", "03/15/2026"]}, "line 4: date '03/15/2026' is not in the column's form"),
+        (
+            {"date": ["13/03/2026", "14/03/2026", "03/15/2026"]},
+            "line 4: date '03/15/2026' is not in the column's format",
+        ),
         ({"date": ["2026-03-02T02:00:00Z"]}, "has a time zone"),
         ({"weight_kg": ["1,5", "2,5", "3.5"]}, "line 4: weight_kg '3.5' does not have the column's decimal comma"),
         ({"weight_kg": ["12,34,5"]}, "is not a number"),
@@ -193,11 +196,11 @@ def test_a_row_of_units_is_part_of_the_header(check):
     assert check(orders=f"{header}\n,,-,(g),m3,min\n{rows}").month.orders[2].weight_kg == 0.3
 
 
-def test_a_code_is_the_id_and_cliente_then_the_name(check, clean):
+def test_cliente_is_the_name_if_another_column_is_the_id(check, clean):
     assert check(customers=CUSTOMERS.replace("customer_id", "Código").replace("name", "Cliente")).month == clean
 
 
-def test_an_unknown_or_doubtful_header_is_settled_by_a_mapping(check, clean):
+def test_an_unknown_or_ambiguous_header_is_resolved_by_a_mapping(check, clean):
     orders = text_of(rows_of(ORDERS, ["order_id", "customer_id", "date", "Peso (qq)", "Vol", "Volumen"]))
     weight, volume = check(orders=orders).errors
     assert (weight.setting, weight.choices[0]) == ("files.orders.columns.weight_kg", "Peso (qq)")
@@ -206,7 +209,7 @@ def test_an_unknown_or_doubtful_header_is_settled_by_a_mapping(check, clean):
     assert check(None, mapping, orders=orders).month.orders == clean.orders
 
 
-def test_a_header_that_misleads_can_be_set_aside(check):
+def test_a_header_that_was_mapped_wrongly_can_be_disabled(check):
     customers = "Cliente,Latitud,Longitud,Desde\n007,-33.4,-70.6,2019\n7,-33.5,-70.6,2021\nB,-33.5,-70.7,2020\n"
     (problem,) = check(customers=customers).errors
     assert (problem.setting, problem.choices) == ("files.customers.columns.window_start", ("",))
@@ -231,7 +234,7 @@ def test_rows_sorted_above_the_header_are_not_taken_for_a_title(check):
 
 
 @pytest.mark.parametrize(("id_", "expected"), [("1,23457E+11", "has lost digits"), ("#N/A", "spreadsheet's error")])
-def test_an_id_that_a_spreadsheet_has_spoilt_is_refused(check, id_, expected):
+def test_an_id_that_a_spreadsheet_has_corrupted_is_refused(check, id_, expected):
     (problem,) = check(orders=ORDERS.replace("\n3,", f'\n"{id_}",')).errors
     assert expected in problem.message
 

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from reparto.importing.month import read_month
 from reparto.importing.tables.pins import read_pins
@@ -27,7 +28,7 @@ SHEETS = {"Hoja1": typed(ORDERS, PEDIDOS), "Notas": [["Exportado en abril"]], "H
 def test_one_workbook_may_hold_the_month(check, clean, save):
     month = check({"marzo.xls": save(**SHEETS)}).month
     assert month == clean
-    assert {"marzo.xls[Hoja3]: taken for the customers", "marzo.xls[Notas]: not read"} <= set(month.notes)
+    assert {"marzo.xls[Hoja3]: read as the table of customers", "marzo.xls[Notas]: not read"} <= set(month.notes)
 
 
 def test_a_workbook_and_a_text_file_go_together(check, clean):
@@ -42,10 +43,10 @@ def test_old_mac_dates_and_a_wrong_size_change_nothing(check, clean):
         assert check({"a.xlsx": claimed}).month == clean
 
 
-def test_a_shared_text_is_its_runs_without_their_pronunciation(check):
+def test_a_shared_string_is_its_runs_without_the_phonetic_guide(check):
     inline, shared = b'"inlineStr"><is><t>Soto, Hijos</t></is>', b'"s"><v>1</v>'
     book = repacked(xlsx(a=typed(CUSTOMERS)), "sheet1", lambda xml: xml.replace(inline, shared))
-    runs = "<x:r><x:t>=Soto_x000D_</x:t></x:r><x:r><x:t>&lt;b></x:t></x:r><x:rPh><x:t>so</x:t></x:rPh>"
+    runs = "<x:r><x:t>=Soto_x000D_</x:t></x:r><x:r><x:t>&lt;b></x:t></x:r><x:rPh sb='0' eb='1'><x:t>so</x:t></x:rPh>"
     assert check(customers=with_strings(book, f"<x:si/><x:si>{runs}</x:si>")).month.customers["7"].name == "=Soto\r<b>"
 
 
@@ -57,7 +58,7 @@ def test_an_id_keeps_the_zeros_that_its_format_shows(check, clean):
     assert check(customers=xlsx(pad, a=typed(CUSTOMERS))).month == clean
 
 
-def test_a_stored_number_is_never_in_doubt(check):
+def test_a_numeric_cell_is_never_ambiguous(check):
     rows = typed(ORDERS)
     rows[1][3], rows[2][3] = 1.234, "2,5"
     assert [order.weight_kg for order in check(orders=xlsx(a=rows)).month.orders] == [1.234, 2.5, 300, 30]
@@ -87,7 +88,7 @@ def test_two_tables_of_orders_are_chosen_between_or_joined(check, clean):
     assert check(files, '[files.orders]\nfile = "*"').month == clean
 
 
-def test_a_file_that_cannot_be_read_is_never_passed_over_in_silence(check):
+def test_a_file_that_cannot_be_read_is_never_skipped_silently(check):
     files = {"clientes.csv": CUSTOMERS, "week1.csv": ORDERS, "week2.xlsx": b"PK\x03\x04"}
     assert [problem.file for problem in check(files).warnings] == ["week2.xlsx"]
     assert [problem.file for problem in check(files, '[files.orders]\nfile = "*"').errors] == ["week2.xlsx"]
@@ -116,7 +117,7 @@ def test_a_flat_exports_rows_must_agree_on_a_customer(check):
     assert "line 5: customer '007' has another lat above, from line 2" in str(problem)
 
 
-def test_a_flat_exports_service_time_is_the_orders_if_it_varies_or_is_said_to_be(check):
+def test_a_flat_exports_service_time_is_the_orders_if_it_varies_or_a_setting_says_so(check):
     rows = flat_rows()
     said = check({"export.csv": text_of(rows)}, '[files.orders]\nservice_time = "per-order"').month
     rows[4][9] = "3"
@@ -141,3 +142,48 @@ def test_pins_are_read_by_the_same_rules_and_the_months_mapping(tmp_path, check)
 def test_text_files_load_no_workbook_library(tmp_path):
     code = "import sys, reparto; reparto.read_month(sys.argv[1]); print({'xlrd', 'openpyxl'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, month_folder(tmp_path)], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("xl/", SHEET_MAIN_NS, "http://purl.oclc.org/ooxml/spreadsheetml/main"),
+        ("styles", '<family val="2"', '<family val="34"'),
+        ("workbook.xml", "<workbookView ", '<workbookView WindowWidth="1" '),
+        ("core.xml", "<dcterms:created", "<broken"),
+        ("sheet1", "</sheetData>", '</sheetData><autoFilter><filterColumn colId="x"/></autoFilter>'),
+        ("sheet1", "</row>", '<c r="H1" t="b"><v>true</v></c><c><v>NaN</v></c></row>'),
+        ("workbook.xml.rels", "/xl/worksheets/sheet1.xml", "Worksheets\\Sheet1.xml"),
+    ],
+    ids=["strict", "font", "view", "properties", "filter", "values", "part name"],
+)
+def test_a_workbook_that_departs_from_the_usual_form_is_still_read(check, clean, part, old, new):
+    replaced = []
+
+    def change(xml):
+        replaced.append(old.encode() in xml)
+        return xml.replace(old.encode(), new.encode())
+
+    assert check(orders=repacked(xlsx(a=typed(ORDERS)), part, change)).month == clean
+    assert any(replaced)
+
+
+def test_a_hidden_sheet_is_read_only_if_a_setting_names_it(check, clean):
+    header, *rows = typed(ORDERS)
+    book = xlsx(lambda book: setattr(book["Old"], "sheet_state", "hidden"), New=[header, *rows], Old=[header, rows[0]])
+    files = {"a.xlsx": book, "customers.csv": CUSTOMERS}
+    assert check(files).month == clean
+    assert check(files, '[files.orders]\nfile = "[Old]"').month.orders == clean.orders[:1]
+
+
+def test_a_hidden_row_is_read_and_a_percentage_is_its_stored_number(check, clean):
+    def change(book):
+        book["a"].row_dimensions[3].hidden = True
+        book["a"]["E2"].number_format = "0%"
+
+    assert check(orders=xlsx(change, a=typed(ORDERS))).month == clean
+
+
+def test_an_id_keeps_more_digits_than_a_float_has(check):
+    book = repacked(xlsx(a=typed(ORDERS)), "sheet1", lambda xml: xml.replace(b"<v>3</v>", b"<v>9007199254740993</v>"))
+    assert check(orders=book).month.orders[2].order_id == "9007199254740993"

@@ -70,9 +70,9 @@ def test_the_summary_has_the_figures_the_settings_and_the_seed(plan):
 
 def test_unserved_orders_have_a_reason_and_the_header_is_always_there(result, plan):
     assert [(row["order_id"], row["reason"][:9]) for row in rows(plan / "unserved.csv")] == [("5", "too heavy")]
+    assert [row["reason_code"] for row in rows(plan / "unserved.csv")] == ["too_heavy"]
     write_plan(replace(result, unserved=[]), plan, "")
     assert (plan / "unserved.csv").read_text().startswith("order_id,reason")
-    assert [row["reason_code"] for row in rows(plan / "unserved.csv")] == ["too_heavy"]
 
 
 def test_outlines_run_anticlockwise_and_holes_clockwise(result):
@@ -111,7 +111,7 @@ def test_ordinary_ids_are_written_as_they_are(text):
 
 
 @pytest.mark.usefixtures("either_swap")
-def test_a_new_plan_keeps_the_users_own_files_and_leaves_no_litter(result, plan):
+def test_a_new_plan_keeps_the_users_own_files_and_leaves_no_staging_folder(result, plan):
     (plan / "notes").mkdir()
     (plan / "notes" / "report.html").write_text("mine")
     (plan / "shortcut").symlink_to("nowhere")
@@ -142,22 +142,22 @@ def test_a_full_disk_leaves_the_earlier_plan_as_it_was(result, plan, monkeypatch
 
 
 @pytest.mark.parametrize(
-    "trap",
+    "crash",
     [
         "folder._swap = die",
         "folder._exchange = lambda *_: False; rename = Path.rename; "
         "Path.rename = lambda old, new: die() if 'draft' in old.name else rename(old, new)",
     ],
 )
-def test_a_kill_leaves_the_earlier_plan_whole(plan, trap):
+def test_a_kill_leaves_the_earlier_plan_intact(plan, crash):
     script = f"""
 import os, sys
 from pathlib import Path
 from reparto.plans.folder import replacing as folder
 die = lambda *_: os._exit(9)
-{trap}
-with folder.replacing(Path(sys.argv[1])) as draft:
-    (draft / "report.html").write_text("second")
+{crash}
+with folder.replacing(Path(sys.argv[1])) as staging:
+    (staging / "report.html").write_text("second")
 """
     before = contents(plan)
     assert subprocess.run([sys.executable, "-c", script, plan], check=False).returncode == 9
@@ -165,7 +165,7 @@ with folder.replacing(Path(sys.argv[1])) as draft:
     assert contents(plan) == before
 
 
-def test_only_a_draft_left_long_ago_is_swept_away(result, plan):
+def test_only_an_old_staging_folder_is_removed(result, plan):
     old, recent = plan.with_name(".plan.draft-0123abcd"), plan.with_name(".plan.draft-4567abcd")
     old.mkdir()
     recent.mkdir()
@@ -185,7 +185,7 @@ def test_a_destination_that_is_not_a_plan_is_refused(result, tmp_path, name, exp
     assert contents(tmp_path / "month") == before
 
 
-def test_the_current_folder_is_not_pulled_from_under_the_shell(plan, monkeypatch):
+def test_the_current_folder_is_not_replaced(plan, monkeypatch):
     monkeypatch.chdir(plan)
     with pytest.raises(InputError, match="current folder"):
         check_destination(plan)

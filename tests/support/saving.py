@@ -8,6 +8,7 @@ import zipfile
 
 import openpyxl
 import xlwt
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from reparto.importing.check import check_month
 from tests.support.samples import CUSTOMERS, DEPOT, ORDERS
@@ -28,13 +29,13 @@ def text_of(rows, separator=",", **options):
 
 
 def in_spanish(text, header):
-    """Semicolons, decimal commas, the day first and Windows-1252."""
+    """Save a table with semicolons, decimal commas, day-first dates and Windows-1252."""
     text = re.sub(r"(\d)\.(\d)", r"\1,\2", text_of(rows_of(text, header), ";"))
     return re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", text).encode("cp1252")
 
 
 def typed(text, header=None):
-    """As a spreadsheet holds the cells."""
+    """Convert the cells to the numbers, dates and times that a spreadsheet would hold."""
 
     def value(cell):
         if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", cell):
@@ -72,7 +73,7 @@ def xls(**sheets):
 
 
 def repacked(workbook, part, change):
-    """With the bytes of one part changed. `change` may give them in pieces."""
+    """Change the bytes of one part of a workbook. `change` may return them in pieces."""
     data = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(workbook)) as old,
@@ -86,20 +87,21 @@ def repacked(workbook, part, change):
 
 
 def with_strings(workbook, items):
-    """With a table of shared texts, as Excel keeps them; openpyxl writes them in the cells."""
+    """Add a table of shared strings, as Excel writes it. openpyxl writes strings inline."""
     link = b'<Relationship Id="s" Type="/sharedStrings" Target="theme/theme1.xml"/></Relationships>'
-    workbook = repacked(workbook, "theme1", lambda _: f'<x:sst xmlns:x="urn:x">{items}</x:sst>'.encode())
+    table = f'<x:sst xmlns="{SHEET_MAIN_NS}" xmlns:x="{SHEET_MAIN_NS}">{items}</x:sst>'
+    workbook = repacked(workbook, "theme1", lambda _: table.encode())
     return repacked(workbook, "workbook.xml.rels", lambda xml: xml.replace(b"</Relationships>", link))
 
 
 def flat_rows():
-    """Each order, without its own service time, followed by its customer's details."""
+    """Give each order without its own service time, followed by its customer's details."""
     customers = {row[0]: row[1:] for row in rows_of(CUSTOMERS)}
     return [row[:5] + customers[row[1]] for row in rows_of(ORDERS)]
 
 
 def folder_with(folder, files, settings=""):
-    """`settings` go at the end of depot.toml, which is under [travel]; with None there is no such file."""
+    """`settings` are appended to depot.toml, whose last section is [travel]. With None, that file is not written."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in ({} if settings is None else {"depot.toml": DEPOT + settings}).items() | files.items():
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -107,6 +109,6 @@ def folder_with(folder, files, settings=""):
 
 
 def checked(folder, files=None, settings="", **tables):
-    """The sample month's check, with its own `customers` or `orders`, or else with only these `files`."""
+    """Check the sample month with other `customers` or `orders`, or check a month that has only these `files`."""
     standard = {f"{name}.csv": text for name, text in ({"customers": CUSTOMERS, "orders": ORDERS} | tables).items()}
     return check_month(folder_with(folder, standard if files is None else files, settings), uploaded=True)

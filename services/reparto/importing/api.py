@@ -1,4 +1,4 @@
-"""Uploaded files, in a scratch folder. They are read only after the caller has been admitted."""
+"""Receives uploaded files into a temporary folder. They are read only after the caller has been authorised."""
 
 import shutil
 import unicodedata
@@ -12,12 +12,18 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import UploadFile
 
-from reparto.importing.limits import MOST_FILES
+from reparto.importing.limits import MAX_FILES
 from reparto.importing.problems import quoted
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto_schemas.uploads import Reading
 
-LONGEST_NAME = 200  # bytes
+_NO_FILES = Template("upload.no_files", "files: send one or more, as multipart/form-data")
+_BAD_READING = Template("upload.bad_reading", "reading: send a JSON object whose values are texts")
+_BAD_NAME = Template("upload.bad_name", "files: {name} is not a valid file name; rename the file")
+_DUPLICATE_NAME = Template("upload.duplicate_name", "files: two are named {name}; rename one")
+
+_MAX_NAME_BYTES = 200
 _READING = TypeAdapter[dict[str, str]](Reading)
 _FIELDS = {
     "files": {"type": "array", "items": {"type": "string", "format": "binary"}},
@@ -39,15 +45,15 @@ class Upload(NamedTuple):
 
 
 async def _receive(request: Request) -> AsyncIterator[Upload]:
-    """As parameters of a route, files would be spooled before its token is checked."""
-    async with request.form(max_files=MOST_FILES, max_fields=4) as form:
+    """If the files were parameters of a route, FastAPI would spool them before it checked the token."""
+    async with request.form(max_files=MAX_FILES, max_fields=4) as form:
         files = [file for file in form.getlist("files") if isinstance(file, UploadFile)]
         if not files:
-            raise InputError("files: send one or more, as multipart/form-data")
+            raise InputError(_NO_FILES())
         try:
             reading = _READING.validate_json(str(form.get("reading", "{}")))
         except ValidationError:
-            raise InputError("reading: send a JSON object whose values are texts") from None
+            raise InputError(_BAD_READING()) from None
         with TemporaryDirectory(prefix="reparto-upload-") as scratch:
             for file in files:
                 await run_in_threadpool(_save, file, Path(scratch))
@@ -59,11 +65,11 @@ def _save(file: UploadFile, folder: Path) -> None:
     if (
         not name.strip(". ")
         or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name)
-        or len(name.encode()) > LONGEST_NAME
+        or len(name.encode()) > _MAX_NAME_BYTES
     ):
-        raise InputError(f"files: {quoted(file.filename)} will not do as a name; rename the file")
+        raise InputError(_BAD_NAME(name=quoted(file.filename)))
     if (folder / name).exists():
-        raise InputError(f"files: two are named {name}; rename one")
+        raise InputError(_DUPLICATE_NAME(name=name))
     with (folder / name).open("wb") as target:
         shutil.copyfileobj(file.file, target)
 

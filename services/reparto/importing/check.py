@@ -1,14 +1,15 @@
-"""All that can be said of a month without planning it."""
+"""Finds every problem of a month that can be found without planning it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from reparto.importing.month import examine_month
+from reparto.importing.month import examine_month, folder_of
 from reparto.importing.problems import FileProblem, FileProblems
 from reparto.importing.settings.depot import DEPOT
-from reparto.importing.tables.history import TableUse
+from reparto.importing.tables.mapping import TableMapping
 from reparto.model.errors import RepartoError
+from reparto.model.messages import text_of
 from reparto.model.month import Month
 from reparto.model.stops import Unserved, stops_of, why_unservable
 from reparto.platform.redaction import redact
@@ -21,36 +22,38 @@ class CheckResult:
     errors: list[FileProblem]
     warnings: list[FileProblem]
     notes: list[FileProblem]
-    tables: list[TableUse]
+    tables: list[TableMapping]
     left_out: list[Unserved]
 
 
 def check_month(
     *paths: Path, uploaded: bool = False, with_roads: Callable[[Month], Month] | None = None
 ) -> CheckResult:
-    """With `uploaded`, files go by their own names, and no setting may name one outside the month's folder.
+    """With `uploaded`, messages name files without their folder, and no setting may name a file outside it.
 
-    `with_roads` gives the month its road times. Without it, reach is judged by straight lines.
+    `with_roads` gives the month its road times. Without it, travel times are estimated from straight lines.
     """
     problems = FileProblems(upload=folder_of(paths[0]) if uploaded else None)
     month, tables = examine_month(paths, problems)
     if month and with_roads:
-        settings = folder_of(paths[-1]) / DEPOT
+        settings_path, known = folder_of(paths[-1]) / DEPOT, len(month.warnings)
         try:
-            known, month = len(month.warnings), with_roads(month)
+            month = with_roads(month)
             for warning in month.warnings[known:]:
-                problems.warnings.add(settings, None, warning)
+                problems.warnings.add(settings_path, None, warning)
         except RepartoError as error:
-            problems.errors.add(settings, None, redact(str(error)))
+            problems.errors.add(settings_path, None, _without_secrets(text_of(error)))
             month = None
-    left_out = _left_out(month) if month else []
+    left_out = _unservable_orders(month) if month else []
     return CheckResult(month, problems.errors.all(), problems.warnings.all(), problems.notes.all(), tables, left_out)
 
 
-def folder_of(month: Path) -> Path:
-    return month if month.is_dir() else month.parent
+def _without_secrets(message: str) -> str:
+    """A message that held a password loses its code, because its parameters would hold the password too."""
+    redacted = redact(message)
+    return message if redacted == message else redacted
 
 
-def _left_out(month: Month) -> list[Unserved]:
+def _unservable_orders(month: Month) -> list[Unserved]:
     reasons = ((stop, why_unservable(month.depot, stop)) for stop in stops_of(month))
     return [Unserved(order, reason) for stop, reason in reasons if reason for order in stop.orders]

@@ -1,17 +1,21 @@
-"""How much a user's file may hold. Each limit is tested before the memory that it guards is spent."""
+"""How much a user's file may hold. Each limit is tested before the memory that it guards is allocated."""
 
-MOST_BYTES = 100_000_000
-MOST_XLS_BYTES = 30_000_000  # xlrd holds a whole sheet, at several times its size on disk
-MOST_UNPACKED_BYTES = 200_000_000
-MOST_ROWS = 500_000
-MOST_LINES = 6_000_000  # with the blank ones; a long matrix may fill them all
-MOST_CELLS = 30_000_000
-MOST_ROW_CHARACTERS = 1_000_000
-MOST_FILES = 50
-MOST_SHEETS = 50
-MOST_PLACES = 5_000  # in a matrix
+from reparto.model.messages import Template
 
-SPLIT_IT = "export fewer columns, or split it"
-TOO_MANY_ROWS = f"the table has more than {MOST_ROWS:,} rows; split it, and name each part as a month"
-TOO_MANY_CELLS = f"the table has more than {MOST_CELLS:,} cells; {SPLIT_IT}"
-TOO_MANY_SHEETS = f"the workbook has more than {MOST_SHEETS} sheets; keep only those to be read"
+MAX_BYTES = 100_000_000
+MAX_XLS_BYTES = 30_000_000  # xlrd holds a whole sheet in memory, at several times its size on disk
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_ROWS = 500_000
+MAX_LINES = 6_000_000  # includes blank lines; a matrix in the long form may use them all
+MAX_CELLS = 30_000_000
+MAX_ROW_CHARACTERS = 1_000_000
+MAX_FILES = 50
+MAX_SHEETS = 50
+MAX_MATRIX_CUSTOMERS = 5_000
+
+TOO_MANY_CELLS = Template(
+    "file.too_many_cells", "the table has more than {limit:,} cells; export fewer columns, or split it"
+)
+TOO_MANY_SHEETS = Template(
+    "file.too_many_sheets", "the workbook has more than {limit} sheets; keep only those to be read"
+)

@@ -1,4 +1,4 @@
-"""A month: `depot.toml`, and the tables of customers and orders beside it."""
+"""Reads and writes a month: `depot.toml`, and the tables of customers and orders beside it."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,19 +6,41 @@ from pathlib import Path
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.settings.depot import DEPOT, DepotFile, read_depot, write_depot
 from reparto.importing.settings.reading import MATRIX_FILE
-from reparto.importing.tables.coordinates import check_places
-from reparto.importing.tables.customers import CustomerRow, write_customers
-from reparto.importing.tables.history import TableUse, read_history
+from reparto.importing.tables.coordinates import check_coordinates
+from reparto.importing.tables.customers import write_customers
+from reparto.importing.tables.history import OrderHistory, read_history
+from reparto.importing.tables.mapping import TableMapping
 from reparto.importing.tables.matrix import read_matrix
 from reparto.importing.tables.orders import write_orders
-from reparto.importing.tables.sources import Sources
+from reparto.importing.tables.sources import SourceFiles
 from reparto.model.errors import InputError
-from reparto.model.month import Month, Order
+from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.messages import Template
+from reparto.model.month import Month
 from reparto.model.travel.straight import distance_km
 
-CUSTOMERS, ORDERS = "customers.csv", "orders.csv"
-MONTH_FILES = (DEPOT, CUSTOMERS, ORDERS)
+CUSTOMERS_FILE, ORDERS_FILE = "customers.csv", "orders.csv"
+MONTH_FILES = (DEPOT, CUSTOMERS_FILE, ORDERS_FILE)
 SAME_DEPOT_KM = 10  # many depots are called "main", so the id alone does not tell them apart
+
+_NO_MONTH = Template("file.no_month", "no month was given; name a folder that holds {files}")
+_NO_SUCH_PATH = Template("file.no_such_path", "there is no such folder or file; name a month's folder, or an export")
+_MONTH_TWICE = Template("file.month_twice", "this month is given twice; name it once")
+_NOT_A_MONTH = Template("file.not_a_month", "this is not a month; name a folder in it, such as {folder}")
+_OTHER_DEPOT = Template(
+    "setting.other_depot", "depot {depot} is not {first}, the one in {file}; plan each depot on its own"
+)
+_DISTANT_DEPOT = Template(
+    "setting.distant_depot", "this depot is {km:,.0f} km from the one in {file}; plan each depot on its own"
+)
+_SERVICE_TIME_ASSUMED = Template(
+    "setting.service_time_assumed",
+    "{minutes:g} minutes are assumed for the stops with no service_minutes ({stops:,}); "
+    "give each customer its own, or set service_minutes under [fleet]",
+)
+_NO_CAPACITY = Template(
+    "setting.no_capacity", "orders have a {column}, but trucks have no limit for it; set {key} under [fleet]"
+)
 
 
 def read_month(*paths: str | Path) -> Month:
@@ -33,25 +55,25 @@ def read_month(*paths: str | Path) -> Month:
     return month
 
 
-def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month | None, list[TableUse]]:
-    """The month, unless `problems` has got errors, and what was taken for what."""
+def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month | None, list[TableMapping]]:
+    """Return the month, or None if there are errors, and the column mapping of each table."""
     if not paths:
-        raise InputError(f"no month was given; name a folder that holds {', '.join(MONTH_FILES)}")
-    places = month_places(paths, problems)
-    settings = {folder: read_depot(folder / DEPOT, problems) for folder in dict(places)}
-    depot_files = [file for folder, _ in places if (file := settings[folder][0])]
+        raise InputError(_NO_MONTH(files=MONTH_FILES))
+    locations = locate_months(paths, problems)
+    settings = {folder: read_depot(folder / DEPOT, problems) for folder in dict(locations)}
+    depot_files = [file for folder, _ in locations if (file := settings[folder][0])]
     is_one_depot = _check_one_depot(depot_files, problems)
-    months = [(Sources(folder, settings[folder][1], problems), export) for folder, export in places]
-    history = read_history(months, is_whole=len(places) == len(paths))
+    months = [(SourceFiles(folder, settings[folder][1], problems), export) for folder, export in locations]
+    history = read_history(months, is_complete=len(locations) == len(paths))
     has_matrix = any(sources.reading.get(MATRIX_FILE) for sources, _ in months)
     if depot_files and is_one_depot:
-        check_places(depot_files[-1], history.rows.values(), problems, has_matrix=has_matrix)
-    if not depot_files or not history.is_whole:
+        check_coordinates(depot_files[-1], history.customers.values(), problems, has_matrix=has_matrix)
+    if not depot_files or not history.is_complete:
         return None, history.tables
 
-    depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.rows.items()}
+    depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.customers.items()}
     matrix = read_matrix([sources for sources, _ in months], depot.id, customers)
-    _warn_of_settings(depot_files[-1], history.rows, history.orders, problems)
+    _warn_of_defaults(depot_files[-1], history, problems)
     warnings, notes, reading = problems.warnings.messages(), problems.notes.messages(), dict(months[-1][0].reading)
     month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading)
     return None if problems.errors else month, history.tables
@@ -60,61 +82,64 @@ def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month 
 def write_month(month: Month, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     write_depot(folder / DEPOT, month.depot)
-    write_customers(folder / CUSTOMERS, month.customers.values())
-    write_orders(folder / ORDERS, month.orders)
+    write_customers(folder / CUSTOMERS_FILE, month.customers.values())
+    write_orders(folder / ORDERS_FILE, month.orders)
 
 
-def month_places(paths: Sequence[Path], problems: FileProblems) -> list[tuple[Path, Path | None]]:
-    """Each month's folder and, if it is named by one, its export."""
-    places: dict[Path, tuple[Path, Path | None]] = {}
+def folder_of(month: Path) -> Path:
+    return month if month.is_dir() else month.parent
+
+
+def locate_months(paths: Sequence[Path], problems: FileProblems) -> list[tuple[Path, Path | None]]:
+    """Return each month's folder, and its export if the path names a file of orders."""
+    locations: dict[Path, tuple[Path, Path | None]] = {}
     for path in paths:
         if not path.exists():
-            problems.errors.add(path, None, "there is no such folder or file; name a month's folder, or an export")
-        elif path.resolve() in places:
-            problems.errors.add(path, None, "this month is given twice; name it once")
+            problems.errors.add(path, None, _NO_SUCH_PATH())
+        elif path.resolve() in locations:
+            problems.errors.add(path, None, _MONTH_TWICE())
         elif not path.is_dir():
-            places[path.resolve()] = path.parent, None if path.name == DEPOT else path
-        elif not (path / DEPOT).exists() and not Sources(path, {}, problems).files() and (inner := _inner_month(path)):
-            problems.errors.add(path, None, f"this is not a month; name a folder in it, such as {inner.parent}")
+            locations[path.resolve()] = path.parent, None if path.name == DEPOT else path
+        elif inner := _month_inside(path, problems):
+            problems.errors.add(path, None, _NOT_A_MONTH(folder=problems.shown_path(inner.parent)))
         else:
-            places[path.resolve()] = path, None
-    return list(places.values())
+            locations[path.resolve()] = path, None
+    return list(locations.values())
 
 
-def _inner_month(folder: Path) -> Path | None:
+def _month_inside(folder: Path, problems: FileProblems) -> Path | None:
+    """The first `depot.toml` one level down, if the folder has no files of a month itself."""
+    if (folder / DEPOT).exists() or SourceFiles(folder, {}, problems).files():
+        return None
     return min(folder.glob(f"*/{DEPOT}"), default=None)
 
 
 def _check_one_depot(files: Sequence[DepotFile], problems: FileProblems) -> bool:
     is_one = True
     for file in files[1:]:
-        first, other = files[0].depot, file.depot
+        first, other, first_path = files[0].depot, file.depot, problems.shown_path(files[0].path)
         km = float(distance_km((first.lat, first.lon), (other.lat, other.lon)))
         if other.id != first.id:
-            key, clash = "id", f"depot {quoted(other.id)} is not {quoted(first.id)}, the one in"
+            key, message = "id", _OTHER_DEPOT(depot=quoted(other.id), first=quoted(first.id), file=first_path)
         elif km > SAME_DEPOT_KM:
-            key, clash = "lat", f"this depot is {km:,.0f} km from the one in"
+            key, message = "lat", _DISTANT_DEPOT(km=km, file=first_path)
         else:
             continue
-        problems.errors.add(file.path, file.lines.get(key), f"{clash} {files[0].path}; plan each depot on its own")
+        problems.errors.add(file.path, file.lines.get(key), message)
         is_one = False
     return is_one
 
 
-def _warn_of_settings(
-    file: DepotFile, rows: dict[str, CustomerRow], orders: list[Order], problems: FileProblems
-) -> None:
-    depot = file.depot
+def _warn_of_defaults(file: DepotFile, history: OrderHistory, problems: FileProblems) -> None:
+    """Warn of each omitted setting whose default affects these orders."""
+    depot, line = file.depot, file.lines.get("[fleet]")
     if "service_minutes" not in depot.model_fields_set:
-        untimed = {id_ for id_, row in rows.items() if row.customer.service_minutes is None}
-        theirs = [order for order in orders if order.customer_id in untimed]
-        timed = {(order.customer_id, order.date) for order in theirs if order.service_minutes is not None}
-        if count := len({(order.customer_id, order.date) for order in theirs} - timed):
-            message = (
-                f"{depot.service_minutes:g} minutes are assumed for the stops with no service_minutes ({count:,}); "
-                "give each customer its own, or set service_minutes under [fleet]"
-            )
-            problems.warnings.add(file.path, file.lines.get("[fleet]"), message)
-    if depot.capacity_m3 is None and any(order.volume_m3 for order in orders):
-        message = "orders have a volume_m3, but volume limits nothing; set capacity_m3 under [fleet]"
-        problems.warnings.add(file.path, file.lines.get("[fleet]"), message)
+        untimed = {id_ for id_, row in history.customers.items() if row.customer.service_minutes is None}
+        orders = [order for order in history.orders if order.customer_id in untimed]
+        timed_stops = {(order.customer_id, order.date) for order in orders if order.service_minutes is not None}
+        if count := len({(order.customer_id, order.date) for order in orders} - timed_stops):
+            problems.warnings.add(file.path, line, _SERVICE_TIME_ASSUMED(minutes=depot.service_minutes, stops=count))
+    for dimension in LOAD_DIMENSIONS:
+        if dimension.capacity(depot) is None and any(getattr(order, dimension.field) for order in history.orders):
+            message = _NO_CAPACITY(column=dimension.field, key=dimension.capacity_key)
+            problems.warnings.add(file.path, line, message)

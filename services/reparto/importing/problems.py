@@ -1,5 +1,6 @@
-"""Gathers what is wrong with the input, so that one run reports all of it."""
+"""Collects what is wrong with the input, so that one run reports all of it."""
 
+import errno
 import json
 import os
 from collections import Counter
@@ -9,32 +10,72 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template, coded, text_of, with_code
+from reparto_schemas.coded import CodedMessage
 
-_MOST_KEPT = 1_000
-_MOST_CHOICES_SHOWN = 12
+IN_FILE = Template("file.in_file", "{file}: {cause}")
+AT_LINE = Template("file.at_line", "{file} line {line}: {cause}")
+_QUESTION = Template("file.question", "{cause}; in depot.toml, under [{section}], set {key}")
+_QUESTION_WITH_CHOICES = Template(
+    "file.question_with_choices", "{cause}; in depot.toml, under [{section}], set {key} to {choices:or}"
+)
+_MORE = Template("file.more", "and {count:,} more {group}")
+_THE_UPLOAD = Template("file.the_upload", "the upload")
+_SYSTEM_ERROR = Template("system.error", "system error {name}")
+_SYSTEM_ERRORS = {
+    errno.EACCES: Template("system.permission_denied", "Permission denied"),
+    errno.EISDIR: Template("system.is_a_directory", "Is a directory"),
+    errno.ENOSPC: Template("system.no_space", "No space left on device"),
+    errno.ENOTDIR: Template("system.not_a_directory", "Not a directory"),
+    errno.EROFS: Template("system.read_only", "Read-only file system"),
+}
+
+_MAX_KEPT = 1_000
+_MAX_CHOICES_SHOWN = 12
 
 
 @dataclass(frozen=True)
 class FileProblem:
+    """An error, a warning or a note. The API's `Finding` is filled from its attributes."""
+
     file: str
     line: int | None
     message: str
     setting: str | None = None
-    """The dotted key in `depot.toml` that settles it. With one, `message` gives only the cause."""
+    """The dotted key in `depot.toml` that resolves the problem. If there is one, `message` gives only the cause."""
     choices: tuple[str, ...] = ()
 
+    @property
+    def coded_file(self) -> CodedMessage | None:
+        return coded(self.file)
+
+    @property
+    def coded_message(self) -> CodedMessage | None:
+        return coded(self.message)
+
+    @property
+    def text(self) -> str:
+        """The place, the cause and the cure, as one coded message."""
+        cause = self._question(self.setting) if self.setting else self.message
+        if self.line:
+            return AT_LINE(file=self.file, line=self.line, cause=cause)
+        return IN_FILE(file=self.file, cause=cause)
+
     def __str__(self) -> str:
-        place = f"{self.file} line {self.line}" if self.line else self.file
-        if not self.setting:
-            return f"{place}: {self.message}"
-        section, _, key = self.setting.rpartition(".")
-        shown = [json.dumps(choice[:80], ensure_ascii=False) for choice in self.choices[:_MOST_CHOICES_SHOWN]]
-        values = listed(shown + ["..."] * (len(self.choices) > len(shown)), "or")
-        return f"{place}: {self.message}; in depot.toml, under [{section}], set {key}" + (values and f" to {values}")
+        return self.text
+
+    def _question(self, setting: str) -> str:
+        section, _, key = setting.rpartition(".")
+        if not self.choices:
+            return _QUESTION(cause=self.message, section=section, key=key)
+        shown = [json.dumps(choice[:80], ensure_ascii=False) for choice in self.choices[:_MAX_CHOICES_SHOWN]]
+        if len(self.choices) > len(shown):
+            shown.append("...")
+        return _QUESTION_WITH_CHOICES(cause=self.message, section=section, key=key, choices=shown)
 
 
 class UnreadableError(Exception):
-    """A file cannot be read, or not any further."""
+    """A file cannot be read, or cannot be read any further."""
 
     def __init__(
         self, message: str, line: int | None = None, setting: str | None = None, choices: Iterable[str] = ()
@@ -44,56 +85,55 @@ class UnreadableError(Exception):
 
 
 class ProblemList:
-    """Messages about places in files. `messages` gives `most` of one kind in one file, and counts the rest."""
+    """Problems of one severity. `messages` lists `max_listed` of each group in each file, and counts the rest."""
 
-    def __init__(self, most: int, root: Path | None = None) -> None:
-        self._most = most
-        self._root = "" if root is None or root == Path() else f"{root}{os.sep}"
+    def __init__(self, max_listed: int, upload: Path | None = None) -> None:
+        self._max_listed, self._upload = max_listed, upload
         self._counts: Counter[tuple[Path, str]] = Counter()
         self._by_file: dict[Path, dict[FileProblem, int]] = {}
-        """Each problem, with its place among those of its kind."""
+        """Each problem, with its position in its group."""
 
     def __len__(self) -> int:
         return sum(map(len, self._by_file.values()))
 
-    def add(self, path: Path, line: int | None, message: str, kind: str | None = None) -> None:
-        """`kind` completes "and 12 more ...": `rows with a bad date`."""
-        if kind:
-            self._counts[path, kind] += 1
-        if (place := self._counts[path, kind] if kind else 1) <= _MOST_KEPT:
-            problem = FileProblem(self._name(path), line, message.replace(self._root, ""))
-            self._by_file.setdefault(path, {}).setdefault(problem, place)
+    def add(self, path: Path, line: int | None, message: str, group: str | None = None) -> None:
+        """`group` is a coded message that completes "and 12 more ...", such as `rows with a bad date`."""
+        position = 1
+        if group:
+            position = self._counts[path, group] = self._counts[path, group] + 1
+        if position <= _MAX_KEPT:
+            problem = FileProblem(_shown_path(path, self._upload), line, message)
+            self._by_file.setdefault(path, {}).setdefault(problem, position)
 
     def ask(self, path: Path, line: int | None, cause: str, setting: str | None, choices: Iterable[str]) -> None:
-        """Add what a setting would settle."""
-        self._by_file.setdefault(path, {})[FileProblem(self._name(path), line, cause, setting, tuple(choices))] = 1
+        """Add a problem that the user can resolve with a setting."""
+        problem = FileProblem(_shown_path(path, self._upload), line, cause, setting, tuple(choices))
+        self._by_file.setdefault(path, {})[problem] = 1
 
-    def refuse(self, path: Path, error: UnreadableError) -> None:
-        self.ask(path, error.line, str(error), error.setting, error.choices)
+    def add_unreadable(self, path: Path, error: UnreadableError) -> None:
+        self.ask(path, error.line, text_of(error), error.setting, error.choices)
 
-    def all(self, most: int = _MOST_KEPT) -> list[FileProblem]:
-        """By file, and then by line."""
+    def all(self, max_listed: int = _MAX_KEPT) -> list[FileProblem]:
+        """The problems, sorted by file and then by line."""
         found = []
         for path, problems in self._by_file.items():
-            found += sorted((each for each, place in problems.items() if place <= most), key=lambda p: p.line or 0)
+            listed = (problem for problem, position in problems.items() if position <= max_listed)
+            found += sorted(listed, key=lambda problem: problem.line or 0)
             found += [
-                FileProblem(self._name(path), None, f"and {count - most:,} more {kind}")
-                for (file, kind), count in self._counts.items()
-                if file == path and count > most
+                FileProblem(_shown_path(path, self._upload), None, _MORE(count=count - max_listed, group=group))
+                for (file, group), count in self._counts.items()
+                if file == path and count > max_listed
             ]
         return found
 
     def messages(self) -> list[str]:
-        return list(map(str, self.all(self._most)))
-
-    def _name(self, path: Path) -> str:
-        return "the upload" if f"{path}{os.sep}" == self._root else str(path).removeprefix(self._root)
+        return [problem.text for problem in self.all(self._max_listed)]
 
 
 class FileProblems:
-    """Errors stop the job once everything has been read; warnings do not; notes say what was taken for what.
+    """Errors stop the job once everything has been read, and warnings do not. Notes say how the files were read.
 
-    Given the folder of an `upload`, messages name files from there, and settings may name no file outside it.
+    Given the folder of an `upload`, messages name files relative to it, and settings may name no file outside it.
     """
 
     def __init__(self, *, upload: Path | None = None) -> None:
@@ -102,20 +142,32 @@ class FileProblems:
         self.warnings = ProblemList(3, upload)
         self.notes = ProblemList(3, upload)
 
+    def shown_path(self, path: Path) -> str:
+        """The name to give a file inside a message. It hides where the server keeps an upload."""
+        return _shown_path(path, self.upload)
+
     def raise_errors(self) -> None:
         if self.errors:
             raise InputError(*self.errors.messages())
 
 
-def quoted(text: object) -> str:
-    """A user's value as a message shows it: short, and with control characters spelt out."""
-    shown = repr(text)
+def _shown_path(path: Path, upload: Path | None) -> str:
+    if upload is None or upload == Path():
+        return str(path)
+    return _THE_UPLOAD() if path == upload else str(path).removeprefix(f"{upload}{os.sep}")
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it: shortened, and with its control characters escaped."""
+    shown = repr(value)
     return shown if len(shown) <= 60 else f"{shown[:56]}...{shown[-1]}"
 
 
-def listed(items: Iterable[str], word: str = "and") -> str:
-    *first, last = list(items) or [""]
-    return f"{', '.join(first)} {word} {last}" if first else last
+def system_error(error: OSError) -> str:
+    """The operating system's own words for an error, with a code by which they can be translated."""
+    number = error.errno or errno.EIO
+    message = _SYSTEM_ERRORS.get(number, _SYSTEM_ERROR)(name=errno.errorcode.get(number, number))
+    return with_code(error.strerror or str(error), coded(message))
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:

@@ -1,4 +1,4 @@
-"""Gives a month its road times, and says what is wrong with them."""
+"""Gives a month its road times, and warns of their gaps."""
 
 import datetime as dt
 from collections import defaultdict
@@ -9,7 +9,9 @@ import numpy as np
 
 from reparto.importing.problems import quoted
 from reparto.model.errors import UnavailableError
+from reparto.model.messages import Template, code_of
 from reparto.model.month import Month, TravelMatrix
+from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
 from reparto.model.routes import Route
 from reparto.model.stops import looks_swapped, position, why_unplaced
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
@@ -20,14 +22,35 @@ from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import Line
 
-DOUBTFUL_SNAP_KM = 0.5
-TOP_SPEED_KMH = 130
+_THE_MATRIX = Template("roads.the_matrix", "The travel matrix")
+_THE_DEPOT = Template("roads.the_depot", "the depot")
+_LEFT_OUT = Template(
+    "roads.customers_left_out",
+    "{source} leaves out {customers:,} of the customers ({cause}), such as {example}: {details}",
+)
+_FAR_FROM_ROAD = Template(
+    "roads.far_from_road",
+    "{source} has no road within {limit_km:g} km of {customers:,} of the planned customers, "
+    "most of all {example} at {km:.1f} km. Their times are those of the nearest road; check their coordinates.",
+)
+_LEGS_WITHOUT_ROAD = Template(
+    "roads.legs_without_road",
+    "{source} has no road for {legs:,} of the legs, such as from {start} to {end}. No route uses these legs.",
+)
+_LEGS_WITHOUT_TIME = Template(
+    "roads.legs_without_time",
+    "{source} has no time for {legs:,} of the legs, such as from {start} to {end}. "
+    "Their times are estimated from straight lines.",
+)
+
+_SUSPECT_SNAP_KM = 0.5
+_TOP_SPEED_KMH = 130
 
 
 def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[float], None] = lambda _: None) -> Month:
-    """From the month's matrix, or else a `known` one, or else OSRM. With none of them, straight lines hold.
+    """Use the month's matrix, then a `known` matrix, and then OSRM. With none of them, the month is unchanged.
 
-    `known` times from OSRM are not fetched again. `on_step` is told the share that has been fetched.
+    `known` times from OSRM are not fetched again. `on_step` is called with the share that has been fetched.
     """
     depot, warnings = month.depot, list[str]()
     if month.roads:
@@ -40,11 +63,11 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
         roads, warnings = fetch_roads(depot, depot.osrm_url, month.customers.values(), known, on_step)
     else:
         return month
-    return replace(month, roads=roads, warnings=[*month.warnings, *warnings, *_flaws(month, roads)])
+    return replace(month, roads=roads, warnings=[*month.warnings, *warnings, *_warnings_about(month, roads)])
 
 
 def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.date, str], list[Line]]:
-    """For the report, which can do without. Every day's roads would make it many times as large."""
+    """Fetch one day's road geometry for the report, or nothing if OSRM is down. All days would make it too large."""
     if not depot.osrm_url:
         return {}
     days, home = defaultdict[dt.date, list[Route]](list), (depot.lat, depot.lon)
@@ -63,53 +86,51 @@ def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.dat
 
 def _as_roads(month: Month, matrix: TravelMatrix) -> Roads:
     customers = enumerate(map(month.customers.get, matrix.customer_ids), 1)
-    keys = {row: (c.customer_id, *position(c)) for row, c in customers if c and _is_credible(month.depot, c)}
+    keys = {row: (c.customer_id, *position(c)) for row, c in customers if c and _has_plausible_location(month.depot, c)}
     rows = [0, *keys]
     return from_matrix([("", month.depot.lat, month.depot.lon), *keys.values()], matrix.seconds[np.ix_(rows, rows)])
 
 
-def _is_credible(depot: Depot, customer: Customer) -> bool:
-    """A matrix goes by ids, so its times would hide a failed address search, which would then stretch the map."""
+def _has_plausible_location(depot: Depot, customer: Customer) -> bool:
+    """A matrix is keyed by id, so its times would hide a geocoding error, which would then distort the territories."""
     if customer.lat is None or (place := position(customer)) == (0, 0) or looks_swapped(depot, *place):
         return False
     km = float(distance_km((depot.lat, depot.lon), place))
-    return 2 * km <= TOP_SPEED_KMH * (depot.closes - depot.opens) / 3600
+    return 2 * km <= _TOP_SPEED_KMH * (depot.closes - depot.opens) / 3600
 
 
-def _flaws(month: Month, roads: Roads) -> Iterator[str]:
-    source = "OSRM" if roads.from_osrm else "The travel matrix"
-    placed, left_out = [], defaultdict(list)
+def _warnings_about(month: Month, roads: Roads) -> Iterator[str]:
+    source = "OSRM" if roads.from_osrm else _THE_MATRIX()
+    planned, left_out = [], defaultdict(list)
     for customer in month.customers.values():
         reason = why_unplaced(month.depot, customer, roads)
         if reason is None:
-            placed.append(customer)
-        elif not reason.startswith("no coordinates"):
-            cause, _, details = reason.partition(": ")
-            left_out[cause].append(f"{quoted(customer.customer_id)}: {details}")
-    for cause, examples in left_out.items():
-        yield f"{source} leaves out {len(examples):,} of the customers ({cause}), such as {examples[0]}"
-    if doubtful := [customer for customer in placed if roads.snap_km(customer) > DOUBTFUL_SNAP_KM]:
-        worst = max(doubtful, key=roads.snap_km)
-        yield (
-            f"{source} has no road within {DOUBTFUL_SNAP_KM:g} km of {len(doubtful):,} of the planned customers, "
-            f"most of all {quoted(worst.customer_id)} at {roads.snap_km(worst):.1f} km. "
-            "Their times are those of the nearest road; check their coordinates."
-        )
-    gaps = {NO_ROAD: ("road", "No route drives these."), UNKNOWN: ("time", "Straight lines stand in for these.")}
-    for code, (missing, upshot) in gaps.items():
-        if found := _legs_with(roads, placed, code):
-            yield f"{source} has no {missing} for {found}. {upshot}"
+            planned.append(customer)
+        elif not NO_COORDINATES.matches(reason):
+            left_out[code_of(reason)].append((customer, reason))
+    for cases in left_out.values():
+        customer, reason = cases[0]
+        example, cause, details = quoted(customer.customer_id), cause_of(reason), details_of(reason)
+        yield _LEFT_OUT(source=source, customers=len(cases), cause=cause, example=example, details=details)
+    if far := [customer for customer in planned if roads.snap_km(customer) > _SUSPECT_SNAP_KM]:
+        worst = max(far, key=roads.snap_km)
+        example, km = quoted(worst.customer_id), roads.snap_km(worst)
+        yield _FAR_FROM_ROAD(source=source, limit_km=_SUSPECT_SNAP_KM, customers=len(far), example=example, km=km)
+    for marker, template in ((NO_ROAD, _LEGS_WITHOUT_ROAD), (UNKNOWN, _LEGS_WITHOUT_TIME)):
+        count, (start, end) = _count_legs(roads, planned, marker)
+        if count:
+            yield template(source=source, legs=count, start=start, end=end)
 
 
-def _legs_with(roads: Roads, customers: Sequence[Customer], code: int) -> str | None:
-    """How many cells hold the code, with an example."""
-    rows, names = roads.rows(customers), ["the depot", *(quoted(customer.customer_id) for customer in customers)]
-    count, example = 0, None
+def _count_legs(roads: Roads, customers: Sequence[Customer], marker: int) -> tuple[int, tuple[str, str]]:
+    """Count the legs whose time is `marker`, and name the two ends of the first."""
+    rows, names = roads.rows(customers), [_THE_DEPOT(), *(quoted(customer.customer_id) for customer in customers)]
+    count, example = 0, ("", "")
     for first in range(0, len(rows), STRIP_PLACES):
-        found = roads.between(rows[first : first + STRIP_PLACES], rows) == code
+        found = roads.between(rows[first : first + STRIP_PLACES], rows) == marker
         np.fill_diagonal(found[:, first:], False)
-        count += int(np.count_nonzero(found))
-        if count and not example:
+        if not count and found.any():
             start, end = divmod(int(found.argmax()), len(rows))
-            example = f"from {names[first + start]} to {names[end]}"
-    return f"{count:,} of the legs, such as {example}" if count else None
+            example = names[first + start], names[end]
+        count += int(np.count_nonzero(found))
+    return count, example

@@ -1,1 +1,4 @@
-"""From a column of text to its values. A spelling that could be read two ways is settled for the whole column."""
+"""Parses the text of cells. A parser raises a ValueError with a coded message that gives the cause and the cure.
+
+A number or a date that could be read in two ways is read in the same way throughout its column.
+"""

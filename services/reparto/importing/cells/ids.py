@@ -1,62 +1,60 @@
-"""From the text of one cell to its value. Each parser raises a ValueError that gives the cause and the cure."""
+"""Parses ids and names, both of which stay text."""
 
-import datetime as dt
 import re
 from collections.abc import Collection
 
 from reparto.importing.cells.formulas import unescape_formula
 from reparto.importing.problems import quoted
+from reparto.model.messages import Template
 
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_ID_TOO_LONG = Template("file.id_too_long", "{value} is too long; an id has at most {limit} characters")
+_NAME_TOO_LONG = Template("file.name_too_long", "{value} is too long; a name has at most {limit:,} characters")
+_CONTROL_CHARACTER = Template("file.control_character", "{value} holds a line break or a control character; remove it")
+_SPREADSHEET_ERROR = Template(
+    "file.spreadsheet_error", "{value} is a spreadsheet's error; correct the formula that gives it"
+)
+_LOST_DIGITS = Template("file.lost_digits", "{value} has lost digits in a spreadsheet; export the column as text")
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
-_SHORTENED = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
-_KEPT_AS_TEXT = re.compile(r'="([^"]+)"')
-_SHEET_ERRORS = {"#N/A", "#N/D", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#NAME?", "#¿NOMBRE?", "#DIV/0!", "#NULL!"}
-_LONGEST_ID = 200
-_LONGEST_NAME = 1_000
+_SCIENTIFIC_NOTATION = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
+_TEXT_FORMULA = re.compile(r'="([^"]+)"')
+_ERROR_VALUES = {"#N/A", "#N/D", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#NAME?", "#¿NOMBRE?", "#DIV/0!", "#NULL!"}
+_MAX_ID_LENGTH = 200
+_MAX_NAME_LENGTH = 1_000
 
 
 def parse_id(text: str) -> str:
     text = unescape_formula(text)
-    if len(text) > _LONGEST_ID:
-        raise ValueError(f"{quoted(text)} is too long; an id has at most {_LONGEST_ID} characters")
+    if len(text) > _MAX_ID_LENGTH:
+        raise ValueError(_ID_TOO_LONG(value=quoted(text), limit=_MAX_ID_LENGTH))
     if _CONTROL.search(text):
-        raise ValueError(f"{quoted(text)} holds a line break or a control character; remove it")
+        raise ValueError(_CONTROL_CHARACTER(value=quoted(text)))
     return text
 
 
 def parse_exported_id(text: str) -> str:
-    """An id that may have been through a spreadsheet."""
-    if text in _SHEET_ERRORS:
-        raise ValueError(f"{text} is a spreadsheet's error; mend the formula that gives it")
-    if _SHORTENED.fullmatch(text):
-        raise ValueError(f"{quoted(text)} has lost digits in a spreadsheet; export the column as text")
-    return parse_id(kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text)
+    """Parse an id that a spreadsheet may have altered."""
+    if text in _ERROR_VALUES:
+        raise ValueError(_SPREADSHEET_ERROR(value=text))
+    if _SCIENTIFIC_NOTATION.fullmatch(text):
+        raise ValueError(_LOST_DIGITS(value=quoted(text)))
+    return parse_id(formula[1] if (formula := _TEXT_FORMULA.fullmatch(text)) else text)
 
 
 def are_plain_ids(texts: Collection[str]) -> bool:
-    """Whether both parsers would leave them all as they are. It is far quicker than to try."""
-    if not all(texts) or max(map(len, texts), default=0) > _LONGEST_ID:
+    """Whether both id parsers would return every text unchanged. This test is much faster than parsing."""
+    if not all(texts) or max(map(len, texts), default=0) > _MAX_ID_LENGTH:
         return False
     joined = "".join(texts)
     return joined.isprintable() and not any(mark in joined for mark in "'=#+")
 
 
 def parse_name(text: str) -> str:
-    if len(text) > _LONGEST_NAME:
-        raise ValueError(f"{quoted(text[:60])} is too long; a name has at most {_LONGEST_NAME:,} characters")
+    if len(text) > _MAX_NAME_LENGTH:
+        raise ValueError(_NAME_TOO_LONG(value=quoted(text[:60]), limit=_MAX_NAME_LENGTH))
     return unescape_formula(text)
 
 
-def likeness(id_: str) -> str:
-    """Equal for ids that a spreadsheet or a typist may have made of one: `007`, `7` and `7.0`, or `B` and `b`."""
+def fuzzy_key(id_: str) -> str:
+    """A key that is equal for ids that differ only by a common slip, such as `007`, `7` and `7.0`, or `B` and `b`."""
     return id_.removesuffix(".0").lstrip("0").casefold()
-
-
-def parse_date(text: str) -> dt.date:
-    if not _DATE.fullmatch(text):
-        raise ValueError(f"{quoted(text)} is not in the form YYYY-MM-DD; write it as in 2026-03-31")
-    try:
-        return dt.date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{text} is not a day of the calendar; write the year, the month, then the day") from None

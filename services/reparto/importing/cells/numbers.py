@@ -1,23 +1,52 @@
-"""Plain numbers."""
+"""Parses and formats plain numbers and coordinates."""
 
 import re
 
 from reparto.importing.problems import quoted
+from reparto.model.messages import Template
+
+_NOT_A_NUMBER = Template("file.not_a_number", "{value} is not a number; write digits only, as in 12.5")
+_UNSAVED_FORMULA = Template(
+    "file.unsaved_formula", "{value} is not a number; open the file in a spreadsheet, and save it"
+)
+_TOO_LARGE = Template("file.number_too_large", "{value} is too large; check the value and its unit")
+_NOT_A_COORDINATE = Template(
+    "file.not_a_coordinate", "{value} is not a coordinate; write decimal degrees, as in -35.4264"
+)
 
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_LARGEST_NUMBER = 1e12
+_DEGREES = re.compile(
+    r"""(-?[0-9.]+) ?(?:[°º] ?(?:([0-9.]+) ?['\u2032\u2019] ?(?:([0-9.]+) ?(?:["″”]|'') ?)?)?)?([NSEWO]?)""",
+    re.IGNORECASE,
+)
+_MAX_NUMBER = 1e12
 
 
 def parse_number(text: str) -> float:
     if not NUMBER.fullmatch(text):
-        is_formula = text.startswith("=")
-        cure = "open the file in a spreadsheet, and save it" if is_formula else "write digits only, as in 12.5"
-        raise ValueError(f"{quoted(text)} is not a number; {cure}")
-    if abs(number := float(text)) > _LARGEST_NUMBER:
-        raise ValueError(f"{quoted(text)} is too large; check the value and its unit")
+        template = _UNSAVED_FORMULA if text.startswith("=") else _NOT_A_NUMBER
+        raise ValueError(template(value=quoted(text)))
+    if abs(number := float(text)) > _MAX_NUMBER:
+        raise ValueError(_TOO_LARGE(value=quoted(text)))
     return number
 
 
 def format_number(number: float | None) -> str:
     """The shortest text that reads back as the same number."""
     return "" if number is None else repr(float(number)).removesuffix(".0")
+
+
+def parse_degrees(text: str) -> float:
+    """A point and a comma are both read as the decimal mark, because no coordinate reaches a thousand."""
+    plain = text.replace(",", ".").replace("−", "-")
+    if not plain[-1].isdigit() and (found := _DEGREES.fullmatch(plain)):
+        whole, minutes, seconds = (abs(parse_number(part or "0")) for part in found.groups()[:3])
+        has_minus, hemisphere = plain[0] == "-", found[4].upper()
+        if max(minutes, seconds) >= 60 or (has_minus and hemisphere in ("N", "E")):
+            raise ValueError(_NOT_A_COORDINATE(value=quoted(text)))
+        degrees = (whole + minutes / 60 + seconds / 3600) * (-1 if has_minus or hemisphere in ("S", "W", "O") else 1)
+    else:
+        degrees = parse_number(plain if plain.count(".") < 2 else text)
+    if abs(degrees) > 180:
+        raise ValueError(_NOT_A_COORDINATE(value=quoted(text)))
+    return degrees

@@ -1,17 +1,26 @@
-"""`reparto check`."""
+"""The command `reparto check`."""
 
 import sys
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from reparto.importing.cli.output import print_message, print_tables
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
+from reparto.model.reasons import cause_of
 
-if TYPE_CHECKING:
-    from reparto.importing.problems import FileProblem
-    from reparto.importing.tables.history import TableUse
+_WARNING = Template("check.warning", "Warning: {problem}")
+_LEFT_OUT = Template("check.left_out", "Left out: order {order} of customer {customer} on {date:date}: {reason}")
+_CUSTOMERS = Template("check.customers", "Customers: {customers:,}")
+_ORDERS = Template("check.orders", "Orders: {orders:,}, from {first:date} to {last:date}; days with orders: {days:,}")
+_MATRIX = Template("check.matrix", "Customers in the matrix: {customers:,}")
+_LEFT_OUT_TOTAL = Template("check.left_out_total", "Orders to be left out: {orders:,} ({causes})")
+_NONE_LEFT_OUT = Template("check.none_left_out", "Orders to be left out: 0")
+_CAUSE = Template("check.cause", "{orders:,} {cause}")
+_CAN_BE_PLANNED = Template("check.can_be_planned", "The month can be planned.")
 
 
 def check(
@@ -31,28 +40,21 @@ def check(
     from reparto.importing.roads import with_roads
 
     found = check_month(*months, with_roads=with_roads)
-    describe_tables(found.tables, found.notes)
+    print_tables(found.tables, found.notes)
     for warning in found.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print_message(_WARNING(problem=warning.text), sys.stderr)
     if (month := found.month) is None:
-        raise InputError(*map(str, found.errors))
+        raise InputError(*(error.text for error in found.errors))
 
     for left in found.left_out:
         order = left.order
-        print(f"Left out: order {order.order_id} of customer {order.customer_id} on {order.date}: {left.reason}")
+        print_message(_LEFT_OUT(order=order.order_id, customer=order.customer_id, date=order.date, reason=left.reason))
     dates = {order.date for order in month.orders}
-    print(f"Customers: {len(month.customers):,}")
-    print(f"Orders: {len(month.orders):,}, from {min(dates)} to {max(dates)}; days with orders: {len(dates):,}")
+    print_message(_CUSTOMERS(customers=len(month.customers)))
+    print_message(_ORDERS(orders=len(month.orders), first=min(dates), last=max(dates), days=len(dates)))
     if month.matrix:
-        print(f"Customers in the matrix: {len(month.matrix.customer_ids):,}")
-    causes = Counter(left.reason.partition(":")[0] for left in found.left_out)
-    counts = ", ".join(f"{count:,} {cause}" for cause, count in causes.most_common())
-    print(f"Orders to be left out: {len(found.left_out):,}" + (counts and f" ({counts})"))
-    print("The month can be planned.")
-
-
-def describe_tables(tables: list["TableUse"], notes: list["FileProblem"]) -> None:
-    for table in tables:
-        print(f"Rows of {table.table} in {table.source}: {table.rows:,}")
-    for note in notes:
-        print(note)
+        print_message(_MATRIX(customers=len(month.matrix.customer_ids)))
+    by_cause = Counter(cause_of(left.reason) for left in found.left_out)
+    causes = [_CAUSE(orders=count, cause=cause) for cause, count in by_cause.most_common()]
+    print_message(_LEFT_OUT_TOTAL(orders=len(found.left_out), causes=causes) if causes else _NONE_LEFT_OUT())
+    print_message(_CAN_BE_PLANNED())

@@ -1,12 +1,22 @@
-"""The settings that say how to read a user's files, as dotted keys of `depot.toml`: `files.orders.date_order`."""
+"""The settings that say how to read a user's files. Each is a dotted key, such as `files.orders.date_order`."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from reparto.importing.columns.definitions import KINDS
-from reparto.importing.problems import FileProblems, closest, listed, quoted
+from reparto.importing.columns.definitions import TABLE_TYPES
+from reparto.importing.problems import FileProblems, closest, quoted
+from reparto.model.messages import Template
 
-Reading = Mapping[str, str]
+UNKNOWN_SETTING = Template("setting.unknown", "there is no setting {key}; remove it")
+BAD_SETTING = Template("setting.bad_value", "{key} cannot be {value}; {cure}")
+WRITE_TEXT = Template("setting.write_text", "write text, in quotes")
+_WRITE_ONE_OF = Template("setting.write_one_of", "write {choices:or}")
+_MISSPELT_SETTING = Template(
+    "setting.misspelt_in_section", "there is no setting {key}; did you mean {similar} under [{section}]?"
+)
+_UNKNOWN_ENCODING = Template("setting.unknown_encoding", "{value} is not an encoding; write a name such as cp1252")
+
+ReadingSettings = Mapping[str, str]
 
 MATRIX_FILE, MATRIX_UNIT, ENCODING = "travel.matrix", "travel.matrix_unit", "files.encoding"
 SERVICE_TIME = "files.orders.service_time"
@@ -18,53 +28,58 @@ CHOICES: dict[str, tuple[str, ...]] = {
     **{f"files.{table}.decimal": _FORMATS["decimal"] for table in ("customers", "orders", "matrix")},
     "files.orders.date_order": _FORMATS["date_order"],
     SERVICE_TIME: ("per-stop", "per-order"),
-    **{f"files.{name}.columns.{column}": () for name, kind in KINDS.items() for column in kind.columns},
+    **{f"files.{name}.columns.{column}": () for name, table in TABLE_TYPES.items() for column in table.columns},
     MATRIX_FILE: (),
     MATRIX_UNIT: ("seconds", "minutes"),
 }
-"""Every setting, with the values that it takes; none stands for any text."""
+"""Every setting, with the values that it accepts. A setting with none listed accepts any text."""
 
 
-def format_of(reading: Reading, table: str, key: str) -> str | None:
-    """A table's own setting, or else the one for all files."""
+def format_setting(reading: ReadingSettings, table: str, key: str) -> str | None:
+    """A table's own `decimal` or `date_order`, or else the one for all files."""
     return reading.get(f"files.{table}.{key}") or reading.get(f"files.{key}")
 
 
-def dotted(content: object, key: str) -> Iterator[tuple[str, object]]:
-    """The values in nested TOML tables, by their dotted keys."""
+def dotted_items(content: object, key: str) -> Iterator[tuple[str, object]]:
+    """The values in nested TOML tables, with their dotted keys."""
     if isinstance(content, dict) and key.count(".") < 4:
         for name, inner in content.items():
-            yield from dotted(inner, f"{key}.{name}")
+            yield from dotted_items(inner, f"{key}.{name}")
     else:
         yield key, content
 
 
-def check_reading(
+def validate_reading(
     given: Mapping[str, object], path: Path, lines: Mapping[str, int], problems: FileProblems
 ) -> dict[str, str]:
-    """The sound settings among those given in the file at `path`; `problems` gets the rest."""
+    """Return the valid settings among those given in the file at `path`, and report the rest."""
     reading = {}
     for key, value in given.items():
-        name = key.rpartition(".")[2]
-        if key not in CHOICES:
-            section, _, alike = (closest(key, CHOICES) or "").rpartition(".")
-            cure = f"did you mean {alike} under [{section}]?" if alike else "remove it"
-            cause = f"there is no setting {quoted(key)}; {cure}"
-        elif not isinstance(value, str) or "\0" in value:
-            cause = f"{name} cannot be {quoted(value)}; write text, in quotes"
-        elif CHOICES[key] and value not in CHOICES[key]:
-            cause = f"{name} cannot be {quoted(value)}; write {listed(map(quoted, CHOICES[key]), 'or')}"
-        elif key == ENCODING and not _is_encoding(value):
-            cause = f"{quoted(value)} is not an encoding; write a name such as cp1252"
+        if error := _error_in(key, value):
+            problems.errors.add(path, lines.get(key.rpartition(".")[2]), error)
         else:
-            reading[key] = value
-            continue
-        problems.errors.add(path, lines.get(name), cause)
+            reading[key] = str(value)
     return reading
 
 
+def _error_in(key: str, value: object) -> str | None:
+    name = key.rpartition(".")[2]
+    if key not in CHOICES:
+        section, _, similar = (closest(key, CHOICES) or "").rpartition(".")
+        if similar:
+            return _MISSPELT_SETTING(key=quoted(key), similar=similar, section=section)
+        return UNKNOWN_SETTING(key=quoted(key))
+    if not isinstance(value, str) or "\0" in value:
+        return BAD_SETTING(key=name, value=quoted(value), cure=WRITE_TEXT())
+    if CHOICES[key] and value not in CHOICES[key]:
+        return BAD_SETTING(key=name, value=quoted(value), cure=_WRITE_ONE_OF(choices=map(quoted, CHOICES[key])))
+    if key == ENCODING and not _is_encoding(value):
+        return _UNKNOWN_ENCODING(value=quoted(value))
+    return None
+
+
 def _is_encoding(name: str) -> bool:
-    """Python also has codecs for escapes and host names, which do not leave plain text alone."""
+    """Python also has codecs for escapes and host names. They are told apart by the fact that they alter plain text."""
     plain = "a,\\n.." + "b" * 70
     try:
         return plain.encode(name).decode(name) == plain and not name.lower().startswith(("puny", "unicode", "raw"))

@@ -1,10 +1,10 @@
-"""From a workbook's numbers to the text that their formats show."""
+"""Converts a workbook's numbers to the text that their formats show."""
 
 import datetime as dt
 import re
 from functools import lru_cache
 
-from reparto.importing.sheets.sheet import Stored
+from reparto.importing.sheets.sheet import NumericText
 from reparto_schemas.fields import DAY_S, format_clock
 
 DAY_ZERO = dt.datetime(1899, 12, 30)  # noqa: DTZ001  a spreadsheet's dates have no zone
@@ -14,7 +14,7 @@ _LITERAL = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].', re.IGNORECASE)
 
 
 def style_of(format_id: int, code: str | None) -> str:
-    """`date` for a date or a time, `000` for a number padded to so many digits, and empty for any other."""
+    """Return `date` for a date or a time, zeros such as `000` for a padded number, and otherwise an empty text."""
     if code is None:
         return "date" if format_id in _DATE_FORMAT_IDS else ""
     code = _LITERAL.sub("", code[:300]).partition(";")[0]
@@ -33,4 +33,4 @@ def number_text(number: float, style: str, is_1904: bool) -> str:
         return moment.isoformat(" ").removesuffix(" 00:00:00")
     if number.is_integer() and abs(number) < 1e15:  # a spreadsheet keeps 15 digits
         return str(int(number)).zfill(style.count("0"))
-    return Stored(f"{number:.14E}" if number.is_integer() else repr(number))
+    return NumericText(f"{number:.14E}" if number.is_integer() else repr(number))

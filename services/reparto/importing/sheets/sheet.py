@@ -1,25 +1,29 @@
-"""What every format is read as."""
+"""The rows of text as which every file format is read."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-Record = tuple[int, list[str] | None]
-"""A row that is not blank, and the line on which it starts. None stands for a row whose quotes make no sense."""
+from reparto.importing.problems import UnreadableError
+from reparto.model.messages import Template
+
+SheetRow = tuple[int, list[str] | None]
+"""The line on which a non-blank row starts, and its cells. They are None if the row's quotes cannot be parsed."""
 
 TOP_ROWS = 30
-_MOST_TOP_CELLS = 20_000
+_MAX_TOP_CELLS = 20_000
 
 
-class Stored(str):
-    """A number that a workbook holds as a number, so that its point is a decimal point."""
+class NumericText(str):
+    """The text of a workbook's numeric cell. Its point is always a decimal point."""
 
     __slots__ = ()
 
 
-class Merged(str):
+class MergedText(str):
     """The text of the cell above, with which this one is merged."""
 
     __slots__ = ()
@@ -28,35 +32,50 @@ class Merged(str):
 @dataclass(frozen=True, eq=False)
 class Sheet:
     file: Path
-    records: Callable[[], Iterator[Record]]
-    """Starts from the top each time, and may raise an UnreadableError at any row."""
+    rows: Callable[[], Iterator[SheetRow]]
+    """Starts from the top at each call, and may raise an UnreadableError at any row."""
     file_bytes: int
-    """The size of its whole file, unpacked."""
+    """The unpacked size of the whole file."""
     separator: str = ""
-    """Empty in a workbook, whose cells come trimmed and whose rows may end early."""
     name: str = ""
     is_one_of_many: bool = False
     is_hidden: bool = False
     is_too_long: bool = False
-    """Whether a quick count has shown more rows than a table may have."""
+    """Whether a quick count has found more rows than a table may have."""
     note: str | None = None
 
     @property
+    def is_workbook(self) -> bool:
+        """A workbook's cells are already trimmed, and its rows may end early."""
+        return not self.separator
+
+    @property
     def source(self) -> str:
-        """As settings name it: `Libro.xlsx[Pedidos]`."""
+        """Its name in settings, such as `Libro.xlsx[Pedidos]`."""
         return f"{self.file.name}[{self.name}]" if self.is_one_of_many else self.file.name
 
     @cached_property
     def path(self) -> Path:
-        """As messages name it."""
+        """Its name in messages."""
         return self.file.with_name(self.source.replace("/", " ").replace("\\", " "))
 
     @cached_property
-    def top(self) -> list[Record]:
-        """The rows among which the header is looked for."""
+    def top(self) -> list[SheetRow]:
+        """The first rows, in which the header is looked for."""
         rows, cells = [], 0
-        for line, row in islice(self.records(), TOP_ROWS):
+        for line, row in islice(self.rows(), TOP_ROWS):
             rows.append((line, row))
-            if (cells := cells + len(row or ())) > _MOST_TOP_CELLS:
+            if (cells := cells + len(row or ())) > _MAX_TOP_CELLS:
                 break
         return rows
+
+
+@contextmanager
+def unreadable_on_error(message: Template) -> Iterator[None]:
+    """Turn an error of a workbook library into an UnreadableError. A damaged file can make them raise any type."""
+    try:
+        yield
+    except (UnreadableError, MemoryError):
+        raise
+    except Exception:
+        raise UnreadableError(message()) from None

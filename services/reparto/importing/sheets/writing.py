@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Cells are written as they come: pass users' text through `escape_formula`."""
+    """Cells are written unchanged, so pass users' text through `escape_formula`."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)

@@ -1,151 +1,183 @@
-"""Excel's .xlsx workbooks.
+"""Reads .xlsx workbooks with openpyxl, behind the size checks of `CheckedArchive`.
 
-openpyxl builds styles, strings and each row whole before a limit could apply, and reads merged cells and formulas
-with no saved result as empty. The little that a table needs is read here instead.
+This uses openpyxl's parsers of relationships, shared strings and rows, and not `load_workbook`. That function also
+validates fonts, filters and document properties, and refuses a workbook for a fault in any of them. In its streaming
+mode it gives neither merged cells nor a row's attributes, and it gives a formula or its result but not both.
 """
 
 import posixpath
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from xml.parsers.expat import ExpatError
+from typing import Any
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from reparto.importing.limits import MOST_ROWS, MOST_SHEETS, TOO_MANY_SHEETS
+from openpyxl.packaging.relationship import get_dependents
+from openpyxl.reader.strings import read_string_table
+from openpyxl.utils import column_index_from_string
+from openpyxl.worksheet._reader import DATA_TAG, FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+
+from reparto.importing.limits import MAX_ROWS, MAX_SHEETS, TOO_MANY_SHEETS
 from reparto.importing.problems import UnreadableError
-from reparto.importing.sheets.encoding import tidy
+from reparto.importing.sheets.archive import DAMAGED, CheckedArchive, CheckedPart
+from reparto.importing.sheets.encoding import normalize_text
 from reparto.importing.sheets.merges import fill_merged
-from reparto.importing.sheets.number_formats import number_text
-from reparto.importing.sheets.package import DAMAGED, Package
-from reparto.importing.sheets.shared import read_strings, read_styles, shown
-from reparto.importing.sheets.sheet import TOP_ROWS, Record, Sheet
+from reparto.importing.sheets.number_formats import number_text, style_of
+from reparto.importing.sheets.sheet import TOP_ROWS, Sheet, SheetRow, unreadable_on_error
+from reparto.model.messages import Template
 
-_COLUMNS = 16_384
+_NOT_XLSX = Template(
+    "file.workbook.not_xlsx", "the file is an archive, or a workbook of another kind; save it as .xlsx or CSV"
+)
+
+_MAX_COLUMNS = 16_384
+_MAX_EXACT_INTEGER = 10**15
+_ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 
 
 @dataclass(frozen=True)
-class _Book:
-    package: Package
+class _Workbook:
+    archive: CheckedArchive
     strings: list[str]
     styles: list[str]
+    """The result of `style_of` for each style id."""
     is_1904: bool
 
 
 def xlsx_sheets(path: Path, data: bytes) -> list[Sheet]:
-    with _refusing_damage():
-        package = Package(data)
-        main = next((part for kind, part in _links(package, "").values() if kind == "officeDocument"), "")
+    with unreadable_on_error(DAMAGED):
+        archive = CheckedArchive(data)
+        main = dict(_relationships(archive, "").values()).get("officeDocument", "").lower()
         if not main.startswith("xl/") or not main.endswith(".xml"):
-            raise UnreadableError("the file is an archive, or a workbook of another kind; save it as .xlsx or CSV")
-        links, listed, is_1904 = _links(package, main), [], False
-        for name, attributes, _ in package.elements(main):
-            if name == "workbookPr":
-                is_1904 |= attributes.get("date1904") in ("1", "true")
-            elif name == "sheet":
-                kind, part = links[{key.rpartition(":")[2]: value for key, value in attributes.items()}["id"]]
-                listed += [(attributes, part)] * (kind == "worksheet")
-                if len(listed) > MOST_SHEETS:
-                    raise UnreadableError(TOO_MANY_SHEETS)
-        outlines = [package.outline(part) for _, part in listed]
-        parts = dict(links.values())
-        strings, styles = read_strings(package, parts.get("sharedStrings")), read_styles(package, parts.get("styles"))
-        book = _Book(package, strings, styles, is_1904)
+            raise UnreadableError(_NOT_XLSX())
+        relationships, root = _relationships(archive, main), fromstring(archive.read(main))
+        listed = [(sheet, *relationships[_relationship_id(sheet)]) for sheet in root.iterfind(".//{*}sheet")]
+        worksheets = [(sheet, part) for sheet, part_type, part in listed if part_type == "worksheet"]
+        if len(worksheets) > MAX_SHEETS:
+            raise UnreadableError(TOO_MANY_SHEETS(limit=MAX_SHEETS))
+        scans, parts = [archive.scan(part) for _, part in worksheets], dict(relationships.values())
+        workbook = _Workbook(
+            archive,
+            _read_strings(archive, parts.get("sharedStrings", "")),
+            _read_styles(archive, parts["styles"]) if "styles" in parts else [],
+            is_1904=any(each.get("date1904") in ("1", "true") for each in root.iterfind(".//{*}workbookPr")),
+        )
         return [
             Sheet(
                 path,
-                partial(_records, book, part),
-                package.size,
-                name=tidy(attributes["name"][:100]),
-                is_one_of_many=len(listed) > 1,
-                is_hidden=attributes.get("state", "visible") != "visible",
-                is_too_long=outline.filled_rows > MOST_ROWS + TOP_ROWS,
+                partial(_rows, workbook, part),
+                archive.unpacked_bytes,
+                name=normalize_text(sheet.attrib["name"][:100]),
+                is_one_of_many=len(worksheets) > 1,
+                is_hidden=sheet.get("state", "visible") != "visible",
+                is_too_long=scan.filled_rows > MAX_ROWS + TOP_ROWS,
             )
-            for (attributes, part), outline in zip(listed, outlines, strict=True)
+            for (sheet, part), scan in zip(worksheets, scans, strict=True)
         ]
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, LookupError, OSError, RuntimeError, ValueError):
-        raise UnreadableError(DAMAGED) from None
-
-
-def _links(package: Package, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each part that this one refers to, by the reference's id."""
+def _relationships(archive: CheckedArchive, part: str) -> dict[str, tuple[str, str]]:
+    """The type and the name of each part that this one refers to, by the relationship's id."""
     folder, name = posixpath.split(part)
-    listing, links = posixpath.join(folder, "_rels", f"{name}.rels"), {}
-    for element, link, _ in package.elements(listing) if listing in package else ():
-        if element == "Relationship":
-            target = posixpath.normpath(posixpath.join(folder, link["Target"].replace("\\", "/")))
-            links[link["Id"]] = link["Type"].rpartition("/")[2], target.lstrip("/").lower()
-            if len(links) > 5_000:
-                raise UnreadableError(DAMAGED)
-    return links
+    listing = posixpath.join(folder, "_rels", f"{name}.rels")
+    found = get_dependents(archive, listing) if listing in archive else ()  # type: ignore[arg-type]  # it only reads
+    return {str(each.Id): (each.Type.rpartition("/")[2], each.Target) for each in found}
 
 
-def _records(book: _Book, part: str) -> Iterator[Record]:
-    with _refusing_damage():
-        merges = [(top, end, _column(letters.decode())) for letters, top, end in book.package.outline(part).merges]
-        yield from fill_merged(_rows(book, part), merges)
+def _relationship_id(sheet: Element) -> str:
+    return next(value for name, value in sheet.items() if name.endswith("}id"))
 
 
-def _rows(book: _Book, part: str) -> Iterator[tuple[int, list[str]]]:
-    """The size that a sheet claims is ignored: it is often wrong."""
-    row: list[str] = []
-    value: str | None = None
-    runs: list[str] = []
-    line, column, formula = 0, -1, None
-    for name, attributes, text in book.package.elements(part):
-        if name == "v":
-            value = text
-        elif name == "c":
-            column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else column + 1
-            if cell := _cell(book, attributes, "".join(runs) if runs else value, formula):
-                if not len(row) <= column < _COLUMNS:
-                    raise UnreadableError(DAMAGED)
-                row += [""] * (column - len(row))
-                row.append(cell)
-            value = formula = None
-            runs.clear()
-        elif name == "row":
-            line, column = int(attributes.get("r") or line + 1), -1
-            if row:
-                yield line, row
-                row = []
-        elif name == "t":
-            runs.append(text)
-        elif name == "rPh":  # how to pronounce the text before it
-            del runs[-1:]
-        elif name == "f":
-            formula = text
-        elif name == "sheetData":
+def _read_strings(archive: CheckedArchive, part: str) -> list[str]:
+    strings = read_string_table(archive.open(part, "si")) if part and part in archive else []
+    for index, text in enumerate(strings):
+        strings[index] = _clean(text)
+    return strings
+
+
+def _read_styles(archive: CheckedArchive, part: str) -> list[str]:
+    codes: dict[int, str] = {}
+    format_ids: list[int] = []
+    for _, element in iterparse(archive.open(part, "xf")):
+        match element.tag.rpartition("}")[2]:
+            case "numFmt":
+                codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
+            case "xf":
+                format_ids.append(int(element.get("numFmtId", 0)))
+            case "cellStyleXfs":  # these are the named styles, to which no cell refers
+                format_ids.clear()
+            case "cellXfs":
+                break
+        element.clear()
+    styles = {format_id: style_of(format_id, codes.get(format_id)) for format_id in set(format_ids)}
+    return [styles[format_id] for format_id in format_ids]
+
+
+def _rows(workbook: _Workbook, part: str) -> Iterator[SheetRow]:
+    with unreadable_on_error(DAMAGED):
+        merges = workbook.archive.scan(part).merges
+        ranges = [(top, end, column_index_from_string(letters) - 1) for letters, top, end in merges]
+        yield from fill_merged(_filled_rows(workbook, part), ranges)
+
+
+def _filled_rows(workbook: _Workbook, part: str) -> Iterator[tuple[int, list[str]]]:
+    """The size that a sheet declares is ignored, because it is often wrong."""
+    source = workbook.archive.open(part, "row")
+    parser = _TextParser(source, workbook)
+    for _, element in iterparse(source):
+        if element.tag == DATA_TAG:
             return
+        if element.tag != ROW_TAG:
+            continue
+        line, cells = parser.parse_row(element)  # type: ignore[arg-type]  # the stub is too narrow
+        element.clear()
+        parser.row_dimensions.clear()
+        row: list[str] = []
+        for cell in cells:
+            if text := cell["value"]:
+                if not len(row) < (column := cell["column"]) <= _MAX_COLUMNS:
+                    raise UnreadableError(DAMAGED())
+                row += [""] * (column - 1 - len(row))
+                row.append(text)
+        if row:
+            yield line, row
 
 
-def _cell(book: _Book, attributes: dict[str, str], value: str | None, formula: str | None) -> str:
-    kind = attributes.get("t", "n")
-    if not value:
-        return f"={formula}" if formula is not None and (kind != "str" or value is None) else ""
-    if kind == "s":
-        return book.strings[int(value)]
-    if kind == "b":
-        return "FALSE" if value in ("0", "false") else "TRUE"
-    if kind != "n":
-        return shown(value)
-    if len(value) > 15 and value.isdigit():  # an id from a program that keeps every digit
-        return value
-    place = int(attributes.get("s", 0))
-    return number_text(float(value), book.styles[place] if place < len(book.styles) else "", book.is_1904)
+class _TextParser(WorkSheetParser):
+    """Makes each cell's value the text that a spreadsheet shows."""
+
+    def __init__(self, source: CheckedPart, workbook: _Workbook) -> None:
+        super().__init__(source, workbook.strings, data_only=True)
+        self._workbook = workbook
+
+    def parse_cell(self, element: Element) -> dict[str, Any]:
+        previous_column = self.col_counter
+        try:
+            cell = super().parse_cell(element)
+        except ValueError:  # some programs write values such as `NaN` and `true`, which are then kept as text
+            if element.get("t") == "s":
+                raise
+            element.set("t", "str")
+            self.col_counter = previous_column
+            cell = super().parse_cell(element)
+        cell["value"] = self._text(element, cell["value"], cell["style_id"] or 0)
+        return cell
+
+    def _text(self, element: Element, value: Any, style_id: int) -> str:
+        if type(value) is float or (type(value) is int and value < _MAX_EXACT_INTEGER):  # a longer integer is an id
+            styles = self._workbook.styles
+            return number_text(float(value), styles[style_id] if style_id < len(styles) else "", self._workbook.is_1904)
+        if isinstance(value, bool):
+            return str(value).upper()
+        if value is not None:
+            return value if element.get("t") == "s" else _clean(str(value))
+        saved, formula = element.findtext(VALUE_TAG), element.findtext(FORMULA_TAG)
+        has_result = saved or (saved is not None and element.get("t") == "str")
+        return _clean(saved or "") if has_result or formula is None else f"={formula}"
 
 
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise UnreadableError(DAMAGED)
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+def _clean(text: str) -> str:
+    """Excel escapes the characters that XML cannot hold, as in `_x000D_`."""
+    return normalize_text(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text).strip()

@@ -1,44 +1,66 @@
-"""The table of customers and their drivers that a company uses today."""
+"""Reads the table that says which driver serves each customer today."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
-from reparto.importing.cells.ids import likeness, parse_exported_id
-from reparto.importing.columns.definitions import ASSIGNMENTS, rank_of
-from reparto.importing.problems import FileProblems, listed, quoted
-from reparto.importing.tables.sources import read_lone_table
+from reparto.importing.cells.ids import fuzzy_key
+from reparto.importing.columns.definitions import ASSIGNMENTS
+from reparto.importing.columns.names import rank_of
+from reparto.importing.problems import FileProblems, quoted
+from reparto.importing.tables.sources import read_named_table
+from reparto.importing.tables.table import TextTable
+from reparto.importing.tables.values import read_column
+from reparto.model.messages import Template
 from reparto.model.month import Month
+
+_NO_ASSIGNMENTS = Template("file.no_assignments", "there are no rows below the header; give each customer's driver")
+_OTHER_DRIVER_COLUMNS = Template("file.other_driver_columns", "the driver is read from {title}, not from {others:or}")
+_NOT_IN_MONTH = Template("file.customer_not_in_month", "customer {id} is not in the month; the row is ignored")
+_SIMILAR_IN_MONTH = Template(
+    "file.similar_customer_in_month", "customer {id} is not in the month; ids are text, so it is not {similar}"
+)
+_SIMILAR_DRIVERS = Template(
+    "file.similar_drivers", "{first} and {second} count as two drivers; if they are one, spell them alike"
+)
+_CUSTOMERS_NOT_IN_MONTH = Template("file.group.customers_not_in_month", "customers that are not in the month")
+_DRIVERS_SPELT_ALIKE = Template("file.group.similar_drivers", "drivers that are spelt nearly alike")
+
+_DRIVER = ASSIGNMENTS.columns["driver"]
 
 
 def read_drivers(path: Path, month: Month) -> tuple[dict[str, str], list[str]]:
-    """The driver of each of the month's customers that has one, and warnings; the month's notes gain this table's.
+    """Return the drivers by customer id and the warnings, and add this table's notes to the month's.
 
-    Raises an InputError with every problem.
+    Raises an InputError that lists every problem found.
     """
-    problems, customer_ids = FileProblems(), month.customers
-    table = read_lone_table(path, ASSIGNMENTS, month.reading, problems)
-    if table.is_whole and not table.lines:
-        problems.errors.add(path, None, "there are no rows below the header; give each customer's driver")
-    columns = table.lines, table.unique_ids("customer_id"), table.optional("driver", parse_exported_id)
-    rows = list(zip(*columns, strict=True))
+    problems = FileProblems()
+    table = read_named_table(path, ASSIGNMENTS, month.reading, problems)
+    if table.is_empty:
+        problems.errors.add(path, None, _NO_ASSIGNMENTS())
+    rows = list(zip(table.lines, table.unique_ids("customer_id"), read_column(table, _DRIVER), strict=True))
     problems.raise_errors()
     month.notes.extend(problems.notes.messages())
 
-    warnings, path = problems.warnings, table.path
-    if others := [quoted(name) for name in table.header.spare if rank_of(name, ASSIGNMENTS, "driver") is not None]:
-        warnings.add(path, None, f"the driver is read from {table.title('driver')}, not from {listed(others, 'or')}")
-    alike = {likeness(customer_id): customer_id for customer_id in customer_ids}
+    if others := [quoted(title) for title in table.header.unused_titles if rank_of(title, _DRIVER) is not None]:
+        problems.warnings.add(table.path, None, _OTHER_DRIVER_COLUMNS(title=table.title("driver"), others=others))
+    by_fuzzy_key = {fuzzy_key(customer_id): customer_id for customer_id in month.customers}
     drivers = {}
     for line, customer_id, driver in rows:
-        if customer_id and customer_id not in customer_ids:
-            meant = alike.get(likeness(customer_id))
-            result = f"ids are text, so it is not {quoted(meant)}" if meant else "the row is ignored"
-            message = f"customer {quoted(customer_id)} is not in the month; {result}"
-            warnings.add(path, line, message, "customers that are not in the month")
+        if customer_id and customer_id not in month.customers:
+            if similar := by_fuzzy_key.get(fuzzy_key(customer_id)):
+                message = _SIMILAR_IN_MONTH(id=quoted(customer_id), similar=quoted(similar))
+            else:
+                message = _NOT_IN_MONTH(id=quoted(customer_id))
+            problems.warnings.add(table.path, line, message, _CUSTOMERS_NOT_IN_MONTH())
         elif customer_id and driver:
             drivers[customer_id] = driver
+    _warn_of_similar_drivers(table, drivers.values())
+    return drivers, problems.warnings.messages()
+
+
+def _warn_of_similar_drivers(table: TextTable, drivers: Iterable[str]) -> None:
     spellings: dict[str, str] = {}
-    for driver in dict.fromkeys(drivers.values()):
-        if (first := spellings.setdefault(likeness(driver), driver)) != driver:
-            message = f"{quoted(first)} and {quoted(driver)} count as two drivers; if they are one, spell them alike"
-            warnings.add(path, None, message, "drivers that are spelt nearly alike")
-    return drivers, warnings.messages()
+    for driver in dict.fromkeys(drivers):
+        if (first := spellings.setdefault(fuzzy_key(driver), driver)) != driver:
+            message = _SIMILAR_DRIVERS(first=quoted(first), second=quoted(driver))
+            table.problems.warnings.add(table.path, None, message, _DRIVERS_SPELT_ALIKE())

@@ -1,28 +1,32 @@
-"""The table of customers, in a month and in a plan."""
+"""Reads and writes the table of customers, in a month and in a plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from reparto.importing.cells.amounts import parse_degrees, read_amounts
-from reparto.importing.cells.formulas import escape_formula
-from reparto.importing.cells.ids import parse_name
-from reparto.importing.cells.numbers import format_number
-from reparto.importing.cells.times import parse_time
+from reparto.importing.cells.amounts import read_amounts
+from reparto.importing.columns.definitions import CUSTOMERS, SERVICE_MINUTES
 from reparto.importing.problems import FileProblems
-from reparto.importing.sheets.writing import write_table
-from reparto.importing.tables.table import Table, read_table
+from reparto.importing.tables.table import TextTable, read_plan_table
+from reparto.importing.tables.values import read_column, write_records
+from reparto.model.messages import Template
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 
-_REQUIRED = ("customer_id", "lat", "lon")
-_OPTIONAL = ("window_start", "window_end", "service_minutes", "name")
-_BLANK = Customer(customer_id="-")  # copying one is much quicker than `model_construct`
+_ONE_COORDINATE = Template("file.one_coordinate", "{title} is empty; give both coordinates, or neither")
+_REVERSED_WINDOW = Template(
+    "file.reversed_window",
+    "the window ends at {end}, before it starts at {start}; use the 24-hour clock, within one day",
+)
+_ROWS_WITH_ONE_COORDINATE = Template("file.group.one_coordinate", "rows with only one of lat and lon")
+_REVERSED_WINDOWS = Template("file.group.reversed_windows", "windows that end before they start")
+
+_BLANK = Customer(customer_id="-")  # copying a model is much faster than `model_construct`
 
 
-class Details(NamedTuple):
-    """What one row says of a customer."""
+class CustomerDetails(NamedTuple):
+    """What one row says of a customer. Each field is a column of `CUSTOMERS` and a field of `Customer`."""
 
     lat: float | None
     lon: float | None
@@ -33,82 +37,54 @@ class Details(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class CustomerRow:
+class SourcedCustomer:
+    """A customer, with the file and the line that it came from."""
+
     customer: Customer
     path: Path
     line: int
     given: tuple[float, float] | None
-    """(lat, lon) as in the file. With a lat beyond a pole, which a swap can give, the customer has no coordinates."""
+    """(lat, lon) as in the file. If lat is beyond a pole, as it may be after a swap, `customer` has no coordinates."""
 
 
-def read_customers(path: Path, problems: FileProblems) -> tuple[dict[str, CustomerRow], bool]:
-    """A plan's customers by id, and whether the file was read whole."""
-    table = read_table(path, _REQUIRED, _OPTIONAL, problems)
-    return customers_of(table), table.is_whole
-
-
-def customers_of(table: Table) -> dict[str, CustomerRow]:
-    """A bad value is reported and left empty."""
-    details = details_of(table, read_amounts(table, "service_minutes"))
-    rows = enumerate(zip(table.unique_ids("customer_id"), details, strict=True))
-    return {id_: customer_row(table, row, id_, said) for row, (id_, said) in rows if id_ is not None}
-
-
-def details_of(table: Table, minutes: Iterable[float | None]) -> Iterator[Details]:
-    if "lat" in table.cells and "lon" in table.cells:
-        for row, (lat_text, lon_text) in enumerate(zip(table.texts("lat"), table.texts("lon"), strict=True)):
-            if bool(lat_text) != bool(lon_text):
-                message = f"{table.title('lon' if lat_text else 'lat')} is empty; give both coordinates, or neither"
-                table.error(row, message, "rows with only one of lat and lon")
-    return map(
-        Details,
-        table.optional("lat", parse_degrees),
-        table.optional("lon", parse_degrees),
-        table.optional("window_start", parse_time),
-        table.optional("window_end", parse_time),
-        minutes,
-        table.optional("name", parse_name),
-    )
-
-
-def customer_row(table: Table, row: int, customer_id: str, details: Details) -> CustomerRow:
-    lat, lon, start_s, end_s, minutes, name = details
-    if start_s is not None and end_s is not None and end_s < start_s:
-        message = (
-            f"the window ends at {format_clock(end_s)}, before it starts at {format_clock(start_s)}; "
-            "use the 24-hour clock, within one day"
-        )
-        table.error(row, message, "windows that end before they start")
-    given = None if lat is None or lon is None else (lat, lon)
-    if given is None or abs(given[0]) > 90:
-        lat = lon = None
-    fields = {
-        "customer_id": customer_id,
-        "lat": lat,
-        "lon": lon,
-        "window_start": start_s,
-        "window_end": end_s,
-        "service_minutes": minutes,
-        "name": name or "",
-    }
-    return CustomerRow(_BLANK.model_copy(update=fields), table.path, table.lines[row], given)
+def read_customers(path: Path, problems: FileProblems) -> tuple[dict[str, SourcedCustomer], bool]:
+    """Return a plan's customers by id, and whether every row could be read."""
+    table = read_plan_table(path, CUSTOMERS.required, CustomerDetails._fields, problems)
+    return customers_of(table), table.is_complete
 
 
 def write_customers(path: Path, customers: Iterable[Customer]) -> None:
-    rows = (
-        (
-            escape_formula(customer.customer_id),
-            format_number(customer.lat),
-            format_number(customer.lon),
-            _clock(customer.window_start),
-            _clock(customer.window_end),
-            format_number(customer.service_minutes),
-            escape_formula(customer.name),
-        )
-        for customer in customers
-    )
-    write_table(path, _REQUIRED + _OPTIONAL, rows)
+    write_records(path, CUSTOMERS.columns.values(), customers)
 
 
-def _clock(seconds: int | None) -> str:
-    return "" if seconds is None else format_clock(seconds).removesuffix(":00")
+def customers_of(table: TextTable) -> dict[str, SourcedCustomer]:
+    """A bad value is reported and left empty."""
+    all_details = details_of(table, read_amounts(table, SERVICE_MINUTES))
+    rows = enumerate(zip(table.unique_ids("customer_id"), all_details, strict=True))
+    return {id_: make_customer(table, row, id_, details) for row, (id_, details) in rows if id_ is not None}
+
+
+def details_of(table: TextTable, minutes: Sequence[float | None]) -> Iterator[CustomerDetails]:
+    """The caller reads the service `minutes`, because in a flat export they may be the order's."""
+    if "lat" in table.cells and "lon" in table.cells:
+        for row, (lat_text, lon_text) in enumerate(zip(table.texts("lat"), table.texts("lon"), strict=True)):
+            if bool(lat_text) != bool(lon_text):
+                message = _ONE_COORDINATE(title=table.title("lon" if lat_text else "lat"))
+                table.add_error(row, message, _ROWS_WITH_ONE_COORDINATE())
+    columns = [
+        minutes if name == SERVICE_MINUTES.name else read_column(table, CUSTOMERS.columns[name])
+        for name in CustomerDetails._fields
+    ]
+    return map(CustomerDetails, *columns)
+
+
+def make_customer(table: TextTable, row: int, customer_id: str, details: CustomerDetails) -> SourcedCustomer:
+    start_s, end_s = details.window_start, details.window_end
+    if start_s is not None and end_s is not None and end_s < start_s:
+        message = _REVERSED_WINDOW(start=format_clock(start_s), end=format_clock(end_s))
+        table.add_error(row, message, _REVERSED_WINDOWS())
+    fields = details._asdict() | {"customer_id": customer_id, "name": details.name or ""}
+    given = None if details.lat is None or details.lon is None else (details.lat, details.lon)
+    if given is None or abs(given[0]) > 90:
+        fields["lat"] = fields["lon"] = None
+    return SourcedCustomer(_BLANK.model_copy(update=fields), table.path, table.lines[row], given)

@@ -1,75 +1,114 @@
-"""The table of orders."""
+"""Reads and writes the table of orders. Its columns are declared in `reparto.importing.columns.definitions`."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import MISSING, fields
+from itertools import compress, starmap
 from pathlib import Path
+from typing import Any
 
-from reparto.importing.cells.amounts import read_amounts
-from reparto.importing.cells.dates import read_dates
-from reparto.importing.cells.formulas import escape_formula
-from reparto.importing.cells.ids import likeness
-from reparto.importing.cells.numbers import format_number
+from reparto.importing.cells.ids import fuzzy_key
 from reparto.importing.columns.definitions import ORDERS
 from reparto.importing.problems import quoted
-from reparto.importing.sheets.writing import write_table
-from reparto.importing.tables.table import Table
+from reparto.importing.tables.table import TextTable
+from reparto.importing.tables.values import read_column, write_records
+from reparto.model.messages import Template
 from reparto.model.month import Order
 
-_REPEATED = 'remove one or, if rows are the lines of an order, set order_id = "" under [files.orders.columns]'
+_NO_ORDERS = Template("file.no_orders", "there are no orders below the header; export at least one day")
+_DUPLICATE_ORDER = Template(
+    "file.duplicate_order",
+    "{title} {id} is also on line {line}; "
+    'remove one or, if rows are the lines of an order, set order_id = "" under [files.orders.columns]',
+)
+_ORDER_IN_EARLIER_FILE = Template(
+    "file.order_in_earlier_file", "{title} {id} is also in {file}; files must not share ids"
+)
+_DECIMAL_IDS = Template(
+    "file.decimal_ids", "every {title} ends in .0, which is kept as part of the id; export them as text"
+)
+_UNKNOWN_CUSTOMER = Template(
+    "file.unknown_customer", "customer {id} is not in {sources:and}; add it there, or correct the id"
+)
+_SIMILAR_CUSTOMER = Template(
+    "file.similar_customer", "customer {id} is not in {sources:and}; ids are text, so it is not {similar}"
+)
+_ORDERS_IN_EARLIER_FILE = Template("file.group.orders_in_earlier_file", "order ids that an earlier file has")
+_UNKNOWN_CUSTOMERS = Template("file.group.unknown_customers", "orders of unknown customers")
 
 
 def orders_of(
-    table: Table, customer_ids: Sequence[str | None], minutes: Iterable[float | None], earlier: dict[str | None, Table]
+    table: TextTable,
+    customer_ids: Sequence[str | None],
+    minutes: Sequence[float | None],
+    earlier: dict[str | None, TextTable],
 ) -> list[Order]:
-    """The sound orders. `earlier` has the table of each order id so far, and gains this one's."""
-    if table.is_whole and not table.lines:
-        table.problems.errors.add(table.path, None, "there are no orders below the header; export at least one day")
-    dates = read_dates(table, "date")
-    order_ids: list[str | None]
-    if table.header.is_waived("order_id"):
-        order_ids = [f"{date}/{table.path.name[:150]}/{line}" for date, line in zip(dates, table.lines, strict=True)]
-    else:
-        order_ids = table.unique_ids("order_id", _REPEATED)
-    for row, order_id in enumerate(order_ids if earlier else ()):
-        if order_id is not None and order_id in earlier:
-            message = f"{table.title('order_id')} {quoted(order_id)} is also in {earlier[order_id].path}"
-            table.error(row, f"{message}; files must not share ids", "order ids that an earlier file has")
-    for column in ("order_id", "customer_id"):
-        if (texts := table.cells.get(column)) and all(text.endswith(".0") for text in texts):
-            message = f"every {table.title(column)} ends in .0, which is kept as part of the id; export them as text"
-            table.problems.warnings.add(table.path, None, message)
-    earlier |= dict.fromkeys(order_ids, table)
-    table.require("weight_kg")
-    amounts = read_amounts(table, "weight_kg"), read_amounts(table, "volume_m3")
-    return [
-        Order(order_id, customer_id, date, weight_kg, volume_m3 or 0.0, own_minutes)
-        for order_id, customer_id, date, weight_kg, volume_m3, own_minutes in zip(
-            order_ids, customer_ids, dates, *amounts, minutes, strict=True
-        )
-        if order_id and customer_id and date and weight_kg is not None
-    ]
+    """Return the orders whose required values are valid.
+
+    The caller reads `customer_ids` and `minutes`, because in a flat export they also describe the customer. `earlier`
+    maps each order id so far to its table, and gains the ids of this one.
+    """
+    if table.is_empty:
+        table.problems.errors.add(table.path, None, _NO_ORDERS())
+    values: dict[str, Sequence[Any]] = {"customer_id": customer_ids, "service_minutes": minutes}
+    values["date"] = _read_field(table, "date")
+    values["order_id"] = _read_order_ids(table, values["date"], earlier)
+    _warn_of_decimal_ids(table)
+    values |= {name: _read_field(table, name) for name in ORDERS.columns if name not in values}
+
+    is_valid = (None not in row for row in zip(*(values[name] for name in ORDERS.required), strict=True))
+    columns = [_with_default(values[field.name], field.default) for field in fields(Order)]
+    return list(starmap(Order, compress(zip(*columns, strict=True), is_valid)))
 
 
-def check_known(table: Table, customer_ids: Sequence[str | None], known: Collection[str], where: str) -> None:
+def check_customers_exist(
+    table: TextTable, customer_ids: Sequence[str | None], known: Collection[str], sources: Sequence[str]
+) -> None:
+    """`sources` name the tables of customers."""
     if not set(customer_ids).difference(known):
         return
-    alike = {likeness(customer_id): customer_id for customer_id in known}
+    by_fuzzy_key, group = {fuzzy_key(customer_id): customer_id for customer_id in known}, _UNKNOWN_CUSTOMERS()
     for row, customer_id in enumerate(customer_ids):
-        if customer_id is not None and customer_id not in known:
-            meant = alike.get(likeness(customer_id))
-            cure = f"ids are text, so it is not {quoted(meant)}" if meant else "add it there, or correct the id"
-            table.error(row, f"customer {quoted(customer_id)} is not in {where}; {cure}", "orders of unknown customers")
+        if customer_id is None or customer_id in known:
+            continue
+        if similar := by_fuzzy_key.get(fuzzy_key(customer_id)):
+            message = _SIMILAR_CUSTOMER(id=quoted(customer_id), sources=sources, similar=quoted(similar))
+        else:
+            message = _UNKNOWN_CUSTOMER(id=quoted(customer_id), sources=sources)
+        table.add_error(row, message, group)
 
 
 def write_orders(path: Path, orders: Iterable[Order]) -> None:
-    rows = (
-        (
-            escape_formula(order.order_id),
-            escape_formula(order.customer_id),
-            order.date,
-            format_number(order.weight_kg),
-            format_number(order.volume_m3),
-            format_number(order.service_minutes),
-        )
-        for order in orders
-    )
-    write_table(path, list(ORDERS.columns), rows)
+    write_records(path, ORDERS.columns.values(), orders)
+
+
+def _read_field(table: TextTable, name: str) -> Sequence[Any]:
+    if name in ORDERS.required:
+        table.require(name)
+    return read_column(table, ORDERS.columns[name])
+
+
+def _with_default(values: Sequence[Any], default: object) -> Sequence[Any]:
+    return values if default in (MISSING, None) else [default if value is None else value for value in values]
+
+
+def _read_order_ids(
+    table: TextTable, dates: Sequence[object], earlier: dict[str | None, TextTable]
+) -> list[str | None]:
+    order_ids: list[str | None]
+    if table.header.is_disabled("order_id"):
+        order_ids = [f"{date}/{table.path.name[:150]}/{line}" for date, line in zip(dates, table.lines, strict=True)]
+    else:
+        order_ids = table.unique_ids("order_id", _DUPLICATE_ORDER)
+    title, group = table.title("order_id"), _ORDERS_IN_EARLIER_FILE()
+    for row, order_id in enumerate(order_ids if earlier else ()):
+        if order_id is not None and order_id in earlier:
+            file = table.problems.shown_path(earlier[order_id].path)
+            table.add_error(row, _ORDER_IN_EARLIER_FILE(title=title, id=quoted(order_id), file=file), group)
+    earlier |= dict.fromkeys(order_ids, table)
+    return order_ids
+
+
+def _warn_of_decimal_ids(table: TextTable) -> None:
+    for column in ("order_id", "customer_id"):
+        if (texts := table.cells.get(column)) and all(text.endswith(".0") for text in texts):
+            table.problems.warnings.add(table.path, None, _DECIMAL_IDS(title=table.title(column)))

@@ -1,17 +1,20 @@
-"""Pins: customers that are tied to a territory."""
+"""Reads the table of pins, which tie customers to territories."""
 
 from pathlib import Path
 
 from reparto.importing.columns.definitions import PINS
 from reparto.importing.problems import FileProblems
-from reparto.importing.tables.sources import read_lone_table
+from reparto.importing.tables.sources import read_named_table
 from reparto.model.month import Month
 
 
 def read_pins(path: Path, month: Month) -> dict[str, str]:
-    """Territory ids by customer id; the month's notes gain this table's. Raises an InputError with every problem."""
+    """Return territory ids by customer id, and add this table's notes to the month's.
+
+    Raises an InputError that lists every problem found.
+    """
     problems = FileProblems()
-    table = read_lone_table(path, PINS, month.reading, problems)
+    table = read_named_table(path, PINS, month.reading, problems)
     pairs = list(zip(table.unique_ids("customer_id"), table.ids("territory_id"), strict=True))
     problems.raise_errors()
     month.notes.extend(problems.notes.messages())

@@ -1,97 +1,125 @@
-"""The rows below a header, without what exports put among them."""
+"""Yields the rows below a header, and skips the totals and repeated headers that exports put among them."""
 
 import re
 from collections.abc import Iterator
 
 from reparto.importing.columns.header import Header
-from reparto.importing.limits import MOST_CELLS, TOO_MANY_CELLS
+from reparto.importing.limits import MAX_CELLS, TOO_MANY_CELLS
 from reparto.importing.problems import FileProblems, UnreadableError, quoted
-from reparto.importing.sheets.sheet import Record
+from reparto.importing.sheets.sheet import SheetRow
+from reparto.model.messages import Template
+
+_TOTALS_SKIPPED = Template("file.totals_skipped", "skipped a row of totals")
+_HEADER_SKIPPED = Template("file.repeated_header_skipped", "skipped a repeat of the header")
+_TITLE_SKIPPED = Template("file.title_skipped", "skipped what is above the header, which is on line {line}")
+_ROW_ABOVE_HEADER = Template(
+    "file.row_above_header", "this looks like a row of the table, whose header is on line {line}; move it, or remove it"
+)
+_BROKEN_QUOTES = Template(
+    "file.broken_quotes",
+    'a quoted value does not end just before {separator}; close it, and write a quote inside it as ""',
+)
+_ROW_TOO_LONG = Template(
+    "file.row_too_long",
+    "the header has {expected} columns and this row has {found}; put quotes round a value that holds {separator}",
+)
+_ROW_TOO_SHORT = Template(
+    "file.row_too_short",
+    "the header has {expected} columns and this row has {found}; "
+    "give every column a value, even an empty one, or remove {row}",
+)
+_ROWS_OF_TOTALS = Template("file.group.totals", "rows of totals")
+_REPEATED_HEADERS = Template("file.group.repeated_headers", "repeats of the header")
+_ROWS_ABOVE_HEADER = Template("file.group.rows_above_header", "rows above the header")
+_ROWS_WITH_BROKEN_QUOTES = Template("file.group.broken_quotes", "rows with broken quotes")
+_ROWS_OF_WRONG_LENGTH = Template("file.group.wrong_length", "rows of the wrong length")
+_SEPARATOR_LABELS = {
+    ",": Template("file.separator.comma", "a comma"),
+    ";": Template("file.separator.semicolon", "a semicolon"),
+    "\t": Template("file.separator.tab", "a tab"),
+    "|": Template("file.separator.bar", "a bar"),
+}
 
 _TOTAL = re.compile(r"((sub|grand?) ?)?(totals?|totales|suma?)( general)?:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+\d\s.,]{1,40}")
-_SEPARATORS = {",": "a comma", ";": "a semicolon", "\t": "a tab", "|": "a bar"}
+_NUMERIC = re.compile(r"[-+\d\s.,]{1,40}")
 
 
-def rows_below(header: Header, problems: FileProblems) -> Iterator[Record]:
-    """Each is as long as the header. None stands for a row that cannot be read, and has been reported."""
+def rows_below(header: Header, problems: FileProblems) -> Iterator[SheetRow]:
+    """Each row is as long as the header. A row that cannot be read is reported, and yielded as None."""
     sheet, path = header.sheet, header.sheet.path
-    _check_above(header, problems)
-    given = next((row for line, row in sheet.top if line == header.line and row), [])
-    width = _width(header)
-    needed = [place for column, place in header.places.items() if column in header.kind.required]
-    header_line, cells = header.line, 0
+    _check_rows_above(header, problems)
+    header_row = next((row for line, row in sheet.top if line == header.line and row), [])
+    header_line, width, required, cells = header.line, _width(header), header.required_indexes, 0
     try:
-        for line, row in sheet.records():
+        for line, row in sheet.rows():
             if line <= header_line:
                 continue
-            if (cells := cells + width) > MOST_CELLS:
-                raise UnreadableError(TOO_MANY_CELLS)
+            if (cells := cells + width) > MAX_CELLS:
+                raise UnreadableError(TOO_MANY_CELLS(limit=MAX_CELLS))
             if row is None or len(row) != width:
-                row = _fit(header, line, row, width, problems)
+                row = _fit_to_width(header, line, row, width, problems)
             if row is None:
                 yield line, None
-            elif "" in row and _is_total(row, needed):
-                problems.notes.add(path, line, "skipped a row of totals", "rows of totals")
-            elif row == given:
-                problems.notes.add(path, line, "skipped a repeat of the header", "repeats of the header")
+            elif "" in row and _is_total(row, required):
+                problems.notes.add(path, line, _TOTALS_SKIPPED(), _ROWS_OF_TOTALS())
+            elif row == header_row:
+                problems.notes.add(path, line, _HEADER_SKIPPED(), _REPEATED_HEADERS())
             else:
                 yield line, row
     except UnreadableError as error:
-        problems.errors.refuse(path, error)
+        problems.errors.add_unreadable(path, error)
         yield 0, None
 
 
 def _width(header: Header) -> int:
-    """A header may end in a separator that the rows lack."""
-    named = max((place + 1 for place, name in enumerate(header.names) if name), default=0)
+    """The number of cells in a row. A header may end in a separator that the rows lack."""
+    titled = max((index + 1 for index, title in enumerate(header.titles) if title), default=0)
     first = next((row for line, row in header.sheet.top if line > header.line and row), [])
-    return named if header.sheet.separator and len(first) == named else len(header.names)
+    return titled if not header.sheet.is_workbook and len(first) == titled else len(header.titles)
 
 
-def _fit(header: Header, line: int, row: list[str] | None, width: int, problems: FileProblems) -> list[str] | None:
-    separator = header.sheet.separator
+def _fit_to_width(
+    header: Header, line: int, row: list[str] | None, width: int, problems: FileProblems
+) -> list[str] | None:
+    """Pad or trim the row if that is safe. Otherwise report it and return None."""
+    sheet, separator = header.sheet, header.sheet.separator
     if row is None:
-        cure = 'close it, and write a quote inside it as ""'
-        message = f"a quoted value does not end just before {_SEPARATORS[separator]}; {cure}"
-        problems.errors.add(header.sheet.path, line, message, "rows with broken quotes")
+        message = _BROKEN_QUOTES(separator=_SEPARATOR_LABELS[separator]())
+        problems.errors.add(sheet.path, line, message, _ROWS_WITH_BROKEN_QUOTES())
         return None
-    # Between commas, one empty cell too many may be a decimal comma that has shifted the rest.
-    if not separator or (separator != "," and len(row) > width and not "".join(row[width:]).strip()):
+    # Between commas, an extra empty cell may mean that a decimal comma has shifted the rest of the row.
+    if sheet.is_workbook or (separator != "," and len(row) > width and not "".join(row[width:]).strip()):
         return row[:width] + [""] * (width - len(row))
-    cure = f"put quotes round a value that holds {_SEPARATORS[separator]}"
     if len(row) < width:
-        cure = f"give every column a value, even an empty one, or remove {quoted(separator.join(row))}"
-    message = f"the header has {width} columns and this row has {len(row)}; {cure}"
-    problems.errors.add(header.sheet.path, line, message, "rows of the wrong length")
+        message = _ROW_TOO_SHORT(expected=width, found=len(row), row=quoted(separator.join(row)))
+    else:
+        message = _ROW_TOO_LONG(expected=width, found=len(row), separator=_SEPARATOR_LABELS[separator]())
+    problems.errors.add(sheet.path, line, message, _ROWS_OF_WRONG_LENGTH())
     return None
 
 
-def _is_total(row: list[str], needed: list[int]) -> bool:
-    if all(map(row.__getitem__, needed)):
+def _is_total(row: list[str], required: list[int]) -> bool:
+    if all(map(row.__getitem__, required)):
         return False
-    label, *figures = [cell.strip() for cell in row if cell.strip()] or [""]
-    return bool(_TOTAL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
+    label, *numbers = [cell.strip() for cell in row if cell.strip()] or [""]
+    return bool(_TOTAL.fullmatch(label)) and all(map(_NUMERIC.fullmatch, numbers))
 
 
-def _check_above(header: Header, problems: FileProblems) -> None:
-    """What is above the header is a title, unless it has the look of the rows below, as after a careless sort."""
-    top, path = header.sheet.top, header.sheet.path
-    places = [place for column, place in header.places.items() if column in header.kind.required]
+def _check_rows_above(header: Header, problems: FileProblems) -> None:
+    """A row above the header is a title, unless it resembles the rows below, as it does after a careless sort."""
+    top, path, required = header.sheet.top, header.sheet.path, header.required_indexes
 
-    def look(row: list[str]) -> list[int]:
-        """For each required column: 0 if it is empty, 1 for words and 2 if it has a digit."""
-        cells = ["".join(row[place : place + 1]).strip()[:100] for place in places]
+    def pattern_of(row: list[str]) -> list[int]:
+        """For each required column, 0 if the cell is empty, 2 if it has a digit, and otherwise 1."""
+        cells = ["".join(row[index : index + 1]).strip()[:100] for index in required]
         return [bool(cell) + any(map(str.isdigit, cell)) for cell in cells]
 
-    below = [look(row) for line, row in top if line > header.line and row]
+    below = [pattern_of(row) for line, row in top if line > header.line and row]
     for line, row in top:
         if line >= header.line:
             break
-        if row and len(places) > 1 and look(row) in below and 0 not in look(row) and 2 in look(row):
-            message = (
-                f"this looks like a row of the table, whose header is on line {header.line}; move it, or remove it"
-            )
-            problems.errors.add(path, line, message, "rows above the header")
+        pattern = pattern_of(row or [])
+        if len(required) > 1 and pattern in below and 0 not in pattern and 2 in pattern:
+            problems.errors.add(path, line, _ROW_ABOVE_HEADER(line=header.line), _ROWS_ABOVE_HEADER())
         else:
-            problems.notes.add(path, None, f"skipped what is above the header, which is on line {header.line}")
+            problems.notes.add(path, None, _TITLE_SKIPPED(line=header.line))

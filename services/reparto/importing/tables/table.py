@@ -1,4 +1,4 @@
-"""The one reader and the one writer of tables."""
+"""A table's cells as text, by column, and the two ways to read one: a user's table, and one that Reparto wrote."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,154 +8,202 @@ from pathlib import Path
 from typing import TypeVar
 
 from reparto.importing.cells.ids import are_plain_ids, parse_exported_id, parse_id
-from reparto.importing.cells.preparation import simplify
-from reparto.importing.columns.definitions import Kind
-from reparto.importing.columns.header import Header, report_header
-from reparto.importing.limits import MOST_ROWS, TOO_MANY_ROWS
-from reparto.importing.problems import FileProblems, UnreadableError, listed, quoted
-from reparto.importing.sheets.delimited import records_of
-from reparto.importing.sheets.encoding import read_text
-from reparto.importing.sheets.sheet import Record, Sheet
+from reparto.importing.cells.preparation import prepare_cells
+from reparto.importing.columns.definitions import TableType
+from reparto.importing.columns.header import Header
+from reparto.importing.columns.reporting import report_header
+from reparto.importing.limits import MAX_ROWS
+from reparto.importing.problems import FileProblems, UnreadableError, quoted
+from reparto.importing.sheets.delimited import parse_rows
+from reparto.importing.sheets.encoding import read_utf8
+from reparto.importing.sheets.sheet import Sheet, SheetRow
 from reparto.importing.tables.rows import rows_below
+from reparto.model.messages import Template, text_of
+
+_BAD_VALUE = Template("file.bad_value", "{title} {cause}")
+_WRONG_COLUMN = Template(
+    "file.wrong_column",
+    "no value of {title} can be read as {column}, starting with {value}, so it may be another column",
+)
+_EMPTY_VALUE = Template("file.empty_value", "{title} is empty; fill it in, or remove the row")
+_DUPLICATE_ID = Template("file.duplicate_id", "{title} {id} is also on line {line}; remove one, or change its id")
+_TOO_MANY_ROWS = Template(
+    "file.too_many_rows", "the table has more than {limit:,} rows; split it, and name each part as a month"
+)
+_HEADER_LACKS = Template(
+    "file.header_lacks", "the header lacks {columns:and}; restore the file, or save it as CSV UTF-8 with commas"
+)
+BAD_VALUES = Template("file.group.bad_values", "rows with a bad {title}")
+_EMPTY_VALUES = Template("file.group.empty_values", "rows with no {title}")
+_DUPLICATE_IDS = Template("file.group.duplicate_ids", "rows with a duplicate {title}")
 
 T = TypeVar("T")
 _BLOCK_CELLS = 100_000
+_PLAN_TABLE = TableType("plan", Template("file.table.plan", "plan"), (), {})
 
 
 @dataclass(frozen=True)
-class Table:
-    """Text by column. Values are parsed a column at a time, and a bad one is reported and read as None."""
+class TextTable:
+    """Values are parsed a column at a time. A bad value is reported to `problems` and read as None."""
 
     header: Header
     lines: list[int]
     """The line of the file on which each row starts."""
     cells: dict[str, list[str]]
     problems: FileProblems
-    is_whole: bool
-    """False if a row or a required column could not be read, so that what seems absent may not be."""
-    is_own: bool = False
-    """Reparto wrote it, so it is read to the letter."""
+    is_complete: bool
+    """False if a row or a required column could not be read. What seems to be absent may then be in the file."""
+    is_strict: bool = False
+    """True if Reparto wrote the table, so that no format is inferred."""
 
     @property
     def path(self) -> Path:
         return self.header.sheet.path
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether the file really has no rows below its header."""
+        return self.is_complete and not self.lines
+
     def title(self, column: str) -> str:
-        """What the file calls the column."""
+        """The file's name for the column, as messages show it."""
         return "".join(filter(str.isprintable, self.header.title(column) or column))[:60]
 
-    def error(self, row: int, message: str, kind: str) -> None:
-        self.problems.errors.add(self.header.sheet.path, self.lines[row], message, kind)
+    def add_error(self, row: int, message: str, group: str) -> None:
+        self.problems.errors.add(self.path, self.lines[row], message, group)
 
     def texts(self, column: str) -> list[str]:
         return self.cells.get(column) or [""] * len(self.lines)
 
+    def line_of(self, column: str, text: str) -> int:
+        """The first line on which the column holds the text."""
+        return self.lines[self.cells[column].index(text)]
+
     def optional(self, column: str, parse: Callable[[str], T], texts: list[str] | None = None) -> list[T | None]:
+        """Parse each distinct text once. An empty cell gives None. `texts` replace the column's own."""
         if column not in self.cells:
             return [None] * len(self.lines)
-        texts, title = texts or self.cells[column], self.title(column)
+        texts = texts or self.cells[column]
         values: dict[str, T] = {}
         causes: dict[str, str] = {}
         for text in filter(None, dict.fromkeys(texts)):
             try:
                 values[text] = parse(str(text))
             except ValueError as error:
-                causes[text] = f"{title} {error}"
-        if causes and not values and self.header.is_guess(column):
-            cause = f"{next(iter(causes.values())).partition('; ')[0]}, so the column may not be {column}"
-            self.problems.errors.ask(
-                self.path, self.header.line, cause, self.header.setting(column), ["", *self.header.spare]
-            )
-            causes.clear()
-        for row, text in enumerate(texts if causes else ()):
-            if text in causes:
-                self.error(row, causes[text], f"rows with a bad {title}")
+                causes[text] = text_of(error)
+        if causes and not values and self.header.is_inferred(column):
+            self._question_mapping(column, next(iter(causes)))
+        elif causes:
+            self._report_bad_values(column, texts, causes)
         return list(map(values.get, texts))
 
     def require(self, column: str) -> None:
-        texts, title = self.cells.get(column, ()), self.title(column)
-        for row, text in enumerate(() if all(texts) else texts):
+        """Report each empty cell of the column."""
+        if all(texts := self.cells.get(column, ())):
+            return
+        message, group = _EMPTY_VALUE(title=self.title(column)), _EMPTY_VALUES(title=self.title(column))
+        for row, text in enumerate(texts):
             if not text:
-                self.error(row, f"{title} is empty; fill it in, or remove the row", f"rows with no {title}")
+                self.add_error(row, message, group)
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
         self.require(column)
         return self.optional(column, parse)
 
     def ids(self, column: str) -> list[str | None]:
+        """Read a required column of ids."""
         if are_plain_ids(texts := self.texts(column)):
             return list(map(str, texts))
-        return self.required(column, parse_id if self.is_own else parse_exported_id)
+        return self.required(column, parse_id if self.is_strict else parse_exported_id)
 
-    def unique_ids(self, column: str, cure: str = "remove one, or change its id") -> list[str | None]:
-        """A required column of ids, in which each repeat is an error."""
+    def unique_ids(self, column: str, duplicate: Template = _DUPLICATE_ID) -> list[str | None]:
+        """Read a required column of ids, in which each repeat is an error and is read as None."""
         ids, title = self.ids(column), self.title(column)
         if len(set(ids)) == len(ids):
             return ids
         first_rows: dict[str, int] = {}
+        group = _DUPLICATE_IDS(title=title)
         for row, id_ in enumerate(ids):
             if id_ is not None and (first := first_rows.setdefault(id_, row)) != row:
-                message = f"{title} {quoted(id_)} is also on line {self.lines[first]}; {cure}"
-                self.error(row, message, f"rows with a duplicate {title}")
+                self.add_error(row, duplicate(title=title, id=quoted(id_), line=self.lines[first]), group)
                 ids[row] = None
         return ids
 
+    def _question_mapping(self, column: str, example: str) -> None:
+        cause = _WRONG_COLUMN(title=self.title(column), column=column, value=quoted(example))
+        choices = ["", *self.header.unused_titles]
+        self.problems.errors.ask(self.path, self.header.line, cause, self.header.setting(column), choices)
 
-def read_rows(header: Header, problems: FileProblems) -> Table:
-    """Read what can be read of a user's table; `problems` gets the rest. Unknown columns are dropped."""
+    def _report_bad_values(self, column: str, texts: list[str], causes: dict[str, str]) -> None:
+        title = self.title(column)
+        messages, group = (
+            {text: _BAD_VALUE(title=title, cause=causes[text]) for text in causes},
+            BAD_VALUES(title=title),
+        )
+        for row, text in enumerate(texts):
+            if text in messages:
+                self.add_error(row, messages[text], group)
+
+
+def read_user_table(header: Header, problems: FileProblems) -> TextTable:
+    """Read the rows that can be read, and report the rest. Unknown columns are dropped."""
     sheet = header.sheet
     if sheet.note:
         problems.notes.add(sheet.path, None, sheet.note)
-    is_whole = report_header(header, problems)
-    records = rows_below(header, problems) if header.places and not sheet.is_too_long else iter(())
-    table = gather(header, islice(records, MOST_ROWS + 1), problems, is_whole=is_whole)
-    if sheet.is_too_long or len(table.lines) > MOST_ROWS:
-        problems.errors.add(sheet.path, None, TOO_MANY_ROWS)
-        return Table(header, [], {}, problems, is_whole=False)
+    is_complete = report_header(header, problems)
+    rows = rows_below(header, problems) if header.indexes and not sheet.is_too_long else iter(())
+    table = collect_columns(header, islice(rows, MAX_ROWS + 1), problems, is_complete=is_complete)
+    if sheet.is_too_long or len(table.lines) > MAX_ROWS:
+        problems.errors.add(sheet.path, None, _TOO_MANY_ROWS(limit=MAX_ROWS))
+        return TextTable(header, [], {}, problems, is_complete=False)
     return table
 
 
-def read_table(path: Path, required: Sequence[str], optional: Sequence[str], problems: FileProblems) -> Table:
-    """Read a table that Reparto wrote: UTF-8, commas, and its own names in the first row. Nothing is guessed."""
-    text = read_text(path, problems)
-    sheet = Sheet(path, partial(records_of, text or "", ",", is_padded=False), len(text or ""), ",")
-    line, names = 1, list[str]()
+def read_plan_table(path: Path, required: Sequence[str], optional: Sequence[str], problems: FileProblems) -> TextTable:
+    """Read a table that Reparto wrote. It must have UTF-8, commas, and the standard column names in its first row."""
+    text = read_utf8(path, problems)
+    sheet = Sheet(path, partial(parse_rows, text or "", ",", is_padded=False), len(text or ""), ",")
+    line, titles = 1, list[str]()
     try:
-        line, names = next(((line, row or []) for line, row in sheet.top), (line, names))
+        line, titles = next(((line, row or []) for line, row in sheet.top), (line, titles))
     except UnreadableError as error:
-        problems.errors.refuse(path, error)
-    places = {column: names.index(column) for column in (*required, *optional) if column in names}
-    header = Header(sheet, Kind("", (), {}), {}, line, names, places)
-    if missing := [column for column in required if column not in places]:
+        problems.errors.add_unreadable(path, error)
+    indexes = {column: titles.index(column) for column in (*required, *optional) if column in titles}
+    header = Header(sheet, _PLAN_TABLE, {}, line, titles, indexes)
+    if missing := [column for column in required if column not in indexes]:
         if text is not None:
-            cure = "restore the file, or save it as CSV UTF-8 with commas"
-            problems.errors.add(path, line, f"the header lacks {listed(missing)}; {cure}")
-        return Table(header, [], {}, problems, is_whole=False, is_own=True)
-    return gather(header, rows_below(header, problems), problems, is_own=True)
+            problems.errors.add(path, line, _HEADER_LACKS(columns=missing))
+        return TextTable(header, [], {}, problems, is_complete=False, is_strict=True)
+    return collect_columns(header, rows_below(header, problems), problems, is_strict=True)
 
 
-def gather(
-    header: Header, records: Iterator[Record], problems: FileProblems, *, is_whole: bool = True, is_own: bool = False
-) -> Table:
-    """Turn rows into columns, a block at a time so that the unwanted ones never pile up."""
+def collect_columns(
+    header: Header,
+    rows: Iterator[SheetRow],
+    problems: FileProblems,
+    *,
+    is_complete: bool = True,
+    is_strict: bool = False,
+) -> TextTable:
+    """Transpose rows into columns. It works a block at a time, so that the unused columns never accumulate."""
     lines: list[int] = []
-    cells: dict[str, list[str]] = {column: [] for column in header.places}
-    is_trimmed = is_own or not header.sheet.separator
+    cells: dict[str, list[str]] = {column: [] for column in header.indexes}
+    is_trimmed = is_strict or header.sheet.is_workbook
     while True:
-        flat: list[str] = []  # a list for each row would keep the garbage collector busy
-        for line, row in records:
+        block: list[str] = []  # flat, because a list for each row would keep the garbage collector busy
+        for line, row in rows:
             if row is None:
-                is_whole = False
+                is_complete = False
                 continue
             lines.append(line)
-            flat += row
+            block += row
             width = len(row)
-            if len(flat) > _BLOCK_CELLS:
+            if len(block) > _BLOCK_CELLS:
                 break
-        if not flat:
+        if not block:
             break
-        for column, place in header.places.items():
-            cells[column] += flat[place::width] if is_trimmed else map(str.strip, flat[place::width])
-    if not is_own:
-        simplify(cells)
-    return Table(header, lines, cells, problems, is_whole, is_own)
+        for column, index in header.indexes.items():
+            cells[column] += block[index::width] if is_trimmed else map(str.strip, block[index::width])
+    if not is_strict:
+        prepare_cells(cells, header.table_type)
+    return TextTable(header, lines, cells, problems, is_complete, is_strict)

@@ -1,12 +1,10 @@
-"""Territories as RFC 7946 GeoJSON."""
+"""Converts territories to and from RFC 7946 GeoJSON."""
 
 from collections import Counter
 from itertools import pairwise
 from typing import Any
 
 from reparto_schemas.plan import Plan, Territory
-
-Ring = list[tuple[float, float]]
 
 
 def territories_to_geojson(plan: Plan) -> dict[str, Any]:
@@ -17,7 +15,7 @@ def territories_to_geojson(plan: Plan) -> dict[str, Any]:
             "properties": territory.model_dump(exclude={"rings"}) | {"customers": customers[territory.territory_id]},
             "geometry": {
                 "type": "Polygon",
-                "coordinates": [_wound(ring, is_outline=index == 0) for index, ring in enumerate(territory.rings)],
+                "coordinates": [_oriented(ring, is_outline=index == 0) for index, ring in enumerate(territory.rings)],
             },
         }
         for territory in plan.territories
@@ -33,8 +31,8 @@ def territories_from_geojson(collection: Any) -> list[Territory]:
     ]
 
 
-def _wound(ring: Ring, *, is_outline: bool) -> Ring:
-    """Closed, with an outline running anticlockwise and a hole clockwise."""
+def _oriented(ring: list[tuple[float, float]], *, is_outline: bool) -> list[tuple[float, float]]:
+    """Close the ring, and make it run anticlockwise for an outline and clockwise for a hole."""
     closed = ring if ring[0] == ring[-1] else [*ring, ring[0]]
     is_anticlockwise = sum((x1 - x0) * (y1 + y0) for (x0, y0), (x1, y1) in pairwise(closed)) < 0
     return closed if is_anticlockwise == is_outline else closed[::-1]

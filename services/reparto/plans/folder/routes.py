@@ -1,4 +1,4 @@
-"""`routes.csv`, `late.csv` and `unserved.csv`: where every order went."""
+"""Writes `routes.csv`, `late.csv` and `unserved.csv`, which together say what became of every order."""
 
 import datetime as dt
 import operator
@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
+from reparto.importing.cells.dates import parse_iso_date
 from reparto.importing.cells.formulas import escape_formula
-from reparto.importing.cells.ids import parse_date, parse_id
+from reparto.importing.cells.ids import parse_id
 from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
 from reparto.importing.sheets.writing import write_table
-from reparto.importing.tables.table import read_table
+from reparto.importing.tables.table import read_plan_table
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import code_of
 from reparto.model.routes import Route
@@ -21,23 +22,23 @@ from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import RouteStop
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
-_LOAD_COLUMNS = tuple(f"{kind}_{dimension.unit}" for kind in ("load", "delivered") for dimension in LOAD_DIMENSIONS)
+_LOAD_COLUMNS = tuple(f"{prefix}_{each.unit}" for prefix in ("load", "delivered") for each in LOAD_DIMENSIONS)
 _REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
 
-Reasons = Mapping[tuple[dt.date, str], RouteStop]
+StopReasons = Mapping[tuple[dt.date, str], RouteStop]
 
 
-def write_routes(folder: Path, routes: Iterable[Route], reasons: Reasons | None = None) -> None:
+def write_routes(folder: Path, routes: Iterable[Route], reasons: StopReasons | None = None) -> None:
     """`reasons`, by date and customer id, add the columns that say why each stop is on its truck."""
     columns = (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name", *(() if reasons is None else _REASON_COLUMNS))
     write_table(folder / "routes.csv", columns, _stop_rows(routes, reasons))
 
 
 def read_stop_orders(folder: Path, problems: FileProblems) -> list[tuple[dt.date, list[str]]]:
-    """Each route's date, and its customers in order. Rows that cannot be read are left out."""
-    table = read_table(folder / "routes.csv", _STOP_COLUMNS[:4], (), problems)
+    """Return each route's date and its customers in order. Rows that cannot be read are left out."""
+    table = read_plan_table(folder / "routes.csv", _STOP_COLUMNS[:4], (), problems)
     rows = zip(
-        table.required("date", parse_date),
+        table.required("date", parse_iso_date),
         table.required("truck_id", parse_id),
         table.required("stop", parse_number),
         table.required("customer_id", parse_id),
@@ -84,14 +85,14 @@ def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
     )
 
 
-def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tuple[object, ...]]:
+def _stop_rows(routes: Iterable[Route], reasons: StopReasons | None) -> Iterator[tuple[object, ...]]:
     """The load is what the truck has on board as it arrives."""
     clock, text = cache(format_clock), cache(escape_formula)
     for route in routes:
-        date, load = route.date.isoformat(), route.load
+        date, on_board = route.date.isoformat(), route.load
         for number, timed in enumerate(route.stops, 1):
             stop = timed.stop
-            said = reasons[route.date, stop.customer.customer_id] if reasons else None
+            reason = reasons[route.date, stop.customer.customer_id] if reasons else None
             yield (
                 date,
                 text(route.truck_id),
@@ -100,13 +101,13 @@ def _stop_rows(routes: Iterable[Route], reasons: Reasons | None) -> Iterator[tup
                 clock(timed.arrival_s),
                 clock(timed.start_s),
                 clock(timed.departure_s),
-                *map(_amount, (*load, *stop.load)),
+                *map(_amount, (*on_board, *stop.load)),
                 text(stop.customer.name),
-                *((said.why, text(said.usual_truck_id), said.limit, text(said.reason)) if said else ()),
+                *((reason.why, text(reason.usual_truck_id), reason.limit, text(reason.reason)) if reason else ()),
             )
-            load = tuple(map(operator.sub, load, stop.load))
+            on_board = tuple(map(operator.sub, on_board, stop.load))
 
 
 def _amount(amount: float) -> str:
-    """To six decimals, which hides the rounding in sums."""
+    """Six decimals hide the rounding errors of sums."""
     return f"{amount:.6f}".rstrip("0").rstrip(".") if amount > 0 else "0"

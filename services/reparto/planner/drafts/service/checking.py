@@ -10,6 +10,7 @@ from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
 from reparto.importing.settings.depot import DEPOT, write_depot
 from reparto.model.messages import coded
+from reparto.model.validation import describe_error
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
@@ -25,8 +26,9 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
     try:
         depot = Depot.model_validate({k: v for k, v in (request.depot or first.depot).items() if v is not None})
     except ValidationError as error:
-        causes = (": ".join([*map(str, e["loc"]), e["msg"].removeprefix("Value error, ")]) for e in error.errors())
-        return first.model_copy(update={"errors": [Finding(file="", line=None, message=cause) for cause in causes]})
+        causes = map(describe_error, error.errors())
+        errors = [Finding(file="", line=None, message=cause, coded_message=coded(cause)) for cause in causes]
+        return first.model_copy(update={"errors": errors})
     check = check_with(folder, depot, first.reading)
     customers = check.month.customers.values() if check.month else ()
     unserved = [
