@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,13 +22,14 @@ class Order:
     volume_m3: float = 0.0
     service_minutes: float | None = None
 
-    @classmethod
-    def from_message(cls, message: PlacedOrder) -> Self:
-        """Each field is the message's field of the same name. One that the message leaves out has its default."""
-        return cls(**{name: value for name in cls.__slots__ if (value := getattr(message, name)) is not None})
 
-    def message_fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
+def order_from_message(message: PlacedOrder) -> Order:
+    """Each field is the message's field of the same name. One that the message leaves out has its default."""
+    return Order(**{name: value for name in Order.__slots__ if (value := getattr(message, name)) is not None})
+
+
+def message_fields(order: Order) -> dict[str, Any]:
+    return {name: getattr(order, name) for name in Order.__slots__}
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from reparto.demo.simulator.client import ApiClient
 from reparto.demo.simulator.drive import INTERVAL_S, drive
 from reparto.model.errors import RepartoError
 from reparto.model.messages import Template
-from reparto.model.month import Month
+from reparto.model.month import Month, message_fields
 from reparto.model.stops import Stop, stops_of
 from reparto_schemas.alerts import Alert
 from reparto_schemas.depot import Depot
@@ -94,5 +94,5 @@ def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     if all(given is None for given in minutes):
         minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
-        fields = order.message_fields() | details | {"service_minutes": service_minutes, "depot_id": depot.id}
+        fields = message_fields(order) | details | {"service_minutes": service_minutes, "depot_id": depot.id}
         yield PlacedOrder.model_validate(fields)

@@ -10,7 +10,7 @@ from reparto.dispatch.rules.customers import usual_details, with_details
 from reparto.dispatch.rules.departed import as_loaded
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.model.messages import Template
-from reparto.model.month import Order
+from reparto.model.month import order_from_message
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT
 from reparto.model.stops import Stop, make_stop, position
@@ -61,7 +61,7 @@ def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = with_details(usual_details(plan, context.remembered, customer_id), own)
-        yield make_stop(plan.depot, customer, [Order.from_message(order) for order in own], context.roads)
+        yield make_stop(plan.depot, customer, [order_from_message(order) for order in own], context.roads)
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) -> tuple[Stop, str | None]:

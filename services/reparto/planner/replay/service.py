@@ -16,7 +16,7 @@ from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
 from reparto.model.loads import truck_limits
 from reparto.model.messages import Template
-from reparto.model.month import Month, Order
+from reparto.model.month import Month, message_fields
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import Route, time_route
 from reparto.model.stops import Stop, Unserved, stops_of
@@ -66,7 +66,7 @@ def replay_month(
         by_customer = {stop.customer.customer_id: stop for stop in of_day}
         orders = [order for stop in by_customer.values() for order in stop.orders]
         events: list[OrderEvent] = [
-            *decoder.decode_table(map(Order.message_fields, orders), plan.depot.id),
+            *decoder.decode_table(map(message_fields, orders), plan.depot.id),
             *[Polish(polish=True, date=date)] * polish,
         ]
         handle_orders(repository, events, handover=handover)

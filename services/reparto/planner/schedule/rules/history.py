@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.rules.customers import usual_details
-from reparto.model.month import Month, Order
+from reparto.model.month import Month, order_from_message
 from reparto.model.published import PublishedPlan
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
@@ -37,7 +37,7 @@ def history_month(
     Until the stored orders cover the window, it also has all of the live plan's customers, because a lack of orders
     does not yet show that a customer has left.
     """
-    orders = [Order.from_message(order) for order in placed]
+    orders = [order_from_message(order) for order in placed]
     always_kept = live.pins if window.is_covered else live.assignments | live.pins
     customer_ids = sorted({order.customer_id for order in orders} | always_kept.keys())
     return Month(live.depot, {id_: usual_details(live, new_customers, id_) for id_ in customer_ids}, orders)
