@@ -35,8 +35,9 @@ def broken_promises(old, new):
         lost = (fact for fact in facts if fact not in new[owner] and not fact.endswith(REQUIRED))
         yield from (f"{owner}: no longer true: {fact}" for fact in lost)
         for fact in sorted(set(new[owner]) - set(facts)):
-            # A required field inside a new, optional object asks nothing of an old caller.
-            parent = fact.removesuffix(REQUIRED).rpartition(".")[0]
+            # A new method, or a new optional object, asks nothing of an old caller.
+            path, _, parameter = fact.removesuffix(REQUIRED).partition(" ")
+            parent = path if parameter and "." in path else path.rpartition(".")[0]
             if fact.endswith(REQUIRED) and (not parent or any(own.startswith(f"{parent} ") for own in facts)):
                 yield f"{owner}: newly required: {fact}"
 

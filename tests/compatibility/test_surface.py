@@ -92,6 +92,14 @@ def test_changes_to_python_names_and_messages_are_noticed(promised, monkeypatch)
     ]
 
 
+def test_only_a_new_method_of_a_result_may_require_new_arguments():
+    old = {"month": ["month.roads : Roads", "month.roads.row exists"]}
+    assert broken(old, {"month": [*old["month"], "month.roads.merge other must be given"]}) == []
+    assert broken(old, {"month": [*old["month"], "month.roads.row unit must be given"]}) == [
+        "month: newly required: month.roads.row unit must be given"
+    ]
+
+
 def test_key_that_depot_toml_refuses_is_not_counted_as_offered(release, tmp_path):
     lines = ["fleet.wings = 2", 'files.orders.columns.colour = "red"', "fleet.spare_trucks = 2"]
     assert surface.depot_keys(release / "months/hill", lines, tmp_path) == {"depot.toml": lines[2:]}
