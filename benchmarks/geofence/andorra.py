@@ -10,7 +10,7 @@ from scipy.cluster.vq import kmeans2
 
 from benchmarks.geofence.trials import DIVERSION_S, INTERVAL_S, TrialDay, depot_at, diversion_km_s, pings_at
 from reparto.demo.simulator.drive import LOST_SHARE, NOISE_KM, along
-from reparto.geofence.rules.engine import Fixes
+from reparto.geofence.rules.engine import PingArray
 from reparto.geofence.rules.roads import roads_between
 from reparto.model.travel.projection import Projection
 from reparto.platform.osrm.client import Osrm
@@ -105,19 +105,19 @@ class TrialGenerator:
                 return np.vstack([there, on]), via_s[via]
         return None
 
-    def _drive(self, tour: list[int], detours: bool = False) -> tuple[Fixes, np.ndarray]:
+    def _drive(self, tour: list[int], detours: bool = False) -> tuple[PingArray, np.ndarray]:
         legs = self._legs(tour, detours)
         return self._track(np.vstack(legs)), np.array([leg[0, 0] for leg in legs])
 
     def _turn(self, leg: np.ndarray) -> int:
         return int(np.searchsorted(leg[:, 0], self._rng.uniform(leg[0, 0], leg[-1, 0])))
 
-    def _divert(self, legs: list[np.ndarray], leg: int) -> tuple[Fixes, float]:
+    def _divert(self, legs: list[np.ndarray], leg: int) -> tuple[PingArray, float]:
         before = legs[leg][: self._turn(legs[leg]) + 1]
         end = before[-1] + DIVERSION_S * np.r_[1, diversion_km_s(self._rng)]
         return self._track(np.vstack([*legs[:leg], before, end])), before[-1, 0]
 
-    def _divert_by_road(self, legs: list[np.ndarray], leg: int, destination: int) -> tuple[Fixes, float, float]:
+    def _divert_by_road(self, legs: list[np.ndarray], leg: int, destination: int) -> tuple[PingArray, float, float]:
         """Returns a diversion at 40 km/h, and the times at which it leaves the leg's road and the route's roads."""
         turn = self._turn(legs[leg])
         turn_s, *place = legs[leg][turn]
@@ -134,7 +134,7 @@ class TrialGenerator:
 
         return track, leaves_s([legs[leg][max(0, turn - 1) :]]), leaves_s(legs)
 
-    def _track(self, path: np.ndarray) -> Fixes:
+    def _track(self, path: np.ndarray) -> PingArray:
         rng, seconds = self._rng, np.arange(0, path[-1, 0] + SERVICE_S, INTERVAL_S)
         km = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
         draws, kept = rng.random(len(km)), rng.random(len(km)) > LOST_SHARE

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from benchmarks.geofence.trials import DIVERSION_S, INTERVAL_S, TrialDay, depot_at, diversion_km_s, pings_at
-from reparto.geofence.rules.kernels.episodes import DRIVING_KMH
+from reparto.geofence.rules.kinds.signal_lost import DRIVING_KMH
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import distance_km
 

@@ -14,8 +14,8 @@ from benchmarks.runner import BenchmarkRunner, print_table
 from benchmarks.streaming.company import parts, ping_records
 from benchmarks.streaming.pings import bare_agents_rate
 from reparto.demo.simulator.drive import drive
-from reparto.geofence.rules.engine import Engine, Watch
-from reparto.geofence.rules.validation import fixes_of
+from reparto.geofence.rules.engine import GeofenceEngine, TrackingState
+from reparto.geofence.rules.validation import valid_pings
 from reparto_schemas.pings import Ping
 from reparto_schemas.watch import WatchSettings
 from stack.control import temporary_stack
@@ -42,19 +42,19 @@ class PingLoad:
             tracks.append(drive(depot, zones[-1].route, rng))
         each = min(count // trucks, *map(len, tracks))
         self._numbers = {f"{TRUCK}{number}": number for number in range(trucks)}
-        self._watches = [Watch.begin(copy.copy(zones[number % ROUTES])) for number in range(trucks)]
+        self._states = [TrackingState.begin(copy.copy(zones[number % ROUTES])) for number in range(trucks)]
         starts = [rng.integers(len(tracks[number % ROUTES]) - each + 1) for number in range(trucks)]
         self.pings: list[Ping] = [
             tracks[number % ROUTES][starts[number] + step].model_copy(update={"truck_id": truck_id})
             for step in range(each)
             for truck_id, number in self._numbers.items()
         ]
-        self._engine = Engine()
+        self._engine = GeofenceEngine()
 
     def seconds_per_ping(self) -> float:
-        watches, started = self._engine.pack(self._watches), time.perf_counter()
+        states, started = self._engine.pack(self._states), time.perf_counter()
         for first in range(0, len(self.pings), BATCH):
-            self._engine.judge(watches, fixes_of(self.pings[first : first + BATCH], self._numbers, NOW, Counter()))
+            self._engine.run(states, valid_pings(self.pings[first : first + BATCH], self._numbers, NOW, Counter()))
         return (time.perf_counter() - started) / len(self.pings)
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from reparto.geofence.rules.engine import Engine, Fixes, Watch
-from reparto.geofence.rules.kernels.layout import PING, Episode
-from reparto.geofence.rules.settings import Rules
-from reparto.geofence.rules.validation import UNKNOWN_ACCURACY_M, joined
+from reparto.geofence.rules.config import GeofenceConfig
+from reparto.geofence.rules.engine import GeofenceEngine, PingArray, TrackingState
+from reparto.geofence.rules.kernels.layout import PING
+from reparto.geofence.rules.validation import UNKNOWN_ACCURACY_M, concatenate_tracks
 from reparto.geofence.rules.zone import Zone
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.projection import Projection
@@ -36,9 +36,9 @@ class TrialDay(NamedTuple):
     stops: np.ndarray
     territory: shapely.Polygon | None
     roads: list | None
-    drives: list[tuple[Fixes, np.ndarray]]
+    drives: list[tuple[PingArray, np.ndarray]]
     """Each normal track, and when each of its legs starts."""
-    diversions: list[tuple[Fixes, float]]
+    diversions: list[tuple[PingArray, float]]
     """Each track, and when it is diverted."""
 
 
@@ -66,7 +66,7 @@ def depot_at(lat: float, lon: float) -> Depot:
     return Depot(id="depot", lat=lat, lon=lon, capacity_kg=1, speed_kmh=40, detour_factor=1.3, **hours)
 
 
-def pings_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> Fixes:
+def pings_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> PingArray:
     pings = np.zeros(len(seconds), PING)
     pings["time_s"], pings["accuracy_km"] = MIDNIGHT_S + seconds, UNKNOWN_ACCURACY_M / 1000
     pings["lon"], pings["lat"] = Projection(depot.lat, depot.lon).to_degrees(places_km).T
@@ -100,17 +100,19 @@ def zone_of(day: TrialDay, settings: WatchSettings) -> Zone:
         ring = Projection(day.depot.lat, day.depot.lon).to_degrees(day.territory.exterior.coords).tolist()
         territories.append(Territory(territory_id=TRUCK, rings=[ring], compactness=0, area_km2=0))
     plan = PublishedPlan(Plan(depot=day.depot, territories=territories, customers=[], assignments={}), 1)
-    return Zone(plan, DATE, TRUCK, route_of(day.depot, day.stops), Rules(settings), day.roads)
+    return Zone(plan, DATE, TRUCK, route_of(day.depot, day.stops), GeofenceConfig(settings), day.roads)
 
 
 def score_engine(days: Sequence[TrialDay], settings: WatchSettings) -> DetectionScore:
     zones = [zone_of(day, settings) for day in days]
-    watches = [Watch.begin(zone) for day, zone in zip(days, zones, strict=True) for _ in (*day.drives, *day.diversions)]
-    breaches_s: list[list[float]] = [[] for _ in watches]
-    engine, tracks = Engine(), [track for day in days for track, _ in (*day.drives, *day.diversions)]
-    for event in engine.judge(engine.pack(watches), joined(tracks)):
-        if event.episode == Episode.BREACH and event.begins:
-            breaches_s[event.watch].append(event.state["times_s"][-1])
+    states = [
+        TrackingState.begin(zone) for day, zone in zip(days, zones, strict=True) for _ in (*day.drives, *day.diversions)
+    ]
+    breaches_s: list[list[float]] = [[] for _ in states]
+    engine, tracks = GeofenceEngine(), [track for day in days for track, _ in (*day.drives, *day.diversions)]
+    for event in engine.run(engine.pack(states), concatenate_tracks(tracks)):
+        if event.kind == "breach" and event.begins:
+            breaches_s[event.truck_index].append(event.state["times_s"][-1])
     return _score(days, breaches_s)
 
 

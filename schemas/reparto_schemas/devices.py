@@ -11,9 +11,13 @@ from reparto_schemas.orders import Date
 class NewMapping(Message):
     device_id: Id
     truck_id: Id
-    from_date: Date | None = Field(default=None, description="Today at the truck's depot, if left out")
-    until_date: Date | None = Field(default=None, description="The last date; left out, there is none")
-    replace: bool = Field(default=False, description="Take these dates from any mapping of the device or the truck")
+    from_date: Date | None = Field(
+        default=None, description="The first date. The default is today at the truck's depot"
+    )
+    until_date: Date | None = Field(default=None, description="The last date. By default, the mapping has no end")
+    replace: bool = Field(
+        default=False, description="Remove these dates from other mappings of the device or the truck"
+    )
 
 
 class DeviceMapping(Message):
@@ -28,16 +32,16 @@ class DeviceMapping(Message):
 
 class UnknownDevice(Message):
     device_id: str
-    name: str = Field(description="What Traccar calls it, if it came that way")
+    name: str = Field(description="Its name in Traccar, if Traccar forwarded its pings")
     first_seen: dt.datetime
     last_seen: dt.datetime
-    lat: float | None = Field(description="Of its newest valid fix")
+    lat: float | None = Field(description="The latitude of its newest valid ping")
     lon: float | None
-    fixes: int = Field(description="How many it has sent while on no truck")
-    kept: int = Field(description="How many of those wait to be judged")
-    kept_since: dt.datetime = Field(description="The time of the oldest that waits")
+    fixes: int = Field(description="How many pings it has sent while on no truck")
+    kept: int = Field(description="How many of those pings are buffered until it is mapped")
+    kept_since: dt.datetime = Field(description="The time of the oldest buffered ping")
 
 
 class DeviceList(Message):
     mappings: list[DeviceMapping]
-    unknown: list[UnknownDevice] = Field(description="The last seen comes first")
+    unknown: list[UnknownDevice] = Field(description="Most recently seen first")

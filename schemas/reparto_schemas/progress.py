@@ -1,4 +1,4 @@
-"""Where the trucks are, and how far along their routes."""
+"""The trucks' positions, and their progress along their routes."""
 
 import datetime as dt
 from typing import Literal
@@ -17,7 +17,7 @@ class StopProgress(RouteStop):
     reached_at: dt.datetime | None = None
     left_at: dt.datetime | None = None
     eta: dt.datetime | None = Field(default=None, description="For a pending stop, once the truck has sent a ping")
-    misses_window: bool = Field(default=False, description="It was reached, or is expected, after its window")
+    misses_window: bool = Field(default=False, description="Whether the arrival or the ETA is after the window")
 
 
 class Progress(Message):
@@ -27,7 +27,9 @@ class Progress(Message):
     load_left_kg: float = 0
     load_left_m3: float = 0
     next_customer_id: str | None = None
-    minutes_late: int | None = Field(default=None, description="Against the plan, at the next stop; negative if early")
+    minutes_late: int | None = Field(
+        default=None, description="The ETA at the next stop minus the planned arrival; negative if early"
+    )
     returns_eta: dt.datetime | None = None
 
 
@@ -48,8 +50,8 @@ class Truck(Progress):
     truck_id: str
     depot_id: str
     spare: bool
-    position: Fix | None = Field(default=None, description="Its last ping of that date that was believed")
-    speed_kmh: float | None = Field(default=None, description="Between its last two pings")
+    position: Fix | None = Field(default=None, description="Its last accepted ping of that date")
+    speed_kmh: float | None = Field(default=None, description="The average speed between its last two pings")
     outside_km: float = 0
     trail: list[tuple[float, float]] = Field(default_factory=list, description="Its last pings, as (lon, lat)")
 
@@ -62,4 +64,4 @@ class Fleet(Message):
 class Track(Message):
     truck_id: str
     date: dt.date
-    fixes: list[Fix] = Field(description="In order of time, without single jumps")
+    fixes: list[Fix] = Field(description="The pings in time order, without isolated jumps")

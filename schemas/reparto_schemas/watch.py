@@ -1,4 +1,4 @@
-"""What a depot's watch goes by: its margins and delays, and its areas."""
+"""A depot's geofence settings and areas, and a truck's zone as GeoJSON."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -18,25 +18,29 @@ def _seconds(default: int, least: int, description: str) -> Any:
 
 
 class WatchSettings(Message):
-    model_config = ConfigDict(extra="forbid")  # or a misspelt key would pass for a change
+    model_config = ConfigDict(extra="forbid")  # otherwise a misspelt key would be ignored without an error
 
-    margin_m: int = _metres(500, 50, "Room around the territory, the yard, the stops and allowed areas")
-    detour_m: int = _metres(2600, 0, "Ground that a truck may lose on the way to its next stop")
-    reorder_m: int = _metres(300, 0, "Ground that it may lose to any other place, while it keeps to the route's order")
-    detour_share: float = Field(default=0.1, ge=0, le=10, description="Added to both: a share of the way still to go")
-    headway: float = Field(default=0.4, ge=0, le=0.9, description="How much nearer each km driven must bring it, in km")
-    road_margin_m: int = _metres(50, 20, "With roads: how far from one is still on it")
-    off_road_m: int = _metres(150, 50, "With roads: replaces margin_m and detour_m")
-    off_road_headway: float = Field(default=0.6, ge=0, le=1, description="With roads: replaces headway")
-    roam_territory: bool = Field(default=False, description="With roads: it may still go anywhere in its territory")
-    stop_radius_m: int = _metres(150, 10, "This near a stop, a truck is at it")
-    dwell_s: int = _seconds(120, 0, "So long at a stop out of its turn, and it is reached")
-    confirm_s: int = _seconds(60, 0, "So long outside is a breach, even if the truck is not driving further out")
-    return_s: int = _seconds(300, 0, "So long back on its own ground, away from any stop, ends an excursion")
-    signal_lost_s: int = _seconds(300, 30, "Silence of a truck that was driving")
-    long_stop_s: int = _seconds(2700, 60, "Standing, or silence after standing, away from any customer")
-    late_s: int = _seconds(900, 0, "By how much a window must be missed")
-    grace_s: int = _seconds(3600, 0, "Before the depot opens and after it closes, in which a truck may move")
+    margin_m: int = _metres(500, 50, "Buffer around the territory, the yard, the stops and allowed areas")
+    detour_m: int = _metres(2600, 0, "Detour allowed on the way to the next stop")
+    reorder_m: int = _metres(300, 0, "Detour allowed towards any other place, while stops are visited in sequence")
+    detour_share: float = Field(
+        default=0.1, ge=0, le=10, description="Share of the remaining distance that is added to both detours"
+    )
+    headway: float = Field(
+        default=0.4, ge=0, le=0.9, description="Required progress: km gained towards a destination for each km driven"
+    )
+    road_margin_m: int = _metres(50, 20, "With road geometry: buffer around each road")
+    off_road_m: int = _metres(150, 50, "With road geometry: replaces margin_m and detour_m")
+    off_road_headway: float = Field(default=0.6, ge=0, le=1, description="With road geometry: replaces headway")
+    roam_territory: bool = Field(default=False, description="With road geometry: also allow the whole territory")
+    stop_radius_m: int = _metres(150, 10, "Radius within which a truck is at a stop")
+    dwell_s: int = _seconds(120, 0, "Dwell time before an out-of-sequence stop counts as visited")
+    confirm_s: int = _seconds(60, 0, "Time outside the zone before a breach, unless the truck is driving further out")
+    return_s: int = _seconds(300, 0, "Time back in the base area, away from any stop, that ends an excursion")
+    signal_lost_s: int = _seconds(300, 30, "Timeout for the pings of a truck that was driving")
+    long_stop_s: int = _seconds(2700, 60, "Longest stop away from any customer, and the timeout for a stationary truck")
+    late_s: int = _seconds(900, 0, "How far the optimistic ETA must be after a window to raise running_late")
+    grace_s: int = _seconds(3600, 0, "Time before the depot opens and after it closes in which a truck may move")
 
 
 def _without_height(position: object) -> object:
@@ -65,7 +69,7 @@ class MultiPolygon(Message):
 class AreaProperties(Message):
     kind: Literal["allowed", "forbidden"]
     name: str = Field(default="", max_length=200, pattern=WITHOUT_NUL)
-    radius_m: float | None = Field(default=None, ge=1, le=100_000, description="Needed for a Point")
+    radius_m: float | None = Field(default=None, ge=1, le=100_000, description="Required for a Point")
 
 
 class Area(Message):
@@ -90,7 +94,7 @@ class Areas(Message):
 class ZoneProperties(Message):
     kind: Literal["zone"] = "zone"
     truck_id: str
-    roads: bool = Field(description="It follows the roads")
+    roads: bool = Field(description="Whether the zone is based on road geometry")
 
 
 class ZoneFeature(Message):
@@ -100,7 +104,7 @@ class ZoneFeature(Message):
 
 
 class ZoneMap(Message):
-    """Where a truck may be as of its last ping, and then the depot's areas."""
+    """A truck's allowed zone as of its last ping, followed by the depot's areas."""
 
     type: Literal["FeatureCollection"] = "FeatureCollection"
     features: list[ZoneFeature | Area]

@@ -1,11 +1,13 @@
-"""Each kind of alert but a plain breach: when it is raised, and when it would be crying wolf."""
+"""Each kind of alert but a plain breach: when it is raised, and when it would be a false alarm."""
 
 import datetime as dt
 
 import pytest
 
 from reparto.app.bootstrap import Services
-from reparto.geofence.incidents.repository import Incidents
+from reparto.geofence.rules.kinds import KINDS
+from reparto.model.messages import with_code
+from reparto.model.translation import Translator
 from tests.support.town import MORNING, order, town, track
 from tests.support.tracking import AWAY, HOME, kinds, later, line, truck
 
@@ -15,13 +17,13 @@ FINISHED = [*line((0, 0), W1), *[W1] * 8, *line(W1, (0, 0))]
 
 
 def incidents(office):
-    return Incidents(office.services.database).page().incidents[::-1]
+    return office.services.incidents.page().incidents[::-1]
 
 
 def wait(office, minutes, services=None):
     for _ in range(minutes):
         office.now += dt.timedelta(minutes=1)
-        (services or office.services).geofence.notice_silence()
+        (services or office.services).geofence.check_timeouts()
 
 
 def live(office, places, **more):
@@ -65,8 +67,8 @@ def test_all_of_an_excursion_is_one_incident(office):
     wait(office, 30)
     live(office, line((-5, 25), HOME, W1))
     [incident] = incidents(office)
-    told = [(alert.kind, alert.severity) for alert in incident.alerts]
-    assert told == [
+    raised = [(alert.kind, alert.severity) for alert in incident.alerts]
+    assert raised == [
         ("breach", "critical"),
         ("long_stop", "critical"),
         ("signal_lost", "critical"),
@@ -99,8 +101,8 @@ def test_running_late_comes_once_and_before_the_window_ends(office, hour, alerts
     office.now = later(600)
     office.send(order("b", "new", lat=-34.9, lon=-71.65, window_start="08:00", window_end="09:15"))
     office.ping(track([(0, 0)] * 20 + line((0, 0), (-4.5, 55.6)), MORNING.replace(hour=hour)))
-    told = [(alert.kind, alert.customer_id, alert.time < later(15)) for alert in office.alerts()]
-    assert told == [("running_late", "new", True)] * alerts
+    raised = [(alert.kind, alert.customer_id, alert.time < later(15)) for alert in office.alerts()]
+    assert raised == [("running_late", "new", True)] * alerts
 
 
 def test_signal_lost_is_raised_once_by_any_process_and_ends_with_the_next_ping(office):
@@ -138,7 +140,7 @@ def test_replayed_day_is_not_waited_for(office):
     assert kinds(office) == []
 
 
-def test_truck_that_drives_through_midnight_is_not_missed_on_its_eve(office):
+def test_truck_that_drives_through_midnight_is_not_missed_on_the_previous_day(office):
     office.now = MORNING.replace(hour=23, minute=55)
     for _ in range(12):
         live(office, [AWAY] * 2)
@@ -173,3 +175,18 @@ def test_whole_fleet_falling_silent_is_an_outage(office):
         live(office, [(0, 0)], truck_id="main-02")
         wait(office, 1)
     assert kinds(office).count("signal_lost") == 5
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_label_has_the_code_that_the_console_looks_up(name):
+    assert KINDS[name].label.code == f"alert_kind.{name}"
+
+
+def test_detail_is_stored_with_its_code_and_can_be_translated(office):
+    office.now = later(600)
+    office.ping(track(UNDER_WAY + [LAY_BY] * 200))
+    [alert] = office.alerts()
+    assert alert.detail == "Has stood for 45 min away from any customer"
+    assert (alert.coded_detail.code, alert.coded_detail.params) == ("alert.stopped", {"minutes": 45})
+    spanish = Translator("es").translate(with_code(alert.detail, alert.coded_detail))
+    assert spanish == "Lleva 45 min detenido lejos de cualquier cliente"

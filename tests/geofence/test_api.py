@@ -8,7 +8,6 @@ import shapely
 from typer.testing import CliRunner
 
 from reparto.app.cli import app
-from reparto.geofence.repository.settings import DepotRules
 from reparto.model.errors import InputError
 from reparto_schemas.watch import Areas
 from tests.support.inprocess import client_of
@@ -30,7 +29,7 @@ def polygon(*corners):
     return {"type": "Feature", "properties": {"kind": "forbidden", "name": "the quarry"}, "geometry": geometry}
 
 
-def test_incident_is_acknowledged_closed_reopened_by_worse_news_and_survives_a_restart(office, api):
+def test_incident_is_acknowledged_closed_reopened_by_a_further_alert_and_survives_a_restart(office, api):
     office.ping(track([AWAY] * 4))
     [incident] = api.get("/v1/incidents", params={"status": "open", "date": DATE}).json()["incidents"]
     path = f"/v1/incidents/{incident['incident_id']}"
@@ -135,9 +134,9 @@ def test_forbidden_area_is_a_breach_even_in_the_territory(office, api):
 
 
 @pytest.mark.parametrize(("kind", "breached"), [("forbidden", later(61)), ("allowed", later(1))])
-def test_late_ping_is_judged_by_the_areas_of_its_own_time(office, kind, breached):
+def test_late_ping_is_checked_against_the_areas_of_its_own_time(office, kind, breached):
     office.now, place = later(90), HOME if kind == "forbidden" else AWAY
-    DepotRules(office.services.plans, None).write(later(30), areas=Areas(**areas(circle(kind, place))))
+    office.services.geofence_configs.write(None, later(30), areas=Areas(**areas(circle(kind, place))))
     office.ping(track([place] * 4, later(60)))
     office.ping(track([place] * 4))
     assert [alert.time for alert in breaches(office)] == [breached]

@@ -96,7 +96,7 @@ def test_late_pings_from_inside_do_not_end_an_excursion(office):
     ids=[
         "single jumps",
         "an echo",
-        "first fix outside",
+        "first ping outside",
         "a jump that lasts",
         "a jump back in",
         "quick jitter",
@@ -162,7 +162,7 @@ def test_single_jump_is_counted_and_makes_no_stop(office):
     assert (office.alerts(), truck(office).stops_done, truck(office).state) == ([], 0, "at_depot")
 
 
-def test_first_fix_after_a_gap_is_a_breach_only_if_no_drive_between_stops_explains_it(office):
+def test_first_ping_after_a_gap_is_a_breach_only_if_no_drive_between_stops_explains_it(office):
     office.send(order("a", "w1"), order("b", "w2"))
     office.ping(track([(0, 0), (0, 0.4)]))
     office.ping(track([(-7, 2)] * 4, later(20)))
@@ -204,7 +204,7 @@ def test_stop_that_is_made_is_no_longer_a_reason_to_drive_that_way(office):
     assert [alert.since > later(len(there_and_back) / 2) for alert in breaches(office)] == [True]
 
 
-def test_late_ping_is_judged_by_the_route_of_its_own_time(office):
+def test_late_ping_is_checked_against_the_route_of_its_own_time(office):
     office.send(order("a", "far", **at(-40, 10)))
     pings = track([*line((0, 0), (-40, 10)), *line((-40, 10), (0, 0)), *[(0, 0)] * 4])
     office.ping(pings[:10] + pings[-4:-1])

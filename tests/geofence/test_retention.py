@@ -1,9 +1,9 @@
 import datetime as dt
 import time
 
-from reparto.app.upkeep import upkeep
 from sqlmodel import select
 
+from reparto.app.roles import Role
 from reparto.geofence.service.retention import PingRetention
 from reparto.geofence.tables import PingRow
 from tests.support.town import MORNING, track
@@ -38,7 +38,7 @@ def test_old_pings_go_but_their_alerts_stay_and_are_not_raised_again(office):
 def test_upkeep_deletes_pings_by_the_setting(office):
     drive(office, [0, 2])
     deadline = time.monotonic() + 60
-    with upkeep(office.services, office.settings.model_copy(update={"keep_pings_days": 1})):
+    with office.services.background_jobs([Role.UPKEEP], office.settings.model_copy(update={"keep_pings_days": 1})):
         while stored(office) != {(truck_id, 2) for truck_id in TRUCKS}:
             assert time.monotonic() < deadline
             time.sleep(0.01)

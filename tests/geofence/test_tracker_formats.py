@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reparto.geofence.trackers.rules.fixes import DeviceFix
 from reparto.geofence.trackers.rules.osmand import read_osmand
+from reparto.geofence.trackers.rules.pings import DevicePing
 from reparto.geofence.trackers.rules.traccar import read_traccar
 from reparto.geofence.trackers.rules.values import NoDeviceError
 from tests.support.senders import client_json, forwarded, parameters
@@ -32,7 +32,7 @@ def query(fields):
 
 
 def test_each_sender_has_its_own_unit_of_speed():
-    place = partial(DeviceFix, "007", NOON_MS, -35.4, -71.6, True)
+    place = partial(DevicePing, "007", NOON_MS, -35.4, -71.6, True)
     assert traccar(forwarded("007", PING)) == place(18.52, 0, "Blue van")
     assert query(parameters("007", PING, accuracy=8)) == place(18.52, 8)
     assert query(parameters("007", PING, speed_mps=10)) == place(36)
@@ -40,8 +40,8 @@ def test_each_sender_has_its_own_unit_of_speed():
 
 
 @pytest.mark.parametrize("speed", [-1, "NaN", "{5}", "", None, 1e308, [3]])
-def test_fix_is_kept_though_its_speed_is_unknown(speed):
-    assert client(client_json("a", PING, speed=speed)) == DeviceFix("a", NOON_MS, -35.4, -71.6, True, None, 5)
+def test_ping_is_kept_though_its_speed_is_unknown(speed):
+    assert client(client_json("a", PING, speed=speed)) == DevicePing("a", NOON_MS, -35.4, -71.6, True, None, 5)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_fix_is_kept_though_its_speed_is_unknown(speed):
     ],
 )
 def test_every_form_of_a_time_is_read(time):
-    assert query(f"deviceid=a&location=1,2&timestamp={time}") == DeviceFix("a", NOON_MS, 1, 2, True)
+    assert query(f"deviceid=a&location=1,2&timestamp={time}") == DevicePing("a", NOON_MS, 1, 2, True)
 
 
 @pytest.mark.parametrize("time", ["-1", "1e20", "inf", "2026-04-01", "2026-02-30T12:00:00Z", "01/04/2026 12:00", "{2}"])
@@ -62,19 +62,19 @@ def test_time_that_cannot_be_read_is_not_guessed(time):
         query(parameters("a", PING, timestamp=time))
 
 
-def test_heartbeat_is_a_fix_that_is_not_valid():
-    assert client({"device_id": "a", "location": {"timestamp": PING["time"]}}) == DeviceFix("a", NOON_MS, valid=False)
-    assert read_osmand(b"token=t", b"id=a&notificationToken=x", NOW_MS) == DeviceFix("a", NOW_MS, valid=False)
+def test_heartbeat_is_a_ping_that_is_not_valid():
+    assert client({"device_id": "a", "location": {"timestamp": PING["time"]}}) == DevicePing("a", NOON_MS, valid=False)
+    assert read_osmand(b"token=t", b"id=a&notificationToken=x", NOW_MS) == DevicePing("a", NOW_MS, valid=False)
     assert [query(parameters("a", PING, valid=word)).valid for word in ("true", 1, "false", 0)] == [1, 1, 0, 0]
     assert not traccar(forwarded("a", PING, valid=False)).valid
 
 
 def test_client_9s_broken_json_is_read_by_the_parameters_inside_it():
     body = b'{"location":{"odometer": ,"_":"&id=a&lat=1&lon=2&timestamp=2026-04-01T12:00:00.000Z&"},"device_id":"a"}'
-    assert read_osmand(b"", body, NOW_MS) == DeviceFix("a", NOON_MS, 1, 2, True)
+    assert read_osmand(b"", body, NOW_MS) == DevicePing("a", NOON_MS, 1, 2, True)
 
 
-def test_fault_of_the_set_up_is_told_from_a_fault_of_one_fix():
+def test_fault_of_the_set_up_is_told_from_a_fault_of_one_ping():
     for read, fields in [(traccar, []), (traccar, forwarded(None, PING)), (query, "lat=1&lon=2"), (query, "id=a%00")]:
         with pytest.raises(NoDeviceError):
             read(fields)
@@ -98,12 +98,12 @@ def test_fault_of_the_set_up_is_told_from_a_fault_of_one_fix():
     st.floats(-90, 90),
     st.floats(-180, 180),
 )
-def test_any_fix_is_read_back_as_it_was_sent(device_id, time_s, offset_minutes, lat, lon):
+def test_any_ping_is_read_back_as_it_was_sent(device_id, time_s, offset_minutes, lat, lon):
     time = dt.datetime.fromtimestamp(time_s, dt.timezone(dt.timedelta(minutes=offset_minutes)))
     ping = {"time": time.isoformat(), "lat": lat, "lon": lon}
     for read, write in [(traccar, forwarded), (client, client_json), (query, parameters)]:
-        fix = read(write(device_id, ping))
-        assert (fix.device_id, fix.ping("t").time, fix.lat, fix.lon) == (device_id, time, lat, lon)
+        decoded = read(write(device_id, ping))
+        assert (decoded.device_id, decoded.for_truck("t").time, decoded.lat, decoded.lon) == (device_id, time, lat, lon)
 
 
 ODD = st.sampled_from(
@@ -123,7 +123,7 @@ def places_in(fields):
 @pytest.mark.parametrize(("read", "write"), [(traccar, forwarded), (client, client_json), (query, parameters)])
 @SEEDED
 @given(junk=JUNK)
-def test_junk_in_any_field_gives_a_storable_fix_or_names_a_field(read, write, junk):
+def test_junk_in_any_field_gives_a_storable_ping_or_names_a_field(read, write, junk):
     for index in range(len(list(places_in(write("a", PING))))):
         fields = write("a", PING)
         holder, name = list(places_in(fields))[index]
@@ -135,7 +135,7 @@ def test_junk_in_any_field_gives_a_storable_fix_or_names_a_field(read, write, ju
         if isinstance(outcome, str):
             assert ": give " in outcome or ": missing" in outcome
         else:
-            assert outcome.ping(outcome.device_id).time.year >= 1970
+            assert outcome.for_truck(outcome.device_id).time.year >= 1970
             assert b"\0" not in outcome.name.encode()
 
 

@@ -4,8 +4,9 @@ import time
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from reparto.geofence.webhooks.repository import Webhooks
-from reparto.geofence.webhooks.sender import LEASE_S, LONGEST_RETRY_S, WebhookSender, backoff_s
+from reparto.geofence.webhooks.rules import LEASE_S, LONGEST_RETRY_S, backoff_s
+from reparto.geofence.webhooks.sender import WebhookSender
+from reparto.geofence.webhooks.service import Webhooks
 from reparto.platform.database.engine import Database
 from reparto_schemas.webhooks import NewWebhook
 from tests.support.inprocess import client_of
@@ -30,7 +31,7 @@ def receiver(new_receiver, webhooks):
 
 @pytest.fixture
 def webhooks(office):
-    return Webhooks(office.services.database)
+    return office.services.webhooks
 
 
 def breach(office):
@@ -39,15 +40,17 @@ def breach(office):
     return office.alerts()[-1].alert_id
 
 
-def courier_at(office, now_s):
+def sender_at(office, now_s):
     """As a process that has just started: it shares only the database with those before it."""
-    return WebhookSender(Database(office.settings.database()), office.services.metrics, lambda: now_s)
+    return WebhookSender(
+        Webhooks(Database(office.settings.database())), office.services.geofence_metrics, lambda: now_s
+    )
 
 
 def deliver(office, now_s=0):
-    courier = courier_at(office, now_s)
-    courier.send_due()
-    courier.wait()
+    sender = sender_at(office, now_s)
+    sender.send_due()
+    sender.wait()
 
 
 def test_server_sends_each_new_alert_signed_as_the_standard_says(api, office, new_receiver):
@@ -74,6 +77,7 @@ def test_failed_delivery_is_retried_later_and_later_across_restarts(office, webh
         counts.append(len(receiver.requests))
     assert counts == [1, 1, 2, 2, 3, 3]
     assert [(state.pending, state.last_error) for state in webhooks.states()] == [(1, "answered 500")]
+    assert webhooks.states()[0].coded_last_error.params == {"status": 500}
     receiver.reply = lambda _: (200, {})
     for now_s in (7, 10_000):
         deliver(office, now_s)
@@ -106,16 +110,16 @@ def test_slow_receiver_delays_no_one_else(office, webhooks, receiver, new_receiv
     slow = new_receiver()
     slow.may_answer.clear()
     webhooks.add(NewWebhook(url=slow.url))
-    courier, deadline = courier_at(office, 0), time.monotonic() + 60
+    sender, deadline = sender_at(office, 0), time.monotonic() + 60
     for count in (1, 2, 3):
         breach(office)
         while len(receiver.requests) < count or not slow.requests:
             assert time.monotonic() < deadline
-            courier.send_due()
+            sender.send_due()
             time.sleep(0.01)
     assert len(slow.requests) == 1
     slow.may_answer.set()
-    courier.wait()
+    sender.wait()
     assert slow.ids() == receiver.ids()
 
 
@@ -137,17 +141,17 @@ def test_redirect_is_not_followed(office, webhooks, receiver, new_receiver):
 
 def test_several_processes_send_each_alert_once_between_them(office, receiver):
     alert_ids = [breach(office) for _ in range(12)]
-    couriers = [courier_at(office, 0) for _ in range(3)]
-    for courier in couriers:
-        courier.send_due()
-    for courier in couriers:
-        courier.wait()
+    senders = [sender_at(office, 0) for _ in range(3)]
+    for sender in senders:
+        sender.send_due()
+    for sender in senders:
+        sender.wait()
     assert sorted(receiver.ids()) == sorted(alert_ids)
 
 
 def test_delivery_claimed_by_a_process_that_died_is_sent_when_the_claim_runs_out(office, webhooks, receiver):
     alert_id = breach(office)
-    webhooks.claim(webhooks.states()[0].webhook_id, 0, LEASE_S * 1000)
+    webhooks.claim(webhooks.states()[0].webhook_id, 0)
     deliver(office, LEASE_S - 1)
     assert receiver.ids() == []
     deliver(office, LEASE_S)

@@ -74,15 +74,15 @@ def follows_roads(office):
 
 @pytest.mark.parametrize("step", [1, -1], ids=["one way round", "the other"])
 def test_honest_drive_raises_nothing(office, server, step):
-    assert office.services.geofence.learn_roads()
+    assert office.services.geofence.fetch_roads()
     drive(office, server, [*list(STOPS.values())[::step], DEPOT])
-    assert (follows_roads(office), office.alerts(), office.services.geofence.learn_roads()) == (True, [], False)
+    assert (follows_roads(office), office.alerts(), office.services.geofence.fetch_roads()) == (True, [], False)
     assert office.services.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
 
 
 @pytest.mark.parametrize("hideout", [SPAIN, CANILLO])
 def test_diversion_is_one_breach(office, server, hideout):
-    office.services.geofence.learn_roads()
+    office.services.geofence.fetch_roads()
     drive(office, server, [STOPS["la-massana"], hideout])
     assert kinds(office) == ["breach"]
 
@@ -90,17 +90,17 @@ def test_diversion_is_one_breach(office, server, hideout):
 def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
     server.stop()
     with pytest.raises(UnavailableError):
-        office.services.geofence.learn_roads()
+        office.services.geofence.fetch_roads()
     server.start()
     drive(office, server, [SPAIN])
     assert (follows_roads(office), kinds(office)) == (False, ["breach"])
-    assert office.services.geofence.learn_roads()
+    assert office.services.geofence.fetch_roads()
     assert follows_roads(office)
 
 
 @pytest.mark.parametrize(("hijacked", "alerts"), [(False, []), (True, ["breach"])])
 def test_simulator_keeps_to_the_routes_roads(office, hijacked, alerts):
-    while office.services.dispatch.learn_roads() or office.services.geofence.learn_roads():
+    while office.services.dispatch.learn_roads() or office.services.geofence.fetch_roads():
         pass
     [route], [plan] = office.day().routes, office.services.plans.live_plans()
     office.services.take_pings(simulator.drive(plan.depot, route, np.random.default_rng(0), hijacked=hijacked))

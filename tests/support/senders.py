@@ -35,16 +35,16 @@ def client_json(device_id, ping, **more):
 
 
 SENDERS = {
-    "Traccar": lambda *fix: ("POST", "traccar", {"json": forwarded(*fix)}),
-    "OsmAnd": lambda *fix: ("GET", "osmand", {"params": parameters(*fix, timestamp=seconds(fix[1]) * 1000)}),
-    "Client 8": lambda *fix: ("POST", "osmand", {"params": parameters(*fix), "headers": FORM}),
-    "Client 9": lambda *fix: ("POST", "osmand", {"json": client_json(*fix)}),
-    "Client SDK": lambda *fix: ("POST", "osmand", {"content": urlencode(parameters(*fix)), "headers": FORM}),
+    "Traccar": lambda *sent: ("POST", "traccar", {"json": forwarded(*sent)}),
+    "OsmAnd": lambda *sent: ("GET", "osmand", {"params": parameters(*sent, timestamp=seconds(sent[1]) * 1000)}),
+    "Client 8": lambda *sent: ("POST", "osmand", {"params": parameters(*sent), "headers": FORM}),
+    "Client 9": lambda *sent: ("POST", "osmand", {"json": client_json(*sent)}),
+    "Client SDK": lambda *sent: ("POST", "osmand", {"content": urlencode(parameters(*sent)), "headers": FORM}),
 }
 
 
 def send(api, device_id, pings, sender="Traccar", ending=""):
-    """The reply to the last."""
+    """Returns the reply to the last ping."""
     for ping in pings:
         method, path, request = SENDERS[sender](device_id, ping)
         reply = api.request(method, f"/v1/trackers/{path}{ending}", **request)

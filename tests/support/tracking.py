@@ -1,4 +1,4 @@
-"""Drives through the town, and what the watch makes of them."""
+"""Builds drives through the town, and reads the geofence's alerts and trucks."""
 
 import datetime as dt
 import itertools

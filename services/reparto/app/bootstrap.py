@@ -14,14 +14,18 @@ from reparto.dispatch.repository.days import departure_dates, save_new_customers
 from reparto.dispatch.repository.orders import OrderStore
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries
-from reparto.geofence.metrics import geofence_metrics
-from reparto.geofence.repository.departures import seen_leaving
+from reparto.geofence.incidents.service import Incidents
+from reparto.geofence.metrics import GeofenceMetrics, geofence_metrics
 from reparto.geofence.service.alerts import AlertFeed
-from reparto.geofence.service.fleet import FleetViews
+from reparto.geofence.service.config import GeofenceConfigs
+from reparto.geofence.service.departures import seen_leaving
+from reparto.geofence.service.fleet import FleetQueries
 from reparto.geofence.service.pings import Geofence
 from reparto.geofence.service.retention import PingRetention
-from reparto.geofence.trackers.service import Trackers
+from reparto.geofence.trackers.service.devices import Devices
+from reparto.geofence.trackers.service.pings import Trackers
 from reparto.geofence.webhooks.sender import WebhookSender
+from reparto.geofence.webhooks.service import Webhooks
 from reparto.planner.drafts.process import SearchLauncher
 from reparto.planner.drafts.service.drafts import DraftService
 from reparto.planner.drafts.service.store import DraftStore
@@ -65,10 +69,15 @@ class Services(Container):
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
         self.days = self.add(DayQueries(database, orders))
 
-        self.geofence = self.add(Geofence(database, metrics, plans.cache, clock))
-        self.trackers = self.add(Trackers(self.geofence))
-        self.fleet = self.add(FleetViews(database, plans.cache))
+        self.geofence_metrics = counters = GeofenceMetrics(metrics.registry)
+        self.geofence = self.add(Geofence(database, metrics, counters, plans.cache, clock))
+        self.trackers = self.add(Trackers(database, counters, self.geofence))
+        self.devices = self.add(Devices(database, plans))
+        self.geofence_configs = self.add(GeofenceConfigs(database, plans))
+        self.fleet = self.add(FleetQueries(database, plans.cache))
         self.alerts = self.add(AlertFeed(database))
+        self.incidents = self.add(Incidents(database))
+        self.webhooks = self.add(Webhooks(database))
 
         self.runs = self.add(RunService(plans, clock))
         self.draft_store = draft_store = self.add(DraftStore(database))
@@ -93,7 +102,7 @@ class Services(Container):
             if Role.GEOFENCE in roles:
                 stack.enter_context(running(self.geofence.jobs()))
             if Role.UPKEEP in roles:
-                webhooks = stack.enter_context(closing(WebhookSender(self.database, self.metrics)))
+                webhooks = stack.enter_context(closing(WebhookSender(self.webhooks, self.geofence_metrics)))
                 retention = PingRetention(self.database, settings.keep_pings_days)
                 jobs = [Job("webhooks", webhooks.send_due, 0.2), Job("retention", retention.step, 3600)]
                 stack.enter_context(running([*jobs, *self.trackers.jobs()]))

@@ -52,6 +52,8 @@ class RouteRow(SQLModel, table=True):
     truck_id: str = Field(primary_key=True)
     depot_id: str
     body: str
+    body_hash: str | None = None
+    """Lets the geofence notice a change without reading the body. It is None for a route saved by release 0.1.0."""
 
 
 class UnservedRow(SQLModel, table=True):

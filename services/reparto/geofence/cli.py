@@ -6,16 +6,19 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.platform.cli import DataFolder, DepotId, open_service
 
-if TYPE_CHECKING:
-    from reparto.geofence.repository.settings import DepotRules
+NO_SUCH_SETTING = Template("geofence.no_such_setting", "{name}: no such setting. They are {names}")
+FILE_AND_CLEAR = Template("geofence.file_and_clear", "give a file or --clear, not both")
+IN_FILE = Template("geofence.in_file", "{file}: {cause}")
 
+MAX_PROBLEMS = 20
 
 watch = typer.Typer(name="watch", no_args_is_help=True, help="Configure a depot's geofence.")
 
@@ -38,16 +41,20 @@ def settings(
         reparto watch settings
         reparto watch settings margin_m=800 signal_lost_s=default
     """
+    from reparto.geofence.service.config import GeofenceConfigs
     from reparto_schemas.watch import WatchSettings
 
     fields, given = WatchSettings.model_fields, dict(change.partition("=")[::2] for change in changes or ())
     if unknown := [name for name in given if name not in fields]:
-        raise InputError(*(f"{name}: no such setting. They are {', '.join(fields)}" for name in unknown))
-    with _rules(context, data, depot) as rules, _explained(""):
-        values = rules.read().settings
+        raise InputError(*(NO_SUCH_SETTING(name=name, names=list(fields)) for name in unknown))
+    with open_service(context, GeofenceConfigs, data) as configs:
+        values = configs.read(depot).settings
         if given:
             wanted = {name: value for name, value in (dict(values) | given).items() if value != "default"}
-            values = rules.write(dt.datetime.now(dt.UTC), settings=WatchSettings.model_validate(wanted)).settings
+            with _explained(None):
+                values = configs.write(
+                    depot, dt.datetime.now(dt.UTC), settings=WatchSettings.model_validate(wanted)
+                ).settings
     for name, value in values:
         usual = "" if value == fields[name].default else f" (default {json.dumps(fields[name].default)})"
         print(f"{name:16} {json.dumps(value):>6}  {fields[name].description}{usual}")
@@ -74,38 +81,34 @@ def areas(
         reparto watch areas
         reparto watch areas --clear
     """
+    from reparto.geofence.service.config import GeofenceConfigs
     from reparto_schemas.watch import Areas
 
     if file and clear:
-        raise InputError("give a file or --clear, not both")
-    with _rules(context, data, depot) as rules, _explained(f"{file}: "):
+        raise InputError(FILE_AND_CLEAR())
+    with open_service(context, GeofenceConfigs, data) as configs:
+        depot = configs.only_depot(depot)
         if not (file or clear):
-            print(rules.read().areas.model_dump_json(indent=2, exclude_none=True))
+            print(configs.read(depot).areas.model_dump_json(indent=2, exclude_none=True))
             return
         text = file.read_text("utf-8-sig", errors="replace") if file else '{"features": []}'
-        stored = rules.write(dt.datetime.now(dt.UTC), areas=Areas.model_validate_json(text)).areas
+        with _explained(file):
+            stored = configs.write(depot, dt.datetime.now(dt.UTC), areas=Areas.model_validate_json(text)).areas
     kinds = [area.properties.kind for area in stored.features]
     print(f"Areas: {kinds.count('allowed')} allowed, {kinds.count('forbidden')} forbidden.", file=sys.stderr)
 
 
 @contextmanager
-def _rules(context: typer.Context, data: Path | None, depot_id: str | None) -> Iterator["DepotRules"]:
-    from reparto.geofence.repository.settings import DepotRules
-    from reparto.plans.service.publishing import PlanService
-
-    with open_service(context, PlanService, data) as plans:
-        yield DepotRules(plans, depot_id)
-
-
-@contextmanager
-def _explained(place: str) -> Iterator[None]:
+def _explained(file: Path | None) -> Iterator[None]:
+    """Turns validation errors into an `InputError` that names the file, if there is one."""
     from pydantic import ValidationError
 
-    from reparto.model.validation import explain
+    from reparto.model.validation import describe_error
 
     try:
         yield
-    except ValidationError as error:
-        raise InputError(*(place + explain([fault]) for fault in error.errors()[:20])) from None
-    except InputError as error:
-        raise InputError(*(place + problem for problem in error.problems)) from None
+    except (ValidationError, InputError) as error:
+        problems = (
+            error.problems if isinstance(error, InputError) else map(describe_error, error.errors()[:MAX_PROBLEMS])
+        )
+        raise InputError(*(IN_FILE(file=file, cause=problem) if file else problem for problem in problems)) from None

@@ -16,8 +16,8 @@ class PingRow(SQLModel, table=True):
     accuracy_km: float
 
 
-class WatchRow(SQLModel, table=True):
-    """A `Kept`, with its body in base 64."""
+class TrackingStateRow(SQLModel, table=True):
+    """Holds a `StoredState`. `reparto.geofence.rules.state_format` describes the body."""
 
     __tablename__ = "watches"
     date: dt.date = Field(primary_key=True)
@@ -25,14 +25,15 @@ class WatchRow(SQLModel, table=True):
     depot_id: str
     body: str
     edition: str
+    """The zone's hash and the version of the configuration, as `HASH/VERSION`."""
     newest_ms: int = Field(sa_type=BigInteger)
     heard_ms: int = Field(sa_type=BigInteger)
     due_ms: int | None = Field(sa_type=BigInteger)
     silent: bool
 
 
-class WatchedRouteRow(SQLModel, table=True):
-    """A route by which a truck was watched, for the pings of that time that are yet to come."""
+class TrackedRouteRow(SQLModel, table=True):
+    """A route that a truck was tracked against from `since_ms` on. Late pings of that period need it."""
 
     __tablename__ = "watched_routes"
     date: dt.date = Field(primary_key=True)
@@ -48,11 +49,11 @@ class CorridorRow(SQLModel, table=True):
     date: dt.date = Field(primary_key=True)
     truck_id: str = Field(primary_key=True)
     digest: str
-    """Of the places."""
+    """The hash of the places."""
     body: str
 
 
-class RulesRow(SQLModel, table=True):
+class GeofenceConfigRow(SQLModel, table=True):
     __tablename__ = "watch_rules"
     depot_id: str = Field(primary_key=True)
     version: int = Field(primary_key=True)
@@ -73,14 +74,3 @@ class AlertRow(SQLModel, table=True):
     since_ms: int = Field(sa_type=BigInteger)
     ended_ms: int | None = Field(sa_type=BigInteger)
     body: str
-
-
-class IncidentRow(SQLModel, table=True):
-    """What people have done about an incident. Its id is that of its first alert."""
-
-    __tablename__ = "incidents"
-    incident_id: str = Field(primary_key=True)
-    depot_id: str
-    date: dt.date = Field(index=True)
-    status: str = Field(index=True)
-    actions: str

@@ -25,3 +25,7 @@ class ConflictError(InputError):
 
 class UnavailableError(RepartoError):
     """A server that Reparto depends on does not answer. Trying again later may work."""
+
+
+class NewerReleaseError(UnavailableError):
+    """A newer release has written data that this process cannot read. The request will work after an upgrade."""

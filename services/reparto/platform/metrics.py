@@ -23,25 +23,13 @@ class Metrics:
         self.stored = DatabaseCollector(database)
         registry.register(self.stored)
         self.orders = Counter("reparto_orders", "Orders and cancellations committed", registry=registry)
-        self.pings = Counter("reparto_pings", "Pings handled, ignored ones included", registry=registry)
-        self.ignored = Counter("reparto_pings_ignored", "Pings ignored", ["reason"], registry=registry)
         self.rejected = Counter("reparto_rejected", "Items refused as invalid", ["kind"], registry=registry)
-        self.alerts = Counter("reparto_alerts", "Alerts raised", ["kind"], registry=registry)
-        self.webhook_attempts = Counter(
-            "reparto_webhook_attempts", "Attempts to deliver an alert", ["result"], registry=registry
-        )
         self.batch_seconds = Histogram(
             "reparto_batch_seconds", "Time to handle and commit one batch", ["kind"], registry=registry
         )
         self.order_to_route = Histogram(
             "reparto_order_to_route_seconds",
             "From an order's arrival, at Kafka or at a standalone server, to the commit of its route",
-            buckets=LATENCIES_S,
-            registry=registry,
-        )
-        self.ping_to_alert = Histogram(
-            "reparto_ping_to_alert_seconds",
-            "From the deciding ping's arrival, at Kafka or at a standalone server, to the commit of its alert",
             buckets=LATENCIES_S,
             registry=registry,
         )
@@ -59,8 +47,6 @@ class Metrics:
                 counter.labels(kind)
         for kind in ("orders", "pings", "plans"):
             self.batch_seconds.labels(kind)
-        for result in ("delivered", "failed"):
-            self.webhook_attempts.labels(result)
 
 
 class DatabaseCollector(Collector):

@@ -4,7 +4,6 @@ from contextlib import closing
 
 import jsonschema
 
-from reparto.geofence.webhooks.repository import Webhooks
 from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.webhooks import NewWebhook
@@ -15,7 +14,7 @@ from tests.support.receiver import Receiver
 
 
 def test_example_consumer_and_a_webhook_shared_by_two_workers_get_each_alert_once(site):
-    traffic, webhooks = Traffic(site), Webhooks(site.services.database)
+    traffic, webhooks = Traffic(site), site.services.webhooks
     traffic.publish()
     with closing(Receiver()) as receiver:
         webhooks.add(NewWebhook(url=receiver.url))

@@ -1,4 +1,4 @@
-"""The rules of the watch that lean on SQL of their own, run again."""
+"""Runs the geofence's tests that depend on specific SQL again, on PostgreSQL."""
 
 import pytest
 

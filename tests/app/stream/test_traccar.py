@@ -17,13 +17,13 @@ from tests.support.inprocess import client_of
 from tests.support.senders import forwarded
 from tests.support.town import town, track
 
-desk = trackers.desk
+client = trackers.desk
 test_midnight = trackers.test_device_changes_truck_at_the_depots_midnight
 test_bounds = trackers.test_unknown_devices_take_bounded_room
 test_overlaps = trackers.test_mappings_never_overlap
 
 
-def test_worker_killed_in_a_batch_of_traccars_loses_no_fix_and_repeats_none(site):
+def test_worker_killed_in_a_batch_of_traccars_loses_no_ping_and_repeats_none(site):
     def count(table):
         with psycopg.connect(site.database_url) as connection:
             return connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
@@ -45,7 +45,7 @@ def test_worker_killed_in_a_batch_of_traccars_loses_no_fix_and_repeats_none(site
     wait_for(lambda: sum(site.handled("positions").values()) == len(fixes) + 1, "the next worker to catch up")
     assert (count("pings"), trackers.unknown(api)["new"]["fixes"]) == (len(LAP), len(LAP))
     trackers.put(api, "new", "main-02")
-    wait_for(lambda: count("pings") == 2 * len(LAP) and not site.unsent(), "the kept fixes to be judged")
+    wait_for(lambda: count("pings") == 2 * len(LAP) and not site.unsent(), "the buffered pings to be processed")
     alerts = site.services.alerts.after(0, 100).values()
     assert [alert.truck_id for alert in alerts if alert.kind == "breach"] == ["main-01", "main-02"]
     [rejected] = [json.loads(sent.value) for sent in site.read(topics.REJECTED)]

@@ -1,6 +1,7 @@
 """Keeps one depot's orders and days in the database."""
 
 import datetime as dt
+import hashlib
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from reparto.plans.tables import DepotRow, PlanRow
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
+from reparto_schemas.routes import TruckRoute
 
 _PLACES = TypeAdapter(dict[str, tuple[float, float]])
 
@@ -133,7 +135,7 @@ class SqlOrderRepository:
         if withdrawn := before.routes.keys() - after.routes.keys():
             session.exec(delete(RouteRow).filter_by(**key).where(col(RouteRow.truck_id).in_(withdrawn)))
         routes = after.routes_changed_since(before)
-        upsert(session, RouteRow, [key | {"truck_id": r.truck_id, "body": r.model_dump_json()} for r in routes])
+        upsert(session, RouteRow, [key | _route_columns(route) for route in routes])
         if served := before.unserved.keys() - after.unserved.keys():
             session.exec(delete(UnservedRow).filter_by(**key).where(col(UnservedRow.order_id).in_(served)))
         rows = [
@@ -170,3 +172,8 @@ class SqlOrderRepository:
 
 def _dump_code(reason: str) -> str | None:
     return message.model_dump_json() if (message := coded(reason)) else None
+
+
+def _route_columns(route: TruckRoute) -> dict[str, str]:
+    body = route.model_dump_json()
+    return {"truck_id": route.truck_id, "body": body, "body_hash": hashlib.sha256(body.encode()).hexdigest()[:16]}

@@ -1,4 +1,4 @@
-"""Pings in, alerts out."""
+"""Receives pings, and serves alerts."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -36,7 +36,7 @@ router = APIRouter(prefix="/v1", tags=["alerts"])
     openapi_extra=one_or_many(Ping),
 )
 def send_pings(gateway: TheGateway, items: Items) -> Receipt:
-    """Report one GPS fix, or an array of them in any order."""
+    """Send one ping, or an array of pings in any order."""
     pings, rejected = decode_items(items, decode_ping, gateway.metrics.rejected.labels("pings"))
     ignored = gateway.intake.take_pings(pings)
     return gateway.receipt(len(pings), rejected, ignored)

@@ -14,5 +14,5 @@ router = APIRouter(prefix="/v1", tags=["orders"])
 
 @router.get("/routes", dependencies=[READ])
 def read_routes(days: TheDays, fleet: TheFleet, date: Date, depot_id: Id | None = None) -> DayProgress:
-    """The routes and unserved orders of one day, at one depot or at all, and how far each truck has come."""
+    """The routes and unserved orders of one day, at one depot or at all depots, with each truck's progress."""
     return fleet.progress(days.day(date, depot_id), depot_id)

@@ -1,113 +1,78 @@
-"""Incidents, and what people do about them."""
+"""Stores incidents, and the actions taken on them."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import get_args
+from typing import NamedTuple
 
 from pydantic import TypeAdapter
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, select
 
-from reparto.geofence.tables import AlertRow, IncidentRow
-from reparto.model.errors import ConflictError, NotFoundError
-from reparto.platform.database.engine import Database
-from reparto.platform.database.statements import among, insert
-from reparto_schemas.alerts import Action, Alert, Incident, IncidentPage, Severity, Status
+from reparto.geofence.incidents.rules import IncidentAlerts, IncidentState
+from reparto.geofence.incidents.tables import IncidentRow
+from reparto.geofence.tables import AlertRow
+from reparto.platform.database.statements import among, insert, upsert
+from reparto_schemas.alerts import Action, Alert, Status
 
 _ACTIONS = TypeAdapter(list[Action])
 
 
-def open_incidents(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> None:
-    """An incident that was closed is opened again by any alert but `returned`."""
-    rows = [
-        {"incident_id": a.incident_id, "depot_id": a.depot_id, "date": a.time.date(), "status": "open", "actions": "[]"}
-        for a in alerts
-        if a.incident_id == a.alert_id
-    ]
-    if rows:
-        session.connection().execute(insert(session, IncidentRow).on_conflict_do_nothing(), rows)
-    if worse := {
-        alert.incident_id for alert in alerts if alert.incident_id != alert.alert_id and alert.kind != "returned"
-    }:
-        query = select(IncidentRow).where(among(session, IncidentRow.incident_id, worse)).with_for_update()
-        for row in session.exec(query).all():
-            if row.status == "closed":
-                _record(row, Action(action="reopened", time=now))
+class IncidentFilter(NamedTuple):
+    depot_id: str | None
+    truck_id: str | None
+    date: dt.date | None
+    statuses: Collection[Status]
+    before: int | None
+    """A cursor of the alerts."""
 
 
-class Incidents:
-    def __init__(self, database: Database) -> None:
-        self._database = database
-
-    def page(
-        self,
-        depot_id: str | None = None,
-        truck_id: str | None = None,
-        date: dt.date | None = None,
-        statuses: Collection[Status] = (),
-        before: int | None = None,
-        limit: int = 100,
-    ) -> IncidentPage:
-        query = select(IncidentRow, AlertRow.position).where(IncidentRow.incident_id == AlertRow.alert_id)
-        wanted = ((IncidentRow.depot_id, depot_id), (AlertRow.truck_id, truck_id), (IncidentRow.date, date))
-        query = query.where(*(column == value for column, value in wanted if value is not None))
-        if statuses:
-            query = query.where(col(IncidentRow.status).in_(statuses))
-        if before is not None:
-            query = query.where(AlertRow.position < before)
-        with self._database.reading() as session:
-            found = session.exec(query.order_by(col(AlertRow.position).desc()).limit(limit + 1)).all()
-            incidents = _incidents(session, [row for row, _ in found[:limit]])
-        return IncidentPage(incidents=incidents, next=found[limit - 1][1] if len(found) > limit else None)
-
-    def one(self, incident_id: str) -> Incident:
-        with self._database.reading() as session:
-            return _incidents(session, [_row(session, incident_id, locked=False)])[0]
-
-    def act(self, incident_id: str, action: Action) -> Incident:
-        """Doing again what was last done changes nothing, so a request may be repeated."""
-        with self._database.writing() as session:
-            row = _row(session, incident_id, locked=True)
-            said = [(last.action, last.by, last.note) for last in _ACTIONS.validate_json(row.actions)[-1:]]
-            if said != [(action.action, action.by, action.note)]:
-                if row.status == "closed":
-                    raise ConflictError(f"incident {incident_id} is closed already")
-                _record(row, action)
-            return _incidents(session, [row])[0]
+def add_incidents(session: Session, incidents: Sequence[IncidentState]) -> None:
+    """An incident that already exists is left unchanged."""
+    if incidents:
+        session.connection().execute(insert(session, IncidentRow).on_conflict_do_nothing(), _rows(incidents))
 
 
-def _row(session: Session, incident_id: str, locked: bool) -> IncidentRow:
-    if (row := session.get(IncidentRow, incident_id, with_for_update=locked or None)) is None:
-        raise NotFoundError(f"there is no incident {incident_id}")
-    return row
+def save_incidents(session: Session, incidents: Sequence[IncidentState]) -> None:
+    upsert(session, IncidentRow, _rows(incidents))
 
 
-def _record(row: IncidentRow, action: Action) -> None:
-    row.status = "open" if action.action == "reopened" else action.action
-    row.actions = _ACTIONS.dump_json([*_ACTIONS.validate_json(row.actions), action]).decode()
+def read_incidents(session: Session, incident_ids: Collection[str], *, locked: bool) -> list[IncidentState]:
+    query = select(IncidentRow).where(among(session, IncidentRow.incident_id, incident_ids))
+    return [_state(row) for row in session.exec(query.with_for_update() if locked else query)]
 
 
-def _incidents(session: Session, rows: Sequence[IncidentRow]) -> list[Incident]:
-    query = select(AlertRow).where(among(session, AlertRow.incident_id, [row.incident_id for row in rows]))
-    alerts = defaultdict(list)
-    for alert in session.exec(query.order_by(col(AlertRow.position))):
-        alerts[alert.incident_id].append(alert)
-    return [_incident(row, alerts[row.incident_id]) for row in rows]
-
-
-def _incident(row: IncidentRow, stored: Sequence[AlertRow]) -> Incident:
-    alerts, ended_ms = [Alert.model_validate_json(own.body) for own in stored], stored[0].ended_ms
-    first = alerts[0]
-    actions = [
-        action.model_copy(update={"time": action.time.astimezone(first.time.tzinfo)})
-        for action in _ACTIONS.validate_json(row.actions)
-    ]
-    return Incident(
-        **row.model_dump(exclude={"actions"}),
-        **first.model_dump(include={"truck_id", "kind", "since"}),
-        severity=max((alert.severity for alert in alerts), key=get_args(Severity).index),
-        ended=None if ended_ms is None else dt.datetime.fromtimestamp(ended_ms / 1000, first.time.tzinfo),
-        note=actions[-1].note if actions else None,
-        actions=actions,
-        alerts=alerts,
+def find_incidents(session: Session, wanted: IncidentFilter, limit: int) -> list[tuple[IncidentState, int]]:
+    """Returns incidents with the cursors of their first alerts, newest first."""
+    query = select(IncidentRow, AlertRow.position).where(IncidentRow.incident_id == AlertRow.alert_id)
+    equal = (
+        (IncidentRow.depot_id, wanted.depot_id),
+        (AlertRow.truck_id, wanted.truck_id),
+        (IncidentRow.date, wanted.date),
     )
+    query = query.where(*(column == value for column, value in equal if value is not None))
+    if wanted.statuses:
+        query = query.where(col(IncidentRow.status).in_(wanted.statuses))
+    if wanted.before is not None:
+        query = query.where(AlertRow.position < wanted.before)
+    rows = session.exec(query.order_by(col(AlertRow.position).desc()).limit(limit))
+    return [(_state(row), position) for row, position in rows]
+
+
+def alerts_by_incident(session: Session, incident_ids: Collection[str]) -> dict[str, IncidentAlerts]:
+    query = select(AlertRow).where(among(session, AlertRow.incident_id, incident_ids))
+    found: dict[str, IncidentAlerts] = {}
+    for row in session.exec(query.order_by(col(AlertRow.position))):
+        own = found.setdefault(row.incident_id, IncidentAlerts([], row.ended_ms))
+        own.alerts.append(Alert.model_validate_json(row.body))
+    return found
+
+
+def count_incidents(session: Session, status: Status) -> int:
+    return session.exec(select(func.count()).where(IncidentRow.status == status)).one()
+
+
+def _state(row: IncidentRow) -> IncidentState:
+    return IncidentState(**row.model_dump(exclude={"actions"}), actions=_ACTIONS.validate_json(row.actions))
+
+
+def _rows(incidents: Sequence[IncidentState]) -> list[dict[str, object]]:
+    return [own._asdict() | {"actions": _ACTIONS.dump_json(list(own.actions)).decode()} for own in incidents]

@@ -1,12 +1,10 @@
-"""Alerts, numbered in the order in which they were committed."""
+"""Stores alerts, numbered in the order in which they were committed."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
 
 from sqlalchemy import bindparam
-from sqlmodel import Session, col, select, update
+from sqlmodel import Session, col, func, select, update
 
-from reparto.geofence.incidents.repository import open_incidents
 from reparto.geofence.tables import AlertRow
 from reparto.platform.database.instants import to_ms
 from reparto.platform.database.statements import insert
@@ -14,7 +12,7 @@ from reparto.platform.database.tables import CounterRow
 from reparto_schemas.alerts import Alert
 
 
-def add_alerts(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> None:
+def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
     if not alerts:
         return
     # The counter's row stays locked until the commit. With a sequence, a lower number could commit
@@ -29,17 +27,20 @@ def add_alerts(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> N
         for position, alert in enumerate(alerts, last - len(alerts) + 1)
     ]
     session.connection().execute(insert(session, AlertRow).on_conflict_do_nothing(), rows)
-    open_incidents(session, alerts, now)
 
 
-def end_spells(session: Session, ended_ms: Mapping[str, int]) -> None:
-    """By the id of the alert that began each."""
+def end_episodes(session: Session, ended_ms: Mapping[str, int]) -> None:
+    """Takes the end time of each episode, by the id of its alert."""
     if ended_ms:
         statement = update(AlertRow).where(col(AlertRow.alert_id) == bindparam("id")).values(ended_ms=bindparam("ms"))
         session.connection().execute(statement, [{"id": alert_id, "ms": ms} for alert_id, ms in ended_ms.items()])
 
 
 def alerts_after(session: Session, cursor: int, limit: int) -> dict[int, Alert]:
-    """By position, in order."""
+    """Returns alerts by their positions, in order."""
     query = select(AlertRow).where(AlertRow.position > cursor).order_by(col(AlertRow.position)).limit(limit)
     return {row.position: Alert.model_validate_json(row.body) for row in session.exec(query)}
+
+
+def newest_position(session: Session) -> int:
+    return session.exec(select(func.max(AlertRow.position))).one() or 0

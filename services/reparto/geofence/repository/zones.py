@@ -1,113 +1,89 @@
-"""Builds zones from what the database has, and keeps them until that changes."""
+"""Reads what zones are built from: the trucks, their routes, and the roads between their stops."""
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import and_, literal_column
+from sqlalchemy import and_
 from sqlmodel import Session, col, select
 
 from reparto.dispatch.tables import DayRow, RouteRow
-from reparto.geofence.repository.settings import read_rules
-from reparto.geofence.rules.engine import Engine
-from reparto.geofence.rules.roads import Place, digest_of, places_of
-from reparto.geofence.rules.settings import Rules
-from reparto.geofence.rules.state import TruckDay
-from reparto.geofence.rules.zone import Zone
+from reparto.geofence.rules.state import TruckDayKey
 from reparto.geofence.tables import CorridorRow
-from reparto.model.published import PublishedPlan
-from reparto.plans.repository.cache import PlanCache
-from reparto.platform.database.locks import is_postgres
+from reparto.plans.tables import DepotRow, TruckRow
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.routes import Line, TruckRoute
 
-ZONES_A_TRUCK = 3  # then all are dropped, and those in use are built again
 _LINES = TypeAdapter(list[Line])
 
 
-class ZoneCache:
-    """Several threads may use it at once."""
+def lock_trucks(session: Session, truck_ids: Collection[str]) -> Sequence[Any]:
+    """Returns each known truck's id, its depot's id and the version of the depot's live plan.
 
-    def __init__(self, plans: PlanCache) -> None:
-        self.plans, self.engine = plans, Engine()
-        self.roadless: dict[TruckDay, tuple[str, list[Place]]] = {}
-        """The zones that lack their roads: the OSRM server to ask, and the places."""
-        self._zones: dict[TruckDay, tuple[object, Zone]] = {}
-        self._rules: dict[tuple[str, int], Rules] = {}
-        self._trucks: set[str] = set()
-        self._built = 0
-
-    def zones(
-        self, session: Session, versions: Mapping[TruckDay, int], live: Mapping[str, PublishedPlan]
-    ) -> dict[TruckDay, Zone]:
-        if self._built > ZONES_A_TRUCK * len(self._trucks):
-            self.engine, self._zones, self._rules, self._built = Engine(), {}, {}, 0
-        held, plan_versions, stamps = self._zones, _plan_versions(session, versions), _stamps(session, versions)
-        zones, stale = {}, {}
-        for day, version in versions.items():
-            plan_version = plan_versions.get((day.depot_id, day.date)) or live[day.truck_id].version
-            key, known = (plan_version, version, stamps.get(day)), held.get(day)
-            if known and known[0] == key:
-                zones[day] = known[1]
-            elif day.truck_id in self.plans(day.depot_id, plan_version).truck_ids:
-                stale[day] = key
-        routes = {day: TruckRoute.model_validate_json(body) for day, body in _columns(session, stale, RouteRow.body)}
-        for day, key in stale.items():
-            zones[day] = self.build(session, day, self.plans(day.depot_id, key[0]), routes.get(day), key[1])
-            held[day] = key, zones[day]
-            self._trucks.add(day.truck_id)
-            self._built += 1
-            if (url := zones[day].plan.depot.osrm_url) and zones[day].stops and not zones[day].follows_roads:
-                self.roadless[day] = url, places_of(zones[day].plan.depot, zones[day].route)
-        return zones
-
-    def build(
-        self, session: Session, day: TruckDay, plan: PublishedPlan, route: TruckRoute | None, version: int
-    ) -> Zone:
-        roads, known = None, self._rules
-        if (day.depot_id, version) not in known:
-            known[day.depot_id, version] = read_rules(session, day.depot_id, version)
-        if plan.depot.osrm_url and route:
-            query = select(CorridorRow.body).filter_by(date=day.date, truck_id=day.truck_id)
-            body = session.exec(query.filter_by(digest=digest_of(places_of(plan.depot, route)))).first()
-            roads = _LINES.validate_json(body) if body else None
-        return Zone(plan, day.date, day.truck_id, route, known[day.depot_id, version], roads)
+    The lock is needed because producers that key pings differently can put one truck in two workers' partitions.
+    """
+    query = (
+        select(TruckRow.truck_id, DepotRow.depot_id, DepotRow.live_version)
+        .where(TruckRow.depot_id == DepotRow.depot_id, among(session, TruckRow.truck_id, truck_ids))
+        .order_by(TruckRow.truck_id)
+        .with_for_update(of=TruckRow)
+    )
+    return session.connection().execute(query).all()
 
 
-def save_roads(session: Session, day: TruckDay, places: list[Place], roads: list[Line]) -> None:
-    row = {"date": day.date, "truck_id": day.truck_id, "digest": digest_of(places)}
-    upsert(session, CorridorRow, [row | {"body": _LINES.dump_json(roads).decode()}])
+def find_trucks(session: Session, date: dt.date, depot_id: str | None, truck_id: str | None) -> list[TruckDayKey]:
+    """Returns the keys for this date of all trucks that any plan has named. Each id that is given is a filter."""
+    filters = {name: value for name, value in (("depot_id", depot_id), ("truck_id", truck_id)) if value}
+    rows = session.exec(select(TruckRow.depot_id, TruckRow.truck_id).filter_by(**filters))
+    return [TruckDayKey(depot, date, truck) for depot, truck in rows]
 
 
-def trucks_by_date(days: Collection[TruckDay]) -> dict[dt.date, list[str]]:
-    trucks = defaultdict(list)
-    for day in days:
-        trucks[day.date].append(day.truck_id)
-    return trucks
-
-
-def _plan_versions(session: Session, days: Collection[TruckDay]) -> dict[tuple[str, dt.date], int | None]:
-    """The plan under which each day was dispatched, for the days that were."""
+def plan_versions(session: Session, days: Collection[TruckDayKey]) -> dict[tuple[str, dt.date], int | None]:
+    """Returns the version of the plan under which each day was dispatched, by depot and date."""
     query = select(DayRow.depot_id, col(DayRow.date), DayRow.plan_version).where(
         among(session, DayRow.depot_id, {day.depot_id for day in days}), col(DayRow.date).in_(trucks_by_date(days))
     )
     return {(depot_id, date): version for depot_id, date, version in session.exec(query)}
 
 
-def _stamps(session: Session, days: Collection[TruckDay]) -> dict[TruckDay, tuple[int, str | None]]:
-    """These change when a route or its roads do. PostgreSQL can say so without sending the route."""
-    stamp = literal_column("CAST(routes.xmin AS text)") if is_postgres(session) else RouteRow.body
-    return {day: (hash(own), digest) for day, own, digest in _columns(session, days, stamp, CorridorRow.digest)}
+def route_hashes(session: Session, days: Collection[TruckDayKey]) -> dict[TruckDayKey, tuple[str | None, str | None]]:
+    """Returns the hashes of each route and of its stored roads. They change whenever either does."""
+    rows = _route_columns(session, days, RouteRow.body_hash, CorridorRow.digest)
+    return {day: (route_hash, places_hash) for day, route_hash, places_hash in rows}
 
 
-def _columns(session: Session, days: Collection[TruckDay], *columns: Any) -> list[Any]:
-    """Of each day's route and corridor, after the day."""
+def read_routes(session: Session, days: Collection[TruckDayKey]) -> dict[TruckDayKey, TruckRoute]:
+    return {day: TruckRoute.model_validate_json(body) for day, body in _route_columns(session, days, RouteRow.body)}
+
+
+def read_roads(session: Session, day: TruckDayKey, places_hash: str) -> list[Line] | None:
+    query = select(CorridorRow.body).filter_by(date=day.date, truck_id=day.truck_id, digest=places_hash)
+    body = session.exec(query).first()
+    return _LINES.validate_json(body) if body else None
+
+
+def save_roads(session: Session, day: TruckDayKey, places_hash: str, roads: list[Line]) -> None:
+    row = {"date": day.date, "truck_id": day.truck_id, "digest": places_hash, "body": _LINES.dump_json(roads).decode()}
+    upsert(session, CorridorRow, [row])
+
+
+def trucks_by_date(days: Collection[TruckDayKey]) -> dict[dt.date, list[str]]:
+    trucks = defaultdict(list)
+    for day in days:
+        trucks[day.date].append(day.truck_id)
+    return trucks
+
+
+def _route_columns(session: Session, days: Collection[TruckDayKey], *columns: Any) -> list[Any]:
+    """Returns a row for each day that has a route: its key, and then these columns of the route or its corridor."""
+    if not days:
+        return []
     same = and_(col(CorridorRow.date) == RouteRow.date, col(CorridorRow.truck_id) == RouteRow.truck_id)
     query = select(RouteRow.depot_id, RouteRow.truck_id).add_columns(*columns).outerjoin(CorridorRow, same)
     return [
-        (TruckDay(depot_id, date, truck_id), *values)
+        (TruckDayKey(depot_id, date, truck_id), *values)
         for date, truck_ids in trucks_by_date(days).items()
         for depot_id, truck_id, *values in session.connection().execute(
             query.where(col(RouteRow.date) == date, among(session, RouteRow.truck_id, truck_ids))

@@ -1,1 +1,1 @@
-"""Watches each truck against its zone."""
+"""The geofence's rules, which check each truck against its zone. They use no database."""

@@ -1,4 +1,4 @@
-"""Turns a batch of pings into alerts. A ping that comes twice counts once."""
+"""Turns a batch of pings into alerts and new tracking states. A ping that arrives twice counts once."""
 
 import datetime as dt
 from collections import Counter
@@ -7,96 +7,109 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reparto.geofence.rules.alerts import Findings, alerts_of
-from reparto.geofence.rules.engine import Engine, Fixes, Watch, state_in
-from reparto.geofence.rules.history import edition_of, first_watch, rejudge, version_at
-from reparto.geofence.rules.state import Kept, TrackLog, TruckDay
-from reparto.geofence.rules.validation import by_day, joined
+from reparto.geofence.rules.alerts import DayEvents, alerts_of
+from reparto.geofence.rules.engine import GeofenceEngine, PingArray, TrackingState, state_record
+from reparto.geofence.rules.reprocessing import config_version_at, reprocess_day, start_day
+from reparto.geofence.rules.silence import ended_silences
+from reparto.geofence.rules.state import StoredState, TrackingRepository, TruckDayKey, ZoneSource
+from reparto.geofence.rules.validation import concatenate_tracks, group_by_day
 from reparto_schemas.alerts import Alert
 from reparto_schemas.pings import Ping
 
-LIVE_S = 7200  # a truck whose newest fix is older than this when it comes is being replayed, and is not waited for
+LIVE_S = 7200  # a ping that is older than this when it arrives is part of a replay, and sets no timeout
 
 
-class Verdict(NamedTuple):
+class PingBatchResult(NamedTuple):
     alerts: list[Alert]
     ignored: Counter[str]
-    """Pings by reason."""
+    """The number of ignored pings, by reason."""
     ended_ms: dict[str, int]
-    """When the spells ended that did, by the id of the alert that began each."""
+    """When episodes ended, by the id of the alert that reported each."""
 
 
-def handle_pings(log: TrackLog, engine: Engine, pings: Sequence[Ping], now: dt.datetime) -> Verdict:
-    """`now` sets aside impossible timestamps, and tells a replay; every other rule takes its time from the pings."""
+def handle_pings(
+    repository: TrackingRepository, source: ZoneSource, engine: GeofenceEngine, pings: Sequence[Ping], now: dt.datetime
+) -> PingBatchResult:
+    """`now` is used to reject impossible timestamps, detect a replay and set timeouts. Rules use the pings' times."""
     ignored: Counter[str] = Counter()
-    live, now_s = log.live_plans({ping.truck_id for ping in pings}), now.timestamp()
-    tracks = by_day(pings, live, now, ignored)
-    kept = log.watches(tracks)
-    rule_times_s = log.rule_times_s({day.depot_id for day in tracks})
-    newest_ms = {day: max(_ms(own, -1), kept[day].newest_ms if day in kept else 0) for day, own in tracks.items()}
-    versions = {day: version_at(rule_times_s[day.depot_id], ms / 1000, now_s) for day, ms in newest_ms.items()}
-    zones = log.zones(versions, live)
+    live, now_s = source.lock_trucks({ping.truck_id for ping in pings}), now.timestamp()
+    tracks = group_by_day(pings, live, now, ignored)
+    stored = repository.states(tracks)
+    config_times_s = repository.config_times_s({day.depot_id for day in tracks})
+    newest_ms = {day: max(_ms(own, -1), stored[day].newest_ms if day in stored else 0) for day, own in tracks.items()}
+    versions = {day: config_version_at(config_times_s[day.depot_id], ms / 1000, now_s) for day, ms in newest_ms.items()}
+    zones = source.current(versions, live)
     ignored["unknown_truck"] += sum(len(own) for day, own in tracks.items() if day not in zones)
-    fresh = _fresh(log, {day: tracks[day] for day in zones}, kept, ignored)
-    log.add_fixes(list(fresh), joined(list(fresh.values())))
-    log.note_routes({day: (0, zones[day].route) for day in fresh if day not in kept})
+    new = _without_duplicates(repository, {day: tracks[day] for day in zones}, stored, ignored)
+    repository.add_pings(list(new), concatenate_tracks(list(new.values())))
+    repository.save_routes({day: (0, zones[day].route) for day in new if day not in stored})
 
-    watches: dict[TruckDay, Watch] = {}
-    findings: dict[TruckDay, Findings] = {}
-    eves = {day: own.body for day, own in log.watches([day.eve for day in fresh if day not in kept]).items()}
-    for date in sorted({day.date for day in fresh}):  # so that a day can begin where its eve ends
-        days, plain = [day for day in fresh if day.date == date], []
-        for day in days:
-            zone, times_s, before = zones[day], rule_times_s[day.depot_id], kept.get(day)
-            first_ms = _ms(fresh[day], 0)
-            findings[day] = Findings(first_ms, before.newest_ms if before else 0, zone, [], rejudged=False)
-            if before and before.newest_ms < first_ms and before.edition == edition_of(zone, versions[day]):
-                watches[day] = Watch(zone, before.body)
-                plain.append(day)
+    states: dict[TruckDayKey, TrackingState] = {}
+    found: dict[TruckDayKey, DayEvents] = {}
+    previous_days = repository.states([day.previous_day for day in new if day not in stored])
+    for date in sorted({day.date for day in new}):  # in order, because a day starts from the previous day's state
+        incremental = []
+        for day in [day for day in new if day.date == date]:
+            zone, times_s, before = zones[day], config_times_s[day.depot_id], stored.get(day)
+            first_ms = _ms(new[day], 0)
+            found[day] = DayEvents(first_ms, before.newest_ms if before else 0, [], reprocessed=False)
+            in_order = before and before.newest_ms < first_ms
+            if before and in_order and (before.zone_hash, before.config_version) == (zone.hash, versions[day]):
+                states[day] = TrackingState(zone, before.body)
+                incremental.append(day)
                 continue
-            eve = watches[day.eve].body if day.eve in watches else eves.get(day.eve)
-            if not before and version_at(times_s, first_ms / 1000, now_s) == versions[day]:
-                watches[day] = first_watch(zone, eve, first_ms / 1000)
-                plain.append(day)
+            previous = states.get(day.previous_day) or previous_days.get(day.previous_day)
+            previous_body = previous.body if previous else None
+            if not before and config_version_at(times_s, first_ms / 1000, now_s) == versions[day]:
+                states[day] = start_day(zone, previous_body, first_ms / 1000)
+                incremental.append(day)
             else:
-                findings[day] = findings[day]._replace(rejudged=True)
-                watches[day] = rejudge(log, day, before, eve, times_s, now_s, findings[day])
-        for event in engine.follow([watches[day] for day in plain], joined([fresh[day] for day in plain])):
-            findings[plain[event.watch]].events.append((event, zones[plain[event.watch]]))
+                states[day], events = reprocess_day(
+                    repository, source, day, zone, before, previous_body, times_s, now_s
+                )
+                found[day] = found[day]._replace(events=events, reprocessed=True)
+        batch = concatenate_tracks([new[day] for day in incremental])
+        for event in engine.advance([states[day] for day in incremental], batch):
+            day = incremental[event.truck_index]
+            found[day].events.append((event, zones[day]))
 
-    saved, heard_ms = {}, {}
-    for day, watch in watches.items():
-        before, state, edition = kept.get(day), watch.state, edition_of(watch.zone, versions[day])
-        if state["jumps"]:
-            ignored["jump"] += max(0, int(state["jumps"] - (state_in(before.body)["jumps"] if before else 0)))
-        if before and before.newest_ms == newest_ms[day]:
-            saved[day] = before._replace(body=watch.body, edition=edition)
+    saved, resumed_ms = {}, {}
+    for day, state in states.items():
+        before, record = stored.get(day), state.record
+        if record["jumps"]:
+            ignored["jump"] += max(0, int(record["jumps"] - (state_record(before.body)["jumps"] if before else 0)))
+        if before and before.newest_ms == newest_ms[day]:  # the pings were all late, so the timeout stands
+            saved[day] = before._replace(body=state.body, zone_hash=state.zone.hash, config_version=versions[day])
             continue
-        awaited = state["timeout_s"] and now_s - newest_ms[day] / 1000 <= LIVE_S
-        due_ms = round((now_s + state["timeout_s"]) * 1000) if awaited else None
-        saved[day] = Kept(watch.body, edition, newest_ms[day], round(now_s * 1000), due_ms, silent=False)
+        has_timeout = record["timeout_s"] and now_s - newest_ms[day] / 1000 <= LIVE_S
+        due_ms = round((now_s + record["timeout_s"]) * 1000) if has_timeout else None
+        saved[day] = StoredState(
+            state.body, state.zone.hash, versions[day], newest_ms[day], round(now_s * 1000), due_ms, silent=False
+        )
         if not before or before.silent:
-            heard_ms[day.truck_id] = _ms(fresh[day], 0 if not before or _ms(fresh[day], 0) > before.newest_ms else -1)
-    log.save_watches(saved)
-    log.end_silences(heard_ms)
-    alerts, ended_ms = alerts_of(log, {day: own for day, own in findings.items() if own.events})
-    return Verdict(alerts, +ignored, ended_ms)
+            resumed_ms[day.truck_id] = _ms(new[day], 0 if not before or _ms(new[day], 0) > before.newest_ms else -1)
+    repository.save_states(saved)
+    alerts, ended_ms = alerts_of(repository, {day: own for day, own in found.items() if own.events})
+    return PingBatchResult(alerts, +ignored, ended_ms | ended_silences(repository, resumed_ms))
 
 
-def _fresh(
-    log: TrackLog, tracks: Mapping[TruckDay, Fixes], kept: Mapping[TruckDay, Kept], ignored: Counter[str]
-) -> dict[TruckDay, Fixes]:
-    """Only a fix that is no newer than its watch's newest can be a repeat."""
-    fresh = {}
+def _without_duplicates(
+    repository: TrackingRepository,
+    tracks: Mapping[TruckDayKey, PingArray],
+    stored: Mapping[TruckDayKey, StoredState],
+    ignored: Counter[str],
+) -> dict[TruckDayKey, PingArray]:
+    """Reads a stored track only if the batch has a ping that is no newer than the track's newest."""
+    new = {}
     for day, own in tracks.items():
-        if day in kept and _ms(own, 0) <= kept[day].newest_ms:
-            repeats = np.isin(*(np.rint(fixes["time_s"] * 1000) for fixes in (own, log.track(day))))
-            ignored["duplicate"] += int(repeats.sum())
-            own = own[~repeats]
+        if day in stored and _ms(own, 0) <= stored[day].newest_ms:
+            duplicates = np.isin(*(np.rint(pings["time_s"] * 1000) for pings in (own, repository.track(day))))
+            ignored["duplicate"] += int(duplicates.sum())
+            own = own[~duplicates]
         if len(own):
-            fresh[day] = own
-    return fresh
+            new[day] = own
+    return new
 
 
-def _ms(fixes: Fixes, index: int) -> int:
-    return round(float(fixes["time_s"][index]) * 1000)
+def _ms(pings: PingArray, index: int) -> int:
+    return round(float(pings["time_s"][index]) * 1000)

@@ -1,4 +1,4 @@
-"""Chooses the roads that a truck may take: those between its places, in whatever order the driver makes them."""
+"""Selects the roads that a truck may use: those between its places, in whatever order it visits them."""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -12,24 +12,26 @@ from reparto.model.travel.straight import distance_km
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Line, TruckRoute
 
-NEIGHBOURS = 30  # bounds the requests for a long route: the way to a further stop mostly leads past nearer ones
+NEIGHBOURS = 30  # limits the requests for a long route; the road to a distant stop usually passes nearer ones
 CELL_KM = 0.025
 
-Place = tuple[float, float]
+RoutePlace = tuple[float, float]
 """(lat, lon)"""
 
 
-def places_of(depot: Depot, route: TruckRoute) -> list[Place]:
+def places_of(depot: Depot, route: TruckRoute) -> list[RoutePlace]:
     return [(depot.lat, depot.lon), *dict.fromkeys((stop.lat, stop.lon) for stop in route.stops)]
 
 
-def digest_of(places: Sequence[Place]) -> str:
-    """Roads that were found for these places serve for any order of them."""
+def hash_places(places: Sequence[RoutePlace]) -> str:
+    """The hash ignores the order, because the same roads serve any order of the places."""
     return hashlib.sha256(repr(sorted(places)).encode()).hexdigest()[:16]
 
 
-def roads_between(places: Sequence[Place], ways: Callable[[Place, Place], Sequence[ArrayLike]]) -> list[Line]:
-    """`ways` gives the sensible roads from one place to another. The first place is the depot."""
+def roads_between(
+    places: Sequence[RoutePlace], ways: Callable[[RoutePlace, RoutePlace], Sequence[ArrayLike]]
+) -> list[Line]:
+    """`ways` returns the reasonable roads from one place to another. The first place is the depot."""
     points = np.array(places)
     nearest = np.argsort(distance_km(points[:, None], points[None]), axis=1)[:, : NEIGHBOURS + 1].tolist()
     pairs = {(start, end) for start, ends in enumerate(nearest) for end in (0, *ends)}
@@ -40,7 +42,7 @@ def roads_between(places: Sequence[Place], ways: Callable[[Place, Place], Sequen
 
 
 def _each_road_once(lines: Sequence[np.ndarray], projection: Projection) -> list[Line]:
-    """Keeps the sides that are the first to pass through some cell of a fine grid."""
+    """Removes duplicate roads, by keeping only the segments that are the first to cross some cell of a fine grid."""
     if not lines:
         return []
     sides = np.concatenate([np.hstack([line[:-1], line[1:]]) for line in lines])

@@ -1,44 +1,46 @@
-"""What the geofence asks of whoever keeps its state."""
+"""What the geofence's rules remember between batches, and the interfaces through which they reach it."""
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from reparto.geofence.rules.engine import Fixes
+from reparto.geofence.rules.engine import PingArray
 from reparto.geofence.rules.zone import Zone
 from reparto.model.published import PublishedPlan
 from reparto_schemas.routes import TruckRoute
 
 
-class TruckDay(NamedTuple):
+class TruckDayKey(NamedTuple):
     depot_id: str
     date: dt.date
     truck_id: str
 
     @property
-    def eve(self) -> "TruckDay":
+    def previous_day(self) -> "TruckDayKey":
         return self._replace(date=self.date - dt.timedelta(days=1))
 
 
-class Kept(NamedTuple):
-    """A watch between batches."""
+class StoredState(NamedTuple):
+    """A tracking state between batches."""
 
     body: bytes
-    edition: str
-    """Of its zone, and the version of the rules."""
+    """As in `TrackingState`."""
+    zone_hash: str
+    config_version: int
     newest_ms: int
-    """The time of the newest fix."""
+    """The timestamp of the newest ping."""
     heard_ms: int
-    """When that came, by the clock."""
+    """When the newest ping arrived, by the server's clock."""
     due_ms: int | None
-    """When, by the clock, its silence will mean that the signal is lost."""
+    """When the truck's timeout expires, by the server's clock."""
     silent: bool
+    """`signal_lost` has been raised, and no ping has arrived since."""
 
 
 @dataclass
-class Raised:
-    """An alert that began a spell."""
+class AlertSummary:
+    """An alert that has been raised, with the start and the end of its episode."""
 
     alert_id: str
     incident_id: str
@@ -48,37 +50,44 @@ class Raised:
     ended_ms: int | None
 
 
-class TrackLog(Protocol):
-    """Tracks and watches, within one transaction. Each call serves a whole batch."""
+class TrackingRepository(Protocol):
+    """Stores tracks and tracking states, within one transaction. Most calls serve a whole batch."""
 
-    def live_plans(self, truck_ids: Collection[str]) -> dict[str, PublishedPlan]:
-        """The live plan of each truck's depot, for the trucks that any plan has named."""
+    def config_times_s(self, depot_ids: Collection[str]) -> dict[str, list[float]]:
+        """Returns when each version of each depot's configuration took effect, starting with version 1."""
 
-    def rule_times_s(self, depot_ids: Collection[str]) -> dict[str, list[float]]:
-        """When each version of a depot's rules took effect, from version 1."""
+    def past_routes(self, day: TruckDayKey) -> list[tuple[int, TruckRoute]]:
+        """Returns each route that the truck has been tracked against, with its start time in ms, oldest first."""
 
-    def zones(self, versions: Mapping[TruckDay, int], live: Mapping[str, PublishedPlan]) -> dict[TruckDay, Zone]:
-        """Under those versions of the rules. A truck that is not in its day's plan has none."""
+    def save_routes(self, routes: Mapping[TruckDayKey, tuple[int, TruckRoute]]) -> None: ...
 
-    def former_zone(self, day: TruckDay, present: Zone, route: TruckRoute, version: int) -> Zone: ...
+    def add_pings(self, days: Sequence[TruckDayKey], pings: PingArray) -> None:
+        """A ping's `truck_index` is an index into `days`."""
 
-    def past_routes(self, day: TruckDay) -> list[tuple[int, TruckRoute]]:
-        """Each route by which the truck has been watched, after the time from which it held, oldest first."""
+    def track(self, day: TruckDayKey) -> PingArray:
+        """Returns all pings of the day, in time order."""
 
-    def note_routes(self, routes: Mapping[TruckDay, tuple[int, TruckRoute]]) -> None: ...
+    def states(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]: ...
 
-    def add_fixes(self, days: Sequence[TruckDay], fixes: Fixes) -> None:
-        """A fix's `watch` is its place in `days`."""
+    def save_states(self, states: Mapping[TruckDayKey, StoredState]) -> None: ...
 
-    def track(self, day: TruckDay) -> Fixes:
-        """Every fix of the day, in order of time."""
+    def alerts(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[AlertSummary]]:
+        """Returns each truck's alerts of these dates, oldest first."""
 
-    def watches(self, days: Collection[TruckDay]) -> dict[TruckDay, Kept]: ...
+    def ongoing_alerts(self, truck_ids: Collection[str], kind: str) -> dict[str, list[AlertSummary]]:
+        """Returns each truck's alerts of this kind whose episodes have not ended."""
 
-    def save_watches(self, watches: Mapping[TruckDay, Kept]) -> None: ...
 
-    def raised(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[Raised]]:
-        """By truck, oldest first."""
+class ZoneSource(Protocol):
+    """Provides zones, within one transaction."""
 
-    def end_silences(self, heard_ms: Mapping[str, int]) -> None:
-        """By truck id."""
+    def lock_trucks(self, truck_ids: Collection[str]) -> dict[str, PublishedPlan]:
+        """Locks the trucks that any plan has named, and returns the live plan of each one's depot."""
+
+    def current(
+        self, versions: Mapping[TruckDayKey, int], live: Mapping[str, PublishedPlan]
+    ) -> dict[TruckDayKey, Zone]:
+        """Returns the zones under these versions of the configuration. A truck outside its day's plan has none."""
+
+    def build(self, day: TruckDayKey, plan: PublishedPlan, route: TruckRoute, version: int) -> Zone:
+        """Builds the zone of any route, such as an earlier one, under this version of the configuration."""

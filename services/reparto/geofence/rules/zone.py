@@ -1,4 +1,4 @@
-"""Where a truck may be on one day, and when, laid out for the kernels."""
+"""Where and when a truck may drive on one day, as arrays for the kernels."""
 
 import datetime as dt
 import hashlib
@@ -10,22 +10,21 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from reparto.geofence.rules.kernels.follow import KM_PER_DEGREE
-from reparto.geofence.rules.kernels.layout import TARGET, ZONE
+from reparto.geofence.rules.config import GeofenceConfig
+from reparto.geofence.rules.kernels.layout import KM_PER_DEGREE, TARGET, ZONE
 from reparto.geofence.rules.kernels.shapes import blocks_of
-from reparto.geofence.rules.settings import Rules
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import seconds_per_km
 from reparto_schemas.routes import Line, TruckRoute
 
-ELLIPSE = 1.5  # an unseen drive may be this many times its straight length
-USUAL_DETOUR = 1.4  # a depot whose roads wind more gets wider corridors
+ELLIPSE = 1.5  # a drive whose path is unknown may be this many times the straight-line distance
+USUAL_DETOUR = 1.4  # a depot with a larger detour factor gets wider corridors
 SHAPES = ("territory", "allowed", "forbidden", "roads")
 
 
 class Zone:
-    """With `roads`, those between the day's places, the zone follows them. The route's own are always part of it."""
+    """If the `roads` between the day's places are given, the zone follows them. It always includes the route's."""
 
     def __init__(
         self,
@@ -33,21 +32,21 @@ class Zone:
         date: dt.date,
         truck_id: str,
         route: TruckRoute | None,
-        rules: Rules,
+        config: GeofenceConfig,
         roads: Sequence[Line] | None = None,
     ) -> None:
-        self.plan, self.date, self.truck_id, self.rules = plan, date, truck_id, rules
+        self.plan, self.date, self.truck_id, self.config = plan, date, truck_id, config
         self.route = route or TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=0)
         self.stops, self.follows_roads = self.route.stops, bool(roads)
         self.projection = Projection(plan.depot.lat, plan.depot.lon)
-        roams = truck_id in plan.territories and (rules.settings.roam_territory or not roads)
+        roams = truck_id in plan.territories and (config.settings.roam_territory or not roads)
         self.territory = plan.territories[truck_id].rings if roams else []
         self.targets = self._targets()
         self.record = self._record()
         lines: dict[str, Sequence[Any]] = {
             "territory": self.territory,
-            "allowed": _rings(rules.merged["allowed"]),
-            "forbidden": _rings(rules.merged["forbidden"]),
+            "allowed": _rings(config.merged["allowed"]),
+            "forbidden": _rings(config.merged["forbidden"]),
             "roads": [line for line in (*(roads or ()), *(self.route.geometry or ())) if len(line) > 1],
         }
         shapes = [blocks_of(map(self.projection.to_km, lines[name])) for name in SHAPES]
@@ -55,8 +54,8 @@ class Zone:
         for name, shape, end in zip(SHAPES, shapes, ends, strict=True):
             self.record[name] = end - len(shape), end
         listed = repr([(stop.customer_id, stop.lat, stop.lon) for stop in self.stops])
-        self.edition = hashlib.sha256(f"{listed}{len(self.targets)}".encode()).hexdigest()[:12]
-        """A watch fits only the zones of one edition."""
+        self.hash = hashlib.sha256(f"{listed}{len(self.targets)}".encode()).hexdigest()[:12]
+        """A tracking state's visits fit only zones with the same hash. It is stored with the state."""
 
     def moment(self, time_s: float) -> dt.datetime:
         return dt.datetime.fromtimestamp(round(time_s, 3), self.plan.timezone)
@@ -65,10 +64,10 @@ class Zone:
         return self.plan.moment(self.date, clock_s).timestamp()
 
     def _targets(self) -> NDArray[np.void]:
-        """The truck may also head for an allowed area, or for its territory's outermost customers."""
+        """The targets are the depot, the stops, the allowed areas and the outermost customers of the territory."""
         depot, stops = self.plan.depot, self.stops
         places = [(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in stops)]
-        places += [shape.point_on_surface().coords[0] for shape in self.rules.shapes("allowed")]
+        places += [shape.point_on_surface().coords[0] for shape in self.config.shapes("allowed")]
         due = len(places)
         if self.territory:
             customers = shapely.MultiPoint([(lon, lat) for lat, lon in self.plan.places_in(self.truck_id)])
@@ -89,7 +88,7 @@ class Zone:
         return targets
 
     def _record(self) -> NDArray[np.void]:
-        depot, settings, route, roads = self.plan.depot, self.rules.settings, self.route, self.follows_roads
+        depot, settings, route, roads = self.plan.depot, self.config.settings, self.route, self.follows_roads
         straight_km = self.targets["leg_km"].sum()
         values = settings.model_dump(include=set(ZONE.names or ())) | {
             "lat": depot.lat,

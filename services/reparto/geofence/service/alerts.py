@@ -1,9 +1,6 @@
 """Reads the alerts that have been raised."""
 
-from sqlmodel import func, select
-
-from reparto.geofence.repository.alerts import alerts_after
-from reparto.geofence.tables import AlertRow
+from reparto.geofence.repository.alerts import alerts_after, newest_position
 from reparto.platform.database.engine import Database
 from reparto_schemas.alerts import Alert
 
@@ -19,4 +16,4 @@ class AlertFeed:
 
     def newest_cursor(self) -> int:
         with self._database.reading() as session:
-            return session.exec(select(func.max(AlertRow.position))).one() or 0
+            return newest_position(session)

@@ -1,110 +1,129 @@
-"""The geofence, on the database."""
+"""Handles batches of pings, and runs the geofence's background jobs."""
 
 import time
 from collections import Counter, deque
 from collections.abc import Sequence
-from typing import get_args
 
 from sqlmodel import Session
 
-from reparto.geofence.repository.alerts import add_alerts, end_spells
-from reparto.geofence.repository.tracks import StoredTrackLog
-from reparto.geofence.repository.watchdog import overdue
-from reparto.geofence.repository.zones import ZoneCache, save_roads
+from reparto.geofence.incidents.service import update_incidents
+from reparto.geofence.metrics import GeofenceMetrics
+from reparto.geofence.repository import watchdog
+from reparto.geofence.repository.alerts import add_alerts, end_episodes
+from reparto.geofence.repository.tracking import SqlTrackingRepository
+from reparto.geofence.repository.zones import save_roads
 from reparto.geofence.rules.engine import warm_up
 from reparto.geofence.rules.handlers import handle_pings
-from reparto.geofence.rules.roads import roads_between
+from reparto.geofence.rules.roads import hash_places, roads_between
 from reparto.geofence.rules.silence import handle_silence
-from reparto.geofence.rules.validation import REASONS
+from reparto.geofence.rules.state import TruckDayKey
+from reparto.geofence.rules.watchdog import (
+    CHECK_EVERY_S,
+    LAG_CHECKS,
+    LOOKBACK,
+    is_lagging,
+    overdue_trucks,
+    record_check,
+)
+from reparto.geofence.service.zones import CachedZoneSource, ZoneCache
 from reparto.plans.repository.cache import PlanCache
 from reparto.platform.database.engine import Database
+from reparto.platform.database.instants import to_ms
 from reparto.platform.jobs import Job
 from reparto.platform.metrics import Metrics
 from reparto.platform.osrm.client import Osrm
 from reparto.platform.outbox import enqueue
 from reparto.platform.service import BatchService, BatchSource, WallClock
 from reparto_schemas import topics
-from reparto_schemas.alerts import Alert, Kind
+from reparto_schemas.alerts import Alert
 from reparto_schemas.pings import Ping
 
-LOOK_EVERY_S = 5
-BEHIND_LOOKS = 6  # a process is behind if more pings wait than it has handled in so many looks
 OSRM_TIMEOUT_S = 5
 
 
 class Geofence(BatchService):
-    def __init__(self, database: Database, metrics: Metrics, plans: PlanCache, clock: WallClock) -> None:
+    def __init__(
+        self, database: Database, metrics: Metrics, counters: GeofenceMetrics, plans: PlanCache, clock: WallClock
+    ) -> None:
         super().__init__(database, metrics, clock)
-        self._zones, self._handled = ZoneCache(plans), deque([0], BEHIND_LOOKS)
-        for kind in get_args(Kind):  # a rate misses the first step of a series that did not start at 0
-            metrics.alerts.labels(kind)
-        for reason in REASONS:
-            metrics.ignored.labels(reason)
+        self._counters, self._zones = counters, ZoneCache(plans)
+        self._handled = deque([0], LAG_CHECKS)
 
     def jobs(self) -> list[Job]:
-        """Compiles the kernels first, so that no ping waits for that."""
+        """Compiles the kernels first, so that no ping has to wait for that."""
         warm_up()
-        return [Job("silence", self.notice_silence, LOOK_EVERY_S), Job("corridors", self.learn_roads, 0.5)]
+        return [Job("watchdog", self.check_timeouts, CHECK_EVERY_S), Job("corridors", self.fetch_roads, 0.5)]
 
     def take_pings(self, pings: Sequence[Ping], source: BatchSource | None = None) -> Counter[str]:
-        """Returns how many were ignored, by reason."""
+        """Returns how many pings were ignored, by reason."""
         source = source or BatchSource([time.time()] * len(pings))
         with self._batch("pings", source) as session:
-            log = StoredTrackLog(session, self._zones)
-            alerts, ignored, ended_ms = handle_pings(log, self._zones.engine, pings, self._clock())
-            self._raise(session, alerts)
-            end_spells(session, ended_ms)
+            repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
+            alerts, ignored, ended_ms = handle_pings(repository, zones, self._zones.engine, pings, self._clock())
+            self._save_alerts(session, alerts)
+            end_episodes(session, ended_ms)
         self._handled[-1] += len(pings)
-        self.metrics.pings.inc(len(pings))
+        self._counters.pings.inc(len(pings))
         for reason, count in ignored.items():
-            self.metrics.ignored.labels(reason).inc(count)
-        self._count(alerts)
+            self._counters.ignored.labels(reason).inc(count)
+        self._count_alerts(alerts)
         for arrival_s in _deciding_arrivals_s(alerts, pings, source):
-            self.metrics.ping_to_alert.observe(time.time() - arrival_s)
+            self._counters.ping_to_alert.observe(time.time() - arrival_s)
         return ignored
 
-    def notice_silence(self) -> None:
-        lags = (sample for metric in self.metrics.lag.collect() for sample in metric.samples)
-        behind = sum(lag.value for lag in lags if not lag.labels["topic"].endswith(topics.ORDERS)) > sum(self._handled)
-        self._handled.append(0)
-        with self.database.writing() as session:
-            days = overdue(session, self._clock(), behind)
-        if days:
+    def check_timeouts(self) -> None:
+        """Raises `signal_lost` for each truck whose timeout has expired, unless there is an ingest outage."""
+        if days := self._overdue_trucks():
             with self.database.writing() as session:
-                alerts = handle_silence(StoredTrackLog(session, self._zones), days, self._clock())
-                self._raise(session, alerts)
-            self._count(alerts)
+                repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
+                alerts = handle_silence(repository, zones, days, self._clock())
+                self._save_alerts(session, alerts)
+            self._count_alerts(alerts)
 
-    def learn_roads(self) -> bool:
-        """Fetch the roads of one truck whose pings have found its zone without them. False if there is none."""
-        wanted = self._zones.roadless
-        if (day := next(iter(list(wanted)), None)) is None:
+    def fetch_roads(self) -> bool:
+        """Fetches the roads of one zone that lacks them. Returns False if there is no such zone."""
+        queue = self._zones.missing_roads
+        if (day := next(iter(list(queue)), None)) is None:
             return False
-        url, places = wanted.pop(day)
+        url, places = queue.pop(day)
         try:
             with Osrm(url, OSRM_TIMEOUT_S) as osrm:
                 roads = roads_between(places, osrm.alternatives)
             with self.database.writing() as session:
-                save_roads(session, day, places, roads)
+                save_roads(session, day, hash_places(places), roads)
         except Exception:
-            wanted.setdefault(day, (url, places))  # at the back, so that one depot's server holds up no other
+            queue.setdefault(day, (url, places))  # at the back, so that one depot's server does not block the others
             raise
         return True
 
-    def _raise(self, session: Session, alerts: Sequence[Alert]) -> None:
-        add_alerts(session, alerts, self._clock())
+    def _overdue_trucks(self) -> list[TruckDayKey]:
+        lags = (sample for metric in self.metrics.lag.collect() for sample in metric.samples)
+        waiting = sum(lag.value for lag in lags if not lag.labels["topic"].endswith(topics.ORDERS))
+        lagging = is_lagging(waiting, self._handled)
+        self._handled.append(0)
+        with self.database.writing() as session:
+            now = self._clock()
+            before, first = watchdog.lock_times(session), now.date() - LOOKBACK
+            deadlines_ms, heard_ms = watchdog.deadlines_ms(session, first), watchdog.last_heard_ms(session, first)
+            times = record_check(before, to_ms(now), deadlines_ms.values(), heard_ms, lagging)
+            watchdog.save_times(session, times)
+        return overdue_trucks(times, to_ms(now), deadlines_ms)
+
+    def _save_alerts(self, session: Session, alerts: Sequence[Alert]) -> None:
+        add_alerts(session, alerts)
+        update_incidents(session, alerts, self._clock())
         enqueue(session, alerts)
 
-    def _count(self, alerts: Sequence[Alert]) -> None:
+    def _count_alerts(self, alerts: Sequence[Alert]) -> None:
         for alert in alerts:
-            self.metrics.alerts.labels(alert.kind).inc()
+            self._counters.alerts.labels(alert.kind).inc()
 
 
 def _deciding_arrivals_s(alerts: Sequence[Alert], pings: Sequence[Ping], source: BatchSource) -> list[float]:
-    """A late alert may be decided by a ping of an earlier batch; then its truck's last ping in this one counts."""
-    alarmed = {alert.truck_id for alert in alerts}
+    """Returns when each alert's deciding ping arrived. For one of an earlier batch, the truck's last ping counts."""
+    alerted = {alert.truck_id for alert in alerts}
     exact, last = {}, {}
-    for ping, arrival_s in zip(pings, source.arrivals_s, strict=True) if alarmed else ():
-        if ping.truck_id in alarmed:
+    for ping, arrival_s in zip(pings, source.arrivals_s, strict=True) if alerted else ():
+        if ping.truck_id in alerted:
             exact[ping.truck_id, ping.time] = last[ping.truck_id] = arrival_s
     return [exact.get((a.truck_id, a.time), last[a.truck_id]) for a in alerts if a.truck_id in last]

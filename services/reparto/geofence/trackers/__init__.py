@@ -1,1 +1,1 @@
-"""Takes pings in trackers' own formats, and maps devices to trucks."""
+"""Receives pings in trackers' own formats, and maps devices to trucks."""

@@ -8,9 +8,14 @@ from typing import Annotated
 import typer
 
 from reparto.model.errors import InputError
+from reparto.model.messages import Template
 from reparto.platform.cli import DataFolder, open_service
 
-Device = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]
+BAD_ID = Template(
+    "device.bad_argument", "{argument}: an id is 1 to {limit} printable characters, with no space at either end"
+)
+
+DeviceArgument = Annotated[str, typer.Argument(metavar="DEVICE", help="The id that the tracker sends.")]
 _DATE = ["%Y-%m-%d"]
 
 devices = typer.Typer(name="devices", no_args_is_help=True, help="Assign GPS trackers to trucks.")
@@ -23,18 +28,16 @@ def list_devices(context: typer.Context, data: DataFolder = None) -> None:
     Examples:
         reparto devices list
     """
-    from reparto.geofence.trackers.repository.mappings import Mappings
-    from reparto.geofence.trackers.repository.unknown_devices import unknown_devices
-    from reparto.plans.service.publishing import PlanService
-    from reparto.platform.database.instants import clock_ms
+    from reparto.geofence.trackers.service.devices import Devices
 
-    with open_service(context, PlanService, data) as plans, plans.database.reading() as session:
-        mappings, unknown = Mappings(plans).all(), unknown_devices(session, clock_ms())
+    with open_service(context, Devices, data) as service:
+        found = service.all()
+    mappings, unknown = found.mappings, found.unknown
     if mappings:
         rows = [(m.truck_id, m.device_id, m.from_date, m.until_date or "") for m in mappings]
-        _show(("Truck", "Device", "From", "Until"), rows)
+        _show(("Truck", "DeviceArgument", "From", "Until"), rows)
     else:
-        print("No device is mapped. One whose id is a truck's needs no mapping.", file=sys.stderr)
+        print("No device is mapped. A device whose id is a truck's id needs no mapping.", file=sys.stderr)
     if unknown:
         places = ("" if d.lat is None else f"{d.lat:.5f}, {d.lon:.5f}" for d in unknown)
         seen = [
@@ -42,13 +45,13 @@ def list_devices(context: typer.Context, data: DataFolder = None) -> None:
             for d, place in zip(unknown, places, strict=True)
         ]
         print(end="\n" * bool(mappings))
-        _show(("Unknown device", "Last seen, UTC", "At", "Fixes", "Kept since, UTC", "Name"), seen)
+        _show(("Unknown device", "Last seen, UTC", "At", "Pings", "Oldest ping, UTC", "Name"), seen)
 
 
 @devices.command("map")
 def map_device(
     context: typer.Context,
-    device: Device,
+    device: DeviceArgument,
     truck: Annotated[str, typer.Argument(metavar="TRUCK", help="The truck's id, such as main-01.")],
     first: Annotated[
         dt.datetime | None,
@@ -70,8 +73,8 @@ def map_device(
         reparto devices map 356938035643809 main-01
         reparto devices map ana-phone main-02 --from 2026-04-01 --until 2026-04-07
     """
-    from reparto.geofence.trackers.repository.mappings import Mappings, in_words
-    from reparto.plans.service.publishing import PlanService
+    from reparto.geofence.trackers.rules.mappings import describe_mapping
+    from reparto.geofence.trackers.service.devices import Devices
     from reparto_schemas.devices import NewMapping
 
     new = NewMapping(
@@ -81,14 +84,14 @@ def map_device(
         until_date=until.date() if until else None,
         replace=replace,
     )
-    with open_service(context, PlanService, data) as plans:
-        print(f"The {in_words(Mappings(plans).add(new, dt.datetime.now(dt.UTC)))}.")
+    with open_service(context, Devices, data) as service:
+        print(f"The {describe_mapping(service.map(new, dt.datetime.now(dt.UTC)))}.")
 
 
 @devices.command("unmap")
 def unmap_device(
     context: typer.Context,
-    device: Device,
+    device: DeviceArgument,
     first: Annotated[
         dt.datetime | None, typer.Option("--from", formats=_DATE, metavar="DATE", help="The first date.")
     ] = None,
@@ -100,17 +103,16 @@ def unmap_device(
     Examples:
         reparto devices unmap ana-phone --from 2026-04-05
     """
-    from reparto.geofence.trackers.repository.mappings import Mappings
-    from reparto.plans.service.publishing import PlanService
+    from reparto.geofence.trackers.service.devices import Devices
 
     dates = [moment.date() if moment else None for moment in (first, until)]
-    with open_service(context, PlanService, data) as plans:
-        Mappings(plans).remove(_id("DEVICE", device), *dates)
+    with open_service(context, Devices, data) as service:
+        service.unmap(_id("DEVICE", device), *dates)
     print(f"The device {device} is on no truck{' then' * any(dates)}.")
 
 
 @devices.command("forget")
-def forget_device(context: typer.Context, device: Device, data: DataFolder = None) -> None:
+def forget_device(context: typer.Context, device: DeviceArgument, data: DataFolder = None) -> None:
     """Delete an unknown device and its pings.
 
     It is listed again if it sends more.
@@ -118,11 +120,10 @@ def forget_device(context: typer.Context, device: Device, data: DataFolder = Non
     Examples:
         reparto devices forget test-phone
     """
-    from reparto.geofence.trackers.repository.unknown_devices import forget
-    from reparto.plans.service.publishing import PlanService
+    from reparto.geofence.trackers.service.devices import Devices
 
-    with open_service(context, PlanService, data) as plans, plans.database.writing() as session:
-        forget(session, _id("DEVICE", device))
+    with open_service(context, Devices, data) as service:
+        service.forget(_id("DEVICE", device))
     print(f"The device {device} is forgotten.")
 
 
@@ -130,7 +131,7 @@ def _id(argument: str, text: str) -> str:
     from reparto.geofence.trackers.rules.values import LONGEST_ID, is_device_id
 
     if not is_device_id(text):
-        raise InputError(f"{argument}: an id is 1 to {LONGEST_ID} printable characters, with no space at either end")
+        raise InputError(BAD_ID(argument=argument, limit=LONGEST_ID))
     return text
 
 

@@ -11,12 +11,12 @@ class MappingRow(SQLModel, table=True):
     device_id: str = Field(primary_key=True)
     from_date: dt.date = Field(primary_key=True)
     until_date: dt.date
-    """The last date that there is, for a mapping with no end."""
+    """`date.max` if the mapping has no end."""
     truck_id: str = Field(index=True)
     depot_id: str
     from_ms: int = Field(sa_type=BigInteger)
     until_ms: int = Field(sa_type=BigInteger)
-    """The first and the last instant of those dates, on the depot's clock."""
+    """These are the first and the last instant of the dates, in the depot's time zone."""
 
 
 class UnknownDeviceRow(SQLModel, table=True):
@@ -26,13 +26,14 @@ class UnknownDeviceRow(SQLModel, table=True):
     first_seen_ms: int = Field(sa_type=BigInteger)
     last_seen_ms: int = Field(sa_type=BigInteger)
     fixes: int = Field(default=0, sa_type=BigInteger)
+    """How many pings it has sent."""
     placed_ms: int = Field(default=0, sa_type=BigInteger)
-    """The time of the fix that gave `lat` and `lon`."""
+    """The time of the ping that gave `lat` and `lon`."""
     lat: float | None = None
     lon: float | None = None
 
 
-class KeptFixRow(SQLModel, table=True):
+class BufferedPingRow(SQLModel, table=True):
     __tablename__ = "kept_fixes"
     device_id: str = Field(primary_key=True)
     time_ms: int = Field(primary_key=True, sa_type=BigInteger)

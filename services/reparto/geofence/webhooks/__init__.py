@@ -1,1 +1,1 @@
-"""Sends alerts to the addresses that an administrator has set, as Standard Webhooks describes."""
+"""Sends alerts to the URLs that an administrator has set, following the Standard Webhooks specification."""

@@ -1,134 +1,93 @@
-"""Webhooks, and the alerts that each is still owed. Any number of processes may deliver them at once."""
-
-import base64
-import secrets
-from typing import NamedTuple
+"""Stores webhooks and their queues of deliveries. Every writer locks a webhook's row before it changes its queue."""
 
 from sqlalchemy import BigInteger, literal
-from sqlmodel import Field, Session, SQLModel, col, delete, func, insert, or_, select, update
+from sqlmodel import Session, col, delete, func, insert, or_, select, update
 
 from reparto.geofence.tables import AlertRow
-from reparto.platform.database.engine import Database
+from reparto.geofence.webhooks.rules import QueuedDelivery
+from reparto.geofence.webhooks.tables import WebhookDeliveryRow, WebhookRow
+from reparto.model.messages import coded
 from reparto_schemas.alerts import Alert
-from reparto_schemas.webhooks import CreatedWebhook, NewWebhook, WebhookState
-
-SECRET_PREFIX = "whsec_"
-
-
-class WebhookRow(SQLModel, table=True):
-    __tablename__ = "webhooks"
-    webhook_id: str = Field(primary_key=True)
-    url: str
-    secret: str
-    queued_position: int = Field(sa_type=BigInteger)
-    """Alerts up to this one have been given a delivery."""
-    last_error: str | None = None
+from reparto_schemas.coded import CodedMessage
+from reparto_schemas.webhooks import CreatedWebhook, WebhookState
 
 
-class DeliveryRow(SQLModel, table=True):
-    __tablename__ = "deliveries"
-    webhook_id: str = Field(primary_key=True)
-    position: int = Field(primary_key=True, sa_type=BigInteger)
-    attempts: int
-    due_ms: int = Field(sa_type=BigInteger)
+def add_webhook(session: Session, webhook: CreatedWebhook, cursor: int) -> None:
+    session.add(WebhookRow(**webhook.model_dump(), queued_position=cursor))
 
 
-class Delivery(NamedTuple):
-    webhook_id: str
-    url: str
-    secret: str
-    position: int
-    attempt: int
-    """From 1."""
-    alert: Alert
+def delete_webhook(session: Session, webhook_id: str) -> bool:
+    """Returns False if there is no such webhook."""
+    found = session.exec(delete(WebhookRow).filter_by(webhook_id=webhook_id)).rowcount
+    session.exec(delete(WebhookDeliveryRow).filter_by(webhook_id=webhook_id))
+    return bool(found)
 
 
-class Webhooks:
-    def __init__(self, database: Database) -> None:
-        self._database = database
-
-    def add(self, new: NewWebhook) -> CreatedWebhook:
-        secret = SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
-        created = CreatedWebhook(webhook_id=secrets.token_hex(8), url=str(new.url), secret=secret)
-        with self._database.writing() as session:
-            newest = _newest_position(session)
-            start = newest if new.after is None else min(new.after, newest)
-            session.add(WebhookRow(**created.model_dump(), queued_position=start))
-        return created
-
-    def remove(self, webhook_id: str) -> bool:
-        """False if there is no such webhook."""
-        with self._database.writing() as session:
-            found = session.exec(delete(WebhookRow).filter_by(webhook_id=webhook_id)).rowcount
-            session.exec(delete(DeliveryRow).filter_by(webhook_id=webhook_id))
-            return bool(found)
-
-    def states(self) -> list[WebhookState]:
-        with self._database.reading() as session:
-            pending = pending_alerts(session)
-            return [
-                WebhookState(**row.model_dump(), pending=pending[row.webhook_id])
-                for row in session.exec(select(WebhookRow).order_by(WebhookRow.url, WebhookRow.webhook_id))
-            ]
-
-    def with_work(self, now_ms: int) -> list[str]:
-        """The ids of those that have new alerts, or a delivery that is due."""
-        due = select(DeliveryRow).where(DeliveryRow.webhook_id == WebhookRow.webhook_id, DeliveryRow.due_ms <= now_ms)
-        behind = col(WebhookRow.queued_position) < select(func.max(AlertRow.position)).scalar_subquery()
-        with self._database.reading() as session:
-            return list(session.exec(select(WebhookRow.webhook_id).where(or_(behind, due.exists()))))
-
-    def claim(self, webhook_id: str, now_ms: int, lease_ms: int) -> Delivery | None:
-        """The next delivery that is due. It is the caller's for `lease_ms`, and falls due again if not settled."""
-        with self._database.writing() as session:
-            webhook = session.get(WebhookRow, webhook_id, with_for_update=True)
-            if webhook is None:
-                return None
-            _queue_new_alerts(session, webhook, now_ms)
-            # Fewest attempts first, so that alerts which the receiver keeps refusing do not hold up new ones.
-            due = select(DeliveryRow).filter_by(webhook_id=webhook_id).where(DeliveryRow.due_ms <= now_ms)
-            row = session.exec(due.order_by(col(DeliveryRow.attempts), col(DeliveryRow.position)).limit(1)).first()
-            if row is None:
-                return None
-            row.attempts, row.due_ms = row.attempts + 1, now_ms + lease_ms
-            body = session.exec(select(AlertRow.body).where(AlertRow.position == row.position)).one()
-            alert = Alert.model_validate_json(body)
-            return Delivery(webhook_id, webhook.url, webhook.secret, row.position, row.attempts, alert)
-
-    def delivered(self, delivery: Delivery) -> None:
-        with self._database.writing() as session:
-            _note(session, delivery, None)
-            session.exec(delete(DeliveryRow).filter_by(webhook_id=delivery.webhook_id, position=delivery.position))
-
-    def failed(self, delivery: Delivery, error: str, retry_ms: int) -> None:
-        """Leaves the delivery alone if another process has claimed it since."""
-        same = {"webhook_id": delivery.webhook_id, "position": delivery.position, "attempts": delivery.attempt}
-        with self._database.writing() as session:
-            _note(session, delivery, error)
-            session.exec(update(DeliveryRow).filter_by(**same).values(due_ms=retry_ms))
+def webhook_states(session: Session) -> list[WebhookState]:
+    pending = pending_alerts(session)
+    return [
+        WebhookState(
+            **row.model_dump(include={"webhook_id", "url", "last_error"}),
+            pending=pending[row.webhook_id],
+            coded_last_error=CodedMessage.model_validate_json(row.coded_last_error) if row.coded_last_error else None,
+        )
+        for row in session.exec(select(WebhookRow).order_by(WebhookRow.url, WebhookRow.webhook_id))
+    ]
 
 
 def pending_alerts(session: Session) -> dict[str, int]:
-    """By webhook. Those with no delivery yet count, or nothing would show that no process is delivering."""
-    queued = select(func.count()).where(DeliveryRow.webhook_id == WebhookRow.webhook_id).scalar_subquery()
+    """Counts by webhook. Alerts that are not queued yet are included, so the count grows if no process is sending."""
+    queued = select(func.count()).where(WebhookDeliveryRow.webhook_id == WebhookRow.webhook_id).scalar_subquery()
     new = select(func.count()).where(AlertRow.position > WebhookRow.queued_position).scalar_subquery()
     return dict(session.exec(select(WebhookRow.webhook_id, queued + new)).all())
 
 
-def _note(session: Session, delivery: Delivery, error: str | None) -> None:
-    """This also locks the webhook's row, which every writer does before it touches a delivery."""
-    session.exec(update(WebhookRow).filter_by(webhook_id=delivery.webhook_id).values(last_error=error))
+def webhooks_with_work(session: Session, now_ms: int) -> list[str]:
+    """Returns the ids of the webhooks that have new alerts, or a delivery that is due."""
+    row = WebhookDeliveryRow
+    due = select(row).where(row.webhook_id == WebhookRow.webhook_id, row.due_ms <= now_ms)
+    behind = col(WebhookRow.queued_position) < select(func.max(AlertRow.position)).scalar_subquery()
+    return list(session.exec(select(WebhookRow.webhook_id).where(or_(behind, due.exists()))))
 
 
-def _newest_position(session: Session) -> int:
-    return session.exec(select(func.max(AlertRow.position))).one() or 0
+def lock_webhook(session: Session, webhook_id: str) -> WebhookRow | None:
+    return session.get(WebhookRow, webhook_id, with_for_update=True)
 
 
-def _queue_new_alerts(session: Session, webhook: WebhookRow, now_ms: int) -> None:
-    newest, now = _newest_position(session), literal(now_ms, BigInteger)
+def queue_alerts(session: Session, webhook: WebhookRow, newest: int, due_ms: int) -> None:
+    """Queues a delivery for each alert up to the position `newest` that has not had one."""
     if newest > webhook.queued_position:
-        new = select(literal(webhook.webhook_id), col(AlertRow.position)).add_columns(literal(0), now)
+        new = select(literal(webhook.webhook_id), col(AlertRow.position))
         new = new.where(col(AlertRow.position).between(webhook.queued_position + 1, newest))
-        columns = ["webhook_id", "position", "attempts", "due_ms"]
-        session.exec(insert(DeliveryRow).from_select(columns, new))
+        values = new.add_columns(literal(0), literal(due_ms, BigInteger))
+        session.exec(insert(WebhookDeliveryRow).from_select(QueuedDelivery._fields, values))
         webhook.queued_position = newest
+
+
+def least_attempted_delivery(session: Session, webhook_id: str, due_by_ms: int) -> QueuedDelivery | None:
+    """Among deliveries with equally few attempts, it returns the oldest."""
+    query = select(WebhookDeliveryRow).filter_by(webhook_id=webhook_id).where(WebhookDeliveryRow.due_ms <= due_by_ms)
+    query = query.order_by(col(WebhookDeliveryRow.attempts), col(WebhookDeliveryRow.position))
+    row = session.exec(query.limit(1)).first()
+    return QueuedDelivery(**row.model_dump()) if row else None
+
+
+def replace_delivery(session: Session, old: QueuedDelivery, new: QueuedDelivery) -> None:
+    """Does nothing if the stored delivery has been attempted again since `old` was read."""
+    same = {"webhook_id": old.webhook_id, "position": old.position, "attempts": old.attempts}
+    session.exec(update(WebhookDeliveryRow).filter_by(**same).values(attempts=new.attempts, due_ms=new.due_ms))
+
+
+def delete_delivery(session: Session, delivery: QueuedDelivery) -> None:
+    session.exec(delete(WebhookDeliveryRow).filter_by(webhook_id=delivery.webhook_id, position=delivery.position))
+
+
+def read_alert(session: Session, position: int) -> Alert:
+    return Alert.model_validate_json(session.exec(select(AlertRow.body).where(AlertRow.position == position)).one())
+
+
+def set_last_error(session: Session, webhook_id: str, error: str | None) -> None:
+    """This also locks the webhook's row."""
+    message = coded(error)
+    values = {"last_error": error and str(error), "coded_last_error": message.model_dump_json() if message else None}
+    session.exec(update(WebhookRow).filter_by(webhook_id=webhook_id).values(values))

@@ -9,7 +9,7 @@ import psycopg
 from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
-from reparto.model.errors import RepartoError
+from reparto.model.errors import NewerReleaseError, RepartoError
 from reparto.model.messages import Template, coded
 from reparto.model.validation import reason_for
 from reparto.platform.database.engine import Database
@@ -126,7 +126,8 @@ class BatchHandler:
 def _may_be_poison_message(error: Exception) -> bool:
     if isinstance(error, DataError | psycopg.DataError):
         return True
-    return not isinstance(error, SQLAlchemyError | psycopg.Error | OSError | MemoryError | ConcurrentCommitError)
+    transient = SQLAlchemyError | psycopg.Error | OSError | MemoryError | ConcurrentCommitError | NewerReleaseError
+    return not isinstance(error, transient)
 
 
 def _rejecting(reason: str) -> Decode:

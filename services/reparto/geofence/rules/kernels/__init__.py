@@ -1,1 +1,1 @@
-"""The rules that each ping goes through, compiled by numba. Distances are in km, and times in seconds since 1970."""
+"""The numba kernels that process each ping. Distances are in km, and times in seconds since 1970."""

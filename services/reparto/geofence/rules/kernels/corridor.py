@@ -1,7 +1,8 @@
-"""How far a truck is outside its zone.
+"""Measures how far a truck is outside its zone.
 
-On its own ground it may do as it likes. Off it, it must keep getting nearer to somewhere that it has yet to go:
-each km driven should bring it `headway` km nearer, and it may fall only so far behind its best.
+A truck may move freely in its base area: its territory, the yard, its stops, the allowed areas and its planned roads.
+Anywhere else it must follow a corridor, which means that it keeps approaching one of its remaining targets. Each km
+driven must bring it `headway` km nearer, and it may lag behind that progress only by the allowed detour.
 """
 
 import math
@@ -11,15 +12,15 @@ from reparto.geofence.rules.kernels.shapes import contains, distance, length
 from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, next_stop
 from reparto_solver.jit.decorators import kernel
 
-ELLIPSE_MARGIN_KM = 1.0  # the room around a corridor whose start is not known
-PAUSE_S = 180  # after standing so long, a driver may have made up his mind anew
-BRIEF_STOP_S = 25
-CLEAR_KM = 0.1  # so far from a forbidden area is out of it
+ELLIPSE_MARGIN_KM = 1.0  # the buffer around the ellipses
+PAUSE_S = 180  # a stop of this length resets the corridors, since the driver may choose another target
+BRIEF_STOP_S = 25  # at a stop or in the yard, being stationary for this long resets the corridors
+CLEAR_KM = 0.1  # a truck has left a forbidden area once it is this far from it
 
 
 @kernel
 def base_area_km(truck: TruckContext) -> float:
-    """To the truck's own ground: territory, yard, stops, allowed areas and roads. 0 on it."""
+    """Returns the distance to the truck's base area, or 0 inside it."""
     zone, blocks, x, y = truck.zone, truck.blocks, truck.state.x, truck.state.y
     truck.state.in_allowed_area = contains(blocks, zone.allowed, x, y)
     if truck.state.in_allowed_area or contains(blocks, zone.territory, x, y):
@@ -33,7 +34,7 @@ def base_area_km(truck: TruckContext) -> float:
 
 @kernel
 def place_km(truck: TruckContext) -> float:
-    """To the yard, or to the surroundings of the nearest stop."""
+    """Returns the distance to the yard or to the radius of the nearest stop, or 0 inside one."""
     km = away_km(truck, DEPOT) - YARD_KM
     for stop in range(1, truck.zone.stops + 1):
         km = min(km, away_km(truck, stop) - truck.zone.stop_km)
@@ -42,7 +43,10 @@ def place_km(truck: TruckContext) -> float:
 
 @kernel
 def forbidden_km(truck: TruckContext) -> float:
-    """How deep it is in a forbidden area; outside, negative, down to minus `CLEAR_KM`. Its own stops are exempt."""
+    """Returns how far the truck is inside a forbidden area. The yard and the truck's own stops are exempt.
+
+    Outside every forbidden area the result is negative, and at least `-CLEAR_KM`.
+    """
     span, x, y = truck.zone.forbidden, truck.state.x, truck.state.y
     if span[0] == span[1] or place_km(truck) == 0:
         return -CLEAR_KM
@@ -52,8 +56,8 @@ def forbidden_km(truck: TruckContext) -> float:
 
 
 @kernel
-def slack_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -> float:
-    """The ground that it may lose on the way to a target; minus infinity if it has no cause to go there."""
+def allowed_detour_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -> float:
+    """Returns the detour allowed on the way to a target, or minus infinity if the target has been served."""
     if target != DEPOT and truck.visits[target].status == SERVED:
         return -math.inf
     zone, state = truck.zone, truck.state
@@ -65,7 +69,7 @@ def slack_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -
 
 @kernel
 def ellipse_km(truck: TruckContext) -> float:
-    """Outside every ellipse that has two of the targets as its foci: for a truck whose way here was not seen."""
+    """Returns the distance outside all ellipses whose foci are two targets. It applies when the path is unknown."""
     targets, least_km = truck.targets, math.inf
     for start in range(len(targets)):
         start_km = away_km(truck, start)
@@ -80,16 +84,18 @@ def ellipse_km(truck: TruckContext) -> float:
 
 @kernel
 def corridor_km(truck: TruckContext) -> float:
+    """Returns the distance outside the nearest corridor, which is negative inside one."""
     upcoming, reordered = next_stop(truck)
     least_km = math.inf
     for target in range(len(truck.targets)):
-        behind_km = away_km(truck, target) - truck.visits[target].radius_km
-        least_km = min(least_km, behind_km - slack_km(truck, target, upcoming, reordered))
+        lag_km = away_km(truck, target) - truck.visits[target].radius_km
+        least_km = min(least_km, lag_km - allowed_detour_km(truck, target, upcoming, reordered))
     return least_km
 
 
 @kernel
 def shrink_corridors(truck: TruckContext, driven_km: float, reset: bool) -> None:
+    """Shrinks each target's radius by the progress that was required. `reset` starts again from this position."""
     zone = truck.zone
     for target in range(len(truck.targets)):
         visit = truck.visits[target]
@@ -99,7 +105,7 @@ def shrink_corridors(truck: TruckContext, driven_km: float, reset: bool) -> None
 
 @kernel
 def may_have_visited(truck: TruckContext, step_km: float) -> bool:
-    """Whether its last step could have taken it by the depot or a stop that is still to be made."""
+    """Returns whether the last step could have passed the depot, or a stop that has not been served."""
     for target in range(truck.zone.stops + 1):
         if truck.visits[target].status != SERVED and away_km(truck, target) <= max(step_km / 2, truck.zone.stop_km):
             return True
@@ -110,19 +116,21 @@ def may_have_visited(truck: TruckContext, step_km: float) -> bool:
 def outside_zone_km(
     truck: TruckContext, from_base_km: float, step_km: float, driven_km: float, excursion: bool
 ) -> float:
-    """How far outside the zone the truck is, negative inside. During an excursion the corridors stand still."""
+    """Returns the distance outside the zone, which is negative inside. Corridors are frozen during an excursion."""
     state = truck.state
     km = from_base_km - truck.zone.margin_km
     if excursion:
         return float(min(km, ellipse_km(truck) if state.path_unknown else corridor_km(truck)))
-    stood_s = state.times_s[-1] - state.rest_s
-    free = from_base_km == 0 and (stood_s >= BRIEF_STOP_S or place_km(truck) > 0)  # not if it just drives by a stop
-    if not free and state.path_unknown:
+    stationary_s = state.times_s[-1] - state.rest_s
+    unrestricted = from_base_km == 0 and (
+        stationary_s >= BRIEF_STOP_S or place_km(truck) > 0
+    )  # passing a stop is not enough
+    if not unrestricted and state.path_unknown:
         km = min(km, ellipse_km(truck))
-    elif not free:
+    elif not unrestricted:
         shrink_corridors(truck, driven_km, may_have_visited(truck, step_km))
         km = min(km, corridor_km(truck))
-    if km <= 0 and (free or state.path_unknown or stood_s >= PAUSE_S):
+    if km <= 0 and (unrestricted or state.path_unknown or stationary_s >= PAUSE_S):
         shrink_corridors(truck, 0.0, km <= 0)
         state.path_unknown = False
     return float(km)

@@ -1,72 +1,93 @@
 """The records that the kernels work on."""
 
-from enum import IntEnum
-from typing import Any, NamedTuple
+import math
+from typing import Any, NamedTuple, get_args
 
+import numba
 import numpy as np
 
+from reparto.model.travel.straight import EARTH_RADIUS_KM
+from reparto_schemas.alerts import Kind
 from reparto_solver.jit.arrays import Struct, Structs
 
-TRAIL = 8
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+TRAIL = 8  # how many recent pings a state holds
 DEPOT = 0
-"""A zone's first target. Its stops follow, in the route's order, and then any other places that it may head for."""
+"""The index of a zone's first target. The route's stops follow in order, and then any other allowed destinations."""
 PENDING, PASSED, SERVED = 0, 1, 2
-"""A stop is passed once the truck has come by in its turn or paused there, and made once it has stayed to deliver."""
+"""A stop is passed once the truck comes by it in sequence or pauses there, and served once it stays to deliver."""
+
+KIND_NAMES: tuple[Kind, ...] = get_args(Kind)
+"""An episode is a period in which an alert's condition holds. A kind's position here indexes `since_s` in `STATE`."""
+BREACH, UNSCHEDULED_MOVEMENT, RUNNING_LATE = map(KIND_NAMES.index, ("breach", "unscheduled_movement", "running_late"))
 
 
-class Episode(IntEnum):
-    """Something that begins with an alert, and later ends."""
-
-    BREACH = 0
-    LONG_STOP = 1
-    UNSCHEDULED_MOVEMENT = 2
-    RUNNING_LATE = 3
+def _floats(names: str) -> list[tuple[str, str]]:
+    return [(name, "f8") for name in names.split()]
 
 
-BREACH, LONG_STOP, UNSCHEDULED_MOVEMENT, RUNNING_LATE = (episode.value for episode in Episode)
+def _record(*fields: Any) -> np.dtype[np.void]:
+    dtype = np.dtype(list(fields), align=True)
+    # Kernels read fields as attributes. Without the JIT that needs numpy's `record`, which is slower to index.
+    return np.dtype((np.record, dtype)) if numba.config.DISABLE_JIT else dtype
 
 
-def _layout(**fields: Any) -> np.dtype[np.void]:
-    """Each keyword is a type, and its value the names that have it."""
-    types = {"trails": ("f8", TRAIL), "episodes": ("f8", len(Episode)), "spans": ("i8", 2)}
-    columns = [(name, types.get(kind, kind)) for kind, names in fields.items() for name in names.split()]
-    return np.dtype(columns, align=True)
-
-
-PING = _layout(f8="time_s lat lon accuracy_km", i8="truck_index")
-ZONE = _layout(
-    f8="lat lon km_per_lon margin_km band_km detour_km reorder_km reordered_km detour_share headway ellipse stop_km "
-    "dwell_s confirm_s return_s signal_lost_s long_stop_s late_s first_s last_s leaves_s pace_s_km",
-    i8="stops",
-    spans="targets territory allowed forbidden roads",
-    bool="in_service",
+PING = _record(*_floats("time_s lat lon accuracy_km"), ("truck_index", "i8"))
+ZONE = _record(
+    *_floats("lat lon km_per_lon"),  # of the depot, which is the origin of x and y
+    *_floats("margin_km band_km detour_km reorder_km reordered_km detour_share headway ellipse stop_km"),
+    *_floats("dwell_s confirm_s return_s signal_lost_s long_stop_s late_s"),
+    *_floats("first_s last_s"),  # the hours in which the truck may move
+    *_floats("leaves_s pace_s_km"),
+    ("stops", "i8"),
+    # Each of these is the range of the zone's rows in `PackedZones`.
+    *((name, "i8", 2) for name in ("targets", "territory", "allowed", "forbidden", "roads")),
+    ("in_service", "?"),
 )
-"""`first_s` to `last_s` is when the truck may move. A span is where the zone's rows lie in `PackedZones`."""
-TARGET = _layout(f8="x y earliest_s latest_s service_s leg_s leg_km", bool="due")
-"""The leg is the one that the route has to this target. It is `due` if the truck has cause to go there."""
-VISIT = _layout(u4="reached_s left_s status", f4="radius_km")
-"""`reach_km` is how far from the target the truck would be, had it made its headway since it last had a choice."""
-STATE = _layout(
-    trails="times_s lats lons",
-    episodes="since_s",
-    f8="x y accuracy_km outside_km held_s held_lat held_lon held_accuracy_km rest_x rest_y rest_s parked_x parked_y "
-    "crossing_s sample_s sample_km moved_s late_since_s timeout_s",
-    f4="gain_km",
-    i4="crossing_pings jumps current_stop",
-    bool="path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area",
+TARGET = _record(
+    *_floats("x y earliest_s latest_s service_s"),
+    *_floats("leg_s leg_km"),  # the planned leg that ends here
+    ("due", "?"),  # the truck has a reason to go here
 )
-"""One truck on one day. All zeros is a truck that is yet to be heard. It is stored as it is, with its visits:
-a change to either layout needs a migration.
+VISIT = _record(
+    ("reached_s", "u4"),
+    ("left_s", "u4"),
+    ("status", "u4"),
+    ("radius_km", "f4"),  # how far from the target the truck would be if it had made the required progress
+)
+STATE = _record(
+    ("since_s", "f8", len(KIND_NAMES)),  # when each kind's current episode began, or 0
+    *((name, "f8", TRAIL) for name in ("times_s", "lats", "lons")),  # the last accepted pings, newest last
+    *_floats("x y accuracy_km outside_km"),  # at the last accepted ping
+    *_floats("held_s held_lat held_lon held_accuracy_km"),  # a suspected jump, until the next ping decides
+    *_floats("rest_x rest_y rest_s"),  # where, and since when, the truck has been stationary
+    *_floats("parked_x parked_y"),  # unscheduled movement is measured from here
+    ("crossing_s", "f8"),  # the first of the consecutive pings that are across the zone's border
+    *_floats("sample_s sample_km"),  # the last sample of the distance outside the zone
+    ("moved_s", "f8"),  # when the truck was first seen away from where it parked
+    ("late_since_s", "f8"),  # since when the optimistic ETA has been after a window
+    ("timeout_s", "f8"),  # the silence that would raise `signal_lost`, or 0 if none would
+    ("gain_km", "f4"),  # the growth of the distance outside, between the last two samples
+    ("crossing_pings", "i4"),
+    ("jumps", "i4"),  # how many pings were discarded as jumps
+    ("current_stop", "i4"),
+    ("path_unknown", "?"),  # the pings do not show how the truck got here
+    ("jumping", "?"),  # the last accepted ping was not reachable from the one before it
+    ("in_yard", "?"),
+    ("departed", "?"),
+    ("under_way", "?"),  # the truck is on a trip that it may finish after hours
+    ("in_forbidden_area", "?"),
+    ("in_allowed_area", "?"),
+)
+"""The tracking state of one truck on one day. It is all zeros before the first ping.
 
-The trail holds the last fixes that were believed, newest last; `held_` is one that waits for the next to bear it out.
-`since_s` is when each spell began, or 0. The truck has stood at `rest_` since `rest_s`. `run_` counts the fixes that
-say it has crossed the border. It is `lost` if how it came to be where it is was not seen. `here` is the stop it is at.
+`STATE` and `VISIT` are stored, so a change to either needs a new version in `reparto.geofence.rules.state_format`.
 """
-EVENT = _layout(f8="since_s late_s", i8="truck_index episode stop", bool="begins")
+EVENT = _record(*_floats("since_s late_s"), ("truck_index", "i8"), ("episode", "i8"), ("stop", "i8"), ("begins", "?"))
 
 
 class PackedZones(NamedTuple):
-    """Many zones, end to end."""
+    """Many zones, concatenated."""
 
     zones: Structs
     targets: Structs
@@ -74,27 +95,45 @@ class PackedZones(NamedTuple):
 
 
 class PackedStates(NamedTuple):
+    """Many tracking states, concatenated."""
+
     states: Structs
     zones: Any
-    """Each one's row in `Ground.zones`."""
+    """Each state's row in `PackedZones.zones`."""
     firsts: Any
-    """Where each one's visits start. It has one for each of its zone's targets."""
+    """The index of each state's first visit. A state has one visit for each target of its zone."""
     visits: Structs
 
 
 class EventBuffer(NamedTuple):
+    """The kernels allocate nothing, so they write their events here."""
+
     records: Structs
     states: Structs
-    """Of the watch, at each event."""
+    """A copy of the truck's state at each event."""
     count: Any
-    """An array of one."""
+    """An array whose one element is the number of events written."""
 
 
 class TruckContext(NamedTuple):
-    """All that concerns one watch."""
+    """One truck's zone and tracking state."""
 
     zone: Struct
     targets: Structs
     blocks: Any
     state: Struct
     visits: Structs
+
+
+class Measurements(NamedTuple):
+    """What is calculated once for each ping, for the rules of all kinds of alert."""
+
+    outside_km: float
+    """How far the truck is outside its zone, or inside a forbidden area. It is negative within the zone."""
+    from_base_km: float
+    """The distance to the truck's base area."""
+    forbidden_km: float
+    """How far the truck is inside a forbidden area. It is negative outside them."""
+    late_stop: int
+    late_s: float
+    """How far the optimistic ETA of `late_stop` is after its window, or 0 if no stop is late."""

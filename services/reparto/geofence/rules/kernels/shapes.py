@@ -1,4 +1,4 @@
-"""Distances to polygons and roads. Their sides are kept in blocks, each with a box that lets most be passed over."""
+"""Distances to polygons and roads. Segments are grouped in blocks, so that bounding boxes can skip most of them."""
 
 import math
 from collections.abc import Iterable
@@ -12,14 +12,14 @@ from reparto_solver.jit.decorators import kernel
 
 SIDES = 15
 BLOCK = np.dtype(("f4", (1 + SIDES, 4)))
-"""The box as (west, south, east, north), and then sides as (x, y, x, y)."""
+"""The first row is the bounding box, as (west, south, east, north). The others are segments, as (x, y, x, y)."""
 
 
 def blocks_of(lines: Iterable[Floats]) -> NDArray[np.float32]:
     sides = np.concatenate([np.empty((0, 4)), *(np.hstack([line[:-1], line[1:]]) for line in lines)])
     if not len(sides):
         return np.empty(0, BLOCK)
-    filler = np.tile(sides[-1, 2:], (-len(sides) % SIDES, 2))  # sides of no length, which no ray crosses
+    filler = np.tile(sides[-1, 2:], (-len(sides) % SIDES, 2))  # zero-length segments, which no ray crosses
     grouped = np.concatenate([sides, filler]).reshape(-1, SIDES, 4)
     corners = grouped.reshape(len(grouped), -1, 2)
     boxes = np.hstack([corners.min(axis=1), corners.max(axis=1)])
@@ -33,6 +33,7 @@ def length(east: float, north: float) -> float:
 
 @kernel
 def contains(blocks: Any, span: Any, x: float, y: float) -> bool:
+    """Tests by ray casting whether the point is inside the rings in this range of blocks."""
     inside = False
     for block in range(span[0], span[1]):
         if blocks[block, 0, 1] <= y <= blocks[block, 0, 3] and x <= blocks[block, 0, 2]:
@@ -46,7 +47,7 @@ def contains(blocks: Any, span: Any, x: float, y: float) -> bool:
 
 @kernel
 def distance(blocks: Any, span: Any, x: float, y: float, max_km: float) -> float:
-    """To the nearest side, or `most_km` if that is less."""
+    """Returns the distance to the nearest segment, or `max_km` if that is less."""
     least = max_km * max_km
     for block in range(span[0], span[1]):
         east = max(blocks[block, 0, 0] - x, x - blocks[block, 0, 2], 0.0)

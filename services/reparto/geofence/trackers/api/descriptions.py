@@ -1,15 +1,15 @@
-"""The trackers' requests in OpenAPI. FastAPI cannot tell, since the routes read them as bytes."""
+"""Describes the trackers' requests in OpenAPI. FastAPI cannot infer them, because the routes read raw bytes."""
 
 from typing import Any
 
-Schema = dict[str, Any]
+OpenApiObject = dict[str, Any]
 
 
-def _object(**properties: Schema) -> Schema:
+def _object(**properties: OpenApiObject) -> OpenApiObject:
     return {"type": "object", "properties": properties}
 
 
-def _number(unit: str) -> Schema:
+def _number(unit: str) -> OpenApiObject:
     return {"type": "number", "description": unit}
 
 
@@ -17,7 +17,7 @@ _TEXT, _FLAG = {"type": "string"}, {"type": "boolean"}
 _TIME = {"type": "string", "description": "ISO 8601, or seconds or milliseconds since 1970"}
 _DEGREES, _METRES, _KNOTS, _MPS = map(_number, ("Degrees", "Metres", "Knots", "Metres a second"))
 
-_PARAMETERS: dict[str, Schema] = {
+_PARAMETERS: dict[str, OpenApiObject] = {
     "id": _TEXT,
     "deviceid": _TEXT,
     "timestamp": _TIME,
@@ -37,7 +37,9 @@ _FORWARDED = _object(position=_POSITION, device=_object(uniqueId=_TEXT, name=_TE
 TOKEN_IN_QUERY = {"name": "token", "in": "query", "schema": _TEXT}
 TOKEN_IN_PATH = {"name": "token", "in": "path", "required": True, "schema": _TEXT}
 TRACCAR = {"requestBody": {"required": True, "content": {"application/json": {"schema": _FORWARDED}}}}
-OSMAND_GET: Schema = {"parameters": [{"name": name, "in": "query", "schema": own} for name, own in _PARAMETERS.items()]}
+OSMAND_GET: OpenApiObject = {
+    "parameters": [{"name": name, "in": "query", "schema": own} for name, own in _PARAMETERS.items()]
+}
 OSMAND_POST = OSMAND_GET | {
     "requestBody": {
         "content": {

@@ -6,9 +6,13 @@ from typing import Any
 from fastapi import HTTPException, Request, Response
 from fastapi.routing import APIRoute
 
+from reparto.model.messages import Template
+
+OR_IN_PATH = Template("tracker.token_in_path", "{advice}, or as the last part of the path")
+
 
 class TokenInUrlRoute(APIRoute):
-    """Passes on the path's or the query's `token` as a header, so that the usual checks apply."""
+    """Copies `token` from the path or the query to the Authorization header, so that the usual checks apply."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -21,7 +25,7 @@ class TokenInUrlRoute(APIRoute):
                 return await handle(Request(request.scope, request.receive))
             except HTTPException as refusal:
                 if refusal.status_code == 401 and "authorization" not in request.headers and not token:
-                    refusal.detail += ", or as the last part of the path"
+                    refusal.detail = OR_IN_PATH(advice=refusal.detail)
                 raise
 
         return handle_with_header

@@ -1,1 +1,1 @@
-"""The formats in which trackers send their fixes."""
+"""The formats in which trackers send pings, and the rules for devices. They use no database."""

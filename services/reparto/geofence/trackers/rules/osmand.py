@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl
 
-from reparto.geofence.trackers.rules.fixes import DeviceFix
+from reparto.geofence.trackers.rules.pings import DevicePing
 from reparto.geofence.trackers.rules.values import (
     KNOT_KMH,
     MPS_KMH,
@@ -20,8 +20,8 @@ from reparto.geofence.trackers.rules.values import (
 LONGEST_FORM = 1 << 16
 
 
-def read_osmand(query: bytes, body: bytes, now_ms: int) -> DeviceFix:
-    """The body's form tells its kind, since senders label it loosely. Parameters with no time are of `now_ms`."""
+def read_osmand(query: bytes, body: bytes, now_ms: int) -> DevicePing:
+    """Detects the format from the body, since senders' content types are unreliable. The default time is `now_ms`."""
     if "location" in (fields := json_object(body)):
         return _from_json(fields)
     return _from_parameters(_parameters(query) | _parameters(body), now_ms)
@@ -31,16 +31,16 @@ def _parameters(encoded: bytes) -> dict[str, str]:
     return dict(parse_qsl(encoded[:LONGEST_FORM].decode(errors="replace")))
 
 
-def _from_parameters(given: Mapping[str, str], now_ms: int) -> DeviceFix:
+def _from_parameters(given: Mapping[str, str], now_ms: int) -> DevicePing:
     device_id = parse_device_id("id", given.get("id") or given.get("deviceid"))
     time_ms = parse_time_ms("timestamp", given["timestamp"]) if "timestamp" in given else now_ms
     lat, lon = given.get("lat"), given.get("lon")
     if lat is None and lon is None:
         if "location" not in given:
-            return DeviceFix(device_id, time_ms)
+            return DevicePing(device_id, time_ms)
         lat, _, lon = given["location"].partition(",")
     speed, unit = (given["speed_mps"], MPS_KMH) if "speed_mps" in given else (given.get("speed"), KNOT_KMH)
-    return DeviceFix(
+    return DevicePing(
         device_id,
         time_ms,
         parse_degrees("lat", lat, 90),
@@ -51,12 +51,12 @@ def _from_parameters(given: Mapping[str, str], now_ms: int) -> DeviceFix:
     )
 
 
-def _from_json(fields: Mapping[str, Any]) -> DeviceFix:
+def _from_json(fields: Mapping[str, Any]) -> DevicePing:
     device_id, location = parse_device_id("device_id", fields.get("device_id")), as_object(fields["location"])
     time_ms = parse_time_ms("location.timestamp", location.get("timestamp"))
     if not (coords := as_object(location.get("coords"))):
-        return DeviceFix(device_id, time_ms)
-    return DeviceFix(
+        return DevicePing(device_id, time_ms)
+    return DevicePing(
         device_id,
         time_ms,
         parse_degrees("location.coords.latitude", coords.get("latitude"), 90),

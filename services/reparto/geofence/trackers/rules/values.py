@@ -1,4 +1,4 @@
-"""The values that all the formats share. A `ValueError` names the sender's field, and never quotes its value."""
+"""Parses the values that all formats share. A `ValueError` names the sender's field, and never quotes its value."""
 
 import datetime as dt
 import json
@@ -6,6 +6,14 @@ import math
 import re
 from contextlib import suppress
 from typing import Any
+
+from reparto.model.messages import Template
+
+BAD_DEVICE_ID = Template("tracker.device_id", "{field}: give the device's id, as 1 to {limit} printable characters")
+BAD_TIME = Template(
+    "tracker.time", "{field}: give seconds or milliseconds since 1970, or a time as 2026-04-01T08:30:00Z"
+)
+BAD_DEGREES = Template("tracker.degrees", "{field}: give decimal degrees, from -{limit} to {limit}")
 
 KNOT_KMH = 1.852
 MPS_KMH = 3.6
@@ -17,11 +25,11 @@ _INSTANT = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[-+ ]\d\
 
 
 class NoDeviceError(ValueError):
-    """The fault is in how the sender is set up, and not in one fix."""
+    """The request names no device. The fault is in the sender's configuration, so it affects every ping."""
 
 
 def json_object(body: bytes) -> dict[str, Any]:
-    """Empty for anything but a JSON object."""
+    """Returns an empty dictionary if the body is not a JSON object."""
     try:
         return as_object(json.loads(body.decode("utf-8-sig", errors="replace")))
     except (ValueError, RecursionError):
@@ -39,7 +47,7 @@ def is_device_id(text: str) -> bool:
 def parse_device_id(field: str, value: object) -> str:
     text = str(value).strip() if type(value) in (str, int) else ""
     if not is_device_id(text):
-        raise NoDeviceError(f"{field}: give the device's id, as 1 to {LONGEST_ID} printable characters")
+        raise NoDeviceError(BAD_DEVICE_ID(field=field, limit=LONGEST_ID))
     return text
 
 
@@ -51,18 +59,18 @@ def parse_time_ms(field: str, value: object) -> int:
         with suppress(ValueError):
             seconds = dt.datetime.fromisoformat(match[1] + offset).timestamp()
     if seconds is None or not 0 <= seconds < LATEST_S:
-        raise ValueError(f"{field}: give seconds or milliseconds since 1970, or a time as 2026-04-01T08:30:00Z")
+        raise ValueError(BAD_TIME(field=field))
     return round(seconds * 1000)
 
 
-def parse_degrees(field: str, value: object, most: int) -> float:
-    if (degrees := _number(value)) is None or abs(degrees) > most:
-        raise ValueError(f"{field}: give decimal degrees, from -{most} to {most}")
+def parse_degrees(field: str, value: object, limit: int) -> float:
+    if (degrees := _number(value)) is None or abs(degrees) > limit:
+        raise ValueError(BAD_DEGREES(field=field, limit=limit))
     return degrees
 
 
 def parse_measure(value: object, unit: float = 1) -> float | None:
-    """None if it is negative or unreadable: a fix is worth having without its speed or its accuracy."""
+    """Returns None for a negative or unreadable value, since a ping is useful without its speed or its accuracy."""
     number = _number(value)
     return number * unit if number is not None and 0 <= number * unit < math.inf else None
 

@@ -1,4 +1,4 @@
-"""Draws a zone as it stands, for people to see."""
+"""Draws a truck's current zone as GeoJSON."""
 
 from itertools import combinations_with_replacement
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from reparto.geofence.rules.engine import Watch
-from reparto.geofence.rules.kernels.corridor import ELLIPSE_MARGIN_KM, slack_km
+from reparto.geofence.rules.engine import TrackingState
+from reparto.geofence.rules.kernels.corridor import ELLIPSE_MARGIN_KM, allowed_detour_km
 from reparto.geofence.rules.kernels.layout import TruckContext
 from reparto.geofence.rules.kernels.visits import YARD_KM, next_stop
 from reparto.geofence.rules.zone import Zone
@@ -17,23 +17,23 @@ DETAIL_KM = 0.01
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 96, endpoint=False))
 
 
-def map_of(watch: Watch) -> ZoneMap:
-    """Before the first ping, and after a gap, the corridors are those between every two places."""
-    zone, state = watch.zone, watch.state
-    seen = state["times_s"][-1] and not state["path_unknown"]
-    shape = shapely.union_all([*_home(zone), *(_reaches(watch) if seen else _ellipses(zone))])
-    shape = shape.difference(_in_km(zone, zone.rules.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
+def map_of(tracking: TrackingState) -> ZoneMap:
+    """While the truck's path is unknown, as before its first ping, ellipses take the place of the corridors."""
+    zone, state = tracking.zone, tracking.record
+    path_known = state["times_s"][-1] and not state["path_unknown"]
+    shape = shapely.union_all([*_base_area(zone), *(_corridors(tracking) if path_known else _ellipses(zone))])
+    shape = shape.difference(_in_km(zone, zone.config.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
     shape = shapely.orient_polygons(shapely.transform(shape.simplify(DETAIL_KM), zone.projection.to_degrees))
     feature = ZoneFeature(
         properties=ZoneProperties(truck_id=zone.truck_id, roads=zone.follows_roads),
         geometry=shapely.geometry.mapping(shapely.transform(shape, lambda corners: corners.round(6))),
     )
-    return ZoneMap(features=[feature, *zone.rules.areas.features])
+    return ZoneMap(features=[feature, *zone.config.areas.features])
 
 
-def _home(zone: Zone) -> list[Any]:
+def _base_area(zone: Zone) -> list[Any]:
     record, territory = zone.record[0], zone.territory
-    shapes = [*_places(zone), _in_km(zone, zone.rules.merged["allowed"])]
+    shapes = [*_places(zone), _in_km(zone, zone.config.merged["allowed"])]
     if territory:
         shapes.append(_in_km(zone, shapely.Polygon(territory[0], territory[1:])))
     sides = zone.blocks[slice(*record["roads"]), 1:].reshape(-1, 2, 2)
@@ -50,15 +50,19 @@ def _places(zone: Zone) -> list[Any]:
     return list(shapely.buffer(shapely.points(targets["x"], targets["y"]), radii_km))
 
 
-def _reaches(watch: Watch) -> list[Any]:
-    zone, visits = watch.zone, watch.visits.view(np.recarray)
-    record, state = zone.record.view(np.recarray)[0], np.array([watch.state]).view(np.recarray)[0]
+def _corridors(tracking: TrackingState) -> list[Any]:
+    zone, visits = tracking.zone, tracking.visits.view(np.recarray)
+    record, state = zone.record.view(np.recarray)[0], np.array([tracking.record]).view(np.recarray)[0]
     truck = TruckContext(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
     upcoming, reordered = next_stop(truck)
-    radii_km = visits.radius_km + [slack_km(truck, target, upcoming, reordered) for target in range(len(visits))]
-    open_ = radii_km > 0
+    radii_km = visits.radius_km + [
+        allowed_detour_km(truck, target, upcoming, reordered) for target in range(len(visits))
+    ]
+    reachable = radii_km > 0
     return list(
-        shapely.buffer(shapely.points(zone.targets["x"], zone.targets["y"])[open_], radii_km[open_], quad_segs=32)
+        shapely.buffer(
+            shapely.points(zone.targets["x"], zone.targets["y"])[reachable], radii_km[reachable], quad_segs=32
+        )
     )
 
 

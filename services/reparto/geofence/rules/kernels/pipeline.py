@@ -1,47 +1,46 @@
-"""Takes the fixes of any number of trucks through the rules, each truck's in order of time."""
+"""Runs the pings of any number of trucks through the rules. Each truck's pings come in time order."""
 
 import hashlib
-import math
 from collections.abc import Callable
 from pathlib import Path
 
-from reparto.geofence.rules.kernels import episodes
 from reparto.geofence.rules.kernels.corridor import base_area_km, forbidden_km, outside_zone_km
 from reparto.geofence.rules.kernels.layout import (
     BREACH,
-    LONG_STOP,
+    KIND_NAMES,
+    KM_PER_DEGREE,
     TRAIL,
-    UNSCHEDULED_MOVEMENT,
-    Episode,
     EventBuffer,
+    Measurements,
     PackedStates,
     PackedZones,
     TruckContext,
 )
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import YARD_KM, forecast, mark_visits
-from reparto.model.travel.straight import EARTH_RADIUS_KM
+from reparto.geofence.rules.kinds import KINDS
+from reparto.geofence.rules.kinds.declaration import EpisodeRule
+from reparto.geofence.rules.kinds.signal_lost import timeout_s
 from reparto_solver.jit.arrays import Floats, Struct, Structs
 from reparto_solver.jit.decorators import entry, kernel
 
-KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 MAX_SPEED_KMH = 200
-STILL_KM = 0.15  # less than this is jitter, and is not counted as driven
-GAP_S, GAP_KM = 180, 0.5  # so long a gap may hide a stop; one that ends this near to where it began excuses nothing
-EPISODES = len(Episode)
-MAX_EVENTS = 2 * EPISODES  # of one fix, and of the one that it bears out
+STILL_KM = 0.15  # a shorter move is jitter, and does not count as driving
+GAP_S = 180  # a longer gap between pings may hide a stop, so the path becomes unknown
+GAP_KM = 0.5  # except for a truck that was outside its zone and has moved less than this
+MAX_EVENTS = 2 * len(KINDS)  # for one ping, and for the held ping that it confirms
 
 
 @kernel
 def is_reachable(zone: Struct, seconds: float, north: float, east: float, error_km: float) -> bool:
-    """Whether a truck could have gone so many degrees in that time."""
+    """Returns whether a truck could have moved by these degrees of latitude and longitude in this time."""
     km = length((east - 360 * round(east / 360)) * zone.km_per_lon, north * KM_PER_DEGREE)
     return bool(km <= MAX_SPEED_KMH * seconds / 3600 + error_km)
 
 
 @kernel
 def move(truck: TruckContext, time_s: float, lat: float, lon: float, accuracy_km: float) -> tuple[float, float]:
-    """Returns the step from the last fix, and how much of it counts as driven."""
+    """Moves the truck to a ping. Returns the distance from the last ping, and the distance that counts as driven."""
     zone, state = truck.zone, truck.state
     east = lon - zone.lon
     x, y = (east - 360 * round(east / 360)) * zone.km_per_lon, (lat - zone.lat) * KM_PER_DEGREE
@@ -63,10 +62,50 @@ def move(truck: TruckContext, time_s: float, lat: float, lon: float, accuracy_km
     return step_km, driven_km
 
 
+EpisodeUpdate = Callable[[TruckContext, Measurements, int, EventBuffer], None]
+
+
+@kernel
+def _update_nothing(truck: TruckContext, measured: Measurements, index: int, events: EventBuffer) -> None:
+    pass
+
+
+def _followed_by(earlier: EpisodeUpdate, episode: int, rule: EpisodeRule) -> EpisodeUpdate:
+    """Returns a kernel that runs `earlier`, then applies `rule`, and writes an event if its episode begins or ends."""
+
+    @kernel
+    def update(truck: TruckContext, measured: Measurements, index: int, events: EventBuffer) -> None:
+        earlier(truck, measured, index, events)
+        state, since_s = truck.state, rule(truck, measured)
+        if since_s != state.since_s[episode]:
+            event = events.records[events.count[0]]
+            event.truck_index, event.episode = index, episode
+            event.stop, event.late_s = measured.late_stop, measured.late_s
+            event.begins, event.since_s = since_s > 0, since_s or state.since_s[episode]
+            state.since_s[episode] = since_s
+            events.states[events.count[0]] = state
+            events.count[0] += 1
+
+    return update
+
+
+def _chain_rules() -> EpisodeUpdate:
+    """Joins the rules of all kinds into one kernel, because numba cannot loop over a list of functions."""
+    update: EpisodeUpdate = _update_nothing
+    for episode, kind in enumerate(KINDS.values()):
+        if kind.rule:
+            update = _followed_by(update, episode, kind.rule)
+    return update
+
+
+update_episodes = _chain_rules()
+
+
 @kernel
 def apply_rules(
     truck: TruckContext, step_km: float, driven_km: float, index: int, events: EventBuffer, scratch: Floats
 ) -> None:
+    """Measures the truck's new position, and updates its visits, its episodes and its timeout."""
     state = truck.state
     mark_visits(truck)
     from_base_km, depth_km = base_area_km(truck), forbidden_km(truck)
@@ -75,31 +114,15 @@ def apply_rules(
     outside_km = depth_km if state.in_forbidden_area else outside_km
     state.outside_km = max(outside_km, 0.0)
     stop, late_s = forecast(truck, scratch)
-    for episode in range(EPISODES):
-        if episode == BREACH:
-            since_s = episodes.breach(truck, outside_km, from_base_km, depth_km)
-        elif episode == LONG_STOP:
-            since_s = episodes.long_stop(truck)
-        elif episode == UNSCHEDULED_MOVEMENT:
-            since_s = episodes.unscheduled_movement(truck)
-        else:
-            since_s = episodes.running_late(truck, late_s)
-        if since_s != state.since_s[episode]:
-            event = events.records[events.count[0]]
-            event.truck_index, event.episode, event.stop, event.late_s = index, episode, stop, late_s
-            event.begins, event.since_s = since_s > 0, since_s or state.since_s[episode]
-            state.since_s[episode] = since_s
-            state.path_unknown |= episode == BREACH and not since_s
-            events.states[events.count[0]] = state
-            events.count[0] += 1
-    state.timeout_s = episodes.timeout_s(truck, step_km)
+    update_episodes(truck, Measurements(outside_km, from_base_km, depth_km, stop, late_s), index, events)
+    state.timeout_s = timeout_s(truck, step_km)
 
 
 @kernel
 def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch: Floats) -> None:
-    """A fix that no truck could have reached is held, and believed only if the next one is not back."""
+    """Holds back a ping that the truck could not have reached, and discards it if the next ping jumps back."""
     zone, state = truck.zone, truck.state
-    follows = not state.times_s[-1] or is_reachable(
+    reachable = not state.times_s[-1] or is_reachable(
         zone,
         ping.time_s - state.times_s[-1],
         ping.lat - state.lats[-1],
@@ -110,13 +133,13 @@ def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch
         held_s, state.held_s = state.held_s, 0.0
         north, east = ping.lat - state.held_lat, ping.lon - state.held_lon
         confirmed = is_reachable(zone, ping.time_s - held_s, north, east, ping.accuracy_km + state.held_accuracy_km)
-        if follows and not confirmed:
+        if reachable and not confirmed:
             state.jumps += 1
         else:
-            state.jumping, follows = True, confirmed
+            state.jumping, reachable = True, confirmed
             step_km, driven_km = move(truck, held_s, state.held_lat, state.held_lon, state.held_accuracy_km)
             apply_rules(truck, step_km, driven_km, ping.truck_index, events, scratch)
-    elif not follows and not state.jumping:
+    elif not reachable and not state.jumping:
         state.held_s, state.held_lat, state.held_lon, state.held_accuracy_km = (
             ping.time_s,
             ping.lat,
@@ -124,21 +147,23 @@ def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch
             ping.accuracy_km,
         )
         return
-    state.jumping = not follows
+    state.jumping = not reachable
     step_km, driven_km = move(truck, ping.time_s, ping.lat, ping.lon, ping.accuracy_km)
     apply_rules(truck, step_km, driven_km, ping.truck_index, events, scratch)
 
 
-Follow = Callable[[PackedZones, PackedStates, Structs, EventBuffer, Floats], int]
-Arrivals = Callable[[TruckContext, Floats], None]
+PingsKernel = Callable[[PackedZones, PackedStates, Structs, EventBuffer, Floats], int]
+ArrivalsKernel = Callable[[TruckContext, Floats], None]
 
 
-def _compiled(source: str) -> tuple[Follow, Arrivals]:
-    """numba keys its cache by what a function closes over, and would not otherwise notice a change in another file."""
+def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
+    """numba's cache key covers a closure's variables but not other files, so the kernels close over a hash."""
 
     @entry
-    def follow(zones: PackedZones, states: PackedStates, pings: Structs, events: EventBuffer, scratch: Floats) -> int:
-        """Returns how many fixes it took before `events` was full."""
+    def process_pings(
+        zones: PackedZones, states: PackedStates, pings: Structs, events: EventBuffer, scratch: Floats
+    ) -> int:
+        """Returns how many pings were processed before `events` was full."""
         _ = source
         for number in range(len(pings)):
             if events.count[0] + MAX_EVENTS > len(events.records):
@@ -157,8 +182,9 @@ def _compiled(source: str) -> tuple[Follow, Arrivals]:
         _ = source
         forecast(truck, arrivals_s)
 
-    return follow, arrivals
+    return process_pings, arrivals
 
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-follow, arrivals = _compiled(hashlib.sha256(_SOURCES).hexdigest())
+_FILES = sorted(path for name in ("kernels", "kinds") for path in (Path(__file__).parents[1] / name).glob("*.py"))
+_SOURCES = repr(KIND_NAMES).encode() + b"".join(path.read_bytes() for path in _FILES)
+process_pings, arrivals = _compiled(hashlib.sha256(_SOURCES).hexdigest())

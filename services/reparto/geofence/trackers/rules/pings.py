@@ -1,4 +1,4 @@
-"""A fix that names a device and not yet a truck."""
+"""A ping that names a device, and has not yet been matched to a truck."""
 
 import datetime as dt
 from typing import NamedTuple
@@ -7,8 +7,8 @@ from reparto.geofence.rules.decoding import decode_ping
 from reparto_schemas.pings import Ping
 
 
-class DeviceFix(NamedTuple):
-    """With no more than a device and a time, it is a sign of life that says nothing of where."""
+class DevicePing(NamedTuple):
+    """One with only a device and a time is a heartbeat, which has no position."""
 
     device_id: str
     time_ms: int
@@ -19,6 +19,6 @@ class DeviceFix(NamedTuple):
     accuracy_m: float | None = None
     name: str = ""
 
-    def ping(self, truck_id: str) -> Ping:
+    def for_truck(self, truck_id: str) -> Ping:
         time = dt.datetime.fromtimestamp(self.time_ms / 1000, dt.UTC)
         return decode_ping(self._asdict() | {"truck_id": truck_id, "time": time})

@@ -1,0 +1,71 @@
+"""Opens, lists, acknowledges and resolves incidents."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+
+from sqlmodel import Session
+
+from reparto.geofence.incidents import repository
+from reparto.geofence.incidents.repository import IncidentFilter
+from reparto.geofence.incidents.rules import (
+    IncidentState,
+    apply_action,
+    describe_incident,
+    escalated_by,
+    opened_by,
+    reopened,
+)
+from reparto.model.errors import NotFoundError
+from reparto.model.messages import Template
+from reparto.platform.database.engine import Database
+from reparto_schemas.alerts import Action, Alert, Incident, IncidentPage, Status
+
+NO_SUCH_INCIDENT = Template("incident.not_found", "there is no incident {incident_id}")
+
+
+def update_incidents(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> None:
+    """Opens and reopens the incidents of new alerts, within the transaction that stores the alerts."""
+    repository.add_incidents(session, opened_by(alerts))
+    if incident_ids := escalated_by(alerts):
+        repository.save_incidents(session, reopened(repository.read_incidents(session, incident_ids, locked=True), now))
+
+
+class Incidents:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def page(
+        self,
+        depot_id: str | None = None,
+        truck_id: str | None = None,
+        date: dt.date | None = None,
+        statuses: Collection[Status] = (),
+        before: int | None = None,
+        limit: int = 100,
+    ) -> IncidentPage:
+        wanted = IncidentFilter(depot_id, truck_id, date, statuses, before)
+        with self._database.reading() as session:
+            found = repository.find_incidents(session, wanted, limit + 1)
+            incidents = _with_alerts(session, [incident for incident, _ in found[:limit]])
+        return IncidentPage(incidents=incidents, next=found[limit - 1][1] if len(found) > limit else None)
+
+    def one(self, incident_id: str) -> Incident:
+        with self._database.reading() as session:
+            return _with_alerts(session, [_read(session, incident_id, locked=False)])[0]
+
+    def act(self, incident_id: str, action: Action) -> Incident:
+        with self._database.writing() as session:
+            incident = apply_action(_read(session, incident_id, locked=True), action)
+            repository.save_incidents(session, [incident])
+            return _with_alerts(session, [incident])[0]
+
+
+def _read(session: Session, incident_id: str, locked: bool) -> IncidentState:
+    if not (found := repository.read_incidents(session, [incident_id], locked=locked)):
+        raise NotFoundError(NO_SUCH_INCIDENT(incident_id=incident_id))
+    return found[0]
+
+
+def _with_alerts(session: Session, incidents: Sequence[IncidentState]) -> list[Incident]:
+    alerts = repository.alerts_by_incident(session, [incident.incident_id for incident in incidents])
+    return [describe_incident(incident, alerts[incident.incident_id]) for incident in incidents]

@@ -1,0 +1,25 @@
+"""Finds and deletes old tracks."""
+
+import datetime as dt
+
+from sqlmodel import Session, col, delete, func, select
+
+from reparto.geofence.tables import CorridorRow, PingRow, TrackedRouteRow, TrackingStateRow
+from reparto.plans.tables import TruckRow
+
+
+def newest_date(session: Session) -> dt.date | None:
+    return session.exec(select(func.max(TrackingStateRow.date))).one()
+
+
+def oldest_tracks_before(session: Session, date: dt.date) -> list[tuple[str, dt.date]]:
+    """Returns each truck's oldest date with pings, if it is before `date`."""
+    # The subquery runs for each truck, because the pings' only index starts with the truck.
+    oldest = select(func.min(PingRow.date)).where(PingRow.truck_id == TruckRow.truck_id).scalar_subquery()
+    return list(session.exec(select(col(TruckRow.truck_id), oldest).where(oldest < date)))
+
+
+def delete_track(session: Session, truck_id: str, date: dt.date) -> None:
+    """Also deletes the routes and roads that the track was checked against."""
+    for table in (PingRow, TrackedRouteRow, CorridorRow):
+        session.exec(delete(table).filter_by(truck_id=truck_id, date=date))

@@ -1,0 +1,44 @@
+"""The truck is moving outside the depot's hours, or on a day when it has no route."""
+
+from reparto.geofence.rules.kernels.layout import BREACH, UNSCHEDULED_MOVEMENT, Measurements, TruckContext
+from reparto.geofence.rules.kernels.schedule import is_scheduled
+from reparto.geofence.rules.kernels.shapes import length
+from reparto.geofence.rules.kinds.declaration import AlertKind
+from reparto.model.messages import Template
+from reparto_solver.jit.decorators import kernel
+
+AFTER_HOURS = Template("alert.moving_after_hours", "Is moving outside the depot's hours")
+WITHOUT_ROUTE = Template("alert.moving_without_route", "Is moving, and has no route today")
+
+MOVED_KM = 0.5
+
+
+@kernel
+def movement_since_s(truck: TruckContext, _measured: Measurements) -> float:
+    """A truck that is still out when its hours end may drive on until it parks."""
+    state = truck.state
+    now_s = state.times_s[-1]
+    if is_scheduled(truck) or state.in_yard or now_s - state.rest_s >= truck.zone.long_stop_s:
+        state.under_way = is_scheduled(truck) and not state.in_yard
+    elif state.under_way:
+        state.parked_x, state.parked_y = state.x, state.y
+        return float(state.since_s[UNSCHEDULED_MOVEMENT])
+    elif not (state.jumping or state.since_s[BREACH] or not state.times_s[-2]):
+        if length(state.x - state.parked_x, state.y - state.parked_y) <= MOVED_KM + state.accuracy_km:
+            state.moved_s = 0.0
+        elif not state.moved_s:
+            state.moved_s = now_s
+        elif now_s - state.moved_s >= truck.zone.confirm_s:
+            state.under_way = True
+            return float(state.moved_s)
+        return 0.0
+    state.parked_x, state.parked_y, state.moved_s = state.x, state.y, 0.0
+    return 0.0
+
+
+KIND = AlertKind(
+    label=Template("alert_kind.unscheduled_movement", "Unscheduled movement"),
+    severity="warning",
+    describe=lambda facts: AFTER_HOURS() if facts.zone.stops else WITHOUT_ROUTE(),
+    rule=movement_since_s,
+)

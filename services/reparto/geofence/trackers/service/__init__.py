@@ -1,0 +1,1 @@
+"""Runs the trackers' rules on the database."""
