@@ -1,10 +1,14 @@
 import datetime as dt
 import time
+from threading import Event
 
 import pytest
 
 from reparto.model.errors import ConflictError
+from reparto.model.messages import with_code
+from reparto.model.translation import Translator
 from reparto.planner.drafts.rules import lifecycle
+from reparto.planner.drafts.service.search import run_search
 from reparto.platform.tokens.service import Scope, Tokens
 from reparto_schemas.drafts import SearchProgress, SearchRequest
 from tests.support.inprocess import client_of
@@ -116,3 +120,12 @@ def test_file_of_orders_is_placed_whole_or_not_at_all(office):
 def test_pin_needs_a_customer_and_a_territory_of_the_live_plan(office, pins):
     assert client_of(office).patch("/v1/plans/pins", json={"pins": pins}).status_code == 404
     assert office.services.plans.live_plans()[0].version == 1
+
+
+def test_search_of_broken_files_fails_with_an_error_that_can_be_translated(office):
+    store, files = office.services.draft_store, MONTH | {"orders.csv": ORDERS.replace("300", "lots")}
+    search = store.begin_search(upload(client_of(office), files).json()["draft_id"], REQUEST)
+    run_search(store, office.services.plans, search, Event(), lambda _: None)
+    draft = store.read(search.draft_id)
+    assert (draft.state, draft.error.startswith("orders.csv line 4")) == ("failed", True)
+    assert Translator("es").translate(with_code(draft.error, draft.coded_error)) != draft.error

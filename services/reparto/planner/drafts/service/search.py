@@ -53,7 +53,7 @@ def _plan(
     with store.unpacked(draft_id, "month") as folder:
         check = check_with(folder, request.depot, request.reading)
     if check.month is None:
-        raise InputError(*map(str, check.errors))
+        raise InputError(*(error.text for error in check.errors))
     published = plans.live_plan(request.depot.id)
     live = published.content if published else None
     start_from = live_plan_to_adapt(request, live)
