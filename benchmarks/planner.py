@@ -10,6 +10,7 @@ from benchmarks.reference import compare_driving
 from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import plan_month, read_month
 from reparto.demo.example.folders import write_example
+from reparto.planner.plan.budget import PlanProgress
 
 SEEDS = range(5)
 MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # with the target fleet of `threads`
@@ -113,7 +114,8 @@ def driving(runner: BenchmarkRunner) -> None:
 
 def threads(runner: BenchmarkRunner) -> None:
     def time_both(name: str, fleet: int) -> Measurements:
-        month, times = read_month(runner.month(name)), {"1": [], "2": []}
+        month = read_month(runner.month(name))
+        times: dict[str, list[float]] = {"1": [], "2": []}
         plan_month(month, iterations=1, robust=False)
         for seed in THREAD_SEEDS:
             for count, seconds in times.items():
@@ -124,7 +126,7 @@ def threads(runner: BenchmarkRunner) -> None:
                     threads=int(count),
                     time_limit_s=150,
                     stop=stop,
-                    on_progress=lambda progress, stop=stop: stop.set() if (progress.trucks or 1e9) <= fleet else None,
+                    on_progress=partial(_stop_at, fleet, stop),
                 ).run
                 reached = seconds_to({"trucks_by_second": run.trucks_by_second}, fleet)
                 seconds.append(reached - run.trucks_by_second[0][0])
@@ -135,6 +137,11 @@ def threads(runner: BenchmarkRunner) -> None:
         one, two = map(median, runner.saved(f"threads {month}", partial(time_both, month, fleet)).values())
         rows.append([month, fleet, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}"])
     print_table(["Month", "Trucks", "One thread, s", "Two, s", "Ratio"], rows)
+
+
+def _stop_at(fleet: int, stop: Event, progress: PlanProgress) -> None:
+    if progress.trucks and progress.trucks <= fleet:
+        stop.set()
 
 
 def large_month(runner: BenchmarkRunner, name: str) -> Path:

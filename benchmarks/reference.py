@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -22,7 +23,7 @@ ITERATIONS = 500
 
 def pyvrp_problem(depot: Depot, stops: Sequence[Stop], trucks: int, *, with_loads: bool = True) -> pyvrp.ProblemData:
     places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
-    table_s = travel_s(depot, places[:, None], places[None, :])
+    table_s: Any = travel_s(depot, places[:, None], places[None, :])
     sizes = (2 if depot.capacity_m3 else 1) if with_loads else 0
     clients = [
         pyvrp.Client(
@@ -50,8 +51,9 @@ def compare_driving(month_folder: Path, plan_folder: Path) -> dict[str, int]:
     with ProcessPoolExecutor() as pool:
         theirs_s = list(pool.map(partial(_driving_s, month.depot), routes.values(), chunksize=8))
     ours_s = [time_route(month.depot, "", route).driving_s for route in routes.values()]
-    ours_s, theirs_s = zip(*(pair for pair in zip(ours_s, theirs_s, strict=True) if pair[1] is not None), strict=True)
-    return {"routes": len(routes), "solved": len(ours_s), "ours_s": sum(ours_s), "pyvrp_s": sum(theirs_s)}
+    solved = [(ours, theirs) for ours, theirs in zip(ours_s, theirs_s, strict=True) if theirs is not None]
+    ours_total_s, theirs_total_s = map(sum, zip(*solved, strict=True))
+    return {"routes": len(routes), "solved": len(solved), "ours_s": ours_total_s, "pyvrp_s": theirs_total_s}
 
 
 def _driving_s(depot: Depot, stops: Sequence[Stop]) -> int | None:

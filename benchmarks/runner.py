@@ -62,7 +62,8 @@ class BenchmarkRunner:
         folder = self.out / f"paper_{month.replace('/', '_')}_{seconds}"
 
         def measure() -> Measurements:
-            history, stop, fleets = read_month(self.month(month)), Event(), {}
+            history, stop = read_month(self.month(month)), Event()
+            fleets: dict[int | None, float] = {}
             plan_month(read_month(self.month("small/R101")), method="paper", iterations=50)  # compiles
             began_s = time.thread_time()
 
@@ -90,7 +91,7 @@ class BenchmarkRunner:
         return self.saved(folder.name, measure)
 
     def _checked(self, folder: Path, *arguments: Path) -> Measurements:
-        check = [sys.executable, self.shared / "check_plan.py", *arguments]
+        check: list[str | Path] = [sys.executable, self.shared / "check_plan.py", *arguments]
         verdict = subprocess.run(check, capture_output=True, text=True, check=False)
         if verdict.returncode:
             raise SystemExit(f"{folder} has faults:\n{verdict.stdout}{verdict.stderr}")

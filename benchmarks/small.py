@@ -53,7 +53,7 @@ def run_exact(month: Month, _optimum: int, *, highs: bool, loose: bool) -> Insta
         loose=loose,
         solve=solve_with_highs if highs else solve_with_either,
     )
-    trucks, compactness, travel = measure(*model.read(proof.found))
+    trucks, compactness, travel = measure(*model.to_plan(proof.found))
     return InstanceResult(trucks, compactness, travel, time.monotonic() - started, proof.solver, proof.bound == trucks)
 
 

@@ -130,7 +130,7 @@ class TrialGenerator:
         def leaves_s(roads: list[np.ndarray]) -> float:
             band = shapely.MultiLineString([road[:, 1:] for road in roads])
             shapely.prepare(band)
-            return diversion[shapely.dwithin(band, shapely.points(diversion[:, 1:]), OFF_KM).argmin(), 0]
+            return float(diversion[shapely.dwithin(band, shapely.points(diversion[:, 1:]), OFF_KM).argmin(), 0])
 
         return track, leaves_s([legs[leg][max(0, turn - 1) :]]), leaves_s(legs)
 

@@ -18,7 +18,8 @@ SHORTEST_LEG_KM = 0.5  # shorter ones are not counted as legs; a breach on one i
 def halves(path: Path) -> tuple[list[TrialDay], list[TrialDay]]:
     """The trips of the trucks with even numbers, and those of the rest."""
     rows = np.loadtxt(path, delimiter=",", skiprows=1)
-    rng, days = np.random.default_rng(0), ([], [])
+    rng = np.random.default_rng(0)
+    days: tuple[list[TrialDay], list[TrialDay]] = [], []
     for trip in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1):
         if day := _day(trip[:, 1], trip[:, [3, 2]], rng):
             days[int(trip[0, 0]) // 100 % 2].append(day)
@@ -43,7 +44,7 @@ def silences(days: list[TrialDay], longest_s: float) -> str:
         track = day.drives[0][0]
         places, gaps_s = np.column_stack([track["lat"], track["lon"]]), np.diff(track["time_s"])
         driving = distance_km(places[1:], places[:-1]) * 3600 / gaps_s >= DRIVING_KMH
-        count += np.count_nonzero(driving[:-1] & (gaps_s[1:] > longest_s))
+        count += int(np.count_nonzero(driving[:-1] & (gaps_s[1:] > longest_s)))
     return f"{count} times in {len(days)} trips"
 
 

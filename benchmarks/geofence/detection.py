@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from benchmarks.geofence import andorra, athens
 from benchmarks.geofence.plot import PlotPanel, draw
@@ -28,7 +29,9 @@ ANDORRA_GRID = {"off_road_m": (400, 250, 200, 150), "road_margin_m": (100, 50), 
 
 
 def tune(
-    days: Sequence[TrialDay], grid: Mapping[str, Sequence[float]], rank: Callable[[DetectionScore], tuple]
+    days: Sequence[TrialDay],
+    grid: Mapping[str, Sequence[Any]],
+    rank: Callable[[DetectionScore], tuple[float, ...]],
 ) -> None:
     """Prints the best settings of the grid. A tie goes to the earlier, and grids start with the most lenient."""
     tried = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]

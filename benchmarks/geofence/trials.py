@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -35,7 +35,7 @@ class TrialDay(NamedTuple):
     depot: Depot
     stops: np.ndarray
     territory: shapely.Polygon | None
-    roads: list | None
+    roads: list[Any] | None
     drives: list[tuple[PingArray, np.ndarray]]
     """Each normal track, and when each of its legs starts."""
     diversions: list[tuple[PingArray, float]]
@@ -62,7 +62,7 @@ class DetectionScore(NamedTuple):
 
 
 def depot_at(lat: float, lon: float) -> Depot:
-    hours = {"timezone": "UTC", "opens": "00:00", "closes": "24:00"}
+    hours: dict[str, Any] = {"timezone": "UTC", "opens": "00:00", "closes": "24:00"}
     return Depot(id="depot", lat=lat, lon=lon, capacity_kg=1, speed_kmh=40, detour_factor=1.3, **hours)
 
 
@@ -76,14 +76,15 @@ def pings_at(depot: Depot, seconds: np.ndarray, places_km: np.ndarray) -> PingAr
 def diversion_km_s(rng: np.random.Generator) -> np.ndarray:
     """The velocity of a diversion, which is straight and in a random direction."""
     heading = rng.uniform(0, 2 * np.pi)
-    return DIVERSION_KMH / 3600 * np.array([np.cos(heading), np.sin(heading)])
+    speed_km_s = DIVERSION_KMH / 3600
+    return np.array([speed_km_s * np.cos(heading), speed_km_s * np.sin(heading)])
 
 
 def route_of(depot: Depot, stops_km: np.ndarray) -> TruckRoute:
     """Its times come from distances alone, and its windows are the whole day."""
     places = [(depot.lat, depot.lon), *Projection(depot.lat, depot.lon).to_degrees(stops_km)[:, ::-1].tolist()]
     times_s = np.cumsum(travel_s(depot, places, np.roll(places, -1, axis=0)) + 600).tolist()
-    plain = {"name": "", "order_ids": ["order"], "window_start": 0, "window_end": depot.closes}
+    plain: dict[str, Any] = {"name": "", "order_ids": ["order"], "window_start": 0, "window_end": depot.closes}
     stops = [
         RouteStop.model_construct(
             customer_id=str(n), lat=lat, lon=lon, arrival=s - 600, start=s - 600, departure=s, **plain

@@ -4,6 +4,7 @@ import asyncio
 import sys
 import tempfile
 import time
+from collections.abc import AsyncIterator
 from pathlib import Path
 
 from reparto.platform.kafka.agents import faust_app
@@ -17,8 +18,7 @@ async def main(count: int, folder: Path) -> None:
     broker = Broker(Settings())
     app = faust_app(broker, "bare", folder)
 
-    @app.agent(app.topic(broker.name(topics.PINGS)))
-    async def decode(stream):
+    async def decode(stream: AsyncIterator[bytes]) -> None:
         seen = 0
         async for value in stream:
             Ping.model_validate_json(value)
@@ -29,6 +29,7 @@ async def main(count: int, folder: Path) -> None:
                 print("Working at", count / (time.monotonic() - started), flush=True)
                 done.set()
 
+    app.agent(app.topic(broker.name(topics.PINGS)))(decode)
     done = asyncio.Event()
     await app.start()
     await done.wait()

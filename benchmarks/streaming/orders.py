@@ -22,7 +22,7 @@ def dispatch_s(site: Site, company: Company) -> tuple[float, DayRoutes]:
     """Returns the time from sending the first order until the last is committed, and the day's routes."""
     date = dt.datetime.now(dt.UTC).date() + dt.timedelta(days=3)  # before its cut-off
     orders = company.orders(date)
-    records = [OutgoingRecord(topics.ORDERS, o.depot_id.encode(), o.model_dump_json().encode()) for o in orders]
+    records = [OutgoingRecord(topics.ORDERS, str(o.depot_id).encode(), o.model_dump_json().encode()) for o in orders]
     site.start("worker", "--role", "dispatch").url()
     site.settle()
     gc.freeze()  # otherwise a garbage collection may pause the sender for 0.3 s

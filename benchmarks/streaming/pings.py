@@ -55,7 +55,8 @@ def latencies_s(site: Site, company: Company, rate: float) -> list[float]:
 
 def memory_mb(site: Site, company: Company) -> list[tuple[int, float]]:
     """A worker's resident memory after each day of pings, until it has had a million."""
-    worker, sent, samples = site.start("worker", "--role", "geofence"), 0, []
+    worker, sent = site.start("worker", "--role", "geofence"), 0
+    samples: list[tuple[int, float]] = []
     while sent < MILLION:
         date = company.date + dt.timedelta(days=len(samples))
         for part in parts(ping_records(company.pings(site, date, hijack_every=20))):

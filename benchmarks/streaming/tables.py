@@ -31,7 +31,8 @@ def _rates(runner: BenchmarkRunner) -> tuple[int, float, float]:
         with _running(runner) as (site, company):
             return {"rates": pings.rates(site, company)}
 
-    return runner.saved("ping rates", measure)["rates"]
+    count, bare, ours = runner.saved("ping rates", measure)["rates"]
+    return count, bare, ours
 
 
 def ping_rate(runner: BenchmarkRunner) -> None:
