@@ -17,7 +17,7 @@ from tests.support.inprocess import client_of
 from tests.support.senders import forwarded
 from tests.support.town import town, track
 
-client = trackers.desk
+client = trackers.client
 test_midnight = trackers.test_device_changes_truck_at_the_depots_midnight
 test_bounds = trackers.test_unknown_devices_take_bounded_room
 test_overlaps = trackers.test_mappings_never_overlap
