@@ -4,7 +4,7 @@ import { plansPage } from "./plans/page.js";
 import { startAlarm } from "./shell/alarm.js";
 import { connection, token } from "./shell/api.js";
 import { empty } from "./shell/components.js";
-import { h, patch } from "./shell/dom.js";
+import { el, patch } from "./shell/dom.js";
 import { loadCatalogue, t } from "./shell/language.js";
 import { drawNavbar } from "./shell/navbar.js";
 import { link, loadSession, session } from "./shell/session.js";
@@ -45,7 +45,7 @@ async function open() {
     await PAGES.get(page)(view);
   } catch (error) {
     view.withoutMap();
-    view.show("failed", h("div.narrow", {}, empty(t("This page cannot be shown"), error.message, h("a", { href: link(page) }, t("Start again")))));
+    view.show("failed", el("div.narrow", {}, empty(t("This page cannot be shown"), error.message, el("a", { href: link(page) }, t("Start again")))));
     if (error.transient) setTimeout(() => controller.signal.aborted || open(), RETRY_MS);
     if (error.status === undefined) reportError(error);
   }
@@ -54,7 +54,7 @@ async function open() {
 connection.addEventListener("refused", () => session.scopes.splice(0).length && open());
 connection.addEventListener("change", ({ detail: online }) => {
   const advice = t("What you see may be old, and alerts cannot reach you. Check the network and that Reparto is running; this page reconnects by itself.");
-  patch(document.getElementById("offline"), online || h("p", {}, h("strong", {}, t("Disconnected.")), " ", advice));
+  patch(document.getElementById("offline"), online || el("p", {}, el("strong", {}, t("Disconnected.")), " ", advice));
 });
 addEventListener("hashchange", open);
 await loadCatalogue();

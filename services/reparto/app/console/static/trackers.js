@@ -4,7 +4,7 @@ import { drawTerritories, extent } from "./map/plan.js";
 import { noPlanYet } from "./plans/welcome.js";
 import { get, path, send } from "./shell/api.js";
 import { buttons, collapsible, field, more, notice, pill, rows, select } from "./shell/components.js";
-import { h } from "./shell/dom.js";
+import { el } from "./shell/dom.js";
 import { dateTime, longDate, t } from "./shell/language.js";
 import { hasScope } from "./shell/session.js";
 import { toast } from "./shell/view.js";
@@ -32,7 +32,7 @@ export async function trackersPage(view) {
     await refresh();
   }
 
-  const removal = (text, route, which) => hasScope("dispatch") && h("button", { onclick: view.action(() => send("DELETE", route, undefined, which).then(refresh)) }, text);
+  const removal = (text, route, which) => hasScope("dispatch") && el("button", { onclick: view.action(() => send("DELETE", route, undefined, which).then(refresh)) }, text);
   const localDate = (instant) => new Date(instant).toLocaleDateString("sv", { timeZone: view.depot.timezone });
 
   function unknownRow(device) {
@@ -46,8 +46,8 @@ export async function trackersPage(view) {
       title: [device.device_id, device.name].filter(Boolean).join(" · "),
       side: pill("warn", t("Unassigned")),
       note: [
-        h("span", {}, t("Last ping {time}", { time: dateTime(device.last_seen, view.depot.timezone) })),
-        hasScope("dispatch") && buttons(h("button", { onclick: view.action(pick) }, t("Assign to a truck")), removal(t("Dismiss"), "devices/unknown", { device_id: device.device_id })),
+        el("span", {}, t("Last ping {time}", { time: dateTime(device.last_seen, view.depot.timezone) })),
+        hasScope("dispatch") && buttons(el("button", { onclick: view.action(pick) }, t("Assign to a truck")), removal(t("Dismiss"), "devices/unknown", { device_id: device.device_id })),
       ],
     };
   }
@@ -60,17 +60,17 @@ export async function trackersPage(view) {
     note: `${truck_id} · ${longDate(from_date)} – ${until_date ? longDate(until_date) : t("no end date")}`,
   });
 
-  const form = () => h(
+  const form = () => el(
     "form.card", { key: `form ${picked?.device_id}`, onsubmit: view.action(map) },
-    h("h2", {}, t("Assign a device to a truck")),
-    h(
+    el("h2", {}, t("Assign a device to a truck")),
+    el(
       "div.grid", {},
-      field(t("Device"), h("input", { name: "device_id", required: true, maxlength: 200, value: picked?.device_id })),
+      field(t("Device"), el("input", { name: "device_id", required: true, maxlength: 200, value: picked?.device_id })),
       field(t("Truck"), select({ name: "truck_id" }, trucks.map((truck) => [truck.truck_id, truck.truck_id]))),
-      field(t("From"), h("input", { name: "from_date", type: "date", required: true, value: picked?.kept_since ? localDate(picked.kept_since) : view.live.today })),
-      field(t("Until (optional)"), h("input", { name: "until_date", type: "date" })),
+      field(t("From"), el("input", { name: "from_date", type: "date", required: true, value: picked?.kept_since ? localDate(picked.kept_since) : view.live.today })),
+      field(t("Until (optional)"), el("input", { name: "until_date", type: "date" })),
     ),
-    buttons(h("button.primary", {}, t("Save"))),
+    buttons(el("button.primary", {}, t("Save"))),
   );
 
   async function refresh() {
@@ -78,20 +78,20 @@ export async function trackersPage(view) {
     const own = mappings.filter((mapping) => mapping.depot_id === view.depot.id);
     view.show(
       "trackers",
-      h("h1", {}, t("Trackers")),
-      !own.length && !unknown.length && h("div", { key: "none" }, notice("plain", t("No device is listed. Point a tracker at this server, and it will appear here. A device whose ID is a truck's ID needs no assignment."))),
-      h("div", { key: "unknown" }, rows(unknown.slice(0, MAX_ROWS).map(unknownRow)), more(unknown.length, MAX_ROWS)),
+      el("h1", {}, t("Trackers")),
+      !own.length && !unknown.length && el("div", { key: "none" }, notice("plain", t("No device is listed. Point a tracker at this server, and it will appear here. A device whose ID is a truck's ID needs no assignment."))),
+      el("div", { key: "unknown" }, rows(unknown.slice(0, MAX_ROWS).map(unknownRow)), more(unknown.length, MAX_ROWS)),
       hasScope("dispatch") && form(),
-      h("div", { key: "mappings" }, rows(own.map(mappingRow))),
+      el("div", { key: "mappings" }, rows(own.map(mappingRow))),
       collapsible(
         "connect", t("How to connect a tracker"),
-        field(t("Traccar Client or OsmAnd: the server's address"), h("code", {}, new URL("v1/trackers/osmand/TOKEN", location))),
-        field(t("A Traccar server: forward.url, with forward.type json"), h("code", {}, new URL("v1/trackers/traccar/TOKEN", location))),
-        h("p.muted", {}, t("Replace TOKEN with a token that has the scope “pings”.")),
+        field(t("Traccar Client or OsmAnd: the server's address"), el("code", {}, new URL("v1/trackers/osmand/TOKEN", location))),
+        field(t("A Traccar server: forward.url, with forward.type json"), el("code", {}, new URL("v1/trackers/traccar/TOKEN", location))),
+        el("p.muted", {}, t("Replace TOKEN with a token that has the scope “pings”.")),
       ),
     );
     markers.clearLayers();
-    for (const device of unknown.slice(0, MAX_ROWS).filter(({ lat }) => lat != null)) tooltip(iconMarker(toLatLng(device), h("span.incident.warning", {}, "?")), device.device_id).addTo(markers);
+    for (const device of unknown.slice(0, MAX_ROWS).filter(({ lat }) => lat != null)) tooltip(iconMarker(toLatLng(device), el("span.incident.warning", {}, "?")), device.device_id).addTo(markers);
   }
   await view.poll(POLL_MS, refresh);
 }

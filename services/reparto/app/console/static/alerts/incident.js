@@ -6,7 +6,7 @@ import { drawZone } from "../map/zone.js";
 import { refreshAlarm } from "../shell/alarm.js";
 import { get, path, send } from "../shell/api.js";
 import { back, buttons, field, figures, notice, rows } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
 import { clock, dateTime, longDate, number, t, translated } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
@@ -57,7 +57,7 @@ function drawTrail(layer, incident, fixes) {
   L.polyline(fixes.map(toLatLng), { color: "#1c2733", weight: 2, interactive: false }).addTo(layer);
   L.polyline(from(since).map(toLatLng), { color: "#c0231b", weight: 5, interactive: false }).addTo(layer);
   for (const alert of incident.alerts) {
-    const icon = iconMarker(toLatLng(alert), h(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
+    const icon = iconMarker(toLatLng(alert), el(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
     tooltip(icon, `${clock(alert.time)} · ${kindName(alert.kind)}`).addTo(layer);
   }
   return from(since - LEAD_UP_MS);
@@ -73,26 +73,26 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
   };
   return [
     back(() => go("alerts", { depot }), t("All alerts")),
-    h("div.heading", {}, h("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
-    h("p.muted.meta", {}, h("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), h("span", {}, longDate(date)), h("strong", {}, statusName(status))),
+    el("div.heading", {}, el("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
+    el("p.muted.meta", {}, el("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), el("span", {}, longDate(date)), el("strong", {}, statusName(status))),
     figures(
       [t("Since"), clock(incident.since)],
       [t("Ended"), incident.ended ? clock(incident.ended) : t("Not yet")],
       truck?.position && [t("Outside the zone, km"), number(truck.outside_km, 1), truck.outside_km > 0 && "bad"],
     ),
-    h("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", h("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
-    hasScope("dispatch") && status !== "closed" && h(
+    el("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", el("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
+    hasScope("dispatch") && status !== "closed" && el(
       "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
-      field(t("Resolution note"), h("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is required to resolve the incident.")),
-      field(t("Your name"), h("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
+      field(t("Resolution note"), el("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is required to resolve the incident.")),
+      field(t("Your name"), el("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
       buttons(
-        status === "open" && h("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
-        h(status === "open" ? "button" : "button.primary", { key: "close" }, t("Resolve incident")),
+        status === "open" && el("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
+        el(status === "open" ? "button" : "button.primary", { key: "close" }, t("Resolve incident")),
       ),
     ),
     status === "closed" && unsent && !incident.actions.some((action) => action.note === unsent)
-      && h("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else resolved the incident first. Your note was not saved: {note}", { note: unsent }))),
-    h("div", { key: "history" }, h("h2", {}, t("History")), rows([
+      && el("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else resolved the incident first. Your note was not saved: {note}", { note: unsent }))),
+    el("div", { key: "history" }, el("h2", {}, t("History")), rows([
       ...incident.alerts.map((alert) => ({ title: kindName(alert.kind), side: clock(alert.time), note: detail(alert) })),
       ...incident.actions.map((action) => ({ title: statusName(action.action), side: dateTime(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
     ])),

@@ -5,7 +5,7 @@ import { noPlanYet } from "../plans/welcome.js";
 import { acknowledge, incidentEvents, refreshAlarm, sound } from "../shell/alarm.js";
 import { get, path } from "../shell/api.js";
 import { buttons, empty, rows } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { kindName, severityPill, statusName } from "../shell/labels.js";
 import { dateTime, t } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
@@ -36,27 +36,27 @@ async function listPage(view, plan) {
     const acknowledgeMinor = view.action(() => Promise.all(minor.map(acknowledge)).finally(refreshAlarm));
     view.show(
       "incidents",
-      h("div.heading", {}, h("h1", {}, t("Alerts")), h("a", { href: link("alerts", { depot, rules: "" }) }, t("Geofence settings"))),
-      h(
+      el("div.heading", {}, el("h1", {}, t("Alerts")), el("a", { href: link("alerts", { depot, rules: "" }) }, t("Geofence settings"))),
+      el(
         "div.heading", {},
-        h("nav.tabs", {}, h("a", { href: link("alerts", { depot }), "aria-current": !closed && "true" }, t("Open incidents")), h("a", { href: link("alerts", { depot, closed: "" }), "aria-current": closed && "true" }, t("Resolved incidents"))),
-        h("label.checkbox", {}, h("input", { type: "checkbox", checked: sound.isOn(), onchange: (event) => sound.setOn(event.target.checked) }), t("Sound")),
+        el("nav.tabs", {}, el("a", { href: link("alerts", { depot }), "aria-current": !closed && "true" }, t("Open incidents")), el("a", { href: link("alerts", { depot, closed: "" }), "aria-current": closed && "true" }, t("Resolved incidents"))),
+        el("label.checkbox", {}, el("input", { type: "checkbox", checked: sound.isOn(), onchange: (event) => sound.setOn(event.target.checked) }), t("Sound")),
       ),
-      h("div", {}, hasScope("dispatch") && minor.length > 1 && buttons(h("button", { onclick: acknowledgeMinor }, t("Acknowledge {count} non-critical incidents", { count: minor.length })))),
+      el("div", {}, hasScope("dispatch") && minor.length > 1 && buttons(el("button", { onclick: acknowledgeMinor }, t("Acknowledge {count} non-critical incidents", { count: minor.length })))),
       incidents.length ? rows(incidents.toSorted((a, b) => urgency(a) - urgency(b)).map((incident) => ({
         key: incident.incident_id,
         onclick: open(incident),
         lead: badge(incident.truck_id),
         title: `${incident.truck_id}: ${kindName(incident.kind)}`,
         side: severityPill(incident.severity),
-        note: [dateTime(incident.since, view.depot.timezone), statusName(incident.status), incident.note ?? (incident.ended && t("Ended"))].map((text) => text && h("span", {}, text)),
+        note: [dateTime(incident.since, view.depot.timezone), statusName(incident.status), incident.note ?? (incident.ended && t("Ended"))].map((text) => text && el("span", {}, text)),
       }))) : emptyList(closed),
-      next && h("a", { href: view.link({ before: next }) }, t("Older incidents")),
+      next && el("a", { href: view.link({ before: next }) }, t("Older incidents")),
     );
     if (drawn === (drawn = incidents.map((incident) => incident.incident_id).join())) return;
     markers.clearLayers();
     for (const incident of incidents) {
-      const icon = iconMarker(toLatLng(incident.alerts[0]), h(`span.incident.${incident.severity}`, {}, "!"), { zIndexOffset: 2000 });
+      const icon = iconMarker(toLatLng(incident.alerts[0]), el(`span.incident.${incident.severity}`, {}, "!"), { zIndexOffset: 2000 });
       tooltip(icon, `${incident.truck_id}: ${kindName(incident.kind)}`).on("click", open(incident)).addTo(markers);
     }
   }
@@ -67,5 +67,5 @@ async function listPage(view, plan) {
 
 function emptyList(closed) {
   if (closed) return empty(t("No resolved incidents"), t("Resolved incidents are listed here with their notes."));
-  return empty(t("No open incidents"), t("A new alert appears here and at the top of every page. If no truck shows on the map today, connect the trackers."), h("a", { href: link("trackers") }, t("Trackers")));
+  return empty(t("No open incidents"), t("A new alert appears here and at the top of every page. If no truck shows on the map today, connect the trackers."), el("a", { href: link("trackers") }, t("Trackers")));
 }

@@ -4,7 +4,7 @@ import { drawTerritories, extent } from "../map/plan.js";
 import { areaKind, drawZone } from "../map/zone.js";
 import { ApiError, get, send } from "../shell/api.js";
 import { back, buttons, collapsible, field, filePicker, notice, pill, rows, select } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { go, hasScope } from "../shell/session.js";
 import { toast } from "../shell/view.js";
@@ -48,33 +48,33 @@ export async function settingsPage(view, plan) {
   function draw() {
     drawZone(layer.clearLayers(), areas);
     if (clicked) L.circleMarker(toLatLng({ lat: clicked.lat, lon: clicked.lng }), { radius: 6, color: "#1c2733" }).addTo(layer);
-    const remove = (area) => editable && h("button", { onclick: view.action(() => saveAreas((features) => features.filter((other) => JSON.stringify(other) !== JSON.stringify(area)))) }, t("Remove"));
-    const numeric = (name, value, limit) => h("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
+    const remove = (area) => editable && el("button", { onclick: view.action(() => saveAreas((features) => features.filter((other) => JSON.stringify(other) !== JSON.stringify(area)))) }, t("Remove"));
+    const numeric = (name, value, limit) => el("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
     view.show(
       "rules",
       back(() => go("alerts", { depot: view.depot.id }), t("All alerts")),
-      h("h1", {}, t("Geofence settings")),
-      h("p.muted", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
+      el("h1", {}, t("Geofence settings")),
+      el("p.muted", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
       editable || notice("plain", t("Only an administrator can change these.")),
       rows(areas.features.map((area) => ({ title: area.properties.name || "–", side: remove(area), note: pill(area.properties.kind === "allowed" ? "good" : "bad", areaKind(area.properties.kind)) }))),
-      editable && h(
+      editable && el(
         "form.card", { key: `area ${areas.features.length}`, onsubmit: view.action(addCircle) },
-        h("h2", {}, t("Add an area")),
-        h("p.muted", {}, t("Click its centre on the map.")),
-        h(
+        el("h2", {}, t("Add an area")),
+        el("p.muted", {}, t("Click its centre on the map.")),
+        el(
           "div.grid", {},
-          field(t("Name"), h("input", { name: "name", required: true, maxlength: 200 })),
+          field(t("Name"), el("input", { name: "name", required: true, maxlength: 200 })),
           field(t("Kind"), select({ name: "kind" }, ["allowed", "forbidden"].map((kind) => [kind, areaKind(kind)]))),
           field(t("Latitude"), numeric("lat", clicked?.lat, 90)),
           field(t("Longitude"), numeric("lon", clicked?.lng, 180)),
-          field(t("Radius, m"), h("input", { name: "radius", type: "number", min: 1, value: 300, required: true })),
+          field(t("Radius, m"), el("input", { name: "radius", type: "number", min: 1, value: 300, required: true })),
         ),
-        buttons(h("button.primary", {}, t("Add"))),
+        buttons(el("button.primary", {}, t("Add"))),
         filePicker(t("Or add a GeoJSON file"), t("Each feature needs the property “kind”: allowed or forbidden."), { accept: ".geojson,.json" }, view.action(addFile)),
       ),
-      collapsible("settings", t("Alert thresholds"), h(
+      collapsible("settings", t("Alert thresholds"), el(
         "form", { onsubmit: view.action(saveSettings) },
-        h("fieldset", { disabled: !editable }, thresholdFields(properties, settings), editable && buttons(h("button.primary", {}, t("Save")))),
+        el("fieldset", { disabled: !editable }, thresholdFields(properties, settings), editable && buttons(el("button.primary", {}, t("Save")))),
       )),
     );
   }

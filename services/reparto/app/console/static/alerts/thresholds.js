@@ -1,6 +1,6 @@
 // The form of the geofence's thresholds. Their limits and defaults come from the OpenAPI document.
 import { field } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { number, t } from "../shell/language.js";
 
 const groups = () => [
@@ -35,12 +35,12 @@ const groups = () => [
 export function thresholdFields(properties, settings) {
   function setting([name, label]) {
     const { minimum, maximum, type, default: defaultValue } = properties[name];
-    if (type === "boolean") return h("label.checkbox", {}, h("input", { name, type: "checkbox", checked: settings[name] }), label);
-    const input = h("input", { name, type: "number", step: type === "integer" ? 1 : "any", min: minimum, max: maximum, value: settings[name], required: true });
-    return h("div.inline", { title: name }, field(label, input, t("Default: {value}", { value: number(defaultValue, 2) })));
+    if (type === "boolean") return el("label.checkbox", {}, el("input", { name, type: "checkbox", checked: settings[name] }), label);
+    const input = el("input", { name, type: "number", step: type === "integer" ? 1 : "any", min: minimum, max: maximum, value: settings[name], required: true });
+    return el("div.inline", { title: name }, field(label, input, t("Default: {value}", { value: number(defaultValue, 2) })));
   }
   const known = groups().map(([title, labels]) => [title, Object.entries(labels).filter(([name]) => name in properties)]);
   const labelled = new Set(known.flatMap(([, labels]) => labels.map(([name]) => name)));
   const rest = Object.entries(properties).filter(([name]) => !labelled.has(name)).map(([name, { description }]) => [name, description ?? name]);
-  return [...known, [t("More settings"), rest]].map(([title, labels]) => labels.length > 0 && [h("h3", {}, title), labels.map(setting)]);
+  return [...known, [t("More settings"), rest]].map(([title, labels]) => labels.length > 0 && [el("h3", {}, title), labels.map(setting)]);
 }

@@ -1,5 +1,5 @@
 // The shared map, and the markers that several pages put on it.
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { session } from "../shell/session.js";
 
@@ -18,7 +18,7 @@ export function getMap() {
   map.attributionControl.setPrefix("Leaflet");
   L.control.zoom({ position: "topright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
   L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
-  if (session.tile_url) L.tileLayer(session.tile_url, { attribution: h("span", {}, session.tile_credit).innerHTML, className: "tiles" }).addTo(map);
+  if (session.tile_url) L.tileLayer(session.tile_url, { attribution: el("span", {}, session.tile_credit).innerHTML, className: "tiles" }).addTo(map);
   map.on("movestart", () => (refit = null));
   new ResizeObserver(() => {
     map.invalidateSize({ pan: false });
@@ -48,22 +48,22 @@ export function colourOf(truckId) {
   return Number.isNaN(index) ? "#4a5560" : `oklch(${index % 2 ? 0.53 : 0.45} 0.14 ${(117 + index * 137.508) % 360})`;
 }
 
-export const badge = (truckId) => h("span.badge", { style: { "--fill": colourOf(truckId) }, "aria-hidden": "true" }, shortName(truckId));
+export const badge = (truckId) => el("span.badge", { style: { "--fill": colourOf(truckId) }, "aria-hidden": "true" }, shortName(truckId));
 
 /** Leaflet treats a string as HTML, so it is only given elements. */
-export const tooltip = (layer, text) => layer.bindTooltip(() => h("span", {}, text), { direction: "top", offset: [0, -6] });
+export const tooltip = (layer, text) => layer.bindTooltip(() => el("span", {}, text), { direction: "top", offset: [0, -6] });
 
 export function iconMarker(at, element, options = {}) {
   const icon = L.divIcon({ html: element, className: "marker", iconSize: [0, 0] });
   return L.marker(at, { icon, keyboard: false, ...options });
 }
 
-export const highlight = (at) => iconMarker(at, h("span.highlight", {}), { interactive: false, zIndexOffset: 900 });
-export const depotMarker = (depot, options) => tooltip(iconMarker(toLatLng(depot), h("span.depot", {}, "⌂"), { zIndexOffset: 500, ...options }), t("Depot"));
+export const highlight = (at) => iconMarker(at, el("span.highlight", {}), { interactive: false, zIndexOffset: 900 });
+export const depotMarker = (depot, options) => tooltip(iconMarker(toLatLng(depot), el("span.depot", {}, "⌂"), { zIndexOffset: 500, ...options }), t("Depot"));
 
 /** Each entry is a swatch's CSS class and its label. Returns a layer. */
 export function legend(...entries) {
   const control = L.control({ position: "bottomleft" });
-  control.onAdd = () => h("ul.legend", {}, entries.filter(Boolean).map(([sample, text]) => h("li", {}, h(`i.${sample}`, {}), text)));
+  control.onAdd = () => el("ul.legend", {}, entries.filter(Boolean).map(([sample, text]) => el("li", {}, el(`i.${sample}`, {}), text)));
   return Object.assign(new L.Layer(), { onAdd: (on) => control.addTo(on), onRemove: () => control.remove() });
 }

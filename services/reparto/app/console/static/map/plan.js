@@ -1,5 +1,5 @@
 // A plan on the map: its territories, and its customers as dots.
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { colourOf, depotMarker, iconMarker, shortName, toLatLng, toLatLngs } from "./base.js";
 
 const NEAR_PX = 14;
@@ -14,7 +14,7 @@ export function drawTerritories(group, plan, { chosen } = {}) {
     const faded = chosen && chosen !== id;
     const style = { color: colourOf(id), weight: faded ? 0.6 : 1.4, opacity: faded ? 0.35 : 0.75, fillOpacity: faded ? 0.04 : 0.12 };
     L.polygon(rings.map(toLatLngs), { ...style, interactive: false }).addTo(group);
-    const name = h("span.territory", { class: faded && "faded", style: { "--fill": colourOf(id) } }, shortName(id));
+    const name = el("span.territory", { class: faded && "faded", style: { "--fill": colourOf(id) } }, shortName(id));
     iconMarker(labelPosition(rings, members.get(id) ?? []), name, { interactive: false, zIndexOffset: -1000 }).addTo(group);
   }
   depotMarker(plan.depot).addTo(group);
@@ -41,7 +41,7 @@ export const Dots = L.GridLayer.extend({
 
   createTile({ x, y, z }) {
     const size = this.options.tileSize;
-    const tile = h("canvas", { width: size * devicePixelRatio, height: size * devicePixelRatio });
+    const tile = el("canvas", { width: size * devicePixelRatio, height: size * devicePixelRatio });
     const context = tile.getContext("2d");
     const radius = Math.min(5, Math.max(1.3, 0.6 * (z - 7.5)));
     context.scale(devicePixelRatio, devicePixelRatio);

@@ -1,6 +1,6 @@
 // A day's routes on the map.
 import { customerName } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { colourOf, iconMarker, toLatLng, toLatLngs, tooltip } from "./base.js";
 
 const MAX_NUMBERED_ROUTES = 2; // with more routes than this, the stop numbers would overlap
@@ -20,7 +20,7 @@ export function drawRoutes(group, depot, routes, chosen, onclick) {
     for (const [index, stop] of route.stops.entries()) {
       const done = stop.status === "left";
       const dot = picked && chosen.length <= MAX_NUMBERED_ROUTES
-        ? iconMarker(toLatLng(stop), h("span.stop", { class: done && "done", style: { "--fill": colour } }, index + 1))
+        ? iconMarker(toLatLng(stop), el("span.stop", { class: done && "done", style: { "--fill": colour } }, index + 1))
         : L.circleMarker(toLatLng(stop), { radius: 3, color: colour, weight: 1.2, opacity: opacity * 1.6, fillColor: done ? "#fff" : colour, fillOpacity: opacity * 1.6, bubblingMouseEvents: false });
       tooltip(dot, customerName(stop)).on("click", () => onclick?.(route.truck_id, stop.customer_id)).addTo(group);
     }

@@ -1,5 +1,5 @@
 // Trucks on the map, each with its recent trail.
-import { h, patch } from "../shell/dom.js";
+import { el, patch } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
 import { colourOf, iconMarker, shortName, toLatLng, toLatLngs, tooltip } from "./base.js";
 
@@ -24,15 +24,15 @@ export class Trucks {
       const icon = ICONS[truck.state];
       const faded = chosen && chosen !== id && !icon;
       const classes = `${stateTone(truck.state)} ${faded ? "faded" : ""}`;
-      patch(holder, h("span.truck", { class: classes, style: { "--fill": colourOf(id) } }, shortName(id), icon && h("b", {}, icon)));
+      patch(holder, el("span.truck", { class: classes, style: { "--fill": colourOf(id) } }, shortName(id), icon && el("b", {}, icon)));
       marker.setLatLng(toLatLng(truck.position)).setZIndexOffset(icon || chosen === id ? 3000 : 1000);
-      marker.setTooltipContent(h("span", {}, `${id} · ${stateName(truck.state)}`));
+      marker.setTooltipContent(el("span", {}, `${id} · ${stateName(truck.state)}`));
       trail.setLatLngs(faded ? [] : toLatLngs(truck.trail));
     }
   }
 
   #add({ truck_id: id, position }) {
-    const holder = h("span", {});
+    const holder = el("span", {});
     const marker = tooltip(iconMarker(toLatLng(position), holder), id).on("click", () => this.onclick?.(id)).addTo(this.group);
     const trail = L.polyline([], { renderer: this.renderer, color: colourOf(id), weight: 5, opacity: 0.75, interactive: false }).addTo(this.group);
     return this.#drawn.set(id, { marker, trail, holder }).get(id);

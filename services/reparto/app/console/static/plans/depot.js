@@ -1,6 +1,6 @@
 // The form of a depot's settings.
 import { collapsible, field, notice } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { hasScope, liveDepot } from "../shell/session.js";
 
@@ -9,14 +9,14 @@ export function depotFields(depot, guessed, change) {
   function setting(name, label, attributes = {}, hint = null) {
     const read = ({ value, type }) => (value === "" ? null : type === "number" ? Number(value) : value);
     const value = attributes.pattern ? depot[name]?.replace(/^(\d+:\d\d):00$/, "$1") : depot[name];
-    const input = h("input", { name, value, required: true, class: guessed.has(name) && "guessed", ...attributes, onchange: (event) => change({ [name]: read(event.target) }) });
+    const input = el("input", { name, value, required: true, class: guessed.has(name) && "guessed", ...attributes, onchange: (event) => change({ [name]: read(event.target) }) });
     return field([label, guessed.has(name) && " *"], input, hint);
   }
   const numeric = (min, max, required = true) => ({ type: "number", step: "any", min, max, required });
   const time = { pattern: "\\d{1,2}:\\d\\d(:\\d\\d)?", placeholder: "08:00" };
   return [
-    h("div", {}, guessed.size > 0 && notice("warn", t("The settings marked * are guesses. Correct them before you go on."))),
-    h(
+    el("div", {}, guessed.size > 0 && notice("warn", t("The settings marked * are guesses. Correct them before you go on."))),
+    el(
       "div.grid", {},
       setting("id", t("Name"), { maxlength: 100 }, liveDepot(depot.id) ? t("This depot has a live plan, which publishing will replace.") : t("A new depot.")),
       setting("timezone", t("Time zone"), { list: "zones" }),
@@ -29,8 +29,8 @@ export function depotFields(depot, guessed, change) {
       setting("speed_kmh", t("Average speed, km/h"), numeric(1, 1000)),
       setting("service_minutes", t("Service time, min"), numeric(0, 1440, false), t("Used where the files give no service time.")),
     ),
-    h("datalist", { id: "zones" }, Intl.supportedValuesOf("timeZone").map((value) => h("option", { value }))),
-    collapsible("more", t("More settings"), h(
+    el("datalist", { id: "zones" }, Intl.supportedValuesOf("timeZone").map((value) => el("option", { value }))),
+    collapsible("more", t("More settings"), el(
       "div.grid", {},
       setting("detour_factor", t("Detour factor (road ÷ straight line)"), numeric(1, 10)),
       setting("spare_trucks", t("Spare trucks"), { ...numeric(0, 1000, false), step: 1 }),

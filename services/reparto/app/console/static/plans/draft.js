@@ -1,7 +1,7 @@
 // A draft, from uploaded files through the search to a published plan.
 import { get, path, send } from "../shell/api.js";
 import { back } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { go, hasScope } from "../shell/session.js";
 import { resultPage } from "./result.js";
@@ -23,9 +23,9 @@ export async function draftPage(view, id) {
     reopen,
     search: (request) => send("POST", `${route}/search`, request).then(() => reopen()),
     header: (step, title) => [
-      h("div.heading", {}, back(() => go("plans"), t("All plans")), hasScope("plan") && h("button.link", { onclick: discard }, t("Delete"))),
-      h("ol.wizard", {}, [t("Set up"), t("Search"), t("Publish")].map((name, index) => h("li", { "aria-current": index === step && "step" }, name))),
-      h("h1", {}, title),
+      el("div.heading", {}, back(() => go("plans"), t("All plans")), hasScope("plan") && el("button.link", { onclick: discard }, t("Delete"))),
+      el("ol.wizard", {}, [t("Set up"), t("Search"), t("Publish")].map((name, index) => el("li", { "aria-current": index === step && "step" }, name))),
+      el("h1", {}, title),
     ],
   };
   if (draft.state === "searching") return searchPage(view, wizard);

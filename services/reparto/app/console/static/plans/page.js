@@ -1,7 +1,7 @@
 // Plans: the live one, its history, and the drafts from which new ones are made.
 import { get, path, send } from "../shell/api.js";
 import { back, buttons, collapsible, figures, notice, pill, rows } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { dateTime, longDate, t, translated } from "../shell/language.js";
 import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
@@ -44,20 +44,20 @@ async function livePage(view) {
   }
 
   const viewer = new PlanViewer(view, plan, { pin, pinning: t("The customer's orders move to that truck at once, on days when no truck has departed. The next plan redraws the border.") }, () => [
-    h("div.heading", {}, h("h1", {}, t("Plans")), pill("good", t("Version {version} is live", { version }))),
+    el("div.heading", {}, el("h1", {}, t("Plans")), pill("good", t("Version {version} is live", { version }))),
     viewer.customerSearch(),
     !viewer.searching && [
       figures(...planFigures(plan)),
-      waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", h("a", { href: view.link({ run: run.run }) }, t("Review")))),
+      waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", el("a", { href: view.link({ run: run.run }) }, t("Review")))),
       history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", translated(history.runs[0], "detail")),
       hasScope("plan") && monthPicker(view),
-      own.length > 0 && [h("h2", {}, t("Drafts")), draftRows(own)],
+      own.length > 0 && [el("h2", {}, t("Drafts")), draftRows(own)],
       viewer.pins(),
       planFiles(view, version),
-      h("h2", {}, t("Versions")),
+      el("h2", {}, t("Versions")),
       rows(history.versions.map((each) => ({
         onclick: !each.live && (() => go("plans", { depot, version: each.version })),
-        lead: h("span.badge", {}, each.version),
+        lead: el("span.badge", {}, each.version),
         title: origin(each.origin),
         side: each.live && pill("good", t("Live")),
         note: [dateTime(each.published, view.depot.timezone), each.effective_from && t("effective from {date}", { date: longDate(each.effective_from) })].filter(Boolean).join(" · "),
@@ -74,7 +74,7 @@ async function comparisonPage(view, title, route, comparisonQuery, decisions) {
   const [plan, live, changes] = await Promise.all([get(route, query), get(path`plans/${view.live.version}`, query), get(`${route}/changes`, { ...query, ...comparisonQuery })]);
   const viewer = new PlanViewer(view, plan, { live, changes }, () => [
     back(() => go("plans", { depot: view.depot.id }), t("All plans")),
-    h("h1", {}, title),
+    el("h1", {}, title),
     viewer.customerSearch(),
     !viewer.searching && [figures(...planFigures(plan)), viewer.comparison(), viewer.pins(), decisions],
   ]);
@@ -87,22 +87,22 @@ function decision(view, kind, text, route, query, done) {
     toast(done);
     go("plans", { depot: view.depot.id });
   });
-  return h(kind, { onclick }, text);
+  return el(kind, { onclick }, text);
 }
 
 function versionPage(view, version) {
   const rollBack = decision(view, "button.primary", t("Roll back to this plan"), path`plans/${version}/rollback`, { today: true }, t("Version {version} is live again.", { version }));
   return comparisonPage(view, t("Version {version}", { version }), path`plans/${version}`, { since: view.live.version }, [
     planFiles(view, version),
-    hasScope("plan") && h("div.sticky", {}, buttons(rollBack), h("small", {}, t("The plan applies from today, on days when no truck has departed."))),
+    hasScope("plan") && el("div.sticky", {}, buttons(rollBack), el("small", {}, t("The plan applies from today, on days when no truck has departed."))),
   ]);
 }
 
 async function runPage(view, run) {
   const { runs } = await get("plans", { depot_id: view.depot.id });
   return comparisonPage(view, t("Waiting for approval"), path`plans/runs/${run}`, {}, [
-    collapsible("detail", t("Planner metrics"), h("p", {}, translated(runs.find((each) => String(each.run) === run) ?? {}, "detail"))),
-    hasScope("plan") && h("div.sticky", {}, buttons(
+    collapsible("detail", t("Planner metrics"), el("p", {}, translated(runs.find((each) => String(each.run) === run) ?? {}, "detail"))),
+    hasScope("plan") && el("div.sticky", {}, buttons(
       decision(view, "button.primary", t("Approve"), path`plans/runs/${run}/approve`, {}, t("The plan is live.")),
       decision(view, "button", t("Reject"), path`plans/runs/${run}/reject`, {}, t("The plan was discarded.")),
     )),

@@ -1,7 +1,7 @@
 // After the search: the plan, the risk at each fleet size, and publishing it.
 import { download, get, path, send } from "../shell/api.js";
 import { buttons, collapsible, figures, notice, table } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { number, percent, plural, t, translated } from "../shell/language.js";
 import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
@@ -26,25 +26,25 @@ export async function resultPage(view, wizard) {
   }
 
   const replan = (trucks) => view.action(() => wizard.search({ ...search, trucks, start: search.start === "live" ? "live" : "fresh", pins: plan.pins }));
-  const downloadButton = (name, text) => h("button", { onclick: view.action(() => download(`${wizard.route}/${name}`)) }, text);
+  const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`${wizard.route}/${name}`)) }, text);
   const isLive = current && version === current.version;
   const viewer = new PlanViewer(view, plan, { live, changes, pin, pinning: t("The territories are then adapted to the pin, which takes a few seconds.") }, () => [
     wizard.header(2, plural("{count} truck", "{count} trucks", { count: outcome.trucks })),
-    h("p.muted", {}, outcome.trucks === outcome.lower_bound ? t("No plan can use fewer trucks.") : t("The lower bound on the number of trucks is {count}.", { count: outcome.lower_bound })),
-    h("div", { key: "error" }, error && notice("bad", h("strong", {}, t("The last search failed, so this is the plan before it.")), " ", translated(wizard.draft, "error"))),
+    el("p.muted", {}, outcome.trucks === outcome.lower_bound ? t("No plan can use fewer trucks.") : t("The lower bound on the number of trucks is {count}.", { count: outcome.lower_bound })),
+    el("div", { key: "error" }, error && notice("bad", el("strong", {}, t("The last search failed, so this is the plan before it.")), " ", translated(wizard.draft, "error"))),
     viewer.customerSearch(),
     !viewer.searching && [
       figures(...planFigures(plan).slice(1), [t("Driving, h"), number(outcome.driving_hours)], [t("Unservable orders"), number(outcome.left_out), outcome.left_out > 0 && "warn"]),
       outcome.warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: outcome.warnings.length }), translated(outcome, "warnings").map((warning) => notice("warn", warning))),
       riskTable(outcome, hasScope("plan") && replan),
-      search.trucks && hasScope("plan") && buttons(h("button", { onclick: replan(null) }, t("Try the minimum fleet"))),
+      search.trucks && hasScope("plan") && buttons(el("button", { onclick: replan(null) }, t("Try the minimum fleet"))),
       viewer.comparison(),
       viewer.pins(),
-      buttons(downloadButton("report.html", t("Report")), downloadButton("plan.zip", t("Download all files")), hasScope("plan") && h("button", { onclick: () => wizard.reopen({ setup: "" }) }, t("Change the settings"))),
-      isLive ? notice("good", t("Version {version} is live", { version })) : hasScope("plan") && h(
+      buttons(downloadButton("report.html", t("Report")), downloadButton("plan.zip", t("Download all files")), hasScope("plan") && el("button", { onclick: () => wizard.reopen({ setup: "" }) }, t("Change the settings"))),
+      isLive ? notice("good", t("Version {version} is live", { version })) : hasScope("plan") && el(
         "div.sticky", {},
-        buttons(h("button.primary", { onclick: view.action(publish) }, t("Publish"))),
-        h("small", {}, current ? t("At depot {depot}, the plan applies to every day on which no truck has departed. You can roll it back.", { depot }) : t("This will be the first plan of depot {depot}.", { depot })),
+        buttons(el("button.primary", { onclick: view.action(publish) }, t("Publish"))),
+        el("small", {}, current ? t("At depot {depot}, the plan applies to every day on which no truck has departed. You can roll it back.", { depot }) : t("This will be the first plan of depot {depot}.", { depot })),
       ),
     ],
   ]);
@@ -52,13 +52,13 @@ export async function resultPage(view, wizard) {
 }
 
 function riskTable({ risks, trucks }, replan) {
-  const heading = h("h2", {}, t("Fleet size and risk"));
-  if (!risks.length) return [heading, h("p.muted", {}, t("Risk is estimated only when territories are planned from scratch and the time limit allows it."))];
+  const heading = el("h2", {}, t("Fleet size and risk"));
+  if (!risks.length) return [heading, el("p.muted", {}, t("Risk is estimated only when territories are planned from scratch and the time limit allows it."))];
   return [
     heading,
-    h("p.muted", {}, t("Expected figures for a month, estimated on scenarios that the search did not use.")),
+    el("p.muted", {}, t("Expected figures for a month, estimated on scenarios that the search did not use.")),
     table([t("Trucks"), t("Usual driver"), t("Stops handed over"), t("Spare truck-days")], risks.map((risk) => [
-      risk.trucks === trucks || !replan ? risk.trucks : h("button", { onclick: replan(risk.trucks) }, t("Try {count}", { count: risk.trucks })),
+      risk.trucks === trucks || !replan ? risk.trucks : el("button", { onclick: replan(risk.trucks) }, t("Try {count}", { count: risk.trucks })),
       percent(risk.with_usual_driver),
       number(risk.handed_over),
       number(risk.spare_truck_days, 1),

@@ -1,7 +1,7 @@
 // The search as it runs: the number of trucks over time.
 import { get, send } from "../shell/api.js";
 import { buttons, figures, notice } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { number, t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 
@@ -17,15 +17,15 @@ export function searchPage(view, wizard) {
     const { state, progress, search } = await get(wizard.route);
     if (state !== "searching") return view.signal.aborted || wizard.reopen();
     const trucks = progress.trucks_by_second.at(-1)?.[1];
-    return view.show("search", h(
+    return view.show("search", el(
       "div.narrow", {},
       wizard.header(1, t("Searching")),
       figures([t("Trucks so far"), trucks ?? "–"], [t("Seconds left"), number(Math.max(0, search.time_limit_s - progress.seconds))]),
-      h("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
-      h("div", {}, trucks ? chart(progress, search.time_limit_s) : h("p.muted", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
-      h("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
-      h("p.muted", {}, t("Once the number of trucks stops falling, the search improves compactness, driving time and slack for busy days. You can leave this page and come back.")),
-      hasScope("plan") && buttons(h("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
+      el("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
+      el("div", {}, trucks ? chart(progress, search.time_limit_s) : el("p.muted", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
+      el("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
+      el("p.muted", {}, t("Once the number of trucks stops falling, the search improves compactness, driving time and slack for busy days. You can leave this page and come back.")),
+      hasScope("plan") && buttons(el("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
     ));
   });
 }
@@ -38,10 +38,10 @@ function chart({ trucks_by_second: found, seconds }, limit) {
   const y = (trucks) => TOP + ((HEIGHT - TOP - BOTTOM) * (high - Math.min(trucks, high))) / (high - low);
   const levels = Array.from({ length: Math.floor((high - low) / step) + 1 }, (_, index) => low + index * step);
   const line = `M${x(found[0][0])} ${y(found[0][1])}${found.map(([second, trucks]) => `H${x(second)}V${y(trucks)}`).join("")}H${x(seconds)}`;
-  return h(
+  return el(
     "svg.chart", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("Number of trucks by search time, in seconds") },
-    levels.map((trucks) => [h("line", { x1: LEFT, x2: x(limit), y1: y(trucks), y2: y(trucks) }), h("text", { x: LEFT - 8, y: y(trucks) + 4, "text-anchor": "end" }, trucks)]),
-    [0, 0.25, 0.5, 0.75, 1].map((share) => h("text", { x: x(share * limit), y: HEIGHT - 6, "text-anchor": "middle" }, `${number(share * limit)} s`)),
-    h("path", { d: line }),
+    levels.map((trucks) => [el("line", { x1: LEFT, x2: x(limit), y1: y(trucks), y2: y(trucks) }), el("text", { x: LEFT - 8, y: y(trucks) + 4, "text-anchor": "end" }, trucks)]),
+    [0, 0.25, 0.5, 0.75, 1].map((share) => el("text", { x: x(share * limit), y: HEIGHT - 6, "text-anchor": "middle" }, `${number(share * limit)} s`)),
+    el("path", { d: line }),
   );
 }

@@ -3,7 +3,7 @@ import { centreOn, depotMarker, toLatLng, toLatLngs } from "../map/base.js";
 import { Dots } from "../map/plan.js";
 import { send } from "../shell/api.js";
 import { buttons, collapsible, field, figures, more, notice, orderName, rows, select, unservedReason } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { longDate, number, t, translated } from "../shell/language.js";
 import { hasScope, liveDepot, session } from "../shell/session.js";
 import { findings } from "../uploads/findings.js";
@@ -63,7 +63,7 @@ export async function setupPage(view, wizard) {
       view.attempt(recheck);
     }
     const choices = [...session.depots.map(({ depot: { id } }) => [id, id]), ["", t("A new depot")]];
-    return offered && h("div", { key: "depot" }, field(t("These orders are for"), select({}, choices, liveDepot(depot?.id) ? depot.id : "", choose)));
+    return offered && el("div", { key: "depot" }, field(t("These orders are for"), select({}, choices, liveDepot(depot?.id) ? depot.id : "", choose)));
   }
 
   const moveDepot = ({ lat, lng }) => depot && change({ lat: Number(lat.toFixed(5)), lon: Number(lng.toFixed(5)) });
@@ -84,12 +84,12 @@ export async function setupPage(view, wizard) {
     const seconds = [...new Set([5, 20, 60, 300, options.time_limit_s])].map((limit) => [String(limit), limit < 60 ? `${limit} s` : `${number(limit / 60, 1)} min`]);
     const starts = [["fresh", t("Plan from scratch")], ["live", t("Adapt the live plan, moving few customers")]];
     return [
-      h("h2", {}, t("Search settings")),
+      el("h2", {}, t("Search settings")),
       liveDepot(depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, set("start", String))),
-      h(
+      el(
         "div.grid", {},
         field(t("Time limit"), select({}, seconds, String(options.time_limit_s), set("time_limit_s", Number))),
-        field(t("Trucks"), h("input", { type: "number", min: 1, value: options.trucks, placeholder: t("Minimum"), oninput: (event) => (options.trucks = event.target.valueAsNumber || null) })),
+        field(t("Trucks"), el("input", { type: "number", min: 1, value: options.trucks, placeholder: t("Minimum"), oninput: (event) => (options.trucks = event.target.valueAsNumber || null) })),
       ),
     ];
   }
@@ -107,28 +107,28 @@ export async function setupPage(view, wizard) {
     view.show(
       "setup",
       wizard.header(0, draft.files.join(", ")),
-      draft.error && notice("bad", h("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
-      !check ? h("p.muted", {}, t("Reading the files…")) : [
-        h("div", { key: "totals" }, check.dates && [
+      draft.error && notice("bad", el("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
+      !check ? el("p.muted", {}, t("Reading the files…")) : [
+        el("div", { key: "totals" }, check.dates && [
           figures([t("Customers"), number(check.customers)], [t("Orders"), number(check.orders)], [t("Unservable orders"), number(check.left_out), check.left_out > 0 && "warn"]),
-          h("p.muted", {}, check.dates.map(longDate).join(" – ")),
+          el("p.muted", {}, check.dates.map(longDate).join(" – ")),
         ]),
         depotChoice(),
         findings(check, reading, () => view.attempt(recheck)),
-        check.errors.some((error) => error.file && !error.choices.length) && h("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
+        check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
         check.left_out > 0 && collapsible("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
           title: orderName(order),
           note: unservedReason(order),
         }))), more(check.left_out, check.unserved.length)),
-        depot && h(
+        depot && el(
           "form", { key: "form", onsubmit: view.action(start) },
-          h("h2", {}, t("Depot settings")),
+          el("h2", {}, t("Depot settings")),
           depotFields(depot, guessed, change),
           searchFields(),
-          h(
+          el(
             "div.sticky", { key: "buttons" },
-            buttons(h("button.primary", {}, t("Find the territories")), draft.outcome && h("button", { type: "button", onclick: () => wizard.reopen() }, t("Cancel"))),
-            h("small", {}, check.errors.length > 0 ? t("Fix the problems above first.") : t("Nothing changes until you publish.")),
+            buttons(el("button.primary", {}, t("Find the territories")), draft.outcome && el("button", { type: "button", onclick: () => wizard.reopen() }, t("Cancel"))),
+            el("small", {}, check.errors.length > 0 ? t("Fix the problems above first.") : t("Nothing changes until you publish.")),
           ),
         ),
       ],

@@ -3,7 +3,7 @@ import { badge, centreOn, colourOf, highlight, iconMarker, legend, toLatLng } fr
 import { Dots, drawOutlines, drawTerritories, extent, located } from "../map/plan.js";
 import { download } from "../shell/api.js";
 import { buttons, collapsible, customerName, empty, field, figures, matcher, more, pill, rows, searchBox, select } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { language, number, t, translated } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 
@@ -16,7 +16,7 @@ export const planFigures = ({ territories, assignments }) => [
 ];
 
 export function planFiles(view, version) {
-  const downloadButton = (name, text) => h("button", { onclick: view.action(() => download(`exports/${name}`, { depot_id: view.depot.id, version, lang: language })) }, text);
+  const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`exports/${name}`, { depot_id: view.depot.id, version, lang: language })) }, text);
   return collapsible("files", t("Export"), buttons(downloadButton("assignments.xlsx", "Excel"), downloadButton("assignments.csv", "CSV"), downloadButton("territories.geojson", "GeoJSON")));
 }
 
@@ -59,7 +59,7 @@ export class PlanViewer {
     }
     const placed = located(plan.customers).filter(({ customer_id: id }) => this.assignments.has(id));
     this.dots = new Dots(placed.map(({ customer_id: id, lat, lon }) => ({ id, lat, lon, colour: colourOf(this.#truckOf(id)), ringed: moved.has(id) }))).addTo(layer);
-    for (const customer of placed.filter(({ customer_id: id }) => this.pinned.has(id))) iconMarker(toLatLng(customer), h("span.pin", {}), { interactive: false }).addTo(layer);
+    for (const customer of placed.filter(({ customer_id: id }) => this.pinned.has(id))) iconMarker(toLatLng(customer), el("span.pin", {}), { interactive: false }).addTo(layer);
   }
 
   #truckOf(id) {
@@ -94,7 +94,7 @@ export class PlanViewer {
     };
     return [
       searchBox(this.pin && hasScope("plan") ? t("Find a customer to pin, or click one") : t("Find a customer"), this.#search, onsearch),
-      h("div", { key: "found" }, ids.length ? this.#customerRows(ids, (id) => this.#truckOf(id)) : this.searching ? empty(t("Nothing found"), t("Try part of a name or of an id.")) : this.chosen && this.#card(this.chosen)),
+      el("div", { key: "found" }, ids.length ? this.#customerRows(ids, (id) => this.#truckOf(id)) : this.searching ? empty(t("Nothing found"), t("Try part of a name or of an id.")) : this.chosen && this.#card(this.chosen)),
     ];
   }
 
@@ -102,13 +102,13 @@ export class PlanViewer {
     const { view, pin } = this;
     const id = customer.customer_id;
     const options = this.plan.territories.map(({ territory_id: each }) => [each, each]);
-    return h(
+    return el(
       "form.card.chosen", { key: `customer ${id}`, tabindex: -1, onsubmit: view.action(({ target }) => pin(id, target.territory.value)) },
-      h("div.heading", {}, h("h2", {}, customerName(customer)), this.pinned.has(id) && pill("plain", t("Pinned"))),
-      h("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.#truckOf(id) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
+      el("div.heading", {}, el("h2", {}, customerName(customer)), this.pinned.has(id) && pill("plain", t("Pinned"))),
+      el("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.#truckOf(id) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
       pin && hasScope("plan") && this.assignments.has(id) && [
         field(t("Pin to"), select({ name: "territory" }, options, this.#truckOf(id)), this.pinning),
-        buttons(h("button.primary", {}, t("Pin")), this.pinned.has(id) && h("button", { type: "button", onclick: view.action(() => pin(id, null)) }, t("Unpin"))),
+        buttons(el("button.primary", {}, t("Pin")), this.pinned.has(id) && el("button", { type: "button", onclick: view.action(() => pin(id, null)) }, t("Unpin"))),
       ],
     );
   }
@@ -127,9 +127,9 @@ export class PlanViewer {
       this.#drawMap();
     };
     return [
-      h("div.heading", {}, h("h2", {}, t("Comparison with the live plan")), h("label.checkbox", {}, h("input", { type: "checkbox", checked: this.#comparing, onchange: toggle }), t("Show on the map"))),
+      el("div.heading", {}, el("h2", {}, t("Comparison with the live plan")), el("label.checkbox", {}, el("input", { type: "checkbox", checked: this.#comparing, onchange: toggle }), t("Show on the map"))),
       figures([t("Trucks"), `${before} → ${after}`], [t("Reassigned"), number(moved.length)], [t("New"), number(added.length)], [t("Removed"), number(removed.length)]),
-      settings.length > 0 && h("p.muted", {}, t("Settings that differ: {names}", { names: settings.join(", ") })),
+      settings.length > 0 && el("p.muted", {}, t("Settings that differ: {names}", { names: settings.join(", ") })),
       moved.length > 0 && collapsible("moved", t("Reassigned customers"), this.#customerRows([...byId.keys()], (id) => [`${byId.get(id).before} → ${byId.get(id).after}`, translated(byId.get(id), "reason")].filter(Boolean).join(" · "))),
     ];
   }

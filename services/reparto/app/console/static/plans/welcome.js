@@ -1,7 +1,7 @@
 // The upload that starts a new plan. Every page shows it until a plan is published.
 import { get, send } from "../shell/api.js";
 import { filePicker, notice, pill, rows } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { dateTime, plural, t } from "../shell/language.js";
 import { go, hasScope, session } from "../shell/session.js";
 
@@ -31,18 +31,18 @@ export function noPlanYet(view) {
   return view.poll(POLL_MS, async () => {
     const { drafts } = await get("drafts");
     if (session.depots.length && !view.signal.aborted) go(view.page);
-    view.show("welcome", h(
+    view.show("welcome", el(
       "div.narrow", {},
-      h("h1", {}, t("Start with a plan")),
-      h("p", {}, t("Reparto draws one territory for each driver from your past orders, and then runs each day's routes within them.")),
-      h(
+      el("h1", {}, t("Start with a plan")),
+      el("p", {}, t("Reparto draws one territory for each driver from your past orders, and then runs each day's routes within them.")),
+      el(
         "ol.steps", {},
-        h("li", {}, t("Export a month of orders: customer, date and weight, with each customer's latitude and longitude.")),
-        h("li", {}, t("Upload the file, and enter the depot's location and the truck capacity.")),
-        h("li", {}, t("Watch the search for a minute, look at the map, and publish.")),
+        el("li", {}, t("Export a month of orders: customer, date and weight, with each customer's latitude and longitude.")),
+        el("li", {}, t("Upload the file, and enter the depot's location and the truck capacity.")),
+        el("li", {}, t("Watch the search for a minute, look at the map, and publish.")),
       ),
       hasScope("plan") ? monthPicker(view) : notice("plain", t("Your token does not allow planning. Ask a planner to publish a plan; it will appear here.")),
-      drafts.length > 0 && [h("h2", {}, t("Drafts")), draftRows(drafts)],
+      drafts.length > 0 && [el("h2", {}, t("Drafts")), draftRows(drafts)],
     ));
   });
 }

@@ -1,6 +1,6 @@
 // On every page: a banner, the tab's title and a sound, for as long as an incident of any depot is open.
 import { get, path, request, send } from "./api.js";
-import { h, patch } from "./dom.js";
+import { el, patch } from "./dom.js";
 import { kindName } from "./labels.js";
 import { clock, longDate, t } from "./language.js";
 import { go, hasScope, liveDepot, session } from "./session.js";
@@ -68,12 +68,12 @@ function banner(incident, others) {
   // The second half of a double click would hit the next incident's banner.
   const onclick = (event) => event.detail > 1 || acknowledge(incident).catch((error) => toast(error.message, true)).then(refreshAlarm);
   const when = [incident.date !== liveDepot(incident.depot_id)?.today && longDate(incident.date), clock(incident.since)].filter(Boolean).join(", ");
-  return h(
+  return el(
     `div.${incident.severity}`, { key: incident.incident_id },
-    h("span.icon", { "aria-hidden": "true" }, "!"),
-    h("p", {}, h("strong", {}, `${incident.truck_id}: ${kindName(incident.kind)}`), ` · ${when}`, others !== "0" && ` · ${t("{count} more open", { count: others })}`),
-    h("button", { onclick: () => go("alerts", { depot: incident.depot_id, incident: incident.incident_id }) }, t("Show")),
-    hasScope("dispatch") && h("button", { onclick }, t("Acknowledge")),
+    el("span.icon", { "aria-hidden": "true" }, "!"),
+    el("p", {}, el("strong", {}, `${incident.truck_id}: ${kindName(incident.kind)}`), ` · ${when}`, others !== "0" && ` · ${t("{count} more open", { count: others })}`),
+    el("button", { onclick: () => go("alerts", { depot: incident.depot_id, incident: incident.incident_id }) }, t("Show")),
+    hasScope("dispatch") && el("button", { onclick }, t("Acknowledge")),
   );
 }
 

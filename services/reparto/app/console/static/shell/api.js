@@ -1,5 +1,5 @@
 // Calls to the server, with the token. `connection` fires `change` when the server goes offline or comes back, and `refused` when it rejects the token.
-import { h } from "./dom.js";
+import { el } from "./dom.js";
 import { t, translated } from "./language.js";
 
 const READ_TIMEOUT_MS = 15_000; // for reading; changes and uploads may take longer
@@ -73,6 +73,6 @@ export async function download(route, query, tab) {
   }
   const header = reply.headers.get("Content-Disposition");
   const encoded = header.match(/filename\*=utf-8''([^;]+)/i);
-  h("a", { href, download: encoded ? decodeURIComponent(encoded[1]) : header.match(/filename="(.*?)"/)[1] }).click();
+  el("a", { href, download: encoded ? decodeURIComponent(encoded[1]) : header.match(/filename="(.*?)"/)[1] }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

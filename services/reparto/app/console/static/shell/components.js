@@ -1,41 +1,41 @@
 // Components that several pages use.
-import { h } from "./dom.js";
+import { el } from "./dom.js";
 import { number, t, translated } from "./language.js";
 
 const ICONS = { bad: "✕", warn: "!", good: "✓", plain: "i" };
 
-export const notice = (tone, ...content) => h(`div.notice.${tone}`, {}, h("span.icon", { "aria-hidden": "true" }, ICONS[tone]), h("div", {}, content));
-export const pill = (tone, text) => h(`span.pill.${tone}`, {}, text);
-export const field = (name, control, hint) => h("label.field", {}, h("span", {}, name), control, hint && h("small", {}, hint));
-export const back = (onclick, text) => h("button.back", { onclick }, h("span", { "aria-hidden": "true" }, "‹ "), text);
-export const empty = (title, advice, ...actions) => h("div.empty", {}, h("h2", {}, title), h("p", {}, advice), actions);
-export const buttons = (...content) => h("div.buttons", {}, content);
-export const more = (count, shown) => count > shown && h("p.muted", {}, t("And {count} more.", { count: number(count - shown) }));
-export const collapsible = (key, summary, ...content) => h("details", { key }, h("summary", {}, summary), content);
+export const notice = (tone, ...content) => el(`div.notice.${tone}`, {}, el("span.icon", { "aria-hidden": "true" }, ICONS[tone]), el("div", {}, content));
+export const pill = (tone, text) => el(`span.pill.${tone}`, {}, text);
+export const field = (name, control, hint) => el("label.field", {}, el("span", {}, name), control, hint && el("small", {}, hint));
+export const back = (onclick, text) => el("button.back", { onclick }, el("span", { "aria-hidden": "true" }, "‹ "), text);
+export const empty = (title, advice, ...actions) => el("div.empty", {}, el("h2", {}, title), el("p", {}, advice), actions);
+export const buttons = (...content) => el("div.buttons", {}, content);
+export const more = (count, shown) => count > shown && el("p.muted", {}, t("And {count} more.", { count: number(count - shown) }));
+export const collapsible = (key, summary, ...content) => el("details", { key }, el("summary", {}, summary), content);
 
 /** Pairs of a name and a value, with a tone if the value needs attention. */
-export const figures = (...rows) => h("dl.figures", {}, rows.filter(Boolean).map(([name, value, tone]) => h("div", { class: tone }, h("dt", {}, name), h("dd", {}, value))));
+export const figures = (...rows) => el("dl.figures", {}, rows.filter(Boolean).map(([name, value, tone]) => el("div", { class: tone }, el("dt", {}, name), el("dd", {}, value))));
 
 export function select(attributes, options, chosen, onchange) {
-  const items = options.map(([value, text]) => h("option", { key: `=${value}`, value, selected: value === chosen }, text));
-  return h("select", { ...attributes, onchange: onchange && ((event) => onchange(event.target.value)) }, items);
+  const items = options.map(([value, text]) => el("option", { key: `=${value}`, value, selected: value === chosen }, text));
+  return el("select", { ...attributes, onchange: onchange && ((event) => onchange(event.target.value)) }, items);
 }
 
 export function table(head, rows) {
-  const body = rows.map(([first, ...rest]) => h("tr", {}, h("th", { scope: "row" }, first), rest.map((cell) => h("td", {}, cell))));
-  return h("div.scroll", {}, h("table", {}, h("thead", {}, h("tr", {}, head.map((name) => h("th", { scope: "col" }, name)))), h("tbody", {}, body)));
+  const body = rows.map(([first, ...rest]) => el("tr", {}, el("th", { scope: "row" }, first), rest.map((cell) => el("td", {}, cell))));
+  return el("div.scroll", {}, el("table", {}, el("thead", {}, el("tr", {}, head.map((name) => el("th", { scope: "col" }, name)))), el("tbody", {}, body)));
 }
 
 /** A list whose rows are buttons. Each is `{key, onclick, lead, title, side, note}`. */
 export function rows(items) {
-  return h("ul.rows", {}, items.map(({ key, onclick, lead, title, side, note }) => h(
+  return el("ul.rows", {}, items.map(({ key, onclick, lead, title, side, note }) => el(
     "li", { key },
-    h(onclick ? "button.row" : "div.row", { onclick }, lead, h("span.text", {}, h("span.line", {}, h("strong", {}, title), side), note && h("span.note", {}, note))),
+    el(onclick ? "button.row" : "div.row", { onclick }, lead, el("span.text", {}, el("span.line", {}, el("strong", {}, title), side), note && el("span.note", {}, note))),
   )));
 }
 
 export function searchBox(label, value, onsearch) {
-  return h("input.search", { key: "search", type: "search", "aria-label": label, placeholder: label, value, oninput: (event) => onsearch(event.target.value) });
+  return el("input.search", { key: "search", type: "search", "aria-label": label, placeholder: label, value, oninput: (event) => onsearch(event.target.value) });
 }
 
 /** Ignores case and accents. */
@@ -55,5 +55,5 @@ export function filePicker(title, hint, attributes, onfiles) {
     if (target.files.length) await onfiles([...target.files]);
     target.value = "";
   }
-  return h("label.dropzone", {}, h("strong", {}, title), h("small", {}, hint), h("input", { type: "file", ...attributes, onchange }));
+  return el("label.dropzone", {}, el("strong", {}, title), el("small", {}, hint), el("input", { type: "file", ...attributes, onchange }));
 }

@@ -5,8 +5,8 @@ const nodes = (children) => children.flat(Infinity)
   .filter((child) => child != null && typeof child !== "boolean")
   .map((child) => (child instanceof Node ? child : document.createTextNode(child)));
 
-/** `h("button.primary", {onclick}, "Text")`. A `key` tells `patch` that two elements are different things. */
-export function h(name, attributes, ...children) {
+/** `el("button.primary", {onclick}, "Text")`. A `key` tells `patch` that two elements are different things. */
+export function el(name, attributes, ...children) {
   const [tag, ...classes] = name.split(".");
   const element = SVG_TAGS.has(tag) ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
   element.handlers = {};

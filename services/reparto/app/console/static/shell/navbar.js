@@ -1,7 +1,7 @@
 // The navigation bar: pages, depot, language.
 import { token } from "./api.js";
 import { select } from "./components.js";
-import { h, patch } from "./dom.js";
+import { el, patch } from "./dom.js";
 import { chooseLanguage, language, LANGUAGES, t } from "./language.js";
 import { go, link, session } from "./session.js";
 
@@ -16,13 +16,13 @@ export function drawNavbar(view) {
   const depots = session.depots.map(({ depot }) => [depot.id, depot.id]);
   patch(
     document.getElementById("bar"),
-    h("span.brand", {}, h("img", { src: "console/style/icon.svg", alt: "" }), "Reparto"),
-    view && h("nav", {}, Object.entries(pages).map(([page, name]) => h("a", { href: link(page), "aria-current": page === view.page && "page" }, name))),
-    h(
+    el("span.brand", {}, el("img", { src: "console/style/icon.svg", alt: "" }), "Reparto"),
+    view && el("nav", {}, Object.entries(pages).map(([page, name]) => el("a", { href: link(page), "aria-current": page === view.page && "page" }, name))),
+    el(
       "div.choices", {},
       view?.depot && select({ key: "depot", "aria-label": t("Depot") }, depots, view.depot.id, (depot) => go(view.page, { depot, date: view.params.get("date") })),
       select({ key: "language", "aria-label": t("Language") }, Object.entries(LANGUAGES), language, chooseLanguage),
-      view && token.get() && h("button", { onclick: signOut }, t("Sign out")),
+      view && token.get() && el("button", { onclick: signOut }, t("Sign out")),
     ),
   );
 }

@@ -1,7 +1,7 @@
 // Asks for one of the API's tokens.
 import { token } from "./api.js";
 import { field, notice } from "./components.js";
-import { h, patch } from "./dom.js";
+import { el, patch } from "./dom.js";
 import { t } from "./language.js";
 
 /** `refusal` is the status with which the last token was refused, if there was one. */
@@ -15,15 +15,15 @@ export function signInPage(refusal, then) {
   token.set(null);
   document.body.classList.add("no-map");
   patch(document.getElementById("alarm"));
-  patch(document.getElementById("panel"), h(
+  patch(document.getElementById("panel"), el(
     "form.narrow", { key: "sign in", onsubmit: signIn },
-    h("h1", {}, t("Sign in")),
+    el("h1", {}, t("Sign in")),
     refusal && notice("bad", refusal === 403 ? t("That token has no read access. Ask for one with the scope “read”.") : t("That token is unknown or has been revoked.")),
-    field(t("Token"), h("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" })),
-    h("label.checkbox", {}, h("input", { name: "persistent", type: "checkbox" }), t("Stay signed in on this device")),
-    h("button.primary", {}, t("Sign in")),
-    h("p.muted", {}, t("If you have no token, an administrator can create one with:")),
-    h("code", {}, "reparto token create NAME --scope read --scope dispatch"),
+    field(t("Token"), el("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" })),
+    el("label.checkbox", {}, el("input", { name: "persistent", type: "checkbox" }), t("Stay signed in on this device")),
+    el("button.primary", {}, t("Sign in")),
+    el("p.muted", {}, t("If you have no token, an administrator can create one with:")),
+    el("code", {}, "reparto token create NAME --scope read --scope dispatch"),
   ));
   document.querySelector("[name=token]").focus();
 }

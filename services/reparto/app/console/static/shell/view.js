@@ -1,6 +1,6 @@
 // A page's panel, map layers and timers, all of which are released when another page opens.
 import { centreOn, getMap, keepInView } from "../map/base.js";
-import { h, patch } from "./dom.js";
+import { el, patch } from "./dom.js";
 import { chooseDepot, link, liveDepot } from "./session.js";
 
 const panel = document.getElementById("panel");
@@ -8,7 +8,7 @@ let toastTimer;
 
 export function toast(text, failed = false) {
   const holder = document.getElementById("toast");
-  patch(holder, h(failed ? "p.failed" : "p", { key: text, onclick: () => patch(holder) }, failed ? "✕ " : "✓ ", text));
+  patch(holder, el(failed ? "p.failed" : "p", { key: text, onclick: () => patch(holder) }, failed ? "✕ " : "✓ ", text));
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => patch(holder), failed ? 12_000 : 5000);
 }
@@ -46,7 +46,7 @@ export class View {
     const focused = panel.contains(document.activeElement) && document.activeElement;
     const changed = this.#screen !== screen;
     if (changed) this.#savedScreens.set(this.#screen, { top: panel.scrollTop, control: focused && focused.matches("button:not(.back)") && signature(focused) });
-    patch(panel, h("div", { key: screen }, children));
+    patch(panel, el("div", { key: screen }, children));
     panel.ariaLabel = panel.querySelector("h1")?.lastChild.textContent;
     if (changed) {
       const { top = 0, control } = this.#savedScreens.get(screen) ?? {};

@@ -1,6 +1,6 @@
 // A dispatcher's commands that need no preview. Each is a button, which is hidden if the token lacks the scope.
 import { path, send } from "../shell/api.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 import { toast } from "../shell/view.js";
@@ -12,7 +12,7 @@ function action(day, { text, question, done }, call) {
     await day.refresh();
     toast(queued ? t("The change is queued, and will appear in a moment.") : done);
   });
-  return hasScope("orders") && h("button", { onclick }, text);
+  return hasScope("orders") && el("button", { onclick }, text);
 }
 
 export function cancelButton(day, order) {

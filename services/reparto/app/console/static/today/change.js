@@ -3,7 +3,7 @@ import { badge, toLatLng } from "../map/base.js";
 import { routeLine } from "../map/routes.js";
 import { send } from "../shell/api.js";
 import { back, buttons, collapsible, customerName, field, notice, orderName, rows, select, table, unservedReason } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
 import { clock, duration, number, t, translated } from "../shell/language.js";
 import { toast } from "../shell/view.js";
@@ -32,11 +32,11 @@ export function setService(day, truckId, inService) {
   const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
   if (last && day.date !== day.view.live.today) change.at = clock(last.time);
   const toggled = (id, on) => (on ? [...change.delivered, id] : change.delivered.filter((other) => other !== id));
-  return propose(day, title, change, (amend) => [h("p.muted", {}, t("The truck has departed. Undelivered orders will be reloaded at the depot, so tick the stops that it has delivered.")), collapsible(
+  return propose(day, title, change, (amend) => [el("p.muted", {}, t("The truck has departed. Undelivered orders will be reloaded at the depot, so tick the stops that it has delivered.")), collapsible(
     "delivered", t("Already delivered: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
-    route.stops.map(({ customer_id: id, ...stop }) => h(
+    route.stops.map(({ customer_id: id, ...stop }) => el(
       "label.checkbox", {},
-      h("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
+      el("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
       customerName({ customer_id: id, ...stop }),
     )),
   )]);
@@ -55,7 +55,7 @@ function propose(day, title, change, controls) {
     const answer = await send("POST", "changes/preview", { ...day.query, ...change }).catch((error) => error);
     if (sequence !== lastSent || day.task !== task) return;
     if (answer instanceof Error) {
-      failure = [notice("bad", answer.message), buttons(h("button", { onclick: view.action(() => amend({})) }, t("Try again")))];
+      failure = [notice("bad", answer.message), buttons(el("button", { onclick: view.action(() => amend({})) }, t("Try again")))];
       day.draw();
       return;
     }
@@ -83,12 +83,12 @@ function propose(day, title, change, controls) {
     name: `change ${performance.now()}`,
     draw: () => [
       back(() => day.open(null), t("Back")),
-      h("h1", {}, title),
+      el("h1", {}, title),
       controls?.((more) => view.attempt(() => amend(more))),
-      h("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : failure ?? h("p.muted", {}, t("Calculating the effect…"))),
-      h("div.sticky", { key: "buttons" }, buttons(
-        h("button.primary", { disabled: !preview || Boolean(preview.refusal), onclick: view.action(confirm) }, t("Confirm")),
-        h("button", { onclick: () => day.open(null) }, t("Cancel")),
+      el("div", { key: "effect", "aria-live": "polite" }, preview ? effect(preview) : failure ?? el("p.muted", {}, t("Calculating the effect…"))),
+      el("div.sticky", { key: "buttons" }, buttons(
+        el("button.primary", { disabled: !preview || Boolean(preview.refusal), onclick: view.action(confirm) }, t("Confirm")),
+        el("button", { onclick: () => day.open(null) }, t("Cancel")),
       )),
     ],
   };
@@ -97,12 +97,12 @@ function propose(day, title, change, controls) {
 }
 
 function effect({ refusal, trucks, stops, unserved }) {
-  if (refusal) return notice("bad", h("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), h("br", {}), translated(refusal, "reason"));
-  const both = (truck, show) => [h("s", {}, show(truck.before)), h("br", {}), h("strong", {}, show(truck.after))];
+  if (refusal) return notice("bad", el("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), el("br", {}), translated(refusal, "reason"));
+  const both = (truck, show) => [el("s", {}, show(truck.before)), el("br", {}), el("strong", {}, show(truck.after))];
   const extraS = trucks.reduce((total, truck) => total + truck.after.driving_s - truck.before.driving_s, 0);
   return [
     unserved.length ? notice("warn", t("Orders that would be left unserved: {count}", { count: unserved.length })) : notice("good", t("No order would become unserved.")),
-    h("p", {}, t("Driving time changes by {minutes} min. The map shows the resulting routes.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
+    el("p", {}, t("Driving time changes by {minutes} min. The map shows the resulting routes.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
     trucks.length > 0 && table(
       [t("Truck"), t("Stops"), "kg", t("Driving"), t("Returns")],
       trucks.map((truck) => [

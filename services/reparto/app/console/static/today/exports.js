@@ -1,7 +1,7 @@
 // Printing and exporting the day's routes.
 import { download } from "../shell/api.js";
 import { back, rows } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { language, longDate, t } from "../shell/language.js";
 
 /** Without `truckId`, it exports all trucks. */
@@ -19,9 +19,9 @@ export function openExports(day, truckId) {
     name: "exports",
     draw: () => [
       back(() => day.open(null), t("Back")),
-      h("h1", {}, t("Print and export")),
-      h("p.muted", {}, `${truckId ?? t("All trucks")} · ${longDate(day.date)}`),
-      rows(formats.map(([extension, title, note]) => ({ onclick: downloadAction(extension), lead: h("span.badge.wide", { "aria-hidden": "true" }, extension), title, note }))),
+      el("h1", {}, t("Print and export")),
+      el("p.muted", {}, `${truckId ?? t("All trucks")} · ${longDate(day.date)}`),
+      rows(formats.map(([extension, title, note]) => ({ onclick: downloadAction(extension), lead: el("span.badge.wide", { "aria-hidden": "true" }, extension), title, note }))),
     ],
   });
 }

@@ -2,7 +2,7 @@
 import { badge, toLatLng } from "../map/base.js";
 import { located } from "../map/plan.js";
 import { buttons, customerName, empty, figures, matcher, more, notice, orderName, pill, rows, searchBox, unservedReason } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
 import { clock, longDate, number, t } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
@@ -26,15 +26,15 @@ export function statePill(day, truck) {
 
 export function overview(day) {
   const any = day.routes.length + day.unserved.length > 0;
-  const upload = hasScope("orders") && h(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
+  const upload = hasScope("orders") && el(any ? "button" : "button.primary", { onclick: () => uploadOrders(day) }, t("Upload orders"));
   const onsearch = (text) => Object.assign(day, { search: text }).draw();
   const advice = hasScope("orders") ? t("Upload a file of orders, or choose another date. Orders that your systems send appear here at once.") : t("Choose another date, or wait: orders that your systems send appear here at once.");
   const { date: usual } = day.view.live;
-  const elsewhere = usual !== day.date && h("p", {}, h("a", { href: link("today", { depot: day.query.depot_id }) }, t("Go to {date}", { date: longDate(usual) })));
+  const elsewhere = usual !== day.date && el("p", {}, el("a", { href: link("today", { depot: day.query.depot_id }) }, t("Go to {date}", { date: longDate(usual) })));
   return [
     dateBar(day),
     searchBox(t("Find a customer or an order"), day.search, onsearch),
-    day.search.trim() ? found(day) : any ? [totals(day), buttons(h("button", { onclick: () => openExports(day) }, t("Print and export")), upload, reoptimiseButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
+    day.search.trim() ? found(day) : any ? [totals(day), buttons(el("button", { onclick: () => openExports(day) }, t("Print and export")), upload, reoptimiseButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
     !day.search.trim() && fleet(day),
   ];
 }
@@ -44,16 +44,16 @@ function dateBar({ date, view }) {
   const step = (days) => () => open(new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10));
   // A date input changes at each digit typed, so typing counts on Enter or on leaving it, and its calendar at once.
   const apply = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
-  const input = h("input", {
+  const input = el("input", {
     type: "date", "aria-label": t("Date"), value: date, max: "9999-12-31", onblur: apply,
     onkeydown: (event) => (event.key === "Enter" ? apply(event) : (event.target.typing = true)),
     onpointerdown: (event) => (event.target.typing = false),
     onchange: (event) => event.target.typing || apply(event),
   });
-  return h(
+  return el(
     "div.heading", { key: "date" },
-    h("h1", {}, date === view.live.today ? t("Today") : longDate(date)),
-    h("div.stepper", {}, h("button", { "aria-label": t("Previous day"), onclick: step(-1) }, "‹"), input, h("button", { "aria-label": t("Next day"), onclick: step(1) }, "›")),
+    el("h1", {}, date === view.live.today ? t("Today") : longDate(date)),
+    el("div.stepper", {}, el("button", { "aria-label": t("Previous day"), onclick: step(-1) }, "‹"), input, el("button", { "aria-label": t("Next day"), onclick: step(1) }, "›")),
   );
 }
 
@@ -79,9 +79,9 @@ const unservedRow = (day) => (order) => ({
 
 function unserved(day) {
   const orders = day.unserved;
-  return orders.length > 0 && h(
+  return orders.length > 0 && el(
     "details", { key: "unserved", open: orders.length <= 3 },
-    h("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
+    el("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
     rows(orders.slice(0, MAX_ROWS).map(unservedRow(day))),
     more(orders.length, MAX_ROWS),
   );
@@ -90,17 +90,17 @@ function unserved(day) {
 function fleet(day) {
   const urgency = (truck) => ({ outside: 0, silent: 1 })[truck.state] ?? 2;
   const trucks = day.trucks.filter((truck) => truck.stops_total || truck.position || day.isOut(truck.truck_id));
-  return h("div", { key: "fleet" }, rows(trucks.toSorted((a, b) => urgency(a) - urgency(b)).map((truck) => ({
+  return el("div", { key: "fleet" }, rows(trucks.toSorted((a, b) => urgency(a) - urgency(b)).map((truck) => ({
     key: truck.truck_id,
     onclick: () => day.choose(truck.truck_id),
     lead: badge(truck.truck_id),
     title: truck.truck_id,
     side: statePill(day, truck),
     note: truck.stops_total > 0 && [
-      h("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
-      h("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
-      h("span", {}, `${number(truck.load_left_kg)} kg`),
-      h("span", {}, lateness(truck)),
+      el("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
+      el("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
+      el("span", {}, `${number(truck.load_left_kg)} kg`),
+      el("span", {}, lateness(truck)),
     ],
   }))));
 }
@@ -124,8 +124,8 @@ function found(day) {
       key: `customer ${customer.customer_id}`,
       onclick: located([customer]).length > 0 && (() => day.view.fit([toLatLng(customer)])),
       title: customerName(customer),
-      note: [h("span", {}, t("No order on this day")), h("span", {}, Object.hasOwn(day.plan.assignments, customer.customer_id) ? day.plan.assignments[customer.customer_id] : t("No territory"))],
+      note: [el("span", {}, t("No order on this day")), el("span", {}, Object.hasOwn(day.plan.assignments, customer.customer_id) ? day.plan.assignments[customer.customer_id] : t("No territory"))],
     })),
   ];
-  return h("div", { key: "found" }, hits.length ? [rows(hits.slice(0, MAX_ROWS)), more(hits.length, MAX_ROWS)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));
+  return el("div", { key: "found" }, hits.length ? [rows(hits.slice(0, MAX_ROWS)), more(hits.length, MAX_ROWS)] : empty(t("Nothing found"), t("Try part of a name or of an id, or another date.")));
 }

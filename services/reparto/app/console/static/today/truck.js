@@ -1,7 +1,7 @@
 // One truck's day.
 import { badge, colourOf, toLatLng } from "../map/base.js";
 import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
 import { clock, number, t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
@@ -15,8 +15,8 @@ export function truckScreen(day, truck) {
   const [route, out] = [day.routeOf(id), day.isOut(id)];
   return [
     back(() => day.choose(null), t("All trucks")),
-    h("div.heading", {}, h("h1", {}, badge(id), id), statePill(day, truck)),
-    h("p.muted.meta", { key: "last" }, position && [h("span", {}, t("Last position at {time}", { time: clock(position.time) })), h("span", {}, lateness(truck))]),
+    el("div.heading", {}, el("h1", {}, badge(id), id), statePill(day, truck)),
+    el("p.muted.meta", { key: "last" }, position && [el("span", {}, t("Last position at {time}", { time: clock(position.time) })), el("span", {}, lateness(truck))]),
     truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
     route && figures(
       [t("Stops completed"), `${truck.stops_done} / ${truck.stops_total}`],
@@ -24,13 +24,13 @@ export function truckScreen(day, truck) {
       [t("Leaves"), clock(route.leaves)],
       [t("Returns"), clock(truck.returns_eta ?? route.returns)],
     ),
-    h("div", { key: "buttons" }, buttons(
-      route && h("button", { onclick: () => openExports(day, id) }, t("Print and export")),
-      hasScope("dispatch") && h("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
+    el("div", { key: "buttons" }, buttons(
+      route && el("button", { onclick: () => openExports(day, id) }, t("Print and export")),
+      hasScope("dispatch") && el("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
       route && !out && departureButton(day, route),
     )),
     route
-      ? h("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
+      ? el("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
       : empty(t("No stops on this day"), out ? t("Its stops were reassigned to other trucks.") : t("You can move stops here from another truck.")),
   ];
 }
@@ -54,32 +54,32 @@ function stopRow(day, route, stop, index) {
     day.choose(route.truck_id, chosen ? null : stop.customer_id);
     day.view.map.panInside(toLatLng(stop), { padding: [60, 60] });
   }
-  return h(
+  return el(
     "li", { key: stop.customer_id, class: chosen && "chosen" },
-    h(
+    el(
       "button.row", { onclick, "aria-expanded": String(chosen) },
-      h("span.stop", { class: done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
-      h(
+      el("span.stop", { class: done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
+      el(
         "span.text", {},
-        h("span.line", {}, h("strong", {}, customerName(stop)), h("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
-        h(
+        el("span.line", {}, el("strong", {}, customerName(stop)), el("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
+        el(
           "span.note", {},
-          h("span", {}, `${clock(stop.window_start)}–${clock(stop.window_end)}`),
-          h("span", {}, `${number(stop.weight_kg)} kg`),
+          el("span", {}, `${clock(stop.window_start)}–${clock(stop.window_end)}`),
+          el("span", {}, `${number(stop.weight_kg)} kg`),
           stop.misses_window && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
           !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
         ),
       ),
     ),
-    chosen && h(
+    chosen && el(
       "div.inset", {},
-      h("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), h("br", {}), why(stop)),
-      route.departed && h("p.muted", {}, t("The truck has departed, so its load is fixed.")),
+      el("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), el("br", {}), why(stop)),
+      route.departed && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
       buttons(
         hasScope("dispatch") && !route.departed && [
-          h("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
-          stop.why === "moved" && h("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
+          el("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
+          stop.why === "moved" && el("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
         ],
         !done && stop.order_ids.map((order) => cancelButton(day, order)),
       ),

@@ -1,6 +1,6 @@
 // The result of checking uploaded files: problems, the questions that resolve them, and the column mapping.
 import { collapsible, field, notice, rows, select } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { plural, t, translated } from "../shell/language.js";
 
 const UNANSWERED = "\0";
@@ -35,7 +35,7 @@ const choiceName = (choice) => new Map([
 
 function where(finding) {
   const [file, line] = [translated(finding, "file"), finding.line];
-  return file && h("strong", {}, line ? t("{file}, line {line}", { file, line }) : file, ": ");
+  return file && el("strong", {}, line ? t("{file}, line {line}", { file, line }) : file, ": ");
 }
 
 function problem(tone, found, answer) {
@@ -48,18 +48,18 @@ function problem(tone, found, answer) {
 function columns(table, answer) {
   const options = [["", t("None")], ...table.headers.map((header) => [header, header])];
   return [
-    h("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),
-    h("div.grid", {}, table.columns.map((each) => field(columnName(each.column), select({}, options, each.header ?? "", (header) => answer(each.setting, header))))),
+    el("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),
+    el("div.grid", {}, table.columns.map((each) => field(columnName(each.column), select({}, options, each.header ?? "", (header) => answer(each.setting, header))))),
   ];
 }
 
 /** The answers so far, each of which can be changed. */
 function answers(reading, answer) {
   const subject = (name) => ({ date_order: t("Dates"), decimal: t("Numbers"), encoding: t("Encoding"), file: t("File"), service_time: t("Service time, min") })[name] ?? columnName(name);
-  return reading.size > 0 && h("details", { key: "answers", open: true }, h("summary", {}, t("Your answers")), rows([...reading].map(([setting, value]) => ({
+  return reading.size > 0 && el("details", { key: "answers", open: true }, el("summary", {}, t("Your answers")), rows([...reading].map(([setting, value]) => ({
     key: setting,
     title: `${subject(setting.split(".").at(-1))} · ${choiceName(value)}`,
-    side: h("button", { onclick: () => answer(setting, null) }, t("Change")),
+    side: el("button", { onclick: () => answer(setting, null) }, t("Change")),
   }))));
 }
 
@@ -71,11 +71,11 @@ export function findings({ errors, warnings, notes, tables }, reading, reread) {
     reread();
   }
   const fixable = tables.length > 0 && errors.some((error) => !error.setting && error.file);
-  return h(
+  return el(
     "div", { key: "findings" },
-    h("div.problems", { "aria-live": "polite", tabindex: -1 }, errors.map((error) => problem("bad", error, answer)), fixable && h("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below."))),
+    el("div.problems", { "aria-live": "polite", tabindex: -1 }, errors.map((error) => problem("bad", error, answer)), fixable && el("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below."))),
     answers(reading, answer),
     warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: warnings.length }), warnings.map((warning) => problem("warn", warning, answer))),
-    tables.length > 0 && collapsible("columns", t("Column mapping"), tables.map((table) => columns(table, answer)), notes.map((note) => h("p.muted", {}, where(note), translated(note, "message")))),
+    tables.length > 0 && collapsible("columns", t("Column mapping"), tables.map((table) => columns(table, answer)), notes.map((note) => el("p.muted", {}, where(note), translated(note, "message")))),
   );
 }

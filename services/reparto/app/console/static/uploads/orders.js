@@ -1,7 +1,7 @@
 // Uploading a file of orders, which is previewed before the orders are placed.
 import { send } from "../shell/api.js";
 import { back, buttons, figures, filePicker, notice } from "../shell/components.js";
-import { h } from "../shell/dom.js";
+import { el } from "../shell/dom.js";
 import { longDate, number, t } from "../shell/language.js";
 import { go } from "../shell/session.js";
 import { toast } from "../shell/view.js";
@@ -43,15 +43,15 @@ export function uploadOrders(day) {
     name: "upload",
     draw: () => [
       back(() => day.open(null), t("Back")),
-      h("h1", {}, t("Upload orders")),
-      h("p.muted", {}, t("Each row needs an order, a customer, a date and a weight, and for a new customer its latitude and longitude. An order that is sent again replaces the earlier one.")),
+      el("h1", {}, t("Upload orders")),
+      el("p.muted", {}, t("Each row needs an order, a customer, a date and a weight, and for a new customer its latitude and longitude. An order that is sent again replaces the earlier one.")),
       filePicker(file?.name ?? t("Choose a file"), t("CSV or Excel. Drop it here, or click."), {}, view.action(choose)),
       found && findings(found, reading, () => view.attempt(read)),
       found?.orders === 0 && !found.errors.length && notice("warn", t("The file has no orders.")),
       found?.orders > 0 && !found.errors.length && [
         figures([t("Orders"), number(found.orders)], [t("Days"), found.dates.length]),
-        h("p.muted", {}, [...new Set([found.dates[0], found.dates.at(-1)])].map(longDate).join(" – ")),
-        h("div.sticky", {}, buttons(h("button.primary", { disabled: lastReceived < lastSent, onclick: view.action(placeOrders) }, t("Place these orders")))),
+        el("p.muted", {}, [...new Set([found.dates[0], found.dates.at(-1)])].map(longDate).join(" – ")),
+        el("div.sticky", {}, buttons(el("button.primary", { disabled: lastReceived < lastSent, onclick: view.action(placeOrders) }, t("Place these orders")))),
       ],
     ],
   });
