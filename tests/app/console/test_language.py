@@ -1,7 +1,7 @@
 from reparto.model.messages import CodedText, parse_template
 from reparto.model.translation import Translator, load_catalogue
 from tests.app.console.conftest import TODAY, press, shows
-from tests.support.town import order
+from tests.support.town import order, track
 
 TRANSLATE = """async (objects) => {
     const { translated } = await import("./console/shell/language.js");
@@ -46,3 +46,23 @@ def test_refusal_is_shown_in_spanish(visit, office):
     page = spanish_page(visit, office, f"{TODAY}&truck=main-01&customer=w1")
     press(page, "Mover a otro camión")
     shows(page, "main-02 lleva 500 de sus 1.000 kg, y esta parada necesita 600 kg")
+
+
+def test_findings_in_an_uploaded_file_are_shown_in_spanish(visit, office):
+    page = spanish_page(visit, office)
+    press(page, "Cargar pedidos")
+    content = b"Pedido;Cliente;Fecha;Peso (kg)\n7;w1;2026-04-01;<b>abc</b>\n"
+    page.locator("[type=file]").set_input_files({"name": "p.csv", "mimeType": "text/csv", "buffer": content})
+    shows(page, "p.csv, línea 2: Peso (kg) '<b>abc</b>' no es un número")
+
+
+def test_alerts_kind_and_detail_are_shown_in_spanish(visit, office):
+    office.send(order("a", "w1"))
+    office.ping(track([(-5, 60)] * 4))
+    page = spanish_page(visit, office, f"alerts?incident={office.alerts()[0].incident_id}")
+    shows(page, "main-01: Salió de su zona", "#alarm")
+    shows(page, "a 44,5 km")
+
+
+def test_problem_details_are_shown_in_spanish(visit, office):
+    shows(spanish_page(visit, office, "plans?draft=gone"), "borrador gone")
