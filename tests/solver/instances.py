@@ -11,7 +11,7 @@ from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
 from reparto_solver.routing.network import Stops, Travel, make_network
 from reparto_solver.routing.trucks import TruckLimits
-from reparto_solver.territory.problem import Problem, make_problem
+from reparto_solver.territory.problem import TerritoryProblem, make_problem
 
 DEPOT = Depot(
     id="main", lat=0, lon=0, timezone="UTC", opens="06:00", closes="14:00", capacity_kg=100, capacity_m3=4,
@@ -21,7 +21,7 @@ DEPOT = Depot(
 
 @dataclass
 class Instance:
-    problem: Problem
+    problem: TerritoryProblem
     shapes: list
     table_s: np.ndarray
 

@@ -17,7 +17,7 @@ from reparto.importing.tables.selection import select_tables
 from reparto.importing.tables.sources import SourceFiles
 from reparto.importing.tables.table import BAD_VALUES, TextTable, read_user_table
 from reparto.model.messages import Template
-from reparto.model.month import Order
+from reparto.model.month import Order, message_fields
 from reparto_schemas.orders import PlacedOrder
 
 _BEYOND_POLE = Template("file.beyond_pole_or_swapped", "lat {lat:g} is beyond the pole. Are lat and lon swapped?")
@@ -67,15 +67,5 @@ def _place(orders: list[Order], rows: dict[str, SourcedCustomer]) -> list[Placed
         )
         stops.add(stop)
         details = {name: getattr(customer, name) for name in ("lat", "lon", "window_start", "window_end")}
-        placed.append(
-            PlacedOrder.model_construct(
-                order_id=order.order_id,
-                customer_id=order.customer_id,
-                date=order.date,
-                weight_kg=order.weight_kg,
-                volume_m3=order.volume_m3 or None,
-                service_minutes=minutes,
-                **details,
-            )
-        )
+        placed.append(PlacedOrder.model_construct(**message_fields(order) | details | {"service_minutes": minutes}))
     return placed

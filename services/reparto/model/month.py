@@ -1,7 +1,7 @@
 """A depot's order history."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ def order_from_message(message: PlacedOrder) -> Order:
 
 
 def message_fields(order: Order) -> dict[str, Any]:
-    return {name: getattr(order, name) for name in Order.__slots__}
+    """Returns the order as the fields of a message, without those that have their default."""
+    return {own.name: value for own in fields(Order) if (value := getattr(order, own.name)) != own.default}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.jit.decorators import entry
 from reparto_solver.routing.network import DEPOT, Network, has_table, travel_s
 from reparto_solver.routing.trucks import working_day_s
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 
 DAYS_TIMED = 4  # The time bound is tried on this many days, those with the most service time.
 
@@ -27,7 +27,7 @@ class Bound(NamedTuple):
     """The load or the seconds that a fleet of one truck fewer has."""
 
 
-def lower_bound(problem: Problem) -> Bound:
+def lower_bound(problem: TerritoryProblem) -> Bound:
     """Return the strongest of the bounds. The problem must have at least one stop."""
     stops = problem.stops[1:]
     bounds: list[Bound] = []
@@ -45,7 +45,7 @@ def lower_bound(problem: Problem) -> Bound:
     return max(bounds, key=lambda bound: bound.trucks)
 
 
-def _time_bounds(problem: Problem, day: int) -> list[Bound]:
+def _time_bounds(problem: TerritoryProblem, day: int) -> list[Bound]:
     """Bound the fleet by all the day's stops, by those with the earliest or latest windows, and by the farthest.
 
     The routes of k trucks, without their depot legs, are a forest of k paths. So they drive at least the lightest

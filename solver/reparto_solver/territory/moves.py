@@ -18,7 +18,7 @@ from reparto_solver.routing.network import DEPOT, Network
 from reparto_solver.routing.routes import insert, unlink, update
 from reparto_solver.routing.trucks import overload_after_s, total_share, working_day_s
 from reparto_solver.territory.partition import shape_change
-from reparto_solver.territory.problem import NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.state import Move, Search, Solution
 
 LOOKAHEAD_DAYS = 24
@@ -47,7 +47,7 @@ def select_only(move: Move, cell: int) -> None:
 
 
 @inline_kernel
-def group_by_day(problem: Problem, move: Move) -> None:
+def group_by_day(problem: TerritoryProblem, move: Move) -> None:
     """Group the stops of the selected cells by day. This must come before the move is evaluated or applied."""
     counters, stops = move.counters[0], problem.network.stops
     for index in range(counters.days):
@@ -93,7 +93,7 @@ def _flag_group(move: Move, stop: int, is_removed: bool) -> None:
 
 
 @inline_kernel
-def removal_cost(problem: Problem, solution: Solution, move: Move, source: int) -> float:
+def removal_cost(problem: TerritoryProblem, solution: Solution, move: Move, source: int) -> float:
     """Return the change in the driving and penalties of the source's routes. It is usually below zero."""
     cost = 0.0
     for index in range(move.counters[0].days):
@@ -138,7 +138,7 @@ def _bring_highest_penalty_forward(routes: Structs, move: Move, index: int) -> N
 
 
 @inline_kernel
-def insertion_cost(problem: Problem, solution: Solution, move: Move, target: int, limit: float) -> float:
+def insertion_cost(problem: TerritoryProblem, solution: Solution, move: Move, target: int, limit: float) -> float:
     """Return the change in the driving and penalties of the target's routes. It stops adding once it passes `limit`."""
     cost, routes = 0.0, solution.routes[target]
     for index in range(move.counters[0].days):

@@ -4,7 +4,7 @@ import math
 
 from reparto_solver.jit.arrays import Ints, Struct
 from reparto_solver.jit.decorators import inline_kernel, kernel
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.state import Move
 
 UNLIMITED = 1 << 62
@@ -17,7 +17,7 @@ def compactness(territory: Struct) -> float:
 
 @inline_kernel
 def shape_change(
-    problem: Problem, owner: Ints, move: Move, source: int, target: int
+    problem: TerritoryProblem, owner: Ints, move: Move, source: int, target: int
 ) -> tuple[float, float, float, float]:
     """Return the area that moves, and what is added to the source's perimeter, the target's, and the border widths."""
     area_km2 = perimeter_km = source_km = target_km = widths = 0.0
@@ -42,13 +42,13 @@ def compactness_after(territory: Struct, area_km2: float, perimeter_km: float) -
 
 
 @kernel
-def stays_compact(problem: Problem, territory: Struct, after: float) -> bool:
+def stays_compact(problem: TerritoryProblem, territory: Struct, after: float) -> bool:
     """Say whether `after` is within the limit, or at least nearer to it: one thin cell may start out beyond it."""
     return bool(after <= problem.rules[0].max_compactness or after < compactness(territory))
 
 
 @inline_kernel
-def stays_contiguous(problem: Problem, owner: Ints, move: Move, source: int, most_cells: int) -> bool:
+def stays_contiguous(problem: TerritoryProblem, owner: Ints, move: Move, source: int, most_cells: int) -> bool:
     """Say whether `source` is still connected, and not empty, without the selected cells.
 
     It is if its boundary cells, which are those that touch the selected ones, can still reach each other. The flood
@@ -87,7 +87,7 @@ def stays_contiguous(problem: Problem, owner: Ints, move: Move, source: int, mos
 
 
 @kernel
-def touches(problem: Problem, owner: Ints, cell: int, territory: int) -> bool:
+def touches(problem: TerritoryProblem, owner: Ints, cell: int, territory: int) -> bool:
     for number in range(problem.cells[cell].first_side, problem.cells[cell].end_side):
         if owner[problem.sides[number].neighbour] == territory:
             return True

@@ -22,7 +22,7 @@ class Cells(NamedTuple):
     shared_km: Floats
 
 
-class Problem(NamedTuple):
+class TerritoryProblem(NamedTuple):
     """The input, laid out for kernels."""
 
     cells: Structs
@@ -45,7 +45,7 @@ class Problem(NamedTuple):
         """By stop and load dimension, the share of a truck that the stop fills."""
         return np.asarray(self.stops.load / self.truck.capacity)
 
-    def with_stops(self, stops: Structs) -> "Problem":
+    def with_stops(self, stops: Structs) -> "TerritoryProblem":
         """Return the problem with other stops, which are sorted by cell and follow the depot."""
         cells = self.cells.copy()
         ends = np.searchsorted(stops.cell[1:], np.arange(len(cells) + 1)) + 1
@@ -53,7 +53,7 @@ class Problem(NamedTuple):
         return self._replace(cells=cells, network=self.network._replace(stops=stops))
 
 
-def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compactness: float) -> Problem:
+def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compactness: float) -> TerritoryProblem:
     """The network's stops must be sorted by cell, and one truck must be able to serve any one cell."""
     count = len(cells.area_km2)
     pairs = np.concatenate([cells.pairs, cells.pairs[:, ::-1]])
@@ -79,4 +79,4 @@ def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compact
     rules.max_compactness = max_compactness
     # numba compiles again for each combination of types, so they are made uniform.
     truck = truck._replace(capacity=tuple(map(float, truck.capacity)))
-    return Problem(table, sides, network, truck, rules).with_stops(network.stops)
+    return TerritoryProblem(table, sides, network, truck, rules).with_stops(network.stops)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reparto_solver.jit.arrays import Floats, Ints, Structs
 from reparto_solver.routing.trucks import working_day_s
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 
 DAY_SPREAD = 0.06  # The standard deviation of the logarithm of a scenario's size, around that of its base day.
 HALF_LIFE_DAYS = 60  # An order of this age counts half in the estimate of how often its customer orders.
@@ -32,7 +32,7 @@ class Forecast:
     Their sampled stops are therefore at random addresses.
     """
 
-    def __init__(self, problem: Problem, ordinals: Ints) -> None:
+    def __init__(self, problem: TerritoryProblem, ordinals: Ints) -> None:
         """`ordinals` numbers each day's date, so that a week later is seven more."""
         stops, shares = problem.stops[1:], problem.load_shares
         self._largest_share = shares.max(axis=1)
@@ -95,20 +95,20 @@ def _weekday_rates(ordered: np.ndarray, weekday: Ints, recency: Floats) -> Float
 class ExtendedProblem(NamedTuple):
     """A problem that has scenarios after the days of its history."""
 
-    problem: Problem
+    problem: TerritoryProblem
     new_number: Ints
     """For each stop of the original problem, its number in this one."""
 
 
-def with_only_scenarios(problem: Problem, scenarios: Scenarios) -> Problem:
+def with_only_scenarios(problem: TerritoryProblem, scenarios: Scenarios) -> TerritoryProblem:
     return _append(problem, problem.stops[:1], scenarios, 0).problem
 
 
-def add_scenarios(problem: Problem, scenarios: Scenarios) -> ExtendedProblem:
+def add_scenarios(problem: TerritoryProblem, scenarios: Scenarios) -> ExtendedProblem:
     return _append(problem, problem.stops, scenarios, problem.rules[0].days)
 
 
-def _append(problem: Problem, history: Structs, scenarios: Scenarios, first_day: int) -> ExtendedProblem:
+def _append(problem: TerritoryProblem, history: Structs, scenarios: Scenarios, first_day: int) -> ExtendedProblem:
     sampled, demand = problem.stops[scenarios.place_from], problem.stops[scenarios.demand_from]
     sampled.service_s = np.minimum(sampled.service_s, demand.service_s)  # A longer service might not fit that place.
     sampled.day, sampled.load = first_day + scenarios.day, demand.load * scenarios.load_factor[:, None]

@@ -8,14 +8,14 @@ from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.routing.network import DEPOT
 from reparto_solver.territory.assignment import assign, reorder_routes
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.state import Solution, make_search, make_solution
 
 REORDERING_ROUNDS = 300
 HANDOVER_ROUNDS = 3000
 
 
-def route_on_usual_trucks(problem: Problem, owner: Ints) -> Solution:
+def route_on_usual_trucks(problem: TerritoryProblem, owner: Ints) -> Solution:
     """Put each day's stops on their usual trucks, whether they fit or not."""
     owner = np.unique(owner, return_inverse=True)[1]
     search = make_search(problem, make_solution(problem, owner.max() + 1), 0)
@@ -25,7 +25,7 @@ def route_on_usual_trucks(problem: Problem, owner: Ints) -> Solution:
     return search.solution
 
 
-def simulate(problem: Problem, owner: Ints, spare_trucks: int) -> Counter[str]:
+def simulate(problem: TerritoryProblem, owner: Ints, spare_trucks: int) -> Counter[str]:
     """Count, over all the problem's days, `stops`, `infeasible` truck-days, `handed_over`, `spare` and `unserved`."""
     solution = route_on_usual_trucks(problem, owner)
     violated = solution.routes.violation_s > 0
@@ -35,7 +35,7 @@ def simulate(problem: Problem, owner: Ints, spare_trucks: int) -> Counter[str]:
     return totals
 
 
-def _hand_over(problem: Problem, solution: Solution, day: int, spare_trucks: int) -> Counter[str]:
+def _hand_over(problem: TerritoryProblem, solution: Solution, day: int, spare_trucks: int) -> Counter[str]:
     stops, following = [DEPOT], solution.nodes.next
     routes: list[list[int]] = []
     for stop in solution.routes.depot.next[:, day].tolist():

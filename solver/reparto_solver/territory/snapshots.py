@@ -8,7 +8,7 @@ from reparto_solver.jit.arrays import Ints
 from reparto_solver.jit.decorators import entry, kernel
 from reparto_solver.routing.network import DEPOT
 from reparto_solver.routing.routes import clear, link, update
-from reparto_solver.territory.problem import NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.state import Solution
 
 
@@ -25,17 +25,17 @@ def fleet_size(snapshot: Snapshot) -> int:
     return int(np.count_nonzero(np.bincount(snapshot.owner)))
 
 
-def blank_snapshot(problem: Problem) -> Snapshot:
+def blank_snapshot(problem: TerritoryProblem) -> Snapshot:
     return Snapshot(*(np.zeros(size, np.int64) for size in (len(problem.cells), *[len(problem.stops)] * 2, 1)))
 
 
-def take_snapshot(problem: Problem, solution: Solution) -> Snapshot:
+def take_snapshot(problem: TerritoryProblem, solution: Solution) -> Snapshot:
     snapshot = blank_snapshot(problem)
     _save(solution, snapshot)
     return snapshot
 
 
-def load_snapshot(problem: Problem, solution: Solution, snapshot: Snapshot) -> None:
+def load_snapshot(problem: TerritoryProblem, solution: Solution, snapshot: Snapshot) -> None:
     """Make `solution` equal to a snapshot, which may be of another solution."""
     solution.territories.changed_at = solution.version[0] = max(solution.version[0], snapshot.taken_at[0])
     roll_back(problem, solution, snapshot)
@@ -52,7 +52,7 @@ def save(solution: Solution, snapshot: Snapshot) -> None:
 
 
 @kernel
-def restore(problem: Problem, solution: Solution, snapshot: Snapshot) -> None:
+def restore(problem: TerritoryProblem, solution: Solution, snapshot: Snapshot) -> None:
     """Rebuild the territories that have changed since the snapshot."""
     owner, territories, since = solution.owner, solution.territories, snapshot.taken_at[0]
     for number in range(len(territories)):
@@ -88,5 +88,5 @@ def _save(solution: Solution, snapshot: Snapshot) -> None:
 
 
 @entry
-def roll_back(problem: Problem, solution: Solution, snapshot: Snapshot) -> None:
+def roll_back(problem: TerritoryProblem, solution: Solution, snapshot: Snapshot) -> None:
     restore(problem, solution, snapshot)

@@ -9,7 +9,7 @@ from reparto_solver.jit.rng import make_rng
 from reparto_solver.routing.changes import FEASIBILITY_FIRST
 from reparto_solver.routing.routes import make_nodes, make_routes
 from reparto_solver.routing.workspace import RouteWorkspace, make_workspace_for_copies
-from reparto_solver.territory.problem import NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 
 
 class Solution(NamedTuple):
@@ -44,13 +44,13 @@ class Move(NamedTuple):
 
 
 class Search(NamedTuple):
-    problem: Problem
+    problem: TerritoryProblem
     solution: Solution
     move: Move
     workspace: RouteWorkspace
 
 
-def make_solution(problem: Problem, territories: int) -> Solution:
+def make_solution(problem: TerritoryProblem, territories: int) -> Solution:
     """Return a solution with that many territories, all of them empty."""
     shapes = structs(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int, frozen=bool)
     penalties = dict.fromkeys(("warp_penalty", "overload_penalty", "time_usage_penalty", "load_usage_penalty"), float)
@@ -61,7 +61,7 @@ def make_solution(problem: Problem, territories: int) -> Solution:
     return Solution(owner, shapes, routes, make_nodes(problem.network), np.zeros(1, np.int64))
 
 
-def make_search(problem: Problem, solution: Solution, *seed: int) -> Search:
+def make_search(problem: TerritoryProblem, solution: Solution, *seed: int) -> Search:
     cells, stops, days = len(problem.cells), len(problem.stops), problem.rules[0].days
     busiest = int(np.bincount(problem.stops.day).max())
     move = Move(

@@ -11,7 +11,7 @@ from reparto.planner.plan.model import MonthModel
 from reparto.planner.plan.searching import SearchOptions
 from reparto.plans.result import FleetRisk
 from reparto_solver.territory.annealing.solve import solve_larger
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.scenarios import Forecast, with_only_scenarios
 from reparto_solver.territory.simulation import route_on_usual_trucks, simulate
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
@@ -67,7 +67,7 @@ def _simulate_months(
     rng = np.random.default_rng([options.seed % 2**64, 1])
     days, lightest_first = max(1, round(len(model.dates) / _months_of(model))), np.argsort(forecast.work)
 
-    def simulate_month(problem: Problem) -> list[Counter[str]]:
+    def simulate_month(problem: TerritoryProblem) -> list[Counter[str]]:
         return [simulate(problem, plan.owner, model.month.depot.spare_trucks) for plan in plans]
 
     months: list[list[Counter[str]]] = []

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 
 from reparto.platform.container import Container
-from reparto.platform.database.engine import Database
 from reparto.platform.http.exposure import Exposure
 from reparto.platform.intake import Intake
 from reparto.platform.metrics import Metrics
@@ -31,10 +30,6 @@ class Gateway:
     def receipt(self, accepted: int, rejected: list[Rejection], ignored: Counter[str] | None = None) -> Receipt:
         queued = None if self.intake.immediate else True
         return Receipt(accepted=accepted, rejected=rejected, ignored=ignored or None, queued=queued)
-
-    @property
-    def database(self) -> Database:
-        return self.services.get(Database)
 
     @property
     def metrics(self) -> Metrics:

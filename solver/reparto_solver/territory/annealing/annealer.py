@@ -11,7 +11,7 @@ from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.annealing.parameters import AnnealingParameters
 from reparto_solver.territory.annealing.sweeps import anneal
 from reparto_solver.territory.assignment import assign
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot, load_snapshot, take_snapshot
 from reparto_solver.territory.state import make_search, make_solution
 
@@ -25,7 +25,7 @@ KEPT_PENALTY = 0.3  # A route keeps this share of its penalty weights at a resta
 class Annealer:
     def __init__(
         self,
-        problem: Problem,
+        problem: TerritoryProblem,
         owner: Ints,
         parameters: AnnealingParameters,
         seed: int,

@@ -11,7 +11,7 @@ from reparto_solver.territory.partition import (
     stays_compact,
     stays_contiguous,
 )
-from reparto_solver.territory.problem import NO_PIN, Problem
+from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
 from reparto_solver.territory.state import Move, Search
 
 FLOOD_LIMIT = 12  # The contiguity test visits at most this many cells to find a way round a patch.
@@ -19,13 +19,13 @@ EXCESS_FACTOR = 1000  # Compactness over the limit costs this multiple of `compa
 
 
 @inline_kernel
-def any_neighbour(problem: Problem, rng: RngState, cell: int) -> int:
+def any_neighbour(problem: TerritoryProblem, rng: RngState, cell: int) -> int:
     first, end = problem.cells[cell].first_side, problem.cells[cell].end_side
     return problem.sides[first + random_below(rng, end - first)].neighbour if end > first else cell
 
 
 @kernel
-def grow_patch(problem: Problem, owner: Ints, move: Move, rng: RngState, size: int) -> None:
+def grow_patch(problem: TerritoryProblem, owner: Ints, move: Move, rng: RngState, size: int) -> None:
     """Add random neighbours from the same territory to the move, until it has about `size` cells."""
     source, counters = owner[move.cells[0]], move.counters[0]
     for _ in range(4 * (size - 1)):
@@ -37,7 +37,7 @@ def grow_patch(problem: Problem, owner: Ints, move: Move, rng: RngState, size: i
 
 
 @kernel
-def shape_cost(problem: Problem, parameters: Struct, ratio: float) -> float:
+def shape_cost(problem: TerritoryProblem, parameters: Struct, ratio: float) -> float:
     return float(
         parameters.compactness_cost
         * (ratio * ratio + EXCESS_FACTOR * max(0.0, ratio - problem.rules[0].max_compactness))

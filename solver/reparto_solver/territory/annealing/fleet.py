@@ -14,7 +14,7 @@ from reparto_solver.territory.annealing.parameters import ADAPTING_RETRY, FITTIN
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.assignment import reorder_late_routes
 from reparto_solver.territory.budget import SearchBudget
-from reparto_solver.territory.problem import NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 GROWING_TRIES = 3
@@ -47,7 +47,9 @@ class _Attempt:
 
 
 class FleetSearch:
-    def __init__(self, problem: Problem, pool: AnnealerPool, parameters: AnnealingParameters = FITTING) -> None:
+    def __init__(
+        self, problem: TerritoryProblem, pool: AnnealerPool, parameters: AnnealingParameters = FITTING
+    ) -> None:
         self.problem, self._pool, self._parameters = problem, pool, parameters
         self.rng = np.random.default_rng(pool.next_seed())
         self.partitioner = Partitioner(problem, self.rng)

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from reparto_solver.jit.arrays import Bools, Floats, Ints
 from reparto_solver.routing.trucks import working_day_s
-from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
 
 
 class PinError(Exception):
@@ -18,7 +18,7 @@ class PinError(Exception):
 
 
 class Partitioner:
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(self, problem: TerritoryProblem, rng: np.random.Generator) -> None:
         cells, stops = problem.cells, problem.stops[1:]
         self._rng, self._centres_km = rng, np.column_stack([cells.east_km, cells.north_km])
         self._pin, self._pins_name_territories = cells.pin, bool((cells.old_territory != NO_TERRITORY).any())

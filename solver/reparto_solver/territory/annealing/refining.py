@@ -11,7 +11,7 @@ from reparto_solver.territory.annealing.parameters import AnnealingParameters
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import SearchBudget
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.scenarios import ExtendedProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size, load_snapshot, take_snapshot
 from reparto_solver.territory.state import make_search, make_solution
@@ -23,7 +23,7 @@ SMALLEST_GAIN = 1e-4  # A round that saves a smaller share of the cost counts as
 
 
 def refine(
-    problem: Problem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
+    problem: TerritoryProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
 ) -> Snapshot:
     """In rounds, each thread anneals a few adjacent territories of its own, and what each gains is kept.
 
@@ -92,7 +92,9 @@ def refine_with_scenarios(
     return found._replace(previous=old_number[found.previous[new_number]], next=old_number[found.next[new_number]])
 
 
-def shorten_routes(problem: Problem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int = 24) -> Snapshot:
+def shorten_routes(
+    problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int = 24
+) -> Snapshot:
     """Reorder every route, in passes, for as long as the budget allows. Most passes start from a random order."""
     search = make_search(problem, make_solution(problem, plan.owner.max() + 1), seed)
     load_snapshot(problem, search.solution, plan)

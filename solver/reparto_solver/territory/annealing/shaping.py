@@ -8,7 +8,7 @@ from reparto_solver.territory.annealing.annealer import Annealer, AnnealerPool
 from reparto_solver.territory.annealing.parameters import SHAPING
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.budget import SearchBudget
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 GOOD_SHAPE = 5.1  # At this mean compactness or below, slack on unseen days matters more than shape.
@@ -17,7 +17,7 @@ FIRST_GROWTH, LAST_GROWTH = 0.02, 0.08  # The share by which a violated route's 
 MOST_IDLE_CYCLES = 4
 
 
-def reshape(problem: Problem, plan: Snapshot, pool: AnnealerPool, budget: SearchBudget) -> Snapshot:
+def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budget: SearchBudget) -> Snapshot:
     """In each cycle, allow violations and then slowly raise their penalties, from the best plan or a new partition.
 
     Penalties that grow fast find a fleet quickly, but they accept any narrow protrusion that reduces the violation,

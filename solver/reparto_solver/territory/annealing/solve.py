@@ -8,7 +8,7 @@ from reparto_solver.territory.annealing.parameters import REFINING
 from reparto_solver.territory.annealing.refining import refine, refine_with_scenarios, shorten_routes
 from reparto_solver.territory.annealing.shaping import reshape
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
-from reparto_solver.territory.problem import NO_PIN, Problem
+from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
 from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_scenarios
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
@@ -20,7 +20,7 @@ TARGET_USAGE = 0.9  # Scenarios are enlarged to this usage, so that a fleet with
 
 
 def solve_best(
-    problem: Problem,
+    problem: TerritoryProblem,
     budget: SearchBudget,
     seed: int,
     threads: int,
@@ -53,7 +53,7 @@ def solve_best(
 
 
 def solve_larger(
-    problem: Problem, plan: Snapshot, forecast: Forecast, budget: SearchBudget, seed: int, threads: int
+    problem: TerritoryProblem, plan: Snapshot, forecast: Forecast, budget: SearchBudget, seed: int, threads: int
 ) -> Snapshot | None:
     """Make a quick plan with one more truck than `plan`, to show the benefit of that truck."""
     with AnnealerPool(threads, seed) as pool:

@@ -12,7 +12,7 @@ from reparto_solver.territory.annealing.parameters import ADAPTING, REFINING_ADA
 from reparto_solver.territory.annealing.refining import refine, shorten_routes
 from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot
 
 ROUNDS = (300, 1000, 3000, 6000)  # Each is tried in turn on routes that are still late.
@@ -29,7 +29,7 @@ class WarmStartResult(NamedTuple):
 
 
 def solve_warm(
-    problem: Problem, positions: Ints, budget: SearchBudget, seed: int, threads: int, trucks: int | None = None
+    problem: TerritoryProblem, positions: Ints, budget: SearchBudget, seed: int, threads: int, trucks: int | None = None
 ) -> WarmStartResult:
     """Start from each cell's `old_territory`. The fleet grows only if it must, and changes otherwise only for `trucks`.
 
@@ -54,7 +54,7 @@ def solve_warm(
         )
 
 
-def _routes_from_positions(problem: Problem, owner: Ints, positions: Ints) -> Snapshot:
+def _routes_from_positions(problem: TerritoryProblem, owner: Ints, positions: Ints) -> Snapshot:
     """Order each route by position. Stops that have none come first, by the ends of their windows."""
     stops, routes = problem.stops[1:], blank_snapshot(problem)
     route = owner[stops.cell] * problem.rules[0].days + stops.day

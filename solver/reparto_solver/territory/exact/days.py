@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.routing.network import DEPOT, travel_s
 from reparto_solver.routing.trucks import working_day_s
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class DayGraph:
         return bool(self.loads[:, route].sum(axis=1).max() <= 1)
 
 
-def day_graphs(problem: Problem) -> list[DayGraph]:
+def day_graphs(problem: TerritoryProblem) -> list[DayGraph]:
     """Return a graph for each day that has stops."""
     stops, truck = problem.stops, problem.truck
     stop_at = {place: stop for stop, place in enumerate(stops.place.tolist())}

@@ -16,7 +16,7 @@ from reparto_solver.territory.exact.highs import solve_with_highs
 from reparto_solver.territory.exact.programme import MilpJob, MilpResult, Programme
 from reparto_solver.territory.exact.routing import RoutesByTruck, RoutingModel
 from reparto_solver.territory.exact.territories import TerritoryModel, non_compact_territories
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot
 
 ORDERING_ROUNDS = 200
@@ -40,7 +40,7 @@ def solve_with_either(job: MilpJob) -> MilpResult:
 
 
 def solve_exact(
-    problem: Problem,
+    problem: TerritoryProblem,
     start: Snapshot,
     seconds_left: Callable[[], float],
     *,
@@ -97,7 +97,9 @@ def _routes_of(day: DayGraph, snapshot: Snapshot, owner: Ints) -> RoutesByTruck:
     return routes
 
 
-def _snapshot(problem: Problem, owner: Ints, days: list[DayGraph], routes: list[RoutesByTruck], seed: int) -> Snapshot:
+def _snapshot(
+    problem: TerritoryProblem, owner: Ints, days: list[DayGraph], routes: list[RoutesByTruck], seed: int
+) -> Snapshot:
     snapshot = blank_snapshot(problem)
     snapshot.owner[:] = owner
     for day, of_day in zip(days, routes, strict=True):

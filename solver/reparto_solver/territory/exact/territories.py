@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.territory.exact.programme import Programme, Terms, terms
-from reparto_solver.territory.problem import Problem
+from reparto_solver.territory.problem import TerritoryProblem
 
 FIRST_TANGENTS = 6
 RATIO_TOLERANCE = 1e-9
@@ -20,7 +20,7 @@ class TerritoryModel:
     """
 
     def __init__(
-        self, programme: Programme, problem: Problem, conflicts: NDArray[np.bool_], trucks: int, *, loose: bool
+        self, programme: Programme, problem: TerritoryProblem, conflicts: NDArray[np.bool_], trucks: int, *, loose: bool
     ) -> None:
         self._programme, self._problem, self._loose = programme, problem, loose
         cells, sides = problem.cells, problem.sides
@@ -141,7 +141,7 @@ class TerritoryModel:
             self._programme.at_most([*perimeter, *allowance, (used, -slope * area_km2)], 0)
 
 
-def non_compact_territories(problem: Problem, owner: Ints, *, loose: bool) -> list[NDArray[np.bool_]]:
+def non_compact_territories(problem: TerritoryProblem, owner: Ints, *, loose: bool) -> list[NDArray[np.bool_]]:
     """Return the cells of each territory whose perimeter is too long for its area."""
     cells, sides, found = problem.cells, problem.sides, []
     for truck in np.unique(owner):

@@ -19,7 +19,7 @@ from reparto_solver.territory.moves import (
 from reparto_solver.territory.paper.ejection import K_MAX, eject
 from reparto_solver.territory.paper.repair import NO_MORE_VIOLATION, repair
 from reparto_solver.territory.partition import compactness_after, shape_change, stays_compact
-from reparto_solver.territory.problem import NO_TERRITORY, Problem
+from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot, restore, save
 from reparto_solver.territory.state import Search
 
@@ -37,7 +37,7 @@ class EjectionPool(NamedTuple):
     before: Snapshot
 
 
-def make_pool(problem: Problem) -> EjectionPool:
+def make_pool(problem: TerritoryProblem) -> EjectionPool:
     cells, penalty, candidates = np.zeros((3, len(problem.cells)), np.int64)
     return EjectionPool(cells, penalty, candidates, np.zeros((4, K_MAX), np.int64), blank_snapshot(problem))
 
