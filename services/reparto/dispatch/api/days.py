@@ -31,4 +31,3 @@ def report_departures(gateway: TheGateway, commands: TheCommands, items: Items) 
     departures, rejected = decode_items(items, commands.decode_departure, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(departures)
     return gateway.receipt(len(departures), rejected)
-from reparto.dispatch.repository import days

@@ -44,4 +44,3 @@ def describe_run(row: RunRow) -> PlannerRun:
 def supersede(session: Session, depot_id: str, **alike: str) -> None:
     waiting = update(RunRow).filter_by(depot_id=depot_id, outcome="waiting", **alike)
     session.exec(waiting.values(outcome="superseded", body=None))
-from reparto.plans.service import versions
