@@ -20,7 +20,7 @@ from tests.support.tracking import AWAY, EXCURSION, HOME, breaches, kinds, later
     ],
     ids=["straight", "reordered", "street grid", "along the border"],
 )
-def test_honest_drive_raises_nothing(office, corners, has_route):
+def test_normal_drive_raises_nothing(office, corners, has_route):
     if has_route:
         office.send(order("a", "w1"), order("b", "w2"))
     places = np.array(line((0, 0), *corners, (0, 0)))

@@ -61,10 +61,10 @@ def drive(office, server, places):
         )
     seconds = np.arange(30, path[-1, 0], 30)
     km = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
-    fixes = zip(seconds, MAP.to_degrees(km + np.random.default_rng(0).normal(0, 0.015, km.shape)), strict=True)
+    positions = zip(seconds, MAP.to_degrees(km + np.random.default_rng(0).normal(0, 0.015, km.shape)), strict=True)
     office.ping(
         {"truck_id": "main-01", "time": MORNING + dt.timedelta(seconds=s), "lat": lat, "lon": lon}
-        for s, (lon, lat) in fixes
+        for s, (lon, lat) in positions
     )
 
 
@@ -73,17 +73,17 @@ def follows_roads(office):
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["one way round", "the other"])
-def test_honest_drive_raises_nothing(office, server, step):
+def test_normal_drive_raises_nothing(office, server, step):
     assert office.services.geofence.fetch_roads()
     drive(office, server, [*list(STOPS.values())[::step], DEPOT])
     assert (follows_roads(office), office.alerts(), office.services.geofence.fetch_roads()) == (True, [], False)
     assert office.services.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
 
 
-@pytest.mark.parametrize("hideout", [SPAIN, CANILLO])
-def test_diversion_is_one_breach(office, server, hideout):
+@pytest.mark.parametrize("destination", [SPAIN, CANILLO])
+def test_diversion_is_one_breach(office, server, destination):
     office.services.geofence.fetch_roads()
-    drive(office, server, [STOPS["la-massana"], hideout])
+    drive(office, server, [STOPS["la-massana"], destination])
     assert kinds(office) == ["breach"]
 
 

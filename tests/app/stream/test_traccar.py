@@ -33,16 +33,16 @@ def test_worker_killed_in_a_batch_of_traccars_loses_no_ping_and_repeats_none(sit
     trackers.put(api, "known", "main-01")
     worker = site.start("worker", "--role", "geofence", REPARTO_TRACCAR_TOPIC=topic)
     worker.url()
-    fixes = [record("positions", "4", forwarded(device, ping)) for ping in track(LAP) for device in ("known", "new")]
+    records = [record("positions", "4", forwarded(device, ping)) for ping in track(LAP) for device in ("known", "new")]
     with psycopg.connect(site.database_url) as holder:
         holder.execute("LOCK TABLE pings IN EXCLUSIVE MODE")
-        site.send([*fixes[:9], OutgoingRecord("positions", b"4", b"not JSON"), *fixes[9:]])
+        site.send([*records[:9], OutgoingRecord("positions", b"4", b"not JSON"), *records[9:]])
         wait_for(lambda: count("pg_locks WHERE NOT granted"), "the worker to be in a batch")
         worker.kill()
     assert (count("pings"), count("kept_fixes")) == (0, 0)
 
     site.start("worker", "--role", "geofence", "--role", "upkeep", REPARTO_TRACCAR_TOPIC=topic)
-    wait_for(lambda: sum(site.handled("positions").values()) == len(fixes) + 1, "the next worker to catch up")
+    wait_for(lambda: sum(site.handled("positions").values()) == len(records) + 1, "the next worker to catch up")
     assert (count("pings"), trackers.unknown(api)["new"]["fixes"]) == (len(LAP), len(LAP))
     trackers.put(api, "new", "main-02")
     wait_for(lambda: count("pings") == 2 * len(LAP) and not site.unsent(), "the buffered pings to be processed")

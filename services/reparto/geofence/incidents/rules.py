@@ -57,7 +57,7 @@ def describe_incident(incident: IncidentState, found: IncidentAlerts) -> Inciden
     first, timezone = found.alerts[0], found.alerts[0].time.tzinfo
     actions = [action.model_copy(update={"time": action.time.astimezone(timezone)}) for action in incident.actions]
     return Incident(
-        **incident._asdict() | {"actions": actions},
+        **incident._replace(actions=actions)._asdict(),
         **first.model_dump(include={"truck_id", "kind", "since"}),
         severity=max((alert.severity for alert in found.alerts), key=get_args(Severity).index),
         ended=None if found.ended_ms is None else dt.datetime.fromtimestamp(found.ended_ms / 1000, timezone),

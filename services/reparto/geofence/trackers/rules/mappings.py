@@ -44,7 +44,7 @@ class MappingPeriod(NamedTuple):
 
     def as_message(self) -> DeviceMapping:
         until_date = None if self.until_date == dt.date.max else self.until_date
-        return DeviceMapping(**self._asdict() | {"until_date": until_date})
+        return DeviceMapping.model_validate(self._asdict() | {"until_date": until_date})
 
 
 def check_device_id(device_id: str) -> None:
