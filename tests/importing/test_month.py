@@ -1,9 +1,11 @@
+import dataclasses
 import datetime as dt
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reparto.importing.columns import definitions
 from reparto.importing.month import read_month, write_month
 from reparto.model.errors import InputError
 from reparto.model.month import Order
@@ -245,3 +247,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, n
     except InputError as error:
         is_valid = all(problem.startswith(str(folder)) for problem in error.problems)
     assert is_valid
+
+
+def test_every_field_of_an_order_is_declared_as_a_column():
+    assert set(definitions.ORDERS.columns) == {field.name for field in dataclasses.fields(Order)}

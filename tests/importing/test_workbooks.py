@@ -153,9 +153,10 @@ def test_text_files_load_no_workbook_library(tmp_path):
         ("core.xml", "<dcterms:created", "<broken"),
         ("sheet1", "</sheetData>", '</sheetData><autoFilter><filterColumn colId="x"/></autoFilter>'),
         ("sheet1", "</row>", '<c r="H1" t="b"><v>true</v></c><c><v>NaN</v></c></row>'),
+        ("sheet1", ' t="inlineStr"', ""),
         ("workbook.xml.rels", "/xl/worksheets/sheet1.xml", "Worksheets\\Sheet1.xml"),
     ],
-    ids=["strict", "font", "view", "properties", "filter", "values", "part name"],
+    ids=["strict", "font", "view", "properties", "filter", "values", "no type", "part name"],
 )
 def test_a_workbook_that_departs_from_the_usual_form_is_still_read(check, clean, part, old, new):
     replaced = []

@@ -17,7 +17,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from openpyxl.packaging.relationship import get_dependents
 from openpyxl.reader.strings import read_string_table
 from openpyxl.utils import column_index_from_string
-from openpyxl.worksheet._reader import DATA_TAG, FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import DATA_TAG, FORMULA_TAG, INLINE_STRING, ROW_TAG, VALUE_TAG, WorkSheetParser
 
 from reparto.importing.limits import MAX_ROWS, MAX_SHEETS, TOO_MANY_SHEETS
 from reparto.importing.problems import UnreadableError
@@ -34,6 +34,8 @@ _NOT_XLSX = Template(
 
 _MAX_COLUMNS = 16_384
 _MAX_EXACT_INTEGER = 10**15
+_NONSTANDARD_VALUES = {"nan", "inf", "-inf", "infinity", "-infinity", "true", "false"}
+"""Some programs write these in numeric and boolean cells. openpyxl refuses them, so they are read as text."""
 _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 
 
@@ -156,8 +158,8 @@ class _TextParser(WorkSheetParser):
         previous_column = self.col_counter
         try:
             cell = super().parse_cell(element)
-        except ValueError:  # some programs write values such as `NaN` and `true`, which are then kept as text
-            if element.get("t") == "s":
+        except ValueError:
+            if element.findtext(VALUE_TAG, "").lower() not in _NONSTANDARD_VALUES:
                 raise
             element.set("t", "str")
             self.col_counter = previous_column
@@ -173,6 +175,8 @@ class _TextParser(WorkSheetParser):
             return str(value).upper()
         if value is not None:
             return value if element.get("t") == "s" else _clean(str(value))
+        if (inline := element.find(INLINE_STRING)) is not None:  # a cell of the wrong type must not be read as empty
+            return _clean("".join(inline.itertext()))
         saved, formula = element.findtext(VALUE_TAG), element.findtext(FORMULA_TAG)
         has_result = saved or (saved is not None and element.get("t") == "str")
         return _clean(saved or "") if has_result or formula is None else f"={formula}"
