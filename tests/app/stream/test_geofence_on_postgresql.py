@@ -20,5 +20,5 @@ def test_silence(office):
     kinds.test_all_of_an_excursion_is_one_incident(kinds.at_work(office))
 
 
-test_changed_route = geofence.test_late_ping_is_judged_by_the_route_of_its_own_time
+test_changed_route = geofence.test_late_ping_is_checked_against_the_route_of_its_own_time
 test_incidents = api_tests.test_incidents_are_filtered_and_paged_newest_first
