@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from reparto.importing.columns.definitions import FLAT_ORDERS, ORDERS
 from reparto.importing.columns.header import find_header
@@ -67,5 +68,6 @@ def _place(orders: list[Order], rows: dict[str, SourcedCustomer]) -> list[Placed
         )
         stops.add(stop)
         details = {name: getattr(customer, name) for name in ("lat", "lon", "window_start", "window_end")}
-        placed.append(PlacedOrder.model_construct(**message_fields(order) | details | {"service_minutes": minutes}))
+        fields: dict[str, Any] = message_fields(order) | details | {"service_minutes": minutes}
+        placed.append(PlacedOrder.model_construct(**fields))
     return placed

@@ -1,6 +1,5 @@
 """Gives a month its road times, and warns of their gaps."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -8,19 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from reparto.importing.problems import quoted
-from reparto.model.errors import UnavailableError
 from reparto.model.messages import Template, code_of
 from reparto.model.month import Month, TravelMatrix
 from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
-from reparto.model.routes import Route
 from reparto.model.stops import looks_swapped, position, why_unplaced
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
 from reparto.model.travel.straight import distance_km
-from reparto.platform.osrm.client import Osrm
-from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S, fetch_roads
+from reparto.platform.osrm.fetching import fetch_roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
-from reparto_schemas.routes import Line
 
 _THE_MATRIX = Template("roads.the_matrix", "The travel matrix")
 _THE_DEPOT = Template("roads.the_depot", "the depot")
@@ -64,24 +59,6 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
     else:
         return month
     return replace(month, roads=roads, warnings=[*month.warnings, *warnings, *_warnings_about(month, roads)])
-
-
-def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.date, str], list[Line]]:
-    """Fetch one day's road geometry for the report, or nothing if OSRM is down. All days would make it too large."""
-    if not depot.osrm_url:
-        return {}
-    days, home = defaultdict[dt.date, list[Route]](list), (depot.lat, depot.lon)
-    for route in routes:
-        days[route.date].append(route)
-    busiest = max(
-        days.values(), key=lambda own: (sum(len(r.stops) for r in own), sum(r.weight_kg for r in own)), default=[]
-    )
-    tours = {(r.date, r.truck_id): [home, *(position(timed.stop.customer) for timed in r.stops), home] for r in busiest}
-    try:
-        with Osrm(depot.osrm_url, SHORT_TIMEOUT_S) as osrm:
-            return {key: osrm.legs(tour) for key, tour in tours.items()}
-    except UnavailableError:
-        return {}
 
 
 def _as_roads(month: Month, matrix: TravelMatrix) -> Roads:

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from reparto.dispatch.api.dependencies import TheCommands
 from reparto.importing.api import FORM, TheUpload
 from reparto.importing.day_orders import read_placed_orders
+from reparto.importing.problems import AT_LINE
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.plans.api.dependencies import TheVersions
@@ -15,7 +16,6 @@ MOST_ERRORS_QUOTED = 20
 
 router = APIRouter(prefix="/v1", tags=["orders"])
 ONE_FILE = Template("order.one_file", "files: send one file of orders at a time")
-FILE_ERROR = Template("order.file_error", "{file} line {line}: {cause}")
 
 
 @router.post(
@@ -38,7 +38,7 @@ def place_orders_from_file(
     elif found.errors:
         raise InputError(
             *(
-                FILE_ERROR(file=error.file, line=error.line or 1, cause=error.message)
+                AT_LINE(file=error.file, line=error.line or 1, cause=error.message)
                 for error in found.errors[:MOST_ERRORS_QUOTED]
             )
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Event
 
 from reparto.importing.problems import quoted
-from reparto.importing.roads import draw_busiest_day, with_roads
+from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError, RepartoError
 from reparto.model.messages import Template
 from reparto.model.month import Month
@@ -20,6 +20,7 @@ from reparto.planner.plan.exact import plan_exactly, refuse_if_too_large
 from reparto.planner.plan.fleet_risk import SEARCH_SHARE, estimate_risks, has_time_to_estimate
 from reparto.planner.plan.lower_bound import prove_lower_bound
 from reparto.planner.plan.model import MonthModel
+from reparto.planner.plan.road_geometry import draw_busiest_day
 from reparto.planner.plan.searching import SearchOptions, search_best
 from reparto.planner.report import render_report
 from reparto.plans.folder.plan import write_plan
