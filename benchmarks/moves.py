@@ -29,7 +29,7 @@ ANNEALING_ITERATIONS, HANDOVER_DAYS, HANDOVER_GROWTH, ROUTES = 24, 3, 1.1, 300
 
 # Where each name is found. The second place is that of release 0.1.0.
 PLACES = {
-    "Model": ("reparto.planner.plan.model:Model", "reparto.planner.model:Model"),
+    "Model": ("reparto.planner.plan.model:MonthModel", "reparto.planner.model:Model"),
     "best_order": ("reparto.dispatch.rules.truck:best_order", "reparto.dispatch.truck:best_order"),
     "Annealer": ("reparto_solver.territory.annealing.annealer:Annealer", "reparto_solver.best.annealer:Annealer"),
     "solve_best": ("reparto_solver.territory.annealing.solve:solve_best", "reparto_solver.best.solve:solve_best"),
@@ -120,7 +120,8 @@ def paper(month: str) -> Measurement:
 def sequencing(month: str, rounds: int) -> Measurement:
     """Insert one stop into each of some routes as dispatch does, which includes building the arrays."""
     model, best_order = model_of(month), find("best_order")
-    routes = [[timed.stop for timed in route.stops] for route in model.read(kept_plan_of(month))[1][:ROUTES]]
+    to_plan = getattr(model, "to_plan", None) or model.read  # The second is its name in release 0.1.0.
+    routes = [[timed.stop for timed in route.stops] for route in to_plan(kept_plan_of(month))[1][:ROUTES]]
     began_s = time.process_time()
     orders = [best_order(model.month.depot, stops[1:], stops[:1], rounds) for stops in routes]
     seconds = time.process_time() - began_s

@@ -4,6 +4,8 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
 
 from reparto.model.loads import LOAD_DIMENSIONS, Load, NamedAmounts, load_of, total_load, truck_limits
 from reparto.model.messages import Template
@@ -21,8 +23,9 @@ from reparto.model.travel.times import NO_ROAD_S, depot_legs_s, is_estimated, st
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
-from reparto_solver.routing.schedule import RouteRule, make_schedule, violations
+from reparto_solver.routing.schedule import RouteRule, make_schedule, overloaded_dimensions, violations
 from reparto_solver.routing.timing import lateness_s
+from reparto_solver.routing.trucks import TruckLimits
 
 _UNLOCATED = Template("no_coordinates.missing", "the customer has no lat and lon")
 _AT_ZERO = Template("no_coordinates.zero", "lat 0, lon 0 is what a failed address search gives")
@@ -78,7 +81,7 @@ def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: 
         customer,
         orders[0].date,
         tuple(orders),
-        load=total_load(map(load_of, orders)),
+        load=load_of(orders[0]) if len(orders) == 1 else total_load(map(load_of, orders)),
         service_s=round(60 * (sum(own_minutes) if own_minutes else usual_minutes)),
         earliest_s=max(depot.opens, customer.window_start or 0),
         latest_s=depot.closes if customer.window_end is None else min(depot.closes, customer.window_end),
@@ -114,11 +117,14 @@ def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -
     """Why the customer can have no cell, whatever it orders."""
     if customer.lat is None or customer.lon is None:
         return NO_COORDINATES(details=_UNLOCATED())
-    place, snap_km = (customer.lat, customer.lon), roads.snap_km(customer) if roads else 0
-    out_s, home_s = depot_legs_s(depot, roads, customer)
+    return _why_unreachable(depot, customer, roads, *depot_legs_s(depot, roads, customer))
+
+
+def _why_unreachable(depot: Depot, customer: Customer, roads: Roads | None, out_s: int, home_s: int) -> str | None:
+    snap_km = roads.snap_km(customer) if roads else 0
     if out_s + home_s <= depot.closes - depot.opens and snap_km <= depot.max_snap_km:
         return None
-    if place == (0, 0):
+    if (place := position(customer)) == (0, 0):
         return NO_COORDINATES(details=_AT_ZERO())
     where, km = _POSITION(lat=customer.lat, lon=customer.lon), float(distance_km((depot.lat, depot.lon), place))
     if looks_swapped(depot, *place):
@@ -134,14 +140,29 @@ def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -
 
 def why_unservable(depot: Depot, stop: Stop) -> str | None:
     """Why even a truck with nothing else to do could not make the stop."""
-    if reason := why_unplaced(depot, stop.customer, stop.roads):
+    customer = stop.customer
+    if customer.lat is None or customer.lon is None:
+        return why_unplaced(depot, customer)
+    truck, legs_s = truck_limits(depot), depot_legs_s(depot, stop.roads, customer)
+    if reason := _why_unreachable(depot, customer, stop.roads, *legs_s):
         return reason
-    truck, legs_s = truck_limits(depot), depot_legs_s(depot, stop.roads, stop.customer)
+    for index in overloaded_dimensions(truck, stop.load):
+        return LOAD_DIMENSIONS[index].why_too_much(depot, stop.load[index], len(stop.orders))
+    return _why_late_alone(truck, legs_s, stop.earliest_s, stop.latest_s, stop.service_s)
+
+
+class _StopTimes(NamedTuple):
+    earliest_s: int
+    latest_s: int
+    service_s: int
+
+
+@lru_cache(maxsize=1 << 16)  # Dispatch checks every stop of a day again with each batch of orders.
+def _why_late_alone(truck: TruckLimits, legs_s: tuple[int, int], *times_s: int) -> str | None:
+    stop = _StopTimes(*times_s)
     schedule = make_schedule(truck, [stop], legs_s)
-    for rule, where in violations(truck, [stop], stop.load, schedule):
-        if rule is RouteRule.CAPACITY:
-            return LOAD_DIMENSIONS[where].why_too_much(depot, stop.load[where], len(stop.orders))
-        # A stop can also be late because its window was cut to nothing, which the other reasons explain better.
+    for rule, _ in violations(truck, [stop], (), schedule):
+        # A stop is also late if its window was cut to nothing, which other reasons explain better.
         if rule is RouteRule.WINDOW and lateness_s(stop, arrival_s := truck.starts_s + legs_s[0]):
             details = _ENDS_BEFORE_ARRIVAL(window_end=format_clock(stop.latest_s), arrival=format_clock(arrival_s))
             return WINDOW_OUT_OF_REACH(details=details)
