@@ -3,10 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from reparto.model.errors import InputError, RepartoError
-
 if TYPE_CHECKING:
     from reparto.importing.month import read_month
+    from reparto.model.errors import InputError, RepartoError
     from reparto.planner.evaluate.service import evaluate, save_evaluation
     from reparto.planner.plan.service import plan_month, save_plan
     from reparto.plans.folder.plan import read_plan
@@ -22,8 +21,10 @@ __all__ = [
     "save_plan",
 ]
 
-# Imported on first use: the planner loads numba, which the rest of the package should not wait for.
+# Each name is imported on first use, so that `import reparto` waits for neither pydantic nor numba.
 _MODULES = {
+    "InputError": "model.errors",
+    "RepartoError": "model.errors",
     "evaluate": "planner.evaluate.service",
     "save_evaluation": "planner.evaluate.service",
     "plan_month": "planner.plan.service",

@@ -60,6 +60,7 @@ LOAD_DIMENSIONS = (
 LOAD_FIELDS = tuple(dimension.field for dimension in LOAD_DIMENSIONS)
 LOAD_LIMITS = frozenset(dimension.limit for dimension in LOAD_DIMENSIONS)
 _read_amounts = attrgetter(*LOAD_FIELDS)
+_read_limits = attrgetter("opens", "closes", *(dimension.capacity_key for dimension in LOAD_DIMENSIONS))
 
 
 class NamedAmounts:
@@ -87,10 +88,9 @@ def total_load(loads: Iterable[Load]) -> Load:
     return tuple(map(sum, zip(*loads, strict=True))) or (0.0,) * len(LOAD_DIMENSIONS)
 
 
-def load_fields(load: Load, digits: int | None = None) -> dict[str, Any]:
-    """Return the amounts by field name, rounded if `digits` is given."""
-    amounts = load if digits is None else [round(amount, digits) for amount in load]
-    return dict(zip(LOAD_FIELDS, amounts, strict=True))
+def load_fields(load: Load, digits: int) -> dict[str, Any]:
+    """Return the rounded amounts by field name."""
+    return {field: round(load[n], digits) for n, field in enumerate(LOAD_FIELDS)}
 
 
 def fields_by_unit(prefix: str, load: Iterable[float], digits: int) -> dict[str, Any]:
@@ -98,8 +98,11 @@ def fields_by_unit(prefix: str, load: Iterable[float], digits: int) -> dict[str,
     return {f"{prefix}_{d.unit}": round(amount, digits) for d, amount in zip(LOAD_DIMENSIONS, load, strict=True)}
 
 
-@lru_cache(maxsize=256)
 def truck_limits(depot: Depot) -> TruckLimits:
     """Return the hours and the capacity of one of the depot's trucks."""
-    capacity = tuple((dimension.capacity(depot) or math.inf) + LOAD_TOLERANCE for dimension in LOAD_DIMENSIONS)
-    return TruckLimits(depot.opens, depot.closes, capacity)
+    return _make_limits(*_read_limits(depot))
+
+
+@lru_cache(maxsize=256)  # The key is not the depot, which is slow to hash.
+def _make_limits(opens_s: int, closes_s: int, *capacities: float | None) -> TruckLimits:
+    return TruckLimits(opens_s, closes_s, tuple((capacity or math.inf) + LOAD_TOLERANCE for capacity in capacities))

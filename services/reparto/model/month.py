@@ -1,7 +1,8 @@
 """A depot's order history."""
 
 import datetime as dt
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,17 @@ class Order:
     service_minutes: float | None = None
 
 
+_read_fields = attrgetter(*Order.__slots__)
+_DEFAULTS = [(index, own.default) for index, own in enumerate(fields(Order)) if own.default not in (MISSING, None)]
+
+
 def order_from_message(message: PlacedOrder) -> Order:
     """Each field is the message's field of the same name. One that the message leaves out has its default."""
-    return Order(**{name: value for name in Order.__slots__ if (value := getattr(message, name)) is not None})
+    values = list(_read_fields(message))
+    for index, default in _DEFAULTS:
+        if values[index] is None:
+            values[index] = default
+    return Order(*values)
 
 
 def message_fields(order: Order) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Where a customer is, and whose truck it goes on."""
 
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
@@ -8,10 +9,14 @@ from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
 _DETAILS = ("lat", "lon", "window_start", "window_end")
+_read_details, _NO_DETAILS = attrgetter(*_DETAILS), (None,) * len(_DETAILS)
 
 
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
     """The customer with whatever position and window the sources give; a later source wins."""
+    sources = [source for source in sources if _read_details(source) != _NO_DETAILS]
+    if not sources:
+        return customer
     given = {name: value for source in sources for name in _DETAILS if (value := getattr(source, name)) is not None}
     updates = {name: value for name, value in given.items() if value != getattr(customer, name)}
     return customer.model_copy(update=updates) if updates else customer
