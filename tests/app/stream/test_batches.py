@@ -10,6 +10,7 @@ from sqlalchemy.exc import OperationalError
 
 from reparto.dispatch.consumer import decode_record, orders_subscription
 from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.model.errors import NewerReleaseError
 from reparto.platform.kafka.batches import BatchHandler
 from reparto.platform.kafka.relay import Relay
 from reparto.platform.outbox import enqueue
@@ -80,6 +81,16 @@ def test_failure_that_is_not_the_messages_fault_rejects_nothing(site, error):
 
     with pytest.raises(type(error)):
         batches(site, fail).handle(messages(order("a", "w1"), order("b", "w1")))
+    assert (rejections(site), site.handled(topics.ORDERS)) == ([], {})
+
+
+def test_state_from_a_newer_release_is_not_blamed_on_the_message(site):
+    def fail(events):
+        if events:
+            raise NewerReleaseError
+
+    with pytest.raises(NewerReleaseError):
+        batches(site, fail).handle(messages(order("a", "w1")))
     assert (rejections(site), site.handled(topics.ORDERS)) == ([], {})
 
 
