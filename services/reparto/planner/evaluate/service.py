@@ -34,7 +34,7 @@ _SOME_WITHOUT_DRIVER = Template(
     "{file}: there is no driver for {customers:,} of the month's customers, such as {example}; their orders are in "
     "unserved.csv, and count in no figure of driving, lateness or load",
 )
-_ROUTES_UNUSABLE = Template("evaluate.routes_unusable", "{problem} (the plan's routes are found afresh)")
+_ROUTES_UNUSABLE = Template("evaluate.routes_unusable", "{problem} (the plan's routes are computed again)")
 _EMPTY_PLAN = Template(
     "evaluate.empty_plan", "The plan's assignments.csv has no rows; restore it, or run `reparto plan` again"
 )
