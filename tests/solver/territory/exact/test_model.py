@@ -52,7 +52,7 @@ def solved_by_brute_force(seed, loose):
 
 
 def assert_optimal(model, proof, trucks, loose=False):
-    plan, routes = model.read(proof.found)
+    plan, routes = model.to_plan(proof.found)
     assert proof.bound == len(plan.territories) == trucks
     assert all(is_feasible(plan.depot, route) for route in routes)
     assert sorted(id(timed.stop) for route in routes for timed in route.stops) == sorted(map(id, model.stops))
@@ -154,6 +154,6 @@ def test_stopped_solver_leaves_a_valid_plan_and_a_bound(solve):
         return solve(job)
 
     proof = solve_exact(model.problem, start, lambda: left_s[0], floor=2, solve=solve_with_no_time)
-    plan, routes = model.read(proof.found)
+    plan, routes = model.to_plan(proof.found)
     assert 2 <= proof.bound < len(plan.territories)
     assert all(is_feasible(plan.depot, route) for route in routes)
