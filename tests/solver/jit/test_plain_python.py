@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 from reparto_solver.jit.rng import make_rng, uniform
+from reparto_solver.territory.annealing.annealer import Annealer
+from reparto_solver.territory.annealing.parameters import SHAPING
 from reparto_solver.territory.annealing.solve import solve_best
 from reparto_solver.territory.paper.solve import solve_paper
 from tests.solver.instances import Iterations, random_instance
@@ -24,7 +26,11 @@ class WithoutFinishing(Iterations):
 
 def small_results(folder):
     problem = random_instance(2, cells=8, days=2).problem
-    plans = solve_best(problem, WithoutFinishing(1), 0, 1, 2), solve_paper(problem, Iterations(8), 0)
+    first = solve_best(problem, WithoutFinishing(1), 0, 1, 2)
+    annealer = Annealer(problem, first.owner, SHAPING, 0)
+    annealer.run_epoch(20)
+    assert annealer.search.move.counters[0].moves > 0
+    plans = first, annealer.snapshot(), solve_paper(problem, Iterations(8), 0)
     office = Office(Path(folder))
     office.publish(town())
     office.send(order("a", "w1", 600), order("b", "e1"))
