@@ -1,5 +1,6 @@
 """A plan folder that a release wrote opens whole, with straight-line travel (town) and with road times (hill)."""
 
+import dataclasses
 import json
 import shutil
 
@@ -56,3 +57,14 @@ def _shape(value):
     if isinstance(value, list):
         return _shape(value[0]) if value else {}
     return {key: _shape(own) for key, own in value.items()} if isinstance(value, dict) else {}
+
+
+def test_routes_and_stops_still_convert_to_dictionaries_with_their_amounts(release):
+    route = reparto.plan_month(reparto.read_month(release / "months/town"), iterations=20, threads=1).routes[0]
+    converted = dataclasses.asdict(route)
+    stops = [timed["stop"] for timed in converted["stops"]]
+    for name in ("weight_kg", "volume_m3"):
+        assert converted[name] == sum(stop[name] for stop in stops) == getattr(route, name)
+    assert converted["weight_kg"] == pytest.approx(
+        sum(order["weight_kg"] for stop in stops for order in stop["orders"])
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any
@@ -63,19 +63,20 @@ _read_amounts = attrgetter(*LOAD_FIELDS)
 _read_limits = attrgetter("opens", "closes", *(dimension.capacity_key for dimension in LOAD_DIMENSIONS))
 
 
+@dataclass(frozen=True, slots=True)
 class NamedAmounts:
-    """Offers the amounts of `load` under the names that the public Python API has for them."""
+    """Repeats the first amounts of `load` under the names that the public Python API has for them.
 
-    __slots__ = ()
-    load: Load
+    They are fields and not properties, so that `dataclasses.asdict` includes them.
+    """
 
-    @property
-    def weight_kg(self) -> float:
-        return self.load[LOAD_FIELDS.index("weight_kg")]
+    weight_kg: float = field(init=False, compare=False)
+    volume_m3: float = field(init=False, compare=False)
 
-    @property
-    def volume_m3(self) -> float:
-        return self.load[LOAD_FIELDS.index("volume_m3")]
+    def __post_init__(self) -> None:
+        load: Load = self.load  # type: ignore[attr-defined]
+        object.__setattr__(self, "weight_kg", load[0])
+        object.__setattr__(self, "volume_m3", load[1])
 
 
 def load_of(item: object) -> Load:
