@@ -59,8 +59,8 @@ def _shape(value):
     return {key: _shape(own) for key, own in value.items()} if isinstance(value, dict) else {}
 
 
-def test_routes_and_stops_still_convert_to_dictionaries_with_their_amounts(release):
-    route = reparto.plan_month(reparto.read_month(release / "months/town"), iterations=20, threads=1).routes[0]
+def test_routes_and_stops_still_convert_to_dictionaries_with_their_amounts(release, depot):
+    route = reparto.plan_month(reparto.read_month(release / "months" / depot), iterations=20, threads=1).routes[0]
     converted = dataclasses.asdict(route)
     stops = [timed["stop"] for timed in converted["stops"]]
     for name in ("weight_kg", "volume_m3"):
