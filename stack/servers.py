@@ -35,7 +35,10 @@ class Server:
 
     @classmethod
     def load(cls, state_file: Path) -> Self:
-        return cls(**json.loads(state_file.read_text()))
+        state = json.loads(state_file.read_text())
+        if "born" in state:  # This is the field's name in the files of release 0.1.0.
+            state["started_s"] = state.pop("born")
+        return cls(**state)
 
     def launch(self, state_file: Path) -> None:
         with state_file.with_suffix(".log").open("w") as log:
