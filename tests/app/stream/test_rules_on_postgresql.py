@@ -1,4 +1,4 @@
-"""The rules of dispatch and of the planner service that lean on locks or on SQL of their own, run again."""
+"""Repeats on PostgreSQL the tests of dispatch and the planner service that depend on locks or on specific SQL."""
 
 from contextlib import closing
 
@@ -25,7 +25,7 @@ def office(empty_office):
 
 @pytest.fixture
 def night(empty_office, monkeypatch):
-    return planner.Night(empty_office, monkeypatch)
+    return planner.ScheduledDepot(empty_office, monkeypatch)
 
 
 test_departures = handover.test_pings_tell_when_a_truck_has_left
