@@ -37,7 +37,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/oxlint --deny-warnings services
+	npx --yes oxlint@1.89.0 --deny-warnings services
 
 format: .venv/dev
 	$(BIN)/ruff check --fix-only --quiet .

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stack import fallback, kafka, postgres
+from stack import kafka, postgres, tansu
 from stack.servers import HOST, Server
 
 NAMES = ("broker", "database")
 FALLBACK = (
-    "Falling back to Tansu and a PostgreSQL from PyPI, since Apache Kafka needs Java 17 and Maven. "
+    "Falling back to Tansu, since Apache Kafka needs Java 17 and Maven. "
     "Tansu keeps nothing on disk and has no secure listeners here."
 )
 
@@ -60,8 +60,8 @@ class Stack:
         # Not in the checkout, which the database's user may be unable to enter.
         folders = [Path(tempfile.mkdtemp(prefix=f"reparto-{name}-")) for name in NAMES]
         try:
-            broker, secure = kafka.prepare(folders[0]) if apache_kafka else (fallback.prepare_tansu(folders[0]), {})
-            database, url = postgres.prepare(folders[1], postgres.installed_programs() if apache_kafka else None)
+            database, url = postgres.prepare(folders[1])
+            broker, secure = kafka.prepare(folders[0]) if apache_kafka else (tansu.prepare(folders[0]), {})
         except BaseException:
             for folder in folders:
                 shutil.rmtree(folder)

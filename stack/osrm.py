@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stack.fallback import CONSTRAINTS
-from stack.servers import HOST, Server, StackError, free_ports, is_open, run
+from stack.servers import CONSTRAINTS, HOST, Server, StackError, free_ports, is_open, run
 
 PACKAGE = "osrm-bindings"
 LARGEST_TABLE = 1000  # OSRM's own limit is 100 places, which takes a hundred times the requests

@@ -11,6 +11,7 @@ from typing import Self
 
 import psutil
 
+CONSTRAINTS = Path(__file__).parent.parent / "constraints.txt"
 HOST = "127.0.0.1"
 TIMEOUT_S = 120
 

@@ -39,6 +39,8 @@ def on_sqlite(release, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def postgresql_server():
+    if not postgres.installed_programs():
+        pytest.skip(postgres.NOT_INSTALLED)
     with postgres.temporary_server() as url:
         yield url
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from stack import kafka
+from stack import kafka, postgres
 from stack.control import Stack
 from stack.site import Site
 from tests.support.tiers import add_closing_line
@@ -21,6 +21,8 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="package")
 def stack(request, tmp_path_factory):
+    if not postgres.installed_programs():
+        pytest.skip(postgres.NOT_INSTALLED)
     given = os.environ.get("STACK_FOLDER")
     stack = Stack(Path(given) if given else tmp_path_factory.mktemp("stack"))
     try:
