@@ -75,7 +75,6 @@ def in_athens(data: Path) -> PlotPanel:
         "Athens: real tracks, no road map",
         curves | {BASELINE: baseline(athens.with_territory(days))},
         default,
-        (0.5, 5),
     )
 
 
@@ -100,7 +99,7 @@ def in_andorra(data: Path) -> PlotPanel:
     )
     report({"With roam_territory": days}, WatchSettings(roam_territory=True))
     curves = {"Reparto": curve(days, "off_road_m"), "Drivers take other roads too": curve(other_roads, "off_road_m")}
-    return PlotPanel("Andorra: simulated drives, OSRM's roads", curves | {BASELINE: baseline(days)}, default, (0, 2))
+    return PlotPanel("Andorra: simulated drives, OSRM's roads", curves | {BASELINE: baseline(days)}, default)
 
 
 def detection(runner: BenchmarkRunner) -> None:

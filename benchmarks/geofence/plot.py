@@ -17,8 +17,6 @@ class PlotPanel(NamedTuple):
     curves: Mapping[str, Sequence[DetectionScore]]
     """The baseline rule's curve comes last."""
     default: DetectionScore
-    target: tuple[float, float]
-    """False breaches in per cent, and the time to detect in minutes."""
 
 
 def draw(panels: Sequence[PlotPanel], path: Path) -> None:
@@ -30,7 +28,6 @@ def draw(panels: Sequence[PlotPanel], path: Path) -> None:
             axes.plot(shares, medians, ".-", color=colour, label=label, clip_on=False)
         point = 100 * panel.default.share, panel.default.median
         axes.plot(*point, "o", color="black", fillstyle="none", markersize=11, label="The defaults", clip_on=False)
-        axes.fill_between([0, max(panel.target[0], 0.02)], 0, panel.target[1], color="#fae17d", label="Target")
         axes.set_xscale("symlog", linthresh=0.5)
         axes.set(
             xlim=(0, 100), ylim=(0, DIVERSION_S / 60), title=panel.title, xticks=[0, 0.5, 1, 2, 5, 10, 20, 50, 100]
