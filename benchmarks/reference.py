@@ -13,6 +13,7 @@ import pyvrp
 from pyvrp.stop import MaxIterations
 
 from reparto import read_month
+from reparto.model.fleet import fleet_of
 from reparto.model.routes import time_route
 from reparto.model.stops import Stop, position, stops_of
 from reparto.model.travel.straight import travel_s
@@ -50,7 +51,7 @@ def compare_driving(month_folder: Path, plan_folder: Path) -> dict[str, int]:
             routes[row["date"], row["truck_id"]].append(stops[row["date"], row["customer_id"]])
     with ProcessPoolExecutor() as pool:
         theirs_s = list(pool.map(partial(_driving_s, month.depot), routes.values(), chunksize=8))
-    ours_s = [time_route(month.depot, "", route).driving_s for route in routes.values()]
+    ours_s = [time_route(month.depot, "", fleet_of(month.depot)[0], route).driving_s for route in routes.values()]
     solved = [(ours, theirs) for ours, theirs in zip(ours_s, theirs_s, strict=True) if theirs is not None]
     ours_total_s, theirs_total_s = map(sum, zip(*solved, strict=True))
     return {"routes": len(routes), "solved": len(solved), "ours_s": ours_total_s, "pyvrp_s": theirs_total_s}

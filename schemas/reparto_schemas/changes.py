@@ -5,7 +5,7 @@ import datetime as dt
 from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
-from reparto_schemas.fields import Clock, Message
+from reparto_schemas.fields import Message, ShiftClock
 from reparto_schemas.orders import DayChange
 from reparto_schemas.routes import DayRoutes, Limit, UnservedOrder
 
@@ -20,7 +20,8 @@ class TruckFigures(Message):
     stops: int = 0
     weight_kg: float = 0
     volume_m3: float = 0
-    returns: Clock | None = None
+    units: float = 0
+    returns: ShiftClock | None = None
     driving_s: int = 0
 
 

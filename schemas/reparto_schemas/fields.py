@@ -25,9 +25,17 @@ class InvalidValueError(ValueError):
 
 def parse_clock(text: object) -> int:
     """Seconds since midnight for `HH:MM` or `HH:MM:SS`; `24:00` is the end of the day."""
+    return _parse_hours(text, DAY_S)
+
+
+def _parse_shift_clock(text: object) -> int:
+    return _parse_hours(text, 2 * DAY_S)
+
+
+def _parse_hours(text: object, most_s: int) -> int:
     if isinstance(text, str) and (match := _CLOCK_PARTS(text.strip())):
         hours, minutes, seconds = match.groups(0)
-        if (total := int(hours) * 3600 + int(minutes) * 60 + int(seconds)) <= DAY_S:
+        if (total := int(hours) * 3600 + int(minutes) * 60 + int(seconds)) <= most_s:
             return total
     raise InvalidValueError(
         "invalid.time_of_day", "{value} is not a time of day; write HH:MM or HH:MM:SS", value=repr(text)
@@ -53,7 +61,29 @@ Clock = Annotated[
 ]
 """A time on the depot's clock: text going in and out, seconds since midnight once read."""
 
+ShiftClock = Annotated[
+    int,
+    BeforeValidator(_parse_shift_clock),
+    PlainSerializer(format_clock, return_type=str),
+    WithJsonSchema({"type": "string", "pattern": _CLOCK, "examples": ["08:30", "25:10"]}),
+]
+"""A time counted from the start of a shift's date. As in GTFS, `25:10` is ten past one on the next morning."""
+
 Id = Annotated[str, Field(min_length=1, max_length=200, pattern=WITHOUT_NUL)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]
+
+
+def _split_names(value: object) -> object:
+    return tuple(value.split()) if isinstance(value, str) else value
+
+
+TypeName = Annotated[str, Field(min_length=1, max_length=60, pattern=r"^[^\s\x00]+$")]
+"""The name of a type of truck. It has no spaces, because spaces separate the names in `barred_types`."""
+TypeNames = Annotated[
+    tuple[TypeName, ...],
+    Field(max_length=100),
+    BeforeValidator(_split_names, json_schema_input_type=list[TypeName] | str),
+]
+"""A list of names, or one text with spaces between them."""

@@ -7,7 +7,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, BeforeValidator, Field, model_validator
 
-from reparto_schemas.fields import Clock, Id, InvalidValueError, Latitude, Longitude, Message, Minutes, format_clock
+from reparto_schemas.fields import (
+    Clock,
+    Id,
+    InvalidValueError,
+    Latitude,
+    Longitude,
+    Message,
+    Minutes,
+    TypeNames,
+    format_clock,
+)
 
 
 def _refuse_timestamps(value: object) -> object:
@@ -35,6 +45,13 @@ class PlacedOrder(Message):
     lon: Longitude | None = None
     window_start: Clock | None = None
     window_end: Clock | None = None
+    window2_start: Clock | None = Field(default=None, description="A second window, in which service may also start")
+    window2_end: Clock | None = None
+    barred_types: TypeNames | None = Field(default=None, description="The types of truck that may not deliver here")
+    units: Amount | None = Field(default=None, description="The load in the fleet's own unit, such as cases")
+    priority: int | None = Field(
+        default=None, ge=-(10**9), le=10**9, description="If the fleet is short, higher is served first. Left out: 0"
+    )
 
     @model_validator(mode="after")
     def _describes_a_customer(self) -> Self:

@@ -5,7 +5,8 @@ import datetime as dt
 from pydantic import Field
 
 from reparto_schemas.depot import Depot
-from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes
+from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, TypeNames
+from reparto_schemas.fleet import DEFAULT_TYPE
 
 
 class Customer(Message):
@@ -16,6 +17,9 @@ class Customer(Message):
     window_end: Clock | None = None
     service_minutes: Minutes | None = None
     name: str = ""
+    window2_start: Clock | None = None
+    window2_end: Clock | None = None
+    barred_types: TypeNames = Field(default=(), description="The types of truck that may not deliver here")
 
 
 class Territory(Message):
@@ -24,6 +28,7 @@ class Territory(Message):
     """The coordinates of a GeoJSON polygon: the outline, then any holes, as (lon, lat)."""
     compactness: float
     area_km2: float
+    truck_type: str = DEFAULT_TYPE
 
 
 class Plan(Message):
@@ -31,11 +36,14 @@ class Plan(Message):
     territories: list[Territory]
     customers: list[Customer]
     assignments: dict[str, str]
-    """Territory ids by customer id. A customer with no coordinates, or out of reach, has none."""
+    """Territory ids by customer id. A customer with no coordinates, or out of reach, has none. One that bars the
+    truck of the territory around it has the id of a nearby truck that may enter."""
     pins: dict[str, str] = Field(default_factory=dict)
     """Territory ids by customer id, for the pinned customers."""
     routes: list[tuple[dt.date, list[str]]] = Field(default_factory=list)
     """The date and customer ids of each route in the history. A warm start begins with these routes."""
+    reloads: list[tuple[dt.date, str]] = Field(default_factory=list)
+    """The date and customer id of each stop in `routes` after which the truck goes back to reload."""
     roads_id: str | None = Field(
         default=None, description="Identifies the plan's road times, which are stored separately"
     )

@@ -26,6 +26,7 @@ class Progress(Message):
     stops_total: int = 0
     load_left_kg: float = 0
     load_left_m3: float = 0
+    load_left_units: float = 0
     next_customer_id: str | None = None
     minutes_late: int | None = Field(
         default=None, description="The ETA at the next stop minus the planned arrival; negative if early"

@@ -6,10 +6,11 @@ from typing import Literal
 from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
-from reparto_schemas.fields import Clock, Message
+from reparto_schemas.fields import Message, ShiftClock
+from reparto_schemas.fleet import DEFAULT_TYPE
 
 Why = Literal["own_territory", "nearest_old_customer", "pinned", "moved", "handed_over", "spare"]
-Limit = Literal["weight", "volume", "window", "hours", "departed", "out_of_service"]
+Limit = Literal["weight", "volume", "units", "access", "window", "hours", "shift", "departed", "out_of_service"]
 Line = list[tuple[float, float]]
 """The coordinates of a GeoJSON line, as (lon, lat)."""
 
@@ -20,11 +21,11 @@ class RouteStop(Message):
     order_ids: list[str]
     lat: float
     lon: float
-    window_start: Clock
-    window_end: Clock
-    arrival: Clock
-    start: Clock
-    departure: Clock
+    window_start: ShiftClock
+    window_end: ShiftClock
+    arrival: ShiftClock
+    start: ShiftClock
+    departure: ShiftClock
     weight_kg: float
     volume_m3: float
     why: Why = Field(description="Why the stop is on this truck")
@@ -35,6 +36,19 @@ class RouteStop(Message):
     limit: Limit | None = Field(description="For a stop that was handed over, what keeps it off its usual truck")
     cancelled_order_ids: list[str] = Field(description="On board, but cancelled or moved since the truck left")
     amended: bool = Field(description="What is ordered now differs in weight or volume from what the truck left with")
+    trip: int = Field(default=1, description="The trip that makes this stop, counted from 1")
+    window2_start: ShiftClock | None = None
+    window2_end: ShiftClock | None = None
+    units: float = 0
+    priority: int = Field(default=0, description="The highest among its orders")
+
+
+class RouteTrip(Message):
+    """One trip from the depot and back."""
+
+    leaves: ShiftClock
+    returns: ShiftClock
+    departed: bool = Field(default=False, description="The truck has left on this trip, so its load is fixed")
 
 
 class TruckRoute(Message):
@@ -45,20 +59,27 @@ class TruckRoute(Message):
     truck_id: str
     plan_version: int
     spare: bool = False
-    departed: bool = Field(default=False, description="The truck has left, so its load is fixed")
+    departed: bool = Field(default=False, description="The truck has left on its first trip")
     out_of_service: bool = Field(default=False, description="The truck broke down after it left")
     stops: list[RouteStop] = Field(default_factory=list)
-    leaves: Clock | None = None
-    returns: Clock | None = None
+    leaves: ShiftClock | None = None
+    returns: ShiftClock | None = None
     driving_s: int = 0
     weight_kg: float = 0
     volume_m3: float = 0
+    units: float = 0
+    truck_type: str = DEFAULT_TYPE
+    trips: list[RouteTrip] = Field(
+        default_factory=list, description="The trips in order. It is empty in a route that release 0.1.0 stored"
+    )
+    break_start: ShiftClock | None = Field(default=None, description="When the driver's break starts, if one is owed")
+    break_end: ShiftClock | None = None
     estimated: bool = Field(
         default=False, description="Some road times are missing, and straight lines are used instead"
     )
     geometry: list[Line] | None = Field(
         default=None,
-        description="With OSRM, soon after each change: every leg's road, from the depot and back, as [lon, lat]",
+        description="With OSRM, soon after each change: every leg's road, as [lon, lat]. A reload has two legs",
     )
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from reparto import InputError, evaluate, plan_month, save_evaluation, save_plan
 from reparto.demo.example.history import invent_months
+from reparto.model.fleet import fleet_of
 from reparto.model.routes import time_route
 from reparto.planner.evaluate import routing
 from reparto_solver.routing.lateness import LATE_STOP_S, reduce_lateness
@@ -175,7 +176,7 @@ def test_late_route_cannot_be_improved_by_moving_one_stop(table, seed):
     (route,) = evaluate(month, table(*(f"c{n},A" for n in range(7)))).today.routes
 
     def cost_s(stops):
-        timed = time_route(month.depot, "A", stops)
+        timed = time_route(month.depot, "A", fleet_of(month.depot)[0], stops)
         late_s = [stop.late_s for stop in timed.stops] + [max(0, timed.returns_s - month.depot.closes)]
         return sum(late + LATE_STOP_S for late in late_s if late)
 

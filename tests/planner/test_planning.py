@@ -52,7 +52,7 @@ def plan(month, **settings):
         customer = month.customers[id_]
         assert shapes[territory].distance(shapely.Point(projection.to_km((customer.lon, customer.lat)))) < 0.01
     stops = [(route, timed.stop) for route in result.routes for timed in route.stops]
-    assert all(is_feasible(month.depot, route) for route in result.routes)
+    assert all(is_feasible(route) for route in result.routes)
     assert all(assignments[stop.customer.customer_id] == route.truck_id for route, stop in stops)
     listed = [order for _, stop in stops for order in stop.orders] + [left.order for left in result.unserved]
     assert sorted(order.order_id for order in listed) == sorted(order.order_id for order in month.orders)

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from reparto.app.bootstrap import Services
 from reparto.app.cli import app
 from reparto.model.errors import RepartoError
+from reparto.model.fleet import fleet_of
 from reparto.model.messages import CLAUSES, with_code
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import time_route
@@ -46,7 +47,9 @@ def result_for(month, shapes):
     loads = {}
     for stop in stops_of(month):
         loads.setdefault((stop.date, owner[stop.customer.customer_id]), []).append(stop)
-    routes = [time_route(month.depot, truck_id, stops) for (_, truck_id), stops in loads.items()]
+    routes = [
+        time_route(month.depot, truck_id, fleet_of(month.depot)[0], stops) for (_, truck_id), stops in loads.items()
+    ]
     return PlanResult(
         plan, routes, [], LowerBound(1, "weight", None, ""), SearchRun("", 0, 1, 1, 1, 1, 0, False, []), []
     )

@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
+from reparto.model.fleet import fleet_of
 from reparto.model.routes import time_route
 from reparto.model.stops import Unserved, stops_of, why_unplaced, why_unservable
 from reparto.model.travel.projection import Projection
@@ -86,7 +87,7 @@ def sketch_result(month, trucks):
     customers = list(month.customers.values())
     return PlanResult(
         Plan(depot=depot, territories=territories, customers=customers, assignments=assignments, routes=routes),
-        [time_route(depot, truck_id, stops[date, truck_id]) for date, truck_id in sorted(stops)],
+        [time_route(depot, truck_id, fleet_of(depot)[0], stops[date, truck_id]) for date, truck_id in sorted(stops)],
         unserved,
         LowerBound(min(1, len(territories)), "weight", month.orders[0].date.isoformat(), "That day's load needs it."),
         SearchRun("paper", 5, 1, 60, None, 100, 1.5, False, [(0.5, len(territories))]),

@@ -14,6 +14,7 @@ from reparto.importing.tables.matrix import read_matrix
 from reparto.importing.tables.orders import write_orders
 from reparto.importing.tables.sources import SourceFiles
 from reparto.model.errors import InputError
+from reparto.model.fleet import fleet_of
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.model.month import Month
@@ -140,6 +141,8 @@ def _warn_of_defaults(file: DepotFile, history: OrderHistory, problems: FileProb
         if count := len({(order.customer_id, order.date) for order in orders} - timed_stops):
             problems.warnings.add(file.path, line, _SERVICE_TIME_ASSUMED(minutes=depot.service_minutes, stops=count))
     for dimension in LOAD_DIMENSIONS:
-        if dimension.capacity(depot) is None and any(getattr(order, dimension.field) for order in history.orders):
+        if fleet_of(depot)[0].capacities[LOAD_DIMENSIONS.index(dimension)] is None and any(
+            getattr(order, dimension.field) for order in history.orders
+        ):
             message = _NO_CAPACITY(column=dimension.field, key=dimension.capacity_key)
             problems.warnings.add(file.path, line, message)

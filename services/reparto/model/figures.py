@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto_schemas.depot import Depot
@@ -24,7 +23,7 @@ class RouteFigures:
     working_hours: float
     """The time from leaving the depot to returning."""
     mean_load: float
-    """Over truck-days, as a share of whichever of weight and volume is nearer its limit."""
+    """Over truck-days, as a share of the capacity that its fullest trip is nearest to."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,10 @@ class ShapeFigures:
     worst_compactness: float | None
 
 
-def load_share(depot: Depot, route: Route) -> float:
-    capacities = (dimension.capacity(depot) for dimension in LOAD_DIMENSIONS)
-    return max(amount / capacity for amount, capacity in zip(route.load, capacities, strict=True) if capacity)
+def load_share(route: Route) -> float:
+    """The share of the truck that its fullest trip fills, in the fullest dimension."""
+    pairs = (pair for trip in route.trips for pair in zip(trip.load, route.truck.capacities, strict=True))
+    return max(amount / capacity for amount, capacity in pairs if capacity)
 
 
 def route_figures(depot: Depot, routes: Sequence[Route], unserved: Sequence[Unserved]) -> RouteFigures:
@@ -48,7 +48,7 @@ def route_figures(depot: Depot, routes: Sequence[Route], unserved: Sequence[Unse
         weight_kg=round(sum(route.weight_kg for route in routes), 3),
         driving_hours=round(sum(route.driving_s for route in routes) / 3600, 2),
         working_hours=round(sum(route.returns_s - route.leaves_s for route in routes) / 3600, 2),
-        mean_load=round(fmean(load_share(depot, route) for route in routes), 4) if routes else 0,
+        mean_load=round(fmean(load_share(route) for route in routes), 4) if routes else 0,
     )
 
 

@@ -22,6 +22,8 @@ class Order:
     weight_kg: float
     volume_m3: float = 0.0
     service_minutes: float | None = None
+    units: float = 0.0
+    priority: int = 0
 
 
 _read_fields = attrgetter(*Order.__slots__)

@@ -5,17 +5,20 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from reparto.model.fleet import TruckType, spare_types, type_named
 from reparto.model.stops import position
 from reparto.model.travel.roads import OSRM
 from reparto.model.travel.straight import distance_km
-from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Plan
 
 CUTOFF_BEFORE_OPENING_S = 3600  # for a depot that sets no cut-off
 
 
-def spare_truck_ids(depot: Depot) -> list[str]:
-    return [f"{depot.id}-spare-{number}" for number in range(1, depot.spare_trucks + 1)]
+def truck_types(plan: Plan) -> dict[str, TruckType]:
+    """The type of every truck by its id: first the territories' trucks, and then the spare ones."""
+    depot = plan.depot
+    regular = {territory.territory_id: type_named(depot, territory.truck_type) for territory in plan.territories}
+    return regular | {f"{depot.id}-spare-{n}": own for n, own in enumerate(spare_types(depot, regular.values()), 1)}
 
 
 class PublishedPlan:
@@ -29,16 +32,21 @@ class PublishedPlan:
         self.assignments = plan.assignments
         self.pins = {customer_id: pin for customer_id, pin in plan.pins.items() if pin in self.territories}
         self.roads_id = plan.roads_id or (f"{OSRM}-{plan.depot.id}-{version}" if plan.depot.osrm_url else None)
-        self.spare_ids = spare_truck_ids(plan.depot)
-        self.truck_ids = [*self.territories, *self.spare_ids]
+        self.trucks = truck_types(plan)
+        self.truck_ids = list(self.trucks)
+        self.spare_ids = self.truck_ids[len(self.territories) :]
         self._old_ids = sorted(plan.assignments)
         self._old_places = np.array([position(self.customers[old]) for old in self._old_ids]).reshape(-1, 2)
         self._old_trucks = np.array([plan.assignments[old] for old in self._old_ids], dtype=str)
-        self._nearest: dict[tuple[float, float], str] = {}
+        self._nearest: dict[tuple[tuple[float, float], tuple[str, ...]], str] = {}
 
     def moment(self, date: dt.date, clock_s: int) -> dt.datetime:
         """Returns the instant at which the depot's clock shows that time on that date."""
         return dt.datetime.combine(date, dt.time(), self.timezone) + dt.timedelta(seconds=clock_s)
+
+    def date_at(self, instant: dt.datetime) -> dt.date:
+        """Returns the date whose work an instant belongs to. A night shift belongs to the date on which it starts."""
+        return (instant.astimezone(self.timezone) - dt.timedelta(seconds=self.depot.day_starts)).date()
 
     def cutoff(self, date: dt.date) -> dt.datetime:
         """Returns when that date's routes are re-optimised: the last cut-off time before the depot opens."""
@@ -47,11 +55,17 @@ class PublishedPlan:
             return self.moment(date, opens_s - CUTOFF_BEFORE_OPENING_S)
         return self.moment(date - dt.timedelta(days=cutoff_s > opens_s), cutoff_s)
 
-    def nearest_old_customer(self, place: tuple[float, float]) -> str:
-        """The nearest customer that has a territory; of two equally near, the one whose id sorts first."""
-        if place not in self._nearest:
-            self._nearest[place] = self._old_ids[int(distance_km(place, self._old_places).argmin())]
-        return self._nearest[place]
+    def nearest_old_customer(self, place: tuple[float, float], barred_types: tuple[str, ...] = ()) -> str:
+        """The nearest customer that has a territory; of two equally near, the one whose id sorts first.
+
+        Customers whose truck is of a barred type count only if there are no others.
+        """
+        if (place, barred_types) not in self._nearest:
+            km = distance_km(place, self._old_places)
+            if barred := [id_ for id_ in self.territories if self.trucks[id_].name in barred_types]:
+                km = km + 1e6 * np.isin(self._old_trucks, barred)
+            self._nearest[place, barred_types] = self._old_ids[int(km.argmin())]
+        return self._nearest[place, barred_types]
 
     def places_in(self, territory_id: str) -> list[tuple[float, float]]:
         """(lat, lon) of the territory's customers."""

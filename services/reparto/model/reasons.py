@@ -12,6 +12,8 @@ OFF_THE_MAP = Template("off_the_map", "off the map: {details}")
 NO_ROAD = Template("no_road", "no road: {details}")
 TOO_HEAVY = Template("too_heavy", "too heavy: {details}")
 TOO_BULKY = Template("too_bulky", "too bulky: {details}")
+TOO_MANY_UNITS = Template("too_many_units", "too many units: {details}")
+NO_ACCESS = Template("no_access", "no access: {details}")
 WINDOW_OUT_OF_REACH = Template("window_out_of_reach", "window out of reach: {details}")
 
 # The plan or the assignment gives the order no truck.
@@ -31,6 +33,8 @@ _CAUSE_NAMES = {
     NO_ROAD.code: Template("cause.no_road", "no road"),
     TOO_HEAVY.code: Template("cause.too_heavy", "too heavy"),
     TOO_BULKY.code: Template("cause.too_bulky", "too bulky"),
+    TOO_MANY_UNITS.code: Template("cause.too_many_units", "too many units"),
+    NO_ACCESS.code: Template("cause.no_access", "no access"),
     WINDOW_OUT_OF_REACH.code: Template("cause.window_out_of_reach", "window out of reach"),
     NO_PLAN.code: Template("cause.no_plan", "no plan"),
     NO_TRUCK.code: Template("cause.no_truck", "no truck"),

@@ -1,10 +1,11 @@
-"""One truck's day: its stops in order, with their times."""
+"""One truck's day: its trips and their stops in order, with their times."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from reparto.model.loads import Load, NamedAmounts, total_load, truck_limits
+from reparto.model.fleet import TruckType, driven_km
+from reparto.model.loads import Load, NamedAmounts, total_load
 from reparto.model.stops import Stop
 from reparto.model.travel import times
 from reparto_schemas.depot import Depot
@@ -18,6 +19,8 @@ class TimedStop:
     arrival_s: int
     start_s: int
     departure_s: int
+    trip: int = 1
+    """Counted from 1."""
 
     @property
     def late_s(self) -> int:
@@ -25,8 +28,15 @@ class TimedStop:
 
 
 @dataclass(frozen=True, slots=True)
+class Trip:
+    leaves_s: int
+    returns_s: int
+    load: Load
+
+
+@dataclass(frozen=True, slots=True)
 class Route(NamedAmounts):
-    """Times are seconds since midnight on the depot's clock."""
+    """Times are seconds since the start of `date` on the depot's clock. On a night shift they go past 24 hours."""
 
     date: dt.date
     truck_id: str
@@ -35,23 +45,61 @@ class Route(NamedAmounts):
     returns_s: int
     driving_s: int
     load: Load
+    """Of all the trips together."""
+    truck: TruckType
+    trips: tuple[Trip, ...]
+    break_start_s: int | None
+    """None if no break is owed."""
 
 
-def time_route(depot: Depot, truck_id: str, stops: Sequence[Stop]) -> Route:
-    """Time one or more stops in the given order. The truck leaves so as not to wait at the first."""
-    legs_s = times.legs_s(depot, stops[0].roads, [stop.customer for stop in stops])
-    leaves_s, times_s, returns_s = make_schedule(truck_limits(depot), stops, legs_s)
-    timed = tuple([TimedStop(stop, *own_s) for stop, own_s in zip(stops, times_s, strict=True)])
-    load = total_load([stop.load for stop in stops])
-    return Route(stops[0].date, truck_id, timed, leaves_s, returns_s, driving_s=sum(legs_s), load=load)
+def trips_of(stops: Sequence[Stop]) -> list[Sequence[Stop]]:
+    """Divides a route's stops after each one that `reloads`."""
+    ends = [index for index, stop in enumerate(stops[:-1], 1) if stop.reloads]
+    return [stops[first:end] for first, end in zip([0, *ends], [*ends, len(stops)], strict=True)]
 
 
-def violations_of(depot: Depot, route: Route) -> Iterator[RouteViolation]:
-    """Yield each limit that the route breaks: capacities, then windows, then hours."""
+def with_reload(stop: Stop, reloads: bool) -> Stop:
+    return stop if stop.reloads == reloads else replace(stop, reloads=reloads)
+
+
+def keeping(stops: Sequence[Stop], is_kept: Callable[[Stop], bool]) -> list[Stop]:
+    """Returns some of a route's stops, each still on its own trip."""
+    trips = [kept for trip in trips_of(stops) if (kept := list(filter(is_kept, trip)))]
+    return [with_reload(stop, stop is trip[-1] and trip is not trips[-1]) for trip in trips for stop in trip]
+
+
+def time_route(depot: Depot, truck_id: str, truck: TruckType, stops: Sequence[Stop]) -> Route:
+    """Time one or more stops in the given order. The truck is back as early as it can be, and leaves as late."""
+    trips, roads = trips_of(stops), stops[0].roads
+    legs_s = [leg_s for trip in trips for leg_s in times.legs_s(depot, roads, [stop.customer for stop in trip])]
+    schedule = make_schedule(truck.limits, trips, legs_s)
+    times_s, loads = iter(schedule.times_s), [total_load([stop.load for stop in trip]) for trip in trips]
+    return Route(
+        stops[0].date,
+        truck_id,
+        tuple([TimedStop(stop, *next(times_s), number) for number, trip in enumerate(trips, 1) for stop in trip]),
+        schedule.leaves_s,
+        schedule.returns_s,
+        driving_s=sum(legs_s),
+        load=total_load(loads),
+        truck=truck,
+        trips=tuple([Trip(*own_s, load) for own_s, load in zip(schedule.trips_s, loads, strict=True)]),
+        break_start_s=schedule.break_start_s,
+    )
+
+
+def violations_of(route: Route) -> Iterator[RouteViolation]:
+    """Yield each limit of load or time that the route breaks, in the order of `RouteRule`."""
     times_s = [(timed.arrival_s, timed.start_s, timed.departure_s) for timed in route.stops]
-    schedule = RouteSchedule(route.leaves_s, times_s, route.returns_s)
-    return violations(truck_limits(depot), [timed.stop for timed in route.stops], route.load, schedule)
+    schedule = RouteSchedule(times_s, [(trip.leaves_s, trip.returns_s) for trip in route.trips], route.break_start_s)
+    loads = [trip.load for trip in route.trips]
+    return violations(route.truck.limits, [timed.stop for timed in route.stops], loads, schedule)
 
 
-def is_feasible(depot: Depot, route: Route) -> bool:
-    return next(violations_of(depot, route), None) is None
+def is_feasible(route: Route) -> bool:
+    return next(violations_of(route), None) is None and all(timed.stop.admits(route.truck) for timed in route.stops)
+
+
+def cost_of(depot: Depot, route: Route) -> float:
+    """The cost of the truck's day, without its share of the month's."""
+    return route.truck.day_cost(route.returns_s - route.leaves_s, driven_km(depot, route.driving_s))

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
 
-from reparto.model.loads import LOAD_DIMENSIONS, Load, NamedAmounts, load_of, total_load, truck_limits
+from reparto.model.fleet import TruckType, barred_bits, fleet_of
+from reparto.model.loads import LOAD_DIMENSIONS, Load, NamedAmounts, load_of, total_load
 from reparto.model.messages import Template
 from reparto.model.month import Month, Order
 from reparto.model.reasons import (
+    NO_ACCESS,
     NO_COORDINATES,
     NO_ROAD,
     OFF_THE_MAP,
@@ -20,12 +21,12 @@ from reparto.model.reasons import (
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
 from reparto.model.travel.times import NO_ROAD_S, depot_legs_s, is_estimated, straight_from_depot_s
+from reparto.model.windows import time_of_day, window_times
 from reparto_schemas.depot import Depot
-from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 from reparto_solver.routing.schedule import RouteRule, make_schedule, overloaded_dimensions, violations
-from reparto_solver.routing.timing import lateness_s
-from reparto_solver.routing.trucks import TruckLimits
+from reparto_solver.routing.timing import Visit, lateness_s
+from reparto_solver.routing.trucks import TruckLimits, largest_share
 
 _UNLOCATED = Template("no_coordinates.missing", "the customer has no lat and lon")
 _AT_ZERO = Template("no_coordinates.zero", "lat 0, lon 0 is what a failed address search gives")
@@ -50,11 +51,19 @@ _ENDS_BEFORE_ARRIVAL = Template(
 _BACK_AFTER_CLOSING = Template(
     "window_out_of_reach.back_after_closing", "a truck would be back at {returns}, and the depot closes at {closes}"
 )
+_BACK_AFTER_HOURS = Template(
+    "window_out_of_reach.back_after_hours", "a truck would be back at {returns}, and its hours end at {ends}"
+)
+_SHIFT_TOO_LONG = Template(
+    "out_of_reach.shift_too_long", "the trip takes {minutes:,.0f} min, and max_shift_minutes is {limit:,.8g}"
+)
+_NO_TIME_FOR_BREAK = Template("window_out_of_reach.break", "it cannot be kept together with the driver's break")
+_BARS_ALL = Template("no_access.bars_all", "the customer bars every type of truck")
 
 
 @dataclass(frozen=True, slots=True)
 class Stop(NamedAmounts):
-    """One customer's orders on one day. The window is cut to the depot's hours."""
+    """One customer's orders on one day, or a part of them. The windows are cut to the depot's hours."""
 
     customer: Customer
     date: dt.date
@@ -65,6 +74,28 @@ class Stop(NamedAmounts):
     latest_s: int
     roads: Roads | None = field(default=None, compare=False, repr=False)
     """The road times, which all the stops of a route share. None means straight lines."""
+    gap_start_s: int = 0
+    """With two windows, the first ends here and the second starts at `gap_end_s`. Otherwise both are zero."""
+    gap_end_s: int = 0
+    barred: int = 0
+    """The `type_bit` of each type of truck that the customer bars."""
+    part: int = 0
+    """Numbers the stops of one customer and day, if their orders are too much for one truck."""
+    reloads: bool = False
+    """In a route, whether the truck goes back to reload after this stop."""
+
+    @property
+    def priority(self) -> int:
+        return max(order.priority for order in self.orders)
+
+    @property
+    def windows(self) -> list[tuple[int, int]]:
+        if self.gap_end_s:
+            return [(self.earliest_s, self.gap_start_s), (self.gap_end_s, self.latest_s)]
+        return [(self.earliest_s, self.latest_s)]
+
+    def admits(self, truck: TruckType) -> bool:
+        return not self.barred & truck.limits.type_bit
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +105,10 @@ class Unserved:
     """Such as `too heavy: 5,200 kg, and a truck carries 5,000 kg`. Its `code` is one of `reparto.model.reasons`."""
 
 
-def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None) -> Stop:
+def make_stop(
+    depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None, part: int = 0
+) -> Stop:
+    earliest_s, latest_s, gap_start_s, gap_end_s = window_times(depot, customer)
     own_minutes = [order.service_minutes for order in orders if order.service_minutes is not None]
     usual_minutes = depot.service_minutes if customer.service_minutes is None else customer.service_minutes
     return Stop(
@@ -83,10 +117,45 @@ def make_stop(depot: Depot, customer: Customer, orders: Sequence[Order], roads: 
         tuple(orders),
         load=load_of(orders[0]) if len(orders) == 1 else total_load(map(load_of, orders)),
         service_s=round(60 * (sum(own_minutes) if own_minutes else usual_minutes)),
-        earliest_s=max(depot.opens, customer.window_start or 0),
-        latest_s=depot.closes if customer.window_end is None else min(depot.closes, customer.window_end),
+        earliest_s=earliest_s,
+        latest_s=latest_s,
         roads=roads,
+        gap_start_s=gap_start_s,
+        gap_end_s=gap_end_s,
+        barred=barred_bits(depot, customer.barred_types),
+        part=part,
     )
+
+
+def make_stops(depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None) -> list[Stop]:
+    """Returns one stop, or several if no truck could carry the orders at once. An order is never divided.
+
+    The parts are packed by first fit, the highest priority first and then the largest order.
+    """
+    whole = make_stop(depot, customer, orders, roads)
+    if len(orders) == 1:
+        return [whole]
+    admitted = [truck for truck in fleet_of(depot) if whole.admits(truck)]
+    if any(can_serve_alone(depot, truck, whole) for truck in admitted):
+        return [whole]
+    singles = [make_stop(depot, customer, [order], roads) for order in orders]
+    trucks = [truck for truck in admitted if any(can_serve_alone(depot, truck, stop) for stop in singles)]
+    if not trucks:
+        return [whole]
+
+    def rank(stop: Stop) -> tuple[int, float, str]:
+        return -stop.priority, -min(largest_share(truck.limits, stop.load) for truck in trucks), stop.orders[0].order_id
+
+    parts: list[Stop] = []
+    for single in sorted(singles, key=rank):
+        for number, part in enumerate(parts):
+            joined = make_stop(depot, customer, [*part.orders, *single.orders], roads, number)
+            if any(can_serve_alone(depot, truck, joined) for truck in trucks):
+                parts[number] = joined
+                break
+        else:
+            parts.append(make_stop(depot, customer, single.orders, roads, len(parts)))
+    return parts
 
 
 def stops_of(month: Month) -> list[Stop]:
@@ -94,7 +163,8 @@ def stops_of(month: Month) -> list[Stop]:
     orders: dict[tuple[dt.date, str], list[Order]] = defaultdict(list)
     for order in month.orders:
         orders[order.date, order.customer_id].append(order)
-    return [make_stop(month.depot, month.customers[key[1]], orders[key], month.roads) for key in sorted(orders)]
+    depot, customers = month.depot, month.customers
+    return [stop for key in sorted(orders) for stop in make_stops(depot, customers[key[1]], orders[key], month.roads)]
 
 
 def position(customer: Customer) -> tuple[float, float]:
@@ -117,6 +187,8 @@ def why_unplaced(depot: Depot, customer: Customer, roads: Roads | None = None) -
     """Why the customer can have no cell, whatever it orders."""
     if customer.lat is None or customer.lon is None:
         return NO_COORDINATES(details=_UNLOCATED())
+    if customer.barred_types and all(truck.name in customer.barred_types for truck in fleet_of(depot)):
+        return NO_ACCESS(details=_BARS_ALL())
     return _why_unreachable(depot, customer, roads, *depot_legs_s(depot, roads, customer))
 
 
@@ -139,34 +211,52 @@ def _why_unreachable(depot: Depot, customer: Customer, roads: Roads | None, out_
 
 
 def why_unservable(depot: Depot, stop: Stop) -> str | None:
-    """Why even a truck with nothing else to do could not make the stop."""
-    customer = stop.customer
+    """Why no truck could make the stop, even with nothing else to do. The reason is that of the roomiest type."""
+    customer, reasons = stop.customer, []
     if customer.lat is None or customer.lon is None:
         return why_unplaced(depot, customer)
-    truck, legs_s = truck_limits(depot), depot_legs_s(depot, stop.roads, customer)
+    legs_s = depot_legs_s(depot, stop.roads, customer)
     if reason := _why_unreachable(depot, customer, stop.roads, *legs_s):
         return reason
-    for index in overloaded_dimensions(truck, stop.load):
-        return LOAD_DIMENSIONS[index].why_too_much(depot, stop.load[index], len(stop.orders))
-    return _why_late_alone(truck, legs_s, stop.earliest_s, stop.latest_s, stop.service_s)
+    for truck in fleet_of(depot):
+        if stop.admits(truck):
+            if not (reason := _why_not_alone(depot, truck, stop, legs_s)):
+                return None
+            reasons.append((largest_share(truck.limits, stop.load), reason))
+    return min(reasons)[1] if reasons else NO_ACCESS(details=_BARS_ALL())
 
 
-class _StopTimes(NamedTuple):
-    earliest_s: int
-    latest_s: int
-    service_s: int
+def can_serve_alone(depot: Depot, truck: TruckType, stop: Stop) -> bool:
+    """Whether an empty truck of that type could make the stop."""
+    if stop.customer.lat is None or stop.customer.lon is None or not stop.admits(truck):
+        return False
+    return not _why_not_alone(depot, truck, stop, depot_legs_s(depot, stop.roads, stop.customer))
+
+
+def _why_not_alone(depot: Depot, truck: TruckType, stop: Stop, legs_s: tuple[int, int]) -> str | None:
+    for index in overloaded_dimensions(truck.limits, stop.load):
+        return LOAD_DIMENSIONS[index].why_too_much(stop.load[index], truck.capacities[index])
+    times_s = stop.earliest_s, stop.latest_s, stop.service_s, stop.gap_start_s, stop.gap_end_s
+    return _why_late_alone(truck.limits, depot.closes, legs_s, *times_s)
 
 
 @lru_cache(maxsize=1 << 16)  # Dispatch checks every stop of a day again with each batch of orders.
-def _why_late_alone(truck: TruckLimits, legs_s: tuple[int, int], *times_s: int) -> str | None:
-    stop = _StopTimes(*times_s)
-    schedule = make_schedule(truck, [stop], legs_s)
+def _why_late_alone(truck: TruckLimits, closes_s: int, legs_s: tuple[int, int], *times_s: int) -> str | None:
+    stop = Visit(*times_s)
+    schedule = make_schedule(truck, [[stop]], legs_s)
     for rule, _ in violations(truck, [stop], (), schedule):
-        # A stop is also late if its window was cut to nothing, which other reasons explain better.
         if rule is RouteRule.WINDOW and lateness_s(stop, arrival_s := truck.starts_s + legs_s[0]):
-            details = _ENDS_BEFORE_ARRIVAL(window_end=format_clock(stop.latest_s), arrival=format_clock(arrival_s))
+            details = _ENDS_BEFORE_ARRIVAL(window_end=time_of_day(stop.latest_s), arrival=time_of_day(arrival_s))
             return WINDOW_OUT_OF_REACH(details=details)
+        # A stop is also late if its window was cut to nothing, which other reasons explain better.
+        if rule is RouteRule.WINDOW and stop.earliest_s <= stop.latest_s:
+            return WINDOW_OUT_OF_REACH(details=_NO_TIME_FOR_BREAK())
         if rule is RouteRule.HOURS:
-            details = _BACK_AFTER_CLOSING(returns=format_clock(schedule.returns_s), closes=format_clock(truck.ends_s))
-            return WINDOW_OUT_OF_REACH(details=details)
+            returns, ends = time_of_day(schedule.returns_s), time_of_day(truck.ends_s)
+            if truck.ends_s < closes_s:
+                return WINDOW_OUT_OF_REACH(details=_BACK_AFTER_HOURS(returns=returns, ends=ends))
+            return WINDOW_OUT_OF_REACH(details=_BACK_AFTER_CLOSING(returns=returns, closes=ends))
+        if rule is RouteRule.SHIFT:
+            minutes = (schedule.returns_s - schedule.leaves_s) / 60
+            return OUT_OF_REACH(details=_SHIFT_TOO_LONG(minutes=minutes, limit=truck.max_shift_s / 60))
     return None

@@ -1,6 +1,7 @@
 """The recreate step, which inserts each removed stop where it then costs least."""
 
 from reparto_solver.handover.state import (
+    FORBIDDEN_COST,
     NO_TRUCK,
     SURCHARGE_S,
     HandoverState,
@@ -10,9 +11,10 @@ from reparto_solver.handover.state import (
 )
 from reparto_solver.jit.decorators import kernel
 from reparto_solver.jit.rng import random_below, uniform
-from reparto_solver.routing.changes import NO_POSITION, CostModel, RouteChange, change_cost, cheapest_insertion
+from reparto_solver.routing.changes import cheapest_insertion
+from reparto_solver.routing.costs import NO_POSITION, CostModel, RouteChange, change_cost
 from reparto_solver.routing.network import DEPOT, travel_s
-from reparto_solver.routing.routes import insert
+from reparto_solver.routing.routes import insert, note_reloads, restore_reloads, unlink, update
 from reparto_solver.routing.trucks import largest_share, overload_after_s
 
 
@@ -20,22 +22,31 @@ from reparto_solver.routing.trucks import largest_share, overload_after_s
 def _insert(state: HandoverState, stop: int, skip_usual: bool) -> None:
     """Try the usual truck first, since its cost rules out most other trucks without a scan of their routes."""
     network, nodes, routes, assignment = state.network, state.nodes, state.routes, state.assignments[stop]
-    least, chosen, before = float(assignment.unserved_cost), NO_TRUCK, NO_POSITION
+    least, chosen, before, reloads = float(assignment.unserved_cost), NO_TRUCK, NO_POSITION, 0
     for step in range(int(skip_usual), len(routes)):
         truck = (max(assignment.usual, 0) + step) % len(routes)
         route = routes[truck]
+        if network.stops[stop].barred & route.truck.type_bit:
+            continue
         fixed = (0 if truck == assignment.usual else assignment.handover_cost) + (
             0 if route.count else route.opening_cost
         )
         overload_s = overload_after_s(route.truck, route.load, network.stops[stop].load, 1.0)
-        model = CostModel(float(fixed), 1.0, route.penalty, penalised_violation_s(route), overload_s, SURCHARGE_S)
-        if change_cost(model, RouteChange(0, route.warp_s)) < least:
+        driving, shift, before_s = route.truck.driving_cost, route.truck.shift_cost, penalised_violation_s(route)
+        model = CostModel(float(fixed), driving, shift, route.penalty, before_s, overload_s, SURCHARGE_S)
+        if change_cost(model, RouteChange(0, route.warp_s - route.trip_overload_s, 0)) < least:
             found = cheapest_insertion(network, nodes, route, stop, model, least)
             if found.before != NO_POSITION:
-                least, chosen, before = found.cost, truck, found.before
+                least, chosen, before, reloads = found.cost, truck, found.before, found.reloads
     if chosen != NO_TRUCK:
+        route = routes[chosen]
         touch(state, chosen)
-        insert(network, nodes, routes[chosen], before, stop)
+        note_reloads(nodes, route)
+        insert(network, nodes, route, before, stop, reloads)
+        if route.violation_s and route.penalty >= FORBIDDEN_COST:  # The length of the shift was only estimated.
+            unlink(network, nodes, route, stop)
+            restore_reloads(network, nodes, route)
+            update(network, nodes, route)
         record_assignments(state, chosen)
 
 
@@ -56,6 +67,7 @@ def recreate(state: HandoverState, count: int, explore: bool) -> None:
             rank *= -share if ordering == 2 else share
         elif ordering == 3:
             rank *= -travel_s(state.network, DEPOT, stop)
+        rank -= 1e9 * assignments[stop].urgent
         assignments[stop].rank = rank
         while index > 0 and assignments[removed[index - 1]].rank > rank:
             removed[index] = removed[index - 1]

@@ -9,7 +9,13 @@ import numpy as np
 from reparto_solver.handover.recreate import recreate
 from reparto_solver.handover.ruin import ruin
 from reparto_solver.handover.state import (
+    BROKEN_PIN_COST,
+    FORBIDDEN_COST,
+    HANDOVER_COST,
     NO_TRUCK,
+    SPARE_COST,
+    UNSERVED_COST,
+    URGENT_COST,
     HandoverState,
     end_round,
     make_state,
@@ -21,18 +27,13 @@ from reparto_solver.jit.decorators import entry, kernel
 from reparto_solver.jit.rng import make_rng, uniform
 from reparto_solver.routing import sequence
 from reparto_solver.routing.network import DEPOT, Network
+from reparto_solver.routing.routes import running_cost
 from reparto_solver.routing.trucks import TruckLimits
-
-# Costs are in seconds of driving. Each outweighs any likely sum of those before it.
-HANDOVER_COST = 7200
-SPARE_COST = 100 * HANDOVER_COST
-BROKEN_PIN_COST = 10 * SPARE_COST
-UNSERVED_COST = 10 * BROKEN_PIN_COST
-FORBIDDEN_COST = 10**5 * UNSERVED_COST
 
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.3 * HANDOVER_COST, 0.02 * HANDOVER_COST
 LOWEST_PENALTY, FIRST_PENALTY, HIGHEST_PENALTY = 0.5, 4.0, 2000.0  # For each second of violation.
 PENALTY_GROWTH, PENALTY_DECAY, ROUNDS_PER_UPDATE = 1.1, 0.97, 20
+FEWEST_ROUNDS = 100  # For one level of priority.
 
 
 class StopPreference(NamedTuple):
@@ -43,6 +44,7 @@ class StopPreference(NamedTuple):
     pinned: bool
     fixed: bool = False
     """A fixed stop starts on its usual truck, and stays there even if another stop is left unserved for it."""
+    priority: int = 0
 
 
 def share_stops(
@@ -61,7 +63,32 @@ def share_stops(
     The search starts from `routes`, which has one route for each truck and need not hold every stop. The last
     `spares` trucks are spare. Either all stops are served, pinned ones by their usual truck, or the result is None.
     With `may_leave_out`, `routes` must be feasible. Their stops then stay served, and as many others as fit join them.
+    A stop may, however, take the place of stops with a lower priority that are not fixed.
+    In the routes, a stop after which the truck reloads has a minus sign.
     """
+    levels = sorted({stop.priority for stop in preferences}, reverse=True) if may_leave_out else []
+    searched = 0
+    for level in levels[:-1]:
+        served = {abs(stop) for route in routes for stop in route}
+        if any(own.priority == level and stop not in served for stop, own in enumerate(preferences, 1)):
+            searched += 1  # The higher priorities get more rounds, which bounds the time if there are many.
+            share = max(min(rounds, FEWEST_ROUNDS), rounds // searched)
+            routes = _search(network, trucks, preferences, routes, spares, level, share, seed) or routes
+    return _search(network, trucks, preferences, routes, spares, levels[-1] if levels else None, rounds, seed)
+
+
+def _search(
+    network: Network,
+    trucks: Sequence[TruckLimits],
+    preferences: Sequence[StopPreference],
+    routes: Sequence[Sequence[int]],
+    spares: int,
+    level: int | None,
+    rounds: int,
+    seed: int,
+) -> list[list[int]] | None:
+    """Serve all the stops or, with a `level`, as many as possible of that priority, at the expense of lower ones."""
+    may_leave_out = level is not None
     state = make_state(network, trucks, make_rng(seed))
     assignments = state.assignments[1:]
     assignments["truck"], assignments["usual"] = NO_TRUCK, [stop.usual for stop in preferences]
@@ -71,9 +98,16 @@ def share_stops(
     assignments["unserved_cost"] = UNSERVED_COST if may_leave_out else FORBIDDEN_COST
     state.routes["opening_cost"][len(routes) - spares :] = SPARE_COST if may_leave_out else 0
     state.routes["penalty"] = FORBIDDEN_COST if may_leave_out else FIRST_PENALTY
+    is_served = np.zeros(len(state.assignments), bool)
     for truck, route in enumerate(routes):
         state.saved[truck, : len(route)] = route
-        state.assignments["unserved_cost"][list(route)] = FORBIDDEN_COST
+        is_served[np.abs(state.saved[truck])] = True
+    may_yield = np.array([level is not None and own.priority < level and not own.fixed for own in preferences])
+    if may_yield.any():
+        assignments["urgent"] = ~may_yield
+        assignments["unserved_cost"][~may_yield] = URGENT_COST
+        assignments["unserved_cost"][may_yield & is_served[1:]] = 3 * UNSERVED_COST
+    assignments["unserved_cost"][is_served[1:] & ~may_yield] = FORBIDDEN_COST
     if not _anneal(state, rounds, not may_leave_out):
         return None
     return [row[: row.index(DEPOT)] for row in state.best.tolist()]
@@ -88,17 +122,17 @@ def warm_up(dimensions: int) -> None:
 
 @kernel
 def _totals(state: HandoverState) -> tuple[float, float, float]:
-    """Return the assignment cost, the driving and the penalty of the current routes."""
-    cost, driving_s, penalty = 0.0, 0.0, 0.0
+    """Return the assignment cost, the running cost and the penalty of the current routes."""
+    cost, running, penalty = 0.0, 0.0, 0.0
     for stop in range(1, len(state.assignments)):
         if state.assignments[stop].truck == NO_TRUCK:
             cost += state.assignments[stop].unserved_cost
     for truck in range(len(state.routes)):
         route = state.routes[truck]
         cost += route.assignment_cost
-        driving_s += route.driving_s
+        running += running_cost(route)
         penalty += route.penalty * penalised_violation_s(route)
-    return cost, driving_s, penalty
+    return cost, running, penalty
 
 
 @kernel
@@ -119,25 +153,25 @@ def _anneal(state: HandoverState, rounds: int, adapt_penalties: bool) -> bool:
         if state.assignments[stop].truck == NO_TRUCK:
             state.removed[count] = stop
             count += 1
-    best_cost, best_driving_s, current = float(FORBIDDEN_COST), 0.0, math.inf
+    best_cost, best_running, current = float(FORBIDDEN_COST), 0.0, math.inf
     for done in range(rounds + 1):
         if done:
             count = ruin(state)
         recreate(state, count, done > 0)
-        cost, driving_s, penalty = _totals(state)
-        if penalty == 0 and (cost < best_cost or (cost == best_cost and driving_s < best_driving_s)):
-            best_cost, best_driving_s = cost, driving_s
+        cost, running, penalty = _totals(state)
+        if penalty == 0 and (cost < best_cost or (cost == best_cost and running < best_running)):
+            best_cost, best_running = cost, running
             for truck in range(len(state.routes)):
                 write_route(state, truck, state.best)
         temperature = FIRST_TEMPERATURE * math.exp(math.log(LAST_TEMPERATURE / FIRST_TEMPERATURE) * done / (rounds + 1))
-        accepted = cost + driving_s + penalty < current - temperature * math.log(1 - uniform(state.rng))
+        accepted = cost + running + penalty < current - temperature * math.log(1 - uniform(state.rng))
         end_round(state, count, not accepted)
         if accepted:
-            current = cost + driving_s + penalty
+            current = cost + running + penalty
         if adapt_penalties and done % ROUNDS_PER_UPDATE == 0:
             _update_penalties(state)
-            cost, driving_s, penalty = _totals(state)
-            current = cost + driving_s + penalty
+            cost, running, penalty = _totals(state)
+            current = cost + running + penalty
         if best_cost == 0:
             break
     return best_cost < FORBIDDEN_COST

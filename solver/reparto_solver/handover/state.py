@@ -8,10 +8,18 @@ import numpy as np
 from reparto_solver.jit.arrays import Ints, Struct, Structs, structs
 from reparto_solver.jit.decorators import inline_kernel, kernel
 from reparto_solver.jit.rng import RngState
-from reparto_solver.routing.changes import with_surcharge_s
+from reparto_solver.routing.costs import with_surcharge_s
 from reparto_solver.routing.network import DEPOT, Network
 from reparto_solver.routing.routes import get_order, make_nodes, make_routes, set_order
 from reparto_solver.routing.trucks import TruckLimits
+
+# Costs are in seconds of driving. Each outweighs any likely sum of those before it.
+HANDOVER_COST = 7200
+SPARE_COST = 100 * HANDOVER_COST
+BROKEN_PIN_COST = 10 * SPARE_COST
+UNSERVED_COST = 10 * BROKEN_PIN_COST
+URGENT_COST = 300 * UNSERVED_COST
+FORBIDDEN_COST = 10**4 * URGENT_COST
 
 NO_TRUCK = -1
 SURCHARGE_S = 300  # It is added to any violation, so that a truck that is barely over its limits is worth repairing.
@@ -25,7 +33,8 @@ class HandoverState(NamedTuple):
     routes: Structs
     """By truck. `opening_cost` is charged if the truck goes out, and is part of `assignment_cost`."""
     assignments: Structs
-    """By stop: its truck, its usual truck, and the costs of giving it to another truck or to none."""
+    """By stop: its truck, its usual truck, and the costs of giving it to another truck or to none. An `urgent`
+    stop is inserted before the others."""
     saved: Ints
     """The routes that the current round has touched, as they were before it."""
     best: Ints
@@ -36,7 +45,7 @@ class HandoverState(NamedTuple):
 def make_state(network: Network, trucks: Sequence[TruckLimits], rng: RngState) -> HandoverState:
     size = len(network.stops)
     routes = make_routes(trucks, assignment_cost=int, opening_cost=int, penalty=float, touched=bool)
-    assignments = structs(size, truck=int, usual=int, handover_cost=int, unserved_cost=int, rank=float)
+    assignments = structs(size, truck=int, usual=int, handover_cost=int, unserved_cost=int, urgent=bool, rank=float)
     saved, best = np.zeros((2, len(trucks), size), np.int64)
     return HandoverState(network, make_nodes(network), routes, assignments, saved, best, np.zeros(size, np.int64), rng)
 

@@ -12,14 +12,19 @@ from reparto_solver.jit.decorators import entry, kernel
 from reparto_solver.routing.network import DEPOT, Network
 from reparto_solver.routing.routes import get_order, link, make_nodes, make_routes, node_of, set_order, unlink
 from reparto_solver.routing.timing import lateness_s, overtime_s, serve
-from reparto_solver.routing.trucks import TruckLimits
+from reparto_solver.routing.trucks import TruckLimits, is_simple
 
 LATE_STOP_S = 900  # Each late stop counts as this much further lateness.
 MOST_STOPS_TIMED = 4e7  # This bounds the effort on a route with hundreds of stops.
 
 
 def reduce_lateness(network: Network, truck: TruckLimits, order: Sequence[int]) -> list[int]:
-    """Move one stop at a time to where the route is least late, and then shortest. `order` has every stop."""
+    """Move one stop at a time to where the route is least late, and then shortest. `order` has every stop.
+
+    The order of a truck that is not simple is left as it is.
+    """
+    if not is_simple(truck):
+        return list(order)
     stops = np.array(order, np.int64)
     _relocate_stops(network, make_nodes(network), make_routes([truck]), stops, int(MOST_STOPS_TIMED / len(order) ** 2))
     return list(stops.tolist())

@@ -1,4 +1,7 @@
-"""2-opt and or-opt within one route. A move is made if it reduces time warp, or reduces driving at equal time warp."""
+"""2-opt and or-opt within a simple truck's route.
+
+A move is made if it reduces time warp, or reduces driving at equal time warp.
+"""
 
 from reparto_solver.jit.arrays import Struct, Structs
 from reparto_solver.jit.decorators import inline_kernel, kernel

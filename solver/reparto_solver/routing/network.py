@@ -25,6 +25,11 @@ class Stops(NamedTuple):
     cell: Ints | int = 0
     """`cell` and `day` are labels for the territory search. Routing does not read them."""
     day: Ints | int = 0
+    gap_start_s: Ints | int = 0
+    """The end of the first of two windows, and then the start of the second."""
+    gap_end_s: Ints | int = 0
+    barred: Ints | int = 0
+    """The `type_bit` of each type of truck that may not serve the stop."""
 
 
 class Travel(NamedTuple):

@@ -1,8 +1,9 @@
 """Route segments that concatenate in O(1), as in Vidal, Crainic, Gendreau and Prins (2013).
 
 Lateness is measured as time warp (Nagata, Bräysy and Dullaert, 2010): a truck that is late is set back to the end of
-the window, and the seconds are added up. Every route that a search tries is a prefix, some stops and a suffix. Other
-modules only pass segments around and read `warp_s`, so a rule that needs more state adds its fields here.
+the window, and the seconds are added up. Every route that a search tries is a prefix, some stops and a suffix.
+
+With second windows, a concatenation is still exact as to whether there is time warp, but not as to how much.
 """
 
 from typing import NamedTuple

@@ -8,10 +8,10 @@ import numpy as np
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.jit.decorators import entry
 from reparto_solver.jit.rng import make_rng
-from reparto_solver.routing.changes import FEASIBILITY_FIRST
+from reparto_solver.routing.costs import FEASIBILITY_FIRST
 from reparto_solver.routing.network import Network, Stops, Travel, make_network
 from reparto_solver.routing.reordering import improve, insert_cheapest
-from reparto_solver.routing.routes import get_order, make_routes, set_order
+from reparto_solver.routing.routes import get_order, make_routes, running_cost, set_order
 from reparto_solver.routing.trucks import TruckLimits
 from reparto_solver.routing.workspace import RouteWorkspace, make_workspace
 
@@ -21,20 +21,22 @@ LONG_SEARCH_ROUNDS, ROUNDS_PER_RESTART = 500, 60
 
 class Sequenced(NamedTuple):
     order: list[int]
+    """A stop after which the truck reloads has a minus sign."""
     warp_s: int
-    """It is zero if the route keeps every window and the truck's hours."""
-    driving_s: int
+    """It is zero if the route keeps every window and the truck's rules of time, and none of several trips is too full."""
+    cost: float
+    """The running cost, which is the seconds of driving if the truck has no costs of its own."""
 
 
 def sequence(
     network: Network, truck: TruckLimits, order: Sequence[int] = (), *, rounds: int, seed: int = 0
 ) -> Sequenced:
-    """Search for the order of all the network's stops that has least time warp, and then least driving.
+    """Search for the order of all the network's stops that has least time warp, and then least cost.
 
     Stops that are missing from `order` are inserted into it. `rounds` of ruin and recreate and a local search follow.
     """
     size = len(network.stops) - 1
-    missing = sorted(set(range(1, size + 1)).difference(order))
+    missing = sorted(set(range(1, size + 1)).difference(map(abs, order)))
     if len(order) + len(missing) != size:
         raise ValueError(f"order must name stops from 1 to {size}, each at most once")
     workspace = make_workspace(network, make_routes([truck]), make_rng(seed))
@@ -44,7 +46,7 @@ def sequence(
     best = Sequenced(stops.tolist(), *cost)
     for restart in range(restarts):
         np.random.default_rng([seed, restart]).shuffle(stops)
-        if (cost := _complete(workspace, stops, size, ROUNDS_PER_RESTART)) < (best.warp_s, best.driving_s):
+        if (cost := _complete(workspace, stops, size, ROUNDS_PER_RESTART)) < (best.warp_s, best.cost):
             best = Sequenced(stops.tolist(), *cost)
     return best
 
@@ -62,7 +64,7 @@ def warm_up(dimensions: int) -> None:
 
 
 @entry
-def _complete(workspace: RouteWorkspace, stops: Ints, placed: int, rounds: int) -> tuple[int, int]:
+def _complete(workspace: RouteWorkspace, stops: Ints, placed: int, rounds: int) -> tuple[int, float]:
     """Start from the first `placed` of `stops`, insert the others, and write the improved order back to `stops`."""
     network, nodes, route = workspace.network, workspace.nodes, workspace.routes[0]
     set_order(network, nodes, route, stops, placed)
@@ -70,4 +72,4 @@ def _complete(workspace: RouteWorkspace, stops: Ints, placed: int, rounds: int) 
         insert_cheapest(network, nodes, route, stops[position], FEASIBILITY_FIRST)
     improve(workspace, rounds)
     get_order(nodes, route, stops)
-    return int(route.warp_s), int(route.driving_s)
+    return int(route.warp_s), running_cost(route)

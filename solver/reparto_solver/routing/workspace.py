@@ -43,12 +43,14 @@ def copy_in(network: Network, nodes: Structs, route: Struct, workspace: RouteWor
     own, original, stop = workspace.network, workspace.orders[ORIGINAL], DEPOT
     for number in range(route.count + 1):
         own.stops[number] = network.stops[stop]
-        own.stops[number].place, original[number], workspace.orders[TRIAL, number] = number, stop, number + 1
+        own.stops[number].place, original[number] = number, stop
+        following = node_of(nodes, route, stop).next
+        workspace.orders[TRIAL, number] = -(number + 1) if nodes[following].reloads else number + 1
         for other in range(number + 1):
             out_s = travel_s(network, stop, original[other])
             back_s = travel_s(network, original[other], stop) if has_table(network) else out_s
             own.table_s[number, other], own.table_s[other, number] = out_s, back_s
-        stop = node_of(nodes, route, stop).next
+        stop = following
     workspace.routes[0] = route
     set_order(own, workspace.nodes, workspace.routes[0], workspace.orders[TRIAL], route.count)
 
@@ -59,5 +61,5 @@ def copy_out(network: Network, nodes: Structs, route: Struct, workspace: RouteWo
     order = workspace.orders[TRIAL]
     get_order(workspace.nodes, workspace.routes[0], order)
     for position in range(route.count):
-        order[position] = workspace.orders[ORIGINAL, order[position]]
+        order[position] = np.sign(order[position]) * workspace.orders[ORIGINAL, abs(order[position])]
     set_order(network, nodes, route, order, route.count)

@@ -4,19 +4,11 @@ import math
 
 from reparto_solver.jit.arrays import Struct, Structs
 from reparto_solver.jit.decorators import inline_kernel, kernel
-from reparto_solver.routing.changes import (
-    CostModel,
-    Insertion,
-    RouteChange,
-    change_cost,
-    cheapest_insertion,
-    evaluate_removal,
-    evaluate_removals,
-    time_cost_model,
-)
+from reparto_solver.routing.changes import cheapest_insertion, evaluate_removal, evaluate_removals
+from reparto_solver.routing.costs import CostModel, Insertion, RouteChange, change_cost, time_cost_model
 from reparto_solver.routing.network import DEPOT, Network
-from reparto_solver.routing.routes import insert, unlink, update
-from reparto_solver.routing.trucks import overload_after_s, total_share, working_day_s
+from reparto_solver.routing.routes import insert, note_reloads, restore_reloads, unlink, update
+from reparto_solver.routing.trucks import is_simple, overload_after_s, total_share, working_day_s
 from reparto_solver.territory.partition import shape_change
 from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.state import Move, Search, Solution
@@ -69,12 +61,18 @@ def group_by_day(problem: TerritoryProblem, move: Move) -> None:
 
 @inline_kernel
 def _cost_model(route: Struct) -> CostModel:
-    return time_cost_model(route, 1 + route.time_usage_penalty, route.warp_penalty)
+    return time_cost_model(route, route.time_usage_penalty, route.warp_penalty)
 
 
 @kernel
 def _cheapest_insertion(network: Network, nodes: Structs, route: Struct, stop: int) -> Insertion:
     return cheapest_insertion(network, nodes, route, stop, _cost_model(route), math.inf)
+
+
+@kernel
+def _insert_cheapest(network: Network, nodes: Structs, route: Struct, stop: int) -> None:
+    found = _cheapest_insertion(network, nodes, route, stop)
+    insert(network, nodes, route, found.before, stop, found.reloads)
 
 
 @inline_kernel
@@ -83,6 +81,8 @@ def _group_cost(route: Struct, group: Struct, sign: float) -> float:
     overload_s = overload_after_s(route.truck, route.load, group.load, sign)
     used_s = sign * total_share(route.truck, group.load) * working_day_s(route.truck)
     usage = route.time_usage_penalty * (sign * group.service_s) + route.load_usage_penalty * used_s
+    if route.count == (group.count if sign < 0 else 0):  # The truck can stay at home, or has to go out.
+        usage += sign * route.truck.day_cost
     return float(usage + route.overload_penalty * (overload_s - route.violation_s + route.warp_s))
 
 
@@ -98,7 +98,7 @@ def removal_cost(problem: TerritoryProblem, solution: Solution, move: Move, sour
     cost = 0.0
     for index in range(move.counters[0].days):
         route, group = solution.routes[source, move.days[index]], move.groups[move.days[index]]
-        if group.count == 1:
+        if group.count == 1 and is_simple(route.truck):
             change = evaluate_removal(problem.network, solution.nodes, route, group.first)
         else:
             _flag_group(move, group.first, True)
@@ -112,17 +112,20 @@ def removal_cost(problem: TerritoryProblem, solution: Solution, move: Move, sour
 @inline_kernel
 def _evaluate_insertions(network: Network, nodes: Structs, move: Move, route: Struct, group: Struct) -> RouteChange:
     """Evaluate the cheapest insertion of several stops, by putting all but the last in and taking them out again."""
-    driving_s, stop = route.driving_s, group.first
+    driving_s, shift_s, stop = route.driving_s, route.shift_s, group.first
+    note_reloads(nodes, route)
     for index in range(group.count - 1):
         move.saved_nodes[index] = nodes[stop]
-        insert(network, nodes, route, _cheapest_insertion(network, nodes, route, stop).before, stop)
+        _insert_cheapest(network, nodes, route, stop)
         stop = move.next_in_group[stop]
     last = _cheapest_insertion(network, nodes, route, stop).change
-    change, stop = RouteChange(route.driving_s - driving_s + last.added_driving_s, last.warp_s), group.first
+    added_driving_s, stop = route.driving_s - driving_s + last.added_driving_s, group.first
+    change = RouteChange(added_driving_s, last.warp_s, route.shift_s - shift_s + last.added_shift_s)
     for index in range(group.count - 1):
         unlink(network, nodes, route, stop)
         nodes[stop] = move.saved_nodes[index]
         stop = move.next_in_group[stop]
+    restore_reloads(network, nodes, route)
     update(network, nodes, route)
     move.counters[0].work += 2 * (group.count - 1) * route.count
     return change
@@ -186,7 +189,7 @@ def apply_move(search: Search, source: int, target: int) -> None:
         stop = move.groups[day].first
         while target != NO_TERRITORY and stop != DEPOT:
             route = solution.routes[target, day]
-            insert(network, nodes, route, _cheapest_insertion(network, nodes, route, stop).before, stop)
+            _insert_cheapest(network, nodes, route, stop)
             route.reorderings = 0
             move.counters[0].work += 3 * route.count
             stop = move.next_in_group[stop]

@@ -6,7 +6,7 @@ import numpy as np
 
 from reparto_solver.jit.arrays import Bools, Ints, Structs, structs
 from reparto_solver.jit.rng import make_rng
-from reparto_solver.routing.changes import FEASIBILITY_FIRST
+from reparto_solver.routing.costs import FEASIBILITY_FIRST
 from reparto_solver.routing.routes import make_nodes, make_routes
 from reparto_solver.routing.workspace import RouteWorkspace, make_workspace_for_copies
 from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem

@@ -6,13 +6,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from reparto_solver.routing.changes import (
-    NO_POSITION,
-    CostModel,
-    cheapest_insertion,
-    evaluate_removal,
-    evaluate_removals,
-)
+from reparto_solver.routing.changes import cheapest_insertion, evaluate_removal, evaluate_removals
+from reparto_solver.routing.costs import NO_POSITION, CostModel
 from reparto_solver.routing.local_search import OR_OPT_LENGTH, or_opt, two_opt
 from reparto_solver.routing.network import Stops, Travel, make_network
 from reparto_solver.routing.routes import get_order, insert, make_nodes, make_routes, set_order, unlink, update
@@ -73,7 +68,7 @@ def test_totals_stay_right_through_insertions_and_removals(seed):
             order.remove(stop)
         else:
             position = case.rng.integers(len(order) + 1)
-            insert(*case.arguments, [0, *order][position], stop)
+            insert(*case.arguments, [0, *order][position], stop, 0)
             order.insert(position, stop)
         case.assert_totals(order)
 
@@ -83,7 +78,7 @@ def test_every_removal_is_evaluated_exactly(seed):
     order = case.order()
     for removed in (stops for size in range(1, 7) for stops in combinations(order, size)):
         warp, driving, _ = case.drive([stop for stop in order if stop not in removed])
-        expected = (driving - case.route.driving_s, warp)
+        expected = (driving - case.route.driving_s, warp, 0)
         assert evaluate_removals(*case.arguments, np.isin(np.arange(SIZE + 1), removed), len(removed)) == expected
         assert len(removed) > 1 or evaluate_removal(*case.arguments, removed[0]) == expected
 
@@ -103,7 +98,7 @@ def test_cheapest_insertion_is_the_first_cheapest_position_under_the_limit(seed,
             9 + 2 * (case.drive(option)[1] - case.route.driving_s) + 3 * (violation(option) - violation(order))
             for option in options
         ]
-        model = CostModel(9, 2, 3, violation(order), case.drive(options[0])[2], surcharge)
+        model = CostModel(9, 2, 0, 3, violation(order), case.drive(options[0])[2], surcharge)
         found = cheapest_insertion(*case.arguments, stop, model, math.inf)
         assert (found.cost, found.before) == (min(costs), [0, *order][np.argmin(costs)])
         assert cheapest_insertion(*case.arguments, stop, model, min(costs)).before == NO_POSITION
@@ -129,8 +124,8 @@ def test_schedule_and_segments_agree_on_which_routes_are_feasible(seed):
     for count in [*range(1, SIZE + 1)] * 4:
         set_order(*case.arguments, case.rng.permutation(SIZE) + 1, count)
         stops = case.network.stops[case.order()]
-        schedule = make_schedule(case.truck, stops, case.legs(case.order()))
-        rules = {violation.rule for violation in violations(case.truck, stops, case.route.load, schedule)}
+        schedule = make_schedule(case.truck, [stops], case.legs(case.order()))
+        rules = {violation.rule for violation in violations(case.truck, stops, [case.route.load], schedule)}
         assert (RouteRule.CAPACITY in rules) == (case.route.violation_s > case.route.warp_s)
         assert bool(rules - {RouteRule.CAPACITY}) == (case.route.warp_s > 0)
         verdicts.add(bool(rules))

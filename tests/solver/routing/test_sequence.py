@@ -36,7 +36,7 @@ def drive(travel, earliest, latest, service, order):
 def test_a_short_route_gets_the_best_of_all_orders(seed):
     route = random_route(seed, seed % 7)
     found = sequence(*as_network(*route), rounds=500)
-    assert drive(*route, found.order) == (found.warp_s, found.driving_s)
+    assert drive(*route, found.order) == (found.warp_s, found.cost)
     assert drive(*route, found.order) == min(drive(*route, order) for order in permutations(range(1, seed % 7 + 1)))
 
 
@@ -46,7 +46,7 @@ def test_a_given_order_never_gets_worse(seed, rounds):
     route = random_route(seed, 15)
     start = sequence(*as_network(*route), rounds=50, seed=1).order
     found = sequence(*as_network(*route), start, rounds=rounds, seed=2)
-    assert drive(*route, found.order) == (found.warp_s, found.driving_s)
+    assert drive(*route, found.order) == (found.warp_s, found.cost)
     assert sorted(found.order) == list(range(1, 16))
     assert drive(*route, found.order) <= drive(*route, start)
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from reparto_solver.routing.changes import cheapest_insertion, time_cost_model
+from reparto_solver.routing.changes import cheapest_insertion
+from reparto_solver.routing.costs import time_cost_model
 from reparto_solver.routing.network import travel_s
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.assignment import assign

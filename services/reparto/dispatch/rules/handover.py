@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
-from reparto.model.loads import LOAD_DIMENSIONS, truck_limits
+from reparto.model.fleet import fleet_of
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.network import stop_columns
 from reparto.model.stops import Stop, position
 from reparto.model.travel.straight import sphere_points_s
@@ -71,7 +72,7 @@ class _HandoverRun:
         places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
         road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
         self._network = make_network(stop_columns(stops), Travel(sphere_points_s(depot, places), road_s))
-        self._truck = truck_limits(depot)
+        self._truck = fleet_of(depot)[0].limits
 
     def spares_by_load(self) -> int:
         """Returns a lower bound on the number of spare trucks, from the day's total load."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.truck import Refusal
+from reparto.model.fleet import fleet_of
 from reparto.model.loads import LOAD_LIMITS, load_fields
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
@@ -58,7 +59,7 @@ def why_left_out(refusal: Refusal, *, handover: bool) -> str:
 def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[str, Refusal]) -> TruckRoute:
     """The route as a message. `refusals` has, by customer id, why each handed-over stop is not on its usual truck."""
     plan = fleet.plan
-    route = time_route(plan.depot, truck_id, fleet.routes[truck_id])
+    route = time_route(plan.depot, truck_id, fleet_of(plan.depot)[0], fleet.routes[truck_id])
     stops = [_describe_stop(fleet, truck_id, timed, refusals) for timed in route.stops]
     # Constructed, not validated: a clock field takes only text as input.
     return TruckRoute.model_construct(

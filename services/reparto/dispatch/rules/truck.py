@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.rules.state import DispatchDay
-from reparto.model.loads import LOAD_DIMENSIONS, total_load, truck_limits
+from reparto.model.fleet import fleet_of
+from reparto.model.loads import LOAD_DIMENSIONS, total_load
 from reparto.model.messages import Template
 from reparto.model.network import route_network
 from reparto.model.routes import Route, is_feasible, time_route, violations_of
@@ -60,7 +61,7 @@ def why_unavailable(day: DispatchDay) -> dict[str, Refusal]:
 def best_order(depot: Depot, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
     """The least late, then shortest, order found. It is no worse than `aboard` if nothing is added."""
     stops = [*aboard, *extra]
-    found = sequence(route_network(depot, stops), truck_limits(depot), range(1, len(aboard) + 1), rounds=rounds)
+    found = sequence(route_network(depot, stops), fleet_of(depot)[0].limits, range(1, len(aboard) + 1), rounds=rounds)
     return [stops[place - 1] for place in found.order]
 
 
@@ -72,15 +73,15 @@ def extend_route(
         return refusal
     for rounds in effort:
         aboard, extra = best_order(depot, aboard, extra, rounds), ()
-        route = time_route(depot, truck_id, aboard)
-        if is_feasible(depot, route):
+        route = time_route(depot, truck_id, fleet_of(depot)[0], aboard)
+        if is_feasible(route):
             return aboard
     return _why_late(depot, route)
 
 
 def can_drive(depot: Depot, stops: Sequence[Stop]) -> bool:
     """Whether that order is feasible. Removing a stop can make a route late, since a detour may be quicker."""
-    return not stops or is_feasible(depot, time_route(depot, "", stops))
+    return not stops or is_feasible(time_route(depot, "", fleet_of(depot)[0], stops))
 
 
 def fill_truck(
@@ -116,7 +117,7 @@ def fill_truck(
 
 def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: Sequence[Stop]) -> Refusal | None:
     load, needed = (total_load([stop.load for stop in stops]) for stops in (aboard, extra))
-    overloaded = overloaded_dimensions(truck_limits(depot), total_load([load, needed]))
+    overloaded = overloaded_dimensions(fleet_of(depot)[0].limits, total_load([load, needed]))
     if not overloaded:
         return None
     index = overloaded[0]
@@ -124,7 +125,7 @@ def _why_overloaded(depot: Depot, truck_id: str, aboard: Sequence[Stop], extra: 
     details = _OVERLOADED(
         truck_id=truck_id,
         load=load[index],
-        capacity=dimension.capacity(depot),
+        capacity=fleet_of(depot)[0].capacities[LOAD_DIMENSIONS.index(dimension)],
         needed=needed[index],
         unit=dimension.unit,
     )
@@ -135,7 +136,7 @@ def _why_late(depot: Depot, route: Route) -> Refusal:
     truck_id = route.truck_id
     if route.driving_s >= NO_ROAD_S:
         return Refusal("hours", _NO_ROAD(truck_id=truck_id))
-    for rule, where in violations_of(depot, route):
+    for rule, where in violations_of(route):
         if rule is RouteRule.WINDOW:
             timed = route.stops[where]
             start, end = format_clock(timed.start_s), format_clock(timed.stop.latest_s)

@@ -110,6 +110,8 @@ _ORDER_COLUMNS = (
         CUBIC_METRES,
     ),
     SERVICE_MINUTES,
+    Column("units", ValueType.AMOUNT, "units"),
+    Column("priority", ValueType.AMOUNT, "priority"),
 )
 
 _LOCATION_AND_WINDOW_COLUMNS = (

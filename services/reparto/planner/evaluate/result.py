@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from reparto.model.figures import RouteFigures
-from reparto.model.loads import fields_by_unit, truck_limits
+from reparto.model.fleet import fleet_of
+from reparto.model.loads import fields_by_unit
 from reparto.model.month import Month
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
@@ -46,6 +47,7 @@ class ViolationCounts:
     excess_m3: float
     late_returns: int
     """Truck-days that end after the depot closes."""
+    excess_units: float = 0
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Evaluation:
 
 
 def count_violations(depot: Depot, routes: Sequence[Route]) -> ViolationCounts:
-    truck = truck_limits(depot)
+    truck = fleet_of(depot)[0].limits
     excess = [sum(max(0, route.load[index] - most) for route in routes) for index, most in enumerate(truck.capacity)]
     lateness_s = [timed.late_s for route in routes for timed in route.stops]
     late_s = list(filter(None, lateness_s))

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from reparto.model.loads import truck_limits
+from reparto.model.fleet import fleet_of
 from reparto.model.network import route_network
 from reparto.model.routes import Route, time_route
 from reparto.model.stops import Stop
@@ -43,14 +43,16 @@ def route_all(depot: Depot, stops: Sequence[Stop], drivers: Mapping[str, str], k
         by_route[stop.date, drivers[stop.customer.customer_id]].append(stop)
 
     def route(key: tuple[dt.date, str]) -> Route:
-        return time_route(depot, key[1], _best_sequence(depot, by_route[key], known.order_for(by_route[key])))
+        return time_route(
+            depot, key[1], fleet_of(depot)[0], _best_sequence(depot, by_route[key], known.order_for(by_route[key]))
+        )
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(route, sorted(by_route)))
 
 
 def _best_sequence(depot: Depot, stops: list[Stop], order: list[int]) -> list[Stop]:
-    network, truck = route_network(depot, stops), truck_limits(depot)
+    network, truck = route_network(depot, stops), fleet_of(depot)[0].limits
     for seed in range(1 + FURTHER_TRIES):
         order, warp_s, _ = sequence(network, truck, order, rounds=ROUNDS, seed=seed)
         if not 0 < warp_s <= NEARLY_ON_TIME_S:

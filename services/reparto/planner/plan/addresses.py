@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reparto.model.loads import truck_limits
+from reparto.model.fleet import fleet_of
 from reparto.model.network import route_network
 from reparto.model.routes import is_feasible, time_route
 from reparto.model.stops import Stop
@@ -78,5 +78,5 @@ def _split_by_truck(
 def _fits_one_truck(depot: Depot, stops: list[Stop]) -> bool:
     if len(stops) == 1:
         return True
-    order = sequence(route_network(depot, stops), truck_limits(depot), rounds=0).order
-    return is_feasible(depot, time_route(depot, "", [stops[place - 1] for place in order]))
+    order = sequence(route_network(depot, stops), fleet_of(depot)[0].limits, rounds=0).order
+    return is_feasible(time_route(depot, "", fleet_of(depot)[0], [stops[place - 1] for place in order]))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from reparto.model.errors import InputError
-from reparto.model.loads import truck_limits
+from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.network import stop_columns
@@ -69,7 +69,7 @@ class MonthModel:
             stop_columns(self.stops)._replace(place=rows + 1, cell=self.cell[rows], day=days),
             Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
         )
-        self.problem = make_problem(self._map.cells, network, truck_limits(depot), depot.max_compactness)
+        self.problem = make_problem(self._map.cells, network, fleet_of(depot)[0].limits, depot.max_compactness)
 
     def forecast(self) -> Forecast | None:
         """Returns None if the history is too short to sample scenarios from."""
@@ -107,7 +107,11 @@ class MonthModel:
             while number != DEPOT:
                 stops.append(self.stops[number - 1])
                 number = following[number]
-            routes.append(time_route(self.month.depot, assignments[stops[0].customer.customer_id], stops))
+            routes.append(
+                time_route(
+                    self.month.depot, assignments[stops[0].customer.customer_id], fleet_of(self.month.depot)[0], stops
+                )
+            )
         return sorted(routes, key=lambda route: (route.date, route.truck_id))
 
     def _territory(self, name: str, outline: shapely.Polygon) -> Territory:

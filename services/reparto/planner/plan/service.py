@@ -169,7 +169,7 @@ def _check_settings(method: str, time_limit_s: float | None, amounts: dict[str, 
 
 def _check_routes(plan: Plan, routes: Sequence[Route]) -> None:
     for route in routes:
-        if not is_feasible(plan.depot, route):
+        if not is_feasible(route):
             raise RepartoError(_INFEASIBLE_ROUTE(truck_id=route.truck_id, date=route.date))
 
 

@@ -14,7 +14,7 @@ from reparto.dispatch.rules.truck import THOROUGH, Refusal, best_order, extend_r
 from reparto.importing.month import SAME_DEPOT_KM
 from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
-from reparto.model.loads import truck_limits
+from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month, message_fields
 from reparto.model.published import PublishedPlan
@@ -72,7 +72,14 @@ def replay_month(
         handle_orders(repository, events, handover=handover)
         day = repository.day(date)
         for truck_id, route in sorted(day.routes.items()):
-            routes.append(time_route(month.depot, truck_id, [by_customer[stop.customer_id] for stop in route.stops]))
+            routes.append(
+                time_route(
+                    month.depot,
+                    truck_id,
+                    fleet_of(month.depot)[0],
+                    [by_customer[stop.customer_id] for stop in route.stops],
+                )
+            )
             reasons |= {(date, stop.customer_id): stop for stop in route.stops}
         unserved += [Unserved(order, reason) for order in orders if (reason := day.unserved.get(order.order_id))]
     customers, roads_id = list(published.customers.values()), month.roads.id if month.roads else None
@@ -141,5 +148,5 @@ def _infeasible(
 
 def _lateness_s(depot: Depot, stops: Sequence[Stop]) -> int:
     """Returns the route's greatest lateness, at a stop or back at the depot."""
-    route = time_route(depot, "", stops)
-    return max(overtime_s(truck_limits(depot), route.returns_s), *(timed.late_s for timed in route.stops))
+    route = time_route(depot, "", fleet_of(depot)[0], stops)
+    return max(overtime_s(fleet_of(depot)[0].limits, route.returns_s), *(timed.late_s for timed in route.stops))

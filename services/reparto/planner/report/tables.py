@@ -138,4 +138,4 @@ def group_by_cause(unserved: Sequence[Unserved], names: Mapping[str, str]) -> li
 
 def _summarise_route(depot: Depot, route: Route) -> RouteSummary:
     duration_s = route.returns_s - route.leaves_s
-    return RouteSummary(route, load_share(depot, route), duration_s / 3600, duration_s / (depot.closes - depot.opens))
+    return RouteSummary(route, load_share(route), duration_s / 3600, duration_s / (depot.closes - depot.opens))

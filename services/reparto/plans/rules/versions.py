@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from reparto.model.errors import InputError, NotFoundError
 from reparto.model.messages import Template
-from reparto.model.published import PublishedPlan, spare_truck_ids
+from reparto.model.published import PublishedPlan, truck_types
 from reparto_schemas.plan import Customer, Plan
 
 PUBLISHED_BY_HAND = "published"
@@ -36,7 +36,7 @@ def only_depot(depot_ids: Sequence[str], wanted: str | None) -> str:
 
 def claim_trucks(plan: Plan, depots_by_truck: Mapping[str, str]) -> list[str]:
     """Returns the ids of the plan's trucks, spares included. No two depots may share one."""
-    truck_ids = [territory.territory_id for territory in plan.territories] + spare_truck_ids(plan.depot)
+    truck_ids = list(truck_types(plan))
     if taken := [id_ for id_ in truck_ids if depots_by_truck.get(id_, plan.depot.id) != plan.depot.id]:
         raise InputError(*(TRUCK_TAKEN(truck_id=id_, depot_id=depots_by_truck[id_]) for id_ in taken))
     return truck_ids

@@ -2,7 +2,7 @@
 
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.jit.decorators import kernel
-from reparto_solver.routing.changes import FEASIBILITY_FIRST
+from reparto_solver.routing.costs import FEASIBILITY_FIRST
 from reparto_solver.territory.moves import apply_move, group_by_day, keep_first, removal_cost, select
 from reparto_solver.territory.paper.repair import NO_MORE_VIOLATION, violation_s
 from reparto_solver.territory.partition import (

@@ -1,7 +1,7 @@
 """Stage two of the Merge Heuristic: local search that makes a violated solution feasible again."""
 
 from reparto_solver.jit.decorators import kernel
-from reparto_solver.routing.changes import FEASIBILITY_FIRST
+from reparto_solver.routing.costs import FEASIBILITY_FIRST
 from reparto_solver.routing.local_search import two_opt
 from reparto_solver.routing.workspace import copy_in, copy_out
 from reparto_solver.territory.moves import apply_move, group_by_day, insertion_cost, removal_cost, select_only

@@ -8,6 +8,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from reparto.model.fleet import fleet_of
 from reparto.model.month import Month, Order
 from reparto.model.routes import is_feasible, time_route
 from reparto_schemas.depot import Depot
@@ -109,4 +110,6 @@ def _on_time_order(model, group, date):
     if sum(stop.weight_kg for stop in stops) > depot.capacity_kg + 1:
         return None
     orders = permutations(stops)
-    return next((order for order in orders if not order or is_feasible(depot, time_route(depot, "", order))), None)
+    return next(
+        (order for order in orders if not order or is_feasible(time_route(depot, "", fleet_of(depot)[0], order))), None
+    )

@@ -54,7 +54,7 @@ def solved_by_brute_force(seed, loose):
 def assert_optimal(model, proof, trucks, loose=False):
     plan, routes = model.to_plan(proof.found)
     assert proof.bound == len(plan.territories) == trucks
-    assert all(is_feasible(plan.depot, route) for route in routes)
+    assert all(is_feasible(route) for route in routes)
     assert sorted(id(timed.stop) for route in routes for timed in route.stops) == sorted(map(id, model.stops))
     assert len({(route.date, route.truck_id) for route in routes}) == len(routes)
     for truck in set(proof.found.owner):
@@ -156,4 +156,4 @@ def test_stopped_solver_leaves_a_valid_plan_and_a_bound(solve):
     proof = solve_exact(model.problem, start, lambda: left_s[0], floor=2, solve=solve_with_no_time)
     plan, routes = model.to_plan(proof.found)
     assert 2 <= proof.bound < len(plan.territories)
-    assert all(is_feasible(plan.depot, route) for route in routes)
+    assert all(is_feasible(route) for route in routes)
