@@ -19,7 +19,7 @@ class LowerBound:
 
     trucks: int
     limit: str
-    """The binding limit: `weight`, `volume`, `time`, or `exact` for the exact model's proof."""
+    """The binding limit: `weight`, `volume`, `units`, `time`, or `exact` for the exact model's proof."""
     date: str | None
     """The day on which the limit binds, in ISO form, or None if no single day sets the bound."""
     explanation: str
@@ -64,6 +64,10 @@ class FleetRisk:
     spare_truck_days: float
     infeasible_truck_days: float
     unserved_but_possible: float
+    added_type: str | None = None
+    """The type of the trucks that this fleet has beyond the plan's. None for the plan itself."""
+    cost: float | None = None
+    """None if the fleet has no costs."""
 
 
 @dataclass(frozen=True)
@@ -79,11 +83,13 @@ class PlanResult:
     changes: list[TerritoryChange] | None = None
     """None unless the plan was adapted from another."""
     risks: list[FleetRisk] = field(default_factory=list)
-    """Estimates for this fleet and up to two larger ones. Empty if there was no time for them."""
+    """Estimates for this fleet and for larger ones. Empty if there was no time for them."""
     roads: Roads | None = None
     """The road times that `plan.roads_id` names."""
     drawn: dict[tuple[dt.date, str], list[Line]] = field(default_factory=dict)
     """The road geometry of the busiest day's routes, by date and truck, if OSRM gave it."""
+    access_exceptions: dict[str, str] = field(default_factory=dict)
+    """For each customer that bars the truck of the territory around it, that territory's id."""
 
     @property
     def moves(self) -> list[TerritoryChange]:
