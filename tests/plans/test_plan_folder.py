@@ -53,7 +53,7 @@ def test_a_plan_reads_back_as_it_was_written(result, plan):
 
 def test_routes_count_stops_from_one_and_give_the_load_on_arrival(plan):
     found = [list(row.values()) for row in rows(plan / "routes.csv")]
-    assert [row[:4] + row[7:] for row in found] == [
+    assert [row[:4] + row[7:12] for row in found] == [
         ["2026-03-02", "main-01", "1", "007", "150.5", "1", "150.5", "1", "Café Ñuñoa"],
         ["2026-03-02", "main-01", "2", "7", "0", "0", "0", "0", "Soto, Hijos"],
         ["2026-03-13", "main-01", "1", "B", "300", "2", "300", "2", ""],
@@ -63,7 +63,7 @@ def test_routes_count_stops_from_one_and_give_the_load_on_arrival(plan):
 
 def test_the_summary_has_the_figures_the_settings_and_the_seed(plan):
     summary = json.loads((plan / "summary.json").read_text())
-    expected = {"format_version": 1, "territories": 1, "lower_bound": 1, "seed": 5, "stops": 3, "orders": 5, "days": 3}
+    expected = {"format_version": 2, "territories": 1, "lower_bound": 1, "seed": 5, "stops": 3, "orders": 5, "days": 3}
     assert summary.items() >= expected.items()
     assert summary["settings"]["opens"] == "06:00:00"
 
@@ -194,7 +194,7 @@ def test_the_current_folder_is_not_replaced(plan, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected"),
     [
-        ("summary.json", '"format_version": 1', '"format_version": 2', "format_version 2.*upgrade"),
+        ("summary.json", '"format_version": 2', '"format_version": 3', "format_version 3.*upgrade"),
         ("summary.json", '"settings"', '"other"', "summary.json: the file is damaged"),
         ("territories.geojson", "]]]", "", "territories.geojson: the file is damaged"),
         ("assignments.csv", "B,main-01", "B,main-09", "line 4: territory 'main-09' is not in"),

@@ -1,13 +1,15 @@
 """The totals by which routes and territories are compared."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from reparto.model.routes import Route
-from reparto.model.stops import Unserved
+from reparto.model.fleet import TruckType, driven_km, fleet_of, has_costs, type_named
+from reparto.model.routes import Route, cost_of
+from reparto.model.stops import Stop, Unserved
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Territory
+from reparto_schemas.plan import Plan, Territory
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ class RouteFigures:
     """The time from leaving the depot to returning."""
     mean_load: float
     """Over truck-days, as a share of the capacity that its fullest trip is nearest to."""
+
+
+@dataclass(frozen=True)
+class FleetFigures:
+    fleet: dict[str, int]
+    """The number of trucks with a territory, by type."""
+    km: float
+    cost: float | None
+    """None if the fleet has no costs."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,41 @@ def route_figures(depot: Depot, routes: Sequence[Route], unserved: Sequence[Unse
         working_hours=round(sum(route.returns_s - route.leaves_s for route in routes) / 3600, 2),
         mean_load=round(fmean(load_share(route) for route in routes), 4) if routes else 0,
     )
+
+
+def territory_types(plan: Plan) -> dict[str, TruckType]:
+    return {own.territory_id: type_named(plan.depot, own.truck_type) for own in plan.territories}
+
+
+def total_cost(depot: Depot, types: Mapping[str, TruckType], routes: Sequence[Route]) -> float:
+    """The cost of each truck-day, and of a month for each truck that goes out and has a territory in `types`."""
+    monthly = {route.truck_id: route.truck.cost_per_month for route in routes if route.truck_id in types}
+    return sum(monthly.values()) + sum(cost_of(depot, route) for route in routes)
+
+
+def fleet_figures(depot: Depot, types: Mapping[str, TruckType], routes: Sequence[Route]) -> FleetFigures:
+    """`types` has the type of each territory's truck."""
+    counts = Counter(own.name for own in types.values())
+    return FleetFigures(
+        fleet={own.name: counts[own.name] for own in fleet_of(depot) if counts[own.name]},
+        km=round(driven_km(depot, sum(route.driving_s for route in routes)), 1),
+        cost=round(total_cost(depot, types, routes), 2) if has_costs(depot) else None,
+    )
+
+
+def handed_over(plan: Plan, routes: Sequence[Route]) -> list[tuple[Route, Stop]]:
+    """The stops of the plan's customers that are not on their usual truck."""
+    return [
+        (route, timed.stop)
+        for route in routes
+        for timed in route.stops
+        if plan.assignments.get(timed.stop.customer.customer_id, route.truck_id) != route.truck_id
+    ]
+
+
+def spare_truck_days(plan: Plan, routes: Sequence[Route]) -> int:
+    regular = {territory.territory_id for territory in plan.territories}
+    return sum(route.truck_id not in regular for route in routes)
 
 
 def shape_figures(territories: Sequence[Territory]) -> ShapeFigures:

@@ -59,7 +59,9 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
 
     problems = FileProblems()
     folders = dict.fromkeys([table.parent] if plan is None else [table.parent, Path(plan)])
-    known = KnownRoutes(route for place in folders if holds_plan(place) for route in read_stop_orders(place, problems))
+    known = KnownRoutes(
+        route for place in folders if holds_plan(place) for route in read_stop_orders(place, problems).routes
+    )
     warnings += [_ROUTES_UNUSABLE(problem=message) for message in problems.errors.messages()[:1]]
     if omitted:
         warnings.append(_SOME_WITHOUT_DRIVER(file=table, customers=len(omitted), example=quoted(omitted[0])))

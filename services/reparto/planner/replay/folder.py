@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from reparto.model.figures import route_figures
+from reparto.model.figures import fleet_figures, route_figures, territory_types
 from reparto.planner.replay.result import Replay
 from reparto.plans.folder.plan import FORMAT_VERSION
 from reparto.plans.folder.replacing import check_replaceable
@@ -25,12 +25,15 @@ def write_replay(replay: Replay, folder: Path, report_html: str) -> None:
         "territories": len(plan.territories),
         "handover": replay.handover,
         **asdict(route_figures(plan.depot, replay.routes, replay.unserved)),
+        **asdict(fleet_figures(plan.depot, territory_types(plan), replay.routes)),
         **asdict(replay.figures),
         "settings": plan.depot.model_dump(mode="json"),
         "warnings": replay.warnings,
     }
     with writing_results(folder, "replay", summary, report_html) as draft:
-        write_routes(draft, replay.routes, replay.reasons)
+        write_routes(
+            draft, plan.depot, replay.routes, lambda stop: replay.reasons[stop.date, stop.customer.customer_id]
+        )
         write_unserved(draft, replay.unserved)
 
 

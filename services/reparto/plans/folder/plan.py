@@ -14,7 +14,14 @@ from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.customers import read_customers, write_customers
 from reparto.importing.tables.table import read_plan_table
 from reparto.model.errors import InputError
-from reparto.model.figures import route_figures, shape_figures
+from reparto.model.figures import (
+    fleet_figures,
+    handed_over,
+    route_figures,
+    shape_figures,
+    spare_truck_days,
+    territory_types,
+)
 from reparto.model.messages import Template
 from reparto.model.travel.archive import read_archive, write_archive
 from reparto.model.travel.roads import Roads
@@ -41,7 +48,7 @@ _UNKNOWN_TERRITORY = Template("folder.unknown_territory", "territory {id} is not
 _UNKNOWN_CUSTOMERS = Template("folder.group.unknown_customers", "unknown customers")
 _UNKNOWN_TERRITORIES = Template("folder.group.unknown_territories", "unknown territories")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _TERRITORIES, _ROADS = "territories.geojson", "road-times.zip"
 _ASSIGNMENTS, _CUSTOMERS, _PINS = "assignments.csv", "customers.csv", "pins.csv"
 _ASSIGNMENT_COLUMNS = ("customer_id", "territory_id")
@@ -62,7 +69,7 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
         write_table(staging / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
         write_table(staging / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
         write_customers(staging / _CUSTOMERS, plan.customers)
-        write_routes(staging, result.routes)
+        write_routes(staging, plan.depot, result.routes)
         write_unserved(staging, result.unserved)
         (staging / _TERRITORIES).write_text(json.dumps(territories_to_geojson(plan)) + "\n", encoding="utf-8")
         if result.roads:
@@ -88,13 +95,15 @@ def read_plan(folder: str | Path) -> Plan:
     pins = _read_assignments(folder / _PINS, located if is_complete else None, territory_ids, problems)
     problems.raise_errors()
     customers = [row.customer for row in rows.values()]
+    known = read_stop_orders(folder, FileProblems())  # they are only hints, so damage is not an error
     return Plan(
         depot=depot,
         territories=territories or [],
         customers=customers,
         assignments=assignments,
         pins=pins,
-        routes=read_stop_orders(folder, FileProblems()),  # they are only hints, so damage is not an error
+        routes=known.routes,
+        reloads=known.reloads,
         roads_id=roads_id,
     )
 
@@ -122,6 +131,10 @@ def _summary(result: PlanResult) -> dict[str, Any]:
         "lower_bound_proof": {"limit": bound.limit, "date": bound.date, "explanation": bound.explanation},
         "customers": len(plan.assignments),
         **asdict(route_figures(plan.depot, result.routes, result.unserved)),
+        **asdict(fleet_figures(plan.depot, territory_types(plan), result.routes)),
+        "access_exceptions": len(result.access_exceptions),
+        "handed_over": len(handed_over(plan, result.routes)),
+        "spare_truck_days": spare_truck_days(plan, result.routes),
         **asdict(shape_figures(plan.territories)),
         **asdict(result.run),
         "moved_customers": None if result.changes is None else len(result.moves),

@@ -1,11 +1,13 @@
-"""Writes `routes.csv`, `late.csv` and `unserved.csv`, which together say what became of every order."""
+"""Writes `routes.csv`, `shifts.csv`, `late.csv` and `unserved.csv`, which together say what became of every order."""
 
 import datetime as dt
 import operator
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from reparto.importing.cells.dates import parse_iso_date
 from reparto.importing.cells.formulas import escape_formula
@@ -14,41 +16,62 @@ from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
 from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.table import read_plan_table
+from reparto.model.fleet import driven_km, has_costs
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import code_of
-from reparto.model.routes import Route
-from reparto.model.stops import Unserved
+from reparto.model.routes import Route, cost_of
+from reparto.model.stops import Stop, Unserved
+from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import RouteStop
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
-_LOAD_COLUMNS = tuple(f"{prefix}_{each.unit}" for prefix in ("load", "delivered") for each in LOAD_DIMENSIONS)
 _REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
-
-StopReasons = Mapping[tuple[dt.date, str], RouteStop]
-
-
-def write_routes(folder: Path, routes: Iterable[Route], reasons: StopReasons | None = None) -> None:
-    """`reasons`, by date and customer id, add the columns that say why each stop is on its truck."""
-    columns = (*_STOP_COLUMNS, *_LOAD_COLUMNS, "name", *(() if reasons is None else _REASON_COLUMNS))
-    write_table(folder / "routes.csv", columns, _stop_rows(routes, reasons))
+_SHIFT_COLUMNS = ("date", "truck_id", "truck_type", "leaves", "returns", "break_start", "trips", "km", "cost")
+_FORMAT_1_DIMENSIONS = 2  # the columns of format 1 keep their places, and later ones follow them
 
 
-def read_stop_orders(folder: Path, problems: FileProblems) -> list[tuple[dt.date, list[str]]]:
-    """Return each route's date and its customers in order. Rows that cannot be read are left out."""
-    table = read_plan_table(folder / "routes.csv", _STOP_COLUMNS[:4], (), problems)
+class StopOrders(NamedTuple):
+    """The fields of `Plan` that have these names."""
+
+    routes: list[tuple[dt.date, list[str]]]
+    reloads: list[tuple[dt.date, str]]
+
+
+def write_routes(
+    folder: Path, depot: Depot, routes: Sequence[Route], reason_of: Callable[[Stop], RouteStop] | None = None
+) -> None:
+    """Write `routes.csv` and `shifts.csv`. `reason_of` adds the columns that say why each stop is on its truck."""
+    early, late = _by_format(*([f"{name}_{own.unit}" for own in LOAD_DIMENSIONS] for name in ("load", "delivered")))
+    columns = (*_STOP_COLUMNS, *early, "name", *(_REASON_COLUMNS if reason_of else ()), "trip", *late, "order_ids")
+    write_table(folder / "routes.csv", columns, _stop_rows(routes, reason_of))
+    write_table(folder / "shifts.csv", _SHIFT_COLUMNS, _shift_rows(depot, routes))
+
+
+def read_stop_orders(folder: Path, problems: FileProblems) -> StopOrders:
+    """Return each route's date and its customers in order, and the reloads. Rows that cannot be read are left out."""
+    table = read_plan_table(folder / "routes.csv", _STOP_COLUMNS[:4], ("trip",), problems)
     rows = zip(
         table.required("date", parse_iso_date),
         table.required("truck_id", parse_id),
         table.required("stop", parse_number),
         table.required("customer_id", parse_id),
+        table.optional("trip", parse_number),
         strict=True,
     )
-    routes: dict[tuple[dt.date, str], list[str]] = defaultdict(list)
-    for date, truck_id, _, customer_id in sorted(rows, key=lambda row: row[2] or 0):
+    routes: dict[tuple[dt.date, str], list[tuple[str, float]]] = defaultdict(list)
+    for date, truck_id, _, customer_id, trip in sorted(rows, key=lambda row: row[2] or 0):
         if date and truck_id and customer_id:
-            routes[date, truck_id].append(customer_id)
-    return [(date, customer_ids) for (date, _), customer_ids in routes.items()]
+            routes[date, truck_id].append((customer_id, trip or 1))
+    return StopOrders(
+        [(date, [customer_id for customer_id, _ in stops]) for (date, _), stops in routes.items()],
+        [
+            (date, customer_id)
+            for (date, _), stops in routes.items()
+            for (customer_id, trip), (_, next_trip) in pairwise(stops)
+            if next_trip > trip
+        ],
+    )
 
 
 def write_late(folder: Path, routes: Iterable[Route]) -> None:
@@ -85,14 +108,15 @@ def write_unserved(folder: Path, unserved: Iterable[Unserved]) -> None:
     )
 
 
-def _stop_rows(routes: Iterable[Route], reasons: StopReasons | None) -> Iterator[tuple[object, ...]]:
+def _stop_rows(routes: Iterable[Route], reason_of: Callable[[Stop], RouteStop] | None) -> Iterator[tuple[object, ...]]:
     """The load is what the truck has on board as it arrives."""
     clock, text = cache(format_clock), cache(escape_formula)
     for route in routes:
-        date, on_board = route.date.isoformat(), route.load
+        date, on_board = route.date.isoformat(), [trip.load for trip in route.trips]
         for number, timed in enumerate(route.stops, 1):
-            stop = timed.stop
-            reason = reasons[route.date, stop.customer.customer_id] if reasons else None
+            stop, load = timed.stop, on_board[timed.trip - 1]
+            reason = reason_of(stop) if reason_of else None
+            early, late = _by_format(list(map(_amount, load)), list(map(_amount, stop.load)))
             yield (
                 date,
                 text(route.truck_id),
@@ -101,11 +125,35 @@ def _stop_rows(routes: Iterable[Route], reasons: StopReasons | None) -> Iterator
                 clock(timed.arrival_s),
                 clock(timed.start_s),
                 clock(timed.departure_s),
-                *map(_amount, (*on_board, *stop.load)),
+                *early,
                 text(stop.customer.name),
                 *((reason.why, text(reason.usual_truck_id), reason.limit, text(reason.reason)) if reason else ()),
+                timed.trip,
+                *late,
+                escape_formula(", ".join([order.order_id for order in stop.orders])),
             )
-            on_board = tuple(map(operator.sub, on_board, stop.load))
+            on_board[timed.trip - 1] = tuple(map(operator.sub, load, stop.load))
+
+
+def _shift_rows(depot: Depot, routes: Iterable[Route]) -> Iterator[tuple[object, ...]]:
+    for route in routes:
+        yield (
+            route.date,
+            escape_formula(route.truck_id),
+            escape_formula(route.truck.name),
+            format_clock(route.leaves_s),
+            format_clock(route.returns_s),
+            "" if route.break_start_s is None else format_clock(route.break_start_s),
+            len(route.trips),
+            f"{driven_km(depot, route.driving_s):.1f}",
+            f"{cost_of(depot, route):.2f}" if has_costs(depot) else "",
+        )
+
+
+def _by_format(load: list[str], delivered: list[str]) -> tuple[list[str], list[str]]:
+    """Divides the cells of the load into those of format 1 and the rest."""
+    split = _FORMAT_1_DIMENSIONS
+    return load[:split] + delivered[:split], load[split:] + delivered[split:]
 
 
 def _amount(amount: float) -> str:
