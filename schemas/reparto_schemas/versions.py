@@ -56,11 +56,18 @@ class Reassignment(Message):
     coded_reason: CodedMessage | None = None
 
 
+class TypeChange(Message):
+    territory_id: str
+    before: str = Field(description="The type of its truck in the first plan")
+    after: str
+
+
 class PlanComparison(Message):
     territories_before: int
     territories_after: int
     territories_added: list[str]
     territories_removed: list[str]
+    types_changed: list[TypeChange] = Field(default_factory=list, description="Of the territories in both plans")
     settings_changed: list[str]
     pins_changed: list[str] = Field(description="The ids of the customers whose pins differ")
     stayed: int = Field(description="The number of customers that keep their territory")

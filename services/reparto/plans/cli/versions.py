@@ -138,6 +138,7 @@ def _show_changes(changes: "PlanComparison") -> None:
     for title, names in (
         ("Territories added", changes.territories_added),
         ("Territories removed", changes.territories_removed),
+        ("Types changed", [f"{own.territory_id} from {own.before} to {own.after}" for own in changes.types_changed]),
         ("Settings changed", changes.settings_changed),
         ("Pins changed", changes.pins_changed),
     ):

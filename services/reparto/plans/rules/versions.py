@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 
 from reparto.model.errors import InputError, NotFoundError
+from reparto.model.figures import territory_types
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan, truck_types
 from reparto_schemas.plan import Customer, Plan
@@ -17,6 +18,9 @@ SEVERAL_DEPOTS = Template("plans.several_depots", "there are several depots; nam
 TRUCK_TAKEN = Template("plans.truck_taken", "truck {truck_id} already belongs to depot {depot_id}")
 NO_CUSTOMER = Template("plans.no_customer", "customer {customer_id} has no territory in the live plan")
 NO_TERRITORY = Template("plans.no_territory", "the live plan has no territory {territory_id}")
+PIN_BARRED = Template(
+    "plans.pin_barred", "customer {customer_id} bars type {name}, which {territory_id} has; pin it to another territory"
+)
 
 
 def matching_depots(depot_ids: Sequence[str], wanted: str | None) -> list[str]:
@@ -44,12 +48,14 @@ def claim_trucks(plan: Plan, depots_by_truck: Mapping[str, str]) -> list[str]:
 
 def with_pins(plan: Plan, changes: Mapping[str, str | None]) -> Plan:
     """`changes` gives a territory id for each customer to pin, and None for each to unpin."""
-    territory_ids = {None, *(territory.territory_id for territory in plan.territories)}
+    types, barred = territory_types(plan), {own.customer_id: own.barred_types for own in plan.customers}
     for customer_id, territory_id in changes.items():
         if customer_id not in plan.assignments:
             raise NotFoundError(NO_CUSTOMER(customer_id=customer_id))
-        if territory_id not in territory_ids:
+        if territory_id is not None and territory_id not in types:
             raise NotFoundError(NO_TERRITORY(territory_id=territory_id))
+        if territory_id and (name := types[territory_id].name) in barred.get(customer_id, ()):
+            raise InputError(PIN_BARRED(customer_id=customer_id, name=name, territory_id=territory_id))
     pins = {customer_id: pin for customer_id, pin in {**plan.pins, **changes}.items() if pin}
     return plan.model_copy(update={"pins": pins})
 
@@ -62,7 +68,7 @@ def dropped_customers(before: Plan, after: Plan) -> list[Customer]:
 
 def first_open_date(plan: PublishedPlan, now: dt.datetime, departure_dates: Collection[dt.date]) -> dt.date:
     """The first date whose cut-off is still to come, and on which no truck is known to have departed."""
-    date = now.astimezone(plan.timezone).date()
+    date = plan.date_at(now)
     while plan.cutoff(date) <= now or date in departure_dates:
         date += dt.timedelta(days=1)
     return date

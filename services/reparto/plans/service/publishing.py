@@ -106,7 +106,7 @@ class PlanService:
 
     def first_open_date(self, session: Session, plan: Plan, now: dt.datetime) -> dt.date:
         calendar = PublishedPlan(plan, version=0)
-        today = now.astimezone(calendar.timezone).date()
+        today = calendar.date_at(now)
         return first_open_date(calendar, now, self._dispatch.departure_dates(session, plan.depot.id, today))
 
     def _live_versions(self) -> dict[str, int]:

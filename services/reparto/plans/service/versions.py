@@ -2,12 +2,12 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from zoneinfo import ZoneInfo
 
 from sqlmodel import Session
 
 from reparto.model.errors import ConflictError, NotFoundError
 from reparto.model.messages import Template
+from reparto.model.published import PublishedPlan
 from reparto.plans.repository.runs import describe_run, find_run, newest_runs, reasons_of, run_between, supersede
 from reparto.plans.repository.versions import find_version, live_versions, lock_depot, newest_versions
 from reparto.plans.rules.comparison import compare_plans
@@ -68,7 +68,7 @@ class Versions:
         with self._database.writing() as session:
             live, plan = lock_depot(session, self.depot_id), self._plan(session, version)
             if today:
-                first = now.astimezone(ZoneInfo(plan.depot.timezone)).date()
+                first = PublishedPlan(plan, version).date_at(now)
             else:
                 first = self._plans.first_open_date(session, plan, now)
             return self._replace_live(session, live, plan, f"rollback to {version}", first, now)

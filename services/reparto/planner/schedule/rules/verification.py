@@ -12,15 +12,14 @@ import shapely
 
 from reparto.model.messages import Template
 from reparto.model.month import Month, Order
-from reparto.model.travel import times
+from reparto.model.routes import Route
 from reparto.model.travel.projection import Projection
+from reparto.planner.schedule.rules.route_rules import TOLERANCE, StatedShift, StatedStop, first_violation, is_possible
 from reparto.plans.result import PlanResult
+from reparto_schemas.fleet import TruckSettings
 from reparto_schemas.plan import Plan
 
 OUTSIDE_TOLERANCE_KM = 0.05  # customers at one address share a cell, so one may lie just outside its own
-TOLERANCE = 1e-6
-
-OrdersByStop = Mapping[tuple[dt.date, str], Sequence[Order]]
 
 _PIN_BROKEN = Template("violation.pin", "{customer_id} is not in {territory_id}, to which it is pinned")
 _OTHER_INPUT = Template("violation.other_input", "the plan does not have the history's depot and customers")
@@ -36,12 +35,36 @@ _ON_ROUTE = Template("violation.route", "{truck_id} on {date:date} {violation}")
 _FOREIGN_STOP = Template("violation.foreign_stop", "has a stop that is not its own")
 _SEVERAL_ROUTES = Template("violation.several_routes", "{truck_id} has {routes} routes on {date:date}")
 _NOT_SERVED_ONCE = Template("violation.not_served_once", "{customer_id} is served {times} times on {date:date}")
-_NO_COORDINATES = Template("violation.no_coordinates", "has a stop with no coordinates")
-_OVER_WEIGHT = Template("violation.weight", "is over its weight")
-_OVER_VOLUME = Template("violation.volume", "is over its volume")
-_OFF_THE_MAP = Template("violation.off_the_map", "has a stop that is off the map")
-_LATE = Template("violation.late", "is late at {customer_id}")
-_BACK_LATE = Template("violation.back_late", "is back after the depot closes")
+_OTHER_TYPE = Template("violation.other_type", "is not of its territory's type")
+_UNKNOWN_TYPE = Template("violation.unknown_type", "{truck_id} is of type {name}, which the depot does not have")
+_OVER_COUNT = Template("violation.count", "the plan uses {trucks} trucks of type {name}, and the depot has {owned}")
+_TOO_MANY_SPARES = Template("violation.spares", "the plan uses too many spare trucks on {date:date}")
+
+
+class _Demand:
+    """A month's orders by stop, and what the depot's types of truck could do with them."""
+
+    def __init__(self, month: Month) -> None:
+        self.month = month
+        self.types = {str(own.name): own for own in month.depot.resolved_types() if own.count != 0}
+        self.orders = {(order.date, order.customer_id, order.order_id): order for order in month.orders}
+        self.stops: dict[str, dict[dt.date, list[Order]]] = defaultdict(lambda: defaultdict(list))
+        for order in month.orders:
+            self.stops[order.customer_id][order.date].append(order)
+
+    def type_named(self, name: str) -> TruckSettings | None:
+        """A depot with one type gives it for any name."""
+        return next(iter(self.types.values())) if len(self.types) == 1 else self.types.get(name)
+
+    def is_possible(self, orders: Sequence[Order]) -> bool:
+        return any(is_possible(self.month, truck, orders) for truck in self.types.values())
+
+    def allows_handover(self, customer_id: str) -> bool:
+        """Whether the fleet is as owned, or no one type could make each of the customer's stops without a split."""
+        if all(truck.count is not None for truck in self.types.values()):
+            return True
+        stops = [orders for orders in self.stops[customer_id].values() if any(self.is_possible([o]) for o in orders)]
+        return not any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in self.types.values())
 
 
 def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -> list[str]:
@@ -54,10 +77,22 @@ def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -
     ]
     if plan.depot != month.depot or {customer.customer_id: customer for customer in plan.customers} != month.customers:
         return [_OTHER_INPUT()]
-    return [*violations, *_territory_violations(plan), *_route_violations(month, result)]
+    demand = _Demand(month)
+    names = [(own.territory_id, own.truck_type) for own in plan.territories]
+    names += dict.fromkeys((route.truck_id, route.truck.name) for route in result.routes)
+    if unknown := [_UNKNOWN_TYPE(truck_id=id_, name=name) for id_, name in names if not demand.type_named(name)]:
+        return [*violations, *unknown]
+    types = {own.territory_id: found for own in plan.territories if (found := demand.type_named(own.truck_type))}
+    return [
+        *violations,
+        *_territory_violations(plan, types),
+        *_route_violations(demand, result, types),
+        *_count_violations(demand, result.routes, types),
+        *_coverage_violations(demand, result),
+    ]
 
 
-def _territory_violations(plan: Plan) -> Iterator[str]:
+def _territory_violations(plan: Plan, types: Mapping[str, TruckSettings]) -> Iterator[str]:
     projection, areas = Projection(plan.depot.lat, plan.depot.lon), {}
     for territory in plan.territories:
         name, (outline, *holes) = territory.territory_id, map(projection.to_km, territory.rings)
@@ -75,59 +110,78 @@ def _territory_violations(plan: Plan) -> Iterator[str]:
         yield _OVERLAP()
     if union.area < union.convex_hull.area * 0.995:
         yield _GAPS()
-    places = {customer.customer_id: (customer.lon, customer.lat) for customer in plan.customers}
+    customers = {customer.customer_id: customer for customer in plan.customers}
     for customer_id, name in plan.assignments.items():
-        lon, lat = places.get(customer_id, (None, None))
-        if (
-            lon is None
-            or lat is None
-            or areas[name].distance(shapely.Point(projection.to_km((lon, lat)))) > OUTSIDE_TOLERANCE_KM
-        ):
-            yield _OUTSIDE(customer_id=customer_id, territory_id=name)
+        customer = customers.get(customer_id)
+        if customer and customer.lon is not None and customer.lat is not None:
+            point = shapely.Point(projection.to_km((customer.lon, customer.lat)))
+            barred = [id_ for id_ in areas if types[id_].name in customer.barred_types]  # for an access exception
+            if any(areas[id_].distance(point) <= OUTSIDE_TOLERANCE_KM for id_ in (name, *barred)):
+                continue
+        yield _OUTSIDE(customer_id=customer_id, territory_id=name)
 
 
-def _route_violations(month: Month, result: PlanResult) -> Iterator[str]:
-    stops: dict[tuple[dt.date, str], list[Order]] = defaultdict(list)
-    for order in month.orders:
-        stops[order.date, order.customer_id].append(order)
-    served: Counter[tuple[dt.date, str]] = Counter()
+def _route_violations(demand: _Demand, result: PlanResult, types: Mapping[str, TruckSettings]) -> Iterator[str]:
     for route in result.routes:
-        customer_ids = [timed.stop.customer.customer_id for timed in route.stops]
-        served.update((route.date, id_) for id_ in customer_ids)
-        if any(
-            (route.date, id_) not in stops or result.plan.assignments.get(id_) != route.truck_id for id_ in customer_ids
-        ):
-            yield _ON_ROUTE(truck_id=route.truck_id, date=route.date, violation=_FOREIGN_STOP())
-        elif violation := _first_violation(month, stops, route.date, customer_ids):
+        truck, shift = demand.type_named(route.truck.name), _stated_shift(demand, result.plan, route)
+        if truck is None or truck != types.get(route.truck_id, truck):
+            violation: str | None = _OTHER_TYPE()
+        else:
+            violation = first_violation(demand.month, truck, shift) if shift else _FOREIGN_STOP()
+        if violation:
             yield _ON_ROUTE(truck_id=route.truck_id, date=route.date, violation=violation)
     route_counts = Counter((route.date, route.truck_id) for route in result.routes)
     for (date, truck_id), count in route_counts.items():
         if count > 1:
             yield _SEVERAL_ROUTES(truck_id=truck_id, routes=count, date=date)
-    for date, id_ in stops:
-        if served[date, id_] > 1 or not (served[date, id_] or _first_violation(month, stops, date, [id_])):
-            yield _NOT_SERVED_ONCE(customer_id=id_, times=served[date, id_], date=date)
 
 
-def _first_violation(month: Month, stops: OrdersByStop, date: dt.date, customer_ids: Sequence[str]) -> str | None:
-    """Returns the first constraint that a truck would violate by visiting the customers in that order."""
-    depot, customers = month.depot, [month.customers[id_] for id_ in customer_ids]
-    if any(customer.lat is None for customer in customers):
-        return _NO_COORDINATES()
-    orders = [order for id_ in customer_ids for order in stops[date, id_]]
-    if sum(order.weight_kg for order in orders) > depot.capacity_kg + TOLERANCE:
-        return _OVER_WEIGHT()
-    if sum(order.volume_m3 for order in orders) > (depot.capacity_m3 or math.inf) + TOLERANCE:
-        return _OVER_VOLUME()
-    if month.roads and max(map(month.roads.snap_km, customers)) > depot.max_snap_km:
-        return _OFF_THE_MAP()
-    *legs_s, return_s = times.legs_s(depot, month.roads, customers)
-    now_s = depot.opens
-    for customer, leg_s in zip(customers, legs_s, strict=True):
-        now_s = max(now_s + leg_s, customer.window_start or 0)
-        if customer.window_end is not None and now_s > customer.window_end:
-            return _LATE(customer_id=customer.customer_id)
-        given = [o.service_minutes for o in stops[date, customer.customer_id] if o.service_minutes is not None]
-        usual = depot.service_minutes if customer.service_minutes is None else customer.service_minutes
-        now_s += round(60 * (sum(given) if given else usual))
-    return _BACK_LATE() if now_s + return_s > depot.closes else None
+def _stated_shift(demand: _Demand, plan: Plan, route: Route) -> StatedShift | None:
+    """Takes the orders and customers from the month. Returns None if the truck has no right to one of its stops."""
+    trips: list[list[StatedStop]] = []
+    for index, timed in enumerate(route.stops):
+        id_ = timed.stop.customer.customer_id
+        keys = [(route.date, id_, order.order_id) for order in timed.stop.orders]
+        if id_ not in plan.assignments or not all(key in demand.orders for key in keys):
+            return None
+        if plan.assignments[id_] != route.truck_id and not demand.allows_handover(id_):
+            return None
+        if not index or timed.trip != route.stops[index - 1].trip:
+            trips.append([])
+        trips[-1].append(StatedStop(demand.month.customers[id_], [demand.orders[key] for key in keys], timed.start_s))
+    return StatedShift(trips, route.leaves_s, route.returns_s, route.break_start_s)
+
+
+def _count_violations(demand: _Demand, routes: Sequence[Route], types: Mapping[str, TruckSettings]) -> Iterator[str]:
+    """A truck that has a territory is never a spare, even on a day when it has no stops."""
+    spares: dict[dt.date, list[TruckSettings | None]] = defaultdict(list)
+    for route in routes:
+        if route.truck_id not in types:
+            spares[route.date].append(demand.type_named(route.truck.name))
+    for name, truck in demand.types.items():
+        used = list(types.values()).count(truck) + max((own.count(truck) for own in spares.values()), default=0)
+        if truck.count is not None and used > truck.count:
+            yield _OVER_COUNT(trucks=used, name=name, owned=truck.count)
+    for date, own in spares.items():
+        if sum(truck is not None and truck.count is None for truck in own) > demand.month.depot.spare_trucks:
+            yield _TOO_MANY_SPARES(date=date)
+
+
+def _coverage_violations(demand: _Demand, result: PlanResult) -> Iterator[str]:
+    """Each order is delivered once, in one stop with the customer's others, unless that cannot be done."""
+    visits: dict[tuple[dt.date, str], list[list[str]]] = defaultdict(list)
+    for route in result.routes:
+        for timed in route.stops:
+            visits[route.date, timed.stop.customer.customer_id].append([order.order_id for order in timed.stop.orders])
+    listed = {left.order.order_id for left in result.unserved}
+    for id_, days in list(demand.stops.items()):
+        for date, orders in days.items():
+            parts = visits[date, id_]
+            served = Counter(order_id for part in parts for order_id in part)
+            missed = [order for order in orders if not served[order.order_id]]
+            if max(served.values(), default=0) > 1 or (len(parts) > 1 and demand.is_possible(orders)):
+                yield _NOT_SERVED_ONCE(customer_id=id_, times=len(parts), date=date)
+            elif (possible := [order for order in missed if demand.is_possible([order])]) and not (
+                all(order.order_id in listed for order in possible) and demand.allows_handover(id_)
+            ):
+                yield _NOT_SERVED_ONCE(customer_id=id_, times=0, date=date)

@@ -58,10 +58,11 @@ class Replanner:
             raise RepartoError(_INVALID_PLAN(violations=violations[:MAX_VIOLATIONS_LISTED]))
 
         plan = named_after(live.content, result.plan) if self.kind == "monthly" else result.plan
-        if plan.assignments == live.assignments and plan.roads_id == live.roads_id:
+        differences = compare_plans(live.content, plan, {})
+        if plan.assignments == live.assignments and plan.roads_id == live.roads_id and not differences.types_changed:
             return RunResult("unchanged", _UNCHANGED())
         new, old = metrics_of(replay_month(plan, month, polish=False), days), metrics_of(live_replay, days)
-        moved = len(compare_plans(live.content, plan, {}).moved)
+        moved = len(differences.moved)
         comparison = describe_comparison(new, old, moved)
         if cause := why_worse(new, old, moved):
             return RunResult("worse", _WORSE(cause=cause, comparison=comparison))

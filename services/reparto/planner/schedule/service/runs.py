@@ -70,7 +70,7 @@ class RunService:
 
     def order_history(self, live: PublishedPlan, days: int) -> tuple[Month, Roads | None]:
         """Returns the depot's recent orders, and the road times that are known already."""
-        depot_id, today = live.depot.id, self.clock().astimezone(live.timezone).date()
+        depot_id, today = live.depot.id, live.date_at(self.clock())
         with self._database.reading() as session:
             window = history_window(*repository.order_date_range(session, depot_id, today), today, days)
             orders = repository.orders_between(session, depot_id, window.first, window.last)
