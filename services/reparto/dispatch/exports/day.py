@@ -1,22 +1,51 @@
 """A day's routes, each with the plan that it was made under."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain, groupby
 from typing import NamedTuple
 
+from reparto.model.fleet import TruckType, type_named
+from reparto.model.loads import load_of, total_load
 from reparto.model.published import PublishedPlan
-from reparto_schemas.routes import Line, TruckRoute, UnservedOrder
+from reparto_schemas.routes import Line, RouteStop, TruckRoute, UnservedOrder
+
+
+class ExportTrip(NamedTuple):
+    number: int
+    leaves: int | None
+    returns: int | None
+    stops: dict[int, RouteStop]
+    """By their numbers, which count from 1 through the day."""
+
+    @property
+    def load(self) -> tuple[float, ...]:
+        return total_load(map(load_of, self.stops.values()))
 
 
 class ExportRoute(NamedTuple):
     route: TruckRoute
     plan: PublishedPlan
+    split_customer_ids: Collection[str] = ()
+    """The customers that have several stops on the day, on this truck or on others."""
+
+    @property
+    def truck(self) -> TruckType:
+        return type_named(self.plan.depot, self.route.truck_type)
+
+    def trips(self) -> list[ExportTrip]:
+        """A route that release 0.1.0 stored lists no trips, and is one."""
+        route = self.route
+        times = [(trip.leaves, trip.returns) for trip in route.trips] or [(route.leaves, route.returns)]
+        by_trip = groupby(enumerate(route.stops, 1), key=lambda numbered: numbered[1].trip)
+        return [ExportTrip(number, *times[number - 1], dict(stops)) for number, stops in by_trip]
 
     def legs(self) -> list[Line]:
-        """Returns each leg from the depot and back, along the road if that is known and otherwise straight."""
+        """Returns each leg of each trip, along the road if that is known and otherwise straight."""
         depot = (self.plan.depot.lon, self.plan.depot.lat)
-        places = [depot, *((stop.lon, stop.lat) for stop in self.route.stops), depot]
+        places = [depot]
+        for trip in self.trips():
+            places += [*((stop.lon, stop.lat) for stop in trip.stops.values()), depot]
         roads = self.route.geometry or [[]] * (len(places) - 1)
         return [[start, *road, end] for start, road, end in zip(places[:-1], roads, places[1:], strict=True)]
 

@@ -2,15 +2,17 @@
 
 import datetime as dt
 import re
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from reparto.dispatch.exports.day import ExportDay, ExportRoute
 from reparto.dispatch.exports.sketch import sketch_of
+from reparto.model.loads import load_of
 from reparto.model.translation import Translator
-from reparto_schemas.fields import format_clock
+from reparto.model.windows import time_of_day
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -25,8 +27,21 @@ def to_gpx(day: ExportDay, translator: Translator) -> bytes:
 
 
 def _render(name: str, translator: Translator, **values: object) -> bytes:
-    wording = {"_": translator.gettext, "decimal": translator.decimal, "long_date": translator.long_date}
+    wording = {
+        "_": translator.gettext,
+        "decimal": translator.decimal,
+        "long_date": translator.long_date,
+        "amounts": partial(_amounts, translator),
+    }
     return _environment().get_template(name).render(language=translator.language, **wording, **values).encode()
+
+
+def _amounts(translator: Translator, load: Sequence[float | None]) -> list[str]:
+    """Words each amount of a load or a capacity that is not zero."""
+    weight_kg, volume_m3, units = load
+    amounts = [f"{translator.decimal(weight_kg)} kg"] if weight_kg else []
+    amounts += [f"{translator.decimal(volume_m3, 2)} m³"] if volume_m3 else []
+    return amounts + ([f"{translator.decimal(units, 2)} {translator.gettext('units')}"] if units else [])
 
 
 def _writable(value: object) -> object:
@@ -53,9 +68,10 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "clock": lambda seconds: format_clock(seconds)[:-3],
+        "clock": lambda seconds: time_of_day(seconds)[:-3],
         "degrees": lambda degrees, decimals=6: f"{degrees:.{decimals}f}",
         "instant": _instant,
+        "load": load_of,
         "sketch": sketch_of,
     }
     return environment

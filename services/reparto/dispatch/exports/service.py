@@ -1,6 +1,7 @@
 """Selects the routes to export."""
 
 import datetime as dt
+from collections import Counter
 
 from reparto.dispatch.exports.day import ExportDay, ExportRoute
 from reparto.dispatch.service.queries import DayQueries
@@ -24,8 +25,15 @@ def select_day(
     found = days.day(date, depot_id)
     if depot_id and not found.unserved:
         plans.only_depot(depot_id)  # refuses a depot with no plan
+    visits = Counter(
+        (route.depot_id, stop.customer_id) for route in found.routes for stop in route.stops if stop.order_ids
+    )
     routes = [
-        ExportRoute(route, plans.cache(route.depot_id, route.plan_version))
+        ExportRoute(
+            route,
+            plans.cache(route.depot_id, route.plan_version),
+            {stop.customer_id for stop in route.stops if visits[route.depot_id, stop.customer_id] > 1},
+        )
         for route in found.routes
         if route.stops and truck_id in (None, route.truck_id)
     ]

@@ -18,7 +18,8 @@ class Sketch(NamedTuple):
     """Coordinates are in the units of an SVG image of this `size`."""
 
     size: tuple[int, int]
-    legs: list[str]
+    legs: list[tuple[str, bool]]
+    """The points of each leg, and whether it starts or ends at the depot."""
     stops: list[list[float]]
     numbered: dict[int, list[float]]
     """The stops that have room for their numbers."""
@@ -40,7 +41,7 @@ def sketch_of(exported: ExportRoute) -> Sketch:
         )
         return points
 
-    legs = [" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)) for leg in exported.legs()]
+    legs = [(" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)), depot in (leg[0], leg[-1])) for leg in exported.legs()]
     dots, numbered = drawn(stops), dict[int, list[float]]()
     for number, dot in enumerate(dots, 1):
         if all(math.dist(dot, other) >= NUMBER_WIDTH for other in numbered.values()):

@@ -80,5 +80,6 @@ def _cell(sheet: Any, value: Any) -> Any:
         cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
     else:
         cell = WriteOnlyCell(sheet, value)
-    cell.number_format = _FORMATS[kind]
+    is_next_day = isinstance(value, dt.timedelta) and value > dt.timedelta(days=1)
+    cell.number_format = "hh:mm" if is_next_day else _FORMATS[kind]  # 25:10 shows as 01:10, and still sorts last
     return cell

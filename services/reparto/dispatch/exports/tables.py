@@ -5,23 +5,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.exports.day import ExportDay
-from reparto.model.loads import LOAD_FIELDS, load_fields, load_of
+from reparto.model.loads import LOAD_DIMENSIONS, LOAD_FIELDS, load_fields, load_of
 from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
 
 ExportValue = str | float | dt.date | dt.timedelta | None
-"""A time on the depot's clock is the time since midnight."""
+"""A time on the depot's clock is the time since the start of the route's date."""
 ExportRow = Mapping[str, ExportValue]
 
 _STOP_COLUMNS = (
     *("date", "depot_id", "truck_id", "stop", "customer_id", "name", "order_ids", "arrival", "start", "departure"),
-    *("window_start", "window_end", *LOAD_FIELDS, "lat", "lon", "cancelled_order_ids", "usual_truck_id"),
+    *("window_start", "window_end", "weight_kg", "volume_m3", "lat", "lon", "cancelled_order_ids", "usual_truck_id"),
 )
+# These come last in each table, so that the columns of release 0.1.0 keep their places.
+_FLEET_COLUMNS = ("truck_type", "trip", "window2_start", "window2_end", "units", "priority")
 _TRUCK_COLUMNS = (
     *("date", "depot_id", "truck_id", "stops", "leaves", "returns", "driving"),
-    *(LOAD_FIELDS[0], "capacity_kg", *LOAD_FIELDS[1:], "plan_version"),
+    *("weight_kg", "capacity_kg", "volume_m3", "plan_version"),
+    *("truck_type", "trips", "break_start", "break_end", "capacity_m3", "units", "capacity_units"),
 )
-_CLOCKS = ("arrival", "start", "departure", "window_start", "window_end")
+_TRIP_COLUMNS = ("date", "depot_id", "truck_id", "trip", "stops", "leaves", "returns", *LOAD_FIELDS)
+_CLOCKS = ("arrival", "start", "departure", "window_start", "window_end", "window2_start", "window2_end")
 
 
 class ExportTable(NamedTuple):
@@ -32,12 +36,15 @@ class ExportTable(NamedTuple):
 
 
 def day_tables(day: ExportDay) -> list[ExportTable]:
+    """There is a table of trips only if a truck makes several."""
+    trips = list(_trip_rows(day))
     return [
-        ExportTable("stops", _STOP_COLUMNS, list(_stop_rows(day))),
+        ExportTable("stops", (*_STOP_COLUMNS, *_FLEET_COLUMNS), list(_stop_rows(day))),
         ExportTable("trucks", _TRUCK_COLUMNS, list(_truck_rows(day))),
         ExportTable(
             "unserved", ("date", "depot_id", "order_id", "customer_id", "reason", "reason_code"), _unserved_rows(day)
         ),
+        *([ExportTable("trips", _TRIP_COLUMNS, trips)] if len(trips) > len(day.routes) else []),
     ]
 
 
@@ -45,26 +52,28 @@ def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
     stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
-    return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason", "reason_code"), [*stops, *unserved])
+    return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS), [*stops, *unserved])
 
 
 def assignment_table(plan: Plan) -> ExportTable:
     """The customers that have a territory, as in a plan's `assignments.csv`."""
+    types = {territory.territory_id: territory.truck_type for territory in plan.territories}
     rows: list[ExportRow] = [
         customer.model_dump(include={"customer_id", "name", "lat", "lon"})
         | {"territory_id": plan.assignments[customer.customer_id], "pinned": customer.customer_id in plan.pins}
+        | {"truck_type": types[plan.assignments[customer.customer_id]]}
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
         if customer.customer_id in plan.assignments
     ]
-    return ExportTable("assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned"), rows)
+    return ExportTable("assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type"), rows)
 
 
 def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:
-    for route, _ in day.routes:
+    for route, *_ in day.routes:
         for number, stop in enumerate(route.stops, 1):
             yield {
-                **route.model_dump(include={"date", "depot_id", "truck_id"}),
-                **stop.model_dump(include={"customer_id", "name", "lat", "lon", "usual_truck_id"}),
+                **route.model_dump(include={"date", "depot_id", "truck_id", "truck_type"}),
+                **stop.model_dump(include={"customer_id", "name", "lat", "lon", "usual_truck_id", "trip", "priority"}),
                 **{name: _clock(getattr(stop, name)) for name in _CLOCKS},
                 "stop": number,
                 "order_ids": ", ".join(stop.order_ids),
@@ -74,16 +83,30 @@ def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:
 
 
 def _truck_rows(day: ExportDay) -> Iterator[ExportRow]:
-    for route, plan in day.routes:
+    for exported in day.routes:
+        route = exported.route
         yield {
-            **route.model_dump(include={"date", "depot_id", "truck_id", "plan_version"}),
+            **route.model_dump(include={"date", "depot_id", "truck_id", "truck_type", "plan_version"}),
+            **{name: _clock(getattr(route, name)) for name in ("leaves", "returns", "break_start", "break_end")},
             "stops": len(route.stops),
-            "leaves": _clock(route.leaves),
-            "returns": _clock(route.returns),
+            "trips": len(exported.trips()),
             "driving": _clock(route.driving_s),
             **load_fields(load_of(route), 6),
-            "capacity_kg": plan.depot.capacity_kg,
+            **{own.capacity_key: most for own, most in zip(LOAD_DIMENSIONS, exported.truck.capacities, strict=True)},
         }
+
+
+def _trip_rows(day: ExportDay) -> Iterator[ExportRow]:
+    for exported in day.routes:
+        for trip in exported.trips():
+            yield {
+                **exported.route.model_dump(include={"date", "depot_id", "truck_id"}),
+                "trip": trip.number,
+                "stops": len(trip.stops),
+                "leaves": _clock(trip.leaves),
+                "returns": _clock(trip.returns),
+                **load_fields(trip.load, 6),
+            }
 
 
 def _unserved_rows(day: ExportDay) -> list[ExportRow]:
