@@ -14,7 +14,7 @@ from reparto.planner.evaluate.result import DriverArea
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer
+from reparto_schemas.plan import Customer, Territory
 
 
 def driver_areas(
@@ -41,6 +41,23 @@ def driver_areas(
     for name, outline in zip(owner[np.unique(piece, return_index=True)[1]], cell_map.outlines(piece), strict=True):
         pieces[name].append(outline)
     return {name: _driver_area(projection, pieces[name]) for name in sorted(pieces, key=_natural_order)}
+
+
+def without_access_exceptions(
+    territories: Sequence[Territory], customers: Sequence[Customer], drivers: Mapping[str, str]
+) -> dict[str, str]:
+    """Leaves out the customers that bar the truck of the territory around them, since a plan draws no hole for them."""
+    barring = [customer for customer in customers if customer.barred_types and customer.customer_id in drivers]
+    exceptions = set()
+    for territory in territories if barring else ():
+        polygon = shapely.Polygon(territory.rings[0], territory.rings[1:])
+        exceptions |= {
+            customer.customer_id
+            for customer in barring
+            if territory.truck_type in customer.barred_types and shapely.contains_xy(polygon, *position(customer)[::-1])
+        }
+    with_others = {driver for id_, driver in drivers.items() if id_ not in exceptions}
+    return {id_: driver for id_, driver in drivers.items() if id_ not in exceptions or driver not in with_others}
 
 
 def _driver_area(projection: Projection, pieces: list[shapely.Polygon]) -> DriverArea:

@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from reparto.planner.evaluate.result import AssignmentResult
 
 _UNSERVED = Template("evaluate.unserved_orders", "orders left out: {orders:,}; see {file}")
+_SHOWN_IF_VIOLATED = {
+    "late_returns": "Truck-days back late",
+    "long_shifts": "Shifts too long",
+    "barred_stops": "Stops by a barred type",
+}
 
 
 def evaluate(
@@ -44,18 +49,22 @@ def evaluate(
     print_warnings(evaluation.warnings)
     if evaluation.unserved:
         print_warnings([_UNSERVED(orders=len(evaluation.unserved), file=out / "unserved.csv")])
-    planned = _figures(evaluation.plan) if evaluation.plan else {}
-    for name, value in _figures(evaluation.today).items():
+    sides = [side.breaches for side in (evaluation.today, evaluation.plan) if side]
+    violated = {key: name for key, name in _SHOWN_IF_VIOLATED.items() if any(getattr(side, key) for side in sides)}
+    planned = _figures(evaluation.plan, violated) if evaluation.plan else {}
+    for name, value in _figures(evaluation.today, violated).items():
         print(f"{name}: {value} today, {planned[name]} with the plan" if planned else f"{name}: {value}")
     print(f"Report: {out / 'report.html'}")
 
 
-def _figures(outcome: "AssignmentResult") -> dict[str, str]:
+def _figures(outcome: "AssignmentResult", violated: dict[str, str]) -> dict[str, str]:
     return {
         "Trucks": f"{outcome.trucks:,}",
+        **({} if outcome.fleet.cost is None else {"Cost": f"{outcome.fleet.cost:,.0f}"}),
         "Hours of driving": f"{outcome.figures.driving_hours:,.1f}",
         "Late stops": f"{outcome.breaches.late_stops:,} ({outcome.breaches.late_share:.1%})",
         "Overloaded truck-days": f"{outcome.breaches.overloaded_truck_days:,}",
+        **{name: f"{getattr(outcome.breaches, key):,}" for key, name in violated.items()},
         "Mean compactness": f"{outcome.mean_compactness:.1f}",
         "Territories not contiguous": f"{len(outcome.not_contiguous):,}",
     }

@@ -10,6 +10,10 @@ from reparto.plans.folder.routes import write_late, write_routes, write_unserved
 from reparto.plans.folder.summary import summary_in, writing_results
 
 FORMAT_VERSION = 1
+_SAVED = (
+    *("territories", "cost", "km", "driving_hours", "working_hours"),
+    *("late_stops", "overloaded_truck_days", "late_returns", "long_shifts", "barred_stops"),
+)
 
 
 def check_evaluation_destination(folder: Path) -> None:
@@ -29,9 +33,8 @@ def _summary(evaluation: Evaluation) -> dict[str, Any]:
     summary = {"format_version": FORMAT_VERSION, "kind": "evaluation", **today}
     if evaluation.plan:
         plan = _figures(evaluation.plan)
-        saved = ("territories", "driving_hours", "working_hours", "late_stops", "overloaded_truck_days")
         summary["plan"] = plan | {"new_customers": evaluation.new_to_plan}
-        summary["saved"] = {name: round(today[name] - plan[name], 2) for name in saved}
+        summary["saved"] = {name: None if today[name] is None else round(today[name] - plan[name], 2) for name in _SAVED}
     return summary | {
         "customers_without_driver": evaluation.without_driver,
         "settings": evaluation.month.depot.model_dump(mode="json"),
@@ -44,6 +47,8 @@ def _figures(outcome: AssignmentResult) -> dict[str, Any]:
     return {
         "territories": outcome.trucks,
         **asdict(outcome.figures),
+        **asdict(outcome.fleet),
+        "truck_types": {driver: outcome.types[driver].name for driver in outcome.patches},
         **asdict(violations),
         "mean_compactness": round(outcome.mean_compactness, 2),
         "worst_compactness": round(max(area.compactness for area in outcome.patches.values()), 2),

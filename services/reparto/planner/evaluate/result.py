@@ -1,19 +1,18 @@
 """The result of evaluating an assignment of customers to drivers on a month."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from reparto.model.figures import RouteFigures
-from reparto.model.fleet import fleet_of
-from reparto.model.loads import fields_by_unit
+from reparto.model.figures import FleetFigures, RouteFigures
+from reparto.model.fleet import TruckType
+from reparto.model.loads import fields_by_unit, total_load
 from reparto.model.month import Month
-from reparto.model.routes import Route
+from reparto.model.routes import Route, violations_of
 from reparto.model.stops import Unserved
-from reparto_schemas.depot import Depot
-from reparto_solver.routing.schedule import overloaded_dimensions
-from reparto_solver.routing.timing import overtime_s
+from reparto_solver.routing.schedule import RouteRule
 
 LonLatRing = list[tuple[float, float]]
 
@@ -34,7 +33,7 @@ class DriverArea:
 
 @dataclass(frozen=True)
 class ViolationCounts:
-    """The time windows, capacities and closing times that a set of routes violates."""
+    """The rules that a set of routes violates."""
 
     late_stops: int
     late_share: float
@@ -46,8 +45,12 @@ class ViolationCounts:
     excess_kg: float
     excess_m3: float
     late_returns: int
-    """Truck-days that end after the depot closes."""
+    """Truck-days that end after the hours of the truck's type."""
     excess_units: float = 0
+    long_shifts: int = 0
+    """Truck-days that last longer than `max_shift_minutes`."""
+    barred_stops: int = 0
+    """Stops at a customer that bars the truck's type."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,9 @@ class AssignmentResult:
     routes: list[Route]
     figures: RouteFigures
     breaches: ViolationCounts
+    types: dict[str, TruckType]
+    """By driver."""
+    fleet: FleetFigures
 
     @property
     def trucks(self) -> int:
@@ -88,9 +94,13 @@ class Evaluation:
     warnings: list[str]
 
 
-def count_violations(depot: Depot, routes: Sequence[Route]) -> ViolationCounts:
-    truck = fleet_of(depot)[0].limits
-    excess = [sum(max(0, route.load[index] - most) for route in routes) for index, most in enumerate(truck.capacity)]
+def count_violations(routes: Sequence[Route]) -> ViolationCounts:
+    excess = total_load(
+        tuple(max(0, amount - most) for amount, most in zip(trip.load, route.truck.limits.capacity, strict=True))
+        for route in routes
+        for trip in route.trips
+    )
+    truck_days = Counter(rule for route in routes for rule in {violation.rule for violation in violations_of(route)})
     lateness_s = [timed.late_s for route in routes for timed in route.stops]
     late_s = list(filter(None, lateness_s))
     return ViolationCounts(
@@ -98,7 +108,9 @@ def count_violations(depot: Depot, routes: Sequence[Route]) -> ViolationCounts:
         late_share=len(late_s) / len(lateness_s) if late_s else 0,
         lateness_hours=round(sum(late_s) / 3600, 4),
         lateness_share=sum(late_s) / max(1, sum(route.driving_s for route in routes)),
-        overloaded_truck_days=sum(bool(overloaded_dimensions(truck, route.load)) for route in routes),
+        overloaded_truck_days=truck_days[RouteRule.CAPACITY],
         **fields_by_unit("excess", excess, 3),
-        late_returns=sum(overtime_s(truck, route.returns_s) > 0 for route in routes),
+        late_returns=truck_days[RouteRule.HOURS],
+        long_shifts=truck_days[RouteRule.SHIFT],
+        barred_stops=sum(not timed.stop.admits(route.truck) for route in routes for timed in route.stops),
     )

@@ -7,21 +7,23 @@ from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.roads import with_roads
 from reparto.importing.tables.assignments import read_drivers
 from reparto.model.errors import InputError
-from reparto.model.figures import route_figures
+from reparto.model.figures import fleet_figures, route_figures, territory_types
+from reparto.model.fleet import TruckType, fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_DRIVER
 from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
-from reparto.planner.evaluate.areas import driver_areas
+from reparto.planner.evaluate.areas import driver_areas, without_access_exceptions
 from reparto.planner.evaluate.folder import write_evaluation
 from reparto.planner.evaluate.result import AssignmentResult, Evaluation, count_violations
 from reparto.planner.evaluate.routing import KnownRoutes, route_all
+from reparto.planner.evaluate.truck_types import choose_types
 from reparto.planner.report import render_evaluation
-from reparto.plans.folder.plan import holds_plan, read_plan
+from reparto.plans.folder.plan import holds_plan, read_plan, read_territories
 from reparto.plans.folder.routes import read_stop_orders
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer, Plan
+from reparto_schemas.plan import Customer, Plan, Territory
 
 _UNASSIGNED = Template("no_driver.unassigned", "the assignment gives this customer none")
 
@@ -49,7 +51,7 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
     Lateness and overload are measured, not refused. The same input gives the same result every time.
     """
     depot, table = month.depot, Path(assignments)
-    drivers, warnings = read_drivers(table, month)
+    drivers, named, warnings = read_drivers(table, month)
     month = with_roads(month)
     placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
@@ -59,26 +61,33 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
 
     problems = FileProblems()
     folders = dict.fromkeys([table.parent] if plan is None else [table.parent, Path(plan)])
-    known = KnownRoutes(
-        route for place in folders if holds_plan(place) for route in read_stop_orders(place, problems).routes
-    )
+    known = KnownRoutes(read_stop_orders(place, problems) for place in folders if holds_plan(place))
     warnings += [_ROUTES_UNUSABLE(problem=message) for message in problems.errors.messages()[:1]]
     if omitted:
         warnings.append(_SOME_WITHOUT_DRIVER(file=table, customers=len(omitted), example=quoted(omitted[0])))
     stops, unserved = _split_stops(month, drivers)
 
-    def measure(owners: dict[str, str]) -> AssignmentResult:
-        routes = route_all(depot, stops, owners, known)
-        figures, violations = route_figures(depot, routes, unserved), count_violations(depot, routes)
-        return AssignmentResult(owners, driver_areas(depot, placed, stops, owners), routes, figures, violations)
+    def measure(owners: dict[str, str], types: dict[str, TruckType], shapes: Sequence[Territory]) -> AssignmentResult:
+        routes = route_all(depot, stops, owners, types, known)
+        areas = driver_areas(depot, placed, stops, without_access_exceptions(shapes, placed, owners))
+        types = {driver: types[driver] for driver in areas}
+        figures, fleet = route_figures(depot, routes, unserved), fleet_figures(depot, types, routes)
+        return AssignmentResult(owners, areas, routes, figures, count_violations(routes), types, fleet)
 
     planned, new = None, 0
     if proposal:
-        planned = measure(_assignments_under(proposal, placed))
+        under_month = proposal.model_copy(update={"depot": depot})
+        planned = measure(_assignments_under(under_month, placed), territory_types(under_month), proposal.territories)
         new = sum(customer.customer_id not in proposal.assignments for customer in placed)
         warnings += _compare_settings(proposal.depot, depot)
-    today = measure({c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers})
-    return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + warnings)
+    owners = {c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers}
+    shapes = (read_territories(table.parent, FileProblems()) if holds_plan(table.parent) else None) or []
+    named = {territory.territory_id: territory.truck_type for territory in shapes} | named
+    fleet = {truck.name: truck for truck in fleet_of(depot)}
+    given = {driver: fleet[name] for driver, name in named.items() if name in fleet}
+    types, type_warnings = choose_types(depot, stops, owners, given, known)
+    today = measure(owners, types, shapes)
+    return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + warnings + type_warnings)
 
 
 def save_evaluation(evaluation: Evaluation, folder: str | Path) -> None:
@@ -100,11 +109,11 @@ def _split_stops(month: Month, drivers: dict[str, str]) -> tuple[list[Stop], lis
 
 
 def _assignments_under(plan: Plan, customers: Sequence[Customer]) -> dict[str, str]:
-    """A customer that is new to the plan joins the territory of the nearest old one, as in dispatch."""
+    """As in dispatch, a new customer joins the territory of the nearest old one whose truck may enter."""
     if not plan.assignments:
         raise InputError(_EMPTY_PLAN())
     nearest, old = PublishedPlan(plan, version=0).nearest_old_customer, plan.assignments
-    return {c.customer_id: old.get(c.customer_id) or old[nearest(position(c))] for c in customers}
+    return {c.customer_id: old.get(c.customer_id) or old[nearest(position(c), c.barred_types)] for c in customers}
 
 
 def _compare_settings(planned: Depot, given: Depot) -> list[str]:

@@ -31,7 +31,7 @@ from reparto.plans.folder.routes import read_stop_orders, write_routes, write_un
 from reparto.plans.folder.summary import SUMMARY, summary_in, writing_results
 from reparto.plans.result import PlanResult
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Plan
+from reparto_schemas.plan import Plan, Territory
 
 _DAMAGED = Template("folder.damaged_file", "the file is damaged; restore it, or run `reparto plan` again")
 _NO_PLAN = Template(
@@ -82,12 +82,7 @@ def read_plan(folder: str | Path) -> Plan:
     """Read what dispatch needs of a plan. Raises an InputError that lists every problem found."""
     folder = Path(folder)
     (depot, roads_id), problems = _read_settings(folder), FileProblems()
-    territories = None
-    if (text := read_utf8(folder / _TERRITORIES, problems)) is not None:
-        try:
-            territories = territories_from_geojson(json.loads(text))
-        except (KeyError, TypeError, ValueError):
-            problems.errors.add(folder / _TERRITORIES, None, _DAMAGED())
+    territories = read_territories(folder, problems)
     rows, is_complete = read_customers(folder / _CUSTOMERS, problems)
     located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
     territory_ids = None if territories is None else {territory.territory_id for territory in territories}
@@ -106,6 +101,16 @@ def read_plan(folder: str | Path) -> Plan:
         reloads=known.reloads,
         roads_id=roads_id,
     )
+
+
+def read_territories(folder: Path, problems: FileProblems) -> list[Territory] | None:
+    """Returns None, and reports why, if the file cannot be read."""
+    if (text := read_utf8(folder / _TERRITORIES, problems)) is not None:
+        try:
+            return territories_from_geojson(json.loads(text))
+        except (KeyError, TypeError, ValueError):
+            problems.errors.add(folder / _TERRITORIES, None, _DAMAGED())
+    return None
 
 
 def read_roads(folder: str | Path, plan: Plan) -> Roads | None:
