@@ -6,16 +6,17 @@ from pathlib import Path
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.settings.depot import DEPOT, DepotFile, read_depot, write_depot
 from reparto.importing.settings.reading import MATRIX_FILE
+from reparto.importing.settings.warnings import warn_of_settings
+from reparto.importing.tables.access import resolve_barred_types
 from reparto.importing.tables.coordinates import check_coordinates
 from reparto.importing.tables.customers import write_customers
-from reparto.importing.tables.history import OrderHistory, read_history
+from reparto.importing.tables.history import read_history
 from reparto.importing.tables.mapping import TableMapping
 from reparto.importing.tables.matrix import read_matrix
 from reparto.importing.tables.orders import write_orders
 from reparto.importing.tables.sources import SourceFiles
+from reparto.importing.tables.windows import check_windows
 from reparto.model.errors import InputError
-from reparto.model.fleet import fleet_of
-from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.travel.straight import distance_km
@@ -33,14 +34,6 @@ _OTHER_DEPOT = Template(
 )
 _DISTANT_DEPOT = Template(
     "setting.distant_depot", "this depot is {km:,.0f} km from the one in {file}; plan each depot on its own"
-)
-_SERVICE_TIME_ASSUMED = Template(
-    "setting.service_time_assumed",
-    "{minutes:g} minutes are assumed for the stops with no service_minutes ({stops:,}); "
-    "give each customer its own, or set service_minutes under [fleet]",
-)
-_NO_CAPACITY = Template(
-    "setting.no_capacity", "orders have a {column}, but trucks have no limit for it; set {key} under [fleet]"
 )
 
 
@@ -65,16 +58,20 @@ def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month 
     depot_files = [file for folder, _ in locations if (file := settings[folder][0])]
     is_one_depot = _check_one_depot(depot_files, problems)
     months = [(SourceFiles(folder, settings[folder][1], problems), export) for folder, export in locations]
-    history = read_history(months, is_complete=len(locations) == len(paths))
+    history = read_history(
+        months, depot_files[-1].depot if depot_files else None, is_complete=len(locations) == len(paths)
+    )
     has_matrix = any(sources.reading.get(MATRIX_FILE) for sources, _ in months)
     if depot_files and is_one_depot:
         check_coordinates(depot_files[-1], history.customers.values(), problems, has_matrix=has_matrix)
+        check_windows(depot_files[-1].depot, history.customers.values(), problems)
+        history.customers = resolve_barred_types([file.depot for file in depot_files], history.customers, problems)
     if not depot_files or not history.is_complete:
         return None, history.tables
 
     depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.customers.items()}
     matrix = read_matrix([sources for sources, _ in months], depot.id, customers)
-    _warn_of_defaults(depot_files[-1], history, problems)
+    warn_of_settings(depot_files[-1], history, problems)
     warnings, notes, reading = problems.warnings.messages(), problems.notes.messages(), dict(months[-1][0].reading)
     month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading)
     return None if problems.errors else month, history.tables
@@ -126,23 +123,6 @@ def _check_one_depot(files: Sequence[DepotFile], problems: FileProblems) -> bool
             key, message = "lat", _DISTANT_DEPOT(km=km, file=first_path)
         else:
             continue
-        problems.errors.add(file.path, file.lines.get(key), message)
+        problems.errors.add(file.path, file.line_of(key), message)
         is_one = False
     return is_one
-
-
-def _warn_of_defaults(file: DepotFile, history: OrderHistory, problems: FileProblems) -> None:
-    """Warn of each omitted setting whose default affects these orders."""
-    depot, line = file.depot, file.lines.get("[fleet]")
-    if "service_minutes" not in depot.model_fields_set:
-        untimed = {id_ for id_, row in history.customers.items() if row.customer.service_minutes is None}
-        orders = [order for order in history.orders if order.customer_id in untimed]
-        timed_stops = {(order.customer_id, order.date) for order in orders if order.service_minutes is not None}
-        if count := len({(order.customer_id, order.date) for order in orders} - timed_stops):
-            problems.warnings.add(file.path, line, _SERVICE_TIME_ASSUMED(minutes=depot.service_minutes, stops=count))
-    for dimension in LOAD_DIMENSIONS:
-        if fleet_of(depot)[0].capacities[LOAD_DIMENSIONS.index(dimension)] is None and any(
-            getattr(order, dimension.field) for order in history.orders
-        ):
-            message = _NO_CAPACITY(column=dimension.field, key=dimension.capacity_key)
-            problems.warnings.add(file.path, line, message)

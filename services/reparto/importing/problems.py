@@ -146,6 +146,12 @@ class FileProblems:
         """The name to give a file inside a message. It hides where the server keeps an upload."""
         return _shown_path(path, self.upload)
 
+    def with_own_errors(self) -> "FileProblems":
+        """For a trial reading, whose errors do not stop the job. Its warnings and notes are added to these."""
+        trial = FileProblems(upload=self.upload)
+        trial.warnings, trial.notes = self.warnings, self.notes
+        return trial
+
     def raise_errors(self) -> None:
         if self.errors:
             raise InputError(*self.errors.messages())

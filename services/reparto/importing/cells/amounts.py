@@ -60,7 +60,7 @@ def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:
         _UNIT_IN_HEADER(title=title, assumed=assumed, unit=word) for word in words_of(title) if word in UNCONVERTED
     ]
     rows = [row for line, row in header.sheet.top if line > header.line and row]
-    for other in header.unused_titles:
+    for other in filter(None, [*header.unused_titles, header.title("units")]):
         index = header.titles.index(other)
         values = {"".join(row[index : index + 1]).strip().lower() for row in rows} - {""}
         if values <= factors.keys() | UNCONVERTED and (units := [unit for unit in values if factors.get(unit) != 1]):

@@ -72,7 +72,8 @@ def to_plain_number(text: str, mark: str) -> str:
 def _marks_of_all_amounts(table: TextTable) -> set[str]:
     columns = table.header.table_type.columns
     amounts = (name for name in table.cells if columns[name].value_type in (ValueType.AMOUNT, ValueType.SERVICE_TIME))
-    return {mark for name in amounts for mark in _count_marks(table.texts(name))[0]}
+    certain = (name for name in amounts if not columns[name].is_tentative)
+    return {mark for name in certain for mark in _count_marks(table.texts(name))[0]}
 
 
 def _count_marks(texts: Iterable[str]) -> tuple[Counter[str], list[str]]:

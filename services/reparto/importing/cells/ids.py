@@ -3,9 +3,12 @@
 import re
 from collections.abc import Collection
 
+from pydantic import TypeAdapter, ValidationError
+
 from reparto.importing.cells.formulas import unescape_formula
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template
+from reparto_schemas.fields import TypeNames
 
 _ID_TOO_LONG = Template("file.id_too_long", "{value} is too long; an id has at most {limit} characters")
 _NAME_TOO_LONG = Template("file.name_too_long", "{value} is too long; a name has at most {limit:,} characters")
@@ -14,7 +17,11 @@ _SPREADSHEET_ERROR = Template(
     "file.spreadsheet_error", "{value} is a spreadsheet's error; correct the formula that gives it"
 )
 _LOST_DIGITS = Template("file.lost_digits", "{value} has lost digits in a spreadsheet; export the column as text")
+_NOT_TYPE_NAMES = Template(
+    "file.not_type_names", "{value} is not a list of types; write their names, with spaces between"
+)
 
+_TYPE_NAMES = TypeAdapter[tuple[str, ...]](TypeNames)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _SCIENTIFIC_NOTATION = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
 _TEXT_FORMULA = re.compile(r'="([^"]+)"')
@@ -53,6 +60,13 @@ def parse_name(text: str) -> str:
     if len(text) > _MAX_NAME_LENGTH:
         raise ValueError(_NAME_TOO_LONG(value=quoted(text[:60]), limit=_MAX_NAME_LENGTH))
     return unescape_formula(text)
+
+
+def parse_type_names(text: str) -> tuple[str, ...]:
+    try:
+        return _TYPE_NAMES.validate_python(unescape_formula(text))
+    except ValidationError:
+        raise ValueError(_NOT_TYPE_NAMES(value=quoted(text))) from None
 
 
 def fuzzy_key(id_: str) -> str:

@@ -8,9 +8,14 @@ from reparto_schemas.fields import DAY_S, format_clock
 
 _NOT_A_TIME = Template("file.not_a_time", "{value} is not a time of day; write it as in 08:30 or 2:30 PM")
 _AM_OR_PM = Template("file.am_or_pm", "{value} could be AM or PM; write AM or PM after both times of the window")
+_TOO_MANY_WINDOWS = Template(
+    "file.too_many_windows", "{value} gives the customer more than two windows; keep the two that matter most"
+)
 
 UNKNOWN_HALF_DAY = " AM/PM"
 """Appended to the start of a window such as `6-8 PM`, so that it is refused with its own message."""
+THIRD_WINDOW = " (3)"
+"""Appended likewise to a cell that holds more windows than a customer may have."""
 
 # Databases store a time of day on one of these dates.
 _EPOCH = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01|30/12/1899|12/30/1899)[ t]")
@@ -37,6 +42,8 @@ def parse_time(text: str) -> int:
             return total
     if text.endswith(UNKNOWN_HALF_DAY):
         raise ValueError(_AM_OR_PM(value=quoted(text.removesuffix(UNKNOWN_HALF_DAY))))
+    if text.endswith(THIRD_WINDOW):
+        raise ValueError(_TOO_MANY_WINDOWS(value=quoted(text.removesuffix(THIRD_WINDOW))))
     raise ValueError(_NOT_A_TIME(value=quoted(text)))
 
 

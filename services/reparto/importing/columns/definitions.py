@@ -25,6 +25,8 @@ class ValueType(Enum):
     """A number that is 0 or more, such as a weight."""
     SERVICE_TIME = auto()
     """An amount of at most a day, which may be written as on a clock and shared by merged cells."""
+    PRIORITY = auto()
+    TYPE_NAMES = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class Column:
     units: UnitTable = NO_UNITS
     parts: tuple[str, ...] = ()
     """The two columns whose values this one holds together. It is read only if both of those are absent."""
+    is_tentative: bool = False
+    """Whether its usual headers may well mean something else. What cannot be read is then ignored, with a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,16 @@ def _numbered(*nouns: str) -> str:
     return ", ".join(f"{noun} {mark}" for noun in nouns for mark in marks)
 
 
+def _of_window(number: int, words: str) -> str:
+    """Headers such as `Window 2 start`, `Hasta 2` and `Inicio segunda ventana`, for one end or for a whole window."""
+    ordinals = {1: ("first", "primera", "primer"), 2: ("second", "segunda", "segundo")}[number]
+    nouns = ("window", "time window", "delivery window", "tw", "ventana", "ventana horaria", "horario")
+    names = [f"{noun} {word}" for noun in nouns for word in words.split() or [""]]
+    alone = [f"{prefix} {word} {number}" for word in words.split() for prefix in ("", "time", "hora")]
+    return ", ".join([*(f"{name} {mark}" for name in names for mark in (number, *ordinals)), *alone])
+
+
+_STARTS, _ENDS = "start from opens inicio desde apertura", "end to until closes fin hasta termino cierre"
 _CUSTOMER_CODE = _numbered("customer", "client", "cliente", "cust")
 _CUSTOMER_WORD = "customer, client, cliente"
 _CUSTOMER_OTHER = f"{_numbered('store', 'account', 'tienda', 'local')}, rut, rut cliente, nif, cif"
@@ -110,8 +124,20 @@ _ORDER_COLUMNS = (
         CUBIC_METRES,
     ),
     SERVICE_MINUTES,
-    Column("units", ValueType.AMOUNT, "units"),
-    Column("priority", ValueType.AMOUNT, "priority"),
+    Column(
+        "units",
+        ValueType.AMOUNT,
+        "units, unidades, total units, total unidades, uds | cases, cajas, boxes, cartons, packages, parcels, pieces, "
+        "bultos, paquetes, piezas | pallets, palets, pales | quantity, qty, cantidad",
+        is_tentative=True,
+    ),
+    Column(
+        "priority",
+        ValueType.PRIORITY,
+        "priority, prioridad, order priority, delivery priority, prioridad pedido, prioridad entrega "
+        "| urgency, urgencia",
+        is_tentative=True,
+    ),
 )
 
 _LOCATION_AND_WINDOW_COLUMNS = (
@@ -131,20 +157,49 @@ _LOCATION_AND_WINDOW_COLUMNS = (
         ValueType.TIME_OF_DAY,
         "window start, time window start, tw start, window from, earliest, earliest time, ready time, "
         "inicio ventana, inicio ventana horaria, ventana desde, horario desde, inicio horario | start time, "
-        "hora inicio, hora desde, opens, opening time, apertura, hora apertura, abre | start, from, inicio, desde",
+        "hora inicio, hora desde, opens, opening time, apertura, hora apertura, abre | start, from, inicio, desde "
+        f"| {_of_window(1, _STARTS)}",
     ),
     Column(
         "window_end",
         ValueType.TIME_OF_DAY,
         "window end, time window end, tw end, window to, latest, latest time, due time, fin ventana, "
         "fin ventana horaria, termino ventana, ventana hasta, horario hasta, fin horario | end time, hora fin, "
-        "hora termino, hora hasta, closes, closing time, cierre, hora cierre, cierra | end, to, until, fin, hasta",
+        "hora termino, hora hasta, closes, closing time, cierre, hora cierre, cierra | end, to, until, fin, hasta "
+        f"| {_of_window(1, _ENDS)}",
     ),
     Column(
         "window",
         ValueType.TIME_OF_DAY,
-        "window, time window, delivery window, ventana, ventana horaria, horario, horario entrega",
+        "window, time window, delivery window, ventana, ventana horaria, horario, horario entrega "
+        f"| {_of_window(1, '')}",
         parts=("window_start", "window_end"),
+    ),
+)
+
+_SECOND_WINDOW_AND_ACCESS_COLUMNS = (
+    Column("window2_start", ValueType.TIME_OF_DAY, _of_window(2, _STARTS), is_tentative=True),
+    Column("window2_end", ValueType.TIME_OF_DAY, _of_window(2, _ENDS), is_tentative=True),
+    Column(
+        "window2", ValueType.TIME_OF_DAY, _of_window(2, ""), parts=("window2_start", "window2_end"), is_tentative=True
+    ),
+    Column(
+        "barred_types",
+        ValueType.TYPE_NAMES,
+        ", ".join(
+            f"{noun} {adjective}"
+            for noun in (
+                "types",
+                "trucks",
+                "vehicles",
+                "truck types",
+                "vehicle types",
+                "tipos",
+                "camiones",
+                "vehiculos",
+            )
+            for adjective in ("barred", "banned", "forbidden", "excluded", "prohibidos", "vetados", "excluidos")
+        ),
     ),
 )
 
@@ -163,6 +218,7 @@ CUSTOMERS = TableType(
         Column(
             "name", ValueType.TEXT, f"name, nombre, {_CUSTOMER_NAME} | razon social, company, empresa, {_CUSTOMER_WORD}"
         ),
+        *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
     ),
 )
 ORDERS = TableType(
@@ -179,6 +235,7 @@ FLAT_ORDERS = TableType(
         *_ORDER_COLUMNS,
         *_LOCATION_AND_WINDOW_COLUMNS,
         Column("name", ValueType.TEXT, f"{_CUSTOMER_NAME} | name, nombre, razon social, {_CUSTOMER_WORD}"),
+        *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
     ),
 )
 """Orders with the customer's details on each row."""

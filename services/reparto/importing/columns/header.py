@@ -45,6 +45,17 @@ class Header:
         title, is_set = self.title(column) or column, self.setting(column) in self.reading
         return column not in self.table_type.required and not is_set and snake_case(title) != column
 
+    def is_tentative(self, column: str) -> bool:
+        """Whether the column's title may mean something else, as even its own name may if that is an ordinary word."""
+        declared = self.table_type.columns.get(column)
+        if not declared or not declared.is_tentative or self.setting(column) in self.reading:
+            return False
+        if column in self.ambiguous:
+            return True
+        if column in self.indexes:
+            return column.isalpha() or self.is_inferred(column)
+        return any(self.is_tentative(other) for other in self.indexes if column in self.table_type.columns[other].parts)
+
     def title(self, column: str) -> str | None:
         return self.titles[self.indexes[column]] if column in self.indexes else None
 

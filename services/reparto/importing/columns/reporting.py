@@ -10,6 +10,7 @@ _ADD_COLUMN = Template("file.add_column", "the column {column} is missing; add i
 _NO_HEADER = Template("file.no_header", "there is no header; add a row that names {columns:and}")
 _REPEATED_COLUMN = Template("file.repeated_column", "the column {title} appears more than once; keep one")
 _AMBIGUOUS_COLUMN = Template("file.ambiguous_column", "{titles:and} could each be {column}")
+_NONE_READ = Template("file.ambiguous_column_ignored", "{titles:and} are ignored, because each could be {column}")
 _NO_SUCH_TITLE = Template("file.no_such_title", "there is no column {title} for {column}")
 _SIMILAR_TITLE = Template("file.similar_title", "{title} is ignored, though it looks like {column}")
 _COLUMNS_READ = Template("file.columns_read", "read {columns}")
@@ -42,12 +43,15 @@ def _report_unmapped(header: Header, column: str, problems: FileProblems) -> Non
     path, line, setting = header.sheet.path, header.line or None, header.setting(column)
     candidates, is_required = header.ambiguous.get(column, []), column in header.table_type.required
     unused = {snake_case(title): title for title in header.unused_titles}
+    unused.pop("unit", None)  # it names the unit of a weight, and is no misspelling of `units`
     similar = unused[name] if (name := closest(column, unused)) else None
     choices = [*(candidates or sorted(header.unused_titles, key=lambda title: title != similar))]
     if column == "order_id" or not is_required:
         choices.append("")
 
-    if len(set(candidates)) < len(candidates):
+    if candidates and header.is_tentative(column):
+        problems.warnings.ask(path, line, _NONE_READ(titles=map(quoted, candidates), column=column), setting, choices)
+    elif len(set(candidates)) < len(candidates):
         problems.errors.add(path, line, _REPEATED_COLUMN(title=candidates[0]))
     elif candidates:
         cause = _AMBIGUOUS_COLUMN(titles=map(quoted, candidates), column=column)

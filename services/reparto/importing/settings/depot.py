@@ -1,63 +1,35 @@
 """Reads and writes `depot.toml`."""
 
 import datetime as dt
-import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
-from reparto.importing.problems import FileProblems, UnreadableError, closest, quoted
-from reparto.importing.settings.reading import (
-    BAD_SETTING,
-    CHOICES,
-    UNKNOWN_SETTING,
-    WRITE_TEXT,
-    ReadingSettings,
-    dotted_items,
-    validate_reading,
+from reparto.importing.problems import FileProblems, UnreadableError
+from reparto.importing.settings.errors import MISPLACED, explain, in_type, unknown_key, unknown_section
+from reparto.importing.settings.keys import (
+    BREAK_KEYS,
+    SECTION_OF,
+    SECTIONS,
+    TYPE_KEYS,
+    TYPES_HEADING,
+    lines_by_section,
+    type_lines,
 )
-from reparto.importing.settings.toml import lines_of_keys, parse_toml, read_toml_text
-from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.importing.settings.reading import CHOICES, ReadingSettings, dotted_items, validate_reading
+from reparto.importing.settings.toml import KeyPath, line_at, lines_of_keys, parse_toml, read_toml_text
 from reparto.model.messages import Template
-from reparto.model.validation import error_cause
 from reparto_schemas.depot import Depot
 
 DEPOT = "depot.toml"
 GUESSED = "GUESSED"
-SECTIONS = {
-    "depot": ("id", "lat", "lon", "timezone", "opens", "closes", "cutoff"),
-    "fleet": (*(dimension.capacity_key for dimension in LOAD_DIMENSIONS), "spare_trucks", "service_minutes"),
-    "travel": ("speed_kmh", "detour_factor", "osrm_url", "max_snap_km"),
-    "territories": ("max_compactness",),
-}
-_SECTION_OF = {key: section for section, keys in SECTIONS.items() for key in keys}
 
 _STILL_A_GUESS = Template("setting.still_a_guess", "{key} is still a guess; correct it, and remove the word {marker}")
-_UNKNOWN_SECTION = Template("setting.unknown_section", "there is no section {section}; use {known}")
-_MISSPELT_SECTION = Template("setting.misspelt_section", "there is no section {section}; write [{similar}]")
-_MISSPELT = Template("setting.misspelt", "there is no setting {key}; did you mean {similar}?")
-_IN_OTHER_SECTION = Template("setting.in_other_section", "there is no setting {key}; move it under [{section}]")
-_MISPLACED = Template("setting.misplaced", "{key} is misplaced; move it under [{section}]")
-_MISSING = Template("setting.missing", "{key} is missing; add it under [{section}]")
-_REFUSED = Template("setting.refused", "{key} {cause}")
-_BAD_HOURS = Template("setting.bad_hours", "{cause}; a day must end by 24:00")
-_BAD_LAT = Template("setting.bad_lat", "lat cannot be {value}; {cure}. Are lat and lon swapped?")
-_CURES = {
-    "float_type": Template("setting.write_number", "write a number, without quotes"),
-    "int_type": Template("setting.write_integer", "write a whole number, without quotes"),
-    "finite_number": Template("setting.write_finite_number", "write an ordinary number"),
-    "string_type": WRITE_TEXT,
-    "string_too_short": Template("setting.write_name", "write a short name"),
-    "greater_than": Template("setting.write_more_than", "write more than {gt:g}"),
-    "greater_than_equal": Template("setting.write_at_least", "write at least {ge:g}"),
-    "less_than_equal": Template("setting.write_at_most", "write at most {le:g}"),
-}
-"""By the type of pydantic's error."""
+_GUESS = re.compile(rf" *(\w+) *=.*# *{GUESSED}")
 
 
 @dataclass(frozen=True)
@@ -65,7 +37,11 @@ class DepotFile:
     path: Path
     depot: Depot
     lines: dict[str, int]
-    """The line of each key and each `[section]`."""
+    """As `lines_of_keys` gives them."""
+
+    def line_of(self, *key: str | int) -> int | None:
+        """The line of a key such as `lat` or `"types", 0, "count"`, or else that of the table where it belongs."""
+        return _line_of(self.lines, key)
 
 
 def read_depot(path: Path, problems: FileProblems) -> tuple[DepotFile | None, dict[str, str]]:
@@ -79,34 +55,34 @@ def read_depot(path: Path, problems: FileProblems) -> tuple[DepotFile | None, di
 
     lines = lines_of_keys(text)
     settings, given_reading = _flatten(document, path, lines, problems)
+    for key, message in _unknown_nested_keys(settings):
+        problems.errors.add(path, _line_of(lines, key), in_type(key, settings, message))
     reading = validate_reading(given_reading, path, lines, problems)
-    for found in re.finditer(rf"^ *(\w+) *=.*# *{GUESSED}", text, re.MULTILINE):
-        problems.warnings.add(path, lines.get(found[1]), _STILL_A_GUESS(key=found[1], marker=GUESSED))
+    for number, line in enumerate(text.split("\n"), 1):
+        if found := _GUESS.match(line):
+            problems.warnings.add(path, number, _STILL_A_GUESS(key=found[1], marker=GUESSED))
     try:
         depot = Depot.model_validate(settings, strict=True)
     except ValidationError as error:
-        for detail in error.errors():
-            key = str(detail["loc"][0]) if detail["loc"] else "closes"
-            problems.errors.add(path, lines.get(key) or lines.get(f"[{_SECTION_OF[key]}]"), _explain(key, detail))
+        for key, message in (explain(detail, settings) for detail in error.errors()):
+            problems.errors.add(path, _line_of(lines, key), message)
         return None, reading
     return DepotFile(path, depot, lines), reading
 
 
 def write_depot(path: Path, depot: Depot, reading: ReadingSettings | None = None) -> None:
-    sections = lines_by_section(depot.model_dump(mode="json", exclude_none=True), reading or {})
-    blocks = [f"[{name}]\n" + "".join(f"{line}\n" for line in lines.values()) for name, lines in sections.items()]
-    path.write_text("\n".join(blocks), encoding="utf-8")
+    settings, blocks = depot.model_dump(mode="json", exclude_none=True), []
+    for name, lines in lines_by_section(settings, reading or {}).items():
+        blocks.append([f"[{name}]", *lines.values()])
+        if name == "fleet":
+            blocks += [[TYPES_HEADING, *type_lines(own).values()] for own in settings["types"]]
+    path.write_text("\n\n".join(map("\n".join, blocks)) + "\n", encoding="utf-8")
 
 
-def lines_by_section(settings: Mapping[str, object], reading: ReadingSettings) -> dict[str, dict[str, str]]:
-    """Each key's line of TOML. Only known keys are written, so that a user's key cannot inject lines."""
-    values = {f"{section}.{key}": settings[key] for key, section in _SECTION_OF.items() if key in settings}
-    sections: dict[str, dict[str, str]] = {}
-    for name, value in (values | {key: reading[key] for key in CHOICES if key in reading}).items():
-        section, _, key = name.rpartition(".")
-        literal = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-        sections.setdefault(section, {})[key] = f"{key} = {literal}"
-    return sections
+def _line_of(lines: Mapping[str, int], key: KeyPath) -> int | None:
+    section, name = SECTION_OF[str(key[0])], str(key[0])
+    is_misplaced = f"{section}.{name}" not in lines and name not in SECTIONS["fleet"]
+    return (is_misplaced and lines.get(name)) or line_at(lines, (section, *key))
 
 
 def _flatten(
@@ -117,45 +93,44 @@ def _flatten(
     Any other key is an error, because it may be a misspelt limit.
     """
     settings, reading = {}, dict(dotted_items(document.pop("files", {}), "files"))
+    unknown = []
     for name, content in document.items():
         section, keys = (name, content) if isinstance(content, dict) else (None, {name: content})
-        if section is not None and section not in SECTIONS:
-            problems.errors.add(path, lines.get(f"[{section}]"), _unknown_section(section))
+        if name in ("break", "types") or (section is not None and section not in SECTIONS):
+            problems.errors.add(path, line_at(lines, (name,)), unknown_section(name))
+            if name in ("break", "types"):
+                section, keys = "fleet", {name: content}
         for key, value in keys.items():
+            line = line_at(lines, (section, key) if section else (key,))
             if f"{section}.{key}" in CHOICES:
                 reading[f"{section}.{key}"] = value
-            elif key not in _SECTION_OF:
-                problems.errors.add(path, lines.get(key), _unknown_key(key))
+            elif key not in SECTION_OF or (section, key) == ("depot", "name"):
+                unknown.append((line, key, value))
             else:
-                if section != _SECTION_OF[key] and section in (None, *SECTIONS):
-                    problems.errors.add(path, lines.get(key), _MISPLACED(key=key, section=_SECTION_OF[key]))
-                settings[key] = value.isoformat() if isinstance(value, dt.time) else value
+                if section != SECTION_OF[key] and section in (None, *SECTIONS):
+                    problems.errors.add(path, line, MISPLACED(key=key, section=SECTION_OF[key]))
+                settings[key] = _as_input(value)
+    for line, key, value in unknown:
+        problems.errors.add(path, line, unknown_key(key, value, SECTION_OF, settings))
     return settings, reading
 
 
-def _unknown_section(section: str) -> str:
-    known = (*SECTIONS, "files")
-    if similar := closest(section, known):
-        return _MISSPELT_SECTION(section=quoted(section), similar=similar)
-    return _UNKNOWN_SECTION(section=quoted(section), known=known)
+def _as_input(value: object, depth: int = 3) -> object:
+    """Strict validation takes a time as text and an array as a tuple. `depth` reaches the break of a type."""
+    if isinstance(value, dict) and depth:
+        return {key: _as_input(inner, depth - 1) for key, inner in value.items()}
+    if isinstance(value, list) and depth:
+        return tuple(_as_input(inner, depth - 1) for inner in value)
+    return value.isoformat() if isinstance(value, dt.time) else value
 
 
-def _unknown_key(key: str) -> str:
-    if dotted := next((name for name in CHOICES if name.endswith(f".{key}")), None):
-        return _IN_OTHER_SECTION(key=quoted(key), section=dotted.rpartition(".")[0])
-    if similar := closest(key, _SECTION_OF):
-        return _MISSPELT(key=quoted(key), similar=similar)
-    return UNKNOWN_SETTING(key=quoted(key))
-
-
-def _explain(key: str, detail: ErrorDetails) -> str:
-    """Word a validation error for someone who is editing the file."""
-    context, cause = detail.get("ctx", {}), error_cause(detail)
-    if detail["type"] == "missing":
-        return _MISSING(key=key, section=_SECTION_OF[key])
-    if detail["type"] == "value_error":
-        return _REFUSED(key=key, cause=cause) if detail["loc"] else _BAD_HOURS(cause=cause)
-    value, cure = quoted(detail["input"]), _CURES[detail["type"]](**context) if detail["type"] in _CURES else cause
-    return (
-        _BAD_LAT(value=value, cure=cure) if key == "lat" and context else BAD_SETTING(key=key, value=value, cure=cure)
-    )
+def _unknown_nested_keys(settings: dict[str, Any]) -> Iterator[tuple[KeyPath, str]]:
+    """The unknown keys of the types and the breaks, each with its message."""
+    given = settings.get("types")
+    types = [(("types", n), own) for n, own in enumerate(given if isinstance(given, tuple) else ())]
+    breaks = [((*path, "break"), own.get("break")) for path, own in [((), settings), *types] if isinstance(own, dict)]
+    for tables, known in (types, TYPE_KEYS), (breaks, BREAK_KEYS):
+        for path, table in tables:
+            for key in table if isinstance(table, dict) else ():
+                if key not in known:
+                    yield (*path, key), unknown_key(key, table[key], known, settings)

@@ -56,7 +56,7 @@ def validate_reading(
     reading = {}
     for key, value in given.items():
         if error := _error_in(key, value):
-            problems.errors.add(path, lines.get(key.rpartition(".")[2]), error)
+            problems.errors.add(path, lines.get(key) or lines.get(key.rpartition(".")[2]), error)
         else:
             reading[key] = str(value)
     return reading

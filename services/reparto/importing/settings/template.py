@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from reparto.importing.preview import MonthPreview
 from reparto.importing.problems import FileProblem
-from reparto.importing.settings.depot import GUESSED, lines_by_section
+from reparto.importing.settings.depot import GUESSED
+from reparto.importing.settings.keys import lines_by_section
 from reparto.importing.settings.suggestion import GUESSED_SETTINGS
 from reparto.importing.tables.mapping import TableMapping
 

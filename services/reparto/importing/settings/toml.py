@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,11 @@ _SYNTAX_ERROR = Template("setting.syntax_error", "syntax error")
 
 _MAX_BYTES = 100_000
 _MAX_DOTS_IN_A_LINE = 500  # tomllib needs gigabytes of memory for a long dotted key
-_KEY_OR_SECTION = re.compile(r"""\s*(?:\[+\s*([^\]]+?)\s*\]|(?:\w+\.)?["']?([^=#"']+?)["']?\s*=)""")
+_HEADING = re.compile(r"\s*(\[+)([^\]]+)\]")
+_KEY = re.compile(r"([^=#]+)=")
+
+KeyPath = tuple[str | int, ...]
+"""A key with the tables around it, such as `("types", 0, "count")`."""
 
 
 def read_toml_text(path: Path) -> str:
@@ -52,9 +57,38 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def lines_of_keys(text: str) -> dict[str, int]:
-    """The first line of each key and each `[section]`. tomllib keeps no positions."""
+    """The first line of each key by its name, and of each key and table by its path, such as `fleet.types.0.count`.
+
+    tomllib keeps no positions.
+    """
     lines: dict[str, int] = {}
+    last_items: dict[str, int] = {}
+    """The index of the latest table in each array of tables."""
+    table = key = ""
     for number, line in enumerate(text.split("\n"), 1):
-        if found := _KEY_OR_SECTION.match(line[:200]):
-            lines.setdefault(found[2] or f"[{found[1]}]", number)
+        if line.lstrip().startswith("{"):
+            last_items[key] = last_items.get(key, -1) + 1
+            lines.setdefault(f"{key}.{last_items[key]}", number)
+        elif heading := _HEADING.match(line[:200]):
+            table = _without_quotes(heading[2])
+            if heading[1] == "[[":
+                last_items[table] = last_items.get(table, -1) + 1
+            if array := next((name for name in last_items if f"{table}.".startswith(f"{name}.")), None):
+                lines.setdefault(array, number)
+                table = f"{array}.{last_items[array]}{table.removeprefix(array)}"
+            lines.setdefault(table, number)
+        elif found := _KEY.match(line[:200]):
+            key = f"{table}.{_without_quotes(found[1])}".lstrip(".")
+            for name in key, key.rpartition(".")[0], key.rpartition(".")[2]:
+                lines.setdefault(name, number)
     return lines
+
+
+def line_at(lines: Mapping[str, int], path: KeyPath) -> int | None:
+    """The line of the key at `path`, or else that of the nearest table around it."""
+    names = (".".join(map(str, path[:length])) for length in range(len(path), 0, -1))
+    return next((lines[name] for name in names if name in lines), None)
+
+
+def _without_quotes(dotted: str) -> str:
+    return ".".join(part.strip().strip("\"'") for part in dotted.split("."))

@@ -82,7 +82,7 @@ def _report_swap(depot_file: DepotFile, swapped: list[SourcedCustomer], located:
     zone_lon = ((noon.utcoffset() or dt.timedelta()) - (noon.dst() or dt.timedelta())) / dt.timedelta(minutes=4)
     if abs(depot.lon) <= 90 and abs(depot.lat - zone_lon) < abs(depot.lon - zone_lon):
         message = _SWAPPED_DEPOT(swapped=len(swapped), total=located, file=first.path.name)
-        problems.errors.add(depot_file.path, depot_file.lines.get("lat"), message)
+        problems.errors.add(depot_file.path, depot_file.line_of("lat"), message)
     else:
         message = _SWAPPED_COLUMNS(swapped=len(swapped), total=located, file=depot_file.path.name)
         problems.errors.add(first.path, first.line, message)

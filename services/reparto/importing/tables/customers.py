@@ -11,17 +11,12 @@ from reparto.importing.problems import FileProblems
 from reparto.importing.tables.table import TextTable, read_plan_table
 from reparto.importing.tables.values import read_column, write_records
 from reparto.model.messages import Template
-from reparto_schemas.fields import format_clock
 from reparto_schemas.plan import Customer
 
 _ONE_COORDINATE = Template("file.one_coordinate", "{title} is empty; give both coordinates, or neither")
-_REVERSED_WINDOW = Template(
-    "file.reversed_window",
-    "the window ends at {end}, before it starts at {start}; use the 24-hour clock, within one day",
-)
 _ROWS_WITH_ONE_COORDINATE = Template("file.group.one_coordinate", "rows with only one of lat and lon")
-_REVERSED_WINDOWS = Template("file.group.reversed_windows", "windows that end before they start")
 
+_RARE_COLUMNS = {"window2_start": None, "window2_end": None, "barred_types": ()}
 _BLANK = Customer(customer_id="-")  # copying a model is much faster than `model_construct`
 
 
@@ -34,6 +29,9 @@ class CustomerDetails(NamedTuple):
     window_end: int | None
     service_minutes: float | None
     name: str | None
+    window2_start: int | None
+    window2_end: int | None
+    barred_types: tuple[str, ...] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +52,7 @@ def read_customers(path: Path, problems: FileProblems) -> tuple[dict[str, Source
 
 
 def write_customers(path: Path, customers: Iterable[Customer]) -> None:
-    write_records(path, CUSTOMERS.columns.values(), customers)
+    write_records(path, CUSTOMERS.columns.values(), customers, _RARE_COLUMNS)
 
 
 def customers_of(table: TextTable) -> dict[str, SourcedCustomer]:
@@ -71,19 +69,23 @@ def details_of(table: TextTable, minutes: Sequence[float | None]) -> Iterator[Cu
             if bool(lat_text) != bool(lon_text):
                 message = _ONE_COORDINATE(title=table.title("lon" if lat_text else "lat"))
                 table.add_error(row, message, _ROWS_WITH_ONE_COORDINATE())
-    columns = [
-        minutes if name == SERVICE_MINUTES.name else read_column(table, CUSTOMERS.columns[name])
+    columns = {
+        name: minutes if name == SERVICE_MINUTES.name else read_column(table, CUSTOMERS.columns[name])
         for name in CustomerDetails._fields
-    ]
-    return map(CustomerDetails, *columns)
+    }
+    # Half of a second window would be wider than the whole, so it is ignored if either end cannot be read.
+    ends = CUSTOMERS.columns["window2"].parts
+    bad = {
+        row for end in ends for row, text in enumerate(table.cells.get(end, ())) if text and columns[end][row] is None
+    }
+    for end in ends if bad else ():
+        columns[end] = [None if row in bad else time_s for row, time_s in enumerate(columns[end])]
+    return map(CustomerDetails, *columns.values())
 
 
 def make_customer(table: TextTable, row: int, customer_id: str, details: CustomerDetails) -> SourcedCustomer:
-    start_s, end_s = details.window_start, details.window_end
-    if start_s is not None and end_s is not None and end_s < start_s:
-        message = _REVERSED_WINDOW(start=format_clock(start_s), end=format_clock(end_s))
-        table.add_error(row, message, _REVERSED_WINDOWS())
     fields = details._asdict() | {"customer_id": customer_id, "name": details.name or ""}
+    fields["barred_types"] = details.barred_types or ()
     given = None if details.lat is None or details.lon is None else (details.lat, details.lon)
     if given is None or abs(given[0]) > 90:
         fields["lat"] = fields["lon"] = None

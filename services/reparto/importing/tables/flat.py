@@ -6,6 +6,7 @@ from reparto.importing.cells.amounts import read_amounts
 from reparto.importing.columns.definitions import SERVICE_MINUTES
 from reparto.importing.problems import quoted
 from reparto.importing.settings.reading import SERVICE_TIME
+from reparto.importing.tables.access import type_names
 from reparto.importing.tables.customers import CustomerDetails, SourcedCustomer, details_of, make_customer
 from reparto.importing.tables.table import TextTable
 from reparto.model.messages import Template
@@ -66,8 +67,14 @@ def _is_per_stop(table: TextTable, customer_ids: Sequence[str | None], minutes: 
 
 
 def _conflicting_column(before: CustomerDetails, after: CustomerDetails) -> str | None:
-    """The first numeric detail that has two values. Two spellings of a name are no conflict."""
+    """The first detail that has two values. Two spellings of a name are no conflict."""
     for column, old, new in zip(CustomerDetails._fields, before, after, strict=True):
         if isinstance(old, float | int) and isinstance(new, float | int) and abs(new - old) > _TOLERANCE:
             return column
+        if isinstance(old, tuple) and isinstance(new, tuple) and _names_in(old) != _names_in(new):
+            return column
     return None
+
+
+def _names_in(words: tuple[str, ...]) -> set[str]:
+    return {name.casefold() for name in type_names(words, ())}

@@ -1,4 +1,4 @@
-"""Reads the customers and orders of one or more months. This needs no depot."""
+"""Reads the customers and orders of one or more months. It can do so without a depot."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ from reparto.importing.tables.sources import SourceFiles
 from reparto.importing.tables.table import TextTable, read_user_table
 from reparto.model.messages import Template
 from reparto.model.month import Order
+from reparto_schemas.depot import Depot
 
 _NO_CUSTOMERS = Template("file.no_customers", "there are no customers below the header; export them again")
 
@@ -28,7 +29,9 @@ class OrderHistory:
     """Whether every customer could be read."""
 
 
-def read_history(months: Sequence[tuple[SourceFiles, Path | None]], *, is_complete: bool = True) -> OrderHistory:
+def read_history(
+    months: Sequence[tuple[SourceFiles, Path | None]], depot: Depot | None = None, *, is_complete: bool = True
+) -> OrderHistory:
     """Each month is its folder's files and its export, if the user named one. A later month's customer details win."""
     history, earlier = OrderHistory(), dict[str | None, TextTable]()
     unchecked: list[tuple[TextTable, list[str | None], list[str]]] = []
@@ -52,7 +55,7 @@ def read_history(months: Sequence[tuple[SourceFiles, Path | None]], *, is_comple
             else:
                 minutes = read_amounts(table, SERVICE_MINUTES)
                 unchecked.append((table, customer_ids, [each.sheet.source for each in customers or ()]))
-            history.orders += orders_of(table, customer_ids, minutes, earlier)
+            history.orders += orders_of(table, customer_ids, minutes, earlier, depot)
             history.tables.append(mapping_of(table))
     for table, customer_ids, customer_sources in unchecked if is_complete else ():
         check_customers_exist(table, customer_ids, history.customers, customer_sources)

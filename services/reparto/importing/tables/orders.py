@@ -11,8 +11,10 @@ from reparto.importing.columns.definitions import ORDERS
 from reparto.importing.problems import quoted
 from reparto.importing.tables.table import TextTable
 from reparto.importing.tables.values import read_column, write_records
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.model.month import Order
+from reparto_schemas.depot import Depot
 
 _NO_ORDERS = Template("file.no_orders", "there are no orders below the header; export at least one day")
 _DUPLICATE_ORDER = Template(
@@ -41,11 +43,13 @@ def orders_of(
     customer_ids: Sequence[str | None],
     minutes: Sequence[float | None],
     earlier: dict[str | None, TextTable],
+    depot: Depot | None,
 ) -> list[Order]:
     """Return the orders whose required values are valid.
 
     The caller reads `customer_ids` and `minutes`, because in a flat export they also describe the customer. `earlier`
-    maps each order id so far to its table, and gains the ids of this one.
+    maps each order id so far to its table, and gains the ids of this one. If the `depot` limits an amount, every value
+    of it must be readable.
     """
     if table.is_empty:
         table.problems.errors.add(table.path, None, _NO_ORDERS())
@@ -53,7 +57,11 @@ def orders_of(
     values["date"] = _read_field(table, "date")
     values["order_id"] = _read_order_ids(table, values["date"], earlier)
     _warn_of_decimal_ids(table)
-    values |= {name: _read_field(table, name) for name in ORDERS.columns if name not in values}
+    types = depot.resolved_types() if depot else []
+    limited = {own.field for own in LOAD_DIMENSIONS if any(getattr(truck, own.capacity_key) for truck in types)}
+    values |= {
+        name: _read_field(table, name, is_needed=name in limited) for name in ORDERS.columns if name not in values
+    }
 
     is_valid = (None not in row for row in zip(*(values[name] for name in ORDERS.required), strict=True))
     columns = [_with_default(values[field.name], field.default) for field in fields(Order)]
@@ -78,13 +86,13 @@ def check_customers_exist(
 
 
 def write_orders(path: Path, orders: Iterable[Order]) -> None:
-    write_records(path, ORDERS.columns.values(), orders)
+    write_records(path, ORDERS.columns.values(), orders, {"units": 0, "priority": 0})
 
 
-def _read_field(table: TextTable, name: str) -> Sequence[Any]:
+def _read_field(table: TextTable, name: str, *, is_needed: bool = True) -> Sequence[Any]:
     if name in ORDERS.required:
         table.require(name)
-    return read_column(table, ORDERS.columns[name])
+    return read_column(table, ORDERS.columns[name], is_needed=is_needed)
 
 
 def _with_default(values: Sequence[Any], default: object) -> Sequence[Any]:
