@@ -122,7 +122,7 @@ def test_every_territory_has_a_label_and_the_city_a_close_up(large_plan):
 def test_the_scale_bar_is_as_long_as_it_says(result_of):
     result = result_of()
     geometry = MapGeometry(result.plan)
-    north_units = -int(geometry.line(result.routes[0]).split(",")[1])
+    north_units = -int(geometry.lines(result.routes[0])[0].split(",")[1])
     bar_units = geometry.full_view.scale_share * geometry.full_view.width
     assert north_units / bar_units * geometry.full_view.scale_km == pytest.approx(0.04 * 111.195, rel=1e-3)
 

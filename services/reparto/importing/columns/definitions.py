@@ -249,7 +249,11 @@ ASSIGNMENTS = TableType(
     "assignments",
     Template("file.table.assignments", "assignments"),
     ("customer_id", "driver"),
-    _by_name(_CUSTOMER_ID, Column("driver", ValueType.ID, _TERRITORY)),
+    _by_name(
+        _CUSTOMER_ID,
+        Column("driver", ValueType.ID, _TERRITORY),
+        Column("truck_type", ValueType.TEXT, "truck type, vehicle type, type truck, tipo camion, tipo vehiculo"),
+    ),
 )
 MATRIX = TableType(
     "matrix",

@@ -13,6 +13,7 @@ from reparto.model.travel.projection import Projection
 from reparto.planner.evaluate.result import DriverArea
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
+from reparto.plans.rules.access import access_exceptions
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Territory
 
@@ -46,16 +47,8 @@ def driver_areas(
 def without_access_exceptions(
     territories: Sequence[Territory], customers: Sequence[Customer], drivers: Mapping[str, str]
 ) -> dict[str, str]:
-    """Leaves out the customers that bar the truck of the territory around them, since a plan draws no hole for them."""
-    barring = [customer for customer in customers if customer.barred_types and customer.customer_id in drivers]
-    exceptions = set()
-    for territory in territories if barring else ():
-        polygon = shapely.Polygon(territory.rings[0], territory.rings[1:])
-        exceptions |= {
-            customer.customer_id
-            for customer in barring
-            if territory.truck_type in customer.barred_types and shapely.contains_xy(polygon, *position(customer)[::-1])
-        }
+    """A plan draws no hole for an access exception, so it has no cell, unless its driver has no other customer."""
+    exceptions = access_exceptions(territories, customers)
     with_others = {driver for id_, driver in drivers.items() if id_ not in exceptions}
     return {id_: driver for id_, driver in drivers.items() if id_ not in exceptions or driver not in with_others}
 

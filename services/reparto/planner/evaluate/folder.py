@@ -34,7 +34,9 @@ def _summary(evaluation: Evaluation) -> dict[str, Any]:
     if evaluation.plan:
         plan = _figures(evaluation.plan)
         summary["plan"] = plan | {"new_customers": evaluation.new_to_plan}
-        summary["saved"] = {name: None if today[name] is None else round(today[name] - plan[name], 2) for name in _SAVED}
+        summary["saved"] = {
+            name: None if today[name] is None else round(today[name] - plan[name], 2) for name in _SAVED
+        }
     return summary | {
         "customers_without_driver": evaluation.without_driver,
         "settings": evaluation.month.depot.model_dump(mode="json"),

@@ -51,7 +51,7 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
     Lateness and overload are measured, not refused. The same input gives the same result every time.
     """
     depot, table = month.depot, Path(assignments)
-    drivers, named, warnings = read_drivers(table, month)
+    drivers, warnings, named = read_drivers(table, month)
     month = with_roads(month)
     placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]

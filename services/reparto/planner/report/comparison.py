@@ -35,7 +35,7 @@ def summarise_assignment(title: str, month: Month, result: AssignmentResult) -> 
         routes[route.truck_id].append(route)
     drivers = [
         DriverSummary(
-            name, area, customers[name], route_figures(depot, routes[name], ()), count_violations(depot, routes[name])
+            name, area, customers[name], route_figures(depot, routes[name], ()), count_violations(routes[name])
         )
         for name, area in result.patches.items()
     ]

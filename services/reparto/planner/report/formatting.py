@@ -1,13 +1,10 @@
 """The templates' filters, which format numbers, times and dates."""
 
 import datetime as dt
-from collections.abc import Callable
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache
 
-from markupsafe import Markup, escape
-
-from reparto.model.routes import Route
-from reparto_schemas.fields import format_clock
+from reparto.model.windows import time_of_day
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -29,7 +26,7 @@ def percent(share: float) -> str:
 
 @cache
 def clock(seconds: int) -> str:
-    return format_clock(seconds)[:5]
+    return time_of_day(seconds)[:5]
 
 
 def long_date(date: dt.date) -> str:
@@ -40,25 +37,12 @@ def short_date(date: dt.date) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
-def stop_rows(route: Route) -> Markup:
-    """Returns the rows of a stop list. A report may hold 100,000, which a template's loop takes seconds to write."""
-    return Markup(
-        "".join(
-            f"<tr><td><td>{_customer_cell(timed.stop.customer.customer_id, timed.stop.customer.name)}"
-            f"{'<td class=worse>' if timed.late_s else '<td>'}{clock(timed.start_s)}"
-            f"<td>{clock(timed.stop.earliest_s)}–{clock(timed.stop.latest_s)}"
-            f"<td>{timed.stop.weight_kg:,.0f}"
-            for timed in route.stops
-        )
-    )
-
-
-@lru_cache(maxsize=1 << 15)
-def _customer_cell(customer_id: str, name: str) -> str:
-    return f"{escape(customer_id)} <i>{escape(name)}</i>" if name else str(escape(customer_id))
+def amounts(load: Sequence[float | None]) -> str:
+    """Words each amount of a load or a capacity that is not zero."""
+    pairs = zip(load, ("kg", "m³", "units"), strict=True)
+    return ", ".join(f"{exact(round(amount, 3))} {unit}" for amount, unit in pairs if amount)
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    function.__name__: function
-    for function in (number, exact, counted, percent, clock, long_date, short_date, stop_rows)
+    function.__name__: function for function in (number, exact, counted, percent, clock, long_date, short_date, amounts)
 }

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -57,7 +59,7 @@ class MapView:
 class MapGeometry:
     """Projects a plan's territories, customers and routes onto the map."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, ringed_ids: Iterable[str] = ()) -> None:
         self._projection = Projection(plan.depot.lat, plan.depot.lon)
         outlines_km = [self._projection.to_km(ring) for territory in plan.territories for ring in territory.rings]
         extent_km = np.concatenate([[(-0.5, -0.5), (0.5, 0.5)], *outlines_km])
@@ -66,6 +68,7 @@ class MapGeometry:
         located = [customer for customer in plan.customers if customer.lat is not None]
         points = self._to_units([position(customer)[::-1] for customer in located])
         self._places = {customer.customer_id: place for customer, place in zip(located, _pairs(points), strict=True)}
+        self.rings = _dots(self._places[customer_id] for customer_id in ringed_ids)
         members: dict[str, list[int]] = defaultdict(list)
         for index, customer in enumerate(located):
             if customer.customer_id in plan.assignments:
@@ -91,9 +94,25 @@ class MapGeometry:
         self.full_view = self._view((extent.min(axis=0) + extent.max(axis=0)) / 2, _padded_size(np.ptp(extent, axis=0)))
         self.close_up = self._close_up(points[[index for indices in members.values() for index in indices]])
 
-    def line(self, route: Route) -> str:
-        """Returns the route's stops in order, without the depot."""
-        return " ".join(self._places[timed.stop.customer.customer_id] for timed in route.stops)
+    def lines(self, route: Route) -> list[str]:
+        """Returns each trip's stops in order, without the depot."""
+        trips = groupby(route.stops, key=attrgetter("trip"))
+        return [" ".join(self._places[timed.stop.customer.customer_id] for timed in stops) for _, stops in trips]
+
+    def break_place(self, route: Route) -> str | None:
+        """Returns how far along its straight line the truck is when the break starts, if there is one."""
+        if (start_s := route.break_start_s) is None:
+            return None
+        depot, timeline = (0, 0), []
+        for number, trip in enumerate(route.trips, 1):
+            timeline.append((trip.leaves_s, *depot))
+            for timed in (timed for timed in route.stops if timed.trip == number):
+                x, y = map(int, self._places[timed.stop.customer.customer_id].split(","))
+                timeline += [(timed.arrival_s, x, y), (timed.departure_s, x, y)]
+            timeline.append((trip.returns_s, *depot))
+        times_s, *axes = np.array(timeline, float).T
+        times_s = np.where(times_s > start_s, np.maximum(start_s, times_s - route.truck.limits.break_s), times_s)
+        return ",".join(f"{np.interp(start_s, times_s, axis):.0f}" for axis in axes)
 
     def path(self, legs: Iterable[Line]) -> str:
         return "".join(f"M{' '.join(_pairs(self._to_units(leg)))}" for leg in legs if leg)

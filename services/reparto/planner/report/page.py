@@ -2,87 +2,132 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from reparto.model.figures import route_figures, shape_figures
+from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
+from reparto.model.fleet import TruckType, fleet_of, has_costs, spare_types
+from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import CodedText
+from reparto.model.reasons import NO_TIME_LEFT, NO_TRUCK_LEFT, TRUCK_FULL, details_of
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto.planner.evaluate.result import Evaluation
 from reparto.planner.replay.result import Replay
 from reparto.planner.report import formatting as formatting
 from reparto.planner.report.comparison import summarise_assignment
+from reparto.planner.report.fleet import summarise_fleet
 from reparto.planner.report.geometry import MapGeometry
-from reparto.planner.report.tables import group_by_cause, split_into_periods, summarise_days, summarise_territories
+from reparto.planner.report.stop_lists import stop_rows
+from reparto.planner.report.tables import (
+    HandoverRow,
+    group_by_cause,
+    longest_shift_s,
+    split_into_periods,
+    summarise_days,
+    summarise_territories,
+)
 from reparto.plans.result import BOUND_ON_DATE, PlanResult
+from reparto.plans.rules.access import access_exceptions
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer
+from reparto_schemas.plan import Customer, Plan
+
+_NO_ROOM = (NO_TRUCK_LEFT, TRUCK_FULL, NO_TIME_LEFT)
 
 
 def render_report(result: PlanResult) -> str:
     plan, bound = result.plan, result.lower_bound
-    return (
-        _environment()
-        .get_template("plan.html")
-        .render(
-            _shared_variables(plan.depot, result.routes, result.unserved, plan.customers),
-            result=result,
-            drawn=result.drawn,
-            shapes=shape_figures(plan.territories),
-            binding_date=bound.date and dt.date.fromisoformat(bound.date),
-            bound_proof=_proof_without_date(bound.explanation),
-            geometry=MapGeometry(plan),
-            trucks=summarise_territories(plan, result.routes),
-        )
+    handovers = [
+        HandoverRow(stop, plan.assignments[stop.customer.customer_id], route.truck_id)
+        for route, stop in handed_over(plan, result.routes)
+    ]
+    template = _environment().get_template("plan.html")
+    return template.render(
+        _plan_variables(plan, result.routes, result.unserved, handovers, result.access_exceptions),
+        result=result,
+        drawn=result.drawn,
+        shapes=shape_figures(plan.territories),
+        binding_date=bound.date and dt.date.fromisoformat(bound.date),
+        bound_proof=_proof_without_date(bound.explanation),
+        without_room=sum(any(cause.matches(left.reason) for cause in _NO_ROOM) for left in result.unserved),
     )
 
 
 def render_evaluation(result: Evaluation) -> str:
-    month, assignments = result.month, {"Today": result.today, "With the plan": result.plan}
-    summaries = [
-        summarise_assignment(title, month, assignment) for title, assignment in assignments.items() if assignment
-    ]
-    shared = _shared_variables(month.depot, result.today.routes, result.unserved, month.customers.values())
+    month, today, depot = result.month, result.today, result.month.depot
+    sides = {title: side for title, side in (("Today", today), ("With the plan", result.plan)) if side}
+    summaries = [summarise_assignment(title, month, side) for title, side in sides.items()]
     template = _environment().get_template("evaluation.html")
     return template.render(
-        shared, result=result, summaries=summaries, geometry=summaries[0].geometry, binding_date=None
+        _shared_variables(depot, today.types, today.routes, result.unserved, month.customers.values()),
+        result=result,
+        summaries=summaries,
+        geometry=summaries[0].geometry,
+        fleets={
+            title if result.plan else "": summarise_fleet(depot, side.types, side.routes)
+            for title, side in sides.items()
+        },
     )
 
 
 def render_replay(result: Replay) -> str:
-    plan, routes, geometry = result.plan, result.routes, MapGeometry(result.plan)
+    plan = result.plan
     handovers = [
-        (route, stop)
-        for route in routes
+        HandoverRow(timed.stop, routed.usual_truck_id, route.truck_id, details_of(routed.reason))
+        for route in result.routes
         for timed in route.stops
-        if (stop := result.reasons[route.date, timed.stop.customer.customer_id]).limit
+        if (routed := result.reasons[route.date, timed.stop.customer.customer_id]).limit
     ]
+    exceptions = access_exceptions(plan.territories, (c for c in plan.customers if c.customer_id in plan.assignments))
     template = _environment().get_template("replay.html")
-    return template.render(
-        _shared_variables(plan.depot, routes, result.unserved, plan.customers),
-        result=result,
-        binding_date=None,
-        geometry=geometry,
-        trucks=summarise_territories(plan, routes),
-        spare_ids=sorted({route.truck_id for route in routes} - geometry.areas.keys()),
-        handovers=handovers,
-        source_trucks=Counter(stop.usual_truck_id for _, stop in handovers).most_common(),
-    )
+    return template.render(_plan_variables(plan, result.routes, result.unserved, handovers, exceptions), result=result)
+
+
+def _plan_variables(
+    plan: Plan, routes: list[Route], unserved: list[Unserved], handovers: list[HandoverRow], exceptions: dict[str, str]
+) -> dict[str, object]:
+    """Returns the variables that the reports of a plan and of a replay both need."""
+    types = territory_types(plan)
+    return _shared_variables(plan.depot, types, routes, unserved, plan.customers) | {
+        "geometry": MapGeometry(plan, exceptions),
+        "trucks": summarise_territories(plan, routes),
+        "fleets": {"": summarise_fleet(plan.depot, types, routes)},
+        "exceptions": exceptions,
+        "handovers": handovers,
+        "source_trucks": Counter(row.usual_truck_id for row in handovers).most_common(),
+    }
 
 
 def _shared_variables(
-    depot: Depot, routes: list[Route], unserved: list[Unserved], customers: Iterable[Customer]
+    depot: Depot,
+    types: Mapping[str, TruckType],
+    routes: list[Route],
+    unserved: list[Unserved],
+    customers: Iterable[Customer],
 ) -> dict[str, object]:
-    """Returns the variables of the sections on days, routes and unserved orders."""
-    days = summarise_days(depot, routes)
+    """Returns the variables of the sections on days, routes, unserved orders and settings."""
+    days, fleet = summarise_days(routes), fleet_of(depot)
+    spares = {route.truck_id: route.truck for route in routes if route.truck_id not in types}
     return {
         "depot": depot,
+        "fleet": fleet,
+        "is_mixed": len(fleet) > 1,
+        "has_costs": has_costs(depot),
+        "shows_fleet": bool(types) and (len(fleet) > 1 or fleet[0].count is not None or has_costs(depot)),
+        "limited_by": [own.limit for n, own in enumerate(LOAD_DIMENSIONS) if any(t.capacities[n] for t in fleet)],
+        "makes_trips": any(truck.limits.trips > 1 for truck in fleet),
+        "has_units": any(route.units for route in routes),
+        "types": {**types, **spares},
+        "shift_hours": {longest_shift_s(truck) / 3600 for truck in (*types.values(), *spares.values())},
+        "spare_ids": sorted(spares, key=lambda id_: (len(id_), id_)),
+        "spare_trucks": len(spare_types(depot, types.values())),
         "roads": routes[0].stops[0].stop.roads if routes else None,
         "drawn": {},
+        "binding_date": None,
         "figures": route_figures(depot, routes, unserved),
+        "totals": fleet_figures(depot, types, routes),
         "dates": sorted({day.date for day in days} | {each.order.date for each in unserved}),
         "days": days,
         "busiest": max(days, key=lambda day: (day.stops, day.weight_kg), default=None),
@@ -107,5 +152,5 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(formatting.FILTERS)
+    environment.filters.update(formatting.FILTERS, stop_rows=stop_rows)
     return environment

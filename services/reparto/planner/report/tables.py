@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from reparto.model.figures import RouteFigures, load_share, route_figures
+from reparto.model.fleet import TruckType
 from reparto.model.reasons import cause_of, details_of
 from reparto.model.routes import Route
-from reparto.model.stops import Unserved
-from reparto_schemas.depot import Depot
+from reparto.model.stops import Stop, Unserved
 from reparto_schemas.plan import Plan, Territory
 
 _MAX_COLUMNS = 31
@@ -23,7 +23,7 @@ class RouteSummary:
     """The load as a share of the truck's capacity."""
     hours: float
     time: float
-    """The route's duration as a share of the depot's opening hours."""
+    """The route's duration as a share of the longest shift that its type may work."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,16 @@ class TerritorySummary:
     figures: RouteFigures
     peak_load: float
     longest_hours: float
+    peak_time: float
+    """The longest day, as a share of the longest shift that its type may work."""
+
+
+@dataclass(frozen=True)
+class HandoverRow:
+    stop: Stop
+    usual_truck_id: str
+    truck_id: str
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,14 +73,14 @@ class UnservedCause:
     rows: list[UnservedGroup]
 
 
-def summarise_days(depot: Depot, routes: Sequence[Route]) -> list[DaySummary]:
+def summarise_days(routes: Sequence[Route]) -> list[DaySummary]:
     by_date: dict[dt.date, list[Route]] = defaultdict(list)
     for route in routes:
         by_date[route.date].append(route)
     return [
         DaySummary(
             date,
-            {route.truck_id: _summarise_route(depot, route) for route in of_day},
+            {route.truck_id: _summarise_route(route) for route in of_day},
             stops=sum(len(route.stops) for route in of_day),
             weight_kg=sum(route.weight_kg for route in of_day),
         )
@@ -89,7 +99,7 @@ def summarise_territories(plan: Plan, routes: Sequence[Route]) -> list[Territory
     customers = Counter(plan.assignments.values())
     by_truck: dict[str, list[RouteSummary]] = defaultdict(list)
     for route in routes:
-        by_truck[route.truck_id].append(_summarise_route(plan.depot, route))
+        by_truck[route.truck_id].append(_summarise_route(route))
     trucks = []
     for territory in plan.territories:
         days = by_truck[territory.territory_id]
@@ -100,6 +110,7 @@ def summarise_territories(plan: Plan, routes: Sequence[Route]) -> list[Territory
                 route_figures(plan.depot, [day.route for day in days], ()),
                 peak_load=max((day.load for day in days), default=0),
                 longest_hours=max((day.hours for day in days), default=0),
+                peak_time=max((day.time for day in days), default=0),
             )
         )
     return trucks
@@ -136,6 +147,10 @@ def group_by_cause(unserved: Sequence[Unserved], names: Mapping[str, str]) -> li
     return sorted(causes, key=lambda cause: -cause.orders)
 
 
-def _summarise_route(depot: Depot, route: Route) -> RouteSummary:
+def longest_shift_s(truck: TruckType) -> int:
+    return min(truck.limits.max_shift_s, truck.limits.ends_s - truck.limits.starts_s)
+
+
+def _summarise_route(route: Route) -> RouteSummary:
     duration_s = route.returns_s - route.leaves_s
-    return RouteSummary(route, load_share(route), duration_s / 3600, duration_s / (depot.closes - depot.opens))
+    return RouteSummary(route, load_share(route), duration_s / 3600, duration_s / longest_shift_s(route.truck))

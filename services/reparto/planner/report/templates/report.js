@@ -12,7 +12,7 @@ function connectDays(map) {
     for (const other of lines.children) other.classList.toggle("chosen", other === trip);
     for (const route of lists.querySelectorAll(".route")) route.open = route.dataset.truck === truck;
     map.svg.classList.toggle("focused", Boolean(trip));
-    const stops = trip ? parsePoints(trip.querySelector(".line").getAttribute("points")) : [];
+    const stops = trip ? [...trip.querySelectorAll(".line")].flatMap((line) => parsePoints(line.getAttribute("points"))) : [];
     numbers.style.setProperty("--ink", trip ? getComputedStyle(trip).getPropertyValue("--ink") : "");
     numbers.innerHTML = stops
       .map((stop, index) => `<g class="number" transform="translate(${stop})"><g class="fixed"><circle r="8.5"/><text>${index + 1}</text></g></g>`)
