@@ -67,6 +67,7 @@ class MovedStop(Message):
     depot_id: str
     customer_id: str
     truck_id: str
+    order_ids: list[str] | None = Field(default=None, description="Given if only a part of a split stop was moved")
 
 
 class DayChanges(Message):

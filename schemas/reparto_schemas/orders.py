@@ -86,7 +86,8 @@ class Departure(Message):
 
     truck_id: Id
     date: Date
-    departed: bool = Field(description="False lets the truck's load change again")
+    departed: bool = Field(description="False lets the load of that trip, and of later ones, change again")
+    trip: int | None = Field(default=None, ge=1, le=1000, description="The number of the trip. Left out: 1")
     time: AwareDatetime | None = Field(
         default=None, description="The time of this update. An update with an older time than the latest is ignored"
     )
@@ -110,6 +111,9 @@ class StopMove(_DayChange):
     moved: bool = Field(description="False undoes the move")
     customer_id: Id
     truck_id: Id | None = None
+    order_ids: list[Id] | None = Field(
+        default=None, description="Of a split stop, only the parts with these orders are meant. Left out: every part"
+    )
 
     @model_validator(mode="after")
     def _names_a_truck(self) -> Self:
@@ -124,7 +128,8 @@ class TruckService(_DayChange):
     in_service: bool
     truck_id: Id
     delivered: list[Id] | None = Field(
-        default=None, description="The customers that the truck has served. It is required if the truck has departed"
+        default=None,
+        description="The customers that the truck has served, once for each stop. It is required if it has departed",
     )
     at: Clock | None = Field(
         default=None,

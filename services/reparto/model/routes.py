@@ -32,6 +32,7 @@ class Trip:
     leaves_s: int
     returns_s: int
     load: Load
+    driving_s: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,16 +63,22 @@ def with_reload(stop: Stop, reloads: bool) -> Stop:
     return stop if stop.reloads == reloads else replace(stop, reloads=reloads)
 
 
+def in_trips(stops: Sequence[tuple[int, Stop]]) -> list[Stop]:
+    """Returns the route of stops that each come with the number of their trip."""
+    following = [*stops[1:], *stops[-1:]]
+    return [with_reload(stop, trip != later) for (trip, stop), (later, _) in zip(stops, following, strict=True)]
+
+
 def keeping(stops: Sequence[Stop], is_kept: Callable[[Stop], bool]) -> list[Stop]:
     """Returns some of a route's stops, each still on its own trip."""
-    trips = [kept for trip in trips_of(stops) if (kept := list(filter(is_kept, trip)))]
-    return [with_reload(stop, stop is trip[-1] and trip is not trips[-1]) for trip in trips for stop in trip]
+    return in_trips([(number, stop) for number, trip in enumerate(trips_of(stops)) for stop in trip if is_kept(stop)])
 
 
 def time_route(depot: Depot, truck_id: str, truck: TruckType, stops: Sequence[Stop]) -> Route:
     """Time one or more stops in the given order. The truck is back as early as it can be, and leaves as late."""
     trips, roads = trips_of(stops), stops[0].roads
-    legs_s = [leg_s for trip in trips for leg_s in times.legs_s(depot, roads, [stop.customer for stop in trip])]
+    trip_legs_s = [times.legs_s(depot, roads, [stop.customer for stop in trip]) for trip in trips]
+    legs_s = [leg_s for own_s in trip_legs_s for leg_s in own_s]
     schedule = make_schedule(truck.limits, trips, legs_s)
     times_s, loads = iter(schedule.times_s), [total_load([stop.load for stop in trip]) for trip in trips]
     return Route(
@@ -83,7 +90,7 @@ def time_route(depot: Depot, truck_id: str, truck: TruckType, stops: Sequence[St
         driving_s=sum(legs_s),
         load=total_load(loads),
         truck=truck,
-        trips=tuple([Trip(*own_s, load) for own_s, load in zip(schedule.trips_s, loads, strict=True)]),
+        trips=tuple([Trip(*own_s, loads[n], sum(trip_legs_s[n])) for n, own_s in enumerate(schedule.trips_s)]),
         break_start_s=schedule.break_start_s,
     )
 

@@ -60,6 +60,9 @@ _SHIFT_TOO_LONG = Template(
 _NO_TIME_FOR_BREAK = Template("window_out_of_reach.break", "it cannot be kept together with the driver's break")
 _BARS_ALL = Template("no_access.bars_all", "the customer bars every type of truck")
 
+StopKey = tuple[str, int]
+"""The customer's id and the part's number, which tell a stop from the others of its day."""
+
 
 @dataclass(frozen=True, slots=True)
 class Stop(NamedAmounts):
@@ -83,6 +86,10 @@ class Stop(NamedAmounts):
     """Numbers the stops of one customer and day, if their orders are too much for one truck."""
     reloads: bool = False
     """In a route, whether the truck goes back to reload after this stop."""
+
+    @property
+    def key(self) -> StopKey:
+        return self.customer.customer_id, self.part
 
     @property
     def priority(self) -> int:

@@ -7,7 +7,8 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_route
-from reparto.dispatch.rules.state import ManualChanges, departed_trucks
+from reparto.dispatch.rules.departures import departed_trucks
+from reparto.dispatch.rules.state import ManualChanges
 from reparto.dispatch.tables import NO_DEPOT, DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
 from reparto.platform.database.statements import upsert
 from reparto_schemas.orders import Departure

@@ -10,7 +10,8 @@ from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
 from reparto.dispatch.repository.days import DEPARTURES, save_new_customers
-from reparto.dispatch.rules.state import DispatchDay, ManualChanges, departed_trucks
+from reparto.dispatch.rules.departures import departed_trucks
+from reparto.dispatch.rules.state import DispatchDay, ManualChanges
 from reparto.dispatch.tables import DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.messages import code_of, coded, with_code
 from reparto.model.published import PublishedPlan
@@ -26,8 +27,8 @@ from reparto_schemas.routes import TruckRoute
 _PLACES = TypeAdapter(dict[str, tuple[float, float]])
 
 
-DepartureDetector = Callable[[Session, PublishedPlan, dt.date, Collection[str]], set[str]]
-"""Returns those of the trucks whose pings show that they have left the depot. The geofence provides it."""
+DepartureDetector = Callable[[Session, PublishedPlan, dt.date, Collection[str]], dict[str, int]]
+"""Returns the number of trips that each truck's pings show it to have begun. The geofence provides it."""
 
 
 class OrderStore(NamedTuple):
@@ -161,7 +162,7 @@ class SqlOrderRepository:
             if not departed_trucks(DEPARTURES.validate_json(departures))
         )
 
-    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> dict[str, int]:
         return self._store.seen_leaving(self._session, plan, date, truck_ids)
 
     def forget_cancelled(self, order_ids: Collection[str]) -> None:

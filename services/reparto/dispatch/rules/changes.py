@@ -1,20 +1,25 @@
 """Applies a dispatcher's change to a day, or refuses it."""
 
 import datetime as dt
-from collections.abc import Set
+from collections import Counter
+from collections.abc import Iterable, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day
-from reparto.dispatch.rules.demand import demand_of
+from reparto.dispatch.rules.demand import Demand, demand_of, trucks_of
+from reparto.dispatch.rules.departed import loaded_orders, mark_departed
+from reparto.dispatch.rules.refusals import Refusal
 from reparto.dispatch.rules.state import Breakdown, DispatchDay, ManualChanges
-from reparto.dispatch.rules.truck import THOROUGH, Refusal, extend_route, why_unavailable
+from reparto.dispatch.rules.truck import THOROUGH, extend_route
 from reparto.model.messages import Template, coded
 from reparto.model.published import PublishedPlan
+from reparto.model.routes import in_trips
+from reparto.model.stops import Stop
 from reparto_schemas.changes import ChangeRefusal
 from reparto_schemas.orders import DayChange, StopMove, TruckService
-from reparto_schemas.routes import Limit
+from reparto_schemas.routes import Limit, TruckRoute
 
 _UNKNOWN_TRUCK = Template("refusal.unknown_truck", "the plan for {date:date} has no truck {truck_id}")
 _DEPARTED_WITH_STOP = Template("refusal.departed_with_stop", "{truck_id} has left the depot with this stop")
@@ -23,6 +28,13 @@ _DELIVERED_MISSING = Template(
     "refusal.delivered_missing", "{truck_id} has left the depot: say which customers it has served, as `delivered`"
 )
 _NOT_ON_ROUTE = Template("refusal.not_on_route", "delivered: customer {customer_id} is not on the route of {truck_id}")
+_NOT_LEFT = Template(
+    "refusal.trip_not_left",
+    "delivered: customer {customer_id} is on trip {trip} of {truck_id}, which has not left; report its departure first",
+)
+_NOT_ITS_ORDER = Template(
+    "refusal.not_its_order", "order_ids: customer {customer_id} has no order {order_id} for {date:date}"
+)
 
 RequestedChanges = tuple[ManualChanges, Set[str]]
 """The day's changes including the new one, and the customers whose stops it affects."""
@@ -38,7 +50,7 @@ def with_defaults(plan: PublishedPlan, change: DayChange, now: dt.datetime | Non
     if isinstance(change, TruckService) and not change.in_service and change.at is None and now:
         with suppress(OverflowError):
             local = now.astimezone(plan.timezone)
-            if local.date() == change.date:
+            if plan.date_at(now) == change.date:
                 known["at"] = 3600 * local.hour + 60 * local.minute
     return change.model_copy(update=known)
 
@@ -58,29 +70,69 @@ def try_change(context: DayContext, change: DayChange) -> DispatchDay | ChangeRe
 
 
 def _move(context: DayContext, change: StopMove) -> RequestedChanges | ChangeRefusal:
-    day, customer_id = context.day, change.customer_id
+    day, customer_id, demand = context.day, change.customer_id, demand_of(context)
+    parts = demand.parts.get(customer_id, [])
+    chosen = [stop for stop in parts if _is_meant(change, (order.order_id for order in stop.orders))]
+    order_ids = [order.order_id for stop in chosen for order in stop.orders]
+    is_whole = not change.order_ids or (len(chosen) == len(parts) > 0 and change.moved)
     truck_id = change.truck_id if change.moved else None
-    others = {id_: own for id_, own in day.changes.moves.items() if id_ != customer_id}
+    changes = _with_move(day.changes, customer_id, None if is_whole else order_ids or change.order_ids, truck_id, parts)
     if truck_id is None:
-        return day.changes.model_copy(update={"moves": others}), day.changes.moves.keys() - others.keys()
-    aboard = [stop.customer_id for stop in day.routes[truck_id].stops] if truck_id in day.routes else []
-    if day.changes.moves.get(customer_id) == truck_id and customer_id in aboard:
-        return day.changes, set()
-    demand = demand_of(context)
-    if customer_id not in demand.stops:
-        own = [order.order_id for order in context.orders if order.customer_id == customer_id]
-        if reason := next(filter(None, map(demand.impossible.get, own)), None):
-            return refuse(reason)
-        for route in demand.departed.values():
-            if any(stop.customer_id == customer_id and stop.order_ids for stop in route.stops):
-                return refuse(_DEPARTED_WITH_STOP(truck_id=route.truck_id), "departed")
-        return refuse(_NO_ORDER(customer_id=customer_id, date=day.date))
-    rest = [demand.stops[id_] for id_ in aboard if id_ != customer_id and id_ in demand.stops]
-    stop, depot = demand.stops[customer_id], context.plan.depot
-    longer = why_unavailable(day).get(truck_id) or extend_route(depot, truck_id, rest, [stop], THOROUGH)
-    if isinstance(longer, Refusal):
-        return refuse(longer.details, longer.limit)
-    return day.changes.model_copy(update={"moves": others | {customer_id: truck_id}}), {customer_id}
+        return changes, set() if changes == day.changes else {customer_id}
+    aboard = (
+        [stop for stop in day.routes[truck_id].stops if stop.customer_id == customer_id]
+        if truck_id in day.routes
+        else []
+    )
+    if changes == day.changes and aboard and {id_ for stop in aboard for id_ in stop.order_ids} >= set(order_ids):
+        return changes, set()
+    if not chosen:
+        return _why_no_stop(context, demand, change)
+    trucks, unavailable = trucks_of(context, demand)
+    others = {
+        stop.key: (earlier.trip, stop)
+        for earlier in day.open_stops(truck_id)
+        if (stop := demand.successor_of(earlier)) and stop not in chosen
+    }
+    longer = unavailable.get(truck_id) or extend_route(trucks[truck_id], in_trips([*others.values()]), chosen, THOROUGH)
+    return refuse(longer.details, longer.limit) if isinstance(longer, Refusal) else (changes, {customer_id})
+
+
+def _is_meant(change: StopMove, order_ids: Iterable[str]) -> bool:
+    return any(not change.order_ids or order_id in change.order_ids for order_id in order_ids)
+
+
+def _with_move(
+    before: ManualChanges,
+    customer_id: str,
+    order_ids: Sequence[str] | None,
+    truck_id: str | None,
+    parts: Sequence[Stop],
+) -> ManualChanges:
+    """Records a move of those orders, or of all the customer's if they are None. With no truck it undoes one."""
+    moves = {id_: own for id_, own in before.moves.items() if id_ != customer_id}
+    part_moves = {id_: own for id_, own in before.part_moves.items() if id_ != customer_id}
+    if order_ids is not None:
+        targets = {order.order_id: before.target_of(stop) for stop in parts for order in stop.orders}
+        targets = {**before.part_moves.get(customer_id, {}), **targets, **dict.fromkeys(order_ids, truck_id)}
+        if by_order := {order_id: target for order_id, target in targets.items() if target}:
+            part_moves[customer_id] = by_order
+    elif truck_id:
+        moves[customer_id] = truck_id
+    return before.model_copy(update={"moves": moves, "part_moves": part_moves})
+
+
+def _why_no_stop(context: DayContext, demand: Demand, change: StopMove) -> ChangeRefusal:
+    customer_id = change.customer_id
+    own = [o.order_id for o in context.orders if o.customer_id == customer_id and _is_meant(change, [o.order_id])]
+    if reason := next(filter(None, map(demand.impossible.get, own)), None):
+        return refuse(reason)
+    for route in demand.departed.values():
+        if loaded_orders([route]).intersection(own):
+            return refuse(_DEPARTED_WITH_STOP(truck_id=route.truck_id), "departed")
+    if change.order_ids:
+        return refuse(_NOT_ITS_ORDER(customer_id=customer_id, order_id=change.order_ids[0], date=change.date))
+    return refuse(_NO_ORDER(customer_id=customer_id, date=change.date))
 
 
 def _set_service(context: DayContext, change: TruckService) -> RequestedChanges | ChangeRefusal:
@@ -90,19 +142,37 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
     breakdowns = dict(before.breakdowns)
     earlier = breakdowns.pop(truck_id, Breakdown(at_s=0, stranded=[]))
     stranded = set[str]()
-    if truck_id in day.departed_trucks() and truck_id in day.routes:
-        other_routes = [day.routes[id_] for id_ in day.departed_trucks() & day.routes.keys() - {truck_id}]
+    if day.trips_begun(truck_id) and (route := day.routes.get(truck_id)):
         # Orders that another truck has departed with cannot be given back.
-        stranded = {s.customer_id for route in other_routes for s in route.stops if s.order_ids} & set(earlier.stranded)
+        gone = loaded_orders(
+            mark_departed(own, day.trips_begun(id_)) for id_, own in day.routes.items() if id_ != truck_id
+        )
+        positions = {n for n in earlier.positions_in(route) if gone.intersection(route.stops[n].cancelled_order_ids)}
         if not change.in_service:
-            aboard = {stop.customer_id for stop in day.routes[truck_id].stops}
-            if change.delivered is None:
-                return refuse(_DELIVERED_MISSING(truck_id=truck_id), "departed")
-            if unknown := set(change.delivered) - aboard:
-                return refuse(_NOT_ON_ROUTE(customer_id=min(unknown), truck_id=truck_id))
-            stranded |= aboard - set(change.delivered)
-    if stranded:
-        at_s = earlier.at_s if change.at is None or change.in_service else change.at
-        breakdowns[truck_id] = Breakdown(at_s=at_s, stranded=sorted(stranded))
+            undelivered = _undelivered(route, day.trips_begun(truck_id), change.delivered)
+            if isinstance(undelivered, ChangeRefusal):
+                return undelivered
+            positions |= undelivered
+        if stranded := {route.stops[position].customer_id for position in positions}:
+            at_s = earlier.at_s if change.at is None or change.in_service else context.plan.depot.shift_time(change.at)
+            breakdowns[truck_id] = Breakdown(at_s=at_s, stranded=sorted(stranded), positions=sorted(positions))
     changes = before.model_copy(update={"out_of_service": sorted(out), "breakdowns": breakdowns})
     return changes, set() if changes == before else {*day.customers_of(truck_id), *stranded, *earlier.stranded}
+
+
+def _undelivered(route: TruckRoute, begun: int, delivered: Sequence[str] | None) -> set[int] | ChangeRefusal:
+    """Returns the positions of the stops on board. Each mention of a customer counts for the next of its stops."""
+    if delivered is None:
+        return refuse(_DELIVERED_MISSING(truck_id=route.truck_id), "departed")
+    first_trips = {stop.customer_id: stop.trip for stop in reversed(route.stops)}
+    for customer_id in sorted(delivered):
+        if customer_id not in first_trips:
+            return refuse(_NOT_ON_ROUTE(customer_id=customer_id, truck_id=route.truck_id))
+        if first_trips[customer_id] > begun:
+            return refuse(_NOT_LEFT(customer_id=customer_id, trip=first_trips[customer_id], truck_id=route.truck_id))
+    mentions, positions = Counter(delivered), set()
+    for position, stop in enumerate(route.stops):
+        mentions[stop.customer_id] -= 1
+        if stop.trip <= begun and mentions[stop.customer_id] < 0:
+            positions.add(position)
+    return positions

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from reparto.dispatch.rules.departures import followed_by_pings, with_seen, with_update
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -42,10 +43,9 @@ def load_context(
     if (plan := plan_of(repository, day)) is None:
         return None
     # A truck that is out of service may leave for the workshop.
-    unreported = set(plan.truck_ids) - day.departures.keys() - set(day.changes.out_of_service)
-    seen = sorted(repository.seen_leaving(plan, day.date, unreported))
-    departures = day.departures | {id_: Departure(truck_id=id_, date=day.date, departed=True) for id_ in seen}
-    day = replace(day, departures=departures | ({update.truck_id: update} if update else {}))
+    followed = followed_by_pings(plan, day.departures, set(plan.truck_ids) - set(day.changes.out_of_service))
+    departures = with_seen(day.departures, day.date, repository.seen_leaving(plan, day.date, followed))
+    day = replace(day, departures=with_update(departures, update) if update else departures)
     if replan and not day.departed_trucks():
         plan = repository.plan_for(day.date) or plan
     orders = repository.orders_on(day.date)
@@ -63,6 +63,7 @@ def commit(repository: OrderRepository, before: DispatchDay, after: DispatchDay)
             truck_id=truck_id,
             plan_version=after.plan_version or route.plan_version,
             spare=route.spare,
+            truck_type=route.truck_type,
         )
         for truck_id, route in sorted(before.routes.items())
         if truck_id not in after.routes

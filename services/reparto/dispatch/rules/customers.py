@@ -8,16 +8,24 @@ from reparto.model.stops import position
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 
-_DETAILS = ("lat", "lon", "window_start", "window_end")
+_DETAILS = ("lat", "lon", "window_start", "window_end", "window2_start", "window2_end", "barred_types")
 _read_details, _NO_DETAILS = attrgetter(*_DETAILS), (None,) * len(_DETAILS)
 
 
 def with_details(customer: Customer, sources: Iterable[PlacedOrder | Customer]) -> Customer:
-    """The customer with whatever position and window the sources give; a later source wins."""
-    sources = [source for source in sources if _read_details(source) != _NO_DETAILS]
-    if not sources:
-        return customer
-    given = {name: value for source in sources for name in _DETAILS if (value := getattr(source, name)) is not None}
+    """The customer with whatever position, windows and barred types the sources give; a later source wins.
+
+    A source that gives a first window also replaces the second.
+    """
+    given: dict[str, object] = {}
+    for source in sources:
+        if (values := _read_details(source)) != _NO_DETAILS:
+            own = {name: value for name, value in zip(_DETAILS, values, strict=True) if value is not None}
+            if isinstance(source, Customer) and not source.barred_types:  # only an order can lift a bar
+                del own["barred_types"]
+            if "window_start" in own or "window_end" in own:
+                given |= {"window2_start": None, "window2_end": None}
+            given |= own
     updates = {name: value for name, value in given.items() if value != getattr(customer, name)}
     return customer.model_copy(update=updates) if updates else customer
 
@@ -34,7 +42,7 @@ def nearest_old_customer(plan: PublishedPlan, customer: Customer) -> str | None:
     """The old customer whose truck a new one shares. An old or pinned customer needs none."""
     if customer.customer_id in plan.assignments or customer.customer_id in plan.pins:
         return None
-    return plan.nearest_old_customer(position(customer))
+    return plan.nearest_old_customer(position(customer), customer.barred_types)
 
 
 def usual_truck(plan: PublishedPlan, customer: Customer) -> str:

@@ -33,7 +33,7 @@ def decide(repository: OrderRepository, change: DayChange) -> DayUpdate | None:
     if (context := load_context(repository, before)) is None:
         return None
     change = with_defaults(context.plan, change, change.time)
-    subject = f"stop {change.customer_id}" if isinstance(change, StopMove) else f"truck {change.truck_id}"
+    subject = _subject(change)
     last = before.changes.decisions.get(subject)
     if last and last.change.time and change.time and (change.time < last.change.time or change == last.change):
         return None
@@ -45,6 +45,12 @@ def decide(repository: OrderRepository, change: DayChange) -> DayUpdate | None:
         return replace(after, changes=after.changes.model_copy(update={"decisions": decisions}))
 
     return DayUpdate(repository, before, compute)
+
+
+def _subject(change: DayChange) -> str:
+    if not isinstance(change, StopMove):
+        return f"truck {change.truck_id}"
+    return f"part {min(change.order_ids)}" if change.order_ids else f"stop {change.customer_id}"
 
 
 def _outcome(context: DayContext, change: DayChange) -> tuple[DispatchDay, ChangeRefusal | None]:

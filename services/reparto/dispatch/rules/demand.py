@@ -1,4 +1,4 @@
-"""The stops that the trucks still at the depot have to serve."""
+"""The stops that have not left the depot, and the trucks that can still take them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,52 +7,87 @@ from typing import NamedTuple
 
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import usual_details, with_details
-from reparto.dispatch.rules.departed import as_loaded
+from reparto.dispatch.rules.departed import as_loaded, frozen_part, loaded_orders
+from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
+from reparto.dispatch.rules.refusals import Refusal, has_departed, is_out_of_service
 from reparto.model.messages import Template
 from reparto.model.month import order_from_message
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT
-from reparto.model.stops import Stop, make_stop, position
+from reparto.model.stops import Stop, StopKey, make_stops, position
 from reparto.model.travel.times import depot_legs_s
-from reparto_schemas.fields import format_clock
+from reparto.model.windows import time_of_day
 from reparto_schemas.orders import PlacedOrder
-from reparto_schemas.routes import TruckRoute
+from reparto_schemas.routes import RouteStop, TruckRoute
+from reparto_solver.routing.timing import serve
 
 _BROKE_DOWN = Template("no_time_left.breakdown", "{truck_id} broke down at {at}, too late to send another truck")
 
 
 class Demand(NamedTuple):
     departed: dict[str, TruckRoute]
-    """The routes of departed trucks, by truck id. Their orders are not among the `stops`."""
-    stops: dict[str, Stop]
-    """The stops to route, by customer id."""
+    """The routes of departed trucks, by truck id. The orders on the trips that have left are not among the `stops`."""
+    stops: dict[StopKey, Stop]
+    """The stops to route."""
     impossible: dict[str, str]
     """The reasons of the orders that no truck could serve, by order id."""
     missing_road_times: dict[str, tuple[float, float]]
+    parts: dict[str, list[Stop]]
+    """The `stops` by customer id."""
+
+    def successor_of(self, earlier: RouteStop) -> Stop | None:
+        """Returns the stop that a stop of a stored route has become."""
+        parts = self.parts.get(earlier.customer_id, ())
+        if len(parts) == 1:
+            return parts[0]
+        return next((part for part in parts if any(own.order_id in earlier.order_ids for own in part.orders)), None)
 
 
 def demand_of(context: DayContext) -> Demand:
     plan, roads, day, orders, _ = context
     departed_ids, changes = day.departed_trucks() & day.routes.keys(), day.changes
     by_id = {order.order_id: order for order in orders} if departed_ids else {}
-    departed = {id_: as_loaded(day.routes[id_], by_id, changes) for id_ in sorted(departed_ids)}
-    loaded = {order_id for route in departed.values() for stop in route.stops for order_id in stop.order_ids}
-    breakdowns = sorted((own.at_s, truck_id, own.stranded) for truck_id, own in changes.breakdowns.items())
-    stranded = {id_: (truck_id, at_s) for at_s, truck_id, ids in breakdowns if truck_id in departed_ids for id_ in ids}
+    departed = {id_: as_loaded(day.routes[id_], day.trips_begun(id_), by_id, changes) for id_ in sorted(departed_ids)}
+    loaded = loaded_orders(departed.values())
+    stranded = {
+        order_id: (breakdown.at_s, truck_id)
+        for truck_id, breakdown in sorted(changes.breakdowns.items(), key=lambda item: (item[1].at_s, item[0]))
+        if truck_id in departed
+        for index in breakdown.positions_in(departed[truck_id])
+        for order_id in departed[truck_id].stops[index].cancelled_order_ids
+    }
 
-    demand = Demand(departed, {}, {}, {})
+    demand = Demand(departed, {}, {}, {}, {})
     for stop in _stops(context, (order for order in orders if order.order_id not in loaded)):
         customer_id, reason = stop.customer.customer_id, why_no_truck(plan, stop)
         if roads and roads.lacking([stop.customer]):
             demand.missing_road_times[customer_id] = position(stop.customer)
-        if not reason and customer_id in stranded:
-            stop, reason = _after_breakdown(plan, stop, *stranded[customer_id])
+        if stranded and not reason and (own := [stranded[o.order_id] for o in stop.orders if o.order_id in stranded]):
+            stop, reason = _after_breakdown(plan, stop, *max(own))
         if reason:
             demand.impossible.update({order.order_id: reason for order in stop.orders})
         else:
-            demand.stops[customer_id] = stop
+            demand.stops[stop.key] = stop
+            demand.parts.setdefault(customer_id, []).append(stop)
     return demand
+
+
+def trucks_of(context: DayContext, demand: Demand) -> tuple[dict[str, OpenTruck], dict[str, Refusal]]:
+    """Returns the trucks that can take stops, and a refusal for each of the others, by truck id."""
+    day, trucks, unavailable = context.day, {}, {}
+    for truck_id in context.plan.truck_ids:
+        truck, route = OpenTruck.at_depot(context.plan, truck_id), demand.departed.get(truck_id)
+        if truck_id in day.changes.out_of_service:
+            unavailable[truck_id] = is_out_of_service(truck_id)
+        elif not (begun := day.trips_begun(truck_id)):
+            trucks[truck_id] = truck
+        # Nobody knows when a truck will be back from a trip that was not planned.
+        elif route and begun <= len(route.trips) and (later := truck.after(frozen_part(route))):
+            trucks[truck_id] = later
+        else:
+            unavailable[truck_id] = has_departed(truck_id)
+    return trucks, unavailable
 
 
 def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]:
@@ -61,12 +96,14 @@ def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = with_details(usual_details(plan, context.remembered, customer_id), own)
-        yield make_stop(plan.depot, customer, [order_from_message(order) for order in own], context.roads)
+        yield from make_stops(plan.depot, customer, [order_from_message(order) for order in own], context.roads)
 
 
-def _after_breakdown(plan: PublishedPlan, stop: Stop, truck_id: str, at_s: int) -> tuple[Stop, str | None]:
-    """Delays the stop's window until a truck that sets out at `at_s` can arrive, with a reason if that is too late."""
-    soonest_s = at_s + depot_legs_s(plan.depot, stop.roads, stop.customer)[0]
-    stop = replace(stop, earliest_s=max(stop.earliest_s, soonest_s))
-    too_late = NO_TIME_LEFT(details=_BROKE_DOWN(truck_id=truck_id, at=format_clock(at_s)))
+def _after_breakdown(plan: PublishedPlan, stop: Stop, at_s: int, truck_id: str) -> tuple[Stop, str | None]:
+    """Delays the stop's windows until a truck that sets out at `at_s` can arrive, with a reason if that is too late."""
+    start_s, _ = serve(stop, at_s + depot_legs_s(plan.depot, stop.roads, stop.customer)[0])
+    stop = replace(stop, earliest_s=start_s)
+    if start_s >= stop.gap_end_s:
+        stop = replace(stop, gap_start_s=0, gap_end_s=0)
+    too_late = NO_TIME_LEFT(details=_BROKE_DOWN(truck_id=truck_id, at=time_of_day(at_s)))
     return stop, too_late if why_no_truck(plan, stop) else None

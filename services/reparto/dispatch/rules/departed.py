@@ -1,20 +1,77 @@
-"""The route of a departed truck. Its load is fixed, whatever happens to the orders."""
+"""The trips that have left the depot. Their stops, times and loads are fixed, whatever happens to the orders."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from reparto.dispatch.rules.state import ManualChanges
-from reparto.model.loads import load_of, total_load
+from reparto.model.loads import load_fields, load_of, total_load
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import RouteStop, TruckRoute
 
 
-def as_loaded(route: TruckRoute, orders: Mapping[str, PlacedOrder], changes: ManualChanges) -> TruckRoute:
-    """Keeps the stops, times and loads, and marks those that no longer match `orders` or will not be reached."""
+def has_left(route: TruckRoute, stop: RouteStop) -> bool:
+    """Whether the stop's trip is marked as departed."""
+    return route.trips[stop.trip - 1].departed if route.trips else route.departed
+
+
+def loaded_orders(routes: Iterable[TruckRoute]) -> set[str]:
+    """Returns the ids of the orders on the trips that are marked as departed."""
+    return {id_ for route in routes for stop in route.stops if has_left(route, stop) for id_ in stop.order_ids}
+
+
+def mark_departed(route: TruckRoute, begun: int) -> TruckRoute:
+    """Marks the first `begun` trips as departed, and no others."""
+    if route.departed == (begun > 0) and all(own.departed == (n < begun) for n, own in enumerate(route.trips)):
+        return route
+    trips = [own.model_copy(update={"departed": n < begun}) for n, own in enumerate(route.trips)]
+    return route.model_copy(update={"departed": begun > 0, "trips": trips})
+
+
+def as_loaded(route: TruckRoute, begun: int, orders: Mapping[str, PlacedOrder], changes: ManualChanges) -> TruckRoute:
+    """Marks the stops of the first `begun` trips that no longer match `orders`, or will not be reached."""
     breakdown, out = changes.breakdowns.get(route.truck_id), route.truck_id in changes.out_of_service
-    stops = [_marked(s, {} if breakdown and s.customer_id in breakdown.stranded else orders) for s in route.stops]
-    unchanged = route.departed and route.out_of_service == out and stops == route.stops
-    return route if unchanged else route.model_copy(update={"departed": True, "out_of_service": out, "stops": stops})
+    stranded = breakdown.positions_in(route) if breakdown else ()
+    stops = [
+        _marked(stop, {} if position in stranded else orders) if stop.trip <= begun else stop
+        for position, stop in enumerate(route.stops)
+    ]
+    if route.out_of_service != out or stops != route.stops:
+        route = route.model_copy(update={"out_of_service": out, "stops": stops})
+    return mark_departed(route, begun)
+
+
+def frozen_part(route: TruckRoute) -> TruckRoute:
+    """Returns the route without the trips that have not left. At least one must have."""
+    trips = [trip for trip in route.trips if trip.departed]
+    if len(trips) == len(route.trips):
+        return route
+    stops = [stop for stop in route.stops if stop.trip <= len(trips)]
+    fields = {
+        "stops": stops,
+        "trips": trips,
+        "returns": trips[-1].returns,
+        "driving_s": sum(trip.driving_s for trip in trips),
+        **load_fields(total_load(map(load_of, stops)), 6),
+        "geometry": route.geometry and route.geometry[: len(stops) + len(trips)],
+    }
+    if route.break_start is not None and route.break_start >= trips[-1].returns:
+        fields |= {"break_start": None, "break_end": None}
+    return route.model_copy(update=fields)
+
+
+def joined(frozen: TruckRoute, later: TruckRoute) -> TruckRoute:
+    """Returns one route of the trips that have left and the `later` ones, which has the day's break."""
+    renumbered = [stop.model_copy(update={"trip": len(frozen.trips) + stop.trip}) for stop in later.stops]
+    fields = {
+        "departed": True,
+        "stops": [*frozen.stops, *renumbered],
+        "trips": [*frozen.trips, *later.trips],
+        "leaves": frozen.leaves,
+        "driving_s": frozen.driving_s + later.driving_s,
+        **load_fields(total_load([load_of(frozen), load_of(later)]), 6),
+        "estimated": frozen.estimated or later.estimated,
+    }
+    return later.model_copy(update=fields)
 
 
 def _marked(stop: RouteStop, orders: Mapping[str, PlacedOrder]) -> RouteStop:

@@ -1,20 +1,21 @@
 """Finds room for stops that their usual truck cannot take: on other trucks, then on spare ones."""
 
-import math
 from collections.abc import Sequence
+from functools import cached_property
 
 from reparto.dispatch.rules.open_routes import OpenRoutes
+from reparto.dispatch.rules.spares import Spares
 from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
-from reparto.model.fleet import fleet_of
+from reparto.model.fleet import is_owned
 from reparto.model.loads import LOAD_DIMENSIONS
-from reparto.model.network import stop_columns
-from reparto.model.stops import Stop, position
+from reparto.model.network import stop_columns, stops_in_order
+from reparto.model.stops import Stop, can_serve_alone, position
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
 from reparto_solver.handover import search as handover_search
 from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.handover.state import NO_TRUCK
-from reparto_solver.routing.network import Travel, make_network
+from reparto_solver.routing.network import Network, Travel, make_network
 
 # The search's rounds, as (for each stop that is waiting or handed over, minimum, maximum).
 LIVE_ROUNDS = (200, 1000, 5000)
@@ -30,84 +31,116 @@ def warm_up() -> None:
 def hand_over(fleet: OpenRoutes, *, spares_to_save: int, polish: bool) -> None:
     """Serves as many stops as possible, with the fewest spare trucks and then the fewest handovers.
 
-    It tries to do without up to `spares_to_save` of the spare trucks in use. No stop that has a truck loses it.
+    It tries to do without up to `spares_to_save` of the spare trucks in use. A stop that has a truck loses it only
+    to one of a higher priority.
     """
     search = _HandoverRun(fleet)
-    displaced = len(fleet.waiting) + len(list(fleet.handed_over()))
+    if not (displaced := search.waiting + len(list(fleet.handed_over()))):
+        return
     quick, thorough = (min(max(least, each * displaced), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
-    rounds = thorough if polish else quick
-    in_use = sum(bool(fleet.routes[truck_id]) for truck_id in search.spares)
-    fewest = max(0, in_use - spares_to_save, search.spares_by_load())
-    for spares in range(fewest, min(len(search.spares), max(fewest, in_use) + SPARES_ONE_BY_ONE) + 1):
-        if search.run(spares, rounds, may_leave_out=False):
+    rounds, spares = thorough if polish else quick, search.spares
+    in_use = sum(bool(fleet.routes[truck_id]) for truck_id in spares.ids)
+    fewest = max(0, in_use - spares_to_save, spares.fewest_by_load())
+    for count in range(fewest, min(len(spares.ids), max(fewest, in_use) + SPARES_ONE_BY_ONE) + 1):
+        choices = spares.choices(count, keep_in_use=not spares_to_save)
+        if any(search.run(choice, rounds, may_leave_out=False) for choice in choices):
             return
         # Before calling out another truck, search again for longer.
-        if in_use <= spares < len(search.spares) and search.run(spares, 2 * thorough, may_leave_out=False):
+        may_call_more = choices and in_use <= count < len(spares.ids)
+        if may_call_more and search.run(spares.largest(choices), 2 * thorough, may_leave_out=False):
             return
-    search.run(len(search.spares), rounds, may_leave_out=True)
+    search.run(spares.ids, rounds, may_leave_out=True)
+    # A fleet as owned can call no other truck, so the same goes before leaving a stop out.
+    if search.waiting and is_owned(fleet.plan.depot) and fewest <= len(spares.ids):
+        search.run(spares.ids, 2 * thorough, may_leave_out=False)
 
 
 def fill_gaps(fleet: OpenRoutes) -> None:
-    """Inserts each waiting stop wherever it fits, without moving any other stop."""
-    search = _HandoverRun(fleet)
-    search.run(len(search.spares), 0, may_leave_out=True)
+    """Inserts each waiting stop wherever it fits, and leaves no changed route on a dearer spare than it needs."""
+    while True:
+        if fleet.waiting and (search := _HandoverRun(fleet)).waiting:
+            search.run(search.spares.ids, 0, may_leave_out=True)
+        if fleet.changed.isdisjoint(fleet.plan.spare_ids) or not Spares(fleet, _routed(fleet)).downsize():
+            return
+
+
+def _routed(fleet: OpenRoutes) -> list[Stop]:
+    return [stop for route in fleet.routes.values() for stop in route]
 
 
 class _HandoverRun:
     """The open routes as the solver's arrays."""
 
     def __init__(self, fleet: OpenRoutes) -> None:
-        self._fleet, depot = fleet, fleet.plan.depot
-        called_out = fleet.plan.territories.keys() | {fleet.usual[customer_id] for customer_id in fleet.moved}
-        self._regular_trucks = [truck_id for truck_id in fleet.routes if truck_id in called_out]
-        spares = (truck_id for truck_id in fleet.routes if truck_id not in called_out)
-        self.spares = sorted(spares, key=lambda truck_id: -len(fleet.routes[truck_id]))
-        self._stops = stops = [*(stop for route in fleet.routes.values() for stop in route), *fleet.waiting]
-        index = {truck_id: number for number, truck_id in enumerate(self._regular_trucks)}
-        pinned, fixed = fleet.plan.pins.keys() | fleet.moved, fleet.in_place()
-        ids = (stop.customer.customer_id for stop in stops)
-        self._preferences = [
-            StopPreference(index.get(fleet.usual[id_], NO_TRUCK), id_ in pinned, id_ in fixed) for id_ in ids
-        ]
-        places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
-        road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
-        self._network = make_network(stop_columns(stops), Travel(sphere_points_s(depot, places), road_s))
-        self._truck = fleet_of(depot)[0].limits
+        self._fleet, depot, types = fleet, fleet.plan.depot, {truck.type for truck in fleet.trucks.values()}
+        # A stop that none of these trucks could make would fail every search that must serve all.
+        possible = [stop for stop in fleet.waiting if any(can_serve_alone(depot, own, stop) for own in types)]
+        self._stops = [*_routed(fleet), *possible]
+        self._numbers = {stop.key: number for number, stop in enumerate(self._stops, 1)}
+        self._impossible = [stop for stop in fleet.waiting if stop.key not in self._numbers]
+        self.spares = Spares(fleet, self._stops)
 
-    def spares_by_load(self) -> int:
-        """Returns a lower bound on the number of spare trucks, from the day's total load."""
-        truckloads = (self._network.stops.load.sum(axis=0) / self._truck.capacity).max()
-        return max(1, math.ceil(truckloads)) - len(self._regular_trucks)
+    @property
+    def waiting(self) -> int:
+        """The number of waiting stops that some truck could make."""
+        return len(self._fleet.waiting) - len(self._impossible)
 
-    def run(self, spares: int, rounds: int, *, may_leave_out: bool) -> bool:
-        """Searches with that many spare trucks. If it finds a solution, it applies it and returns True."""
-        fleet, truck_ids = self._fleet, self._regular_trucks + self.spares[:spares]
+    def run(self, spare_ids: Sequence[str], rounds: int, *, may_leave_out: bool) -> bool:
+        """Searches with those spare trucks. If it finds a solution, it applies it and returns True."""
+        fleet, truck_ids = self._fleet, [*self.spares.regular_ids, *spare_ids]
         if not truck_ids:
             return False
-        number = {id(stop): number for number, stop in enumerate(self._stops, 1)}
-        start = [[number[id(stop)] for stop in fleet.routes[truck_id]] for truck_id in truck_ids]
-        trucks = [self._truck] * len(truck_ids)
+        start = [
+            [self._numbers[stop.key] * (-1 if stop.reloads else 1) for stop in fleet.routes[truck_id]]
+            for truck_id in truck_ids
+        ]
+        trucks = [fleet.trucks[truck_id].type.limits for truck_id in truck_ids]
         found = share_stops(
-            self._network, trucks, self._preferences, start, spares=spares, may_leave_out=may_leave_out, rounds=rounds
+            self._network,
+            trucks,
+            self._preferences,
+            start,
+            spares=len(spare_ids),
+            may_leave_out=may_leave_out,
+            rounds=rounds,
         )
         if found is None:
             return False
-        routes: dict[str, list[Stop]] = {
-            truck_id: [self._stops[number - 1] for number in after]
+        routes = {
+            truck_id: stops_in_order(self._stops, after)
             for truck_id, before, after in zip(truck_ids, start, found, strict=True)
-            if set(after) != set(before)
+            if set(map(abs, after)) != set(map(abs, before))
         }
         if rounds:
-            routes = {truck_id: self._improve(stops) for truck_id, stops in routes.items()}
+            routes = {truck_id: self._improve(truck_id, stops) for truck_id, stops in routes.items()}
         # The solver rounds travel times on its own, so its routes are timed again here.
-        if not all(can_drive(fleet.plan.depot, stops) for stops in routes.values()):
+        if not all(can_drive(fleet.trucks[truck_id], stops) for truck_id, stops in routes.items()):
             return False
-        routes |= {truck_id: [] for truck_id in self.spares[spares:] if fleet.routes[truck_id]}
+        routes |= {truck_id: [] for truck_id in self.spares.ids if truck_id not in spare_ids and fleet.routes[truck_id]}
         for truck_id, stops in routes.items():
             fleet.put(truck_id, stops)
-        served = {number for route in found for number in route}
-        fleet.waiting = [stop for number, stop in enumerate(self._stops, 1) if number not in served]
+        served = {abs(number) for route in found for number in route}
+        fleet.waiting = [stop for number, stop in enumerate(self._stops, 1) if number not in served] + self._impossible
         return True
 
-    def _improve(self, stops: Sequence[Stop]) -> list[Stop]:
-        return best_order(self._fleet.plan.depot, stops, (), THOROUGH[0]) if stops else []
+    @cached_property
+    def _network(self) -> Network:
+        depot, stops = self._fleet.plan.depot, self._stops
+        places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
+        road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
+        return make_network(stop_columns(stops), Travel(sphere_points_s(depot, places), road_s))
+
+    @cached_property
+    def _preferences(self) -> list[StopPreference]:
+        fleet, fixed, preferences = self._fleet, self._fleet.in_place(), []
+        index = {truck_id: number for number, truck_id in enumerate(self.spares.regular_ids)}
+        for stop in self._stops:
+            key, truck = stop.key, fleet.trucks.get(usual := fleet.usual_truck(stop))
+            is_pinned = stop.customer.customer_id in fleet.plan.pins or key in fleet.moved
+            if is_pinned and key not in fixed:  # a pin that cannot be kept would fail those searches too
+                is_pinned = truck is not None and can_serve_alone(fleet.plan.depot, truck.type, stop)
+            preferences.append(StopPreference(index.get(usual, NO_TRUCK), is_pinned, key in fixed, stop.priority))
+        return preferences
+
+    def _improve(self, truck_id: str, stops: Sequence[Stop]) -> list[Stop]:
+        return best_order(self._fleet.trucks[truck_id], stops, (), THOROUGH[0]) if stops else []

@@ -3,18 +3,27 @@
 from collections.abc import Mapping
 
 from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
+from reparto.dispatch.rules.departed import joined
 from reparto.dispatch.rules.open_routes import OpenRoutes
-from reparto.dispatch.rules.truck import Refusal
-from reparto.model.fleet import fleet_of
+from reparto.dispatch.rules.priority import why_displaced
+from reparto.dispatch.rules.refusals import Refusal
 from reparto.model.loads import LOAD_LIMITS, load_fields
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
-from reparto.model.reasons import NO_COORDINATES, NO_TIME_LEFT, NO_TRUCK, NO_TRUCK_LEFT, TRUCK_FULL, WINDOW_OUT_OF_REACH
-from reparto.model.routes import TimedStop, time_route
-from reparto.model.stops import Stop, position, why_unservable
+from reparto.model.reasons import (
+    NO_ACCESS,
+    NO_COORDINATES,
+    NO_TIME_LEFT,
+    NO_TRUCK,
+    NO_TRUCK_LEFT,
+    TRUCK_FULL,
+    WINDOW_OUT_OF_REACH,
+)
+from reparto.model.routes import TimedStop, trips_of
+from reparto.model.stops import Stop, StopKey, position, why_unservable
 from reparto.model.travel.times import is_estimated
-from reparto_schemas.fields import format_clock
-from reparto_schemas.routes import RouteStop, TruckRoute
+from reparto.model.windows import time_of_day
+from reparto_schemas.routes import RouteStop, RouteTrip, TruckRoute
 
 _UNKNOWN_CUSTOMER = Template(
     "no_coordinates.unknown_customer", "customer {customer_id} is not in the plan; send an order with its lat and lon"
@@ -44,25 +53,27 @@ def why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:
     if reason := why_unservable(plan.depot, stop):
         return reason
     if stop.latest_s < stop.earliest_s:
-        start, end = format_clock(stop.earliest_s), format_clock(stop.latest_s)
+        start, end = time_of_day(stop.earliest_s), time_of_day(stop.latest_s)
         return WINDOW_OUT_OF_REACH(details=_ENDS_BEFORE_START(window_end=end, window_start=start))
     return None if plan.assignments else NO_TRUCK(details=_NO_TERRITORIES())
 
 
-def why_left_out(refusal: Refusal, *, handover: bool) -> str:
+def why_left_out(fleet: OpenRoutes, stop: Stop, refusal: Refusal, *, handover: bool) -> str:
+    """The reason of a waiting stop, given why its usual truck refuses it."""
+    displaced = why_displaced(fleet, stop, handover=handover)
     if handover:
-        return NO_TRUCK_LEFT(details=_REFUSED_BY_ALL(refusal=refusal.details))
-    cause = TRUCK_FULL if refusal.limit in LOAD_LIMITS else NO_TIME_LEFT
-    return cause(details=refusal.details)
+        return NO_TRUCK_LEFT(details=displaced or _REFUSED_BY_ALL(refusal=refusal.details))
+    cause = TRUCK_FULL if refusal.limit in LOAD_LIMITS else NO_ACCESS if refusal.limit == "access" else NO_TIME_LEFT
+    return cause(details=displaced or refusal.details)
 
 
-def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[str, Refusal]) -> TruckRoute:
-    """The route as a message. `refusals` has, by customer id, why each handed-over stop is not on its usual truck."""
-    plan = fleet.plan
-    route = time_route(plan.depot, truck_id, fleet_of(plan.depot)[0], fleet.routes[truck_id])
-    stops = [_describe_stop(fleet, truck_id, timed, refusals) for timed in route.stops]
+def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[StopKey, Refusal]) -> TruckRoute:
+    """The truck's whole day as a message. `refusals` says why each handed-over stop is not on its usual truck."""
+    plan, truck = fleet.plan, fleet.trucks[truck_id]
+    route = truck.route(fleet.routes[truck_id])
+    break_start_s = truck.break_start_s(route)
     # Constructed, not validated: a clock field takes only text as input.
-    return TruckRoute.model_construct(
+    message = TruckRoute.model_construct(
         depot_id=plan.depot.id,
         date=route.date,
         truck_id=truck_id,
@@ -70,24 +81,38 @@ def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[str, Refusal]) 
         spare=truck_id not in plan.territories,
         departed=False,
         out_of_service=False,
-        stops=stops,
+        stops=[_describe_stop(fleet, truck_id, timed, refusals) for timed in route.stops],
         leaves=route.leaves_s,
         returns=route.returns_s,
         driving_s=route.driving_s,
         **load_fields(route.load, 6),
-        estimated=is_estimated(route.stops[0].stop.roads, [timed.stop.customer for timed in route.stops]),
+        truck_type=truck.type.name,
+        trips=[
+            RouteTrip.model_construct(
+                leaves=own.leaves_s, returns=own.returns_s, departed=False, driving_s=own.driving_s
+            )
+            for own in route.trips
+        ],
+        break_start=break_start_s,
+        break_end=None if break_start_s is None else break_start_s + truck.whole_day.break_s,
+        estimated=any(
+            is_estimated(trip[0].roads, [stop.customer for stop in trip]) for trip in trips_of(fleet.routes[truck_id])
+        ),
         geometry=None,
     )
+    return joined(truck.frozen, message) if truck.frozen else message
 
 
-def _describe_stop(fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals: Mapping[str, Refusal]) -> RouteStop:
+def _describe_stop(
+    fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals: Mapping[StopKey, Refusal]
+) -> RouteStop:
     plan, stop, customer = fleet.plan, timed.stop, timed.stop.customer
     usual, nearest, limit = fleet.usual_truck(stop), nearest_old_customer(plan, customer), None
     if usual != truck_id:
-        limit, details = refusals[customer.customer_id]
+        limit, details = refusals[stop.key]
         template = _HANDED_OVER if truck_id in plan.territories else _ON_SPARE
         reason = template(usual_truck_id=usual, details=details)
-    elif customer.customer_id in fleet.moved:
+    elif stop.key in fleet.moved:
         usual = usual_truck(plan, customer)
         reason = _MOVED(usual_truck_id=usual)
     elif customer.customer_id in plan.pins:
@@ -103,7 +128,7 @@ def _describe_stop(fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals:
         "lat": position(customer)[0],
         "lon": position(customer)[1],
         "window_start": stop.earliest_s,
-        "window_end": stop.latest_s,
+        "window_end": stop.gap_start_s if stop.gap_end_s else stop.latest_s,
         "arrival": timed.arrival_s,
         "start": timed.start_s,
         "departure": timed.departure_s,
@@ -116,5 +141,9 @@ def _describe_stop(fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals:
         "limit": limit,
         "cancelled_order_ids": [],
         "amended": False,
+        "trip": timed.trip,
+        "window2_start": stop.gap_end_s or None,
+        "window2_end": stop.latest_s if stop.gap_end_s else None,
+        "priority": stop.priority,
     }
     return _BLANK_STOP.model_copy(update=fields)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from reparto.dispatch.rules.context import commit, load_context
 from reparto.dispatch.rules.day import StopPositions, dispatch_day, positions_of
 from reparto.dispatch.rules.state import OrderRepository
+from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Line, TruckRoute
 
 
@@ -18,13 +19,13 @@ def correct_estimates(repository: OrderRepository, date: dt.date) -> list[TruckR
 
 
 def add_geometry(
-    repository: OrderRepository, date: dt.date, lines: Mapping[StopPositions, list[Line]]
+    repository: OrderRepository, depot: Depot, date: dt.date, lines: Mapping[StopPositions, list[Line]]
 ) -> list[TruckRoute]:
     """Give the routes their geometry, and return them. One that has changed meanwhile is left for the next fetch."""
     before = repository.day(date)
     with_geometry = {
         truck_id: route.model_copy(update={"geometry": legs})
         for truck_id, route in before.routes.items()
-        if (legs := lines.get(positions_of(route)))
+        if (legs := lines.get(positions_of(depot, route)))
     }
     return commit(repository, before, replace(before, routes=before.routes | with_geometry))

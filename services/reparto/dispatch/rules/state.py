@@ -7,19 +7,27 @@ from typing import Protocol
 
 from pydantic import Field
 
+from reparto.dispatch.rules.departures import departed_trucks, trips_begun
 from reparto.model.published import PublishedPlan
+from reparto.model.stops import Stop
 from reparto.model.travel.roads import Roads
 from reparto_schemas.changes import Decision
 from reparto_schemas.fields import Message
 from reparto_schemas.orders import Departure, PlacedOrder
 from reparto_schemas.plan import Customer
-from reparto_schemas.routes import TruckRoute
+from reparto_schemas.routes import RouteStop, TruckRoute
 
 
 class Breakdown(Message):
     at_s: int
     stranded: list[str]
     """The customers whose orders are on board, and which the truck will not reach."""
+    positions: list[int] | None = None
+    """Which of the route's stops those are, counted from 0. None means all the stops of those customers."""
+
+    def positions_in(self, route: TruckRoute) -> set[int]:
+        own = {position for position, stop in enumerate(route.stops) if stop.customer_id in self.stranded}
+        return own if self.positions is None else own.intersection(self.positions)
 
 
 class ManualChanges(Message):
@@ -27,11 +35,22 @@ class ManualChanges(Message):
 
     moves: dict[str, str] = Field(default_factory=dict)
     """The truck that each stop was moved to, by customer id."""
+    part_moves: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """The same for single parts of split stops, by customer id and then by order id. They come before `moves`."""
     out_of_service: list[str] = Field(default_factory=list)
     breakdowns: dict[str, Breakdown] = Field(default_factory=dict)
     """The breakdowns by truck id."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
     """The latest change to each stop and truck, and whether it was refused."""
+
+    def target_of(self, stop: Stop) -> str | None:
+        """Returns the truck that the stop was moved to."""
+        customer_id = stop.customer.customer_id
+        if by_order := self.part_moves.get(customer_id):
+            for order in stop.orders:
+                if order.order_id in by_order:
+                    return by_order[order.order_id]
+        return self.moves.get(customer_id)
 
 
 @dataclass(frozen=True)
@@ -55,18 +74,23 @@ class DispatchDay:
     def departed_trucks(self) -> set[str]:
         return departed_trucks(self.departures)
 
+    def trips_begun(self, truck_id: str) -> int:
+        return trips_begun(self.departures.get(truck_id))
+
+    def open_stops(self, truck_id: str) -> list[RouteStop]:
+        """Returns the truck's stops on the trips that have not left."""
+        route, begun = self.routes.get(truck_id), self.trips_begun(truck_id)
+        return [stop for stop in route.stops if stop.trip > begun] if route else []
+
     def customers_of(self, truck_id: str) -> set[str]:
         """Returns the customers whose stops would be on the truck if it could take them."""
         usual = {s.customer_id for route in self.routes.values() for s in route.stops if s.usual_truck_id == truck_id}
-        return usual | {customer_id for customer_id, own in self.changes.moves.items() if own == truck_id}
+        moved = {customer_id for customer_id, own in self.changes.moves.items() if own == truck_id}
+        return usual | moved | {id_ for id_, own in self.changes.part_moves.items() if truck_id in own.values()}
 
     def routes_changed_since(self, before: "DispatchDay") -> list[TruckRoute]:
         pairs = ((route, before.routes.get(truck_id)) for truck_id, route in self.routes.items())
         return [route for route, earlier in pairs if route is not earlier and route != earlier]
-
-
-def departed_trucks(departures: Mapping[str, Departure]) -> set[str]:
-    return {truck_id for truck_id, update in departures.items() if update.departed}
 
 
 class OrderRepository(Protocol):
@@ -104,5 +128,5 @@ class OrderRepository(Protocol):
     def open_dates(self) -> list[dt.date]:
         """The days that the live plan could take over: it is in effect, and no truck is known to have departed."""
 
-    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
-        """Returns those of the trucks whose pings show that they have left the depot."""
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> dict[str, int]:
+        """Returns the number of trips that each truck's pings show it to have begun, for those that have begun any."""

@@ -1,12 +1,16 @@
 """Reads days for the API. Everything comes from the database, so any process can answer."""
 
 import datetime as dt
+from collections.abc import Iterator
 
 from sqlmodel import Session
 
 from reparto.dispatch.repository import days
 from reparto.dispatch.repository.orders import OrderStore
 from reparto.dispatch.rules.decisions import preview_change
+from reparto.dispatch.rules.departed import mark_departed
+from reparto.dispatch.rules.departures import followed_by_pings, trips_begun, with_seen
+from reparto.dispatch.rules.state import ManualChanges
 from reparto.platform.database.engine import Database
 from reparto_schemas.changes import DayChanges, IdleTruck, MovedStop, Preview
 from reparto_schemas.orders import DayChange
@@ -32,11 +36,7 @@ class DayQueries:
                 for id_, own in by_depot.items()
                 for truck_id in own.out_of_service
             ],
-            moved=[
-                MovedStop(depot_id=id_, customer_id=customer_id, truck_id=truck_id)
-                for id_, own in by_depot.items()
-                for customer_id, truck_id in sorted(own.moves.items())
-            ],
+            moved=[stop for id_, own in by_depot.items() for stop in _moved_stops(id_, own)],
             decisions=[decision for own in by_depot.values() for decision in own.decisions.values()],
         )
 
@@ -56,11 +56,22 @@ class DayQueries:
 
     def _with_departures(self, session: Session, date: dt.date, routes: list[TruckRoute]) -> list[TruckRoute]:
         """Dispatch reads the pings only when a day changes, so a stored route may not yet be marked as departed."""
-        departed: set[str] = set()
+        begun: dict[str, int] = {}
         for depot_id, version, recorded in days.departures_on(session, date):
-            unreported = {route.truck_id for route in routes if route.depot_id == depot_id} - recorded.keys()
-            if version and unreported:
-                departed |= self._store.seen_leaving(session, self._store.plans(depot_id, version), date, unreported)
-        return [
-            route.model_copy(update={"departed": True}) if route.truck_id in departed else route for route in routes
-        ]
+            if version and (
+                truck_ids := [own.truck_id for own in routes if own.depot_id == depot_id and not own.out_of_service]
+            ):
+                plan = self._store.plans(depot_id, version)
+                if followed := followed_by_pings(plan, recorded, truck_ids):
+                    departures = with_seen(recorded, date, self._store.seen_leaving(session, plan, date, followed))
+                    begun |= {truck_id: trips_begun(update) for truck_id, update in departures.items()}
+        return [mark_departed(route, begun[route.truck_id]) if route.truck_id in begun else route for route in routes]
+
+
+def _moved_stops(depot_id: str, changes: ManualChanges) -> Iterator[MovedStop]:
+    for customer_id, truck_id in sorted(changes.moves.items()):
+        yield MovedStop(depot_id=depot_id, customer_id=customer_id, truck_id=truck_id)
+    for customer_id, targets in sorted(changes.part_moves.items()):
+        for truck_id in sorted(set(targets.values())):
+            order_ids = sorted(order_id for order_id, target in targets.items() if target == truck_id)
+            yield MovedStop(depot_id=depot_id, customer_id=customer_id, truck_id=truck_id, order_ids=order_ids)

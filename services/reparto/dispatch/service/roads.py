@@ -80,8 +80,9 @@ class RoadFetcher:
             correct = partial(correct_estimates, date=date)
         else:
             home = (depot.lat, depot.lon)
-            tours = (positions_of(route) for route in day.routes.values() if not route.geometry)
-            correct = partial(add_geometry, date=date, lines={tour: osrm.legs([home, *tour, home]) for tour in tours})
+            tours = (positions_of(depot, route) for route in day.routes.values() if not route.geometry)
+            lines = {tour: osrm.legs([home, *tour, home]) for tour in tours}
+            correct = partial(add_geometry, depot=depot, date=date, lines=lines)
         if day.plan_version == plan.version:
             with self._database.writing() as session:
                 enqueue(session, correct(self._store.open(session, depot.id)))

@@ -61,5 +61,5 @@ class MemoryOrderRepository:
     def open_dates(self) -> list[dt.date]:
         return sorted(date for date, day in self._days.items() if not day.departed_trucks())
 
-    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> set[str]:
-        return set()
+    def seen_leaving(self, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> dict[str, int]:
+        return {}

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from reparto.model.routes import Route
-from reparto.model.stops import Unserved
+from reparto.model.stops import Stop, Unserved
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
 
@@ -50,7 +50,11 @@ class Replay:
     routes: list[Route]
     """Sorted by date and truck."""
     reasons: dict[tuple[dt.date, str], RouteStop]
-    """Each routed stop with dispatch's reason for its truck, by date and customer id."""
+    """Each routed stop with dispatch's reason for its truck, by date and first order id. `reason_of` reads it."""
     unserved: list[Unserved]
     figures: ReplayFigures
     warnings: list[str]
+
+    def reason_of(self, stop: Stop) -> RouteStop:
+        """Returns what dispatch says about a stop of one of the `routes`."""
+        return self.reasons[stop.date, stop.orders[0].order_id]

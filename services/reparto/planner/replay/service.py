@@ -9,16 +9,17 @@ from statistics import fmean
 from reparto.dispatch.rules.customers import usual_truck
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.rules.handlers import handle_orders
+from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
-from reparto.dispatch.rules.truck import THOROUGH, Refusal, best_order, extend_route
+from reparto.dispatch.rules.refusals import Refusal
+from reparto.dispatch.rules.truck import THOROUGH, best_order, extend_route
 from reparto.importing.month import SAME_DEPOT_KM
 from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
-from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month, message_fields
 from reparto.model.published import PublishedPlan
-from reparto.model.routes import Route, time_route
+from reparto.model.routes import Route, in_trips
 from reparto.model.stops import Stop, Unserved, stops_of
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
@@ -57,14 +58,14 @@ def replay_month(
     month = with_roads(month, None if roads and roads.from_osrm else roads)
     warnings = month.warnings + setting_warnings
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
-    # A month describes its its_stops customers; the plan's positions still decide who is nearest to a new one.
+    # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
     repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
     decoder, routes, unserved = EventDecoder([plan.depot.id], {}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
-        by_customer = {stop.customer.customer_id: stop for stop in of_day}
-        orders = [order for stop in by_customer.values() for order in stop.orders]
+        by_order = {order.order_id: (order, stop) for stop in of_day for order in stop.orders}
+        orders = [order for order, _ in by_order.values()]
         events: list[OrderEvent] = [
             *decoder.decode_table(map(message_fields, orders), plan.depot.id),
             *[Polish(polish=True, date=date)] * polish,
@@ -72,15 +73,10 @@ def replay_month(
         handle_orders(repository, events, handover=handover)
         day = repository.day(date)
         for truck_id, route in sorted(day.routes.items()):
-            routes.append(
-                time_route(
-                    month.depot,
-                    truck_id,
-                    fleet_of(month.depot)[0],
-                    [by_customer[stop.customer_id] for stop in route.stops],
-                )
-            )
-            reasons |= {(date, stop.customer_id): stop for stop in route.stops}
+            own = [(by_order[routed.order_ids[0]][1], routed) for routed in route.stops]
+            in_order = in_trips([(routed.trip, stop) for stop, routed in own])
+            routes.append(OpenTruck.at_depot(published, truck_id).route(in_order))
+            reasons |= {(date, stop.orders[0].order_id): routed for stop, routed in own}
         unserved += [Unserved(order, reason) for order in orders if (reason := day.unserved.get(order.order_id))]
     customers, roads_id = list(published.customers.values()), month.roads.id if month.roads else None
     as_run = plan.model_copy(update={"depot": month.depot, "customers": customers, "roads_id": roads_id})
@@ -96,22 +92,24 @@ def _compare_depots(planned: Depot, found: Depot) -> list[str]:
 
 
 def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route], handover: bool) -> ReplayFigures:
-    truck = {(route.date, timed.stop.customer.customer_id): route.truck_id for route in routes for timed in route.stops}
+    truck = {(route.date, timed.stop.key): route.truck_id for route in routes for timed in route.stops}
     possible = [stop for stop in stops if not why_no_truck(plan, stop)]
     on_usual_truck = {
-        (route.date, route.truck_id): [
-            t.stop for t in route.stops if usual_truck(plan, t.stop.customer) == route.truck_id
-        ]
+        (route.date, route.truck_id): in_trips(
+            [(t.trip, t.stop) for t in route.stops if usual_truck(plan, t.stop.customer) == route.truck_id]
+        )
         for route in routes
     }
     displaced: dict[DateAndTruck, list[Stop]] = defaultdict(list)
     for stop in possible:
-        if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.customer.customer_id)):
+        if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.key)):
             displaced[stop.date, usual].append(stop)
     # A truck may have given up a stop only to make room for another's.
     infeasible = [
         not handover
-        or isinstance(extend_route(plan.depot, key[1], on_usual_truck.get(key, []), its_stops, THOROUGH), Refusal)
+        or isinstance(
+            extend_route(OpenTruck.at_depot(plan, key[1]), on_usual_truck.get(key, []), its_stops, THOROUGH), Refusal
+        )
         for key, its_stops in displaced.items()
     ]
     usual_stops = sum(map(len, on_usual_truck.values()))
@@ -121,23 +119,23 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
     }
     return ReplayFigures(
         stops=len(truck),
-        new_customer_stops=sum(customer_id not in plan.assignments for _, customer_id in truck),
+        new_customer_stops=sum(customer_id not in plan.assignments for _, (customer_id, _) in truck),
         handed_over=len(truck) - usual_stops,
         with_usual_driver=round(usual_stops / len(truck), 4) if truck else None,
         spare_truck_days=sum(route.truck_id not in plan.territories for route in routes),
         infeasible_truck_days=sum(infeasible),
         unserved_stops=len(stops) - len(truck),
         unserved_but_possible=len(possible) - len(truck),
-        infeasible_new_customers=None if handover else _infeasible(plan.depot, on_usual_truck, new),
-        infeasible_all_customers=None if handover else _infeasible(plan.depot, on_usual_truck, displaced),
+        infeasible_new_customers=None if handover else _infeasible(plan, on_usual_truck, new),
+        infeasible_all_customers=None if handover else _infeasible(plan, on_usual_truck, displaced),
     )
 
 
 def _infeasible(
-    depot: Depot, served: Mapping[DateAndTruck, list[Stop]], refused: Mapping[DateAndTruck, list[Stop]]
+    plan: PublishedPlan, served: Mapping[DateAndTruck, list[Stop]], refused: Mapping[DateAndTruck, list[Stop]]
 ) -> InfeasibleStops:
-    stops = [(stop, served.get(key, [])) for key, its_stops in refused.items() for stop in its_stops]
-    late_s = [_lateness_s(depot, best_order(depot, on_board, [stop], THOROUGH[0])) for stop, on_board in stops]
+    stops = [(stop, key) for key, its_stops in refused.items() for stop in its_stops]
+    late_s = [_lateness_s(OpenTruck.at_depot(plan, key[1]), served.get(key, []), stop) for stop, key in stops]
     return InfeasibleStops(
         tic=len(stops),
         tid=len({stop.date for stop, _ in stops}),
@@ -146,7 +144,8 @@ def _infeasible(
     )
 
 
-def _lateness_s(depot: Depot, stops: Sequence[Stop]) -> int:
-    """Returns the route's greatest lateness, at a stop or back at the depot."""
-    route = time_route(depot, "", fleet_of(depot)[0], stops)
-    return max(overtime_s(fleet_of(depot)[0].limits, route.returns_s), *(timed.late_s for timed in route.stops))
+def _lateness_s(truck: OpenTruck, aboard: Sequence[Stop], extra: Stop) -> int:
+    """Returns the greatest lateness of the best route with one more stop: at a stop, at the depot, or of the shift."""
+    route, limits = truck.route(best_order(truck, aboard, [extra], THOROUGH[0])), truck.type.limits
+    over_shift_s = route.returns_s - route.leaves_s - limits.max_shift_s
+    return max(overtime_s(limits, route.returns_s), over_shift_s, *(timed.late_s for timed in route.stops))
