@@ -1,19 +1,31 @@
-"""Builds a solution from a territory for each cell, and reorders its routes."""
+"""Builds a solution from a layout, and reorders its routes."""
 
-from reparto_solver.jit.arrays import Ints
 from reparto_solver.jit.decorators import entry
 from reparto_solver.routing.reordering import improve, shuffle
-from reparto_solver.routing.workspace import copy_in, copy_out
+from reparto_solver.routing.routes import get_order, running_cost, set_order
+from reparto_solver.routing.workspace import TRIAL, copy_in, copy_out
 from reparto_solver.territory.moves import move_cell
-from reparto_solver.territory.state import Search
+from reparto_solver.territory.problem import NO_TERRITORY
+from reparto_solver.territory.state import Layout, Search
 
 
 @entry
-def assign(search: Search, owner: Ints) -> None:
-    """Move each cell to its territory in `owner`. Nothing is checked, and stops go in at their cheapest positions."""
-    for cell in range(len(owner)):
-        if search.solution.owner[cell] != owner[cell]:
-            move_cell(search, cell, owner[cell])
+def assign(search: Search, layout: Layout) -> None:
+    """Give each territory its type and its cells. Nothing is checked, and stops go in at their cheapest positions."""
+    problem, solution, _, workspace = search
+    for cell in range(len(layout.owner)):
+        territory = solution.territories[layout.owner[cell]]
+        if territory.kind != layout.kind[cell]:
+            territory.kind, territory.changed_at = layout.kind[cell], solution.version[0]
+            for day in range(problem.rules[0].days):
+                route = solution.routes[layout.owner[cell], day]
+                get_order(solution.nodes, route, workspace.orders[TRIAL])
+                route.truck = problem.kinds[territory.kind].truck
+                set_order(problem.network, solution.nodes, route, workspace.orders[TRIAL], route.count)
+    for cell in range(len(layout.owner)):
+        owner, lent_to = layout.owner[cell], layout.lent_to[cell]
+        if solution.owner[cell] != owner or solution.lent_to[cell] != lent_to:
+            move_cell(search, cell, owner, owner if lent_to == NO_TERRITORY else lent_to)
 
 
 @entry
@@ -28,7 +40,7 @@ def reorder_routes(search: Search, territory: int, rounds: int, only_late: bool,
             if restart:
                 shuffle(workspace)
             improve(workspace, rounds)
-            if (copy.warp_s, copy.driving_s) <= (route.warp_s, route.driving_s):
+            if (copy.warp_s, running_cost(copy)) <= (route.warp_s, running_cost(route)):
                 copy_out(problem.network, solution.nodes, route, workspace)
 
 

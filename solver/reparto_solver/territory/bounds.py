@@ -1,6 +1,5 @@
 """Proven lower bounds on the number of trucks. A plan needs at least as many as any one day needs on its own."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,51 +28,72 @@ class Bound(NamedTuple):
 
 def lower_bound(problem: TerritoryProblem) -> Bound:
     """Return the strongest of the bounds. The problem must have at least one stop."""
-    stops = problem.stops[1:]
+    stops, trucks = problem.stops[1:], problem.kinds.truck
     bounds: list[Bound] = []
-    for dimension, capacity in enumerate(problem.truck.capacity):
+    for dimension, capacities in enumerate(trucks.capacity.T * trucks.trips):
         totals = np.bincount(stops.day, stops.load[:, dimension])
         day = int(totals.argmax())
-        trucks = math.ceil(totals[day] / capacity - 1e-9)
-        if trucks or not bounds:
-            trucks = max(1, trucks)
-            bounds.append(
-                Bound(trucks, dimension, day, int((stops.day == day).sum()), totals[day], (trucks - 1) * capacity)
-            )
+        available = _best_totals(problem, capacities, len(stops))
+        too_few = int(np.count_nonzero(available[1:] * (1 + 1e-9) < totals[day]))
+        if totals[day] or not bounds:
+            count = int((stops.day == day).sum())
+            bounds.append(Bound(too_few + 1, dimension, day, count, totals[day], available[too_few]))
     for day in np.argsort(-np.bincount(stops.day, stops.service_s + 1))[:DAYS_TIMED].tolist():
         bounds += _time_bounds(problem, day)
     return max(bounds, key=lambda bound: bound.trucks)
+
+
+def _best_totals(problem: TerritoryProblem, amounts: Floats, trucks: int) -> Floats:
+    """For each fleet size from 0 to `trucks`, return the most that its trucks can have of what each type has one of.
+
+    A fleet that is larger than the depot's is taken to have more of the best type.
+    """
+    best_first = np.argsort(-amounts)
+    owned = np.repeat(amounts[best_first], problem.kinds.available[best_first].clip(max=trucks))[:trucks]
+    return np.cumsum(np.r_[0, owned, np.full(trucks - len(owned), amounts.max())])
 
 
 def _time_bounds(problem: TerritoryProblem, day: int) -> list[Bound]:
     """Bound the fleet by all the day's stops, by those with the earliest or latest windows, and by the farthest.
 
     The routes of k trucks, without their depot legs, are a forest of k paths. So they drive at least the lightest
-    forest of k trees, and spend at least the k shortest times before a first stop and after a last one.
+    forest of k trees, and spend at least the k shortest times before a first stop and after a last one. A reload on
+    the way only adds to that. A break may be taken while waiting or may not be owed, so it is not counted.
     """
     members = np.flatnonzero(problem.stops.day[1:] == day) + 1
     if not len(members):
         return []
-    stops, truck, hours_s = problem.stops[members], problem.truck, working_day_s(problem.truck)
+    stops, trucks = problem.stops[members], problem.kinds.truck
+    starts_s, ends_s = trucks.starts_s.min(), trucks.ends_s.max()
+    reload_s = min([np.inf, *trucks.reload_s[trucks.trips > 1]])
     out_s, back_s = np.zeros((2, len(members)))
     _depot_legs(problem.network, members, out_s, back_s)
     subsets = [np.ones(len(members), bool)]
     if not has_table(problem.network):  # Leaving stops out is sound only if no detour is a short cut.
         for key in (stops.latest_s, -stops.earliest_s, -out_s):
             subsets += [key <= cut for cut in np.unique(np.quantile(key, [0.1, 0.3, 0.6], method="lower"))]
-    before_s = np.maximum(out_s, stops.earliest_s - truck.starts_s)
-    after_s = np.maximum(back_s, truck.ends_s - stops.latest_s - stops.service_s)
+    # Either waiting counts and every truck has the longest hours, or it does not and each has its own shift.
+    waited_s = (
+        np.maximum(out_s, stops.earliest_s - starts_s),
+        np.maximum(back_s, ends_s - stops.latest_s - stops.service_s),
+    )
+    shifts_s = np.minimum(working_day_s(trucks), trucks.max_shift_s)
+    measures = [(waited_s, np.full(len(trucks), ends_s - starts_s)), ((out_s, back_s), shifts_s)]
     bounds = []
     for subset in subsets:
         edges_s = np.full(subset.sum(), np.inf)
-        _spanning_tree(problem.network, members[subset], edges_s)
+        _spanning_tree(problem.network, members[subset], edges_s, float(reload_s))
         forest_s = np.cumsum(np.r_[0, np.sort(edges_s[1:])])[::-1]
-        ends_s = np.cumsum(np.sort(before_s[subset]) + np.sort(after_s[subset]))
         rounding_s = (~subset).sum()  # Rounding can make each stop that is left out a short cut of one second.
-        needed_s = stops.service_s[subset].sum() + forest_s + ends_s - rounding_s
-        too_few = int(np.argmax(needed_s <= hours_s * np.arange(1, len(edges_s) + 1)))
-        if too_few:
-            bounds.append(Bound(too_few + 1, None, day, len(edges_s), needed_s[too_few - 1], too_few * hours_s))
+        rounding_s += len(members) * (reload_s < np.inf)  # So it can a reload.
+        for (before_s, after_s), hours_s in measures:
+            outer_s = np.cumsum(np.sort(before_s[subset]) + np.sort(after_s[subset]))
+            needed_s = stops.service_s[subset].sum() + forest_s + outer_s - rounding_s
+            available_s = _best_totals(problem, hours_s, len(edges_s))[1:]
+            if too_few := int(np.argmax(needed_s <= available_s)):
+                bounds.append(
+                    Bound(too_few + 1, None, day, len(edges_s), needed_s[too_few - 1], available_s[too_few - 1])
+                )
     return bounds
 
 
@@ -84,14 +104,19 @@ def _depot_legs(network: Network, stops: Ints, out_s: Floats, back_s: Floats) ->
 
 
 @entry
-def _spanning_tree(network: Network, stops: Ints, edges_s: Floats) -> None:
+def _spanning_tree(network: Network, stops: Ints, edges_s: Floats, reload_s: float) -> None:
     """Run Prim's algorithm in place. `edges_s[1:]` starts infinite and ends as the tree's edges."""
     for joined in range(1, len(stops)):
         nearest, newest = joined, stops[joined - 1]
         for index in range(joined, len(stops)):
-            leg_s = travel_s(network, newest, stops[index])
-            if has_table(network):
-                leg_s = min(leg_s, travel_s(network, stops[index], newest))
+            other = stops[index]
+            leg_s = float(travel_s(network, newest, other))
+            if has_table(network):  # The way back, or the way through the depot, may be quicker.
+                via_depot_s = min(
+                    travel_s(network, newest, DEPOT) + travel_s(network, DEPOT, other),
+                    travel_s(network, other, DEPOT) + travel_s(network, DEPOT, newest),
+                )
+                leg_s = min(leg_s, travel_s(network, other, newest), via_depot_s + reload_s)
             edges_s[index] = min(edges_s[index], leg_s)
             if edges_s[index] < edges_s[nearest]:
                 nearest = index

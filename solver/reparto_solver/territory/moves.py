@@ -11,7 +11,7 @@ from reparto_solver.routing.routes import insert, note_reloads, restore_reloads,
 from reparto_solver.routing.trucks import is_simple, overload_after_s, total_share, working_day_s
 from reparto_solver.territory.partition import shape_change
 from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
-from reparto_solver.territory.state import Move, Search, Solution
+from reparto_solver.territory.state import Move, Search, Solution, server_of
 
 LOOKAHEAD_DAYS = 24
 
@@ -79,7 +79,7 @@ def _insert_cheapest(network: Network, nodes: Structs, route: Struct, stop: int)
 def _group_cost(route: Struct, group: Struct, sign: float) -> float:
     """Return the part of the cost of adding or removing a group of stops that does not depend on their positions."""
     overload_s = overload_after_s(route.truck, route.load, group.load, sign)
-    used_s = sign * total_share(route.truck, group.load) * working_day_s(route.truck)
+    used_s = sign * total_share(route.truck, group.load) * working_day_s(route.truck) / route.truck.trips
     usage = route.time_usage_penalty * (sign * group.service_s) + route.load_usage_penalty * used_s
     if route.count == (group.count if sign < 0 else 0):  # The truck can stay at home, or has to go out.
         usage += sign * route.truck.day_cost
@@ -160,11 +160,10 @@ def insertion_cost(problem: TerritoryProblem, solution: Solution, move: Move, ta
     return cost
 
 
-@kernel
-def apply_move(search: Search, source: int, target: int) -> None:
-    """Move the cells, and put their stops at the cheapest positions. Either territory may be NO_TERRITORY."""
-    problem, solution, move, _ = search
-    network, nodes, count, stops = problem.network, solution.nodes, move.counters[0].cells, 0
+@inline_kernel
+def move_area(problem: TerritoryProblem, solution: Solution, move: Move, source: int, target: int) -> None:
+    """Move the cells without their stops."""
+    count, stops = move.counters[0].cells, 0
     area_km2, source_km, target_km, _ = shape_change(problem, solution.owner, move, source, target)
     for index in range(count):
         cell = move.cells[index]
@@ -177,7 +176,24 @@ def apply_move(search: Search, source: int, target: int) -> None:
             territory.area_km2 = territory.area_km2 + sign * area_km2 if territory.cells else 0.0
             territory.perimeter_km = territory.perimeter_km + km if territory.cells else 0.0
             territory.changed_at = solution.version[0]
-    for index in range(move.counters[0].days):
+
+
+@kernel
+def apply_move(search: Search, target: int, server: int) -> None:
+    """Give the cells to `target`, and put their stops at the cheapest positions of `server`.
+
+    The two differ only for an access exception. Any territory, before or after, may be NO_TERRITORY.
+    """
+    problem, solution, move, _ = search
+    network, nodes, source = problem.network, solution.nodes, server_of(solution, move.cells[0])
+    if solution.owner[move.cells[0]] != target:
+        move_area(problem, solution, move, solution.owner[move.cells[0]], target)
+    for index in range(move.counters[0].cells):
+        solution.lent_to[move.cells[index]] = NO_TERRITORY if server == target else server
+    for territory in (source, server):
+        if territory != NO_TERRITORY:
+            solution.territories[territory].changed_at = solution.version[0]
+    for index in range(move.counters[0].days if source != server else 0):
         day = move.days[index]
         if source != NO_TERRITORY:
             route, stop = solution.routes[source, day], move.groups[day].first
@@ -187,8 +203,8 @@ def apply_move(search: Search, source: int, target: int) -> None:
             update(network, nodes, route)
             route.reorderings = 0
         stop = move.groups[day].first
-        while target != NO_TERRITORY and stop != DEPOT:
-            route = solution.routes[target, day]
+        while server != NO_TERRITORY and stop != DEPOT:
+            route = solution.routes[server, day]
             _insert_cheapest(network, nodes, route, stop)
             route.reorderings = 0
             move.counters[0].work += 3 * route.count
@@ -196,7 +212,7 @@ def apply_move(search: Search, source: int, target: int) -> None:
 
 
 @kernel
-def move_cell(search: Search, cell: int, target: int) -> None:
+def move_cell(search: Search, cell: int, target: int, server: int) -> None:
     select_only(search.move, cell)
     group_by_day(search.problem, search.move)
-    apply_move(search, search.solution.owner[cell], target)
+    apply_move(search, target, server)

@@ -1,15 +1,18 @@
-"""The input of the territory search: the cells, the stops in them, the truck and the limit on compactness."""
+"""The input of the territory search: the cells, the stops in them, the types of truck and the limit on compactness."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from reparto_solver.jit.arrays import Floats, Ints, Structs, structs
+from reparto_solver.jit.arrays import Floats, Ints, Struct, Structs, structs
 from reparto_solver.routing.network import Network
-from reparto_solver.routing.trucks import TruckLimits
+from reparto_solver.routing.trucks import TruckLimits, truck_type, working_day_s
 
 NO_TERRITORY = -1
 NO_PIN = -1
+NO_KIND = -1
+UNCOUNTED = 1 << 30
 
 
 class Cells(NamedTuple):
@@ -22,23 +25,48 @@ class Cells(NamedTuple):
     shared_km: Floats
 
 
+class TruckSupply(NamedTuple):
+    """A type of truck, which the search calls a kind and numbers from zero. Its `type_bit` is 2 to that power."""
+
+    truck: TruckLimits
+    available: int = UNCOUNTED
+    fixed_cost: float = 0.0
+    """The cost of giving such a truck a territory. If it is zero for all, the fewest and smallest trucks are best."""
+
+
 class TerritoryProblem(NamedTuple):
     """The input, laid out for kernels."""
 
     cells: Structs
     """`old_territory` is where a cell was in the plan that is being adapted, and `old_customers` counts those of its
-    customers that were in that plan. Cells with the same `pin` must share a territory."""
+    customers that were in that plan. Cells with the same `pin` must share a territory. `old_kind` is the type of
+    the old territory's truck. `barred` has the bits of the types that may not enter, and `unfit` those of the types that
+    could not serve the cell even alone."""
     sides: Structs
     """`widths` is a side's length in cell widths, so that a ragged border counts as much in a town as outside it."""
     network: Network
-    truck: TruckLimits
-    """The truck that the routes of a new territory are given."""
+    kinds: Structs
+    """The fields of each `TruckSupply`, and its `size`: the share of the whole workload that one such truck could do."""
     rules: Structs
     """It has one element. The first `history_days` of the `days` must be feasible. Any others are scenarios."""
 
     @property
     def stops(self) -> Structs:
         return self.network.stops
+
+    @property
+    def truck(self) -> Struct:
+        """The limits of the largest type."""
+        return self.kinds[self.kinds["size"].argmax()].truck
+
+    @property
+    def most_trucks(self) -> int:
+        return int(self.kinds.available.sum())
+
+    def workload(self, truck: Struct) -> Floats:
+        """By stop, the shares of a truck's day that its load and its service take, added up."""
+        loads = (self.stops.load / truck.capacity).sum(axis=1) / truck.trips
+        return np.asarray(loads + self.stops.service_s / min(working_day_s(truck), truck.max_shift_s))
 
     @property
     def load_shares(self) -> Floats:
@@ -53,7 +81,9 @@ class TerritoryProblem(NamedTuple):
         return self._replace(cells=cells, network=self.network._replace(stops=stops))
 
 
-def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compactness: float) -> TerritoryProblem:
+def make_problem(
+    cells: Cells, network: Network, supplies: Sequence[TruckSupply], max_compactness: float
+) -> TerritoryProblem:
     """The network's stops must be sorted by cell, and one truck must be able to serve any one cell."""
     count = len(cells.area_km2)
     pairs = np.concatenate([cells.pairs, cells.pairs[:, ::-1]])
@@ -66,10 +96,12 @@ def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compact
         count,
         **dict.fromkeys(("area_km2", "perimeter_km", "east_km", "north_km"), float),
         **dict.fromkeys(("first_side", "end_side", "first_stop", "end_stop"), int),
-        **dict.fromkeys(("old_territory", "old_customers", "pin"), int),
+        **dict.fromkeys(("old_territory", "old_customers", "old_kind", "pin", "barred", "unfit"), int),
     )
     table.area_km2, table.perimeter_km = cells.area_km2, cells.perimeter_km
-    table.old_territory, table.pin = NO_TERRITORY, NO_PIN
+    table.old_territory, table.old_kind, table.pin = NO_TERRITORY, NO_KIND, NO_PIN
+    np.bitwise_or.at(table.barred, network.stops.cell[1:], network.stops.barred[1:])
+    table.unfit = table.barred
     table.east_km, table.north_km = cells.centre_km.T
     side_ends = np.searchsorted(pairs[by_cell, 0], np.arange(count + 1))
     table.first_side, table.end_side = side_ends[:-1], side_ends[1:]
@@ -77,6 +109,9 @@ def make_problem(cells: Cells, network: Network, truck: TruckLimits, max_compact
     rules = structs(1, days=int, history_days=int, max_compactness=float)
     rules.days = rules.history_days = network.stops.day.max() + 1
     rules.max_compactness = max_compactness
-    # numba compiles again for each combination of types, so they are made uniform.
-    truck = truck._replace(capacity=tuple(map(float, truck.capacity)))
-    return TerritoryProblem(table, sides, network, truck, rules).with_stops(network.stops)
+    dimensions = len(supplies[0].truck.capacity)
+    kinds = structs(len(supplies), truck=truck_type(dimensions), available=int, fixed_cost=float, size=float)
+    kinds[:] = [(tuple(own.truck), own.available, own.fixed_cost, 0) for own in supplies]
+    problem = TerritoryProblem(table, sides, network, kinds, rules).with_stops(network.stops)
+    kinds["size"] = [1 / (problem.workload(kind.truck).sum() + 1e-9) for kind in kinds]
+    return problem

@@ -104,8 +104,9 @@ def with_only_scenarios(problem: TerritoryProblem, scenarios: Scenarios) -> Terr
     return _append(problem, problem.stops[:1], scenarios, 0).problem
 
 
-def add_scenarios(problem: TerritoryProblem, scenarios: Scenarios) -> ExtendedProblem:
-    return _append(problem, problem.stops, scenarios, problem.rules[0].days)
+def add_scenarios(problem: TerritoryProblem, scenarios: Scenarios, history: Structs | None = None) -> ExtendedProblem:
+    """`history` may have fewer stops than the problem from which the scenarios were drawn."""
+    return _append(problem, problem.stops if history is None else history, scenarios, problem.rules[0].days)
 
 
 def _append(problem: TerritoryProblem, history: Structs, scenarios: Scenarios, first_day: int) -> ExtendedProblem:

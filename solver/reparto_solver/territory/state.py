@@ -5,16 +5,48 @@ from typing import NamedTuple
 import numpy as np
 
 from reparto_solver.jit.arrays import Bools, Ints, Structs, structs
+from reparto_solver.jit.decorators import inline_kernel
 from reparto_solver.jit.rng import make_rng
 from reparto_solver.routing.costs import FEASIBILITY_FIRST
 from reparto_solver.routing.routes import make_nodes, make_routes
 from reparto_solver.routing.workspace import RouteWorkspace, make_workspace_for_copies
-from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
+from reparto_solver.territory.problem import NO_KIND, NO_TERRITORY, TerritoryProblem
+
+
+class Layout(NamedTuple):
+    """A plan without its routes. Each array is by cell."""
+
+    owner: Ints
+    kind: Ints
+    """The type of the owner's truck."""
+    lent_to: Ints
+    """For an access exception, which bars its owner's truck, the territory that serves it. Otherwise NO_TERRITORY."""
+
+    @classmethod
+    def of_one_kind(cls, owner: Ints) -> "Layout":
+        return cls(owner, np.zeros_like(owner), np.full_like(owner, NO_TERRITORY))
+
+    @property
+    def server(self) -> Ints:
+        """The territory whose truck serves each cell."""
+        return np.where(self.lent_to == NO_TERRITORY, self.owner, self.lent_to)
+
+    @property
+    def territory_kinds(self) -> Ints:
+        """By territory number, its type, or NO_KIND if it has no cells."""
+        kinds = np.full(self.owner.max() + 1, NO_KIND)
+        kinds[self.owner] = self.kind
+        return kinds
+
+    def composition(self, kinds: int) -> Ints:
+        """How many territories have each type."""
+        return np.bincount(self.territory_kinds + 1, minlength=kinds + 1)[1:]
 
 
 class Solution(NamedTuple):
     owner: Ints
     """The territory of each cell."""
+    lent_to: Ints
     territories: Structs
     routes: Structs
     """By territory and day. A `_penalty` is charged for each second of violation, and a `_usage_penalty` for each
@@ -50,15 +82,26 @@ class Search(NamedTuple):
     workspace: RouteWorkspace
 
 
+@inline_kernel
+def server_of(solution: Solution, cell: int) -> int:
+    return int(solution.owner[cell] if solution.lent_to[cell] == NO_TERRITORY else solution.lent_to[cell])
+
+
+@inline_kernel
+def bars(problem: TerritoryProblem, solution: Solution, cell: int, territory: int) -> bool:
+    return bool(problem.cells[cell].barred >> solution.territories[territory].kind & 1)
+
+
 def make_solution(problem: TerritoryProblem, territories: int) -> Solution:
-    """Return a solution with that many territories, all of them empty."""
-    shapes = structs(territories, area_km2=float, perimeter_km=float, cells=int, stops=int, changed_at=int, frozen=bool)
+    """Return a solution with that many territories, all of them empty and of the first type."""
+    counts = dict.fromkeys(("cells", "stops", "changed_at", "kind"), int)
+    shapes = structs(territories, area_km2=float, perimeter_km=float, **counts, frozen=bool)
     penalties = dict.fromkeys(("warp_penalty", "overload_penalty", "time_usage_penalty", "load_usage_penalty"), float)
-    empty = make_routes([problem.truck], **penalties, reorderings=int)
+    empty = make_routes([problem.kinds[0].truck], **penalties, reorderings=int)
     empty.warp_penalty = empty.overload_penalty = FEASIBILITY_FIRST
     routes = empty.repeat(territories * problem.rules[0].days).reshape(territories, -1)
     owner = np.full(len(problem.cells), NO_TERRITORY, np.int64)
-    return Solution(owner, shapes, routes, make_nodes(problem.network), np.zeros(1, np.int64))
+    return Solution(owner, owner.copy(), shapes, routes, make_nodes(problem.network), np.zeros(1, np.int64))
 
 
 def make_search(problem: TerritoryProblem, solution: Solution, *seed: int) -> Search:

@@ -83,7 +83,7 @@ def test_a_move_costs_what_was_evaluated_and_keeps_every_sum_right(seed):
         compactness = compactness_after(solution.territories[target], area_km2, target_km)
         assert routes_of(instance, search) == routes
 
-        apply_move(search, source, target)
+        apply_move(search, target, target)
         assert cost_of(instance, search) - before == pytest.approx(cost)
         assert compactness == pytest.approx(instance.compactness(np.flatnonzero(solution.owner == target)))
         assert set(solution.owner[cells]) == {target}

@@ -1,30 +1,28 @@
 """Groups the customers at one address into cells, and places each cell's Voronoi site."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reparto.model.fleet import fleet_of
-from reparto.model.network import route_network
-from reparto.model.routes import is_feasible, time_route
 from reparto.model.stops import Stop
+from reparto.planner.plan.one_truck import all_types, types_serving
 from reparto_schemas.depot import Depot
-from reparto_solver.routing.sequence import sequence
 
 SAME_ADDRESS_KM = 0.005
 MAX_RING_KM = 0.015
 
 
 def group_into_cells(
-    depot: Depot, points_km: NDArray[np.float64], stops: Mapping[int, Sequence[Stop]], drivers: Sequence[str] = ()
+    depot: Depot, points_km: NDArray[np.float64], stops: Mapping[int, Sequence[Stop]], labels: Sequence[Hashable] = ()
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """Returns the sites, and each customer's cell. `stops` is keyed by a customer's row in `points_km`.
 
-    If `drivers` gives each row a driver, only customers with the same driver share a cell.
+    If `labels` has one for each row, such as its driver, only customers with the same label share a cell.
     Cells are numbered so that neighbours have near numbers, which keeps a territory close together in memory.
     """
     tree = KDTree(points_km)
@@ -42,7 +40,7 @@ def group_into_cells(
     sites: list[NDArray[np.float64]] = []
     cell = np.zeros(len(points_km), np.int64)
     for address, centre, clearance_km in zip(addresses, centres, clearances_km, strict=True):
-        groups = _split_by_truck(depot, address, stops, drivers) if len(address) > 1 else [address]
+        groups = _split_by_truck(depot, address, stops, labels) if len(address) > 1 else [address]
         # Sites on a small ring cut the address's cell into wedges that all touch the address.
         radius_km = min(MAX_RING_KM, 0.4 * clearance_km) if len(groups) > 1 else 0
         for number, group in enumerate(groups):
@@ -52,31 +50,28 @@ def group_into_cells(
     return np.array(sites), cell
 
 
+@dataclass
+class _Group:
+    customers: list[int]
+    days: dict[dt.date, list[Stop]]
+    types: int
+    """The types of truck that could serve the group on every day."""
+
+
 def _split_by_truck(
-    depot: Depot, customers: list[int], stops: Mapping[int, Sequence[Stop]], drivers: Sequence[str]
+    depot: Depot, customers: list[int], stops: Mapping[int, Sequence[Stop]], labels: Sequence[Hashable]
 ) -> list[list[int]]:
     """Splits the customers of an address by first fit into groups that one truck can serve on every day."""
-    groups: list[tuple[list[int], dict[dt.date, list[Stop]]]] = []
+    groups: list[_Group] = []
     for customer in customers:
-        its_stops = stops.get(customer, ())
-        allowed = (group for group in groups if not drivers or drivers[group[0][0]] == drivers[customer])
-        fitting = (
-            group
-            for group in allowed
-            if all(_fits_one_truck(depot, [*group[1][stop.date], stop]) for stop in its_stops)
-        )
-        group = next(fitting, None)
-        if group is None:
-            groups.append(([], defaultdict(list)))
-            group = groups[-1]
-        group[0].append(customer)
-        for stop in its_stops:
-            group[1][stop.date].append(stop)
-    return [members for members, _ in groups]
-
-
-def _fits_one_truck(depot: Depot, stops: list[Stop]) -> bool:
-    if len(stops) == 1:
-        return True
-    order = sequence(route_network(depot, stops), fleet_of(depot)[0].limits, rounds=0).order
-    return is_feasible(time_route(depot, "", fleet_of(depot)[0], [stops[place - 1] for place in order]))
+        its_days = {date: list(own) for date, own in groupby(stops.get(customer, ()), key=lambda stop: stop.date)}
+        for group in groups:
+            if labels and labels[group.customers[0]] != labels[customer]:
+                continue
+            days = {date: [*group.days.get(date, ()), *own] for date, own in its_days.items()}
+            if types := types_serving(depot, group.types, days.values()):
+                group.customers, group.days, group.types = [*group.customers, customer], group.days | days, types
+                break
+        else:
+            groups.append(_Group([customer], its_days, types_serving(depot, all_types(depot), its_days.values())))
+    return [group.customers for group in groups]

@@ -17,6 +17,7 @@ _LARGER_FLEET = Template("reassignment.larger_fleet", "larger fleet: {territory_
 _CONTIGUITY = Template(
     "reassignment.contiguity", "contiguity: among the present customers and pins, it was cut off from {territory_id}"
 )
+_ACCESS = Template("reassignment.access", "access: it bars the truck of {territory_id}")
 _RELIEF = Template("reassignment.relief", "relief: {territory_id} {violation}")
 _ROOM = Template("reassignment.room", "room: {territory_id} takes in customers of {other_id}")
 _BETTER_FIT = Template(
@@ -30,6 +31,7 @@ _RAN_OUT = {
     "time": Template("plan.ran_out.time", "ran out of time on {date:date}"),
     "weight": Template("plan.ran_out.weight", "ran out of weight on {date:date}"),
     "volume": Template("plan.ran_out.volume", "ran out of volume on {date:date}"),
+    "units": Template("plan.ran_out.units", "ran out of room for units on {date:date}"),
 }
 
 
@@ -37,7 +39,7 @@ def describe_violation(model: MonthModel, routes: Structs) -> str:
     """Names the most violated day and limit of the routes, which are indexed by territory and day."""
     day = int(routes.violation_s.sum(axis=0).argmax())
     worst = routes[:, day]
-    if 2 * worst.warp_s.sum() > worst.violation_s.sum():
+    if 2 * (worst.warp_s - worst.trip_overload_s).sum() > worst.violation_s.sum():
         limit = "time"
     else:
         fullest = (worst.load / worst.truck.capacity).max(axis=0).argmax()
@@ -53,15 +55,18 @@ def list_changes(
     cell = dict(zip((customer.customer_id for customer in model.customers), model.cell.tolist(), strict=True))
     moved = sorted(id_ for id_ in old.keys() & new.keys() if old[id_] != new[id_])
     receives_from = {new[id_]: old[id_] for id_ in moved}
-    remaining, earlier = set(new.values()), set(old.values())
+    earlier = set(old.values())
+    truck_types = {territory.territory_id: territory.truck_type for territory in after.territories}
 
     def why(customer_id: str) -> str:
         source, target = old[customer_id], new[customer_id]
         number = continuity.names.index(source)
         if customer_id in after.pins:
             return _PINNED(territory_id=target)
-        if source not in remaining:
+        if source not in truck_types:
             return _SMALLER_FLEET(territory_id=source)
+        if truck_types[source] in model.month.customers[customer_id].barred_types:
+            return _ACCESS(territory_id=source)
         if adapted.start[cell[customer_id]] != number:
             return _CONTIGUITY(territory_id=source)
         if np.any((routes := adapted.start_routes[number : number + 1]).violation_s):

@@ -3,6 +3,7 @@
 import gc
 import signal
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -92,6 +93,7 @@ def run_plan(
     with _stop_on_ctrl_c() as stop, _rare_garbage_collection():
         from reparto.importing.month import read_month
         from reparto.importing.tables.pins import read_pins
+        from reparto.model.fleet import fleet_of
         from reparto.planner.plan.progress_bar import show_progress
         from reparto.planner.plan.service import plan_month, save_plan
         from reparto.plans.folder.plan import check_destination, read_plan
@@ -108,14 +110,18 @@ def run_plan(
         print_warnings([_UNSERVED(orders=len(result.unserved), file=out / "unserved.csv")])
     stops, hours = sum(len(route.stops) for route in result.routes), sum(r.driving_s for r in result.routes) / 3600
     print(f"Trucks: {len(result.plan.territories)} (no plan can have fewer than {result.lower_bound.trucks})")
+    if len(fleet_of(result.plan.depot)) > 1:
+        types = Counter(territory.truck_type for territory in result.plan.territories)
+        print("By type: " + ", ".join(f"{count} {name}" for name, count in types.most_common()))
     if result.lower_bound.limit == "exact":
         print(result.lower_bound.explanation)
     print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
     if result.changes is not None:
         print(f"Customers moved: {len(result.moves):,}; see {out / 'changes.csv'}")
     for risk in result.risks:
+        extra = f" (one more {risk.added_type})" if risk.added_type and len(fleet_of(result.plan.depot)) > 1 else ""
         print(
-            f"With a fleet of {risk.trucks}, expect in a month: {risk.handed_over:,.0f} stops handed over, "
+            f"With a fleet of {risk.trucks}{extra}, expect in a month: {risk.handed_over:,.0f} stops handed over, "
             f"{risk.spare_truck_days:,.1f} spare truck-days"
         )
     print(f"Report: {out / 'report.html'}")

@@ -7,13 +7,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from reparto.model.errors import InputError
+from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.stops import position, why_unplaced
 from reparto.model.travel.straight import sphere_points_s
 from reparto.planner.plan.model import MonthModel
 from reparto_schemas.plan import Plan
 from reparto_solver.jit.arrays import Ints
-from reparto_solver.territory.problem import NO_PIN
+from reparto_solver.territory.problem import NO_KIND, NO_PIN
 
 _OTHER_DEPOT = Template(
     "plan.from.other_depot", "--from: the plan is of depot {plan_depot_id}, and the month of depot {depot_id}"
@@ -71,6 +72,9 @@ class Continuity:
         remaining = [(cell, before.assignments[id_]) for id_, cell in self._cell.items() if id_ in before.assignments]
         for cell, name in remaining:
             cells.old_territory[cell] = number[name]
+        kinds = {truck.name: kind for kind, truck in enumerate(fleet_of(depot))}
+        old_kinds = {number[own.territory_id]: kinds.get(own.truck_type, NO_KIND) for own in before.territories}
+        cells.old_kind = [old_kinds[territory] for territory in cells.old_territory.tolist()]
         np.add.at(cells.old_customers, [cell for cell, _ in remaining], 1)
 
     def _mark_pins(self) -> None:
@@ -94,9 +98,13 @@ class Continuity:
             raise InputError(*problems)
 
     def previous_positions(self) -> Ints:
-        """Returns, by the solver's stop number, the stop's position in its previous route from 1, or 0 if it is new."""
+        """Returns, by the solver's stop number, the stop's position in its previous route from 1, or 0 if it is new.
+
+        The position has a minus sign if the truck reloaded after the stop.
+        """
+        reloads = set(self.before.reloads if self.before else ())
         known = {
-            (date, customer_id): index
+            (date, customer_id): -index if (date, customer_id) in reloads else index
             for date, route in (self.before.routes if self.before else ())
             for index, customer_id in enumerate(route, 1)
         }

@@ -1,27 +1,34 @@
-"""Estimates next month's handovers for the fleet found and for larger ones, by simulating unseen scenarios."""
+"""Estimates next month's handovers and cost for the fleet found and for larger ones, by simulating unseen scenarios."""
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from reparto.model.fleet import TruckType, driven_km, fleet_of, has_costs, is_owned, spare_types
+from reparto.model.routes import Route, cost_of
 from reparto.planner.plan.budget import PlanBudget
 from reparto.planner.plan.model import MonthModel
 from reparto.planner.plan.searching import SearchOptions
 from reparto.plans.result import FleetRisk
+from reparto_schemas.depot import Depot
 from reparto_solver.territory.annealing.solve import solve_larger
-from reparto_solver.territory.problem import TerritoryProblem
+from reparto_solver.territory.problem import NO_KIND, TerritoryProblem
 from reparto_solver.territory.scenarios import Forecast, with_only_scenarios
 from reparto_solver.territory.simulation import route_on_usual_trucks, simulate
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
+from reparto_solver.territory.state import Solution
 
 SEARCH_SHARE, LARGER_SHARE = 0.75, 0.14  # of the limits; the rest is for the simulation
-EXTRA_TRUCKS = 2
+EXTRA_TRUCKS = 2  # for a depot with one type and no count
 PEAK_DAYS = 3  # the test for a larger fleet samples this many scenarios from each of this many heaviest days
-DAYS_A_MONTH = 30.4
 MAX_MONTHS = 6
 FIRST_ROUND_S = 3e-4  # for each stop of a month, until a round has been timed
+
+Candidate = tuple[Snapshot, str | None]
+"""A plan, and the type of the trucks that it has beyond those of the plan found."""
 
 
 def has_time_to_estimate(model: MonthModel, time_limit_s: float | None) -> bool:
@@ -29,46 +36,84 @@ def has_time_to_estimate(model: MonthModel, time_limit_s: float | None) -> bool:
     return (time_limit_s or math.inf) * (1 - SEARCH_SHARE - LARGER_SHARE) > _first_round_s(model)
 
 
-def estimate_risks(model: MonthModel, found: Snapshot, budget: PlanBudget, options: SearchOptions) -> list[FleetRisk]:
-    """Returns the risks of the plan found, and of quickly made plans with up to `EXTRA_TRUCKS` more."""
+def estimate_risks(
+    model: MonthModel, found: Snapshot, routes: Sequence[Route], budget: PlanBudget, options: SearchOptions
+) -> list[FleetRisk]:
+    """Returns the risks of the plan found, which has those `routes`, and of quickly made plans with more trucks."""
     if options.forecast is None:
         return []
-    plans = [found]
-    heaviest = np.argsort(options.forecast.work)[-PEAK_DAYS:].repeat(PEAK_DAYS)
-    peak_scenarios = with_only_scenarios(model.problem, options.forecast.draw(heaviest, np.random.default_rng(0)))
-    for extra in range(1, EXTRA_TRUCKS + 1):
-        if not route_on_usual_trucks(peak_scenarios, found.owner).routes.violation_s.any():
-            break  # the peak scenarios are feasible already, so another truck would not help
-        budget.release(SEARCH_SHARE + LARGER_SHARE * extra / EXTRA_TRUCKS)
-        if budget.spend(None) >= 1 or fleet_size(found) == len(found.owner):
-            break
-        if not (larger := solve_larger(model.problem, found, options.forecast, budget, options.seed, options.threads)):
-            break
-        found = larger
-        plans.append(found)
+    plans = [(found, None), *_larger_plans(model, found, options.forecast, budget, options)]
     budget.release(1)
-    return _simulate_months(model, options.forecast, plans, budget, options)
+    months, days = _simulate_months(model, options.forecast, [plan for plan, _ in plans], budget, options)
+    depot, totals = model.month.depot, [_sum(of_plan) for of_plan in zip(*months, strict=True)]
+    running_cost = sum(cost_of(depot, route) for route in routes) / model.months
+    return [
+        FleetRisk(
+            trucks=fleet_size(plan),
+            days_tried=days * len(months),
+            handed_over=round(total["handed_over"] / len(months), 1),
+            with_usual_driver=round(1 - total["handed_over"] / max(1, total["stops"] - total["unserved"]), 4),
+            spare_truck_days=round(total["spare"] / len(months), 1),
+            infeasible_truck_days=round(total["infeasible"] / len(months), 1),
+            unserved_but_possible=round(total["unserved"] / len(months), 1),
+            added_type=added_type,
+            # The simulated routes are rough, so they give only the difference from the plan's own.
+            cost=round(
+                sum(truck.cost_per_month for truck in _trucks_of(depot, plan))
+                + running_cost
+                + (total["cost"] - totals[0]["cost"]) / len(months)
+            )
+            if has_costs(depot)
+            else None,
+        )
+        for (plan, added_type), total in zip(plans, totals, strict=False)
+    ]
 
 
-def _months_of(model: MonthModel) -> float:
-    """Returns the history's length in months. One of 21 to 35 days counts as exactly one month."""
-    span_days = (model.dates[-1] - model.dates[0]).days + 1
-    return 1 if 21 <= span_days <= 35 else max(span_days, 7) / DAYS_A_MONTH
+def _larger_plans(
+    model: MonthModel, found: Snapshot, forecast: Forecast, budget: PlanBudget, options: SearchOptions
+) -> list[Candidate]:
+    """Adds one truck of each type in turn. A depot with one type and no count gets up to `EXTRA_TRUCKS` more instead."""
+    fleet, plans = fleet_of(model.month.depot), list[Candidate]()
+    is_plain = len(fleet) == 1 and not is_owned(model.month.depot)
+    kinds = [0] * EXTRA_TRUCKS if is_plain else range(len(fleet))
+    heaviest = np.argsort(forecast.work)[-PEAK_DAYS:].repeat(PEAK_DAYS)
+    peak_scenarios = with_only_scenarios(model.problem, forecast.draw(heaviest, np.random.default_rng(0)))
+    for done, kind in enumerate(kinds, 1):
+        if is_plain and not route_on_usual_trucks(peak_scenarios, found.layout).routes.violation_s.any():
+            break  # the peak scenarios are feasible already, so another truck would not help
+        budget.release(SEARCH_SHARE + LARGER_SHARE * done / len(kinds))
+        if budget.spend(None) >= 1 or fleet_size(found) == len(found.owner):
+            continue
+        if larger := solve_larger(model.problem, found, kind, forecast, budget, options.seed, options.threads):
+            plans.append((larger, fleet[kind].name))
+            found = larger if is_plain else found
+        elif is_plain:
+            break
+    return plans
 
 
 def _first_round_s(model: MonthModel) -> float:
-    return FIRST_ROUND_S * len(model.stops) / _months_of(model)
+    return FIRST_ROUND_S * len(model.stops) / model.months
+
+
+def _trucks_of(depot: Depot, plan: Snapshot) -> list[TruckType]:
+    return [fleet_of(depot)[kind] for kind in plan.layout.territory_kinds if kind != NO_KIND]
+
+
+def _sum(counts: Sequence[Counter[str]]) -> Counter[str]:
+    return sum(counts, Counter())
 
 
 def _simulate_months(
     model: MonthModel, forecast: Forecast, plans: list[Snapshot], budget: PlanBudget, options: SearchOptions
-) -> list[FleetRisk]:
-    """Simulates whole months under each plan while time lasts. All plans get the same scenarios."""
-    rng = np.random.default_rng([options.seed % 2**64, 1])
-    days, lightest_first = max(1, round(len(model.dates) / _months_of(model))), np.argsort(forecast.work)
+) -> tuple[list[list[Counter[str]]], int]:
+    """Simulates whole months while time lasts, each under every plan. Also returns the days that a month has."""
+    rng, depot = np.random.default_rng([options.seed % 2**64, 1]), model.month.depot
+    days, lightest_first = max(1, round(len(model.dates) / model.months)), np.argsort(forecast.work)
 
     def simulate_month(problem: TerritoryProblem) -> list[Counter[str]]:
-        return [simulate(problem, plan.owner, model.month.depot.spare_trucks) for plan in plans]
+        return [_simulate(depot, problem, plan) for plan in plans]
 
     months: list[list[Counter[str]]] = []
     round_s = _first_round_s(model)
@@ -81,16 +126,21 @@ def _simulate_months(
             months += pool.map(simulate_month, problems)
             round_s = 1.5 * (budget.seconds - began_s)
             budget.report()
-    totals: list[Counter[str]] = [sum(of_plan, Counter()) for of_plan in zip(*months, strict=True)]
+    return months, days
+
+
+def _simulate(depot: Depot, problem: TerritoryProblem, plan: Snapshot) -> Counter[str]:
+    """Adds the `cost` of the truck-days to the solver's counts. A spare truck's day is taken to cost the average."""
+    trucks, usual = _trucks_of(depot, plan), route_on_usual_trucks(problem, plan.layout)
+    counts = simulate(problem, usual, [spare.limits for spare in spare_types(depot, trucks)])
+    costs = _day_costs(depot, trucks, usual) if has_costs(depot) else []
+    counts["cost"] = round(sum(costs) * (1 + counts["spare"] / max(1, len(costs))))
+    return counts
+
+
+def _day_costs(depot: Depot, trucks: Sequence[TruckType], solution: Solution) -> list[float]:
     return [
-        FleetRisk(
-            trucks=fleet_size(plan),
-            days_tried=days * len(months),
-            handed_over=round(total["handed_over"] / len(months), 1),
-            with_usual_driver=round(1 - total["handed_over"] / max(1, total["stops"] - total["unserved"]), 4),
-            spare_truck_days=round(total["spare"] / len(months), 1),
-            infeasible_truck_days=round(total["infeasible"] / len(months), 1),
-            unserved_but_possible=round(total["unserved"] / len(months), 1),
-        )
-        for plan, total in zip(plans, totals, strict=False)
+        truck.day_cost(route.shift_s, driven_km(depot, route.driving_s))
+        for truck, routes in zip(trucks, solution.routes, strict=True)
+        for route in routes[routes["count"] > 0]
     ]

@@ -11,13 +11,16 @@ _FLEET = Template("plan.bound.fleet", "one truck", "{count} trucks")
 _TIME = Template(
     "plan.bound.time",
     "serving {stops:,} of the stops takes at least {needed_h:,.1f} hours of driving, unloading and waiting, and the"
-    " depot's hours give {fleet} only {available_h:,.1f}",
+    " working hours of {fleet} are only {available_h:,.1f}",
 )
 _WEIGHT = Template(
     "plan.bound.weight", "the orders weigh {needed_kg:,.0f} kg, and {fleet} can carry only {available_kg:,.0f} kg"
 )
 _VOLUME = Template(
     "plan.bound.volume", "the orders fill {needed_m3:,.1f} m³, and {fleet} can hold only {available_m3:,.1f} m³"
+)
+_UNITS = Template(
+    "plan.bound.units", "the orders have {needed:,.0f} units, and {fleet} can hold only {available:,.0f} units"
 )
 
 
@@ -31,6 +34,8 @@ def prove_lower_bound(model: MonthModel) -> LowerBound:
         proof = _TIME(stops=bound.stops, needed_h=bound.needed / 3600, fleet=fleet, available_h=bound.available / 3600)
     elif limit == "weight":
         proof = _WEIGHT(needed_kg=bound.needed, fleet=fleet, available_kg=bound.available)
+    elif limit == "units":
+        proof = _UNITS(needed=bound.needed, fleet=fleet, available=bound.available)
     else:
         proof = _VOLUME(needed_m3=bound.needed, fleet=fleet, available_m3=bound.available)
     return LowerBound(bound.trucks, limit, date.isoformat(), BOUND_ON_DATE(date=date, proof=proof))

@@ -1,5 +1,6 @@
 """Converts a month into the solver's arrays, and the solver's solution into territories and routes."""
 
+import datetime as dt
 import itertools
 import math
 from collections import defaultdict
@@ -9,24 +10,27 @@ import numpy as np
 import shapely
 
 from reparto.model.errors import InputError
-from reparto.model.fleet import fleet_of
+from reparto.model.fleet import TruckType, barred_bits, fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
-from reparto.model.network import stop_columns
+from reparto.model.network import stop_columns, stops_in_order
 from reparto.model.routes import Route, time_route
 from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
 from reparto.planner.plan.addresses import group_into_cells
+from reparto.planner.plan.one_truck import all_types, divide_for_one_truck, types_serving
+from reparto.planner.plan.supplies import truck_supplies
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.plan import Plan, Territory
 from reparto_solver.routing.network import DEPOT, Travel, make_network
 from reparto_solver.territory.problem import make_problem
 from reparto_solver.territory.scenarios import Forecast
-from reparto_solver.territory.snapshots import Snapshot
+from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot
 
 MIN_DAYS = 3  # with orders, for sampling scenarios
+DAYS_A_MONTH = 30.4
 
 _NONE_IN_REACH = Template(
     "plan.none_in_reach", "customers.csv: no customer is within reach of the depot; check both positions"
@@ -50,11 +54,16 @@ class MonthModel:
                 self.unserved += [Unserved(order, reason) for order in stop.orders]
             else:
                 servable[row[stop.customer.customer_id]].append(stop)
+        self._set_aside: list[Stop] = []
+        for number, own in servable.items():
+            servable[number], rest = divide_for_one_truck(depot, own)
+            self._set_aside += rest
 
         places = np.array([position(customer) for customer in self.customers])
         self._projection = Projection(depot.lat, depot.lon)
         points_km = self._projection.to_km(places[:, ::-1])
-        sites_km, self.cell = group_into_cells(depot, points_km, servable)
+        barred = [barred_bits(depot, customer.barred_types) for customer in self.customers]
+        sites_km, self.cell = group_into_cells(depot, points_km, servable, barred)
         self._map = CellMap(sites_km, service_area(points_km))
 
         by_cell = np.argsort(self.cell, kind="stable").tolist()
@@ -69,7 +78,24 @@ class MonthModel:
             stop_columns(self.stops)._replace(place=rows + 1, cell=self.cell[rows], day=days),
             Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
         )
-        self.problem = make_problem(self._map.cells, network, fleet_of(depot)[0].limits, depot.max_compactness)
+        self.problem = make_problem(self._map.cells, network, truck_supplies(depot, self.months), depot.max_compactness)
+        self.problem.cells.barred[self.cell] = self.problem.cells.unfit[self.cell] = barred
+        if len(fleet_of(depot)) > 1:
+            self._mark_unfit_types()
+
+    def _mark_unfit_types(self) -> None:
+        depot, cells = self.month.depot, self.problem.cells
+        for cell, (first, end) in enumerate(zip(cells.first_stop.tolist(), cells.end_stop.tolist(), strict=True)):
+            days: dict[dt.date, list[Stop]] = defaultdict(list)
+            for stop in self.stops[first - 1 : end - 1]:
+                days[stop.date].append(stop)
+            cells.unfit[cell] |= all_types(depot) & ~types_serving(depot, all_types(depot), days.values())
+
+    @property
+    def months(self) -> float:
+        """The history's length in months. One of 21 to 35 days counts as exactly one month."""
+        span_days = (self.dates[-1] - self.dates[0]).days + 1 if self.dates else 0
+        return 1 if 21 <= span_days <= 35 else max(span_days, 7) / DAYS_A_MONTH
 
     def forecast(self) -> Forecast | None:
         """Returns None if the history is too short to sample scenarios from."""
@@ -85,40 +111,55 @@ class MonthModel:
         ids = (f"{depot.id}-{number:0{max(2, len(str(len(outlines))))}}" for number in itertools.count(1))
         free = (name for name in ids if name not in kept.values())
         names = {owner: kept.get(owner) or next(free) for owner in sorted(bearing, key=bearing.__getitem__)}
-        owners = found.owner[self.cell].tolist()
-        assignments = {c.customer_id: names[owner] for c, owner in zip(self.customers, owners, strict=True)}
-        routes = self._routes(found, assignments)
+        servers, kinds = found.layout.server[self.cell].tolist(), found.layout.territory_kinds
+        assignments = {c.customer_id: names[server] for c, server in zip(self.customers, servers, strict=True)}
+        trucks = {name: fleet_of(depot)[kinds[owner]] for owner, name in names.items()}
+        routes = self._routes(found, assignments, trucks)
         plan = Plan(
             depot=depot,
             territories=[
-                self._territory(names[owner], outlines[owner]) for owner in sorted(names, key=names.__getitem__)
+                self._territory(names[owner], outlines[owner], trucks[names[owner]])
+                for owner in sorted(names, key=names.__getitem__)
             ],
             customers=list(self.month.customers.values()),
             assignments=assignments,
             routes=[(route.date, [timed.stop.customer.customer_id for timed in route.stops]) for route in routes],
+            reloads=[
+                (route.date, timed.stop.customer.customer_id)
+                for route in routes
+                for timed in route.stops
+                if timed.stop.reloads
+            ],
             roads_id=self.month.roads.id if self.month.roads else None,
         )
         return plan, routes
 
-    def _routes(self, found: Snapshot, assignments: Mapping[str, str]) -> list[Route]:
-        routes, following = [], found.next.tolist()
+    def left_to_handover(self, found: Snapshot) -> list[Stop]:
+        """Returns the stops that some truck could serve, and that are on none of the routes of `to_plan`."""
+        return [*self._set_aside, *(self.stops[index] for index in np.flatnonzero(found.previous[1:] == LEFT_OUT))]
+
+    def access_exceptions(self, found: Snapshot, plan: Plan) -> dict[str, str]:
+        """Returns, by customer id, the territory around each customer that another's truck serves."""
+        cells = list(zip(self.customers, found.owner[self.cell], found.layout.server[self.cell], strict=True))
+        names = {server: plan.assignments[customer.customer_id] for customer, _, server in cells}
+        return {customer.customer_id: names[owner] for customer, owner, server in cells if owner != server}
+
+    def _routes(self, found: Snapshot, assignments: Mapping[str, str], trucks: Mapping[str, TruckType]) -> list[Route]:
+        routes, following, reloads = [], found.next.tolist(), found.reloads.tolist()
         for number in (np.flatnonzero(found.previous[1:] == DEPOT) + 1).tolist():
-            stops = []
+            order, truck_id = [], assignments[self.stops[number - 1].customer.customer_id]
             while number != DEPOT:
-                stops.append(self.stops[number - 1])
+                order.append(-number if reloads[number] else number)
                 number = following[number]
-            routes.append(
-                time_route(
-                    self.month.depot, assignments[stops[0].customer.customer_id], fleet_of(self.month.depot)[0], stops
-                )
-            )
+            routes.append(time_route(self.month.depot, truck_id, trucks[truck_id], stops_in_order(self.stops, order)))
         return sorted(routes, key=lambda route: (route.date, route.truck_id))
 
-    def _territory(self, name: str, outline: shapely.Polygon) -> Territory:
+    def _territory(self, name: str, outline: shapely.Polygon, truck: TruckType) -> Territory:
         rings = shapely.get_rings(shapely.orient_polygons(outline))
         return Territory(
             territory_id=name,
             rings=[self._projection.to_degrees(shapely.get_coordinates(ring)).tolist() for ring in rings],
             compactness=outline.length / math.sqrt(outline.area),
             area_km2=outline.area,
+            truck_type=truck.name,
         )

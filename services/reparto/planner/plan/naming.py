@@ -9,10 +9,15 @@ from reparto_schemas.plan import Plan
 
 
 def named_after(live: Plan, plan: Plan) -> Plan:
-    """Matches the territories by the customers that they share. One that a customer is pinned to keeps its id."""
+    """Matches the territories by the customers that they share. One that a customer is pinned to keeps its id.
+
+    An id names a truck, so it goes to a territory with the same type of truck wherever it can.
+    """
     fixed = set(plan.pins.values()) & set(plan.assignments.values())
     new, old = ([t.territory_id for t in each.territories if t.territory_id not in fixed] for each in (plan, live))
-    shared = np.zeros((len(new), len(old)))
+    types = [{t.territory_id: t.truck_type for t in each.territories} for each in (plan, live)]
+    same_type = [types[0][one] == types[1][other] for one in new for other in old]
+    shared = np.reshape(same_type, (len(new), len(old))) * float(len(plan.assignments))
     for customer_id, territory_id in plan.assignments.items():
         if territory_id in new and live.assignments.get(customer_id) in old:
             shared[new.index(territory_id), old.index(live.assignments[customer_id])] += 1

@@ -10,6 +10,7 @@ from threading import Event
 from reparto.importing.problems import quoted
 from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError, RepartoError
+from reparto.model.fleet import is_owned
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.routes import Route, is_feasible
@@ -20,6 +21,8 @@ from reparto.planner.plan.exact import plan_exactly, refuse_if_too_large
 from reparto.planner.plan.fleet_risk import SEARCH_SHARE, estimate_risks, has_time_to_estimate
 from reparto.planner.plan.lower_bound import prove_lower_bound
 from reparto.planner.plan.model import MonthModel
+from reparto.planner.plan.paper_rules import refuse_other_rules
+from reparto.planner.plan.peak_days import with_handovers
 from reparto.planner.plan.road_geometry import draw_busiest_day
 from reparto.planner.plan.searching import SearchOptions, search_best
 from reparto.planner.report import render_report
@@ -52,6 +55,11 @@ _FLEET_GREW = Template(
     "The fleet grew from {before} to {after}, as no smaller plan near the one before was found. A longer time "
     "limit, or a plan from scratch, may do with fewer.",
 )
+_FLEET_SHORT = Template(
+    "plan.fleet_short",
+    "On one day the fleet has no room for {orders:,} of the orders. Raise a count, or spare_trucks.",
+    "On {count} days the fleet has no room for {orders:,} of the orders. Raise a count, or spare_trucks.",
+)
 _STILL_SHRINKING = Template(
     "plan.still_shrinking", "The fleet was still shrinking when time ran out. A longer time limit may save trucks."
 )
@@ -73,7 +81,7 @@ def plan_month(
     stop: Event | None = None,
     spent_s: float = 0.0,
 ) -> PlanResult:
-    """Find the fewest territories that serve the month, or exactly `trucks`.
+    """Find the fewest territories that serve the month, or the cheapest if trucks have costs, or exactly `trucks`.
 
     The search ends at the time limit, after `iterations`, or when `stop` is set, whichever comes first. With
     neither limit it has 60 s. With `iterations` alone, the same seed and threads give the same plan every time.
@@ -87,6 +95,8 @@ def plan_month(
     threads = _cores() if threads is None else threads
     amounts = {"iterations": iterations, "threads": threads, "trucks": trucks}
     _check_settings(method, time_limit_s, amounts, needs_best=bool(trucks or start_from or pins))
+    if method != "best":
+        refuse_other_rules(month, method)
     stop = stop or Event()
     month, fetching_s = _with_roads(month, on_progress, stop)
     if method == "exact":
@@ -102,7 +112,8 @@ def plan_month(
         forecast = model.forecast() if method == "best" and robust and not start_from else None
         options = SearchOptions(seed, threads, trucks, forecast)
         estimating = forecast is not None and has_time_to_estimate(model, time_limit_s)
-        budget.release(SEARCH_SHARE if estimating else 1)
+        # A fleet as owned may need time for handovers after the search.
+        budget.release(SEARCH_SHARE if estimating or is_owned(month.depot) else 1)
         if method == "exact":
             found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
         elif method == "paper":
@@ -112,8 +123,9 @@ def plan_month(
         plan, routes = model.to_plan(found, continuity.kept_ids(found.owner))
         plan = plan.model_copy(update={"pins": continuity.pins})
         budget.record(len(plan.territories))
-        risks = estimate_risks(model, found, budget, options) if estimating else []
-    _check_routes(plan, routes)
+        routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), threads)
+        risks = estimate_risks(model, found, routes, budget, options) if estimating else []
+    _check_routes(routes)
     changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
     drawn = draw_busiest_day(plan.depot, routes)
     run = SearchRun(
@@ -128,7 +140,10 @@ def plan_month(
         trucks_by_second=budget.trucks_by_second,
     )
     warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks, start_from)
-    return PlanResult(plan, routes, model.unserved, bound, run, warnings, changes, risks, month.roads, drawn)
+    if left_out:
+        warnings.append(_FLEET_SHORT(orders=len(left_out), count=len({left.order.date for left in left_out})))
+    unserved, exceptions = model.unserved + left_out, model.access_exceptions(found, plan)
+    return PlanResult(plan, routes, unserved, bound, run, warnings, changes, risks, month.roads, drawn, exceptions)
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:
@@ -167,7 +182,7 @@ def _check_settings(method: str, time_limit_s: float | None, amounts: dict[str, 
         raise InputError(*problems)
 
 
-def _check_routes(plan: Plan, routes: Sequence[Route]) -> None:
+def _check_routes(routes: Sequence[Route]) -> None:
     for route in routes:
         if not is_feasible(route):
             raise RepartoError(_INFEASIBLE_ROUTE(truck_id=route.truck_id, date=route.date))

@@ -13,7 +13,7 @@ from reparto_solver.territory.annealing.sweeps import anneal
 from reparto_solver.territory.assignment import assign
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot, load_snapshot, take_snapshot
-from reparto_solver.territory.state import make_search, make_solution
+from reparto_solver.territory.state import Layout, make_search, make_solution
 
 # Threads synchronise after each epoch. An epoch is measured in work and not in time, so that the threads finish
 # together and a run can be repeated.
@@ -26,24 +26,27 @@ class Annealer:
     def __init__(
         self,
         problem: TerritoryProblem,
-        owner: Ints,
+        layout: Layout,
         parameters: AnnealingParameters,
         seed: int,
         routes: Snapshot | None = None,
         unit_s: float = 0,
     ) -> None:
-        """Start from `owner`. Stops that stay with their territory in `routes` keep their order.
+        """Start from `layout`. Stops that stay with their territory in `routes` keep their order.
 
         `unit_s` scales the parameters. Costs can be compared between annealers that have the same one.
         """
-        slots = int(max(owner.max(), routes.owner.max() if routes else 0)) + 1
+        slots = int(max(layout.owner.max(), routes.owner.max() if routes else 0)) + 1
         self.parameters, self.solution = parameters, make_solution(problem, slots)
         self.search = make_search(problem, self.solution, seed)
         self.solution.routes.warp_penalty = self.solution.routes.overload_penalty = parameters.min_penalty
         if routes:
             load_snapshot(problem, self.solution, routes)
-        assign(self.search, owner)
-        self.unit_s = unit_s or max(1.0, self.solution.routes.driving_s.sum() / len(owner))
+        assign(self.search, layout)
+        # Only a change of type can cure this, so it is the same throughout.
+        barred = problem.cells.barred >> layout.territory_kinds[layout.server] & 1
+        self._barred_s = np.bincount(layout.owner, barred, slots).astype(int) * working_day_s(problem.truck)
+        self.unit_s = unit_s or max(1.0, self.solution.routes.driving_s.sum() / len(layout.owner))
         self._best = blank_snapshot(problem)
         self._scores = structs(1, cost=float, violation_s=float, sweeps=int)
         self._scores.cost = self._scores.violation_s = math.inf
@@ -51,7 +54,7 @@ class Annealer:
     @property
     def best(self) -> Snapshot | None:
         """The cheapest feasible solution so far, if there is one."""
-        return self._best if self._scores[0].cost < math.inf else None
+        return self._best if self._scores[0].cost < math.inf and not self._barred_s.any() else None
 
     @property
     def best_cost(self) -> float:
@@ -59,7 +62,7 @@ class Annealer:
 
     @property
     def least_violation_s(self) -> float:
-        return float(self._scores[0].violation_s)
+        return float(self._scores[0].violation_s + self._barred_s.sum())
 
     @property
     def sweeps(self) -> int:
@@ -89,15 +92,19 @@ class Annealer:
 
     def violation_s(self) -> Ints:
         """Return each territory's violation on the days of the history."""
-        return np.asarray(self.solution.routes.violation_s[:, : self.search.problem.rules[0].history_days].sum(axis=1))
+        history = self.solution.routes.violation_s[:, : self.search.problem.rules[0].history_days]
+        return np.asarray(history.sum(axis=1) + self._barred_s)
 
     def peak_usage(self) -> Floats:
         """Return each territory's largest share of its capacity or its hours, as a mean of its three hardest days."""
         problem, routes = self.search.problem, self.solution.routes
         stops = problem.stops[1:]
         busy_s = routes.driving_s.copy()
-        np.add.at(busy_s, (self.solution.owner[stops.cell], stops.day), stops.service_s)
-        shares = np.maximum(busy_s / working_day_s(routes.truck), (routes.load / routes.truck.capacity).max(axis=2))
+        np.add.at(busy_s, (self.snapshot().layout.server[stops.cell], stops.day), stops.service_s)
+        trucks = routes.truck
+        busy_s += trucks.reload_s * (routes.trips - 1).clip(0) + trucks.break_s
+        loads = (routes.load / trucks.capacity).max(axis=2) / trucks.trips
+        shares = np.maximum(busy_s / np.minimum(working_day_s(trucks), trucks.max_shift_s), loads)
         return np.asarray(np.sort(shares, axis=1)[:, -3:].mean(axis=1))
 
 

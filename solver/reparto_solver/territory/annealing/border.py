@@ -1,6 +1,8 @@
-"""Moves a patch of cells across a border."""
+"""Moves a patch of cells across a border, or an access exception to another truck."""
 
-from reparto_solver.jit.arrays import Ints, Struct
+import math
+
+from reparto_solver.jit.arrays import Struct
 from reparto_solver.jit.decorators import inline_kernel, kernel
 from reparto_solver.jit.rng import RngState, random_below
 from reparto_solver.territory.moves import apply_move, group_by_day, insertion_cost, removal_cost, select
@@ -12,8 +14,9 @@ from reparto_solver.territory.partition import (
     stays_contiguous,
 )
 from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
-from reparto_solver.territory.state import Move, Search
+from reparto_solver.territory.state import Search, bars, server_of
 
+SAMPLED_CELLS = 12  # A nearby truck is that of the nearest among this many random cells.
 FLOOD_LIMIT = 12  # The contiguity test visits at most this many cells to find a way round a patch.
 EXCESS_FACTOR = 1000  # Compactness over the limit costs this multiple of `compactness_cost`.
 
@@ -25,12 +28,18 @@ def any_neighbour(problem: TerritoryProblem, rng: RngState, cell: int) -> int:
 
 
 @kernel
-def grow_patch(problem: TerritoryProblem, owner: Ints, move: Move, rng: RngState, size: int) -> None:
-    """Add random neighbours from the same territory to the move, until it has about `size` cells."""
-    source, counters = owner[move.cells[0]], move.counters[0]
-    for _ in range(4 * (size - 1)):
+def grow_patch(search: Search, target: int, size: int) -> None:
+    """Add random neighbours from the same territory to the move, until it has about `size` cells.
+
+    A cell that bars either truck moves alone.
+    """
+    problem, solution, move, workspace = search
+    owner, rng, source, counters = solution.owner, workspace.rng, solution.owner[move.cells[0]], move.counters[0]
+    both = 1 << solution.territories[source].kind | 1 << solution.territories[target].kind
+    for _ in range(0 if problem.cells[move.cells[0]].barred & both else 4 * (size - 1)):
         other = any_neighbour(problem, rng, move.cells[random_below(rng, counters.cells)])
-        if owner[other] == source and not move.marks[other].selected and problem.cells[other].pin == NO_PIN:
+        is_free = problem.cells[other].pin == NO_PIN and not problem.cells[other].barred & both
+        if owner[other] == source and not move.marks[other].selected and is_free:
             select(move, other)
             if counters.cells == size:
                 return
@@ -44,32 +53,56 @@ def shape_cost(problem: TerritoryProblem, parameters: Struct, ratio: float) -> f
     )
 
 
+@kernel
+def truck_near(search: Search, cell: int) -> int:
+    """Draw a territory near an access exception whose truck may enter. It may be the one that serves it now."""
+    problem, solution, _, workspace = search
+    here, chosen, least = problem.cells[cell], solution.lent_to[cell], math.inf
+    for _ in range(1 + random_below(workspace.rng, SAMPLED_CELLS)):
+        other = random_below(workspace.rng, len(solution.owner))
+        away = (problem.cells[other].east_km - here.east_km) ** 2 + (problem.cells[other].north_km - here.north_km) ** 2
+        if away < least and not bars(problem, solution, cell, solution.owner[other]):
+            chosen, least = solution.owner[other], away
+    return int(chosen)
+
+
 @inline_kernel
-def try_move(search: Search, parameters: Struct, source: int, target: int, threshold: float) -> bool:
-    """Move the selected cells if the cost rises by less than `threshold`. The cheap tests come first."""
+def _border_cost(search: Search, parameters: Struct, source: int, target: int) -> float:
+    """Return what the move adds to the cost of the shapes. It is infinite if a territory would not be compact."""
     problem, solution, move, _ = search
     giving, receiving = solution.territories[source], solution.territories[target]
     if move.counters[0].cells == giving.cells:
-        return False
+        return math.inf
     area_km2, source_km, target_km, widths = shape_change(problem, solution.owner, move, source, target)
-    threshold -= parameters.border_cost * widths
+    cost = parameters.border_cost * widths
     for territory, more_km2, more_km in ((giving, -area_km2, source_km), (receiving, area_km2, target_km)):
         after = compactness_after(territory, more_km2, more_km)
         if not stays_compact(problem, territory, after):
+            return math.inf
+        cost += shape_cost(problem, parameters, after) - shape_cost(problem, parameters, compactness(territory))
+    return float(cost) if stays_contiguous(problem, solution.owner, move, source, FLOOD_LIMIT) else math.inf
+
+
+@inline_kernel
+def try_move(search: Search, parameters: Struct, target: int, server: int, threshold: float) -> bool:
+    """Give the selected cells to `target` and their stops to `server`, if the cost rises by less than `threshold`."""
+    problem, solution, move, _ = search
+    source, serving = solution.owner[move.cells[0]], server_of(solution, move.cells[0])
+    if source != target:
+        threshold -= _border_cost(search, parameters, source, target)
+        if threshold == -math.inf:
             return False
-        threshold -= shape_cost(problem, parameters, after) - shape_cost(problem, parameters, compactness(territory))
+    threshold -= parameters.exception_cost * (int(server != target) - int(serving != source))
     for index in range(move.counters[0].cells):
         cell = problem.cells[move.cells[index]]
-        threshold -= (
-            parameters.reassignment_penalty
-            * cell.old_customers
-            * (int(cell.old_territory == source) - int(cell.old_territory == target))
-        )
-    if not stays_contiguous(problem, solution.owner, move, source, FLOOD_LIMIT):
-        return False
+        leaves_old = int(cell.old_territory == serving) - int(cell.old_territory == server)
+        threshold -= parameters.reassignment_penalty * cell.old_customers * leaves_old
     group_by_day(problem, move)
-    threshold -= removal_cost(problem, solution, move, source)
-    if threshold <= 0 or insertion_cost(problem, solution, move, target, threshold) >= threshold:
+    if server != serving:
+        threshold -= removal_cost(problem, solution, move, serving)
+    if threshold <= 0 or (
+        server != serving and insertion_cost(problem, solution, move, server, threshold) >= threshold
+    ):
         return False
-    apply_move(search, source, target)
+    apply_move(search, target, server)
     return True

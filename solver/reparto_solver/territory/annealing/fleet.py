@@ -4,24 +4,29 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from reparto_solver.jit.arrays import Ints, Structs
+from reparto_solver.jit.arrays import Floats, Ints, Structs
 from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.annealing.annealer import EPOCH_SWEEPS, Annealer, AnnealerPool
+from reparto_solver.territory.annealing.kinds import KindChooser
 from reparto_solver.territory.annealing.parameters import ADAPTING_RETRY, FITTING, AnnealingParameters
 from reparto_solver.territory.annealing.partitioning import Partitioner
+from reparto_solver.territory.annealing.shortage import leave_stops_out
 from reparto_solver.territory.assignment import reorder_late_routes
-from reparto_solver.territory.budget import SearchBudget
-from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
-from reparto_solver.territory.snapshots import Snapshot, fleet_size
+from reparto_solver.territory.budget import BudgetShare, SearchBudget
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, UNCOUNTED, TerritoryProblem
+from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
+from reparto_solver.territory.state import Layout
 
 GROWING_TRIES = 3
 FIRST_SWEEPS = 10
 MOST_FAILURES = 200  # For one size of fleet. Only a small month gets that far before its time is up.
 GIVE_UP_AFTER = 12  # A size of fleet is given up after this many failures, if none was nearly feasible.
 NEARLY_FEASIBLE = 0.25  # This is a violation, as a share of a working day.
+HALVES = np.ones(2)
 MOST_GROWTH = 8  # Trucks are added at most this many times to satisfy pins and compactness.
 
 
@@ -50,30 +55,58 @@ class FleetSearch:
     def __init__(
         self, problem: TerritoryProblem, pool: AnnealerPool, parameters: AnnealingParameters = FITTING
     ) -> None:
-        self.problem, self._pool, self._parameters = problem, pool, parameters
+        self.whole = self.problem = problem
+        """`problem` lacks any stops that are left to handover. The plans of this class are plans for it."""
+        self._whole_number = np.arange(len(problem.stops))
+        self._pool, self._parameters = pool, parameters
         self.rng = np.random.default_rng(pool.next_seed())
-        self.partitioner = Partitioner(problem, self.rng)
+        self.partitioner, self.chooser = Partitioner(problem, self.rng), KindChooser(problem, self.rng)
         self._best_infeasible: Annealer | None = None  # It is from the latest call of `_run_attempts`.
 
-    def start(
-        self, owner: Ints, routes: Snapshot | None = None, parameters: AnnealingParameters | None = None
-    ) -> Annealer:
-        return Annealer(
-            self.problem,
-            self.partitioner.make_contiguous(owner),
-            parameters or self._parameters,
-            self._pool.next_seed(),
-            routes,
-        )
+    @cached_property
+    def peak_load(self) -> Floats:
+        """The heaviest day's load, in each dimension."""
+        stops = self.problem.stops
+        return np.array([np.bincount(stops.day, loads).max() for loads in stops.load.T])
 
-    def first_plan(
-        self, owner: Ints, budget: SearchBudget, *, routes: Snapshot | None = None, tries: int = 0
-    ) -> Snapshot:
+    def adopt(self, plan: Snapshot) -> Snapshot:
+        """Take a plan for the whole problem, and from now on do without the stops that it leaves out."""
+        self._whole_number = np.flatnonzero(plan.previous != LEFT_OUT)
+        self.problem = self.problem.with_stops(self.whole.stops[self._whole_number])
+        number = np.full(len(plan.previous), LEFT_OUT)
+        number[self._whole_number] = np.arange(len(self._whole_number))
+        return plan.renumbered(number, len(self._whole_number))
+
+    def for_whole_problem(self, plan: Snapshot) -> Snapshot:
+        return plan.renumbered(self._whole_number, len(self.whole.stops))
+
+    def from_scratch(self, trucks: int, composition: Ints | None = None) -> Ints:
+        composition = self.chooser.largest(trucks) if composition is None else composition
+        return self.partitioner.from_scratch(self.chooser.sizes(composition))
+
+    def start(self, owner: Ints, routes: Snapshot | None = None, composition: Ints | None = None) -> Annealer:
+        return self.resume(self.layout_of(owner, routes, composition), routes)
+
+    def layout_of(self, owner: Ints, before: Snapshot | None = None, composition: Ints | None = None) -> Layout:
+        """Make the territories contiguous and no more than the depot has trucks, and choose their types."""
+        owner = self.partitioner.make_contiguous(owner)
+        if (excess := len(used := np.unique(owner)) - self.problem.most_trucks) > 0:
+            smallest = used[np.argsort(np.bincount(owner, 1 + len(owner) * (self.problem.cells.pin != NO_PIN))[used])]
+            owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, smallest[:excess]))
+        return self.chooser.choose(owner, before.layout if before else None, composition)
+
+    def resume(
+        self, layout: Layout, routes: Snapshot | None, parameters: AnnealingParameters | None = None
+    ) -> Annealer:
+        return Annealer(self.problem, layout, parameters or self._parameters, self._pool.next_seed(), routes)
+
+    def first_plan(self, annealer: Annealer, budget: SearchBudget, *, tries: int = 0) -> Snapshot:
         """Find any feasible plan. With `tries`, trucks are added one by one, each after that many failures a thread.
 
-        If no plan keeps to the limit on compactness, the limit is dropped from `problem`.
+        If no plan keeps to the limit on compactness, the limit is dropped from `problem`. If the depot has too few
+        trucks, so are some stops.
         """
-        annealer = self.start(owner, routes)
+        first, is_counted = annealer, (self.problem.kinds.available < UNCOUNTED).any()
         for _ in range(MOST_GROWTH):
             annealer = annealer if tries else self._halve_until_feasible(annealer)
             annealer.run_epoch(0)
@@ -84,16 +117,33 @@ class FleetSearch:
             violation = self._best_infeasible.violation_s() + (
                 self._best_infeasible.compactness() > self.problem.rules[0].max_compactness
             )
+            trucks = np.count_nonzero(annealer.solution.territories.cells)
             annealer = self._halve(annealer, violation.argmax(keepdims=True) if tries else violation.nonzero()[0])
+            if is_counted and np.count_nonzero(annealer.solution.territories.cells) == trucks:
+                break
+        if is_counted and self._best_infeasible and self._best_infeasible.violation_s().any():
+            halved = self._halve_until_feasible(self._best_infeasible)
+            if halved.violation_s().any():
+                return self._with_too_few_trucks(self._best_infeasible if tries else halved, budget)
         rules = self.problem.rules.copy()
         rules.max_compactness = 1e9
         self.problem = self.problem._replace(rules=rules)
-        if tries and self._best_infeasible:  # It has fewer territories left to halve than the start had.
-            owner, routes = self._best_infeasible.solution.owner, self._best_infeasible.snapshot()
-        annealer = self._halve_until_feasible(self.start(owner, routes))
-        if annealer.violation_s().any():
-            raise FleetError(None, annealer.solution.routes)
-        return annealer.snapshot()
+        # The best attempt has fewer territories left to halve than the start had.
+        routes = (self._best_infeasible if (tries or is_counted) and self._best_infeasible else first).snapshot()
+        annealer = self._halve_until_feasible(self.resume(routes.layout, routes))
+        if not annealer.violation_s().any():
+            return annealer.snapshot()
+        if is_counted:
+            return self._with_too_few_trucks(annealer, budget)
+        raise FleetError(None, annealer.solution.routes)
+
+    def _with_too_few_trucks(self, annealer: Annealer, budget: SearchBudget) -> Snapshot:
+        """Try other partitions for as many trucks. If none is feasible, leave stops of the best one to handover."""
+        plan = annealer.snapshot()
+        if found := self.fit(plan, fleet_size(plan), BudgetShare(budget, 0.5), MOST_FAILURES):
+            return found
+        plan = min(annealer, self._best_infeasible or annealer, key=lambda own: own.violation_s().sum()).snapshot()
+        return self.adopt(leave_stops_out(self.problem, plan, self._parameters, self._pool, budget))
 
     def shrink(self, plan: Snapshot, floor: int, budget: SearchBudget, *, give_up: bool) -> Snapshot:
         """Step down towards `floor`, a third of the way at a time until such a step fails."""
@@ -114,23 +164,36 @@ class FleetSearch:
         if fleet_size(plan) < trucks:
             found = self.grow(plan, trucks, budget) or plan
         if fleet_size(found) != trucks:
-            raise FleetError(fleet_size(found), (self._best_infeasible or self.start(plan.owner, plan)).solution.routes)
+            raise FleetError(
+                fleet_size(found), (self._best_infeasible or self.resume(plan.layout, plan)).solution.routes
+            )
         return found
 
     def grow(self, plan: Snapshot, trucks: int, budget: SearchBudget) -> Snapshot | None:
         """Try new partitions, which balance the work best. If none is soon feasible, halve the largest territories."""
         if found := self.fit(plan, trucks, budget, GROWING_TRIES):
             return found
-        annealer = self.start(plan.owner, plan)
+        annealer = self.resume(plan.layout, plan)
         for _ in range(trucks - fleet_size(plan)):
             annealer = self._halve(annealer, annealer.solution.territories.cells.argmax(keepdims=True))
         return self._run_attempts(self._copies(annealer), trucks, budget, MOST_FAILURES)
 
     def fit(
-        self, plan: Snapshot, trucks: int, budget: SearchBudget, tries: int, *, give_up: bool = True
+        self,
+        plan: Snapshot,
+        trucks: int,
+        budget: SearchBudget,
+        tries: int,
+        *,
+        give_up: bool = True,
+        composition: Ints | None = None,
     ) -> Snapshot | None:
-        """Find a feasible plan with `trucks`, starting from `plan`, from scratch or from the best failed attempt."""
-        usage, used = self.start(plan.owner, plan).peak_usage(), np.unique(plan.owner)
+        """Find a feasible plan with `trucks`, starting from `plan`, from scratch or from the best failed attempt.
+
+        `composition` says how many of them are of each type. Without it, each attempt chooses.
+        """
+        used, sizes = np.unique(plan.owner), self._territory_sizes(plan)
+        usage = self.resume(plan.layout, plan).peak_usage() * sizes
         self.partitioner.calibrate(plan.owner, usage)
         may_start_from_scratch = (self.problem.cells.old_territory == NO_TERRITORY).all()
 
@@ -139,16 +202,19 @@ class FleetSearch:
         def next_start() -> Annealer:
             first = next(starts) == 0
             if self._best_infeasible and self.rng.random() < 0.5:
-                return self._repartition_most_violated(self._best_infeasible)
+                return self._repartition_most_violated(self._best_infeasible, composition)
             if may_start_from_scratch and (trucks > len(used) or not first) and self.rng.random() < 0.8:
-                return self.start(self.partitioner.from_scratch(trucks))
+                return self.start(self.from_scratch(trucks, composition), composition=composition)
             least_used = used[np.argsort(usage[used] * self.rng.lognormal(0, 0 if first else 0.3, len(used)))]
             owner = self.partitioner.dissolve(plan.owner, least_used[: max(0, len(used) - trucks)])
             for _ in range(trucks - len(used)):
-                owner = self.partitioner.repartition(owner, [int(np.bincount(owner).argmax())], 2)
-            return self.start(owner, plan)
+                owner = self.partitioner.repartition(owner, [int(np.bincount(owner).argmax())], HALVES)
+            return self.start(owner, plan, composition=composition)
 
         return self._run_attempts(next_start, trucks, budget, tries, len(used), give_up)
+
+    def _territory_sizes(self, plan: Snapshot) -> Floats:
+        return self.chooser.sizes(np.ones(len(self.problem.kinds), np.int64))[plan.layout.territory_kinds]
 
     def _run_attempts(
         self,
@@ -186,9 +252,9 @@ class FleetSearch:
     def _copies(self, annealer: Annealer) -> Callable[[], Annealer]:
         """Return a source of starts from one solution. After a failure, they have a lower reassignment penalty."""
         routes = annealer.snapshot()
-        return lambda: self.start(routes.owner, routes, ADAPTING_RETRY if self._best_infeasible else None)
+        return lambda: self.resume(routes.layout, routes, ADAPTING_RETRY if self._best_infeasible else None)
 
-    def _repartition_most_violated(self, infeasible: Annealer) -> Annealer:
+    def _repartition_most_violated(self, infeasible: Annealer, composition: Ints | None) -> Annealer:
         """Draw a territory in proportion to its violation, and re-partition it with up to three neighbours."""
         routes, violation = (
             infeasible.snapshot(),
@@ -198,19 +264,28 @@ class FleetSearch:
         for _ in range(self.rng.integers(1, 4)):
             if len(others := self.partitioner.neighbours(routes.owner, group)):
                 group.append(int(self.rng.choice(others)))
-        return self.start(self.partitioner.repartition(routes.owner, group, len(group)), routes)
+        owner = self.partitioner.repartition(routes.owner, group, self._territory_sizes(routes)[group])
+        return self.start(owner, routes, composition=composition)
 
     def _halve(self, annealer: Annealer, territories: Ints) -> Annealer:
-        owner = annealer.solution.owner
+        """Halve those territories, and the ones whose access exceptions they serve, while there are trucks for that."""
+        owner, lent_to = annealer.solution.owner, annealer.solution.lent_to
+        territories = np.union1d(territories, owner[np.isin(lent_to, territories)])
+        room = self.problem.most_trucks - len(np.unique(owner))
+        if room < len(territories):
+            territories = territories[np.argsort(-annealer.violation_s()[territories])][:room]
         for territory in territories.tolist():
-            owner = self.partitioner.repartition(owner, [territory], 2)
+            owner = self.partitioner.repartition(owner, [territory], HALVES)
         return self.start(owner, annealer.snapshot())
 
     def _halve_until_feasible(self, annealer: Annealer) -> Annealer:
-        """Halve violated territories until none is left. A single cell is feasible, so only pins can prevent that."""
+        """Halve violated territories until none is left. A single cell is feasible, so only pins and counts prevent that."""
         for _ in range(4 * len(self.problem.cells).bit_length()):
             reorder_late_routes(annealer.search)
             if not (violated := annealer.violation_s().nonzero()[0]).size:
+                break
+            trucks = np.count_nonzero(annealer.solution.territories.cells)
+            if trucks == self.problem.most_trucks:
                 break
             annealer = self._halve(annealer, violated)
         return annealer

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from reparto_solver.jit.arrays import Structs, structs
 
-_SCALED = ("temperature", "border_cost", "compactness_cost", "reassignment_penalty")
+_SCALED = ("temperature", "border_cost", "compactness_cost", "reassignment_penalty", "exception_cost")
 
 
 @dataclass(frozen=True)
 class AnnealingParameters:
-    # These four are in units of the mean driving for one cell, so that they suit any region and length of history.
+    # These five are in units of the mean driving for one cell, so that they suit any region and length of history.
     temperature: float = 0.5
     border_cost: float = 0.5
     """The cost of one cell width of border."""
@@ -17,6 +17,8 @@ class AnnealingParameters:
     """The factor on the square of a territory's compactness."""
     reassignment_penalty: float = 0
     """The cost of a customer that is not in its old territory."""
+    exception_cost: float = 5
+    """The cost of an access exception, besides the driving to it."""
 
     # Penalty weights are in seconds of driving for one second of violation.
     min_penalty: float = 6
@@ -64,6 +66,7 @@ SHAPING = AnnealingParameters(
 REFINING = replace(
     SHAPING, temperature=3, cooling=0.2, scenario_penalty=30, penalty_growth=1.15, penalty_decay=0.995, usage_share=0.3
 )
+BALANCING = replace(REFINING, temperature=5, border_cost=0.5, compactness_cost=5, scenario_penalty=20, idle_rounds=6)
 ADAPTING = replace(
     FITTING,
     reassignment_penalty=100,

@@ -5,7 +5,6 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from reparto_solver.jit.arrays import Bools, Floats, Ints
-from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
 
 
@@ -24,22 +23,24 @@ class Partitioner:
         self._pin, self._pins_name_territories = cells.pin, bool((cells.old_territory != NO_TERRITORY).any())
         self._from = np.repeat(np.arange(len(cells)), cells.end_side - cells.first_side)
         self._to = problem.sides.neighbour
-        shares = problem.load_shares[1:].sum(axis=1) + stops.service_s / working_day_s(problem.truck)
-        self._workload = np.bincount(stops.cell, shares, len(cells)) + 1e-6
+        self._workload = np.bincount(stops.cell, problem.workload(problem.truck)[1:], len(cells)) + 1e-6
 
     def calibrate(self, owner: Ints, usage: Floats) -> None:
         """Scale the workload of each territory's cells to its truck's measured usage, which includes the driving."""
         self._workload *= ((usage + 1e-6) / np.bincount(owner, self._workload, len(usage)).clip(1e-12))[owner]
 
-    def from_scratch(self, territories: int) -> Ints:
-        everything = np.zeros(len(self._pin), np.int64)
-        return self.repartition(everything, [0], territories)
+    def from_scratch(self, sizes: Floats) -> Ints:
+        return self.repartition(np.zeros(len(self._pin), np.int64), [0], sizes)
 
-    def repartition(self, owner: Ints, territories: list[int], parts: int) -> Ints:
-        """Cut some territories, taken together, into `parts` of equal workload. Extra ones get new numbers."""
+    def repartition(self, owner: Ints, territories: list[int], sizes: Floats) -> Ints:
+        """Cut some territories, taken together, into parts whose workloads are in proportion to `sizes`.
+
+        The parts are in random order, and extra ones get new numbers.
+        """
+        parts, sizes = len(sizes), self._rng.permutation(sizes) if np.ptp(sizes) else sizes
         cells, owner = np.flatnonzero(np.isin(owner, territories)), owner.copy()
         numbers = [*territories, *range(owner.max() + 1, owner.max() + 1 + parts)]
-        self._cut(owner, cells, numbers[: min(parts, len(cells))])
+        self._cut(owner, cells, numbers[: min(parts, len(cells))], sizes[: len(cells)])
         return owner
 
     def dissolve(self, owner: Ints, territories: Ints) -> Ints:
@@ -48,7 +49,7 @@ class Partitioner:
     def neighbours(self, owner: Ints, territories: list[int]) -> Ints:
         return np.setdiff1d(owner[self._to[np.isin(owner[self._from], territories)]], territories)
 
-    def _cut(self, owner: Ints, cells: Ints, numbers: list[int]) -> None:
+    def _cut(self, owner: Ints, cells: Ints, numbers: list[int], sizes: Floats) -> None:
         """Cut across the longer of two random directions, and again in each half."""
         if len(numbers) == 1:
             owner[cells] = numbers[0]
@@ -57,9 +58,10 @@ class Partitioner:
         along = self._centres_km[cells] @ np.array([np.cos(angles), np.sin(angles)])
         cells = cells[np.argsort(along[:, np.ptp(along, axis=0).argmax()], kind="stable")]
         low, total = len(numbers) // 2, np.cumsum(self._workload[cells])
-        cut = int(np.clip(np.searchsorted(total, total[-1] * low / len(numbers)), low, len(cells) - len(numbers) + low))
-        self._cut(owner, cells[:cut], numbers[:low])
-        self._cut(owner, cells[cut:], numbers[low:])
+        cut = int(np.searchsorted(total, total[-1] * sizes[:low].sum() / sizes.sum()))
+        cut = min(max(cut, low), len(cells) - len(numbers) + low)
+        self._cut(owner, cells[:cut], numbers[:low], sizes[:low])
+        self._cut(owner, cells[cut:], numbers[low:], sizes[low:])
 
     def make_contiguous(self, owner: Ints) -> Ints:
         """Keep each territory's pinned or else largest piece, and give every other cell to the nearest piece kept."""

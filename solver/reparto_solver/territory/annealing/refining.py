@@ -13,7 +13,7 @@ from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.scenarios import ExtendedProblem
-from reparto_solver.territory.snapshots import Snapshot, fleet_size, load_snapshot, take_snapshot
+from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size, load_snapshot, take_snapshot
 from reparto_solver.territory.state import make_search, make_solution
 
 ROUNDS_PER_PASS = 100
@@ -31,12 +31,14 @@ def refine(
     """
     rng = np.random.default_rng(pool.next_seed())
     partitioner, plan = Partitioner(problem, rng), Snapshot(*(array.copy() for array in plan))
-    workers = [Annealer(problem, plan.owner, parameters, pool.next_seed(), plan) for _ in range(pool.threads)]
+    workers = [Annealer(problem, plan.layout, parameters, pool.next_seed(), plan) for _ in range(pool.threads)]
     priority, idle, trucks = workers[0].compactness() ** 3, 0, fleet_size(plan)
-    if parameters.reassignment_penalty:  # Only territories with reassigned customers can gain.
+    if parameters.reassignment_penalty:  # Only territories with reassigned customers or violations can gain.
+        reassigned = problem.cells.old_customers * (problem.cells.old_territory != plan.layout.server)
         priority = np.bincount(
-            plan.owner, problem.cells.old_customers * (problem.cells.old_territory != plan.owner)
-        ).astype(float)
+            plan.owner, reassigned + (workers[0].solution.routes.violation_s.any(axis=1))[plan.owner]
+        )
+        priority = priority.astype(float)
     while (
         trucks > 1
         and idle < parameters.idle_rounds * np.count_nonzero(priority)
@@ -53,13 +55,18 @@ def refine(
         idle += len(groups)
         for worker, group, cost in zip(working, groups, costs, strict=True):
             if worker.best:
-                cells = np.isin(plan.owner, group)
-                stops = cells[problem.stops.cell]
-                plan.owner[cells] = worker.best.owner[cells]
-                plan.previous[stops], plan.next[stops] = worker.best.previous[stops], worker.best.next[stops]
+                _copy_territories(problem, worker.best, plan, group)
                 smallest_gain = max(SMALLEST_GAIN * cost, parameters.reassignment_penalty * worker.unit_s / 2)
                 idle = 0 if worker.best_cost < cost - smallest_gain else idle
     return plan
+
+
+def _copy_territories(problem: TerritoryProblem, source: Snapshot, target: Snapshot, group: list[int]) -> None:
+    cells, stops = np.isin(source.owner, group), np.isin(source.layout.server, group)[problem.stops.cell]
+    for name in ("owner", "kind", "lent_to"):
+        getattr(target, name)[cells] = getattr(source, name)[cells]
+    for name in ("previous", "next", "reloads"):
+        getattr(target, name)[stops] = getattr(source, name)[stops]
 
 
 def _draw_groups(
@@ -84,12 +91,12 @@ def refine_with_scenarios(
 ) -> Snapshot:
     """Refine with the scenarios routed too. The history keeps its routes, which may have been hard to find."""
     problem, new_number = extended
-    start = Annealer(problem, plan.owner, parameters, pool.next_seed()).snapshot()
+    start = Annealer(problem, plan.layout, parameters, pool.next_seed()).snapshot()
     start.previous[new_number], start.next[new_number] = new_number[plan.previous], new_number[plan.next]
-    found = refine(problem, start, parameters, pool, budget)
-    old_number = np.zeros(len(problem.stops), np.int64)
+    start.reloads[new_number] = plan.reloads
+    old_number = np.full(len(problem.stops), LEFT_OUT)
     old_number[new_number] = np.arange(len(new_number))
-    return found._replace(previous=old_number[found.previous[new_number]], next=old_number[found.next[new_number]])
+    return refine(problem, start, parameters, pool, budget).renumbered(old_number, len(new_number))
 
 
 def shorten_routes(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reparto_solver.territory.annealing.annealer import Annealer, AnnealerPool
+from reparto_solver.territory.annealing.kinds import KindChooser
 from reparto_solver.territory.annealing.parameters import SHAPING
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.budget import SearchBudget
@@ -23,20 +24,24 @@ def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budge
     Penalties that grow fast find a fleet quickly, but they accept any narrow protrusion that reduces the violation,
     and small moves cannot remove one from a tight plan.
     """
-    partitioner, trucks = Partitioner(problem, np.random.default_rng(pool.next_seed())), fleet_size(plan)
-    incumbent = Annealer(problem, plan.owner, SHAPING, pool.next_seed(), plan)
+    rng, trucks = np.random.default_rng(pool.next_seed()), fleet_size(plan)
+    partitioner, chooser = Partitioner(problem, rng), KindChooser(problem, rng)
+    composition, sizes = (
+        plan.layout.composition(len(problem.kinds)),
+        problem.kinds["size"] / problem.kinds["size"].max(),
+    )
+    incumbent = Annealer(problem, plan.layout, SHAPING, pool.next_seed(), plan)
     incumbent.run_epoch(0)
-    partitioner.calibrate(plan.owner, incumbent.peak_usage())
+    partitioner.calibrate(plan.owner, incumbent.peak_usage() * sizes[plan.layout.territory_kinds])
     cost, ratios, starts, idle = incumbent.best_cost, incumbent.compactness(), 0, 0
     while ratios.sum() > GOOD_SHAPE * trucks and idle < MOST_IDLE_CYCLES and (began := budget.spend(trucks)) < 1:
         workers = []
         for number in range(starts, starts := starts + pool.threads):
-            owner, routes = (
-                (partitioner.make_contiguous(partitioner.from_scratch(trucks)), None)
-                if number % 2
-                else (plan.owner, plan)
-            )
-            workers.append(Annealer(problem, owner, SHAPING, pool.next_seed(), routes, incumbent.unit_s))
+            layout, routes = plan.layout, None if number % 2 else plan
+            if not routes:
+                owner = partitioner.make_contiguous(partitioner.from_scratch(chooser.sizes(composition)))
+                layout = chooser.choose(owner, None, composition)
+            workers.append(Annealer(problem, layout, SHAPING, pool.next_seed(), routes, incumbent.unit_s))
         while (progress := max(workers[0].sweeps / CYCLE_SWEEPS, (budget.spend(trucks) - began) / (1 - began))) < 1:
             for worker in workers:
                 worker.parameters = replace(
@@ -47,5 +52,5 @@ def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budge
         for worker in workers:
             if worker.best and worker.best_cost < cost and fleet_size(worker.best) == trucks:
                 plan, cost, idle = worker.best, worker.best_cost, 0
-                ratios = Annealer(problem, plan.owner, SHAPING, 0, plan).compactness()
+                ratios = Annealer(problem, plan.layout, SHAPING, 0, plan).compactness()
     return plan

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reparto_solver.territory.annealing.annealer import AnnealerPool
+from reparto_solver.territory.annealing.economy import economise
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.parameters import REFINING
 from reparto_solver.territory.annealing.refining import refine, refine_with_scenarios, shorten_routes
@@ -13,6 +14,7 @@ from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_sc
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
+ECONOMY_SHARE = 0.35  # With several types, the search for a cheaper mix takes at most this share of the rest.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
 SCENARIO_STOPS, MOST_SCENARIOS = 25_000, 80
@@ -31,17 +33,19 @@ def solve_best(
 ) -> Snapshot:
     """Search for the smallest fleet, down to the lower bound `floor`. With `trucks`, use that many or raise FleetError.
 
-    With a forecast, the territories also leave room for days that the history does not show.
+    With a forecast, the territories also leave room for days that the history does not show. With several types, the
+    mix is then made as cheap as possible. If the depot has too few trucks, some stops are LEFT_OUT of the result.
     """
     with AnnealerPool(threads, seed) as pool:
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
-        floor = max(trucks or floor, len(set(problem.cells.pin.tolist()) - {NO_PIN}))
-        plan = fleet.first_plan(fleet.partitioner.from_scratch(floor), BudgetShare(budget, FLEET_SHARE))
+        floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
+        plan = fleet.first_plan(fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
         plan = fleet.shrink(
             plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else FLEET_SHARE), give_up=not trucks
         )
         if trucks:
             plan = fleet.resize(plan, trucks, BudgetShare(budget, 0.5))
+        plan = economise(fleet, plan, floor, BudgetShare(budget, ECONOMY_SHARE), keep_size=bool(trucks))
         problem = fleet.problem
         if fleet_size(plan) > 1 and not large:
             plan = reshape(problem, plan, pool, BudgetShare(budget, SHAPING_SHARE))
@@ -49,28 +53,35 @@ def solve_best(
             plan = refine_with_scenarios(_sample_scenarios(fleet, plan, forecast), plan, REFINING, pool, budget)
         else:
             plan = refine(problem, plan, REFINING, pool, budget)
-        return shorten_routes(problem, plan, budget, seed)
+        return fleet.for_whole_problem(shorten_routes(problem, plan, budget, seed))
 
 
 def solve_larger(
-    problem: TerritoryProblem, plan: Snapshot, forecast: Forecast, budget: SearchBudget, seed: int, threads: int
+    problem: TerritoryProblem,
+    plan: Snapshot,
+    kind: int,
+    forecast: Forecast,
+    budget: SearchBudget,
+    seed: int,
+    threads: int,
 ) -> Snapshot | None:
-    """Make a quick plan with one more truck than `plan`, to show the benefit of that truck."""
+    """Make a quick plan with one more truck of a type than `plan`, even beyond its count, to show the benefit."""
+    kinds = problem.kinds.copy()
+    kinds.available = plan.layout.composition(len(kinds)) + (np.arange(len(kinds)) == kind)
     with AnnealerPool(threads, seed) as pool:
-        fleet = FleetSearch(problem, pool)
-        larger = fleet.grow(plan, fleet_size(plan) + 1, BudgetShare(budget, 0.4))
-        return larger and refine_with_scenarios(
-            _sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget
+        fleet = FleetSearch(problem._replace(kinds=kinds), pool)
+        larger = fleet.grow(fleet.adopt(plan), fleet_size(plan) + 1, BudgetShare(budget, 0.4))
+        return larger and fleet.for_whole_problem(
+            refine_with_scenarios(_sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget)
         )
 
 
 def _sample_scenarios(fleet: FleetSearch, plan: Snapshot, forecast: Forecast) -> ExtendedProblem:
     """Add scenarios that are based on the heavier days of the history, since the light days never bind."""
     problem, priority = fleet.problem, (forecast.work / forecast.work.max()) ** 3
-    usage = fleet.start(plan.owner, plan).peak_usage()[np.unique(plan.owner)].mean()
+    usage = fleet.resume(plan.layout, plan).peak_usage()[np.unique(plan.owner)].mean()
     growth = float(np.clip(TARGET_USAGE / max(usage, 1e-9), 1, 3))
     stops_a_day = growth * len(problem.stops) / len(priority)
     days = int(np.clip(SCENARIO_STOPS / stops_a_day, 1, MOST_SCENARIOS))
-    return add_scenarios(
-        problem, forecast.draw(fleet.rng.choice(len(priority), days, p=priority / priority.sum()), fleet.rng, growth)
-    )
+    scenarios = forecast.draw(fleet.rng.choice(len(priority), days, p=priority / priority.sum()), fleet.rng, growth)
+    return add_scenarios(problem.with_stops(fleet.whole.stops), scenarios, problem.stops)

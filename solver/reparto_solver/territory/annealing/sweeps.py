@@ -5,33 +5,44 @@ import math
 from reparto_solver.jit.arrays import Struct, Structs
 from reparto_solver.jit.decorators import entry, kernel
 from reparto_solver.jit.rng import uniform
-from reparto_solver.territory.annealing.border import any_neighbour, grow_patch, shape_cost, try_move
+from reparto_solver.routing.routes import running_cost
+from reparto_solver.territory.annealing.border import any_neighbour, grow_patch, shape_cost, truck_near, try_move
 from reparto_solver.territory.annealing.penalties import update_routes
 from reparto_solver.territory.moves import select_only
 from reparto_solver.territory.partition import compactness
-from reparto_solver.territory.problem import NO_PIN
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY
 from reparto_solver.territory.snapshots import Snapshot, save
-from reparto_solver.territory.state import Search
+from reparto_solver.territory.state import Search, bars, server_of
 
 
 @kernel
 def _sweep(search: Search, parameters: Struct) -> None:
-    """For each cell, draw a neighbour. If that is in another territory, try to move the cell or a patch there."""
+    """For each cell, draw a neighbour. If that is in another territory, try to move the cell or a patch there.
+
+    If it is not, and the cell is an access exception, try another truck for it.
+    """
     problem, solution, move, workspace = search
     owner, rng = solution.owner, workspace.rng
     move.counters[0].work += len(owner) // 4
     for cell in range(len(owner)):
-        source = owner[cell]
-        if solution.territories[source].frozen:
+        source, serving = owner[cell], server_of(solution, cell)
+        if solution.territories[source].frozen or solution.territories[serving].frozen:
             continue
-        target = owner[any_neighbour(problem, rng, cell)]
-        if source != target and problem.cells[cell].pin == NO_PIN and not solution.territories[target].frozen:
+        target = server = owner[any_neighbour(problem, rng, cell)]
+        if serving != source and source == target:
+            server = truck_near(search, cell)
+        elif source == target:
+            continue
+        elif bars(problem, solution, cell, target):
+            server = serving
+        is_free = not (solution.territories[target].frozen or solution.territories[server].frozen)
+        if is_free and problem.cells[cell].pin == NO_PIN and (source != target or server != serving):
             select_only(move, cell)
             if uniform(rng) < parameters.patch_probability:
-                grow_patch(problem, owner, move, rng, int(2 * (parameters.largest_patch / 2) ** uniform(rng)))
+                grow_patch(search, target, int(2 * (parameters.largest_patch / 2) ** uniform(rng)))
             move.counters[0].work += 20 * move.counters[0].cells
             move.counters[0].moves += 1
-            try_move(search, parameters, source, target, -parameters.temperature * math.log(1 - uniform(rng)))
+            try_move(search, parameters, target, server, -parameters.temperature * math.log(1 - uniform(rng)))
 
 
 @kernel
@@ -50,13 +61,14 @@ def _cost(search: Search, parameters: Struct) -> float:
     for number in range(len(solution.territories)):
         cost += shape_cost(problem, parameters, compactness(solution.territories[number]))
         for day in range(problem.rules[0].days):
-            cost += (
-                solution.routes[number, day].driving_s
-                + parameters.scenario_penalty * solution.routes[number, day].violation_s
-            )
+            route = solution.routes[number, day]
+            cost += running_cost(route) + route.truck.day_cost * (route.count > 0)
+            cost += parameters.scenario_penalty * route.violation_s
     for number in range(len(solution.owner)):
         cell = problem.cells[number]
-        cost += parameters.reassignment_penalty * cell.old_customers * (cell.old_territory != solution.owner[number])
+        is_reassigned = cell.old_territory != server_of(solution, number)
+        cost += parameters.reassignment_penalty * cell.old_customers * is_reassigned
+        cost += parameters.exception_cost * (solution.lent_to[number] != NO_TERRITORY)
         for side in range(cell.first_side, cell.end_side):
             if solution.owner[problem.sides[side].neighbour] != solution.owner[number]:
                 cost += parameters.border_cost * problem.sides[side].widths / 2

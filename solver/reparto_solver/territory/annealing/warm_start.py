@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from reparto_solver.jit.arrays import Ints, Structs
-from reparto_solver.routing.network import DEPOT
 from reparto_solver.territory.annealing.annealer import AnnealerPool
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.parameters import ADAPTING, REFINING_ADAPTED
@@ -14,6 +13,7 @@ from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot
+from reparto_solver.territory.state import Layout
 
 ROUNDS = (300, 1000, 3000, 6000)  # Each is tried in turn on routes that are still late.
 NEARLY_ON_TIME_S = 1800
@@ -33,34 +33,40 @@ def solve_warm(
 ) -> WarmStartResult:
     """Start from each cell's `old_territory`. The fleet grows only if it must, and changes otherwise only for `trucks`.
 
-    `positions` gives each stop's position in its route of the earlier plan, or 0 if it had none.
+    `positions` gives each stop's position in its route of the earlier plan, or 0 if it had none. It has a minus
+    sign if the truck reloaded after the stop. Territories keep their types.
     """
     with AnnealerPool(threads, seed) as pool:
         fleet = FleetSearch(problem, pool, ADAPTING)
-        owner = fleet.partitioner.make_contiguous(problem.cells.old_territory)
-        start = fleet.start(owner, _routes_from_positions(problem, owner, positions))
+        layout = fleet.layout_of(problem.cells.old_territory)
+        start = fleet.resume(layout, _routes_from_positions(problem, layout, positions))
         for territory in np.unique(start.solution.owner).tolist():
             reorder_routes(start.search, territory, 0, False, False)
             for rounds in ROUNDS:
                 if rounds == ROUNDS[0] or start.solution.routes.warp_s[territory].max() < NEARLY_ON_TIME_S:
                     reorder_routes(start.search, territory, rounds, True, False)
         before = start.snapshot()
-        plan = fleet.first_plan(before.owner, BudgetShare(budget, 0.9), routes=before, tries=TRIES)
+        plan = fleet.first_plan(fleet.resume(before.layout, before), BudgetShare(budget, 0.9), tries=TRIES)
         if trucks:
             plan = fleet.resize(fleet.shrink(plan, trucks, BudgetShare(budget, 0.8), give_up=False), trucks, budget)
         plan = refine(fleet.problem, plan, REFINING_ADAPTED, pool, budget)
-        return WarmStartResult(
-            shorten_routes(problem, plan, budget, seed, passes=1), before.owner, start.solution.routes
-        )
+        plan = fleet.for_whole_problem(shorten_routes(fleet.problem, plan, budget, seed, passes=1))
+        return WarmStartResult(plan, before.layout.server, start.solution.routes)
 
 
-def _routes_from_positions(problem: TerritoryProblem, owner: Ints, positions: Ints) -> Snapshot:
+def _routes_from_positions(problem: TerritoryProblem, layout: Layout, positions: Ints) -> Snapshot:
     """Order each route by position. Stops that have none come first, by the ends of their windows."""
     stops, routes = problem.stops[1:], blank_snapshot(problem)
-    route = owner[stops.cell] * problem.rules[0].days + stops.day
-    order = np.lexsort((stops.latest_s, positions[1:], route))
+    route = layout.server[stops.cell] * problem.rules[0].days + stops.day
+    order = np.lexsort((stops.latest_s, np.abs(positions[1:]), route))
     joined = np.diff(route[order]) == 0
     before, after = order[:-1][joined] + 1, order[1:][joined] + 1
-    routes.owner[:], routes.previous[:], routes.next[:] = owner, DEPOT, DEPOT
+    routes.owner[:], routes.kind[:], routes.lent_to[:] = layout
     routes.next[before], routes.previous[after] = after, before
+    ends_trip = positions[order + 1] < 0
+    trips_before = np.cumsum(ends_trip) - ends_trip
+    trip = trips_before - trips_before[np.searchsorted(route[order], route[order])] + 1
+    routes.reloads[order + 1] = ends_trip & (
+        trip < problem.kinds.truck.trips[layout.territory_kinds[route[order] // problem.rules[0].days]]
+    )
     return routes

@@ -94,5 +94,5 @@ def eject(search: Search, merged: int, penalty: Ints, candidates: Ints, levels: 
     for index in range(best_count):
         select(move, best[index])
     group_by_day(problem, move)
-    apply_move(search, territory, NO_TERRITORY)
+    apply_move(search, NO_TERRITORY, NO_TERRITORY)
     return best_count > 0

@@ -91,18 +91,19 @@ def _merge(search: Search, pool: EjectionPool, cell: int) -> int:
             if cost < least:
                 least, target = cost, pool.candidates[index]
         if least < NO_MORE_VIOLATION:
-            apply_move(search, NO_TERRITORY, target)
+            apply_move(search, target, target)
             return 0
 
         save(solution, pool.before)
-        apply_move(search, NO_TERRITORY, target)
+        apply_move(search, target, target)
         if repair(search, pool.before.taken_at[0]):
             return 0
         restore(problem, solution, pool.before)
 
     pool.penalty[cell] += 1
     if count:
-        move_cell(search, cell, pool.candidates[random_below(workspace.rng, count)])
+        chosen = pool.candidates[random_below(workspace.rng, count)]
+        move_cell(search, cell, chosen, chosen)
         if eject(search, cell, pool.penalty, pool.candidates, pool.levels):
             return int(move.counters[0].cells)
         restore(problem, solution, pool.before)
@@ -121,7 +122,7 @@ def empty_into_pool(search: Search, pool: EjectionPool, territory: int) -> int:
             pool.cells[move.counters[0].cells] = cell
             select(move, cell)
     group_by_day(problem, move)
-    apply_move(search, territory, NO_TERRITORY)
+    apply_move(search, NO_TERRITORY, NO_TERRITORY)
     return int(move.counters[0].cells)
 
 

@@ -26,7 +26,7 @@ def reoptimise_once(search: Search) -> bool:
                 removal + insertion_cost(problem, solution, move, target, NO_MORE_VIOLATION - removal)
                 < NO_MORE_VIOLATION
             ):
-                apply_move(search, source, target)
+                apply_move(search, target, target)
                 improved = True
     for territory in range(len(solution.territories)):
         if solution.territories[territory].cells:

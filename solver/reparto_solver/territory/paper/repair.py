@@ -82,7 +82,7 @@ def _relocate(search: Search, source: int) -> bool:
     if destination != NO_TERRITORY:
         select_only(move, chosen)
         group_by_day(problem, move)
-        apply_move(search, source, destination)
+        apply_move(search, destination, destination)
     return destination != NO_TERRITORY
 
 

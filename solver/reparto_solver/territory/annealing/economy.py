@@ -1,0 +1,106 @@
+"""Looks for a cheaper mix of types. Without costs, that is the fewest trucks and then the smallest."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Floats, Ints
+from reparto_solver.territory.annealing.fleet import FleetSearch
+from reparto_solver.territory.annealing.kinds import match_kinds
+from reparto_solver.territory.budget import BudgetShare, SearchBudget
+from reparto_solver.territory.problem import TerritoryProblem
+from reparto_solver.territory.snapshots import Snapshot, fleet_size
+from reparto_solver.territory.state import Layout
+
+TRUCK_WITHOUT_COSTS, SIZE_WITHOUT_COSTS = 1e13, 1e10  # Each outweighs all that follows it, such as the driving.
+MOST_REMOVED, MOST_ADDED = 2, 5  # The trucks of one type that a step takes out, and of another that it puts in.
+WORK_GROWTH = 0.3  # The total driving and hours are taken to grow with this power of the number of trucks.
+MOST_FAILURES = 3  # For one composition.
+ATTEMPT_SHARE = 0.3  # One attempt takes at most this share of the time that is left.
+
+
+def economise(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, keep_size: bool) -> Snapshot:
+    """Exchange trucks for others that cost less in all, for as long as the territories can be made to fit them.
+
+    The exchange that saves most for the capacity that it loses is tried first. After a success it is doubled.
+    """
+    problem, failures, multiple = fleet.problem, Counter[bytes](), 1
+    if len(problem.kinds) == 1:
+        return plan
+    plan = cheapest_types(fleet, plan)
+    estimate = _CostEstimate(fleet, plan)
+    while budget.spend(fleet_size(plan)) < 1:
+        now = plan.layout.composition(len(problem.kinds))
+        steps = (multiple * step for step in _exchanges(len(now)) if not (keep_size and step.sum()))
+        options = [now + step for step in steps if _may_be_enough(fleet, now + step, floor)]
+        ranked = [
+            (failures[own.tobytes()], (now - own) @ problem.kinds["size"] / saving, index)
+            for index, own in enumerate(options)
+            if (saving := estimate.cost(now) - estimate.cost(own)) > 0 and failures[own.tobytes()] < MOST_FAILURES
+        ]
+        if not ranked and multiple == 1:
+            break
+        found, wanted = None, options[min(ranked)[2]] if ranked else None
+        if wanted is not None:
+            found = fleet.fit(plan, int(wanted.sum()), BudgetShare(budget, ATTEMPT_SHARE), 1, composition=wanted)
+            failures[wanted.tobytes()] += 1
+        plan, multiple = (cheapest_types(fleet, found), 2 * multiple) if found else (plan, 1)
+    return plan
+
+
+def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
+    """Give the territories the cheapest types that can drive their routes as they are."""
+    problem, used, layout = fleet.problem, np.unique(plan.owner), plan.layout
+    costs, is_lent = np.zeros((len(used), len(problem.kinds))), layout.server != plan.owner
+    for kind, fixed_cost in enumerate(_fixed_costs(problem)):
+        routes = fleet.resume(Layout(plan.owner, np.full_like(plan.kind, kind), plan.lent_to), plan).solution.routes[
+            used
+        ]
+        trucks, barred = routes.truck, problem.cells.barred >> kind & 1 > 0
+        running = trucks.driving_cost * routes.driving_s + trucks.shift_cost * routes.shift_s
+        costs[:, kind] = fixed_cost + (running + trucks.day_cost * (routes["count"] > 0)).sum(axis=1)
+        upsets_access = np.isin(used, [*layout.server[barred], *plan.owner[is_lent & ~barred]])
+        costs[routes.violation_s.any(axis=1) | upsets_access, kind] = np.inf
+    kinds = match_kinds(costs - costs.min(axis=1, keepdims=True), problem.kinds.available)
+    return fleet.resume(layout._replace(kind=kinds[np.searchsorted(used, plan.owner)]), plan).snapshot()
+
+
+def _fixed_costs(problem: TerritoryProblem) -> Floats:
+    kinds = problem.kinds
+    if kinds.fixed_cost.any():
+        return np.asarray(kinds.fixed_cost)
+    return np.asarray(TRUCK_WITHOUT_COSTS + SIZE_WITHOUT_COSTS * kinds["size"] / kinds["size"].max())
+
+
+class _CostEstimate:
+    """The cost of any composition, if all its trucks worked alike. Unlike a search's routes, it has no noise."""
+
+    def __init__(self, fleet: FleetSearch, plan: Snapshot) -> None:
+        routes, trucks = fleet.resume(plan.layout, plan).solution.routes, fleet.problem.kinds.truck
+        self._trucks = fleet_size(plan)
+        self._fixed = _fixed_costs(fleet.problem) + trucks.day_cost * np.count_nonzero(routes["count"]) / self._trucks
+        self._running = trucks.driving_cost * routes.driving_s.sum() + trucks.shift_cost * routes.shift_s.sum()
+
+    def cost(self, composition: Ints) -> float:
+        trucks = composition.sum()
+        return float(composition @ (self._fixed + self._running / trucks * (trucks / self._trucks) ** WORK_GROWTH))
+
+
+def _exchanges(kinds: int) -> Iterator[Ints]:
+    one = np.eye(kinds, dtype=np.int64)
+    yield from -one
+    for out, into, removed, added in product(*[range(kinds)] * 2, range(1, MOST_REMOVED + 1), range(1, MOST_ADDED + 1)):
+        if out != into and np.gcd(removed, added) == 1:
+            yield added * one[into] - removed * one[out]
+
+
+def _may_be_enough(fleet: FleetSearch, composition: Ints, floor: int) -> bool:
+    problem, used = fleet.problem, composition > 0
+    if (composition < 0).any() or (composition > problem.kinds.available).any():
+        return False
+    if not floor <= composition.sum() <= len(problem.cells) or fleet.chooser.needs[:, used].all(axis=1).any():
+        return False
+    trucks = problem.kinds.truck[used]
+    return bool((((composition[used] * trucks.trips) @ trucks.capacity) >= fleet.peak_load).all())
