@@ -45,7 +45,7 @@ ZONE = _record(
     ("in_service", "?"),
 )
 TARGET = _record(
-    *_floats("x y earliest_s latest_s service_s"),
+    *_floats("x y earliest_s latest_s service_s gap_start_s gap_end_s"),
     *_floats("leg_s leg_km"),  # the planned leg that ends here
     ("due", "?"),  # the truck has a reason to go here
 )
