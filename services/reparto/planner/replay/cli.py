@@ -27,6 +27,7 @@ def replay(
         reparto replay plan april --out april-replay
     """
     from reparto.importing.month import read_month
+    from reparto.model.figures import fleet_figures, territory_types
     from reparto.planner.replay.folder import check_replay_destination, write_replay
     from reparto.planner.replay.service import replay_month
     from reparto.planner.report.page import render_replay
@@ -43,6 +44,8 @@ def replay(
         print_warnings([_UNSERVED(orders=len(result.unserved), file=out / "unserved.csv")])
     figures, hours = result.figures, sum(route.driving_s for route in result.routes) / 3600
     print(f"Stops: {figures.stops:,}, with {hours:,.0f} hours of driving")
+    if (cost := fleet_figures(result.plan.depot, territory_types(result.plan), result.routes).cost) is not None:
+        print(f"Cost: {cost:,.0f}")
     if result.handover and figures.with_usual_driver is not None:
         print(f"With the usual driver: {figures.with_usual_driver:.2%} ({figures.handed_over:,} handed over)")
         print(f"Spare truck-days: {figures.spare_truck_days:,}")

@@ -31,9 +31,7 @@ def write_replay(replay: Replay, folder: Path, report_html: str) -> None:
         "warnings": replay.warnings,
     }
     with writing_results(folder, "replay", summary, report_html) as draft:
-        write_routes(
-            draft, plan.depot, replay.routes, lambda stop: replay.reasons[stop.date, stop.customer.customer_id]
-        )
+        write_routes(draft, plan.depot, replay.routes, replay.reason_of)
         write_unserved(draft, replay.unserved)
 
 

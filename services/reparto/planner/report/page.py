@@ -78,7 +78,7 @@ def render_replay(result: Replay) -> str:
         HandoverRow(timed.stop, routed.usual_truck_id, route.truck_id, details_of(routed.reason))
         for route in result.routes
         for timed in route.stops
-        if (routed := result.reasons[route.date, timed.stop.customer.customer_id]).limit
+        if (routed := result.reason_of(timed.stop)).limit
     ]
     exceptions = access_exceptions(plan.territories, (c for c in plan.customers if c.customer_id in plan.assignments))
     template = _environment().get_template("replay.html")
