@@ -10,8 +10,7 @@ from typer.testing import CliRunner
 
 from reparto.app.bootstrap import Services
 from reparto.app.cli import app
-from reparto.model.errors import RepartoError
-from reparto.model.fleet import fleet_of
+from reparto.model.errors import InputError, RepartoError
 from reparto.model.messages import CLAUSES, with_code
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import time_route
@@ -30,6 +29,7 @@ from reparto.plans.service.versions import Versions
 from reparto.platform.settings import Settings
 from reparto_schemas.fields import parse_clock
 from tests.support.inprocess import client_of
+from tests.support.mixed_plan import mixed_plan
 from tests.support.town import at, one_truck, order, town, track
 
 WEST, EAST = "main-01", "main-02"
@@ -47,9 +47,7 @@ def result_for(month, shapes):
     loads = {}
     for stop in stops_of(month):
         loads.setdefault((stop.date, owner[stop.customer.customer_id]), []).append(stop)
-    routes = [
-        time_route(month.depot, truck_id, fleet_of(month.depot)[0], stops) for (_, truck_id), stops in loads.items()
-    ]
+    routes = [time_route(month.depot, id_, live.trucks[id_], stops) for (_, id_), stops in loads.items()]
     return PlanResult(
         plan, routes, [], LowerBound(1, "weight", None, ""), SearchRun("", 0, 1, 1, 1, 1, 0, False, []), []
     )
@@ -294,6 +292,59 @@ def test_moving_many_customers_needs_a_gain_to_match():
     live = PlanMetrics(trucks=13, days=24, unserved=0, spare_truck_days=0, handed_over=0, driving_hours=700)
     assert why_worse(live._replace(driving_hours=690), live, moved=800)
     assert not why_worse(live._replace(driving_hours=660), live, moved=800)
+
+
+@pytest.mark.parametrize(
+    ("new", "moved", "is_worse"),
+    [
+        ({"trucks": 14, "cost": 59_000}, 0, False),
+        ({"trucks": 12, "cost": 61_000}, 0, True),
+        ({"cost": 59_000, "handed_over": 100}, 0, True),
+        ({}, 1000, True),
+        ({"cost": 50_000, "unserved": 1}, 0, True),
+    ],
+)
+def test_cost_decides_if_the_fleet_has_costs(new, moved, is_worse):
+    live = PlanMetrics(13, 24, 0, 0, 0, driving_hours=700, working_hours=3000, cost=60_000)
+    assert bool(why_worse(live._replace(**new), live, moved)) == is_worse
+
+
+def test_cheaper_type_alone_is_a_change_and_is_published(night):
+    def typed(name):
+        plan = town(types=[{"name": "dear", "cost_per_day": 90}, {"name": "cheap", "cost_per_day": 50}])
+        return plan.model_copy(
+            update={"territories": [t.model_copy(update={"truck_type": name}) for t in plan.territories]}
+        )
+
+    def search(name):
+        return lambda month: result_for(month, typed(name))
+
+    night.plans.publish(typed("dear"), night.office.now)
+    outcomes = []
+    for name in ("dear", "dear", "cheap", "dear"):
+        night.search = search(name)
+        outcomes.append(night.run("nightly").outcome)
+    assert outcomes == ["published", "unchanged", "published", "worse"]
+    changes = Versions(night.plans, None).compare(3, 4).types_changed
+    assert [(own.territory_id, own.before, own.after) for own in changes] == [
+        (id_, "dear", "cheap") for id_ in (WEST, EAST)
+    ]
+
+
+def test_spares_of_each_type_are_published_and_a_pin_respects_access(office):
+    office.publish(mixed_plan())
+    plans = office.services.plans
+    assert sorted(plans.depots_by_truck()) == [WEST, EAST, "main-spare-1", "main-spare-2"]
+    with pytest.raises(InputError, match="e1 bars type rigid, which main-02 has"):
+        Versions(plans, None).pin({"e1": EAST}, office.now)
+
+
+def test_rollback_for_today_means_the_night_shift_under_way(office):
+    office.publish(town(opens="22:00", closes="06:00"))
+    office.publish(town(opens="22:00", closes="06:00", border_km=5))
+    versions, now = Versions(office.services.plans, None), local("2026-04-05 02:00")
+    assert str(versions.roll_back(1, now, today=True).effective_from) == "2026-04-04"
+    assert str(versions.roll_back(2, now, today=False).effective_from) == "2026-04-05"
 
 
 def test_plan_from_scratch_takes_the_ids_of_the_territories_that_it_overlaps():

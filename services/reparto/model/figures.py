@@ -67,10 +67,10 @@ def territory_types(plan: Plan) -> dict[str, TruckType]:
     return {own.territory_id: type_named(plan.depot, own.truck_type) for own in plan.territories}
 
 
-def total_cost(depot: Depot, types: Mapping[str, TruckType], routes: Sequence[Route]) -> float:
-    """The cost of each truck-day, and of a month for each truck that goes out and has a territory in `types`."""
+def total_cost(depot: Depot, types: Mapping[str, TruckType], routes: Sequence[Route], months: float = 1) -> float:
+    """The cost of each truck-day, and of `months` for each truck that goes out and has a territory in `types`."""
     monthly = {route.truck_id: route.truck.cost_per_month for route in routes if route.truck_id in types}
-    return sum(monthly.values()) + sum(cost_of(depot, route) for route in routes)
+    return months * sum(monthly.values()) + sum(cost_of(depot, route) for route in routes)
 
 
 def fleet_figures(depot: Depot, types: Mapping[str, TruckType], routes: Sequence[Route]) -> FleetFigures:

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
-from reparto.model.figures import fleet_figures, route_figures, territory_types
+from reparto.model.figures import route_figures, territory_types, total_cost
+from reparto.model.fleet import has_costs
 from reparto.model.messages import Template
 from reparto.planner.replay.result import Replay
 
 # The cost of each in hours of driving or, if the fleet has costs, in the live plan's average hours on duty.
 HANDOVER_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 8, 2 / 60
+DAYS_A_MONTH = 30.4
 COST_TOLERANCE = 0.01  # two searches for the same routes differ by less than this share
 MAX_SPARE_SHARE = 0.25  # of the days; a spare truck that is needed more often justifies a regular one
 
@@ -36,14 +38,16 @@ class PlanMetrics(NamedTuple):
     driving_hours: float
     working_hours: float = 0
     cost: float | None = None
-    """None if the fleet has no costs."""
+    """With `cost_per_month` in proportion to the length of the history. None if the fleet has no costs."""
 
 
 def metrics_of(replay: Replay, days: int) -> PlanMetrics:
     figures, plan = replay.figures, replay.plan
     counts = figures.unserved_but_possible, figures.spare_truck_days, figures.handed_over
     hours = route_figures(plan.depot, replay.routes, ())
-    cost = fleet_figures(plan.depot, territory_types(plan), replay.routes).cost
+    dates = [route.date for route in replay.routes] + [left.order.date for left in replay.unserved]
+    months = ((max(dates) - min(dates)).days + 1) / DAYS_A_MONTH if dates else 0
+    cost = total_cost(plan.depot, territory_types(plan), replay.routes, months) if has_costs(plan.depot) else None
     return PlanMetrics(len(plan.territories), days, *counts, hours.driving_hours, hours.working_hours, cost)
 
 

@@ -7,6 +7,7 @@ import datetime as dt
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import shapely
 
@@ -59,12 +60,16 @@ class _Demand:
     def is_possible(self, orders: Sequence[Order]) -> bool:
         return any(is_possible(self.month, truck, orders) for truck in self.types.values())
 
-    def allows_handover(self, customer_id: str) -> bool:
-        """Whether the fleet is as owned, or no one type could make each of the customer's stops without a split."""
-        if all(truck.count is not None for truck in self.types.values()):
-            return True
-        stops = [orders for orders in self.stops[customer_id].values() if any(self.is_possible([o]) for o in orders)]
-        return not any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in self.types.values())
+    @cached_property
+    def handover_dates(self) -> set[dt.date]:
+        """Every date of a fleet as owned. Otherwise, the dates of each customer that one truck cannot serve."""
+        is_owned = all(truck.count is not None for truck in self.types.values())
+        return {date for days in self.stops.values() if is_owned or not self._suits_one_type(days) for date in days}
+
+    def _suits_one_type(self, days: Mapping[dt.date, Sequence[Order]]) -> bool:
+        """Whether some type could make each of a customer's stops without a split, leaving impossible stops aside."""
+        stops = [orders for orders in days.values() if any(self.is_possible([order]) for order in orders)]
+        return any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in self.types.values())
 
 
 def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -> list[str]:
@@ -144,7 +149,7 @@ def _stated_shift(demand: _Demand, plan: Plan, route: Route) -> StatedShift | No
         keys = [(route.date, id_, order.order_id) for order in timed.stop.orders]
         if id_ not in plan.assignments or not all(key in demand.orders for key in keys):
             return None
-        if plan.assignments[id_] != route.truck_id and not demand.allows_handover(id_):
+        if plan.assignments[id_] != route.truck_id and route.date not in demand.handover_dates:
             return None
         if not index or timed.trip != route.stops[index - 1].trip:
             trips.append([])
@@ -174,7 +179,7 @@ def _coverage_violations(demand: _Demand, result: PlanResult) -> Iterator[str]:
         for timed in route.stops:
             visits[route.date, timed.stop.customer.customer_id].append([order.order_id for order in timed.stop.orders])
     listed = {left.order.order_id for left in result.unserved}
-    for id_, days in list(demand.stops.items()):
+    for id_, days in demand.stops.items():
         for date, orders in days.items():
             parts = visits[date, id_]
             served = Counter(order_id for part in parts for order_id in part)
@@ -182,6 +187,6 @@ def _coverage_violations(demand: _Demand, result: PlanResult) -> Iterator[str]:
             if max(served.values(), default=0) > 1 or (len(parts) > 1 and demand.is_possible(orders)):
                 yield _NOT_SERVED_ONCE(customer_id=id_, times=len(parts), date=date)
             elif (possible := [order for order in missed if demand.is_possible([order])]) and not (
-                all(order.order_id in listed for order in possible) and demand.allows_handover(id_)
+                all(order.order_id in listed for order in possible) and date in demand.handover_dates
             ):
                 yield _NOT_SERVED_ONCE(customer_id=id_, times=0, date=date)
