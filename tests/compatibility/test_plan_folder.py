@@ -30,6 +30,8 @@ def test_plan_reads_as_it_did(folder, recorded):
 def test_replay_gives_the_same_files_with_the_same_figures(release, depot, folder, recorded, tmp_path):
     assert run_command("replay", folder, release / "months" / depot, "--out", tmp_path / "replay") == 0
     old, new = recorded["replay"], tables_in(tmp_path / "replay")
+    # The format's number rose when shifts.csv and the trip column were added. Nothing else in the summary may change.
+    assert new["summary.json"].pop("format_version") >= old["summary.json"].pop("format_version")
     assert list(missing(_in_any_order(old), _in_any_order(new), SENTENCES)) == []
 
 

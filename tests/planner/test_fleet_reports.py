@@ -77,7 +77,7 @@ def test_report_says_which_trucks_to_keep_and_what_one_more_would_change():
     text = text_of(replace(mixed_result(), risks=risks))
     assert "Keep 1 × van and 1 × rigid for the territories" in text
     assert "also need 1 × rigid. Never used in this period: 1 × van." in text
-    assert "One more van 3 99.0% 1 0.0 0.0 +700 3,700" in text
+    assert "One more van 3 99.0% 1 0.0 0.0 3,700 +700" in text
     assert "Cost 2,571" in text
     assert "e1 Narrow Lane rigid main-02 rigid main-01 van" in text
 
@@ -154,6 +154,13 @@ def test_drivers_without_a_type_get_the_best_fit_within_the_counts(table, vans, 
     evaluation = evaluate(month, table("w1,Ana,", "w2,Ana,", "e2,Bo,", "e1,Cy,"))
     assert [own.name for own in evaluation.today.types.values()] == expected
     assert [warning.code for warning in evaluation.warnings] == ["evaluate.types_chosen"]
+
+
+def test_customer_that_bars_the_truck_around_it_cuts_no_drivers_area(table):
+    month = month_of(mixed_plan(), ORDERS[:4])
+    lines = ["w1,Ana,van", "e1,Ana,", "w2,Bo,rigid", "e2,Bo,"]
+    assert evaluate(month, table(*lines)).today.not_contiguous == {}
+    assert evaluate(month, table(*lines[:2], "w2,Bo,van", "e2,Bo,")).today.not_contiguous == {"Ana": 2, "Bo": 2}
 
 
 def test_more_drivers_than_trucks_of_a_type_get_a_warning(table):

@@ -8,8 +8,10 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from reparto.model.fleet import TruckType
 from reparto.model.stops import Stop, position
 from reparto.model.travel.projection import Projection
+from reparto.model.travel.straight import distance_km
 from reparto.planner.evaluate.result import DriverArea
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
@@ -45,10 +47,24 @@ def driver_areas(
 
 
 def without_access_exceptions(
-    territories: Sequence[Territory], customers: Sequence[Customer], drivers: Mapping[str, str]
+    customers: Sequence[Customer],
+    drivers: Mapping[str, str],
+    types: Mapping[str, TruckType],
+    shapes: Sequence[Territory],
 ) -> dict[str, str]:
-    """A plan draws no hole for an access exception, so it has no cell, unless its driver has no other customer."""
-    exceptions = access_exceptions(territories, customers)
+    """A plan draws no hole for an access exception, so it has no cell, unless its driver has no other customer.
+
+    Without a plan's map, the truck around a customer is that of the nearest customer that bars no type.
+    """
+    served = [customer for customer in customers if customer.customer_id in drivers]
+    exceptions = set(access_exceptions(shapes, served))
+    if not shapes and (open_to_all := [customer for customer in served if not customer.barred_types]):
+        places = np.array([position(customer) for customer in open_to_all])
+        for customer in (customer for customer in served if customer.barred_types):
+            nearest = open_to_all[int(distance_km(position(customer), places).argmin())]
+            if types[drivers[nearest.customer_id]].name in customer.barred_types:
+                exceptions.add(customer.customer_id)
+        exceptions -= {c.customer_id for c in served if types[drivers[c.customer_id]].name in c.barred_types}
     with_others = {driver for id_, driver in drivers.items() if id_ not in exceptions}
     return {id_: driver for id_, driver in drivers.items() if id_ not in exceptions or driver not in with_others}
 

@@ -69,7 +69,7 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
 
     def measure(owners: dict[str, str], types: dict[str, TruckType], shapes: Sequence[Territory]) -> AssignmentResult:
         routes = route_all(depot, stops, owners, types, known)
-        areas = driver_areas(depot, placed, stops, without_access_exceptions(shapes, placed, owners))
+        areas = driver_areas(depot, placed, stops, without_access_exceptions(placed, owners, types, shapes))
         types = {driver: types[driver] for driver in areas}
         figures, fleet = route_figures(depot, routes, unserved), fleet_figures(depot, types, routes)
         return AssignmentResult(owners, areas, routes, figures, count_violations(routes), types, fleet)
