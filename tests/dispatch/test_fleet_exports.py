@@ -76,7 +76,6 @@ def test_night_stop_is_a_time_of_day_for_people_and_an_instant_of_the_next_date_
 
 
 def test_route_that_lists_no_trips_is_one_trip(office):
-    office.publish(town())
     office.send(order("a", "w2"))
     (route,), plan = office.day().routes, PublishedPlan(town(), 1)
     now, stored = (

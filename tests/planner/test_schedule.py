@@ -331,15 +331,17 @@ def test_cheaper_type_alone_is_a_change_and_is_published(night):
     ]
 
 
-def test_spares_of_each_type_are_published_and_a_pin_respects_access(office):
-    office.publish(mixed_plan())
+def test_spares_of_each_type_are_published_and_a_pin_respects_access(new_office):
+    office = new_office()
+    office.publish(mixed_plan(spare_trucks=0))
     plans = office.services.plans
     assert sorted(plans.depots_by_truck()) == [WEST, EAST, "main-spare-1", "main-spare-2"]
     with pytest.raises(InputError, match="e1 bars type rigid, which main-02 has"):
         Versions(plans, None).pin({"e1": EAST}, office.now)
 
 
-def test_rollback_for_today_means_the_night_shift_under_way(office):
+def test_rollback_for_today_means_the_night_shift_under_way(new_office):
+    office = new_office()
     office.publish(town(opens="22:00", closes="06:00"))
     office.publish(town(opens="22:00", closes="06:00", border_km=5))
     versions, now = Versions(office.services.plans, None), local("2026-04-05 02:00")

@@ -36,9 +36,11 @@ class ExportRoute(NamedTuple):
     def trips(self) -> list[ExportTrip]:
         """A route that release 0.1.0 stored lists no trips, and is one."""
         route = self.route
-        times = [(trip.leaves, trip.returns) for trip in route.trips] or [(route.leaves, route.returns)]
-        by_trip = groupby(enumerate(route.stops, 1), key=lambda numbered: numbered[1].trip)
-        return [ExportTrip(number, *times[number - 1], dict(stops)) for number, stops in by_trip]
+        trips = []
+        for number, stops in groupby(enumerate(route.stops, 1), key=lambda numbered: numbered[1].trip):
+            times = route.trips[number - 1] if route.trips else route
+            trips.append(ExportTrip(number, times.leaves, times.returns, dict(stops)))
+        return trips
 
     def legs(self) -> list[Line]:
         """Returns each leg of each trip, along the road if that is known and otherwise straight."""

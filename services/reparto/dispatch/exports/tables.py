@@ -61,9 +61,12 @@ def assignment_table(plan: Plan) -> ExportTable:
     """The customers that have a territory, as in a plan's `assignments.csv`."""
     types = {territory.territory_id: territory.truck_type for territory in plan.territories}
     rows: list[ExportRow] = [
-        customer.model_dump(include={"customer_id", "name", "lat", "lon"})
-        | {"territory_id": plan.assignments[customer.customer_id], "pinned": customer.customer_id in plan.pins}
-        | {"truck_type": types[plan.assignments[customer.customer_id]]}
+        {
+            **customer.model_dump(include={"customer_id", "name", "lat", "lon"}),
+            "territory_id": plan.assignments[customer.customer_id],
+            "pinned": customer.customer_id in plan.pins,
+            "truck_type": types[plan.assignments[customer.customer_id]],
+        }
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
         if customer.customer_id in plan.assignments
     ]
