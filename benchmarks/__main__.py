@@ -9,6 +9,7 @@ from benchmarks.runner import BenchmarkRunner, code_version
 # Imported on demand, because a child process's peak memory starts from its parent's.
 BENCHMARKS = {
     "fleets": ("planner:fleets", "Trucks and compactness by month and seed; a minute for each plan, 21 plans"),
+    "mixed-fleets": ("mixed_fleets:mixed_fleets", "Types, shifts, breaks and trips, against PyVRP; 15 plans"),
     "paper": ("planner:against_the_paper", "The default method against the paper's; draws trucks-by-time.png"),
     "driving": ("planner:driving", "Driving time against PyVRP's for the same stops"),
     "threads": ("planner:threads", "The search on two threads against one"),
@@ -33,7 +34,9 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="benchmarks to run, or `list`; by default all")
     parser.add_argument("--shared", type=Path, default="../shared", help="the folder with data/ and check_plan.py")
     parser.add_argument("--out", type=Path, default="build/bench", help="results go in a folder for each commit here")
-    parser.add_argument("--months", nargs="+", default=(), help="for fleets: months such as iowa/2022-03")
+    parser.add_argument(
+        "--months", nargs="+", default=(), help="for fleets and mixed-fleets: months such as iowa/2022-03"
+    )
     parser.add_argument("--seeds", nargs="+", type=int, default=(), help="for fleets and paper: the search's seeds")
     parser.add_argument("--load", type=float, help="for alert-latency: pings a second; by default half the top rate")
     parser.add_argument("--highs", action="store_true", help="for small: use HiGHS even where Gurobi is licensed")

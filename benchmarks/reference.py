@@ -36,7 +36,7 @@ def pyvrp_problem(depot: Depot, stops: Sequence[Stop], trucks: int, *, with_load
         )
         for number, stop in enumerate(stops, 1)
     ]
-    capacity = [round(depot.capacity_kg), round((depot.capacity_m3 or 0) * 1000)][:sizes]
+    capacity = [round(depot.capacity_kg or 0), round((depot.capacity_m3 or 0) * 1000)][:sizes]
     fleet = pyvrp.VehicleType(trucks, capacity, tw_early=depot.opens, tw_late=depot.closes)
     locations = [pyvrp.Location(lon, lat) for lat, lon in places.tolist()]
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [fleet], [table_s], [table_s])

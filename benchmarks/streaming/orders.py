@@ -59,6 +59,6 @@ def _is_feasible(depot: Depot, route: TruckRoute) -> bool:
         if start_s > stop.window_end:
             return False
         clock_s, place = start_s + stop.departure - stop.start, (stop.lat, stop.lon)
-    fits = sum(stop.weight_kg for stop in route.stops) <= depot.capacity_kg + 1e-3
+    fits = sum(stop.weight_kg for stop in route.stops) <= (depot.capacity_kg or math.inf) + 1e-3
     fits &= sum(stop.volume_m3 for stop in route.stops) <= (depot.capacity_m3 or math.inf) + 1e-3
     return fits and clock_s + int(travel_s(depot, place, (depot.lat, depot.lon))) <= depot.closes

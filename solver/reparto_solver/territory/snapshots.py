@@ -47,8 +47,9 @@ def fleet_size(snapshot: Snapshot) -> int:
 
 
 def blank_snapshot(problem: TerritoryProblem) -> Snapshot:
-    layout, stops = Layout.of_one_kind(np.zeros(len(problem.cells), np.int64)), len(problem.stops)
-    return Snapshot(*layout, *np.zeros((2, stops), np.int64), np.zeros(stops, bool), np.zeros(1, np.int64))
+    owner, kind, lent_to = Layout.of_one_kind(np.zeros(len(problem.cells), np.int64))
+    previous, following = np.zeros((2, len(problem.stops)), np.int64)
+    return Snapshot(owner, kind, lent_to, previous, following, np.zeros(len(previous), bool), np.zeros(1, np.int64))
 
 
 def take_snapshot(problem: TerritoryProblem, solution: Solution) -> Snapshot:

@@ -41,7 +41,9 @@ def sketch_of(exported: ExportRoute) -> Sketch:
         )
         return points
 
-    legs = [(" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)), depot in (leg[0], leg[-1])) for leg in exported.legs()]
+    legs = [
+        (" ".join(f"{x:.0f},{y:.0f}" for x, y in drawn(leg)), depot in (leg[0], leg[-1])) for leg in exported.legs()
+    ]
     dots, numbered = drawn(stops), dict[int, list[float]]()
     for number, dot in enumerate(dots, 1):
         if all(math.dist(dot, other) >= NUMBER_WIDTH for other in numbered.values()):

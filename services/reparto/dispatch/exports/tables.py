@@ -52,7 +52,9 @@ def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
     stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
-    return ExportTable("stops", (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS), [*stops, *unserved])
+    return ExportTable(
+        "stops", (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS), [*stops, *unserved]
+    )
 
 
 def assignment_table(plan: Plan) -> ExportTable:
@@ -65,7 +67,9 @@ def assignment_table(plan: Plan) -> ExportTable:
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
         if customer.customer_id in plan.assignments
     ]
-    return ExportTable("assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type"), rows)
+    return ExportTable(
+        "assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type"), rows
+    )
 
 
 def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:

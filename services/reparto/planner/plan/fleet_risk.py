@@ -24,7 +24,7 @@ from reparto_solver.territory.state import Solution
 SEARCH_SHARE, LARGER_SHARE = 0.75, 0.14  # of the limits; the rest is for the simulation
 EXTRA_TRUCKS = 2  # for a depot with one type and no count
 PEAK_DAYS = 3  # the test for a larger fleet samples this many scenarios from each of this many heaviest days
-MAX_MONTHS = 6
+MAX_MONTHS, BATCHES_A_MONTH = 6, 4
 FIRST_ROUND_S = 3e-4  # for each stop of a month, until a round has been timed
 
 Candidate = tuple[Snapshot, str | None]
@@ -44,24 +44,24 @@ def estimate_risks(
         return []
     plans = [(found, None), *_larger_plans(model, found, options.forecast, budget, options)]
     budget.release(1)
-    months, days = _simulate_months(model, options.forecast, [plan for plan, _ in plans], budget, options)
-    depot, totals = model.month.depot, [_sum(of_plan) for of_plan in zip(*months, strict=True)]
+    totals, days = _simulate_days(model, options.forecast, [plan for plan, _ in plans], budget, options)
+    depot, months = model.month.depot, days / _days_a_month(model)
     running_cost = sum(cost_of(depot, route) for route in routes) / model.months
     return [
         FleetRisk(
             trucks=fleet_size(plan),
-            days_tried=days * len(months),
-            handed_over=round(total["handed_over"] / len(months), 1),
+            days_tried=days,
+            handed_over=round(total["handed_over"] / months, 1),
             with_usual_driver=round(1 - total["handed_over"] / max(1, total["stops"] - total["unserved"]), 4),
-            spare_truck_days=round(total["spare"] / len(months), 1),
-            infeasible_truck_days=round(total["infeasible"] / len(months), 1),
-            unserved_but_possible=round(total["unserved"] / len(months), 1),
+            spare_truck_days=round(total["spare"] / months, 1),
+            infeasible_truck_days=round(total["infeasible"] / months, 1),
+            unserved_but_possible=round(total["unserved"] / months, 1),
             added_type=added_type,
             # The simulated routes are rough, so they give only the difference from the plan's own.
             cost=round(
                 sum(truck.cost_per_month for truck in _trucks_of(depot, plan))
                 + running_cost
-                + (total["cost"] - totals[0]["cost"]) / len(months)
+                + (total["cost"] - totals[0]["cost"]) / months
             )
             if has_costs(depot)
             else None,
@@ -101,32 +101,34 @@ def _trucks_of(depot: Depot, plan: Snapshot) -> list[TruckType]:
     return [fleet_of(depot)[kind] for kind in plan.layout.territory_kinds if kind != NO_KIND]
 
 
-def _sum(counts: Sequence[Counter[str]]) -> Counter[str]:
-    return sum(counts, Counter())
+def _days_a_month(model: MonthModel) -> int:
+    return max(1, round(len(model.dates) / model.months))
 
 
-def _simulate_months(
+def _simulate_days(
     model: MonthModel, forecast: Forecast, plans: list[Snapshot], budget: PlanBudget, options: SearchOptions
-) -> tuple[list[list[Counter[str]]], int]:
-    """Simulates whole months while time lasts, each under every plan. Also returns the days that a month has."""
+) -> tuple[list[Counter[str]], int]:
+    """Simulates batches of light and heavy days under every plan while time lasts. Returns the totals and the days."""
     rng, depot = np.random.default_rng([options.seed % 2**64, 1]), model.month.depot
-    days, lightest_first = max(1, round(len(model.dates) / model.months)), np.argsort(forecast.work)
+    size, lightest_first = math.ceil(_days_a_month(model) / BATCHES_A_MONTH), np.argsort(forecast.work)
 
-    def simulate_month(problem: TerritoryProblem) -> list[Counter[str]]:
+    def simulate_batch(problem: TerritoryProblem) -> list[Counter[str]]:
         return [_simulate(depot, problem, plan) for plan in plans]
 
-    months: list[list[Counter[str]]] = []
+    batches: list[list[Counter[str]]] = []
     round_s = _first_round_s(model)
     with ThreadPoolExecutor(options.threads) as pool:
-        while len(months) < MAX_MONTHS and budget.has_left(round_s):
+        while (wanted := math.ceil(MAX_MONTHS * _days_a_month(model) / size) - len(batches)) and budget.has_left(
+            round_s
+        ):
             began_s, problems = budget.seconds, []
-            for _ in range(min(options.threads, MAX_MONTHS)):
-                base_days = lightest_first[((np.arange(days) + rng.random()) * len(model.dates) / days).astype(int)]
+            for _ in range(min(options.threads, wanted)):
+                base_days = lightest_first[((np.arange(size) + rng.random()) * len(model.dates) / size).astype(int)]
                 problems.append(with_only_scenarios(model.problem, forecast.draw(base_days, rng)))
-            months += pool.map(simulate_month, problems)
+            batches += pool.map(simulate_batch, problems)
             round_s = 1.5 * (budget.seconds - began_s)
             budget.report()
-    return months, days
+    return [sum(of_plan, Counter()) for of_plan in zip(*batches, strict=True)], size * len(batches)
 
 
 def _simulate(depot: Depot, problem: TerritoryProblem, plan: Snapshot) -> Counter[str]:

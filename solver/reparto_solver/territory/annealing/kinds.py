@@ -88,7 +88,9 @@ class KindChooser:
         stops, trucks, days = problem.stops[1:], problem.kinds.truck, problem.rules[0].days
 
         def by_day(amounts: Floats) -> Floats:
-            return np.bincount(row[stops.cell] * days + stops.day, amounts, count * days).reshape(count, days, 1)
+            return np.asarray(np.bincount(row[stops.cell] * days + stops.day, amounts, count * days)).reshape(
+                count, days, 1
+            )
 
         def by_kind(of_cells: Floats) -> Floats:
             return np.column_stack([np.bincount(row, column, count) for column in of_cells.T])

@@ -1,5 +1,6 @@
 """Improves the shapes, the slack on scenario days and the driving time of a feasible plan, with the same fleet."""
 
+from copy import deepcopy
 from dataclasses import replace
 from itertools import product
 
@@ -30,15 +31,13 @@ def refine(
     A few territories are feasible all at once far more often than the whole fleet is.
     """
     rng = np.random.default_rng(pool.next_seed())
-    partitioner, plan = Partitioner(problem, rng), Snapshot(*(array.copy() for array in plan))
+    partitioner, plan = Partitioner(problem, rng), deepcopy(plan)
     workers = [Annealer(problem, plan.layout, parameters, pool.next_seed(), plan) for _ in range(pool.threads)]
     priority, idle, trucks = workers[0].compactness() ** 3, 0, fleet_size(plan)
     if parameters.reassignment_penalty:  # Only territories with reassigned customers or violations can gain.
         reassigned = problem.cells.old_customers * (problem.cells.old_territory != plan.layout.server)
-        priority = np.bincount(
-            plan.owner, reassigned + (workers[0].solution.routes.violation_s.any(axis=1))[plan.owner]
-        )
-        priority = priority.astype(float)
+        is_violated = workers[0].solution.routes.violation_s.any(axis=1)
+        priority = np.bincount(plan.owner, reassigned + is_violated[plan.owner]).astype(float)
     while (
         trucks > 1
         and idle < parameters.idle_rounds * np.count_nonzero(priority)

@@ -63,10 +63,9 @@ def _routes_from_positions(problem: TerritoryProblem, layout: Layout, positions:
     before, after = order[:-1][joined] + 1, order[1:][joined] + 1
     routes.owner[:], routes.kind[:], routes.lent_to[:] = layout
     routes.next[before], routes.previous[after] = after, before
-    ends_trip = positions[order + 1] < 0
-    trips_before = np.cumsum(ends_trip) - ends_trip
-    trip = trips_before - trips_before[np.searchsorted(route[order], route[order])] + 1
-    routes.reloads[order + 1] = ends_trip & (
-        trip < problem.kinds.truck.trips[layout.territory_kinds[route[order] // problem.rules[0].days]]
-    )
+    ends_trip = (positions[order + 1] < 0).astype(int)
+    earlier: Ints = np.cumsum(ends_trip) - ends_trip
+    trip = 1 + earlier - earlier[np.searchsorted(route[order], route[order])]
+    most_trips = problem.kinds.truck.trips[layout.territory_kinds[layout.server[stops.cell[order]]]]
+    routes.reloads[order + 1] = (ends_trip > 0) & (trip < most_trips)
     return routes
