@@ -28,7 +28,7 @@ MONTHS = ("region/2026-03", "iowa/2022-03")
 ANNEALING_ITERATIONS, HANDOVER_DAYS, HANDOVER_GROWTH, ROUTES = 24, 3, 1.1, 300
 
 # Where each name is found. The second place is that of release 0.1.0.
-PLACES = {
+PLACES: dict[str, tuple[str, ...]] = {
     "Model": ("reparto.planner.plan.model:MonthModel", "reparto.planner.model:Model"),
     "best_order": ("reparto.dispatch.rules.truck:best_order", "reparto.dispatch.truck:best_order"),
     "Annealer": ("reparto_solver.territory.annealing.annealer:Annealer", "reparto_solver.best.annealer:Annealer"),
@@ -37,6 +37,9 @@ PLACES = {
     "lower_bound": ("reparto_solver.territory.bounds:lower_bound", "reparto_solver.bounds:lower_bound"),
     "sample": ("reparto_solver.territory.scenarios:with_only_scenarios", "reparto_solver.forecast:imagine"),
     "simulate": ("reparto_solver.territory.simulation:simulate", "reparto_solver.rehearsal:rehearse"),
+    "route_on_usual_trucks": ("reparto_solver.territory.simulation:route_on_usual_trucks",),
+    "OpenTruck": ("reparto.dispatch.rules.truck:OpenTruck",),
+    "fleet_of": ("reparto.model.fleet:fleet_of",),
     "share_stops": ("reparto_solver.territory.simulation:share_stops", "reparto_solver.rehearsal:share_out"),
 }
 
@@ -117,13 +120,26 @@ def paper(month: str) -> Measurement:
     return time.process_time() - began_s, len(problem.cells), (plan.owner.tolist(), plan.next.tolist())
 
 
+def has_types(model: Any) -> bool:
+    """Release 0.1.0 has one type of truck, so its functions take the depot, the owners and a count of spare trucks."""
+    return hasattr(model.problem, "kinds")
+
+
+def truck_of(model: Any) -> Any:
+    depot = model.month.depot
+    if not has_types(model):
+        return depot
+    (truck,) = find("fleet_of")(depot)
+    return find("OpenTruck")(depot, "", truck, truck.limits)
+
+
 def sequencing(month: str, rounds: int) -> Measurement:
     """Insert one stop into each of some routes as dispatch does, which includes building the arrays."""
     model, best_order = model_of(month), find("best_order")
     to_plan = getattr(model, "to_plan", None) or model.read  # The second is its name in release 0.1.0.
     routes = [[timed.stop for timed in route.stops] for route in to_plan(kept_plan_of(month))[1][:ROUTES]]
-    began_s = time.process_time()
-    orders = [best_order(model.month.depot, stops[1:], stops[:1], rounds) for stops in routes]
+    truck, began_s = truck_of(model), time.process_time()
+    orders = [best_order(truck, stops[1:], stops[:1], rounds) for stops in routes]
     seconds = time.process_time() - began_s
     return seconds, rounds * len(routes), [[stop.customer.customer_id for stop in order] for order in orders]
 
@@ -131,7 +147,7 @@ def sequencing(month: str, rounds: int) -> Measurement:
 def handover(month: str) -> Measurement:
     """Time the handover searches of some enlarged days. One that needs no handover ends before its last round."""
     model, share_stops, seconds, rounds, results = model_of(month), find("share_stops"), 0.0, 0, []
-    forecast, owner = model.forecast(), kept_plan_of(month).owner
+    forecast, plan = model.forecast(), kept_plan_of(month)
     days = forecast.draw(np.argsort(forecast.work)[-HANDOVER_DAYS:], np.random.default_rng(0), HANDOVER_GROWTH)
 
     def timed(*arguments: Any, **options: Any) -> Any:
@@ -142,7 +158,11 @@ def handover(month: str) -> Measurement:
         return results[-1]
 
     with patch(place_of("share_stops").replace(":", "."), timed):
-        find("simulate")(find("sample")(model.problem, days), owner, 2)
+        problem = find("sample")(model.problem, days)
+        if has_types(model):
+            find("simulate")(problem, find("route_on_usual_trucks")(problem, plan.layout), [problem.truck] * 2)
+        else:
+            find("simulate")(problem, plan.owner, 2)
     return seconds, rounds, results
 
 

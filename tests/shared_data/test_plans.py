@@ -21,6 +21,9 @@ SHARED = Path(os.environ.get("SHARED", "../shared"))
         ("metro/2026-03", {"iterations": 120}, 14, 0),
         ("iowa/2022-03", {"iterations": 120}, 18, 301),
         ("bosnia/2026-03", {"iterations": 60}, 5, 0),
+        ("region-shifts/2026-03", {"iterations": 120}, 18, 0),
+        ("metro-vans/2026-03", {"iterations": 80}, 16, 0),
+        ("bosnia-fleet/2026-03", {"iterations": 120}, 8, 0),
         ("region/2026-03", {"iterations": 1775, "method": "paper"}, 19, 0),
     ],
 )

@@ -11,7 +11,7 @@ from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.depot import Depot
 from reparto_solver.routing.network import Stops, Travel, make_network
 from reparto_solver.routing.trucks import TruckLimits
-from reparto_solver.territory.problem import TerritoryProblem, make_problem
+from reparto_solver.territory.problem import TerritoryProblem, TruckSupply, make_problem
 
 DEPOT = Depot(
     id="main", lat=0, lon=0, timezone="UTC", opens="06:00", closes="14:00", capacity_kg=100, capacity_m3=4,
@@ -88,11 +88,13 @@ def random_instance(seed, cells=30, days=3, max_compactness=10):
     stops = Stops(
         cell + 1, earliest, earliest + rng.integers(2, 4, cells)[cell] * 3600,
         rng.integers(0, 2400, len(cell)),
-        np.column_stack([rng.uniform(0, 30, len(cell)), rng.uniform(0, 1.1, len(cell))]), cell, day,
+        np.column_stack([rng.uniform(0, 30, len(cell)), rng.uniform(0, 1.1, len(cell)), 0 * cell]), cell, day,
     )  # fmt: skip
     travel = Travel(sphere_points_s(DEPOT, places), table_s if seed % 2 else None)
-    truck = TruckLimits(DEPOT.opens, DEPOT.closes, (100, 4))
-    problem = make_problem(CellMap(sites, area).cells, make_network(stops, travel), truck, max_compactness)
+    truck = TruckLimits(DEPOT.opens, DEPOT.closes, (100, 4, math.inf))
+    problem = make_problem(
+        CellMap(sites, area).cells, make_network(stops, travel), [TruckSupply(truck)], max_compactness
+    )
     return Instance(problem, [shape & area for shape in shapes], table_s)
 
 

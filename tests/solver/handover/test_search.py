@@ -22,7 +22,7 @@ class RandomDay:
         self.latest_s = self.earliest_s + rng.integers(2000, 3000, STOPS)
         self.amounts = rng.integers(15, 65, STOPS).astype(float)
         self.usual = rng.integers(0, TRUCKS, STOPS).tolist()
-        loads = np.column_stack([self.amounts, np.zeros(STOPS)])
+        loads = np.column_stack([self.amounts, np.zeros((STOPS, 2))])
         stops = Stops(np.arange(1, STOPS + 1), self.earliest_s, self.latest_s, np.full(STOPS, 600), loads)
         self.network = make_network(stops, Travel(table_s=self.table_s))
 
@@ -47,7 +47,7 @@ class RandomDay:
 
     def share(self, may_leave_out):
         preferences = [StopPreference(usual, pinned=False) for usual in self.usual]
-        trucks = [TruckLimits(0, CLOSES_S, (CAPACITY, 1))] * TRUCKS
+        trucks = [TruckLimits(0, CLOSES_S, (CAPACITY, 1, 1))] * TRUCKS
         return share_stops(
             self.network, trucks, preferences, [[]] * TRUCKS, spares=0, may_leave_out=may_leave_out, rounds=3000
         )
@@ -82,3 +82,25 @@ def test_each_truck_is_held_to_its_own_limits(usual_truck, expected):
     network = make_network(stop, Travel(table_s=np.array([[0, 1000], [1000, 0]])))
     trucks, preferences = [usual_truck, TruckLimits(0, 9000, (100, 10))], [StopPreference(0, pinned=False)]
     assert share_stops(network, trucks, preferences, [[1], []], spares=0, may_leave_out=False, rounds=500) == expected
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_stop_is_left_out_for_stops_of_lower_priority_or_put_on_a_barred_truck(seed):
+    day, rng = RandomDay(seed), np.random.default_rng(seed)
+    priorities, day.network.stops.barred[1:] = rng.integers(0, 3, STOPS).tolist(), rng.choice([0, 0, 1, 2], STOPS)
+    trucks = [TruckLimits(0, CLOSES_S, (CAPACITY, 1, 1), type_bit=bit) for bit in (1, 2)]
+    preferences = [StopPreference(0, False, priority=priority) for priority in priorities]
+    routes = share_stops(day.network, trucks, preferences, [[], []], spares=0, may_leave_out=True, rounds=3000)
+
+    def drivable(truck):
+        admitted = [stop for stop in range(1, STOPS + 1) if not day.network.stops.barred[stop] & truck.type_bit]
+        return {frozenset(own) for size in range(5) for own in permutations(admitted, size) if day.is_feasible(own)}
+
+    first, second = map(drivable, trucks)
+    assert all(map(day.is_feasible, routes))
+    assert frozenset(routes[0]) in first
+    assert frozenset(routes[1]) in second
+    served, possible = {*routes[0], *routes[1]}, {one | other for one in first for other in second if not one & other}
+    for stop in set(range(1, STOPS + 1)) - served:
+        at_least_as_urgent = {own for own in served if priorities[own - 1] >= priorities[stop - 1]}
+        assert at_least_as_urgent | {stop} not in possible

@@ -27,7 +27,7 @@ class WithoutFinishing(Iterations):
 def small_results(folder):
     problem = random_instance(2, cells=8, days=2).problem
     first = solve_best(problem, WithoutFinishing(1), 0, 1, 2)
-    annealer = Annealer(problem, first.owner, SHAPING, 0)
+    annealer = Annealer(problem, first.layout, SHAPING, 0)
     annealer.run_epoch(20)
     assert annealer.search.move.counters[0].moves > 0
     plans = first, annealer.snapshot(), solve_paper(problem, Iterations(8), 0)

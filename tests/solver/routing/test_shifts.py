@@ -36,12 +36,12 @@ class RandomDay:
         edges = np.cumsum(rng.integers([0, 10, 10, 10], [90, 70, 50, 80], (SIZE, 4)), axis=1)
         gaps = edges[:, 1:3] * (rng.random((SIZE, 1)) < 0.5)
         stops = Stops(
-            np.arange(1, SIZE + 1), edges[:, 0], edges[:, 3], rng.integers(0, 12, SIZE), rng.integers(1, 9, (SIZE, 2)),
+            np.arange(1, SIZE + 1), edges[:, 0], edges[:, 3], rng.integers(0, 12, SIZE), rng.integers(1, 9, (SIZE, 3)),
             gap_start_s=gaps[:, 0], gap_end_s=gaps[:, 1],
         )  # fmt: skip
         self.network, earliest_s = make_network(stops, Travel(table_s=self.table_s)), int(rng.integers(30, 90))
         self.truck = TruckLimits(
-            int(rng.integers(20)), int(rng.integers(150, 220)), (16.0, 18.0), 1 + seed % 3, int(rng.integers(12)),
+            int(rng.integers(20)), int(rng.integers(150, 220)), (16.0, 18.0, 22.0), 1 + seed % 3, int(rng.integers(12)),
             int(rng.integers(50, 130)) if seed % 4 else NO_LIMIT_S,
             int(rng.integers(5, 25)) if seed % 5 else 0, earliest_s, earliest_s + int(rng.integers(30)),
         )._replace(**rules)  # fmt: skip
@@ -190,7 +190,7 @@ def test_removal_is_estimated_as_feasible_only_if_it_is(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_later_trip_within_the_remaining_limits_makes_a_feasible_day(seed):
-    day = RandomDay(seed, trips=2, capacity=(99.0, 99.0), ends_s=260)
+    day = RandomDay(seed, trips=2, capacity=(99.0,) * 3, ends_s=260)
     for first, second in (order for order in combinations(range(1, SIZE + 1), 2) if day.shifts(order[:1])):
         done = make_schedule(day.truck, day.trips([first]), day.legs([first]))
         limits = remaining_limits(day.truck, done.leaves_s, done.returns_s, 1, done.break_start_s is not None)

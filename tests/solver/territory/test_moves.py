@@ -11,7 +11,7 @@ from reparto_solver.territory.assignment import assign
 from reparto_solver.territory.moves import apply_move, group_by_day, insertion_cost, removal_cost, select, select_only
 from reparto_solver.territory.partition import UNLIMITED, compactness_after, shape_change, stays_contiguous
 from reparto_solver.territory.snapshots import roll_back, take_snapshot
-from reparto_solver.territory.state import make_search, make_solution
+from reparto_solver.territory.state import Layout, make_search, make_solution
 from tests.solver.instances import random_instance
 
 pytestmark = pytest.mark.parametrize("seed", range(6))
@@ -23,7 +23,7 @@ def started(seed):
     search = make_search(instance.problem, make_solution(instance.problem, 3), seed)
     search.solution.routes.warp_penalty = search.solution.routes.overload_penalty = PENALTY
     partitioner = Partitioner(instance.problem, rng)
-    assign(search, partitioner.make_contiguous(partitioner.from_scratch(3)))
+    assign(search, Layout.of_one_kind(partitioner.make_contiguous(partitioner.from_scratch(np.ones(3)))))
     return instance, search, rng
 
 
@@ -98,8 +98,8 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(seed):
         key = ((search.solution.owner[data.cell] + 1) % 3, data.day)
         stops, route = routes.get(key, []), search.solution.routes[key]
         options = [instance.drive([*stops[:at], stop, *stops[at:]]) for at in range(len(stops) + 1)]
-        model = time_cost_model(route, 1, PENALTY)
-        added_s, warp_s = cheapest_insertion(
+        model = time_cost_model(route, 0, PENALTY)
+        added_s, warp_s, _ = cheapest_insertion(
             search.problem.network, search.solution.nodes, route, stop, model, np.inf
         ).change
         assert route.driving_s + added_s + PENALTY * warp_s == min(d + PENALTY * w for d, w, _ in options)
@@ -122,7 +122,8 @@ def test_rolling_back_restores_routes_and_sums(seed):
     kept = []
     for _ in range(4):
         kept.append((take_snapshot(search.problem, search.solution), routes_of(instance, search)))
-        apply_move(search, *select_some(search, rng)[1:])
+        target = select_some(search, rng)[2]
+        apply_move(search, target, target)
     for index in (2, 0, 3, 1):
         snapshot, routes = kept[index]
         roll_back(search.problem, search.solution, snapshot)

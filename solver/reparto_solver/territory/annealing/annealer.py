@@ -46,7 +46,9 @@ class Annealer:
         # Only a change of type can cure this, so it is the same throughout.
         barred = problem.cells.barred >> layout.territory_kinds[layout.server] & 1
         self._barred_s = np.bincount(layout.owner, barred, slots).astype(int) * working_day_s(problem.truck)
-        self.unit_s = unit_s or max(1.0, self.solution.routes.driving_s.sum() / len(layout.owner))
+        trucks = self.solution.routes.truck
+        driving = (trucks.driving_cost + trucks.shift_cost) * self.solution.routes.driving_s
+        self.unit_s = unit_s or max(1.0, driving.sum() / len(layout.owner))
         self._best = blank_snapshot(problem)
         self._scores = structs(1, cost=float, violation_s=float, sweeps=int)
         self._scores.cost = self._scores.violation_s = math.inf

@@ -178,6 +178,32 @@ class FleetSearch:
             annealer = self._halve(annealer, annealer.solution.territories.cells.argmax(keepdims=True))
         return self._run_attempts(self._copies(annealer), trucks, budget, MOST_FAILURES)
 
+    def add_truck(self, plan: Snapshot, kind: int, budget: SearchBudget) -> Snapshot | None:
+        """Cut a territory for a truck of that type out of a busy one. The others keep their types.
+
+        After each failure the new territory is half as large.
+        """
+        cells, layout, new = self.problem.cells, plan.layout, plan.owner.max() + 1
+        usage, sizes = self.resume(layout, plan).peak_usage(), self._territory_sizes(plan)
+        size = self.problem.kinds["size"][kind] / self.problem.kinds["size"].max()
+        is_suitable = (cells.unfit >> kind & 1 == 0) & (cells.pin == NO_PIN) & (np.bincount(plan.owner)[plan.owner] > 1)
+        weights, starts = is_suitable * (usage[plan.owner] ** 4 + 1e-12), itertools.count()
+
+        def next_start() -> Annealer:
+            seed, owner = self.rng.choice(len(weights), p=weights / weights.sum()), plan.owner.copy()
+            members = np.flatnonzero(owner == owner[seed])
+            away_km = np.hypot(
+                cells.east_km[members] - cells.east_km[seed], cells.north_km[members] - cells.north_km[seed]
+            )
+            share = size / (size + sizes[owner[seed]]) / 2 ** (next(starts) // self._pool.threads)
+            owner[members[np.argsort(away_km)[: max(1, int(share * len(members)))]]] = new
+            owner = self.partitioner.make_contiguous(owner)
+            kinds = np.r_[layout.territory_kinds, kind]
+            return self.resume(self.chooser.with_exceptions(owner, kinds[owner], layout), plan)
+
+        trucks = fleet_size(plan) + 1
+        return self._run_attempts(next_start, trucks, budget, MOST_FAILURES) if weights.any() else None
+
     def fit(
         self,
         plan: Snapshot,

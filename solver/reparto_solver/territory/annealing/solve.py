@@ -70,7 +70,10 @@ def solve_larger(
     kinds.available = plan.layout.composition(len(kinds)) + (np.arange(len(kinds)) == kind)
     with AnnealerPool(threads, seed) as pool:
         fleet = FleetSearch(problem._replace(kinds=kinds), pool)
-        larger = fleet.grow(fleet.adopt(plan), fleet_size(plan) + 1, BudgetShare(budget, 0.4))
+        plan, share = fleet.adopt(plan), BudgetShare(budget, 0.4 if len(kinds) == 1 else 0.8)
+        larger = (
+            fleet.grow(plan, fleet_size(plan) + 1, share) if len(kinds) == 1 else fleet.add_truck(plan, kind, share)
+        )
         return larger and fleet.for_whole_problem(
             refine_with_scenarios(_sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget)
         )

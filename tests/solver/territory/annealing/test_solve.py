@@ -80,7 +80,7 @@ def test_a_fleet_that_is_too_small_is_refused_with_its_best_infeasible_solution(
 def test_the_next_larger_fleet_is_a_valid_plan_too():
     instance = random_instance(2, cells=40, days=4)
     plan = solve_best(instance.problem, Iterations(20), 0, 1, 1)
-    larger = solve_larger(instance.problem, plan, Forecast(instance.problem, np.arange(4)), Iterations(8), 0, 1)
+    larger = solve_larger(instance.problem, plan, 0, Forecast(instance.problem, np.arange(4)), Iterations(8), 0, 1)
     instance.assert_valid(larger)
     assert fleet_size(larger) == fleet_size(plan) + 1
 

@@ -12,7 +12,7 @@ from reparto_solver.territory.paper.repair import repair, violation_s
 from reparto_solver.territory.paper.solve import solve_paper
 from reparto_solver.territory.problem import NO_TERRITORY
 from reparto_solver.territory.snapshots import load_snapshot, take_snapshot
-from reparto_solver.territory.state import make_search, make_solution
+from reparto_solver.territory.state import Layout, make_search, make_solution
 from tests.solver.instances import Iterations, random_instance
 
 
@@ -29,7 +29,7 @@ def overfilled(seed):
         for target in set(found.owner[neighbours(problem, cell)].tolist()) - {found.owner[cell]}:
             load_snapshot(problem, search.solution, found)
             rest = np.setdiff1d(np.flatnonzero(found.owner == found.owner[cell]), cell)
-            move_cell(search, cell, target)
+            move_cell(search, cell, target, target)
             if violation_s(search, target) and instance.contiguous(rest):
                 yield instance, search, cell, target
 
@@ -53,7 +53,7 @@ def test_repair_fixes_an_overfilled_territory():
 def test_repair_gives_up_where_no_move_can_help():
     problem = random_instance(2).problem
     search = make_search(problem, make_solution(problem, 2), 0)
-    assign(search, (problem.cells.east_km > 0).astype(np.int64))
+    assign(search, Layout.of_one_kind((problem.cells.east_km > 0).astype(np.int64)))
     assert not repair(search, 0)
 
 
@@ -91,7 +91,7 @@ def test_backtracking_goes_back_at_most_eta_levels(monkeypatch):
 
     monkeypatch.setattr(elimination, "_eliminate", record)
     search, budget = make_search(problem, make_solution(problem, 16), 0), Iterations(10**6)
-    assign(search, np.arange(16))
+    assign(search, Layout.of_one_kind(np.arange(16)))
     elimination.eliminate_territories(search, budget)
     fewest = np.count_nonzero(search.solution.territories.cells)
     assert max(tried[tried.index(fewest) :]) == fewest + elimination.ETA - 1
