@@ -20,7 +20,7 @@ from reparto.model.translation import Translator, load_catalogue
 from reparto.plans.folder.plan import check_destination, read_plan, write_plan
 from reparto_schemas.depot import Depot
 from reparto_schemas.uploads import Findings
-from tests.support.samples import CUSTOMERS, DEPOT, ORDERS, month_folder, sketch_result
+from tests.support.samples import CUSTOMERS, DEPOT, FLEET_DEPOT, ORDERS, month_folder, sketch_result
 from tests.support.saving import CLIENTES, PEDIDOS, flat_rows, folder_with, in_spanish, text_of, typed, xlsx
 
 SPANISH = Translator("es")
@@ -68,6 +68,10 @@ def depot(old, new):
     return {"depot.toml": DEPOT.replace(old, new)}
 
 
+def fleet(old, new):
+    return {"depot.toml": FLEET_DEPOT.replace(old, new)}
+
+
 def matrix(times):
     return {"depot.toml": MATRIX, "t.csv": times}
 
@@ -93,7 +97,7 @@ FAULTS = {
     "file.control_character": orders("3,B", '"3\n3",B'),
     "file.lost_digits": orders("3,B", "1.2E+11,B"),
     "file.spreadsheet_error": orders("3,B", "#N/A,B"),
-    "file.missing_column": orders("weight_kg", "bultos"),
+    "file.missing_column": orders("weight_kg", "monto"),
     "file.repeated_column": orders("volume_m3", "date"),
     "file.ambiguous_column": orders("volume_m3,service_minutes", "Vol,Volumen"),
     "file.column_converted": orders("weight_kg", "Peso (lb)"),
@@ -138,14 +142,22 @@ FAULTS = {
     "setting.write_more_than": depot("= 1000", "= 0"),
     "setting.write_number": depot("= 1000", '= "mil"'),
     "setting.bad_lat": depot("-33.45", "-133"),
-    "setting.missing": depot("capacity_kg = 1000", ""),
+    "setting.missing": depot("speed_kmh = 40", ""),
     "setting.misspelt": depot("capacity_m3", "capacty_m3"),
     "setting.misspelt_section": depot("[travel]", "[travle]"),
     "setting.misplaced": {"depot.toml": DEPOT + "spare_trucks = 1"},
     "setting.write_one_of": {"depot.toml": DEPOT + '[files]\ndecimal = ";"'},
     "setting.still_a_guess": depot("= 1000", "= 1000 # GUESSED"),
     "setting.no_capacity": depot("capacity_m3 = 8", ""),
-    "invalid.depot_hours": depot('"18:00"', '"05:00"'),
+    "invalid.depot_hours": depot('"18:00"', '"06:00"'),
+    "setting.long_night": depot('"18:00"', '"05:00"'),
+    "setting.write_one_word": fleet('"van"', '"a b"'),
+    "setting.unknown_in_table": fleet("count", "zzz"),
+    "setting.incomplete_break": fleet("minutes = 45", ""),
+    "setting.break_never_owed": fleet('"07:00"', '"12:30"'),
+    "setting.type_unlimited": fleet("capacity_kg = 1200", ""),
+    "file.too_many_windows": {"customers.csv": "customer_id,lat,lon,Horario\nB,-33.5,-70.6,6-7;8-9;10-11"},
+    "file.values_ignored": orders("volume_m3", "Prioridad"),
     "invalid.time_zone": depot("America/Santiago", "Chile"),
     "invalid.text_too_long": depot("main", "x" * 201),
 }

@@ -30,6 +30,36 @@ capacity_m3 = 8
 speed_kmh = 40
 detour_factor = 1.25
 """
+FLEET_DEPOT = DEPOT.replace(
+    "capacity_kg = 1000\ncapacity_m3 = 8\n",
+    """\
+capacity_m3 = 8
+max_shift_minutes = 600
+
+[fleet.break]
+minutes = 30
+earliest = "11:30"
+latest = "14:00"
+
+[[fleet.types]]
+name = "rigid"
+count = 2
+capacity_kg = 5000
+cost_per_km = 0.45
+
+[[fleet.types]]
+name = "van"
+capacity_kg = 1200
+starts = "07:00"
+trips = 2
+reload_minutes = 20
+
+[fleet.types.break]
+minutes = 45
+earliest = "12:00"
+latest = "13:00"
+""",
+)
 CUSTOMERS = """\
 customer_id,lat,lon,window_start,window_end,service_minutes,name
 007,-33.41,-70.61,08:00,12:30,10,Café Ñuñoa

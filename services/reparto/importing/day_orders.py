@@ -60,8 +60,7 @@ def read_placed_orders(
                 message = _BEYOND_POLE(lat=row.given[0])
                 problems.errors.add(row.path, row.line, message, BAD_VALUES(title="lat"))
         check_windows(depot, rows.values(), problems)
-        if depot:
-            rows = resolve_barred_types([depot], rows, problems)
+        rows = resolve_barred_types([depot] if depot else [], rows, problems)
         placed += _place(orders_of(table, customer_ids, minutes, earlier, depot), rows)
         tables.append(mapping_of(table))
     found = problems.errors.all(), problems.warnings.all(), problems.notes.all()

@@ -17,12 +17,12 @@ _WORDS = {
     1: "high alta alto",
     2: "urgent critical urgente critica critico",
 }
-_BY_WORD = {(word,): priority for priority, words in _WORDS.items() for word in words.split()}
+_BY_WORD = {word: priority for priority, words in _WORDS.items() for word in words.split()}
 
 
 def parse_priority(text: str) -> int:
     if found := _WHOLE_NUMBER.fullmatch(text.replace("−", "-")):
         return int(found[1])
-    if (priority := _BY_WORD.get(words_of(text))) is None:
+    if (priority := _BY_WORD.get(" ".join(words_of(text)))) is None:
         raise ValueError(_NOT_A_PRIORITY(value=quoted(text)))
     return priority

@@ -31,12 +31,13 @@ def check(
 ) -> None:
     """List the problems in a month's files, without planning.
 
-    It also shows the column mapping, and the orders that no truck could serve.
+    It also shows the column mapping, the fleet, and the orders that no truck could serve.
 
     Examples:
         reparto check march
     """
     from reparto.importing.check import check_month
+    from reparto.importing.cli.fleet import describe_fleet
     from reparto.importing.roads import with_roads
 
     found = check_month(*months, with_roads=with_roads)
@@ -54,6 +55,8 @@ def check(
     print_message(_ORDERS(orders=len(month.orders), first=min(dates), last=max(dates), days=len(dates)))
     if month.matrix:
         print_message(_MATRIX(customers=len(month.matrix.customer_ids)))
+    for line in describe_fleet(month):
+        print_message(line)
     by_cause = Counter(cause_of(left.reason) for left in found.left_out)
     causes = [_CAUSE(orders=count, cause=cause) for cause, count in by_cause.most_common()]
     print_message(_LEFT_OUT_TOTAL(orders=len(found.left_out), causes=causes) if causes else _NONE_LEFT_OUT())

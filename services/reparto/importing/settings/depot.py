@@ -131,6 +131,6 @@ def _unknown_nested_keys(settings: dict[str, Any]) -> Iterator[tuple[KeyPath, st
     breaks = [((*path, "break"), own.get("break")) for path, own in [((), settings), *types] if isinstance(own, dict)]
     for tables, known in (types, TYPE_KEYS), (breaks, BREAK_KEYS):
         for path, table in tables:
-            for key in table if isinstance(table, dict) else ():
+            for key, value in table.items() if isinstance(table, dict) else ():
                 if key not in known:
-                    yield (*path, key), unknown_key(key, table[key], known, settings)
+                    yield (*path, key), unknown_key(key, value, known, settings)

@@ -26,17 +26,15 @@ _INCOMPLETE_BREAK = Template("setting.incomplete_break", "the break has no {key}
 _BAD_BREAK = Template("setting.bad_break", "a break needs its length and when it may start; write: {line}")
 _BAD_TYPES = Template("setting.bad_types", "begin each type with the line {heading}, and give its name below that")
 _REFUSED = Template("setting.refused", "{key} {cause}")
-_SAME_HOURS = Template("setting.same_hours", '{cause}; for a whole day, write opens = "00:00" and closes = "24:00"')
+_SAME_HOURS = Template("setting.bad_hours", '{cause}; for a whole day, write opens = "00:00" and closes = "24:00"')
 _BAD_LAT = Template("setting.bad_lat", "lat cannot be {value}; {cure}. Are lat and lon swapped?")
 _IN_TYPE = Template("setting.in_type", "type {name}: {cause}")
-_WRITE_NAME = Template("setting.write_name", "write a short name")
 _CURES = {
     "float_type": Template("setting.write_number", "write a number, without quotes"),
     "int_type": Template("setting.write_integer", "write a whole number, without quotes"),
     "finite_number": Template("setting.write_finite_number", "write an ordinary number"),
     "string_type": WRITE_TEXT,
-    "string_too_short": _WRITE_NAME,
-    "string_too_long": _WRITE_NAME,
+    "string_too_short": Template("setting.write_name", "write a short name"),
     "greater_than": Template("setting.write_more_than", "write more than {gt:g}"),
     "greater_than_equal": Template("setting.write_at_least", "write at least {ge:g}"),
     "less_than_equal": Template("setting.write_at_most", "write at most {le:g}"),
@@ -70,7 +68,7 @@ def unknown_section(section: str) -> str:
 
 def unknown_key(key: str, value: object, known: Collection[str], settings: Mapping[str, Any]) -> str:
     """`known` are the keys that may stand where this one does, and `settings` are the depot's."""
-    if "break" in known and (line := _replacement(key.lower(), value, settings)):
+    if "break" in known and not isinstance(value, dict) and (line := _replacement(key.lower(), value, settings)):
         return _WRITE_INSTEAD(key=quoted(key), line=line)
     meant = next((name for name in known if key.lower() in _OTHER_WORDS.get(name, ())), None)
     dotted = next((name for name in CHOICES if name.endswith(f".{key}")), None)

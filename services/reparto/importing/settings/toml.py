@@ -76,7 +76,8 @@ def lines_of_keys(text: str) -> dict[str, int]:
             if array := next((name for name in last_items if f"{table}.".startswith(f"{name}.")), None):
                 lines.setdefault(array, number)
                 table = f"{array}.{last_items[array]}{table.removeprefix(array)}"
-            lines.setdefault(table, number)
+            for name in table, table.rpartition(".")[0]:
+                lines.setdefault(name, number)
         elif found := _KEY.match(line[:200]):
             key = f"{table}.{_without_quotes(found[1])}".lstrip(".")
             for name in key, key.rpartition(".")[0], key.rpartition(".")[2]:

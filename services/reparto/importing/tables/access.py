@@ -30,6 +30,7 @@ def resolve_barred_types(
     """Return the customers, with each barred type spelt as in one of the `depots`.
 
     An unknown name is an error if the depot names its types, because a misspelling would send a barred truck.
+    With no depot, the names are only separated.
     """
     known = list(dict.fromkeys(str(own.name) for depot in reversed(depots) for own in depot.resolved_types()))
     has_names, resolved = any(depot.types or depot.name for depot in depots), dict(customers)
@@ -37,7 +38,7 @@ def resolve_barred_types(
         if not row.customer.barred_types:
             continue
         names = type_names(row.customer.barred_types, known)
-        for name in (name for name in names if name not in known):
+        for name in (name for name in names if depots and name not in known):
             if not has_names:
                 problems.warnings.add(row.path, row.line, _NO_TYPES(name=quoted(name)), _UNKNOWN_TYPES())
             else:

@@ -52,7 +52,7 @@ async function livePage(view) {
       history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", translated(history.runs[0], "detail")),
       hasScope("plan") && monthPicker(view),
       own.length > 0 && [el("h2", {}, t("Drafts")), draftRows(own)],
-      viewer.pins(),
+      viewer.trucks(), viewer.pins(),
       planFiles(view, version),
       el("h2", {}, t("Versions")),
       rows(history.versions.map((each) => ({
@@ -76,7 +76,7 @@ async function comparisonPage(view, title, route, comparisonQuery, decisions) {
     back(() => go("plans", { depot: view.depot.id }), t("All plans")),
     el("h1", {}, title),
     viewer.customerSearch(),
-    !viewer.searching && [figures(...planFigures(plan)), viewer.comparison(), viewer.pins(), decisions],
+    !viewer.searching && [figures(...planFigures(plan)), viewer.comparison(), viewer.trucks(), viewer.pins(), decisions],
   ]);
   viewer.start();
 }

@@ -39,7 +39,7 @@ export async function resultPage(view, wizard) {
       riskTable(outcome, hasScope("plan") && replan),
       search.trucks && hasScope("plan") && buttons(el("button", { onclick: replan(null) }, t("Try the minimum fleet"))),
       viewer.comparison(),
-      viewer.pins(),
+      viewer.trucks(), viewer.pins(),
       buttons(downloadButton("report.html", t("Report")), downloadButton("plan.zip", t("Download all files")), hasScope("plan") && el("button", { onclick: () => wizard.reopen({ setup: "" }) }, t("Change the settings"))),
       isLive ? notice("good", t("Version {version} is live", { version })) : hasScope("plan") && el(
         "div.sticky", {},

@@ -10,6 +10,11 @@ import { findings } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
 import { monthPicker } from "./welcome.js";
 
+/** The errors in the files that the depot's hours or types may resolve. */
+const FOR_THE_FORM = new Set(["file.reversed_window", "file.misspelt_type", "file.unknown_type"]);
+const GROUPS_FOR_THE_FORM = new Set(["file.group.reversed_windows", "file.group.unknown_types"]);
+const blocksTheForm = ({ file, coded_message: coded }) => file && !FOR_THE_FORM.has(coded?.code) && !GROUPS_FOR_THE_FORM.has(coded?.params?.group?.code);
+
 export async function setupPage(view, wizard) {
   const { draft } = wizard;
   if (!hasScope("plan")) {
@@ -40,12 +45,12 @@ export async function setupPage(view, wizard) {
   /** Guessed settings follow the answers about the files, until someone edits them. Returns whether the check is out of date. */
   function takeGuesses() {
     if (!depot) {
-      if (check.errors.some((error) => error.file)) return false;
+      if (check.errors.some(blocksTheForm)) return false;
       [depot, guessed] = [check.depot, new Set(check.guessed)];
       for (let n = 2; offered && liveDepot(depot.id); n++) depot = { ...depot, id: `${check.depot.id}${n}` };
       return false;
     }
-    const stale = [...guessed].filter((name) => name !== "id" && name in check.depot && check.depot[name] !== depot[name]);
+    const stale = [...guessed].filter((name) => name !== "id" && name in check.depot && JSON.stringify(check.depot[name]) !== JSON.stringify(depot[name]));
     depot = { ...depot, ...Object.fromEntries(stale.map((name) => [name, check.depot[name]])) };
     return stale.length > 0;
   }
@@ -97,7 +102,7 @@ export async function setupPage(view, wizard) {
   /** The last field to be changed may not have been checked yet. */
   async function start() {
     const checked = await recheck();
-    if (checked.errors.length) return document.querySelector(".problems")?.focus();
+    if (checked.errors.length) return document.querySelector(".problems:has(.notice)")?.focus();
     const given = Object.fromEntries(Object.entries(depot).filter(([, value]) => value !== null));
     const pins = depot.id === draft.search?.depot.id ? options.pins : null;
     return wizard.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
@@ -114,7 +119,7 @@ export async function setupPage(view, wizard) {
           el("p.muted", {}, check.dates.map(longDate).join(" – ")),
         ]),
         depotChoice(),
-        findings(check, reading, () => view.attempt(recheck)),
+        findings({ ...check, errors: check.errors.filter((error) => error.file || !depot) }, reading, () => view.attempt(recheck)),
         check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
         check.left_out > 0 && collapsible("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
           title: orderName(order),
@@ -123,7 +128,7 @@ export async function setupPage(view, wizard) {
         depot && el(
           "form", { key: "form", onsubmit: view.action(start) },
           el("h2", {}, t("Depot settings")),
-          depotFields(depot, guessed, change),
+          depotFields(depot, guessed, check.errors.filter((error) => !error.file), change),
           searchFields(),
           el(
             "div.sticky", { key: "buttons" },

@@ -4,7 +4,7 @@ import { Dots, drawOutlines, drawTerritories, extent, located } from "../map/pla
 import { download } from "../shell/api.js";
 import { buttons, collapsible, customerName, empty, field, figures, matcher, more, pill, rows, searchBox, select } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { language, number, t, translated } from "../shell/language.js";
+import { language, number, plural, t, translated } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 
 const MAX_ROWS = 50;
@@ -30,6 +30,7 @@ export class PlanViewer {
     this.customers = new Map(plan.customers.map((customer) => [customer.customer_id, customer]));
     this.assignments = new Map(Object.entries(plan.assignments));
     this.pinned = new Map(Object.entries(plan.pins));
+    this.types = new Map(plan.depot.types?.length > 1 ? plan.territories.map((each) => [each.territory_id, each.truck_type]) : []);
   }
 
   get searching() {
@@ -66,6 +67,11 @@ export class PlanViewer {
     return this.pinned.get(id) ?? this.assignments.get(id);
   }
 
+  /** A truck's id, with its type if the depot has several. */
+  #truckName(truckId) {
+    return this.types.has(truckId) ? `${truckId} · ${this.types.get(truckId)}` : truckId;
+  }
+
   #choose(id) {
     this.chosen = this.customers.get(id);
     this.#search = "";
@@ -94,23 +100,33 @@ export class PlanViewer {
     };
     return [
       searchBox(this.pin && hasScope("plan") ? t("Find a customer to pin, or click one") : t("Find a customer"), this.#search, onsearch),
-      el("div", { key: "found" }, ids.length ? this.#customerRows(ids, (id) => this.#truckOf(id)) : this.searching ? empty(t("Nothing found"), t("Try part of a name or of an id.")) : this.chosen && this.#card(this.chosen)),
+      el("div", { key: "found" }, ids.length ? this.#customerRows(ids, (id) => this.#truckName(this.#truckOf(id))) : this.searching ? empty(t("Nothing found"), t("Try part of a name or of an id.")) : this.chosen && this.#card(this.chosen)),
     ];
   }
 
   #card(customer) {
     const { view, pin } = this;
     const id = customer.customer_id;
-    const options = this.plan.territories.map(({ territory_id: each }) => [each, each]);
+    const options = this.plan.territories.map(({ territory_id: each }) => [each, this.#truckName(each)]);
     return el(
       "form.card.chosen", { key: `customer ${id}`, tabindex: -1, onsubmit: view.action(({ target }) => pin(id, target.territory.value)) },
       el("div.heading", {}, el("h2", {}, customerName(customer)), this.pinned.has(id) && pill("plain", t("Pinned"))),
-      el("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.#truckOf(id) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
+      el("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.#truckName(this.#truckOf(id)) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
+      customer.barred_types?.length > 0 && el("p.muted", {}, t("Barred types of truck: {names}", { names: customer.barred_types })),
       pin && hasScope("plan") && this.assignments.has(id) && [
         field(t("Pin to"), select({ name: "territory" }, options, this.#truckOf(id)), this.pinning),
         buttons(el("button.primary", {}, t("Pin")), this.pinned.has(id) && el("button", { type: "button", onclick: view.action(() => pin(id, null)) }, t("Unpin"))),
       ],
     );
+  }
+
+  /** The type of each territory's truck, if the depot has several. */
+  trucks() {
+    const types = [...this.types.values()];
+    const totals = [...new Set(types)].map((name) => `${types.filter((type) => type === name).length} × ${name}`);
+    const customers = (truckId) => [...this.assignments.keys()].filter((id) => this.#truckOf(id) === truckId).length;
+    const row = ([truckId, type]) => ({ key: truckId, lead: badge(truckId), title: type, note: plural("{truck} · {count:,} customer", "{truck} · {count:,} customers", { truck: truckId, count: customers(truckId) }) });
+    return types.length > 0 && collapsible("trucks", t("Trucks: {types}", { types: totals }), rows([...this.types].map(row)));
   }
 
   pins() {

@@ -14,11 +14,17 @@ const columnName = (column) => ({
   window: t("Window in one column"),
   window_start: t("Window start"),
   window_end: t("Window end"),
+  window2: t("Second window in one column"),
+  window2_start: t("Second window start"),
+  window2_end: t("Second window end"),
+  barred_types: t("Barred types of truck"),
   service_minutes: t("Service time, min"),
   order_id: t("Order"),
   date: t("Date"),
   weight_kg: t("Weight, kg"),
   volume_m3: t("Volume, m³"),
+  units: t("Units"),
+  priority: t("Priority"),
 })[column] ?? column;
 
 const choiceName = (choice) => new Map([
