@@ -144,7 +144,8 @@ def test_units_with_no_limit_give_a_warning(checked):
 
 
 def test_a_column_named_units_may_still_hold_the_unit_of_the_weights(checked):
-    assert any("the column 'Units' says lb" in own.message for own in checked(orders=orders("Units", "lb")).warnings)
+    warnings = checked(orders=orders("Units", "lb").replace("weight_kg", "Weight")).warnings
+    assert any("the column 'Units' says lb" in warning.message for warning in warnings)
 
 
 def test_a_flat_export_has_the_same_columns_and_a_written_month_keeps_them(tmp_path):

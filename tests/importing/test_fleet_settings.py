@@ -139,7 +139,7 @@ def test_the_lines_that_an_error_offers_do_what_was_meant(checked, depot, keys):
         ('"07:00"', '"12:30"', "line 31: the break is never owed by van"),
         ("count = 2", "max_shift_minutes = 150", "line 13: the break is never owed by rigid"),
         ('"18:00"', '"5:00"', "line 7: the depot closes at 05:00:00 on the day after it opens, which makes 23.0 hours"),
-        ("capacity_kg = 1200", "", "line 24: type van has no capacity_kg, as other types do"),
+        ("capacity_kg = 1200", "", "line 24: type van has no capacity_kg, although other types do"),
         ("capacity_m3 = 8", "capacity_m3 = 8\ncapacity_units = 5", "line 11: capacity_units has no effect"),
     ],
 )

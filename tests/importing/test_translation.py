@@ -12,13 +12,13 @@ from reparto.importing.day_orders import read_placed_orders
 from reparto.importing.month import read_month
 from reparto.importing.problems import system_error
 from reparto.importing.roads import with_roads
+from reparto.importing.settings.keys import BREAK_KEYS, SECTION_OF
 from reparto.importing.settings.reading import CHOICES
 from reparto.importing.tables.assignments import read_drivers
 from reparto.model.errors import InputError
 from reparto.model.messages import code_of, with_code
 from reparto.model.translation import Translator, load_catalogue
 from reparto.plans.folder.plan import check_destination, read_plan, write_plan
-from reparto_schemas.depot import Depot
 from reparto_schemas.uploads import Findings
 from tests.support.samples import CUSTOMERS, DEPOT, FLEET_DEPOT, ORDERS, month_folder, sketch_result
 from tests.support.saving import CLIENTES, PEDIDOS, flat_rows, folder_with, in_spanish, text_of, typed, xlsx
@@ -40,7 +40,7 @@ def catalogue_words(language):
 
 # COMMON catches a Spanish entry that was left in English. The catalogue's words catch English in a parameter.
 COMMON = {"the", "is", "not", "and", "or", "of", "it", "in", "with", "should", "row", "line"}
-KEYS = {word for key in (*CHOICES, *Depot.model_fields) for word in key.split(".")}
+KEYS = {word for key in (*CHOICES, *SECTION_OF, *BREAK_KEYS) for word in key.split(".")}
 ENGLISH = COMMON | (catalogue_words("en") - catalogue_words("es") - KEYS)
 
 

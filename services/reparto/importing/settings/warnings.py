@@ -28,7 +28,8 @@ _NO_UNITS_CAPACITY = Template(
     "under [files.orders.columns]",
 )
 _TYPE_UNLIMITED = Template(
-    "setting.type_unlimited", "type {name} has no {key}, as other types do, so it may take any amount; give it one"
+    "setting.type_unlimited",
+    "type {name} has no {key}, although other types do, so it may take any amount; give it one",
 )
 _NOTHING_LIMITED = Template(
     "setting.nothing_limited",
