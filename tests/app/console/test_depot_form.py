@@ -24,8 +24,8 @@ def enter(page, name, value):
 
 def submitted(page):
     """The depot that the form would plan with. No search is started."""
-    page.route("**/search", lambda route: None)
-    with page.expect_request("**/search") as sent:
+    page.route("**/search*", lambda route: None)
+    with page.expect_request("**/search*") as sent:
         press(page, "Find the territories")
     return Depot.model_validate(sent.value.post_data_json["depot"])
 

@@ -27,6 +27,7 @@ export class SettingsForm {
       const read = ({ value, type }) => (value === "" ? null : type === "number" ? Number(value) : value);
       const shown = (value) => (attributes.pattern === TIME.pattern ? shortTime(value) : value);
       const guessed = isGuessed(key) && values[key] != null;
+      const isInvalid = this.errors.some((error) => pathOf(error) === name);
       this.#labels.set(name, label);
       const input = el("input", {
         ...attributes,
@@ -34,7 +35,8 @@ export class SettingsForm {
         value: shown(values[key]) ?? "",
         placeholder: shown(inherited[key]) ?? attributes.placeholder,
         class: guessed && "guessed",
-        "aria-invalid": this.errors.some((error) => pathOf(error) === name) && "true",
+        "aria-invalid": isInvalid && "true",
+        style: isInvalid && { "border-color": "var(--bad)" },
         onchange: (event) => change({ [key]: read(event.target) }),
       });
       return field([label, guessed && " *"], input, hint);

@@ -28,13 +28,14 @@ function typeCard(form, depot, index, areGuessed, change) {
   const edit = (changed) => change({ types: depot.types.with(index, { ...values, ...changed }) });
   const group = { form, depot, prefix, values, change: edit, inherited: depot, isGuessed: (key) => areGuessed && CAPACITIES.includes(key) };
   const remove = el("button.link", { type: "button", "aria-label": t("Remove the type {name}", { name }), onclick: () => change(withoutType(depot, index)) }, t("Remove"));
+  // The fields are made before the errors, which use their labels.
+  const [first, rules] = [[nameField(group), el("div.grid", {}, sizeFields(group))], ruleFields(group)];
   return el(
     "section.card", { key: `type ${index} of ${depot.types.length}`, "aria-label": name },
     el("div.heading", {}, el("h3", {}, name), depot.types.length > 1 && remove),
-    nameField(group),
-    el("div.grid", {}, sizeFields(group)),
-    collapsible("rules", t("Shift, trips and costs"), ruleFields(group)),
+    first,
     form.problems((error) => pathOf(error)?.startsWith(prefix) || error.coded_message?.params?.name === name),
+    collapsible("rules", t("Shift, trips and costs"), rules),
   );
 }
 
