@@ -121,9 +121,12 @@ def sequencing(month: str, rounds: int) -> Measurement:
     """Insert one stop into each of some routes as dispatch does, which includes building the arrays."""
     model, best_order = model_of(month), find("best_order")
     to_plan = getattr(model, "to_plan", None) or model.read  # The second is its name in release 0.1.0.
-    routes = [[timed.stop for timed in route.stops] for route in to_plan(kept_plan_of(month))[1][:ROUTES]]
+    planned, truck = to_plan(kept_plan_of(month))[1][:ROUTES], model.month.depot
+    routes = [[timed.stop for timed in route.stops] for route in planned]
+    if open_truck := best_order.__globals__.get("OpenTruck"):  # Release 0.1.0 takes the depot instead.
+        truck = open_truck(truck, planned[0].truck_id, planned[0].truck, planned[0].truck.limits)
     began_s = time.process_time()
-    orders = [best_order(model.month.depot, stops[1:], stops[:1], rounds) for stops in routes]
+    orders = [best_order(truck, stops[1:], stops[:1], rounds) for stops in routes]
     seconds = time.process_time() - began_s
     return seconds, rounds * len(routes), [[stop.customer.customer_id for stop in order] for order in orders]
 

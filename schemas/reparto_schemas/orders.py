@@ -16,7 +16,6 @@ from reparto_schemas.fields import (
     Message,
     Minutes,
     TypeNames,
-    format_clock,
 )
 
 
@@ -44,7 +43,9 @@ class PlacedOrder(Message):
     lat: Latitude | None = Field(default=None, description="Needed once for a customer that is not in the plan")
     lon: Longitude | None = None
     window_start: Clock | None = None
-    window_end: Clock | None = None
+    window_end: Clock | None = Field(
+        default=None, description="It may be before `window_start` only if the depot's hours cross midnight"
+    )
     window2_start: Clock | None = Field(default=None, description="A second window, in which service may also start")
     window2_end: Clock | None = None
     barred_types: TypeNames | None = Field(default=None, description="The types of truck that may not deliver here")
@@ -57,11 +58,6 @@ class PlacedOrder(Message):
     def _describes_a_customer(self) -> Self:
         if (self.lat is None) != (self.lon is None):
             raise InvalidValueError("invalid.one_coordinate", "give both lat and lon, or neither")
-        if self.window_start is not None and self.window_end is not None and self.window_end < self.window_start:
-            start, end = format_clock(self.window_start), format_clock(self.window_end)
-            raise InvalidValueError(
-                "invalid.window", "window_end {end} is before window_start {start}", start=start, end=end
-            )
         return self
 
 

@@ -35,9 +35,7 @@ class RouteStop(Message):
     nearest_old_customer_id: str | None = Field(description="For a new customer, the one that sets its usual truck")
     limit: Limit | None = Field(description="For a stop that was handed over, what keeps it off its usual truck")
     cancelled_order_ids: list[str] = Field(description="On board, but cancelled or moved since the truck left")
-    amended: bool = Field(
-        description="What is ordered now differs in weight, volume or units from what the truck left with"
-    )
+    amended: bool = Field(description="The load that is ordered now differs from what the truck left with")
     trip: int = Field(default=1, description="The trip that makes this stop, counted from 1")
     window2_start: ShiftClock | None = None
     window2_end: ShiftClock | None = None

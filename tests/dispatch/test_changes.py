@@ -67,7 +67,7 @@ def test_preview_of_a_move_gives_each_trucks_figures_and_confirming_makes_it(off
     assert (east["before"]["returns"][:5], east["after"]["returns"][:5]) == ("08:30", "08:44")
     assert east["after"]["driving_s"] - east["before"]["driving_s"] == 240
     assert (office.stops()["b"].why, office.stops()["b"].usual_truck_id) == ("moved", WEST)
-    assert desk.changes()["moved"] == [{"depot_id": "main", "customer_id": "w2", "truck_id": EAST}]
+    assert desk.changes()["moved"] == [{"depot_id": "main", "customer_id": "w2", "truck_id": EAST, "order_ids": None}]
     assert desk.confirm(preview).status_code == 202
     desk.make(move("w2", None))
     assert (office.trucks()["b"], office.stops()["b"].why, desk.changes()["moved"]) == (WEST, "own_territory", [])

@@ -1,5 +1,6 @@
 """Dispatch's subscription to Kafka."""
 
+import logging
 from functools import partial
 
 from pydantic import TypeAdapter, ValidationError
@@ -15,6 +16,7 @@ from reparto_schemas.fields import Id
 from reparto_schemas.orders import OrderEvent
 
 GATHER_S = 0.6
+_log = logging.getLogger(__name__)
 _ID = TypeAdapter(Id)
 BAD_KEY = Template("event.bad_key", "depot_id: missing, and the message's key is not a depot's id")
 
@@ -33,4 +35,7 @@ def decode_record(decoder: EventDecoder, record: KafkaRecord) -> OrderEvent:
             fields["depot_id"] = _ID.validate_python(record.key)
         except ValidationError:
             raise ValueError(BAD_KEY()) from None
-    return decoder.decode(fields, from_ms(record.timestamp))
+    event = decoder.decode(fields, from_ms(record.timestamp))
+    if warning := decoder.warning_for(event):
+        _log.warning("%s", warning)
+    return event

@@ -41,7 +41,8 @@ class LoadDimension:
     """The details of that reason. Its parameters are named by `field` and `capacity_key`."""
 
     def why_too_much(self, amount: float, capacity: float | None) -> str:
-        return self.cause(details=self.details(**{self.field: amount, self.capacity_key: capacity}))
+        """`count` is the number of orders. It is always one, because a stop of several would have been split."""
+        return self.cause(details=self.details(**{self.field: amount, self.capacity_key: capacity}, count=1))
 
 
 LOAD_DIMENSIONS = (

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from reparto.model.fleet import TruckType, barred_bits, fleet_of
@@ -147,8 +147,9 @@ def make_stops(depot: Depot, customer: Customer, orders: Sequence[Order], roads:
         return [whole]
     singles = [make_stop(depot, customer, [order], roads) for order in orders]
     trucks = [truck for truck in admitted if any(can_serve_alone(depot, truck, stop) for stop in singles)]
-    if not trucks:
-        return [whole]
+    if not trucks:  # The sum of the orders must not be given as the reason why each is left out.
+        is_too_much = admitted and all(overloaded_dimensions(truck.limits, whole.load) for truck in admitted)
+        return [replace(stop, part=number) for number, stop in enumerate(singles)] if is_too_much else [whole]
 
     def rank(stop: Stop) -> tuple[int, float, str]:
         return -stop.priority, -min(largest_share(truck.limits, stop.load) for truck in trucks), stop.orders[0].order_id

@@ -72,7 +72,6 @@ SCHEMA_ERRORS = (
     Template("invalid.no_trucks", "the fleet has no trucks; raise a count, or leave it out"),
     Template("invalid.date_format", "write the date as YYYY-MM-DD"),
     Template("invalid.one_coordinate", "give both lat and lon, or neither"),
-    Template("invalid.window", "window_end {end} is before window_start {start}"),
     Template("invalid.no_truck", "truck_id: name the truck that is to take the stop"),
     Template("invalid.no_radius", "a Point needs the property radius_m"),
     Template("invalid.url_password", "leave out the user and password; the receiver knows the sender by the signature"),

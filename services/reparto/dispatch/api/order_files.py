@@ -32,7 +32,7 @@ def place_orders_from_file(
     file, *others = upload.folder.iterdir()
     if others:
         raise InputError(ONE_FILE())
-    found = read_placed_orders(file, upload.reading, uploaded=True)
+    found = read_placed_orders(file, upload.reading, uploaded=True, depot=commands.settings_of(versions.depot_id))
     if preview:
         response.status_code = 200
     elif found.errors:

@@ -3,12 +3,13 @@
 from fastapi import APIRouter
 
 from reparto.dispatch.api.dependencies import TheCommands
+from reparto.model.messages import coded
 from reparto.platform.http.access import SEND_ORDERS
 from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import PlacedOrder
-from reparto_schemas.receipts import Receipt
+from reparto_schemas.receipts import Receipt, Rejection
 
 router = APIRouter(prefix="/v1", tags=["orders"])
 
@@ -24,7 +25,13 @@ def place_orders(gateway: TheGateway, commands: TheCommands, items: Items) -> Re
     """Place or amend one order, or an array of them. An item with `"cancelled": true` cancels its order."""
     orders, rejected = decode_items(items, commands.decode_order, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(orders)
-    return gateway.receipt(len(orders), rejected)
+    indexes = sorted(set(range(len(items))).difference(item.index for item in rejected))
+    warnings = [
+        Rejection(index=index, reason=warning, coded_reason=coded(warning))
+        for index, order in zip(indexes, orders, strict=True)
+        if (warning := commands.warning_for(order))
+    ]
+    return gateway.receipt(len(orders), rejected).model_copy(update={"warnings": warnings or None})
 
 
 @router.delete("/orders/{order_id:path}", dependencies=[SEND_ORDERS], status_code=202, response_model_exclude_none=True)

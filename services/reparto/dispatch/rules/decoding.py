@@ -3,13 +3,17 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import NamedTuple, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from reparto.importing.tables.access import type_names
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.model.validation import reason_for
+from reparto_schemas.depot import Depot
+from reparto_schemas.fields import DAY_S, format_clock
 from reparto_schemas.orders import DayChange, Departure, OrderEvent, PlacedOrder, kind_of
 
 Decoded = TypeVar("Decoded", bound=OrderEvent)
@@ -18,6 +22,15 @@ DEPOT_NEEDED = Template("event.depot_needed", "depot_id: needed, since there are
 UNKNOWN_TRUCK = Template("event.unknown_truck", "truck_id: no plan has truck {truck_id}")
 TRUCK_OF_OTHER_DEPOT = Template("event.truck_of_other_depot", "truck_id: no plan of that depot has truck {truck_id}")
 BAD_ORDER = Template("event.bad_order", "order {order_id}: {cause}")
+_REVERSED_WINDOWS = (
+    Template("invalid.window", "window_end {end} is before window_start {start}"),
+    Template("invalid.window2", "window2_end {end} is before window2_start {start}"),
+)
+_UNKNOWN_TYPE = Template(
+    "event.unknown_type",
+    "order {order_id}: barred_types: there is no type {names:or}, so that bars no truck; "
+    "send the order again with {known:or}",
+)
 _FLAG = TypeAdapter(bool)
 
 
@@ -27,6 +40,8 @@ class EventDecoder(NamedTuple):
     depot_ids: Sequence[str]
     """The depots that have a plan."""
     depots_by_truck: Mapping[str, str]
+    depots: Mapping[str, Depot] = MappingProxyType({})
+    """The settings of those depots, by id."""
 
     def decode(
         self, fields: Mapping[str, object], received: dt.datetime | None, kinds: Sequence[type[OrderEvent]] = ()
@@ -56,9 +71,35 @@ class EventDecoder(NamedTuple):
             update["depot_id"] = self._depot_of(event)
         elif event.depot_id is None and len(self.depot_ids) > 1:
             raise ValueError(DEPOT_NEEDED(depot_ids=self.depot_ids))
+        if isinstance(event, PlacedOrder):
+            self._check_windows(event)
+            if event.barred_types:
+                update["barred_types"] = type_names(event.barred_types, self._types_for(event))
         if isinstance(event, Departure | DayChange) and event.time and received and event.time > received:
             update["time"] = received  # a time in the future would outrank every later update
         return event.model_copy(update=update) if update else event  # type: ignore[return-value]
+
+    def warning_for(self, event: OrderEvent) -> str | None:
+        """Says what is doubtful about a decoded event. It is still handled, so that no order is lost."""
+        if isinstance(event, PlacedOrder) and event.barred_types and (known := self._types_for(event)):
+            unknown = [name for name in event.barred_types if name not in known]
+            return _UNKNOWN_TYPE(order_id=event.order_id, names=unknown, known=known) if unknown else None
+        return None
+
+    def _check_windows(self, order: PlacedOrder) -> None:
+        windows = (order.window_start, order.window_end), (order.window2_start, order.window2_end)
+        for (start_s, end_s), cause in zip(windows, _REVERSED_WINDOWS, strict=True):
+            if start_s is not None and end_s is not None and end_s < start_s:
+                depot = self._settings_for(order)
+                if depot is None or depot.closes <= DAY_S:
+                    raise ValueError(cause(start=format_clock(start_s), end=format_clock(end_s)))
+
+    def _settings_for(self, order: PlacedOrder) -> Depot | None:
+        return self.depots.get(order.depot_id or next(iter(self.depot_ids), ""))
+
+    def _types_for(self, order: PlacedOrder) -> list[str]:
+        depot = self._settings_for(order)
+        return [str(own.name) for own in depot.resolved_types()] if depot else []
 
     def _depot_of(self, departure: Departure) -> str:
         depot_id = self.depots_by_truck.get(departure.truck_id)

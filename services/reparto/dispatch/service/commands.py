@@ -10,6 +10,7 @@ from reparto.model.messages import Template, text_of, with_code
 from reparto.plans.rules.versions import matching_depots
 from reparto.platform.intake import Intake
 from reparto_schemas.changes import Preview
+from reparto_schemas.depot import Depot
 from reparto_schemas.orders import Cancellation, DayChange, Departure, OrderEvent, PlacedOrder, Polish
 
 ORDERS_A_BATCH = 2000
@@ -30,6 +31,12 @@ class DispatchCommands:
 
     def decode_order(self, fields: Mapping[str, object]) -> OrderEvent:
         return self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
+
+    def warning_for(self, event: OrderEvent) -> str | None:
+        return self._decoder.warning_for(event)
+
+    def settings_of(self, depot_id: str) -> Depot | None:
+        return self._decoder.depots.get(depot_id)
 
     def decode_departure(self, fields: Mapping[str, object]) -> OrderEvent:
         """One with no `time` gets that of the request, since it may wait in Kafka."""

@@ -43,7 +43,9 @@ class Dispatch(BatchService):
     def decoder(self) -> EventDecoder:
         """A decoder for one batch, which knows the depots and trucks of this moment."""
         with self.database.reading() as session:
-            return EventDecoder(list(live_versions(session)), depots_by_truck(session))
+            versions, trucks = live_versions(session), depots_by_truck(session)
+        depots = {depot_id: self._store.plans(depot_id, version).depot for depot_id, version in versions.items()}
+        return EventDecoder(list(depots), trucks, depots)
 
     def take_orders(self, events: Sequence[OrderEvent], source: BatchSource | None = None) -> None:
         """An event that names no depot goes to the only one, or else waits for a plan to claim it."""

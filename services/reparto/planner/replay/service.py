@@ -61,7 +61,7 @@ def replay_month(
     # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
     repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
-    decoder, routes, unserved = EventDecoder([plan.depot.id], {}), [], []
+    decoder, routes, unserved = EventDecoder([plan.depot.id], {}, {plan.depot.id: month.depot}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
         by_order = {order.order_id: (order, stop) for stop in of_day for order in stop.orders}
