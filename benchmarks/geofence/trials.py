@@ -22,7 +22,7 @@ from reparto_schemas.watch import WatchSettings
 
 DATE = dt.date(2026, 4, 1)
 MIDNIGHT_S = dt.datetime.combine(DATE, dt.time(), dt.UTC).timestamp()
-TRUCK = "truck"
+TRUCK, SPARE = "truck", "depot-spare-1"
 INTERVAL_S = 30
 DIVERSION_KMH = 50
 DIVERSION_S = 1800
@@ -101,7 +101,7 @@ def zone_of(day: TrialDay, settings: WatchSettings) -> Zone:
         ring = Projection(day.depot.lat, day.depot.lon).to_degrees(day.territory.exterior.coords).tolist()
         territories.append(Territory(territory_id=TRUCK, rings=[ring], compactness=0, area_km2=0))
     plan = PublishedPlan(Plan(depot=day.depot, territories=territories, customers=[], assignments={}), 1)
-    return Zone(plan, DATE, TRUCK, route_of(day.depot, day.stops), GeofenceConfig(settings), day.roads)
+    return Zone(plan, DATE, TRUCK if territories else SPARE, route_of(day.depot, day.stops), GeofenceConfig(settings), day.roads)
 
 
 def score_engine(days: Sequence[TrialDay], settings: WatchSettings) -> DetectionScore:

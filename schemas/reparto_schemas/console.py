@@ -11,8 +11,9 @@ from reparto_schemas.fields import Message
 class LiveDepot(Message):
     depot: Depot
     version: int
-    today: dt.date = Field(description="The current date at the depot")
+    today: dt.date = Field(description="The current date at the depot; a night shift keeps the date of its start")
     date: dt.date = Field(description="The first date from today on that has orders, or else the last one, or today")
+    day_starts_s: int = Field(default=0, description="How long after midnight `today` changes; 0 without night shifts")
 
 
 class ConsoleSession(Message):

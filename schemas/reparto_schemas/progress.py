@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reparto_schemas.alerts import Fix
 from reparto_schemas.fields import Message
+from reparto_schemas.fleet import DEFAULT_TYPE
 from reparto_schemas.routes import RouteStop, TruckRoute, UnservedOrder
 
 State = Literal["no_signal", "at_depot", "driving", "at_stop", "stopped", "outside", "silent", "finished"]
@@ -17,13 +18,17 @@ class StopProgress(RouteStop):
     reached_at: dt.datetime | None = None
     left_at: dt.datetime | None = None
     eta: dt.datetime | None = Field(default=None, description="For a pending stop, once the truck has sent a ping")
-    misses_window: bool = Field(default=False, description="Whether the arrival or the ETA is after the window")
+    misses_window: bool = Field(
+        default=False,
+        description="The arrival or the ETA is after the last window, or the visit was between two",
+    )
 
 
 class Progress(Message):
     state: State = Field(default="no_signal", description="`no_signal` until the day's first ping")
     stops_done: int = 0
     stops_total: int = 0
+    trip: int = Field(default=1, description="The trip that is under way or being loaded. The load left is this trip's")
     load_left_kg: float = 0
     load_left_m3: float = 0
     load_left_units: float = 0
@@ -51,6 +56,7 @@ class Truck(Progress):
     truck_id: str
     depot_id: str
     spare: bool
+    truck_type: str = DEFAULT_TYPE
     position: Fix | None = Field(default=None, description="Its last accepted ping of that date")
     speed_kmh: float | None = Field(default=None, description="The average speed between its last two pings")
     outside_km: float = 0

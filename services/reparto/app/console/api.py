@@ -68,9 +68,10 @@ def read_session(
     """The caller's scopes, the depots that have a plan, and the map's settings."""
 
     def describe(plan: PublishedPlan) -> LiveDepot:
-        today = dt.datetime.now(plan.timezone).date()
+        today = plan.date_at(dt.datetime.now(dt.UTC))
         date = days.nearest_order_date(plan.depot.id, today) or today
-        return LiveDepot(depot=plan.depot, version=plan.version, today=today, date=date)
+        depot = plan.depot
+        return LiveDepot(depot=depot, version=plan.version, today=today, date=date, day_starts_s=depot.day_starts)
 
     return ConsoleSession(
         alerts_cursor=alerts.newest_cursor(),

@@ -24,6 +24,7 @@ UNPACED_STEP_S = 600
 DISPATCH_TIMEOUT_S = 60
 QUIET_S = 3  # with a broker, alerts lag behind the pings; the simulator ends after this long without one
 POLL_S = 0.1
+CUSTOMER_DETAILS = {"lat", "lon", "window_start", "window_end", "window2_start", "window2_end", "barred_types"}
 
 _NO_GEOMETRY = Template(
     "simulate.no_geometry", "the routes of {date:date} have no roads to drive. Can the server reach its osrm_url?"
@@ -87,11 +88,11 @@ def send_pings(client: ApiClient, pings: list[Ping], pace: float | None) -> Iter
 
 def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     """Each order carries its customer's details, since the server may not know the customer."""
-    details = stop.customer.model_dump(include={"lat", "lon", "window_start", "window_end"})
+    details = stop.customer.model_dump(include=CUSTOMER_DETAILS, exclude_defaults=True)
     if stop.customer.lat is None or stop.customer.lon is None:
         details |= {"lat": None, "lon": None}
     minutes = [order.service_minutes for order in stop.orders]
-    if all(given is None for given in minutes):
+    if not stop.part and all(given is None for given in minutes):
         minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
         fields = message_fields(order) | details | {"service_minutes": service_minutes, "depot_id": depot.id}

@@ -1,7 +1,7 @@
 """How alerts open incidents, and how actions change them."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, get_args
 
 from reparto.geofence.rules.kinds import KINDS
@@ -26,9 +26,9 @@ class IncidentAlerts(NamedTuple):
     """When the episode of the first alert ended."""
 
 
-def opened_by(alerts: Sequence[Alert]) -> list[IncidentState]:
-    """An incident has the id of its first alert."""
-    return [IncidentState(a.incident_id, a.depot_id, a.time.date()) for a in alerts if a.incident_id == a.alert_id]
+def opened_by(alerts: Sequence[Alert], dates: Mapping[str, dt.date]) -> list[IncidentState]:
+    """An incident has the id and the date of its first alert."""
+    return [IncidentState(a.incident_id, a.depot_id, dates[a.alert_id]) for a in alerts if a.incident_id == a.alert_id]
 
 
 def escalated_by(alerts: Sequence[Alert]) -> set[str]:

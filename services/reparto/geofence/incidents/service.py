@@ -1,7 +1,7 @@
 """Opens, lists, acknowledges and resolves incidents."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from sqlmodel import Session
 
@@ -23,9 +23,9 @@ from reparto_schemas.alerts import Action, Alert, Incident, IncidentPage, Status
 NO_SUCH_INCIDENT = Template("incident.not_found", "there is no incident {incident_id}")
 
 
-def update_incidents(session: Session, alerts: Sequence[Alert], now: dt.datetime) -> None:
+def update_incidents(session: Session, alerts: Sequence[Alert], dates: Mapping[str, dt.date], now: dt.datetime) -> None:
     """Opens and reopens the incidents of new alerts, within the transaction that stores the alerts."""
-    repository.add_incidents(session, opened_by(alerts))
+    repository.add_incidents(session, opened_by(alerts, dates))
     if incident_ids := escalated_by(alerts):
         repository.save_incidents(session, reopened(repository.read_incidents(session, incident_ids, locked=True), now))
 

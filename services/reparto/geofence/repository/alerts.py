@@ -1,5 +1,6 @@
 """Stores alerts, numbered in the order in which they were committed."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 
 from sqlalchemy import bindparam
@@ -12,7 +13,8 @@ from reparto.platform.database.tables import CounterRow
 from reparto_schemas.alerts import Alert
 
 
-def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
+def add_alerts(session: Session, alerts: Sequence[Alert], dates: Mapping[str, dt.date]) -> None:
+    """`dates` has the date of the shift that each alert belongs to, by its id."""
     if not alerts:
         return
     # The counter's row stays locked until the commit. With a sequence, a lower number could commit
@@ -22,7 +24,7 @@ def add_alerts(session: Session, alerts: Sequence[Alert]) -> None:
     last = session.connection().execute(count.returning(col(CounterRow.value))).scalar_one()
     rows = [
         alert.model_dump(include={"alert_id", "incident_id", "truck_id", "kind"})
-        | {"position": position, "date": alert.time.date(), "since_ms": to_ms(alert.since)}
+        | {"position": position, "date": dates[alert.alert_id], "since_ms": to_ms(alert.since)}
         | {"body": alert.model_dump_json()}
         for position, alert in enumerate(alerts, last - len(alerts) + 1)
     ]

@@ -42,7 +42,7 @@ def alerts_of(
         for own in days.values()
         for event, _ in own.events
     )
-    first = dt.datetime.fromtimestamp(began_s, dt.UTC).date() - DAY
+    first = dt.datetime.fromtimestamp(began_s, dt.UTC).date() - 2 * DAY  # for time zones and night shifts
     raised = repository.alerts({day.truck_id for day in days}, first, max(day.date for day in days))
     ended_ms: dict[str, int] = {}
     alerts = [alert for day, own in days.items() for alert in _new_alerts(day, own, raised[day.truck_id], ended_ms)]

@@ -28,7 +28,9 @@ def stops_of(tracking: TrackingState) -> list[StopProgress]:
             staying = bool(current) and left_s == tracking.visits[current]["left_s"]
             fields = {"status": "reached" if staying else "left", "reached_at": zone.moment(int(reached_s))}
             fields["left_at"] = None if staying else zone.moment(int(left_s))
-        missed = bool(reached_s > zone.targets[number]["latest_s"])
+        target = zone.targets[number]
+        in_gap = fields.get("left_at") and target["gap_start_s"] < reached_s and left_s < target["gap_end_s"]
+        missed = bool(reached_s > target["latest_s"] or in_gap)
         stops.append(StopProgress.model_construct(**dict(stop), **fields, misses_window=missed))
     return stops
 
@@ -36,17 +38,20 @@ def stops_of(tracking: TrackingState) -> list[StopProgress]:
 def progress_of(tracking: TrackingState, silent: bool) -> Progress:
     zone, arrivals_s = tracking.zone, _arrivals_s(tracking)
     done = (tracking.visits["status"][1 : 1 + len(zone.stops)] != PENDING).tolist()
-    aboard = {number: stop for number, stop in enumerate(zone.stops, 1) if not done[number - 1]}
-    pending = [number for number, stop in aboard.items() if stop.order_ids]
+    trip = min(int(tracking.record["trip"]) + 1, zone.stops[-1].trip if zone.stops else 1)
+    left = {number: stop for number, stop in enumerate(zone.stops, 1) if not done[number - 1]}
+    pending = [number for number, stop in left.items() if stop.order_ids and stop.trip >= trip]
+    aboard = [stop for stop in left.values() if stop.trip == trip]
     state = "silent" if silent else _state(tracking, finished=any(done) and not pending)
-    upcoming, planned = (pending[0], aboard[pending[0]].arrival) if pending else (DEPOT, zone.route.returns)
+    upcoming, planned = (pending[0], left[pending[0]].arrival) if pending else (DEPOT, zone.route.returns)
     has_eta = bool(arrivals_s[upcoming]) and planned is not None and state != "finished"
     return Progress(
         state=state,
         stops_done=sum(done),
-        stops_total=sum(done) + len(pending),
-        **fields_by_unit("load_left", total_load(map(load_of, aboard.values())), 3),
-        next_customer_id=aboard[upcoming].customer_id if pending else None,
+        stops_total=sum(done) + sum(bool(stop.order_ids) for stop in left.values()),
+        trip=trip,
+        **fields_by_unit("load_left", total_load(map(load_of, aboard)), 3),
+        next_customer_id=left[upcoming].customer_id if pending else None,
         minutes_late=round((arrivals_s[upcoming] - zone.time_s(planned or 0)) / 60) if has_eta else None,
         returns_eta=zone.moment(round(arrivals_s[DEPOT])) if has_eta else None,
     )
@@ -62,6 +67,7 @@ def truck_of(tracking: TrackingState, silent: bool) -> Truck:
         truck_id=zone.truck_id,
         depot_id=zone.plan.depot.id,
         spare=zone.truck_id not in zone.plan.territories,
+        truck_type=zone.plan.trucks[zone.truck_id].name,
         position=trail[-1] if trail else None,
         speed_kmh=speed_kmh,
         outside_km=round(float(tracking.record["outside_km"]), 2),

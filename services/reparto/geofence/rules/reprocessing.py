@@ -1,17 +1,23 @@
 """Starts a truck's day, and reprocesses the day when pings arrive late or the zone changes."""
 
+import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
 from reparto.geofence.rules.engine import EpisodeEvent, GeofenceEngine, TrackingState, state_record
-from reparto.geofence.rules.kernels.layout import RUNNING_LATE
+from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE
 from reparto.geofence.rules.state import StoredState, TrackingRepository, TruckDayKey, ZoneSource
 from reparto.geofence.rules.zone import Zone
 from reparto_schemas.routes import TruckRoute
 
 MIDNIGHT_GAP_S = 3600  # after a longer gap, a day does not continue the previous one
 REPLAY_S = 3 * 86_400  # an older ping is part of a replay, whose purpose is to try the current configuration
+DAILY_FIELDS = (
+    *("current_stop", "jumps", "departed", "late_since_s", "set_out_s"),
+    *("trip", "trip_begun", "entered_s", "outside_pings", "rested_s", "has_rested"),
+)
 
 
 def config_version_at(config_times_s: Sequence[float], time_s: float, now_s: float) -> int:
@@ -24,7 +30,7 @@ def start_day(zone: Zone, previous_body: bytes | None, first_s: float) -> Tracki
     record = state_record(previous_body) if previous_body else None
     if record is None or not 0 < first_s - record["times_s"][-1] <= MIDNIGHT_GAP_S:
         return TrackingState.begin(zone)
-    for name in ("current_stop", "jumps", "departed", "late_since_s"):
+    for name in DAILY_FIELDS:
         record[name] = 0
     record["since_s"][RUNNING_LATE], record["path_unknown"] = 0, True
     return TrackingState.begin(zone, record)
@@ -84,8 +90,9 @@ def state_in_current_zone(
     return TrackingState.begin(zone, record)
 
 
-def _places(route: TruckRoute) -> list[tuple[str, float, float]]:
-    return [(stop.customer_id, stop.lat, stop.lon) for stop in route.stops]
+def _places(route: TruckRoute, last_trip: float = math.inf) -> list[tuple[str, float, float]]:
+    """`last_trip` is counted from 0."""
+    return [(stop.customer_id, stop.lat, stop.lon) for stop in route.stops if stop.trip - 1 <= last_trip]
 
 
 def _transfer(state: TrackingState, zone: Zone) -> TrackingState:
@@ -93,9 +100,22 @@ def _transfer(state: TrackingState, zone: Zone) -> TrackingState:
     if zone.hash == state.zone.hash:
         return TrackingState(zone, state.body)
     record, visits = state.record, TrackingState.begin(zone).visits.copy()
-    record["current_stop"], record["path_unknown"] = 0, True
-    numbers = {stop.customer_id: number for number, stop in enumerate(state.zone.stops, 1)}
-    for number, stop in enumerate(zone.stops, 1):
-        if stop.customer_id in numbers:
-            visits[number] = state.visits[numbers[stop.customer_id]]
+    old, new = _stop_numbers(state.zone), _stop_numbers(zone)
+    for key in old.keys() & new.keys():
+        visits[new[key]] = state.visits[old[key]]
+    others = state.visits[1 + len(old) :]
+    same_trip = _places(state.zone.route, record["trip"]) == _places(zone.route, record["trip"])
+    if same_trip and len(others) == len(visits) - 1 - len(new):  # only later trips differ, so the corridors stand
+        visits[DEPOT], visits[1 + len(new) :] = state.visits[DEPOT], others
+    else:
+        record["current_stop"], record["path_unknown"] = 0, True
     return TrackingState(zone, record.tobytes() + visits.tobytes())
+
+
+def _stop_numbers(zone: Zone) -> dict[tuple[str, int], int]:
+    """The key is the customer and how many stops it has had before, since a split stop comes more than once."""
+    numbers, seen = {}, Counter[str]()
+    for number, stop in enumerate(zone.stops, 1):
+        numbers[stop.customer_id, seen[stop.customer_id]] = number
+        seen[stop.customer_id] += 1
+    return numbers

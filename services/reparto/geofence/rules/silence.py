@@ -21,7 +21,8 @@ def handle_silence(
     for day, zone in source.current(dict.fromkeys(overdue, 0), live).items():
         record, excursion = state_record(overdue[day].body), None
         if since_s := record["since_s"][BREACH]:
-            raised = repository.alerts([day.truck_id], zone.moment(since_s).date() - DAY, day.date)[day.truck_id]
+            first = zone.plan.date_at(zone.moment(since_s)) - DAY
+            raised = repository.alerts([day.truck_id], first, day.date)[day.truck_id]
             excursion = find_alert(raised, "breach", day.date, round(since_s * 1000), now_s * 1000)
         excursion_id = excursion.incident_id if excursion else None
         facts = AlertFacts(zone, record, overdue[day].newest_ms / 1000, now_s, excursion_id)

@@ -50,6 +50,21 @@ VERSIONS = {
         ],
         visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "radius_km")],
     ),
+    2: FormatVersion(
+        state=[
+            *_fields("(8,)<f8", "times_s lats lons"),
+            *_fields(
+                "<f8", "x y accuracy_km outside_km held_s held_lat held_lon held_accuracy_km rest_x rest_y rest_s"
+            ),
+            *_fields("<f8", "parked_x parked_y crossing_s sample_s sample_km moved_s late_since_s timeout_s"),
+            *_fields("<f8", "set_out_s entered_s rested_s"),
+            *_fields("<f4", "gain_km"),
+            *_fields("<i4", "crossing_pings jumps current_stop trip outside_pings"),
+            *_fields("?", "path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area"),
+            *_fields("?", "trip_begun has_rested"),
+        ],
+        visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "radius_km")],
+    ),
 }
 CURRENT_HEADER = f"{max(VERSIONS)};{','.join(KIND_NAMES)}"
 

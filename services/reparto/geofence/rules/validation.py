@@ -17,7 +17,7 @@ MAX_AHEAD = dt.timedelta(minutes=10)
 MAX_AGE = dt.timedelta(weeks=780)  # well below the error of 1,024 weeks that a GPS week rollover causes
 UNKNOWN_ACCURACY_M = 50
 WORST_ACCURACY_M = 5000
-QUARTER_HOUR_S = 900  # midnight in every time zone falls on a quarter of an hour
+QUARTER_HOUR_S = 900  # every time zone differs from UTC by a multiple of this
 IGNORE_REASONS = (
     "invalid",
     "no_position",
@@ -72,10 +72,13 @@ def group_by_day(
 
     numbers = {plan: number for number, plan in enumerate(plans)}
     depots = np.array([numbers[plan] for plan in live.values()])[records["truck_index"]]
-    quarters, which = np.unique(depots * _SPAN + (records["time_s"] // QUARTER_HOUR_S).astype(int), return_inverse=True)
+    # Counted from the time at which a depot's date changes, each quarter of an hour has one date.
+    since_s = records["time_s"] - np.array([plan.depot.day_starts for plan in plans])[depots]
+    keys = depots * _SPAN + (since_s // QUARTER_HOUR_S).astype(int)
+    _, samples, which = np.unique(keys, return_index=True, return_inverse=True)
     dates = [
-        dt.datetime.fromtimestamp(key % _SPAN * QUARTER_HOUR_S, plans[key // _SPAN].timezone).toordinal()
-        for key in quarters.tolist()
+        plans[depot].date_at(dt.datetime.fromtimestamp(time_s, dt.UTC)).toordinal()
+        for depot, time_s in zip(depots[samples].tolist(), records["time_s"][samples].tolist(), strict=True)
     ]
     keys = records["truck_index"] * _SPAN + np.array(dates)[which]
     order = np.argsort(keys, kind="stable")  # where clocks go back over midnight, a date comes twice

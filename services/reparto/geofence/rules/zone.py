@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,8 +12,10 @@ import shapely
 from numpy.typing import NDArray
 
 from reparto.geofence.rules.config import GeofenceConfig
-from reparto.geofence.rules.kernels.layout import KM_PER_DEGREE, TARGET, ZONE
+from reparto.geofence.rules.departures import yard_stay_s
+from reparto.geofence.rules.kernels.layout import DEPOT, KM_PER_DEGREE, TARGET, ZONE
 from reparto.geofence.rules.kernels.shapes import blocks_of
+from reparto.model.legs import legs_of
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import seconds_per_km
@@ -38,6 +41,7 @@ class Zone:
         self.plan, self.date, self.truck_id, self.config = plan, date, truck_id, config
         self.route = route or TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=0)
         self.stops, self.follows_roads = self.route.stops, bool(roads)
+        self.limits, self._legs = plan.trucks[truck_id].limits, legs_of(self.route) if self.stops else []
         self.projection = Projection(plan.depot.lat, plan.depot.lon)
         roams = truck_id in plan.territories and (config.settings.roam_territory or not roads)
         self.territory = plan.territories[truck_id].rings if roams else []
@@ -76,21 +80,52 @@ class Zone:
         targets["x"], targets["y"] = points.T
         targets["due"][: due if stops else None] = True
         if stops:
-            own, visited = targets[1 : 1 + len(stops)], points[: 1 + len(stops)]
-            own["earliest_s"] = [self.time_s(stop.window_start) for stop in stops]
-            own["latest_s"] = [self.time_s(stop.window_end) for stop in stops]
-            own["service_s"] = [stop.departure - stop.start for stop in stops]
-            own["due"] = [bool(stop.order_ids) for stop in stops]
-            arrivals = [self.route.returns or 0, *(stop.arrival for stop in stops)]
-            departures = [self.route.leaves or 0, *(stop.departure for stop in stops)]
-            targets["leg_s"][: len(visited)] = np.maximum(arrivals - np.roll(departures, 1), 0)
-            targets["leg_km"][: len(visited)] = np.linalg.norm(visited - np.roll(visited, 1, axis=0), axis=1)
+            self._add_stops(targets[1 : 1 + len(stops)])
+            self._add_legs(targets, points)
         return targets
+
+    def _add_stops(self, own: NDArray[np.void]) -> None:
+        stops = self.stops
+        own["earliest_s"] = [self.time_s(stop.window_start) for stop in stops]
+        own["latest_s"] = [self.time_s(stop.window2_end or stop.window_end) for stop in stops]
+        own["gap_start_s"] = [self.time_s(stop.window_end) if stop.window2_start else 0 for stop in stops]
+        own["gap_end_s"] = [self.time_s(stop.window2_start) if stop.window2_start else 0 for stop in stops]
+        own["service_s"] = [stop.departure - stop.start for stop in stops]
+        own["trip"] = [stop.trip - 1 for stop in stops]
+        own["due"] = [bool(stop.order_ids) for stop in stops]
+
+    def _add_legs(self, targets: NDArray[np.void], points: NDArray[np.float64]) -> None:
+        """A reload is timed as a service at the depot."""
+        targets["service_s"][DEPOT], places = self.limits.reload_s, points.tolist()
+        for origin, end, leaves_s, _, driving_s in self._legs:
+            target = targets[end or (origin + 1) % (len(self.stops) + 1)]
+            names = ("leaves_s", "leg_s", "leg_km") if end else ("home_leaves_s", "home_s", "home_km")
+            values = self.time_s(leaves_s), driving_s, math.dist(places[origin], places[end])
+            for name, value in zip(names, values, strict=True):
+                target[name] = value
+            target["origin"] = origin
+
+    def _break(self) -> dict[str, float]:
+        limits, start_s = self.limits, self.route.break_start
+        if not (limits.break_s and self.stops):
+            return {}
+        # A break during a wait belongs to the leg before it, or at the depot to the leg after it.
+        ends_s = [self.stops[leg.destination - 1].start if leg.destination else leg.arrives_s for leg in self._legs]
+        leg = self._legs[-1 if start_s is None else min(bisect_right(ends_s, start_s), len(ends_s) - 1)]
+        return {
+            "break_s": limits.break_s,
+            "break_earliest_s": self.time_s(limits.break_earliest_s),
+            "break_latest_s": self.time_s(limits.break_latest_s),
+            "break_start_s": 0 if start_s is None else self.time_s(start_s),
+            "break_leg": 2 * leg.destination or 2 * leg.origin + 1,
+        }
 
     def _record(self) -> NDArray[np.void]:
         depot, settings, route, roads = self.plan.depot, self.config.settings, self.route, self.follows_roads
-        straight_km = self.targets["leg_km"].sum()
+        straight_km = self.targets["leg_km"].sum() + self.targets["home_km"].sum()
+        limits, driving_s = self.limits, sum(leg.driving_s for leg in self._legs)
         values = settings.model_dump(include=set(ZONE.names or ())) | {
+            **self._break(),
             "lat": depot.lat,
             "lon": depot.lon,
             "km_per_lon": KM_PER_DEGREE * math.cos(math.radians(depot.lat)),
@@ -103,10 +138,13 @@ class Zone:
             "headway": settings.off_road_headway if roads else settings.headway,
             "ellipse": max(ELLIPSE, depot.detour_factor),
             "stop_km": settings.stop_radius_m / 1000,
-            "first_s": self.time_s(depot.opens) - settings.grace_s,
-            "last_s": self.time_s(max(depot.closes, route.returns or 0)) + settings.grace_s,
-            "leaves_s": self.time_s(route.leaves or depot.opens),
-            "pace_s_km": self.targets["leg_s"].sum() / straight_km if straight_km > 1 else seconds_per_km(depot),
+            "first_s": self.time_s(limits.starts_s) - settings.grace_s,
+            "last_s": self.time_s(max(limits.ends_s, route.returns or 0)) + settings.grace_s,
+            "leaves_s": self.time_s(route.leaves or limits.starts_s),
+            "pace_s_km": driving_s / straight_km if straight_km > 1 else seconds_per_km(depot),
+            "reload_s": limits.reload_s,
+            "yard_stay_s": yard_stay_s(limits.reload_s),
+            "may_reload": limits.trips > 1,
             "stops": len(self.stops),
             "targets": (0, len(self.targets)),
             "in_service": not route.out_of_service,

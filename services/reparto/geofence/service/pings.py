@@ -27,6 +27,7 @@ from reparto.geofence.rules.watchdog import (
 )
 from reparto.geofence.service.zones import CachedZoneSource, ZoneCache
 from reparto.plans.repository.cache import PlanCache
+from reparto.plans.repository.versions import live_versions
 from reparto.platform.database.engine import Database
 from reparto.platform.database.instants import to_ms
 from reparto.platform.jobs import Job
@@ -110,8 +111,12 @@ class Geofence(BatchService):
         return overdue_trucks(times, to_ms(now), deadlines_ms)
 
     def _save_alerts(self, session: Session, alerts: Sequence[Alert]) -> None:
-        add_alerts(session, alerts)
-        update_incidents(session, alerts, self._clock())
+        if not alerts:
+            return
+        versions, plans = live_versions(session), self._zones.plans
+        dates = {own.alert_id: plans(own.depot_id, versions[own.depot_id]).date_at(own.time) for own in alerts}
+        add_alerts(session, alerts, dates)
+        update_incidents(session, alerts, dates, self._clock())
         enqueue(session, alerts)
 
     def _count_alerts(self, alerts: Sequence[Alert]) -> None:

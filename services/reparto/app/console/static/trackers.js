@@ -33,7 +33,7 @@ export async function trackersPage(view) {
   }
 
   const removal = (text, route, which) => hasScope("dispatch") && el("button", { onclick: view.action(() => send("DELETE", route, undefined, which).then(refresh)) }, text);
-  const localDate = (instant) => new Date(instant).toLocaleDateString("sv", { timeZone: view.depot.timezone });
+  const localDate = (instant) => new Date(Date.parse(instant) - 1000 * view.live.day_starts_s).toLocaleDateString("sv", { timeZone: view.depot.timezone });
 
   function unknownRow(device) {
     async function pick() {

@@ -7,7 +7,7 @@ driven must bring it `headway` km nearer, and it may lag behind that progress on
 
 import math
 
-from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE, SERVED, TruckContext
+from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, RUNNING_LATE, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import contains, distance, length
 from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, next_stop
 from reparto_solver.jit.decorators import kernel
@@ -64,6 +64,8 @@ def allowed_detour_km(truck: TruckContext, target: int, upcoming: int, reordered
     given_up = state.since_s[RUNNING_LATE] > 0 or state.times_s[-1] > truck.targets[upcoming].latest_s
     if target == upcoming or (target == DEPOT and given_up) or (target > zone.stops and truck.targets[target].due):
         return float(zone.detour_km)
+    if DEPOT < target <= zone.stops and truck.targets[target].trip < state.trip:  # an earlier trip left it out
+        return float(zone.detour_km if truck.visits[target].status == PENDING else -math.inf)
     return float(zone.reordered_km if reordered else zone.reorder_km)
 
 

@@ -38,15 +38,23 @@ ZONE = _record(
     *_floats("margin_km band_km detour_km reorder_km reordered_km detour_share headway ellipse stop_km"),
     *_floats("dwell_s confirm_s return_s signal_lost_s long_stop_s late_s"),
     *_floats("first_s last_s"),  # the hours in which the truck may move
-    *_floats("leaves_s pace_s_km"),
+    *_floats("leaves_s pace_s_km reload_s yard_stay_s"),
+    *_floats("break_s break_earliest_s break_latest_s"),  # the rule of the truck's type
+    ("break_start_s", "f8"),  # 0 if the route has no break
+    ("break_leg", "i8"),  # the leg to stop n has the number 2n, and a leg to the depot before it has 2n - 1
     ("stops", "i8"),
     # Each of these is the range of the zone's rows in `PackedZones`.
     *((name, "i8", 2) for name in ("targets", "territory", "allowed", "forbidden", "roads")),
     ("in_service", "?"),
+    ("may_reload", "?"),
 )
 TARGET = _record(
     *_floats("x y earliest_s latest_s service_s gap_start_s gap_end_s"),
-    *_floats("leg_s leg_km"),  # the planned leg that ends here
+    *_floats("leaves_s leg_s leg_km"),  # the planned leg that ends at this stop
+    # For the first stop of a later trip, the planned leg to the depot before it. For the depot, the last leg.
+    *_floats("home_leaves_s home_s home_km"),
+    ("origin", "i4"),  # where the leg to this stop starts
+    ("trip", "i4"),  # counted from 0
     ("due", "?"),  # the truck has a reason to go here
 )
 VISIT = _record(
@@ -67,10 +75,15 @@ STATE = _record(
     ("moved_s", "f8"),  # when the truck was first seen away from where it parked
     ("late_since_s", "f8"),  # since when the optimistic ETA has been after a window
     ("timeout_s", "f8"),  # the silence that would raise `signal_lost`, or 0 if none would
+    ("set_out_s", "f8"),  # when the shift began, or 0
+    ("entered_s", "f8"),  # when a truck that may reload came back into the yard, or 0 while it is out
+    ("rested_s", "f8"),  # how much of the break has been used
     ("gain_km", "f4"),  # the growth of the distance outside, between the last two samples
     ("crossing_pings", "i4"),
     ("jumps", "i4"),  # how many pings were discarded as jumps
     ("current_stop", "i4"),
+    ("trip", "i4"),  # the trip that is under way or being loaded, counted from 0
+    ("outside_pings", "i4"),  # consecutive pings outside the yard, of a truck that may reload
     ("path_unknown", "?"),  # the pings do not show how the truck got here
     ("jumping", "?"),  # the last accepted ping was not reachable from the one before it
     ("in_yard", "?"),
@@ -78,6 +91,8 @@ STATE = _record(
     ("under_way", "?"),  # the truck is on a trip that it may finish after hours
     ("in_forbidden_area", "?"),
     ("in_allowed_area", "?"),
+    ("trip_begun", "?"),  # a truck that may reload has left the yard on its current trip
+    ("has_rested", "?"),
 )
 """The tracking state of one truck on one day. It is all zeros before the first ping.
 
@@ -137,3 +152,5 @@ class Measurements(NamedTuple):
     late_stop: int
     late_s: float
     """How far the optimistic ETA of `late_stop` is after its window, or 0 if no stop is late."""
+    returns_s: float
+    """The ETA of the last return to the depot, without a break."""

@@ -4,9 +4,12 @@ import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
+from reparto.geofence.rules.kernels.breaks import end_stand
 from reparto.geofence.rules.kernels.corridor import base_area_km, forbidden_km, outside_zone_km
+from reparto.geofence.rules.kernels.eta import forecast, forecast_with_break
 from reparto.geofence.rules.kernels.layout import (
     BREACH,
+    DEPOT,
     KIND_NAMES,
     KM_PER_DEGREE,
     TRAIL,
@@ -17,7 +20,8 @@ from reparto.geofence.rules.kernels.layout import (
     TruckContext,
 )
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kernels.visits import YARD_KM, forecast, mark_visits
+from reparto.geofence.rules.kernels.trips import cross_yard_border, track_trips
+from reparto.geofence.rules.kernels.visits import YARD_KM, mark_visits
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.kinds.declaration import EpisodeRule
 from reparto.geofence.rules.kinds.signal_lost import timeout_s
@@ -47,6 +51,10 @@ def move(truck: TruckContext, time_s: float, lat: float, lon: float, accuracy_km
     first, step_km = not state.times_s[-1], length(x - state.x, y - state.y)
     if first or state.jumping or (time_s - state.times_s[-1] > GAP_S and (step_km > GAP_KM or not state.outside_km)):
         state.path_unknown = True
+    driven_km, was_in_yard = length(x - state.rest_x, y - state.rest_y), state.in_yard
+    has_moved = first or driven_km > max(STILL_KM, 2 * accuracy_km)
+    if zone.break_s and has_moved and not first:
+        end_stand(truck, time_s - driven_km * zone.pace_s_km)
     for older in range(TRAIL - 1):
         state.times_s[older] = state.times_s[older + 1]
         state.lats[older], state.lons[older] = state.lats[older + 1], state.lons[older + 1]
@@ -55,8 +63,9 @@ def move(truck: TruckContext, time_s: float, lat: float, lon: float, accuracy_km
     state.in_yard = length(x, y) <= YARD_KM + min(accuracy_km, YARD_KM)
     if not state.in_yard and time_s >= zone.first_s and not state.jumping:
         state.departed = True
-    driven_km = length(x - state.rest_x, y - state.rest_y)
-    if not first and driven_km <= max(STILL_KM, 2 * accuracy_km):
+    if state.in_yard != was_in_yard:
+        cross_yard_border(truck)
+    if not has_moved:
         return step_km, 0.0
     state.rest_x, state.rest_y, state.rest_s = x, y, time_s
     return step_km, driven_km
@@ -107,15 +116,18 @@ def apply_rules(
 ) -> None:
     """Measures the truck's new position, and updates its visits, its episodes and its timeout."""
     state = truck.state
+    if truck.zone.may_reload:
+        track_trips(truck)
     mark_visits(truck)
     from_base_km, depth_km = base_area_km(truck), forbidden_km(truck)
     outside_km = outside_zone_km(truck, from_base_km, step_km, driven_km, state.since_s[BREACH] > 0)
     state.in_forbidden_area = depth_km > max(outside_km, 0.0)
     outside_km = depth_km if state.in_forbidden_area else outside_km
     state.outside_km = max(outside_km, 0.0)
-    stop, late_s = forecast(truck, scratch)
-    update_episodes(truck, Measurements(outside_km, from_base_km, depth_km, stop, late_s), index, events)
-    state.timeout_s = timeout_s(truck, step_km)
+    stop, late_s = forecast(truck, scratch, 0.0, 0.0, False)
+    measured = Measurements(outside_km, from_base_km, depth_km, stop, late_s, scratch[DEPOT])
+    update_episodes(truck, measured, index, events)
+    state.timeout_s = timeout_s(truck, measured, step_km)
 
 
 @kernel
@@ -180,7 +192,7 @@ def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
     @entry
     def arrivals(truck: TruckContext, arrivals_s: Floats) -> None:
         _ = source
-        forecast(truck, arrivals_s)
+        forecast_with_break(truck, arrivals_s)
 
     return process_pings, arrivals
 

@@ -1,7 +1,7 @@
 """What a truck is scheduled to be doing at the time of its last ping."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, TruckContext
-from reparto.geofence.rules.kernels.visits import next_stop
+from reparto.geofence.rules.kernels.visits import first_ahead
 from reparto_solver.jit.decorators import kernel
 
 
@@ -13,6 +13,6 @@ def is_scheduled(truck: TruckContext) -> bool:
 
 @kernel
 def is_delivering(truck: TruckContext) -> bool:
-    """Returns whether the truck should be on its way to a stop."""
-    begun = truck.zone.in_service and truck.state.times_s[-1] >= truck.zone.leaves_s
-    return bool(begun and is_scheduled(truck) and next_stop(truck)[0] != DEPOT)
+    """Returns whether the truck should be on its way to a stop, which may be by way of the depot."""
+    begun = truck.zone.in_service and (truck.state.set_out_s or truck.state.times_s[-1] >= truck.zone.leaves_s)
+    return bool(begun and is_scheduled(truck) and first_ahead(truck) != DEPOT)

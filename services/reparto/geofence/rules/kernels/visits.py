@@ -1,17 +1,14 @@
-"""Detects which stops a truck has served, and estimates when it will reach the rest."""
+"""Detects which stops a truck has served. Those of a later trip are not yet on board, so they are never visited."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
-from reparto_solver.jit.arrays import Floats
 from reparto_solver.jit.decorators import kernel
-from reparto_solver.routing.timing import lateness_s, serve
 
 YARD_KM = 0.5  # the radius of the depot's yard
 GEOCODING_RADII = 3  # a truck that is stationary within this many stop radii of its next stop is at that stop
 ADJACENT_STOP_KM = 0.04
 SERVED_S = 600  # a stay of this length, or of half the planned service time, counts as a delivery
 VISIT_GAP_S = 120  # an absence from a stop that is shorter than this does not end the visit
-OPTIMISTIC_SHARE = 0.6  # the optimistic ETA takes this share of the time estimated for the current leg
 
 
 @kernel
@@ -22,15 +19,59 @@ def away_km(truck: TruckContext, target: int) -> float:
 
 @kernel
 def next_stop(truck: TruckContext) -> tuple[int, bool]:
-    """Returns the route's first pending stop, or else the depot, and whether a later stop has been visited."""
+    """Returns the trip's first pending stop, or else the depot, and whether a later stop has been visited."""
     first = DEPOT
     for stop in range(1, truck.zone.stops + 1):
+        if truck.targets[stop].trip != truck.state.trip:
+            continue
         if truck.visits[stop].status == PENDING:
             if first == DEPOT and truck.targets[stop].due:
                 first = stop
         elif first != DEPOT:
             return first, True
     return first, False
+
+
+@kernel
+def is_ahead(truck: TruckContext, stop: int) -> bool:
+    """Returns whether the truck is still expected at a stop. One that an earlier trip left out is given up."""
+    target = truck.targets[stop]
+    return bool(truck.visits[stop].status == PENDING and target.due and target.trip >= truck.state.trip)
+
+
+@kernel
+def is_on_board(truck: TruckContext, stop: int) -> bool:
+    """Returns whether a stop is on the current trip, or was left out by an earlier one."""
+    trip = truck.targets[stop].trip
+    return bool(trip == truck.state.trip or (trip < truck.state.trip and truck.visits[stop].status == PENDING))
+
+
+@kernel
+def first_ahead(truck: TruckContext) -> int:
+    """Returns the first stop that is left, on this trip or a later one, or else the depot."""
+    for stop in range(1, truck.zone.stops + 1):
+        if is_ahead(truck, stop):
+            return stop
+    return DEPOT
+
+
+@kernel
+def is_standing(truck: TruckContext) -> bool:
+    return bool(truck.state.times_s[-1] - truck.state.rest_s >= truck.zone.dwell_s and not truck.state.in_yard)
+
+
+@kernel
+def is_loading(truck: TruckContext) -> bool:
+    """Returns whether the truck is in the yard before its trip. A customer may be within the yard's radius too."""
+    state = truck.state
+    if not state.in_yard or (state.trip_begun if state.trip else state.set_out_s > 0):
+        return False
+    upcoming, now_s = next_stop(truck)[0], state.times_s[-1]
+    target = truck.targets[upcoming]
+    if state.trip and now_s < state.entered_s + truck.zone.reload_s / 2:
+        return True
+    is_early_at_stop = away_km(truck, upcoming) < away_km(truck, DEPOT) and now_s >= target.earliest_s - target.leg_s
+    return bool(now_s < (target.leaves_s if state.trip else truck.zone.leaves_s) and not is_early_at_stop)
 
 
 @kernel
@@ -45,9 +86,8 @@ def stop_at(truck: TruckContext, upcoming: int, near_km: float, standing: bool) 
         # After serving one stop, the truck must park right beside another for that one to count too.
         served = current > 0 and truck.visits[current].status == SERVED
         for stop in range(1, truck.zone.stops + 1):
-            if truck.visits[stop].status != SERVED and away_km(truck, stop) <= (
-                ADJACENT_STOP_KM if served else near_km
-            ):
+            is_open = truck.visits[stop].status != SERVED and is_on_board(truck, stop)
+            if is_open and away_km(truck, stop) <= (ADJACENT_STOP_KM if served else near_km):
                 return stop
     return int(current) if current and standing else DEPOT
 
@@ -57,19 +97,20 @@ def mark_visits(truck: TruckContext) -> None:
     """Updates the visits. Consecutive stops that are all near the truck are visited together."""
     zone, state = truck.zone, truck.state
     now_s, near_km = state.times_s[-1], zone.stop_km + min(state.accuracy_km, zone.stop_km)
-    if state.in_yard and now_s < zone.leaves_s:
+    if is_loading(truck):
         return
     if state.current_stop and away_km(truck, state.current_stop) > GEOCODING_RADII * near_km:
         state.current_stop = DEPOT
     upcoming, _ = next_stop(truck)
-    standing = now_s - state.rest_s >= zone.dwell_s and not state.in_yard
+    standing = is_standing(truck)
     best = stop_at(truck, upcoming, near_km, standing)
     if best == DEPOT:
         return
     first, last, state.current_stop = best, best, best
-    while first > 1 and away_km(truck, first - 1) <= near_km:
+    trip = truck.targets[best].trip
+    while first > 1 and truck.targets[first - 1].trip == trip and away_km(truck, first - 1) <= near_km:
         first -= 1
-    while last < zone.stops and away_km(truck, last + 1) <= near_km:
+    while last < zone.stops and truck.targets[last + 1].trip == trip and away_km(truck, last + 1) <= near_km:
         last += 1
     for stop in range(first, last + 1):
         visit = truck.visits[stop]
@@ -81,6 +122,8 @@ def mark_visits(truck: TruckContext) -> None:
             visit.status = SERVED
         elif visit.status == PENDING and (first <= upcoming <= last or stayed_s >= zone.dwell_s):
             visit.status = PASSED
+        if visit.status != PENDING and not state.set_out_s:  # no ping showed it leaving the yard
+            state.set_out_s = min(now_s, zone.leaves_s)
 
 
 @kernel
@@ -88,48 +131,3 @@ def is_at_stop(truck: TruckContext) -> bool:
     return bool(
         truck.state.current_stop and truck.visits[truck.state.current_stop].left_s == int(truck.state.times_s[-1])
     )
-
-
-@kernel
-def ready_s(truck: TruckContext) -> float:
-    """Returns the time at which the truck is expected to drive on."""
-    state = truck.state
-    if is_at_stop(truck) and truck.visits[state.current_stop].status != PENDING:
-        target = truck.targets[state.current_stop]
-        return float(max(state.times_s[-1], serve(target, float(truck.visits[state.current_stop].reached_s))[1]))
-    return float(max(state.times_s[-1], 0.0 if state.departed else truck.zone.leaves_s))
-
-
-@kernel
-def forecast(truck: TruckContext, arrivals_s: Floats) -> tuple[int, float]:
-    """Fills in the ETA of each pending stop, in the route's order, and then of the depot.
-
-    Returns the stop whose optimistic ETA is furthest after its window, and by how many seconds. The optimistic ETA
-    shortens the current leg. Once the driver has left the route's order, it assumes that each stop is the next one.
-    """
-    zone, targets = truck.zone, truck.targets
-    upcoming, reordered = next_stop(truck)
-    start_s = ready_s(truck)
-    clock_s, optimistic_s, previous = start_s, start_s, -1
-    worst, worst_s = DEPOT, 0.0
-    for position in range(1, zone.stops + 2):
-        stop = position % (zone.stops + 1)
-        target = targets[stop]
-        if stop != DEPOT and (truck.visits[stop].status != PENDING or not target.due):
-            continue
-        if previous < 0:
-            pace_s_km = target.leg_s / target.leg_km if target.leg_km > 1 and not reordered else zone.pace_s_km
-            leg_s = away_km(truck, stop) * pace_s_km
-            optimistic_s -= (1 - OPTIMISTIC_SHARE) * leg_s
-        elif previous == position - 1:
-            leg_s = target.leg_s
-        else:
-            leg_s = length(target.x - targets[previous].x, target.y - targets[previous].y) * zone.pace_s_km
-        clock_s, optimistic_s, previous = clock_s + leg_s, optimistic_s + leg_s, stop
-        arrivals_s[stop] = clock_s
-        if reordered or (truck.state.current_stop >= upcoming):
-            optimistic_s = start_s + OPTIMISTIC_SHARE * away_km(truck, stop) * zone.pace_s_km
-        if stop != DEPOT and lateness_s(target, optimistic_s) > worst_s:
-            worst, worst_s = stop, lateness_s(target, optimistic_s)
-        clock_s, optimistic_s = serve(target, clock_s)[1], serve(target, optimistic_s)[1]
-    return worst, worst_s

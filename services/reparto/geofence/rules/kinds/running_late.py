@@ -2,9 +2,10 @@
 
 from reparto.geofence.rules.kernels.layout import BREACH, RUNNING_LATE, Measurements, TruckContext
 from reparto.geofence.rules.kernels.schedule import is_delivering
+from reparto.geofence.rules.kernels.trips import is_reloading
 from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind, whole_minutes
 from reparto.model.messages import Template
-from reparto_schemas.fields import format_clock
+from reparto.model.windows import time_of_day
 from reparto_solver.jit.decorators import kernel
 
 WILL_MISS_WINDOW = Template(
@@ -19,6 +20,7 @@ LATE_CONFIRM_S = 300  # the ETA must stay late for this long
 def late_since_s(truck: TruckContext, measured: Measurements) -> float:
     state = truck.state
     now_s, back = state.times_s[-1], state.departed and state.in_yard
+    back = back and not is_reloading(truck) and truck.targets[measured.late_stop].trip <= state.trip
     if state.since_s[RUNNING_LATE]:
         return float(state.since_s[RUNNING_LATE]) if measured.late_s > 0 and not back else 0.0
     outside = state.outside_km > 0 or state.since_s[BREACH] > 0
@@ -35,7 +37,7 @@ def _describe(facts: AlertFacts) -> str:
     stop = facts.zone.stops[facts.late_stop - 1]
     return WILL_MISS_WINDOW(
         customer=stop.name or stop.customer_id,
-        window_end=format_clock(stop.window_end)[:5],
+        window_end=time_of_day(stop.window2_end or stop.window_end)[:5],
         minutes=whole_minutes(facts.late_s),
     )
 

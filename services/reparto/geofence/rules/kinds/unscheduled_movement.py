@@ -1,13 +1,14 @@
-"""The truck is moving outside the depot's hours, or on a day when it has no route."""
+"""The truck is moving outside its hours, or on a day when it has no route."""
 
 from reparto.geofence.rules.kernels.layout import BREACH, UNSCHEDULED_MOVEMENT, Measurements, TruckContext
 from reparto.geofence.rules.kernels.schedule import is_scheduled
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kinds.declaration import AlertKind
+from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind
 from reparto.model.messages import Template
 from reparto_solver.jit.decorators import kernel
 
 AFTER_HOURS = Template("alert.moving_after_hours", "Is moving outside the depot's hours")
+AFTER_OWN_HOURS = Template("alert.moving_after_own_hours", "Is moving outside the hours of its type of truck")
 WITHOUT_ROUTE = Template("alert.moving_without_route", "Is moving, and has no route today")
 
 MOVED_KM = 0.5
@@ -36,9 +37,17 @@ def movement_since_s(truck: TruckContext, _measured: Measurements) -> float:
     return 0.0
 
 
+def _describe(facts: AlertFacts) -> str:
+    zone, depot = facts.zone, facts.zone.plan.depot
+    if not zone.stops:
+        return WITHOUT_ROUTE()
+    depot_is_open = zone.time_s(depot.opens) <= facts.since_s <= zone.time_s(depot.closes)
+    return AFTER_OWN_HOURS() if depot_is_open else AFTER_HOURS()
+
+
 KIND = AlertKind(
     label=Template("alert_kind.unscheduled_movement", "Unscheduled movement"),
     severity="warning",
-    describe=lambda facts: AFTER_HOURS() if facts.zone.stops else WITHOUT_ROUTE(),
+    describe=_describe,
     rule=movement_since_s,
 )

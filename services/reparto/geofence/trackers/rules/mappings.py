@@ -4,12 +4,12 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple, Self
-from zoneinfo import ZoneInfo
 
 from reparto.geofence.trackers.rules.pings import DevicePing
 from reparto.geofence.trackers.rules.values import is_device_id
 from reparto.model.errors import ConflictError, InputError
 from reparto.model.messages import Template
+from reparto.model.published import PublishedPlan
 from reparto_schemas.devices import DeviceMapping, NewMapping
 
 INVALID_DEVICE_ID = Template(
@@ -36,10 +36,10 @@ class MappingPeriod(NamedTuple):
     """`date.max` if the mapping has no end."""
     from_ms: int = 0
     until_ms: int = 0
-    """These are the first and the last instant of the dates."""
+    """These are the first and the last instant of the dates. A night shift belongs to the date of its start."""
 
-    def on_dates(self, first: dt.date, last: dt.date, timezone: ZoneInfo) -> Self:
-        from_ms, end_ms = _midnight_ms(first, timezone), _midnight_ms(min(last, dt.date.max - DAY) + DAY, timezone)
+    def on_dates(self, first: dt.date, last: dt.date, plan: PublishedPlan) -> Self:
+        from_ms, end_ms = _first_ms(first, plan), _first_ms(min(last, dt.date.max - DAY) + DAY, plan)
         return self._replace(from_date=first, until_date=last, from_ms=from_ms, until_ms=end_ms - 1)
 
     def as_message(self) -> DeviceMapping:
@@ -59,10 +59,10 @@ def date_range(first: dt.date | None, last: dt.date | None) -> tuple[dt.date, dt
     return first or dt.date.min, last or dt.date.max
 
 
-def new_period(new: NewMapping, depot_id: str, timezone: ZoneInfo, now: dt.datetime) -> MappingPeriod:
+def new_period(new: NewMapping, plan: PublishedPlan, now: dt.datetime) -> MappingPeriod:
     """By default, a mapping starts today at the depot and has no end."""
-    first, last = date_range(new.from_date or now.astimezone(timezone).date(), new.until_date)
-    return MappingPeriod(new.device_id, new.truck_id, depot_id, first, last).on_dates(first, last, timezone)
+    first, last = date_range(new.from_date or plan.date_at(now), new.until_date)
+    return MappingPeriod(new.device_id, new.truck_id, plan.depot.id, first, last).on_dates(first, last, plan)
 
 
 def check_overlaps(new: NewMapping, overlapped: Sequence[MappingPeriod]) -> None:
@@ -72,10 +72,10 @@ def check_overlaps(new: NewMapping, overlapped: Sequence[MappingPeriod]) -> None
         raise ConflictError(OVERLAP(mappings=[describe_mapping(old.as_message()) for old in others]))
 
 
-def without_dates(period: MappingPeriod, first: dt.date, last: dt.date, timezone: ZoneInfo) -> list[MappingPeriod]:
+def without_dates(period: MappingPeriod, first: dt.date, last: dt.date, plan: PublishedPlan) -> list[MappingPeriod]:
     """Returns the parts of an overlapped period that lie before `first` or after `last`."""
-    before = [period.on_dates(period.from_date, first - DAY, timezone)] if period.from_date < first else []
-    after = [period.on_dates(last + DAY, period.until_date, timezone)] if period.until_date > last else []
+    before = [period.on_dates(period.from_date, first - DAY, plan)] if period.from_date < first else []
+    after = [period.on_dates(last + DAY, period.until_date, plan)] if period.until_date > last else []
     return before + after
 
 
@@ -103,5 +103,5 @@ def describe_mapping(mapping: DeviceMapping) -> str:
     return MAPPED_FROM(device_id=device_id, truck_id=truck_id, first=first)
 
 
-def _midnight_ms(date: dt.date, timezone: ZoneInfo) -> int:
-    return round(dt.datetime.combine(date, dt.time(), timezone).timestamp() * 1000)
+def _first_ms(date: dt.date, plan: PublishedPlan) -> int:
+    return round(plan.moment(date, plan.depot.day_starts).timestamp() * 1000)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
 
 from reparto.geofence.trackers.repository import mappings, unknown_devices
 from reparto.geofence.trackers.rules.mappings import (
@@ -15,6 +14,7 @@ from reparto.geofence.trackers.rules.mappings import (
 )
 from reparto.model.errors import NotFoundError
 from reparto.model.messages import Template
+from reparto.model.published import PublishedPlan
 from reparto.plans.service.publishing import PlanService
 from reparto.platform.database.engine import Database
 from reparto.platform.database.instants import clock_ms
@@ -44,7 +44,7 @@ class Devices:
             depot_id = mappings.depots_of_trucks(session, [new.truck_id]).get(new.truck_id)
         if depot_id is None:
             raise NotFoundError(NO_SUCH_TRUCK(truck_id=new.truck_id))
-        period = new_period(new, depot_id, self._timezone(depot_id), now)
+        period = new_period(new, self._plan(depot_id), now)
         first, last = period.from_date, period.until_date
         with self._database.writing() as session:
             overlapped = mappings.lock_overlapping(session, first, last, new.device_id, new.truck_id)
@@ -72,9 +72,9 @@ class Devices:
             unknown_devices.delete_devices(session, [device_id])
 
     def _remainders(self, periods: Sequence[MappingPeriod], first: dt.date, last: dt.date) -> list[MappingPeriod]:
-        return [rest for own in periods for rest in without_dates(own, first, last, self._timezone(own.depot_id))]
+        return [rest for own in periods for rest in without_dates(own, first, last, self._plan(own.depot_id))]
 
-    def _timezone(self, depot_id: str) -> ZoneInfo:
+    def _plan(self, depot_id: str) -> PublishedPlan:
         plan = self._plans.live_plan(depot_id)
         assert plan, "a depot that has trucks has a live plan"
-        return plan.timezone
+        return plan

@@ -5,9 +5,10 @@ import { colourOf, iconMarker, toLatLng, toLatLngs, tooltip } from "./base.js";
 
 const MAX_NUMBERED_ROUTES = 2; // with more routes than this, the stop numbers would overlap
 
-/** The line follows the roads where their geometry is known, and is straight elsewhere. */
+/** The line follows the roads where their geometry is known, and is straight elsewhere. It passes the depot between trips. */
 export function routeLine(depot, route) {
-  const places = [depot, ...route.stops, depot].map(toLatLng);
+  const visits = route.stops.flatMap((stop, index) => (index && stop.trip !== route.stops[index - 1].trip ? [depot, stop] : [stop]));
+  const places = [depot, ...visits, depot].map(toLatLng);
   return places.slice(1).flatMap((end, leg) => [places[leg], ...toLatLngs(route.geometry?.[leg] ?? []), end]);
 }
 

@@ -29,8 +29,11 @@ export const stateTone = (state) => ({ outside: "bad", silent: "warn", finished:
 export const limitName = (limit) => ({
   weight: t("weight"),
   volume: t("volume"),
+  units: t("units"),
+  access: t("an access rule"),
   window: t("a time window"),
-  hours: t("the depot's hours"),
+  hours: t("working hours"),
+  shift: t("the length of the shift"),
   departed: t("the truck has departed"),
   out_of_service: t("out of service"),
 })[limit];

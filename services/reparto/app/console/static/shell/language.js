@@ -80,7 +80,12 @@ export const number = (value, digits = 0) => numbers[digits].format(value);
 export const percent = (share) => `${number(100 * share, 1)}%`;
 export const duration = (seconds) => `${Math.floor(Math.round(seconds / 60) / 60)} h ${String(Math.round(seconds / 60) % 60).padStart(2, "0")}`;
 
-/** HH:MM of a clock time, or of an instant that is already on the depot's clock. */
-export const clock = (time) => (time ? time.split("T").at(-1).slice(0, 5) : "–");
+/** The time of day of an instant that is already on the depot's clock, or of a shift's time: 25:10 is 01:10. */
+export function clock(time) {
+  if (!time) return "–";
+  const text = time.split("T").at(-1).slice(0, 5);
+  return text > "24:00" ? `${String(text.slice(0, 2) % 24).padStart(2, "0")}${text.slice(2)}` : text;
+}
+
 export const longDate = (date) => new Date(`${date}T12:00Z`).toLocaleDateString(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 export const dateTime = (instant, timeZone) => new Date(instant).toLocaleString(locale, { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone });

@@ -4,6 +4,7 @@ import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 import { toast } from "../shell/view.js";
+import { tripsBegun, tripsOf } from "./fleet.js";
 
 function action(day, { text, question, done }, call) {
   const onclick = day.view.action(async () => {
@@ -27,7 +28,15 @@ export function departureButton(day, { truck_id: truck, departed }) {
   return action(day, texts, () => send("POST", "departures", { ...day.query, truck_id: truck, departed: !departed }));
 }
 
+/** For a route with several trips. `trip` counts from 1. */
+export function tripDepartureButton(day, truck, trip, departed) {
+  const texts = departed
+    ? { text: t("Undo departure of trip {trip}", { trip }), question: t("Has {truck} yet to leave on trip {trip}? Its stops can then change, even if its tracker shows that it has departed.", { truck, trip }), done: t("The load of trip {trip} can be changed again.", { trip }) }
+    : { text: t("Mark trip {trip} departed", { trip }), done: t("Trip {trip} has departed, so its load is fixed.", { trip }) };
+  return action(day, texts, () => send("POST", "departures", { ...day.query, truck_id: truck, trip, departed: !departed }));
+}
+
 export function reoptimiseButton(day) {
   const texts = { text: t("Re-optimise"), question: t("Re-optimise the routes? The stops of trucks that have not departed may change."), done: t("The routes have been re-optimised.") };
-  return day.routes.some((route) => !route.departed) && action(day, texts, () => send("POST", "routes/polish", undefined, day.query));
+  return day.routes.some((route) => tripsBegun(route) < tripsOf(route).length) && action(day, texts, () => send("POST", "routes/polish", undefined, day.query));
 }

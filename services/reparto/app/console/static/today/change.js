@@ -7,19 +7,32 @@ import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
 import { clock, duration, number, t, translated } from "../shell/language.js";
 import { toast } from "../shell/view.js";
+import { hasTripLeft, hasTypes, isLoaded, loadText } from "./fleet.js";
+
+/** Names a stop in a change. If the customer has several stops on the day, its orders tell which one is meant. */
+function named(day, { customer_id, order_ids }) {
+  const stops = day.routes.flatMap((route) => route.stops).filter((stop) => stop.customer_id === customer_id);
+  return stops.length > 1 ? { customer_id, order_ids } : { customer_id };
+}
+
+function targetName(day, id) {
+  const route = day.routeOf(id);
+  const state = !route?.departed ? loadText(route?.weight_kg ?? 0, route?.units) : hasTripLeft(day, id) ? t("on a later trip") : t("the truck has departed");
+  return [id, hasTypes(day) && day.trucks.find((truck) => truck.truck_id === id).truck_type, state].filter(Boolean).join(" · ");
+}
 
 export function moveStop(day, route, stop) {
   const here = L.latLng(toLatLng(stop));
   const away = (id) => Math.min(...(day.routeOf(id)?.stops ?? []).map((other) => here.distanceTo(toLatLng(other))), 1e9);
   const ids = day.trucks.map((truck) => truck.truck_id).filter((id) => id !== route.truck_id && !day.isOut(id)).sort((a, b) => away(a) - away(b));
-  const options = ids.map((id) => [id, `${id} · ${day.routeOf(id)?.departed ? t("the truck has departed") : `${number(day.routeOf(id)?.weight_kg ?? 0)} kg`}`]);
-  const change = { moved: true, customer_id: stop.customer_id, truck_id: ids.find((id) => !day.routeOf(id)?.departed) ?? ids[0] };
+  const options = ids.map((id) => [id, targetName(day, id)]);
+  const change = { moved: true, ...named(day, stop), truck_id: ids.find((id) => hasTripLeft(day, id)) ?? ids[0] };
   if (!ids.length) toast(t("There is no other truck in service."), true);
   else propose(day, t("Move {customer}", { customer: customerName(stop) }), change, (amend) => field(t("Target truck (nearest first)"), select({}, options, change.truck_id, (id) => amend({ truck_id: id }))));
 }
 
 export function releaseStop(day, stop) {
-  propose(day, t("Undo the move of {customer}", { customer: customerName(stop) }), { moved: false, customer_id: stop.customer_id });
+  propose(day, t("Undo the move of {customer}", { customer: customerName(stop) }), { moved: false, ...named(day, stop) });
 }
 
 export function setService(day, truckId, inService) {
@@ -28,16 +41,23 @@ export function setService(day, truckId, inService) {
   const change = { in_service: inService, truck_id: truckId };
   if (inService || !route?.departed) return propose(day, title, change);
 
-  change.delivered = route.stops.filter((stop) => stop.status === "left").map((stop) => stop.customer_id);
+  const loaded = route.stops.filter((stop) => isLoaded(route, stop));
+  const ticked = loaded.map((stop) => stop.status === "left");
+  const delivered = () => loaded.filter((_, index) => ticked[index]).map((stop) => stop.customer_id);
+  change.delivered = delivered();
   const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
   if (last && day.date !== day.view.live.today) change.at = clock(last.time);
-  const toggled = (id, on) => (on ? [...change.delivered, id] : change.delivered.filter((other) => other !== id));
+  function tick(index, on) {
+    ticked[index] = on;
+    return { delivered: delivered() };
+  }
   return propose(day, title, change, (amend) => [el("p.muted", {}, t("The truck has departed. Undelivered orders will be reloaded at the depot, so tick the stops that it has delivered.")), collapsible(
-    "delivered", t("Already delivered: {count} of {total}", { count: change.delivered.length, total: route.stops.length }),
-    route.stops.map(({ customer_id: id, ...stop }) => el(
+    "delivered", t("Already delivered: {count} of {total}", { count: change.delivered.length, total: loaded.length }),
+    loaded.map((stop, index) => el(
       "label.checkbox", {},
-      el("input", { type: "checkbox", checked: change.delivered.includes(id), onchange: (event) => amend({ delivered: toggled(id, event.target.checked) }) }),
-      customerName({ customer_id: id, ...stop }),
+      el("input", { type: "checkbox", checked: ticked[index], onchange: (event) => amend(tick(index, event.target.checked)) }),
+      customerName(stop),
+      loaded.at(-1).trip > 1 && ` · ${t("Trip {trip}", { trip: stop.trip })}`,
     )),
   )]);
 }
@@ -99,16 +119,18 @@ function propose(day, title, change, controls) {
 function effect({ refusal, trucks, stops, unserved }) {
   if (refusal) return notice("bad", el("strong", {}, t("This cannot be done"), refusal.limit && `: ${limitName(refusal.limit)}`), el("br", {}), translated(refusal, "reason"));
   const both = (truck, show) => [el("s", {}, show(truck.before)), el("br", {}), el("strong", {}, show(truck.after))];
+  const hasUnits = trucks.some((truck) => truck.before.units || truck.after.units);
   const extraS = trucks.reduce((total, truck) => total + truck.after.driving_s - truck.before.driving_s, 0);
   return [
     unserved.length ? notice("warn", t("Orders that would be left unserved: {count}", { count: unserved.length })) : notice("good", t("No order would become unserved.")),
     el("p", {}, t("Driving time changes by {minutes} min. The map shows the resulting routes.", { minutes: `${extraS < 0 ? "−" : "+"}${number(Math.abs(extraS) / 60)}` })),
     trucks.length > 0 && table(
-      [t("Truck"), t("Stops"), "kg", t("Driving"), t("Returns")],
+      [t("Truck"), t("Stops"), "kg", ...(hasUnits ? [t("Units")] : []), t("Driving"), t("Returns")],
       trucks.map((truck) => [
         truck.truck_id,
         both(truck, (day) => day.stops),
         both(truck, (day) => number(day.weight_kg)),
+        ...(hasUnits ? [both(truck, (day) => number(day.units, 1))] : []),
         both(truck, (day) => duration(day.driving_s)),
         both(truck, (day) => clock(day.returns)),
       ]),

@@ -9,6 +9,7 @@ import { go, hasScope, link } from "../shell/session.js";
 import { uploadOrders } from "../uploads/orders.js";
 import { cancelButton, reoptimiseButton } from "./actions.js";
 import { openExports } from "./exports.js";
+import { hasTypes, loadText, tripsOf } from "./fleet.js";
 
 const MAX_ROWS = 50;
 const LATE_MINUTES = 10;
@@ -87,6 +88,11 @@ function unserved(day) {
   );
 }
 
+function tripNumber(route, { trip }) {
+  const total = route ? tripsOf(route).length : 1;
+  return total > 1 && el("span", {}, t("Trip {trip} of {total}", { trip, total }));
+}
+
 function fleet(day) {
   const urgency = (truck) => ({ outside: 0, silent: 1 })[truck.state] ?? 2;
   const trucks = day.trucks.filter((truck) => truck.stops_total || truck.position || day.isOut(truck.truck_id));
@@ -99,7 +105,9 @@ function fleet(day) {
     note: truck.stops_total > 0 && [
       el("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
       el("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
-      el("span", {}, `${number(truck.load_left_kg)} kg`),
+      el("span", {}, loadText(truck.load_left_kg, truck.load_left_units)),
+      hasTypes(day) && el("span", {}, truck.truck_type),
+      tripNumber(day.routeOf(truck.truck_id), truck),
       el("span", {}, lateness(truck)),
     ],
   }))));
@@ -113,7 +121,7 @@ function found(day) {
   const namedIds = new Set(named.map((customer) => customer.customer_id));
   const hits = [
     ...stops.filter(({ stop }) => matches(stop.customer_id, stop.name, ...stop.order_ids)).map(({ route, stop, index }) => ({
-      key: `stop ${route.truck_id} ${stop.customer_id}`,
+      key: `stop ${route.truck_id} ${index}`,
       onclick: () => day.choose(route.truck_id, stop.customer_id),
       lead: badge(route.truck_id),
       title: customerName(stop),

@@ -63,7 +63,7 @@ class DayPage {
     this.draw();
   }
 
-  /** With no date chosen, the page moves on at the depot's midnight, and from an empty day to one that gets orders. */
+  /** With no date chosen, the page moves on when the depot's date changes, and from an empty day to one that gets orders. */
   #isOver() {
     const { params, live, signal } = this.view;
     if (signal.aborted || params.has("date") || this.task || live.date === this.date) return false;
@@ -119,7 +119,7 @@ class DayPage {
     else view.show("day", overview(this));
 
     const [routes, chosen] = [task?.routes ?? this.routes, task?.chosen ?? (truck ? [truckId] : [])];
-    const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.status])]);
+    const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.trip, stop.status])]);
     const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
     this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
     const stops = this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(toLatLng) ?? [];

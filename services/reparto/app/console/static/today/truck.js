@@ -5,9 +5,10 @@ import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
 import { clock, number, t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
-import { cancelButton, departureButton } from "./actions.js";
+import { cancelButton, departureButton, tripDepartureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
 import { openExports } from "./exports.js";
+import { capacityOf, hasTypes, isLoaded, loadText, tripsBegun, tripsOf } from "./fleet.js";
 import { lateness, statePill } from "./overview.js";
 
 export function truckScreen(day, truck) {
@@ -16,23 +17,62 @@ export function truckScreen(day, truck) {
   return [
     back(() => day.choose(null), t("All trucks")),
     el("div.heading", {}, el("h1", {}, badge(id), id), statePill(day, truck)),
+    hasTypes(day) && el("p.muted", { key: "type" }, t("Type {name}, which carries {capacity}", { name: truck.truck_type, capacity: capacityOf(day, id) })),
     el("p.muted.meta", { key: "last" }, position && [el("span", {}, t("Last position at {time}", { time: clock(position.time) })), el("span", {}, lateness(truck))]),
     truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
     route && figures(
       [t("Stops completed"), `${truck.stops_done} / ${truck.stops_total}`],
-      [t("On board, kg"), number(truck.load_left_kg)],
+      (route.weight_kg > 0 || !route.units) && [t("On board, kg"), number(truck.load_left_kg)],
+      route.units > 0 && [t("On board, units"), number(truck.load_left_units, 1)],
       [t("Leaves"), clock(route.leaves)],
       [t("Returns"), clock(truck.returns_eta ?? route.returns)],
     ),
     el("div", { key: "buttons" }, buttons(
       route && el("button", { onclick: () => openExports(day, id) }, t("Print and export")),
       hasScope("dispatch") && el("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
-      route && !out && departureButton(day, route),
+      route && !out && tripsOf(route).length === 1 && departureButton(day, route),
     )),
     route
-      ? el("ol.rows", { key: "stops" }, route.stops.map((stop, index) => stopRow(day, route, stop, index)))
+      ? el("ol.rows", { key: "stops" }, timeline(day, route))
       : empty(t("No stops on this day"), out ? t("Its stops were reassigned to other trucks.") : t("You can move stops here from another truck.")),
   ];
+}
+
+/** The stops in order, with the trips, the reloads and the break between them. */
+function timeline(day, route) {
+  const trips = tripsOf(route);
+  const rows = route.stops.flatMap((stop, index) => {
+    const [row, trip] = [[stop.start, stopRow(day, route, stop, index)], trips[stop.trip - 1]];
+    if (trips.length === 1 || stop.trip === route.stops[index - 1]?.trip) return [row];
+    const back = trips[stop.trip - 2]?.returns;
+    const reload = back ? [[back, pauseRow(`reload ${stop.trip}`, t("Reload at the depot"), back, trip.leaves)]] : [];
+    return [...reload, [trip.leaves, tripRow(day, route, stop.trip)], row];
+  });
+  if (route.break_start) {
+    const next = rows.findIndex(([time]) => time >= route.break_end);
+    rows.splice(next < 0 ? rows.length : next, 0, [route.break_start, pauseRow("break", t("Break"), route.break_start, route.break_end)]);
+  }
+  return rows.map(([, row]) => row);
+}
+
+const period = (start, end) => `${clock(start)}–${clock(end)}`;
+
+const pauseRow = (key, title, start, end) => el("li.pause", { key }, el("div.row", {}, el("span.text", {}, el("span.line", {}, title, el("span", {}, period(start, end))))));
+
+/** Only the last trip that has left can be reopened, and only the one after it can leave. */
+function tripRow(day, route, trip) {
+  const [{ leaves, returns }, begun] = [route.trips[trip - 1], tripsBegun(route)];
+  const total = (field) => route.stops.reduce((sum, stop) => sum + (stop.trip === trip ? stop[field] : 0), 0);
+  return el("li.trip", { key: `trip ${trip}` }, el("div.row", {}, el(
+    "span.text", {},
+    el("span.line", {}, el("strong", {}, t("Trip {trip}", { trip })), el("span", {}, period(leaves, returns))),
+    el(
+      "span.note", {},
+      el("span", {}, loadText(total("weight_kg"), total("units"))),
+      trip <= begun && pill("plain", t("Departed")),
+      !day.isOut(route.truck_id) && [begun, begun + 1].includes(trip) && tripDepartureButton(day, route.truck_id, trip, trip === begun),
+    ),
+  )));
 }
 
 function why(stop) {
@@ -49,13 +89,14 @@ function why(stop) {
 
 function stopRow(day, route, stop, index) {
   const chosen = day.view.params.get("customer") === stop.customer_id;
-  const done = stop.status === "left";
+  const [done, loaded] = [stop.status === "left", isLoaded(route, stop)];
+  const earlier = route.stops.slice(0, index).filter((other) => other.customer_id === stop.customer_id).length;
   function onclick() {
     day.choose(route.truck_id, chosen ? null : stop.customer_id);
     day.view.map.panInside(toLatLng(stop), { padding: [60, 60] });
   }
   return el(
-    "li", { key: stop.customer_id, class: chosen && "chosen" },
+    "li", { key: `stop ${earlier} ${stop.customer_id}`, class: chosen && "chosen" },
     el(
       "button.row", { onclick, "aria-expanded": String(chosen) },
       el("span.stop", { class: done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
@@ -64,8 +105,9 @@ function stopRow(day, route, stop, index) {
         el("span.line", {}, el("strong", {}, customerName(stop)), el("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
         el(
           "span.note", {},
-          el("span", {}, `${clock(stop.window_start)}–${clock(stop.window_end)}`),
-          el("span", {}, `${number(stop.weight_kg)} kg`),
+          el("span", {}, period(stop.window_start, stop.window_end), stop.window2_start && `, ${period(stop.window2_start, stop.window2_end)}`),
+          el("span", {}, loadText(stop.weight_kg, stop.units)),
+          stop.priority !== 0 && pill("plain", t("Priority {priority}", { priority: stop.priority })),
           stop.misses_window && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
           !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
@@ -75,9 +117,9 @@ function stopRow(day, route, stop, index) {
     chosen && el(
       "div.inset", {},
       el("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), el("br", {}), why(stop)),
-      route.departed && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
+      loaded && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
       buttons(
-        hasScope("dispatch") && !route.departed && [
+        hasScope("dispatch") && !loaded && [
           el("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
           stop.why === "moved" && el("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
         ],
