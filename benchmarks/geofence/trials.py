@@ -101,7 +101,9 @@ def zone_of(day: TrialDay, settings: WatchSettings) -> Zone:
         ring = Projection(day.depot.lat, day.depot.lon).to_degrees(day.territory.exterior.coords).tolist()
         territories.append(Territory(territory_id=TRUCK, rings=[ring], compactness=0, area_km2=0))
     plan = PublishedPlan(Plan(depot=day.depot, territories=territories, customers=[], assignments={}), 1)
-    return Zone(plan, DATE, TRUCK if territories else SPARE, route_of(day.depot, day.stops), GeofenceConfig(settings), day.roads)
+    return Zone(
+        plan, DATE, TRUCK if territories else SPARE, route_of(day.depot, day.stops), GeofenceConfig(settings), day.roads
+    )
 
 
 def score_engine(days: Sequence[TrialDay], settings: WatchSettings) -> DetectionScore:

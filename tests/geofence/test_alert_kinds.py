@@ -9,7 +9,7 @@ from reparto.geofence.rules.kinds import KINDS
 from reparto.model.messages import with_code
 from reparto.model.translation import Translator
 from tests.support.town import MORNING, order, town, track
-from tests.support.tracking import AWAY, HOME, kinds, later, line, truck
+from tests.support.tracking import AWAY, HOME, kinds, later, line, truck, wait
 
 W1, W2, LAY_BY = (-8, 10), (-2, 10), (-4, 4)
 UNDER_WAY = line((0, 0), LAY_BY)
@@ -18,12 +18,6 @@ FINISHED = [*line((0, 0), W1), *[W1] * 8, *line(W1, (0, 0))]
 
 def incidents(office):
     return office.services.incidents.page().incidents[::-1]
-
-
-def wait(office, minutes, services=None):
-    for _ in range(minutes):
-        office.now += dt.timedelta(minutes=1)
-        (services or office.services).geofence.check_timeouts()
 
 
 def live(office, places, **more):

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from tests.support.town import MORNING, at
+from tests.support.town import DATE, MORNING, at, track
 
 HOME, AWAY = (-5, 10), (-5, 60)
 
@@ -41,3 +41,32 @@ def circle(kind, km, radius_m=500, name=""):
 
 def areas(*features):
     return {"type": "FeatureCollection", "features": list(features)}
+
+
+def drive(start, *steps, first=(0, 0)):
+    """Pings every 30 s. A step is a place to drive to at 1 km a minute, or a number of minutes to stand."""
+    places, here = [], first
+    for step in steps:
+        places += line(here, step) if isinstance(step, tuple) else [here] * (2 * step)
+        here = step if isinstance(step, tuple) else here
+    return track([*places, here], start)
+
+
+def clock(text):
+    hours, minutes = map(int, text.split(":"))
+    return MORNING.replace(hour=0) + dt.timedelta(hours=hours, minutes=minutes)
+
+
+def progress(office, date=DATE):
+    """The route of the day's first truck."""
+    return office.services.fleet.progress(office.day(date), None).routes[0]
+
+
+def minutes_after(instant, shift_s):
+    return (instant - clock("00:00")).total_seconds() / 60 - shift_s / 60
+
+
+def wait(office, minutes, services=None):
+    for _ in range(minutes):
+        office.now += dt.timedelta(minutes=1)
+        (services or office.services).geofence.check_timeouts()

@@ -173,3 +173,52 @@ def test_open_page_follows_a_new_plan_and_the_first_orders(visit, office):
     page.goto(f"{page.url}&date=2031-01-01")
     press(page, "Go to 1 Apr 2026", "link")
     shows(page, "0 of 1 stops")
+
+
+@pytest.fixture
+def night_fleet(new_office):
+    """A van makes two trips to w1 with a break, and a lorry serves e1."""
+    types = [{"name": "van", "trips": 3, "capacity_units": 50}, {"name": "lorry", "capacity_kg": 1100}]
+    rule = {"minutes": 30, "earliest": "23:30", "latest": "01:00"}
+    plan, office = town(opens="22:00", closes="06:00", types=types, break_=rule, spare_trucks=0), new_office()
+    territories = [
+        own.model_copy(update={"truck_type": kind["name"]}) for own, kind in zip(plan.territories, types, strict=True)
+    ]
+    office.publish(plan.model_copy(update={"territories": territories}))
+    windows = {"window_start": "22:00", "window_end": "22:30", "window2_start": "00:30", "window2_end": "01:30"}
+    more = {"units": 20, "service_minutes": 60, "barred_types": ["lorry"]} | windows
+    office.send(order("a", "w1", 600, priority=2, **more), order("b", "w1", 600, **more), order("c", "e1", 100))
+    return office
+
+
+def test_truck_shows_its_type_trips_and_break_in_times_of_day(visit, night_fleet):
+    page = visit(night_fleet, f"{TODAY}&truck=main-01")
+    shows(page, "Type van, which carries 1,000 kg, 10 m³, 50 units")
+    rows = page.locator("#panel ol.rows > li")
+    expect(rows).to_contain_text(["Trip 1", "w1", "Reload at the depot", "Trip 2", "w1"])
+    for text in ("Break", "22:00–22:30, 00:30–01:30", "600 kg, 20 units", "Priority 2"):
+        shows(page, text)
+    expect(page.locator("#panel")).not_to_contain_text("25:")
+    line = "async ([depot, route]) => (await import('./console/map/routes.js')).routeLine(depot, route)"
+    depot, route = at(0, 0), night_fleet.day().routes[0].model_dump(mode="json")
+    assert page.evaluate(line, [depot, route]).count([depot["lat"], depot["lon"]]) == 4
+
+
+def test_trips_depart_in_turn_and_a_later_one_still_takes_a_stop(visit, night_fleet):
+    page = visit(night_fleet, f"{TODAY}&truck=main-01")
+    press(page, "Mark trip 1 departed")
+    press(page, "Mark trip 2 departed")
+    shows(page, "Undo departure of trip 2")
+    assert [trip.departed for trip in night_fleet.day().routes[0].trips] == [True, True]
+    page.goto(page.url.replace("main-01", "main-02&customer=e1"))
+    press(page, "Move to another truck")
+    expect(page.get_by_label("Target truck")).to_contain_text("main-01 · van · on a later trip")
+    press(page, "Confirm")
+    shows(page, "The day has been changed", "#toast")
+    assert (night_fleet.trucks()["c"], night_fleet.stops()["c"].trip) == ("main-01", 3)
+
+
+def test_move_to_a_barred_type_is_refused(visit, night_fleet):
+    page = visit(night_fleet, f"{TODAY}&truck=main-01&customer=w1")
+    press(page, "Move to another truck")
+    shows(page, "This cannot be done: an access rule")
