@@ -13,8 +13,9 @@ from reparto.model.travel.projection import Projection
 from reparto.planner.evaluate.result import DriverArea
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.voronoi import CellMap, service_area
+from reparto.plans.rules.access import access_exceptions
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer
+from reparto_schemas.plan import Customer, Territory
 
 
 def driver_areas(
@@ -41,6 +42,15 @@ def driver_areas(
     for name, outline in zip(owner[np.unique(piece, return_index=True)[1]], cell_map.outlines(piece), strict=True):
         pieces[name].append(outline)
     return {name: _driver_area(projection, pieces[name]) for name in sorted(pieces, key=_natural_order)}
+
+
+def without_access_exceptions(
+    territories: Sequence[Territory], customers: Sequence[Customer], drivers: Mapping[str, str]
+) -> dict[str, str]:
+    """A plan draws no hole for an access exception, so it has no cell, unless its driver has no other customer."""
+    exceptions = access_exceptions(territories, customers)
+    with_others = {driver for id_, driver in drivers.items() if id_ not in exceptions}
+    return {id_: driver for id_, driver in drivers.items() if id_ not in exceptions or driver not in with_others}
 
 
 def _driver_area(projection: Projection, pieces: list[shapely.Polygon]) -> DriverArea:
