@@ -182,15 +182,19 @@ def move_area(problem: TerritoryProblem, solution: Solution, move: Move, source:
 def apply_move(search: Search, target: int, server: int) -> None:
     """Give the cells to `target`, and put their stops at the cheapest positions of `server`.
 
-    The two differ only for an access exception. Any territory, before or after, may be NO_TERRITORY.
+    The two differ only for an access exception, which moves alone. Any territory, before or after, may be NO_TERRITORY.
     """
     problem, solution, move, _ = search
     network, nodes, source = problem.network, solution.nodes, server_of(solution, move.cells[0])
+    if source != solution.owner[move.cells[0]]:
+        solution.territories[solution.owner[move.cells[0]]].lent -= 1
+    if server != target:
+        solution.territories[target].lent += 1
     if solution.owner[move.cells[0]] != target:
         move_area(problem, solution, move, solution.owner[move.cells[0]], target)
     for index in range(move.counters[0].cells):
         solution.lent_to[move.cells[index]] = NO_TERRITORY if server == target else server
-    for territory in (source, server):
+    for territory in (source, server, target):
         if territory != NO_TERRITORY:
             solution.territories[territory].changed_at = solution.version[0]
     for index in range(move.counters[0].days if source != server else 0):

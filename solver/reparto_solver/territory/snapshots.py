@@ -99,7 +99,7 @@ def restore(problem: TerritoryProblem, solution: Solution, snapshot: Snapshot) -
         territory = territories[number]
         if territory.changed_at >= since:
             territory.area_km2, territory.perimeter_km, territory.cells, territory.stops = 0.0, 0.0, 0, 0
-            territory.changed_at = solution.version[0]
+            territory.changed_at, territory.lent = solution.version[0], 0
             for day in range(problem.rules[0].days):
                 clear(solution.routes[number, day])
     for number in range(len(owner)):
@@ -110,6 +110,7 @@ def restore(problem: TerritoryProblem, solution: Solution, snapshot: Snapshot) -
         if territory.changed_at >= since:
             territory.cells, territory.stops = territory.cells + 1, territory.stops + cell.end_stop - cell.first_stop
             territory.area_km2 += cell.area_km2
+            territory.lent += server != owner[number]
             territory.perimeter_km += cell.perimeter_km
             for side in range(cell.first_side, cell.end_side):
                 if snapshot.owner[problem.sides[side].neighbour] == owner[number]:

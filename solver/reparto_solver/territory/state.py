@@ -38,6 +38,11 @@ class Layout(NamedTuple):
         kinds[self.owner] = self.kind
         return kinds
 
+    @property
+    def idle_territories(self) -> Ints:
+        """Those in which every cell is an access exception. A plan has none."""
+        return np.setdiff1d(self.owner, self.owner[self.lent_to == NO_TERRITORY])
+
     def composition(self, kinds: int) -> Ints:
         """How many territories have each type."""
         return np.bincount(self.territory_kinds + 1, minlength=kinds + 1)[1:]
@@ -48,6 +53,7 @@ class Solution(NamedTuple):
     """The territory of each cell."""
     lent_to: Ints
     territories: Structs
+    """`lent` counts the access exceptions among a territory's `cells`."""
     routes: Structs
     """By territory and day. A `_penalty` is charged for each second of violation, and a `_usage_penalty` for each
     second of the truck's time or capacity that is used. Both are in seconds of driving."""
@@ -94,7 +100,7 @@ def bars(problem: TerritoryProblem, solution: Solution, cell: int, territory: in
 
 def make_solution(problem: TerritoryProblem, territories: int) -> Solution:
     """Return a solution with that many territories, all of them empty and of the first type."""
-    counts = dict.fromkeys(("cells", "stops", "changed_at", "kind"), int)
+    counts = dict.fromkeys(("cells", "lent", "stops", "changed_at", "kind"), int)
     shapes = structs(territories, area_km2=float, perimeter_km=float, **counts, frozen=bool)
     penalties = dict.fromkeys(("warp_penalty", "overload_penalty", "time_usage_penalty", "load_usage_penalty"), float)
     empty = make_routes([problem.kinds[0].truck], **penalties, reorderings=int)

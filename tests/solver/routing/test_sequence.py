@@ -18,8 +18,8 @@ def random_route(seed, size):
 
 
 def as_network(travel, earliest, latest, service):
-    stops = Stops(np.arange(1, len(travel)), earliest[1:], latest[1:], service[1:], np.zeros((len(travel) - 1, 2)))
-    return make_network(stops, Travel(table_s=travel)), TruckLimits(earliest[0], latest[0], (1, 1))
+    stops = Stops(np.arange(1, len(travel)), earliest[1:], latest[1:], service[1:], np.zeros((len(travel) - 1, 3)))
+    return make_network(stops, Travel(table_s=travel)), TruckLimits(earliest[0], latest[0], (1, 1, 1))
 
 
 def drive(travel, earliest, latest, service, order):

@@ -13,7 +13,7 @@ from reparto_solver.territory.partition import (
     stays_compact,
     stays_contiguous,
 )
-from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.state import Search, bars, server_of
 
 SAMPLED_CELLS = 12  # A nearby truck is that of the nearest among this many random cells.
@@ -68,10 +68,13 @@ def truck_near(search: Search, cell: int) -> int:
 
 @inline_kernel
 def _border_cost(search: Search, parameters: Struct, source: int, target: int) -> float:
-    """Return what the move adds to the cost of the shapes. It is infinite if a territory would not be compact."""
+    """Return what the move adds to the cost of the shapes.
+
+    It is infinite if a territory would not be compact or contiguous, or would serve none of its own cells.
+    """
     problem, solution, move, _ = search
     giving, receiving = solution.territories[source], solution.territories[target]
-    if move.counters[0].cells == giving.cells:
+    if move.counters[0].cells == giving.cells - giving.lent and solution.lent_to[move.cells[0]] == NO_TERRITORY:
         return math.inf
     area_km2, source_km, target_km, widths = shape_change(problem, solution.owner, move, source, target)
     cost = parameters.border_cost * widths

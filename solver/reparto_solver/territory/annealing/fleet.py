@@ -88,12 +88,19 @@ class FleetSearch:
         return self.resume(self.layout_of(owner, routes, composition), routes)
 
     def layout_of(self, owner: Ints, before: Snapshot | None = None, composition: Ints | None = None) -> Layout:
-        """Make the territories contiguous and no more than the depot has trucks, and choose their types."""
+        """Make the territories contiguous and no more than the depot has trucks, and choose their types.
+
+        A territory whose truck could enter none of it is dissolved.
+        """
         owner = self.partitioner.make_contiguous(owner)
         if (excess := len(used := np.unique(owner)) - self.problem.most_trucks) > 0:
             smallest = used[np.argsort(np.bincount(owner, 1 + len(owner) * (self.problem.cells.pin != NO_PIN))[used])]
             owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, smallest[:excess]))
-        return self.chooser.choose(owner, before.layout if before else None, composition)
+        while True:
+            layout = self.chooser.choose(owner, before.layout if before else None, composition)
+            if not (idle := layout.idle_territories).size:
+                return layout
+            owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, idle))
 
     def resume(
         self, layout: Layout, routes: Snapshot | None, parameters: AnnealingParameters | None = None
@@ -199,7 +206,8 @@ class FleetSearch:
             owner[members[np.argsort(away_km)[: max(1, int(share * len(members)))]]] = new
             owner = self.partitioner.make_contiguous(owner)
             kinds = np.r_[layout.territory_kinds, kind]
-            return self.resume(self.chooser.with_exceptions(owner, kinds[owner], layout), plan)
+            larger = self.chooser.with_exceptions(owner, kinds[owner], layout)
+            return self.resume(layout if larger.idle_territories.size else larger, plan)
 
         trucks = fleet_size(plan) + 1
         return self._run_attempts(next_start, trucks, budget, MOST_FAILURES) if weights.any() else None

@@ -4,14 +4,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from reparto_solver.jit.arrays import Floats, Ints
+from reparto_solver.jit.arrays import Bools, Floats, Ints
 from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.problem import NO_KIND, NO_PIN, NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.state import Layout
 
 # The costs of a choice, on a scale on which a territory that just fills its truck costs 1.
 OVERLOAD, UNFIT_CELL, BARRED_WORKLOAD, BARRED_CELL = 4.0, 0.3, 2.0, 0.002
-CHANGED_IN_SEARCH, CHANGED_FROM_PLAN, FORBIDDEN = 0.1, 100.0, 1e6
+CHANGED_IN_SEARCH, CHANGED_FROM_PLAN, ALL_UNFIT, FORBIDDEN = 0.1, 100.0, 1e4, 1e6
 NOISE = 0.1
 PEAK_DAYS = 3
 TIME_PER_SERVICE = 1.5  # The routes are not known yet, so the driving is taken to be in proportion to the service.
@@ -92,7 +92,7 @@ class KindChooser:
                 count, days, 1
             )
 
-        def by_kind(of_cells: Floats) -> Floats:
+        def by_kind(of_cells: Floats | Bools) -> Floats:
             return np.column_stack([np.bincount(row, column, count) for column in of_cells.T])
 
         usage = TIME_PER_SERVICE * by_day(stops.service_s) / np.minimum(working_day_s(trucks), trucks.max_shift_s)
@@ -106,4 +106,5 @@ class KindChooser:
         if before:
             changed = before.kind[:, None] != np.arange(len(trucks))
             of_cells += CHANGED_IN_SEARCH * changed / np.bincount(row)[row, None]
-        return np.asarray(peak**2 + OVERLOAD * (peak - 1).clip(0) + by_kind(of_cells))
+        all_unfit = by_kind(~self._unfit) == 0
+        return np.asarray(ALL_UNFIT * all_unfit + peak**2 + OVERLOAD * (peak - 1).clip(0) + by_kind(of_cells))

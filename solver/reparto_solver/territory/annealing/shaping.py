@@ -41,6 +41,7 @@ def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budge
             if not routes:
                 owner = partitioner.make_contiguous(partitioner.from_scratch(chooser.sizes(composition)))
                 layout = chooser.choose(owner, None, composition)
+                layout = plan.layout if layout.idle_territories.size else layout
             workers.append(Annealer(problem, layout, SHAPING, pool.next_seed(), routes, incumbent.unit_s))
         while (progress := max(workers[0].sweeps / CYCLE_SWEEPS, (budget.spend(trucks) - began) / (1 - began))) < 1:
             for worker in workers:

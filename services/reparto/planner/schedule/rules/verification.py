@@ -62,14 +62,19 @@ class _Demand:
 
     @cached_property
     def handover_dates(self) -> set[dt.date]:
-        """Every date of a fleet as owned. Otherwise, the dates of each customer that one truck cannot serve."""
-        is_owned = all(truck.count is not None for truck in self.types.values())
-        return {date for days in self.stops.values() if is_owned or not self._suits_one_type(days) for date in days}
+        """The dates of each customer that one truck cannot serve, or every date if the counts may fall short.
 
-    def _suits_one_type(self, days: Mapping[dt.date, Sequence[Order]]) -> bool:
-        """Whether some type could make each of a customer's stops without a split, leaving impossible stops aside."""
+        They may if some customer needs a type that has a count, as all do in a fleet as owned.
+        """
+        types = list(self.types.values())
+        uncounted = [truck for truck in types if truck.count is None]
+        may_fall_short = uncounted != types and not all(self._suits(uncounted, days) for days in self.stops.values())
+        return {date for days in self.stops.values() if may_fall_short or not self._suits(types, days) for date in days}
+
+    def _suits(self, types: Sequence[TruckSettings], days: Mapping[dt.date, Sequence[Order]]) -> bool:
+        """Whether one of the types could make each of a customer's stops without a split, leaving impossible ones aside."""
         stops = [orders for orders in days.values() if any(self.is_possible([order]) for order in orders)]
-        return any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in self.types.values())
+        return any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in types)
 
 
 def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -> list[str]:
