@@ -80,8 +80,10 @@ def test_only_a_customer_that_bars_the_truck_around_it_may_lie_outside():
     )
 
 
-@pytest.mark.parametrize(("settings", "is_allowed"), [({}, True), (UNCOUNTED, False)])
-def test_without_a_split_stop_only_a_fleet_as_owned_may_hand_over_or_leave_out(settings, is_allowed):
+@pytest.mark.parametrize(
+    ("settings", "is_allowed"), [({}, True), ({"types": [VAN, RIGID | {"count": None}]}, True), (UNCOUNTED, False)]
+)
+def test_without_a_split_stop_only_a_fleet_that_may_fall_short_may_hand_over_or_leave_out(settings, is_allowed):
     result, orders = mixed_result(**settings), ORDERS[:4]
     van, rigid = result.routes[:2]
     handed_over = replace(result, routes=[van, replace(rigid, truck_id="main-spare-2")])

@@ -72,7 +72,7 @@ class _Demand:
         return {date for days in self.stops.values() if may_fall_short or not self._suits(types, days) for date in days}
 
     def _suits(self, types: Sequence[TruckSettings], days: Mapping[dt.date, Sequence[Order]]) -> bool:
-        """Whether one of the types could make each of a customer's stops without a split, leaving impossible ones aside."""
+        """Whether one of the types could make each of a customer's possible stops without a split."""
         stops = [orders for orders in days.values() if any(self.is_possible([order]) for order in orders)]
         return any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in types)
 
