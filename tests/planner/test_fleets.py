@@ -148,7 +148,7 @@ def test_a_break_and_a_shift_limit_cost_a_truck():
 
 
 def test_a_second_window_saves_a_truck():
-    month = month_at([(30, 0), (-30, 0)], window_start="09:00", window_end="09:10")
+    month = month_at([(10, 0), (0, 10)], window_start="09:00", window_end="09:10")
     assert len(plan(month).routes) == 2
     (route,) = plan(changed(month, c1={"window2_start": 16 * 3600, "window2_end": 17 * 3600})).routes
     assert route.stops[1].start_s == 16 * 3600

@@ -70,17 +70,17 @@ def test_search_hands_over_as_few_stops_as_trying_everything_does(seed):
 @pytest.mark.parametrize(
     ("usual_truck", "expected"),
     [
-        (TruckLimits(0, 9000, (100, 10)), [[1], []]),
-        (TruckLimits(0, 9000, (100, 1)), [[], [1]]),
-        (TruckLimits(0, 1500, (100, 10)), [[], [1]]),
-        (TruckLimits(2500, 9000, (100, 10)), [[], [1]]),
+        (TruckLimits(0, 9000, (100, 10, 1)), [[1], []]),
+        (TruckLimits(0, 9000, (100, 1, 1)), [[], [1]]),
+        (TruckLimits(0, 1500, (100, 10, 1)), [[], [1]]),
+        (TruckLimits(2500, 9000, (100, 10, 1)), [[], [1]]),
     ],
     ids=["fits", "too small", "ends too early", "starts too late"],
 )
 def test_each_truck_is_held_to_its_own_limits(usual_truck, expected):
-    stop = Stops(np.array([1]), np.array([0]), np.array([3000]), np.array([0]), np.array([[50, 5]]))
+    stop = Stops(np.array([1]), np.array([0]), np.array([3000]), np.array([0]), np.array([[50, 5, 0]]))
     network = make_network(stop, Travel(table_s=np.array([[0, 1000], [1000, 0]])))
-    trucks, preferences = [usual_truck, TruckLimits(0, 9000, (100, 10))], [StopPreference(0, pinned=False)]
+    trucks, preferences = [usual_truck, TruckLimits(0, 9000, (100, 10, 1))], [StopPreference(0, pinned=False)]
     assert share_stops(network, trucks, preferences, [[1], []], spares=0, may_leave_out=False, rounds=500) == expected
 
 
@@ -91,16 +91,12 @@ def test_no_stop_is_left_out_for_stops_of_lower_priority_or_put_on_a_barred_truc
     trucks = [TruckLimits(0, CLOSES_S, (CAPACITY, 1, 1), type_bit=bit) for bit in (1, 2)]
     preferences = [StopPreference(0, False, priority=priority) for priority in priorities]
     routes = share_stops(day.network, trucks, preferences, [[], []], spares=0, may_leave_out=True, rounds=3000)
-
-    def drivable(truck):
-        admitted = [stop for stop in range(1, STOPS + 1) if not day.network.stops.barred[stop] & truck.type_bit]
-        return {frozenset(own) for size in range(5) for own in permutations(admitted, size) if day.is_feasible(own)}
-
-    first, second = map(drivable, trucks)
-    assert all(map(day.is_feasible, routes))
-    assert frozenset(routes[0]) in first
-    assert frozenset(routes[1]) in second
-    served, possible = {*routes[0], *routes[1]}, {one | other for one in first for other in second if not one & other}
-    for stop in set(range(1, STOPS + 1)) - served:
-        at_least_as_urgent = {own for own in served if priorities[own - 1] >= priorities[stop - 1]}
-        assert at_least_as_urgent | {stop} not in possible
+    left_out = set(range(1, STOPS + 1)) - {*routes[0], *routes[1]}
+    assert left_out
+    for truck, route in zip(trucks, routes, strict=True):
+        barred = set(np.flatnonzero(day.network.stops.barred & truck.type_bit))
+        assert day.is_feasible(route)
+        assert barred.isdisjoint(route)
+        for stop in left_out - barred:
+            kept = [own for own in route if priorities[own - 1] >= priorities[stop - 1]]
+            assert not any(day.is_feasible([*kept[:at], stop, *kept[at:]]) for at in range(len(kept) + 1))
