@@ -126,7 +126,7 @@ def _problem(depot: Depot, stops: Sequence[Stop], uncounted: int) -> pyvrp.Probl
     """A stop with two windows is a group of two clients. A barred stop is out of reach in that type's own table."""
     places = np.array([(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)])
     table_s, fleet = travel_s(depot, places[:, None], places[None, :]), fleet_of(depot)
-    clients, groups = [], list[pyvrp.ClientGroup]()
+    clients, groups = list[pyvrp.Client](), list[pyvrp.ClientGroup]()
     for place, stop in enumerate(stops, 1):
         options: dict[str, Any] = {"required": False, "group": len(groups)} if stop.gap_end_s else {}
         if options:

@@ -55,8 +55,10 @@ class Network(NamedTuple):
 
 @cache
 def _stop_type(dimensions: int) -> np.dtype[np.void]:
-    integers = dict.fromkeys((name for name in Stops._fields if name != "load"), int)
-    return struct_type(x=float, y=float, z=float, **integers, load=(float, (dimensions,)))
+    """The fields that timing reads come first, so that they share cache lines."""
+    times = dict.fromkeys(("earliest_s", "latest_s", "service_s", "gap_end_s", "place"), int)
+    others = dict.fromkeys((name for name in Stops._fields if name not in (*times, "load")), int)
+    return struct_type(x=float, y=float, z=float, **times, load=(float, (dimensions,)), **others)
 
 
 def make_network(stops: Stops, travel: Travel) -> Network:

@@ -40,10 +40,9 @@ RELOAD_BEFORE, RELOAD_AFTER = 1, 2
 
 @cache
 def _node_type(dimensions: int) -> np.dtype[np.void]:
-    """`load` is that of the stop's trip up to and including it, and `load_ahead` that of the trip from it onwards."""
-    load = float, (dimensions,)
-    simple = {"previous": int, "next": int, "leg_s": int, **SEGMENT_FIELDS, "reloads": bool, "reloaded": bool}
-    return struct_type(**simple, load=load, home_s=int, **SHIFT_FIELDS, load_ahead=load)
+    """`load` is that of the stop's trip, up to and including the stop."""
+    links = {"previous": int, "next": int, "leg_s": int, "reloads": bool, "reloaded": bool, "home_s": np.int32}
+    return struct_type(**links, **SEGMENT_FIELDS, load=(float, (dimensions,)), **SHIFT_FIELDS)
 
 
 @cache

@@ -23,7 +23,7 @@ class Sequenced(NamedTuple):
     order: list[int]
     """A stop after which the truck reloads has a minus sign."""
     warp_s: int
-    """It is zero if the route keeps every window and the truck's rules of time, and none of several trips is too full."""
+    """It is zero if the route keeps every rule of time, and none of several trips is too full."""
     cost: float
     """The running cost, which is the seconds of driving if the truck has no costs of its own."""
 

@@ -40,15 +40,33 @@ def _change(route: Struct, prefix: ShiftPrefix, suffix: ShiftSuffix, added_s: in
 
 @inline_kernel
 def _overload_s(
-    truck: TruckLimits, loads: tuple[LoadVector, LoadVector, LoadVector], has_stop: bool, before: bool, after: bool
+    truck: TruckLimits,
+    loads: tuple[LoadVector, LoadVector, LoadVector],
+    continues: bool,
+    has_stop: bool,
+    before: bool,
+    after: bool,
 ) -> int:
-    """Measure the trips' overload around one position. `loads` are those before it, at it and after it."""
-    overload_s = trip_overload_s(truck, loads, (not before, has_stop, not after))
+    """Measure the trips' overload around one position, with or without a reload `before` and `after` the stop there.
+
+    `loads` are the trip's up to that position, the stop's, and the trip's at its end.
+    """
+    shared = int(continues)  # Then the load at the end includes the load up to the position.
+    stays, joins = 1 - int(before), 1 - int(after)
+    overload_s = trip_overload_s(truck, loads, (stays - joins * shared, int(has_stop), joins))
     if before:
-        overload_s += trip_overload_s(truck, loads, (before, not before, not before))
+        overload_s += trip_overload_s(truck, loads, (1, 0, 0))
     if after:
-        overload_s += trip_overload_s(truck, loads, (not after, not after, after))
+        overload_s += trip_overload_s(truck, loads, (-shared, 0, 1))
     return overload_s
+
+
+@inline_kernel
+def _end_of_trip(nodes: Structs, route: Struct, stop: int) -> Struct:
+    node = node_of(nodes, route, stop)
+    while stop != DEPOT and not node.reloads and node.next != DEPOT:
+        node = nodes[node.next]
+    return node
 
 
 @kernel
@@ -59,16 +77,17 @@ def cheapest_shift_insertion(
     best, truck, data = Insertion(limit, NO_POSITION, RouteChange(0, 0, 0), 0), route.truck, network.stops[stop]
     from_depot_s, to_depot_s = travel_s(network, DEPOT, stop), travel_s(network, stop, DEPOT)
     before, node, direct_in_s = DEPOT, route.depot, from_depot_s
+    last = node
     while True:
-        after = node.next
-        direct_out_s, loads = (
-            travel_s(network, stop, after),
-            (node.load, data.load, node_of(nodes, route, after).load_ahead),
-        )
+        after, continues = node.next, not node.reloads and node.next != DEPOT
+        if truck.trips > 1 and (before == DEPOT or not continues):
+            last = _end_of_trip(nodes, route, after)
+        direct_out_s, loads = travel_s(network, stop, after), (node.load, data.load, last.load)
         elsewhere_s, most_reloads = 0, 0
         if truck.trips > 1:
-            elsewhere_s = route.trip_overload_s - _overload_s(truck, loads, False, node.reloads, False)
-            most_reloads = truck.trips - route.trips + node.reloads
+            elsewhere_s, most_reloads = route.trip_overload_s, truck.trips - route.trips + node.reloads
+            if elsewhere_s:
+                elsewhere_s -= _overload_s(truck, loads, continues, False, node.reloads, False)
         for reloads in range(4 if most_reloads else 1):
             reloads_before, reloads_after = reloads & RELOAD_BEFORE > 0, reloads & RELOAD_AFTER > 0
             at_an_end = (reloads_before and before == DEPOT) or (reloads_after and after == DEPOT)
@@ -81,7 +100,7 @@ def cheapest_shift_insertion(
             if change_cost(model, RouteChange(added_s, 0, min(added_s, 0))) >= best.cost:
                 continue
             if truck.trips > 1:
-                overload_s = elsewhere_s + _overload_s(truck, loads, True, reloads_before, reloads_after)
+                overload_s = elsewhere_s + _overload_s(truck, loads, continues, True, reloads_before, reloads_after)
             prefix = visit(travel(truck, _prefix_to(nodes, route, before), in_s, reloads_before, home_s), data)
             prefix = travel(truck, prefix, out_s, reloads_after, to_depot_s)
             change = _change(route, prefix, _suffix_from(nodes, route, after), added_s, overload_s)

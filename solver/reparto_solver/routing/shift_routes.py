@@ -20,12 +20,12 @@ from reparto_solver.routing.trucks import LoadVector, TruckLimits, excess_as_s, 
 
 @inline_kernel
 def trip_overload_s(
-    truck: TruckLimits, parts: tuple[LoadVector, LoadVector, LoadVector], aboard: tuple[bool, bool, bool]
+    truck: TruckLimits, parts: tuple[LoadVector, LoadVector, LoadVector], signs: tuple[int, int, int]
 ) -> int:
-    """Measure the overload of one trip, which carries those of three loads that are `aboard`."""
+    """Measure the overload of one trip, whose load is the sum of three with those signs."""
     truckloads = 0.0
     for index in range(len(parts[0])):
-        amount = parts[0][index] * aboard[0] + parts[1][index] * aboard[1] + parts[2][index] * aboard[2]
+        amount = parts[0][index] * signs[0] + parts[1][index] * signs[1] + parts[2][index] * signs[2]
         truckloads += excess_share(truck, index, amount)
     return excess_as_s(truck, truckloads)
 
@@ -45,12 +45,7 @@ def _update_loads(stops: Structs, nodes: Structs, route: Struct) -> None:
             for dimension in range(len(stop.load)):
                 route.load[dimension] += node.load[dimension]
             if truck.trips > 1:
-                route.trip_overload_s += trip_overload_s(truck, (node.load, node.load, node.load), (True, False, False))
-    node = route.depot
-    while truck.trips > 1 and node.previous != DEPOT:
-        later, stop, node = node, stops[node.previous], nodes[node.previous]
-        for dimension in range(len(stop.load)):
-            node.load_ahead[dimension] = stop.load[dimension] + (0.0 if node.reloads else later.load_ahead[dimension])
+                route.trip_overload_s += trip_overload_s(truck, (node.load, node.load, node.load), (1, 0, 0))
 
 
 @kernel

@@ -7,6 +7,8 @@ Prins (2013), for the windows that the stops use now. `shifts` has the exact len
 
 from typing import NamedTuple
 
+import numpy as np
+
 from reparto_solver.jit.arrays import Struct
 from reparto_solver.jit.decorators import inline_kernel
 from reparto_solver.routing.segments import Prefix, Suffix, concatenate, extend_prefix, extend_suffix
@@ -18,9 +20,10 @@ SHIFT_FIELDS = dict.fromkeys(
         *("rested_departure_s", "rested_warp_s", "prefix_busy_s", "last_leave_s"),
         *("owing_arrival_s", "owing_warp_s", "suffix_busy_s", "first_return_s"),
     ),
-    int,
+    np.int32,
 )
-"""The fields that a node needs for these segments, besides those of `segments`."""
+"""The fields that a node needs for these segments, besides those of `segments`. They are small, to save cache."""
+_MOST = 2**31 - 1
 
 
 class ShiftPrefix(NamedTuple):
@@ -99,6 +102,7 @@ def visit_backwards(stop: Timeable, start_s: int, suffix: ShiftSuffix) -> ShiftS
 @inline_kernel
 def travel(truck: TruckLimits, prefix: ShiftPrefix, leg_s: int, reloads: bool, home_s: int) -> ShiftPrefix:
     """Drive for `leg_s` in all. If the truck `reloads`, the first `home_s` of that lead to the depot."""
+    home_s = _wide(home_s)
     if reloads:
         prefix, leg_s = visit(drive(truck, prefix, home_s), reload_visit(truck)), leg_s - home_s
     return drive(truck, prefix, leg_s)
@@ -106,6 +110,7 @@ def travel(truck: TruckLimits, prefix: ShiftPrefix, leg_s: int, reloads: bool, h
 
 @inline_kernel
 def travel_backwards(truck: TruckLimits, leg_s: int, reloads: bool, home_s: int, suffix: ShiftSuffix) -> ShiftSuffix:
+    home_s = _wide(home_s)
     if reloads:
         suffix, leg_s = visit_backwards(reload_visit(truck), 0, drive_backwards(truck, leg_s - home_s, suffix)), home_s
     return drive_backwards(truck, leg_s, suffix)
@@ -121,26 +126,33 @@ def join(truck: TruckLimits, prefix: ShiftPrefix, suffix: ShiftSuffix) -> tuple[
 
 
 @inline_kernel
+def _wide(value: int) -> int:
+    return np.int64(value)  # type: ignore[return-value]
+
+
+@inline_kernel
 def read_shift_prefix(node: Struct) -> ShiftPrefix:
-    owing, rested = Prefix(node.departure_s, node.prefix_warp_s), Prefix(node.rested_departure_s, node.rested_warp_s)
-    return ShiftPrefix(owing, rested, node.prefix_busy_s, node.last_leave_s)
+    owing = Prefix(node.departure_s, node.prefix_warp_s)
+    rested = Prefix(_wide(node.rested_departure_s), _wide(node.rested_warp_s))
+    return ShiftPrefix(owing, rested, _wide(node.prefix_busy_s), _wide(node.last_leave_s))
 
 
 @inline_kernel
 def write_shift_prefix(node: Struct, prefix: ShiftPrefix) -> None:
     node.departure_s, node.prefix_warp_s = prefix.owing
-    node.rested_departure_s, node.rested_warp_s = prefix.rested
-    node.prefix_busy_s, node.last_leave_s = prefix.busy_s, prefix.last_leave_s
+    node.rested_departure_s, node.rested_warp_s = prefix.rested.departure_s, min(prefix.rested.warp_s, _MOST)
+    node.prefix_busy_s, node.last_leave_s = min(prefix.busy_s, _MOST), max(prefix.last_leave_s, -_MOST)
 
 
 @inline_kernel
 def read_shift_suffix(node: Struct) -> ShiftSuffix:
-    owing, rested = Suffix(node.owing_arrival_s, node.owing_warp_s), Suffix(node.latest_arrival_s, node.suffix_warp_s)
-    return ShiftSuffix(owing, rested, node.suffix_busy_s, node.first_return_s)
+    owing = Suffix(_wide(node.owing_arrival_s), _wide(node.owing_warp_s))
+    rested = Suffix(node.latest_arrival_s, node.suffix_warp_s)
+    return ShiftSuffix(owing, rested, _wide(node.suffix_busy_s), _wide(node.first_return_s))
 
 
 @inline_kernel
 def write_shift_suffix(node: Struct, suffix: ShiftSuffix) -> None:
-    node.owing_arrival_s, node.owing_warp_s = suffix.owing
+    node.owing_arrival_s, node.owing_warp_s = suffix.owing.latest_arrival_s, min(suffix.owing.warp_s, _MOST)
     node.latest_arrival_s, node.suffix_warp_s = suffix.rested
-    node.suffix_busy_s, node.first_return_s = suffix.busy_s, suffix.first_return_s
+    node.suffix_busy_s, node.first_return_s = min(suffix.busy_s, _MOST), min(suffix.first_return_s, _MOST)

@@ -79,7 +79,8 @@ def _insert_cheapest(network: Network, nodes: Structs, route: Struct, stop: int)
 def _group_cost(route: Struct, group: Struct, sign: float) -> float:
     """Return the part of the cost of adding or removing a group of stops that does not depend on their positions."""
     overload_s = overload_after_s(route.truck, route.load, group.load, sign)
-    used_s = sign * total_share(route.truck, group.load) * working_day_s(route.truck) / route.truck.trips
+    used_s = sign * total_share(route.truck, group.load) * working_day_s(route.truck)
+    used_s = used_s / route.truck.trips if route.truck.trips > 1 else used_s
     usage = route.time_usage_penalty * (sign * group.service_s) + route.load_usage_penalty * used_s
     if route.count == (group.count if sign < 0 else 0):  # The truck can stay at home, or has to go out.
         usage += sign * route.truck.day_cost

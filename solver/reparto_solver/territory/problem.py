@@ -38,15 +38,15 @@ class TerritoryProblem(NamedTuple):
     """The input, laid out for kernels."""
 
     cells: Structs
-    """`old_territory` is where a cell was in the plan that is being adapted, and `old_customers` counts those of its
-    customers that were in that plan. Cells with the same `pin` must share a territory. `old_kind` is the type of
-    the old territory's truck. `barred` has the bits of the types that may not enter, and `unfit` those of the types that
-    could not serve the cell even alone."""
+    """`old_territory` is where a cell was in the plan that is being adapted, `old_kind` is that territory's type, and
+    `old_customers` counts those of the cell's customers that were in that plan. Cells with the same `pin` must share a
+    territory. `barred` has the bits of the types that may not enter, and `unfit` also those of the types that could
+    not serve the cell even alone."""
     sides: Structs
     """`widths` is a side's length in cell widths, so that a ragged border counts as much in a town as outside it."""
     network: Network
     kinds: Structs
-    """The fields of each `TruckSupply`, and its `size`: the share of the whole workload that one such truck could do."""
+    """The fields of each `TruckSupply`, and its `size`: the share of all the work that one such truck could do."""
     rules: Structs
     """It has one element. The first `history_days` of the `days` must be feasible. Any others are scenarios."""
 

@@ -74,7 +74,8 @@ class RandomDay:
     def windows(self, place):
         if place == 0:
             return [(0, math.inf)]
-        _, _, _, _, earliest_s, latest_s, _, _, _, gap_start_s, gap_end_s, *_ = self.network.stops[place].tolist()
+        fields = ["earliest_s", "gap_start_s", "gap_end_s", "latest_s"]
+        earliest_s, gap_start_s, gap_end_s, latest_s = self.network.stops[fields][place].tolist()
         return [(earliest_s, gap_start_s), (gap_end_s, latest_s)] if gap_end_s else [(earliest_s, latest_s)]
 
     def shifts(self, order):

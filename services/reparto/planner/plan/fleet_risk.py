@@ -73,7 +73,7 @@ def estimate_risks(
 def _larger_plans(
     model: MonthModel, found: Snapshot, forecast: Forecast, budget: PlanBudget, options: SearchOptions
 ) -> list[Candidate]:
-    """Adds one truck of each type in turn. A depot with one type and no count gets up to `EXTRA_TRUCKS` more instead."""
+    """Adds one truck of each type in turn. A depot with one type and no count gets up to `EXTRA_TRUCKS` more."""
     fleet, plans = fleet_of(model.month.depot), list[Candidate]()
     is_plain = len(fleet) == 1 and not is_owned(model.month.depot)
     kinds = [0] * EXTRA_TRUCKS if is_plain else range(len(fleet))

@@ -88,9 +88,8 @@ class KindChooser:
         stops, trucks, days = problem.stops[1:], problem.kinds.truck, problem.rules[0].days
 
         def by_day(amounts: Floats) -> Floats:
-            return np.asarray(np.bincount(row[stops.cell] * days + stops.day, amounts, count * days)).reshape(
-                count, days, 1
-            )
+            totals = np.bincount(row[stops.cell] * days + stops.day, amounts, count * days)
+            return totals.astype(float).reshape(count, days, 1)
 
         def by_kind(of_cells: Floats | Bools) -> Floats:
             return np.column_stack([np.bincount(row, column, count) for column in of_cells.T])

@@ -9,7 +9,7 @@ _SCALED = ("temperature", "border_cost", "compactness_cost", "reassignment_penal
 
 @dataclass(frozen=True)
 class AnnealingParameters:
-    # These five are in units of the mean cost of driving for one cell, so that they suit any region and length of history.
+    # These five are in units of the mean cost of driving for one cell, so that they suit any region and history.
     temperature: float = 0.5
     border_cost: float = 0.5
     """The cost of one cell width of border."""

@@ -4,7 +4,9 @@ import numpy as np
 
 from reparto_solver.territory.annealing.annealer import AnnealerPool
 from reparto_solver.territory.annealing.economy import economise
+from reparto_solver.territory.annealing.first_plan import first_plan
 from reparto_solver.territory.annealing.fleet import FleetSearch
+from reparto_solver.territory.annealing.growing import add_truck, grow, resize
 from reparto_solver.territory.annealing.parameters import REFINING
 from reparto_solver.territory.annealing.refining import refine, refine_with_scenarios, shorten_routes
 from reparto_solver.territory.annealing.shaping import reshape
@@ -39,12 +41,12 @@ def solve_best(
     with AnnealerPool(threads, seed) as pool:
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
         floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
-        plan = fleet.first_plan(fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
+        plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
         plan = fleet.shrink(
             plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else FLEET_SHARE), give_up=not trucks
         )
         if trucks:
-            plan = fleet.resize(plan, trucks, BudgetShare(budget, 0.5))
+            plan = resize(fleet, plan, trucks, BudgetShare(budget, 0.5))
         plan = economise(fleet, plan, floor, BudgetShare(budget, ECONOMY_SHARE), keep_size=bool(trucks))
         problem = fleet.problem
         if fleet_size(plan) > 1 and not large:
@@ -72,7 +74,7 @@ def solve_larger(
         fleet = FleetSearch(problem._replace(kinds=kinds), pool)
         plan, share = fleet.adopt(plan), BudgetShare(budget, 0.4 if len(kinds) == 1 else 0.8)
         larger = (
-            fleet.grow(plan, fleet_size(plan) + 1, share) if len(kinds) == 1 else fleet.add_truck(plan, kind, share)
+            grow(fleet, plan, fleet_size(plan) + 1, share) if len(kinds) == 1 else add_truck(fleet, plan, kind, share)
         )
         return larger and fleet.for_whole_problem(
             refine_with_scenarios(_sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget)

@@ -6,7 +6,9 @@ import numpy as np
 
 from reparto_solver.jit.arrays import Ints, Structs
 from reparto_solver.territory.annealing.annealer import AnnealerPool
+from reparto_solver.territory.annealing.first_plan import first_plan
 from reparto_solver.territory.annealing.fleet import FleetSearch
+from reparto_solver.territory.annealing.growing import resize
 from reparto_solver.territory.annealing.parameters import ADAPTING, REFINING_ADAPTED
 from reparto_solver.territory.annealing.refining import refine, shorten_routes
 from reparto_solver.territory.assignment import reorder_routes
@@ -46,9 +48,9 @@ def solve_warm(
                 if rounds == ROUNDS[0] or start.solution.routes.warp_s[territory].max() < NEARLY_ON_TIME_S:
                     reorder_routes(start.search, territory, rounds, True, False)
         before = start.snapshot()
-        plan = fleet.first_plan(fleet.resume(before.layout, before), BudgetShare(budget, 0.9), tries=TRIES)
+        plan = first_plan(fleet, fleet.resume(before.layout, before), BudgetShare(budget, 0.9), tries=TRIES)
         if trucks:
-            plan = fleet.resize(fleet.shrink(plan, trucks, BudgetShare(budget, 0.8), give_up=False), trucks, budget)
+            plan = resize(fleet, fleet.shrink(plan, trucks, BudgetShare(budget, 0.8), give_up=False), trucks, budget)
         plan = refine(fleet.problem, plan, REFINING_ADAPTED, pool, budget)
         plan = fleet.for_whole_problem(shorten_routes(fleet.problem, plan, budget, seed, passes=1))
         return WarmStartResult(plan, before.layout.server, start.solution.routes)
