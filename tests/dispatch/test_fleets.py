@@ -11,7 +11,18 @@ from reparto.model.routes import is_feasible
 from reparto.model.stops import stops_of
 from reparto.planner.replay.service import replay_month
 from reparto_schemas.plan import Customer
-from tests.dispatch.fleet_day import DAY, EAST, SPARE, WEST, FleetDay, cancellation, departure, fleet_town, move
+from tests.dispatch.fleet_day import (
+    DAY,
+    EAST,
+    SPARE,
+    WEST,
+    FleetDay,
+    cancellation,
+    departure,
+    fleet_town,
+    move,
+    service,
+)
 from tests.support.inprocess import client_of
 from tests.support.town import DATE, at, one_truck, order, town
 
@@ -137,6 +148,16 @@ def test_parts_of_a_split_stop_follow_their_own_orders():
     assert day.trucks() == trucks
     day.send(order("a", "w1", 300))
     assert (day.trucks(), day.stop("a").order_ids) == ({"a": WEST, "b": WEST}, ["a", "b"])
+
+
+def test_stop_is_split_while_the_only_truck_that_could_carry_it_is_out_of_service():
+    day = FleetDay(fleet_town(*owned(rigid=1000)))
+    day.send(order("a", "w1", 400), order("b", "w1", 400))
+    assert day.trucks() == {"a": SPARE, "b": SPARE}
+    day.send(service(SPARE, False))
+    assert sorted(day.trucks().values()) == [WEST, EAST]
+    day.send(service(SPARE, True))
+    assert day.stop("a").order_ids == ["a", "b"]
 
 
 def test_orders_that_are_each_too_heavy_have_their_own_weights_as_reasons():

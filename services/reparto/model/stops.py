@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -134,15 +134,22 @@ def make_stop(
     )
 
 
-def make_stops(depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None) -> list[Stop]:
+def make_stops(
+    depot: Depot,
+    customer: Customer,
+    orders: Sequence[Order],
+    roads: Roads | None = None,
+    available: Collection[TruckType] = (),
+) -> list[Stop]:
     """Returns one stop, or several if no truck could carry the orders at once. An order is never divided.
 
-    The parts are packed by first fit, the highest priority first and then the largest order.
+    The parts are packed by first fit, the highest priority first and then the largest order. They are sized for the
+    `available` types, or for all the depot's if the customer admits none of those.
     """
     whole = make_stop(depot, customer, orders, roads)
     if len(orders) == 1:
         return [whole]
-    admitted = [truck for truck in fleet_of(depot) if whole.admits(truck)]
+    admitted = list(filter(whole.admits, available)) or list(filter(whole.admits, fleet_of(depot)))
     if any(can_serve_alone(depot, truck, whole) for truck in admitted):
         return [whole]
     singles = [make_stop(depot, customer, [order], roads) for order in orders]
@@ -166,13 +173,14 @@ def make_stops(depot: Depot, customer: Customer, orders: Sequence[Order], roads:
     return parts
 
 
-def stops_of(month: Month) -> list[Stop]:
+def stops_of(month: Month, available: Collection[TruckType] = ()) -> list[Stop]:
     """Every stop of the month, by date and then by customer id."""
     orders: dict[tuple[dt.date, str], list[Order]] = defaultdict(list)
     for order in month.orders:
         orders[order.date, order.customer_id].append(order)
     depot, customers = month.depot, month.customers
-    return [stop for key in sorted(orders) for stop in make_stops(depot, customers[key[1]], orders[key], month.roads)]
+    parts = (make_stops(depot, customers[key[1]], orders[key], month.roads, available) for key in sorted(orders))
+    return [stop for own in parts for stop in own]
 
 
 def position(customer: Customer) -> tuple[float, float]:

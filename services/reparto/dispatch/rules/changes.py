@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day
-from reparto.dispatch.rules.demand import Demand, demand_of, trucks_of
+from reparto.dispatch.rules.demand import Demand, demand_of
 from reparto.dispatch.rules.departed import loaded_orders, mark_departed
 from reparto.dispatch.rules.refusals import Refusal
 from reparto.dispatch.rules.state import Breakdown, DispatchDay, ManualChanges
@@ -88,13 +88,14 @@ def _move(context: DayContext, change: StopMove) -> RequestedChanges | ChangeRef
         return changes, set()
     if not chosen:
         return _why_no_stop(context, demand, change)
-    trucks, unavailable = trucks_of(context, demand)
+    if refusal := demand.unavailable.get(truck_id):
+        return refuse(refusal.details, refusal.limit)
     others = {
         stop.key: (earlier.trip, stop)
         for earlier in day.open_stops(truck_id)
         if (stop := demand.successor_of(earlier)) and stop not in chosen
     }
-    longer = unavailable.get(truck_id) or extend_route(trucks[truck_id], in_trips([*others.values()]), chosen, THOROUGH)
+    longer = extend_route(demand.trucks[truck_id], in_trips([*others.values()]), chosen, THOROUGH)
     return refuse(longer.details, longer.limit) if isinstance(longer, Refusal) else (changes, {customer_id})
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from reparto.dispatch.rules.completion import complete_routes
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import usual_truck
-from reparto.dispatch.rules.demand import Demand, demand_of, trucks_of
+from reparto.dispatch.rules.demand import Demand, demand_of
 from reparto.dispatch.rules.departed import frozen_part, has_left
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.reasons import describe, why_left_out
@@ -30,13 +30,12 @@ def dispatch_day(
     re-optimisation (`polish`) affects it. Without `handover`, a stop goes on its usual truck or on none.
     """
     plan, before, demand = context.plan, context.day, demand_of(context)
-    trucks, unavailable = trucks_of(context, demand)
     changed = {*changed, *_reopened(before), *(before.missing_road_times.keys() - demand.missing_road_times.keys())}
 
-    stops = demand.stops
+    stops, trucks = demand.stops, demand.trucks
     moves = {key: id_ for key, stop in stops.items() if (id_ := before.changes.target_of(stop)) and id_ in trucks}
     usual = {key: usual_truck(plan, stop.customer) for key, stop in stops.items()} | moves
-    fleet = OpenRoutes(plan, trucks, usual, moves.keys(), unavailable)
+    fleet = OpenRoutes(plan, trucks, usual, moves.keys(), demand.unavailable)
 
     room_made = _assign_stops(fleet, demand, before, changed, handover)
     if polish:
@@ -119,7 +118,7 @@ def _restore_routes(
         kept = []
         for earlier in before.open_stops(truck_id):
             stop = demand.successor_of(earlier)
-            # The orders of a split stop are shared out anew when one of its parts leaves.
+            # The orders of a split stop are shared out anew when a truck leaves, or goes in or out of service.
             is_same = stop is not None and earlier.order_ids == [order.order_id for order in stop.orders]
             has_changed = earlier.customer_id in changed or not is_same
             if replanned or has_changed:

@@ -1,7 +1,7 @@
 """The stops that have not left the depot, and the trucks that can still take them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from reparto.dispatch.rules.departed import as_loaded, frozen_part, loaded_order
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.dispatch.rules.refusals import Refusal, has_departed, is_out_of_service
+from reparto.model.fleet import TruckType
 from reparto.model.messages import Template
 from reparto.model.month import order_from_message
 from reparto.model.published import PublishedPlan
@@ -28,6 +29,10 @@ _BROKE_DOWN = Template("no_time_left.breakdown", "{truck_id} broke down at {at},
 class Demand(NamedTuple):
     departed: dict[str, TruckRoute]
     """The routes of departed trucks, by truck id. The orders on the trips that have left are not among the `stops`."""
+    trucks: dict[str, OpenTruck]
+    """The trucks that can take stops, by id."""
+    unavailable: dict[str, Refusal]
+    """Why each of the others cannot."""
     stops: dict[StopKey, Stop]
     """The stops to route."""
     impossible: dict[str, str]
@@ -58,8 +63,9 @@ def demand_of(context: DayContext) -> Demand:
         for order_id in departed[truck_id].stops[index].cancelled_order_ids
     }
 
-    demand = Demand(departed, {}, {}, {}, {})
-    for stop in _stops(context, (order for order in orders if order.order_id not in loaded)):
+    demand = Demand(departed, *_trucks(context, departed), {}, {}, {}, {})
+    available = {plan.trucks[truck_id] for truck_id in demand.trucks}
+    for stop in _stops(context, (order for order in orders if order.order_id not in loaded), available):
         customer_id, reason = stop.customer.customer_id, why_no_truck(plan, stop)
         if roads and roads.lacking([stop.customer]):
             demand.missing_road_times[customer_id] = position(stop.customer)
@@ -73,11 +79,10 @@ def demand_of(context: DayContext) -> Demand:
     return demand
 
 
-def trucks_of(context: DayContext, demand: Demand) -> tuple[dict[str, OpenTruck], dict[str, Refusal]]:
-    """Returns the trucks that can take stops, and a refusal for each of the others, by truck id."""
+def _trucks(context: DayContext, departed: Mapping[str, TruckRoute]) -> tuple[dict[str, OpenTruck], dict[str, Refusal]]:
     day, trucks, unavailable = context.day, {}, {}
     for truck_id in context.plan.truck_ids:
-        truck, route = OpenTruck.at_depot(context.plan, truck_id), demand.departed.get(truck_id)
+        truck, route = OpenTruck.at_depot(context.plan, truck_id), departed.get(truck_id)
         if truck_id in day.changes.out_of_service:
             unavailable[truck_id] = is_out_of_service(truck_id)
         elif not (begun := day.trips_begun(truck_id)):
@@ -90,13 +95,15 @@ def trucks_of(context: DayContext, demand: Demand) -> tuple[dict[str, OpenTruck]
     return trucks, unavailable
 
 
-def _stops(context: DayContext, orders: Iterable[PlacedOrder]) -> Iterator[Stop]:
+def _stops(context: DayContext, orders: Iterable[PlacedOrder], available: Collection[TruckType]) -> Iterator[Stop]:
     plan, by_customer = context.plan, defaultdict[str, list[PlacedOrder]](list)
     for order in sorted(orders, key=lambda order: order.order_id):
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = with_details(usual_details(plan, context.remembered, customer_id), own)
-        yield from make_stops(plan.depot, customer, [order_from_message(order) for order in own], context.roads)
+        yield from make_stops(
+            plan.depot, customer, [order_from_message(order) for order in own], context.roads, available
+        )
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, at_s: int, truck_id: str) -> tuple[Stop, str | None]:

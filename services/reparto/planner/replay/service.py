@@ -60,7 +60,7 @@ def replay_month(
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
     # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
-    repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month)
+    repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month, set(published.trucks.values()))
     decoder, routes, unserved = EventDecoder([plan.depot.id], {}, {plan.depot.id: month.depot}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
