@@ -88,12 +88,19 @@ class FleetSearch:
         return self.resume(self.layout_of(owner, routes, composition), routes)
 
     def layout_of(self, owner: Ints, before: Snapshot | None = None, composition: Ints | None = None) -> Layout:
-        """Make the territories contiguous and no more than the depot has trucks, and choose their types."""
+        """Make the territories contiguous and no more than the depot has trucks, and choose their types.
+
+        A territory whose truck could enter none of it is dissolved.
+        """
         owner = self.partitioner.make_contiguous(owner)
         if (excess := len(used := np.unique(owner)) - self.problem.most_trucks) > 0:
             smallest = used[np.argsort(np.bincount(owner, 1 + len(owner) * (self.problem.cells.pin != NO_PIN))[used])]
             owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, smallest[:excess]))
-        return self.chooser.choose(owner, before.layout if before else None, composition)
+        while True:
+            layout = self.chooser.choose(owner, before.layout if before else None, composition)
+            if not (idle := layout.idle_territories).size:
+                return layout
+            owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, idle))
 
     def resume(
         self, layout: Layout, routes: Snapshot | None, parameters: AnnealingParameters | None = None
@@ -177,6 +184,33 @@ class FleetSearch:
         for _ in range(trucks - fleet_size(plan)):
             annealer = self._halve(annealer, annealer.solution.territories.cells.argmax(keepdims=True))
         return self._run_attempts(self._copies(annealer), trucks, budget, MOST_FAILURES)
+
+    def add_truck(self, plan: Snapshot, kind: int, budget: SearchBudget) -> Snapshot | None:
+        """Cut a territory for a truck of that type out of a busy one. The others keep their types.
+
+        After each failure the new territory is half as large.
+        """
+        cells, layout, new = self.problem.cells, plan.layout, plan.owner.max() + 1
+        usage, sizes = self.resume(layout, plan).peak_usage(), self._territory_sizes(plan)
+        size = self.problem.kinds["size"][kind] / self.problem.kinds["size"].max()
+        is_suitable = (cells.unfit >> kind & 1 == 0) & (cells.pin == NO_PIN) & (np.bincount(plan.owner)[plan.owner] > 1)
+        weights, starts = is_suitable * (usage[plan.owner] ** 4 + 1e-12), itertools.count()
+
+        def next_start() -> Annealer:
+            seed, owner = self.rng.choice(len(weights), p=weights / weights.sum()), plan.owner.copy()
+            members = np.flatnonzero(owner == owner[seed])
+            away_km = np.hypot(
+                cells.east_km[members] - cells.east_km[seed], cells.north_km[members] - cells.north_km[seed]
+            )
+            share = size / (size + sizes[owner[seed]]) / 2 ** (next(starts) // self._pool.threads)
+            owner[members[np.argsort(away_km)[: max(1, int(share * len(members)))]]] = new
+            owner = self.partitioner.make_contiguous(owner)
+            kinds = np.r_[layout.territory_kinds, kind]
+            larger = self.chooser.with_exceptions(owner, kinds[owner], layout)
+            return self.resume(layout if larger.idle_territories.size else larger, plan)
+
+        trucks = fleet_size(plan) + 1
+        return self._run_attempts(next_start, trucks, budget, MOST_FAILURES) if weights.any() else None
 
     def fit(
         self,
