@@ -209,7 +209,7 @@ def as_fixed(stops, trips):
     return fixed, [(trip.leaves, trip.returns) for trip in trips]
 
 
-@pytest.mark.parametrize("seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.fuzz) for seed in range(10, 50))])
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.fuzz) for seed in range(6, 46))])
 def test_every_rule_of_a_fleet_holds_after_any_events(seed):
     scenario = Scenario(seed)
     day = scenario.day

@@ -181,3 +181,13 @@ def test_planner_service_plans_by_road_and_takes_up_a_new_map(office, mock, monk
     assert office.day("2026-12-01").routes[0].driving_s == 240
     run = scheduler.run_due("nightly")["main"]
     assert (run.outcome, run.detail[:7]) == ("failed", "OSRM at")
+
+
+def test_roads_go_by_way_of_the_depot_at_a_reload(office, valley):
+    open_with(office, osrm_url=valley, trips=2)
+    office.send(order("a", "e1"), {"truck_id": EAST, "date": DATE, "departed": True}, order("b", "e2"))
+    learn(office)
+    ends = [MAP.to_km(leg[-1]).round(1).tolist() for leg in routes(office)[EAST].geometry]
+    assert ends == [[2, 10], [0, 0], [8, 10], [0, 0]]
+    office.cancel("b")
+    assert len(routes(office)[EAST].geometry) == 2
