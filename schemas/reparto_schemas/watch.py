@@ -40,7 +40,7 @@ class WatchSettings(Message):
     signal_lost_s: int = _seconds(300, 30, "Timeout for the pings of a truck that was driving")
     long_stop_s: int = _seconds(2700, 60, "Longest stop away from any customer, and the timeout for a stationary truck")
     late_s: int = _seconds(900, 0, "How far the optimistic ETA must be after a window to raise running_late")
-    grace_s: int = _seconds(3600, 0, "Time before the depot opens and after it closes in which a truck may move")
+    grace_s: int = _seconds(3600, 0, "Time before and after the hours of its type in which a truck may move")
 
 
 def _without_height(position: object) -> object:

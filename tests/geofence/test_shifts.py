@@ -77,6 +77,15 @@ def test_second_window_counts(new_office, start, stay, misses, late_for):
     assert [f"ends at {late_for}" in alert.detail for alert in office.alerts()] == [True] * bool(late_for)
 
 
+def test_truck_that_is_seconds_after_the_first_window_is_not_expected_to_wait_for_the_second(new_office):
+    windows = {"window_start": "08:00", "window_end": "09:00", "window2_start": "14:00", "window2_end": "15:00"}
+    office = office_of(new_office, town(), order("a", "w1", **windows))
+    office.ping(drive(clock("08:48"), LAY_BY))
+    route = progress(office)
+    assert route.stops[0].eta > clock("09:00")
+    assert route.progress.returns_eta < clock("09:30")
+
+
 @pytest.mark.parametrize(("end", "alerts"), [(E2, []), ((20, 14), ["breach"])])
 def test_truck_may_drive_to_its_customer_in_another_territory_and_no_further(new_office, end, alerts):
     plan = town()

@@ -101,3 +101,15 @@ def test_change_to_a_later_trip_keeps_the_visit_under_way(office):
     assert minutes_after(route.stops[1].eta, route.stops[1].arrival) == pytest.approx(0, abs=2)
     office.ping(pings[82:])
     assert (progress(office).stops[1].status, kinds(office)) == ("reached", [])
+
+
+@pytest.mark.parametrize("near", [(0, 0.4), (0, 0.1)])
+@pytest.mark.parametrize("trip", [1, 2])
+def test_customer_within_the_yard_may_be_a_whole_trip(office, near, trip):
+    first, second = [at(*near), at(*W2)][:: 1 if trip == 1 else -1]
+    office.send(order("a", "one", 600, window_end="08:15", **first), order("b", "two", 600, **second))
+    steps = [near, 10, YARD, 30, W2, 10] if trip == 1 else [W2, 10, YARD, 30, near, 10]
+    office.ping(drive(START, *steps, YARD, 5))
+    route = progress(office)
+    assert [minutes_after(stop.reached_at, stop.start) for stop in route.stops] == pytest.approx([0, 0], abs=16)
+    assert (route.progress.trip, route.progress.stops_done, kinds(office)) == (2, 2, [])

@@ -195,7 +195,7 @@ def test_truck_shows_its_type_trips_and_break_in_times_of_day(visit, night_fleet
     page = visit(night_fleet, f"{TODAY}&truck=main-01")
     shows(page, "Type van, which carries 1,000 kg, 10 m³, 50 units")
     rows = page.locator("#panel ol.rows > li")
-    expect(rows).to_contain_text(["Trip 1", "w1", "Reload at the depot", "Trip 2", "w1"])
+    expect(rows).to_contain_text(["Trip 1", "w1", "At the depot, to reload", "Trip 2", "w1"])
     for text in ("Break", "22:00–22:30, 00:30–01:30", "600 kg, 20 units", "Priority 2"):
         shows(page, text)
     expect(page.locator("#panel")).not_to_contain_text("25:")

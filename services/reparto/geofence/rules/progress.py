@@ -14,6 +14,7 @@ from reparto_schemas.alerts import Fix
 from reparto_schemas.progress import Progress, State, StopProgress, Truck
 
 STOPPED_S = 120
+ETA_ERROR_S = 60  # a truck that leaves as late as it can is due at the very end of some window
 
 
 def stops_of(tracking: TrackingState) -> list[StopProgress]:
@@ -28,9 +29,9 @@ def stops_of(tracking: TrackingState) -> list[StopProgress]:
             staying = bool(current) and left_s == tracking.visits[current]["left_s"]
             fields = {"status": "reached" if staying else "left", "reached_at": zone.moment(int(reached_s))}
             fields["left_at"] = None if staying else zone.moment(int(left_s))
-        target = zone.targets[number]
-        in_gap = fields.get("left_at") and target["gap_start_s"] < reached_s and left_s < target["gap_end_s"]
-        missed = bool(reached_s > target["latest_s"] or in_gap)
+        target, soonest_s = zone.targets[number], float(reached_s) - ETA_ERROR_S
+        in_gap = fields.get("left_at") and target["gap_start_s"] < soonest_s and left_s < target["gap_end_s"]
+        missed = bool(soonest_s > target["latest_s"] or in_gap)
         stops.append(StopProgress.model_construct(**dict(stop), **fields, misses_window=missed))
     return stops
 

@@ -1,8 +1,8 @@
 """Detects the driver's break, wherever it is taken within the hours that its rule allows."""
 
 from reparto.geofence.rules.kernels.layout import BREACH, TruckContext
+from reparto.geofence.rules.kernels.visits import TOLERANCE_S, service_times
 from reparto_solver.jit.decorators import kernel
-from reparto_solver.routing.timing import serve
 
 BREAK_SLACK_S = 900  # a break may start this much outside the hours of its rule
 LEAST_BREAK_SHARE = 0.5  # being idle for this share of the break counts as taking it
@@ -24,7 +24,7 @@ def work_during_stand(truck: TruckContext) -> tuple[float, float]:
         return float(state.entered_s), float(state.entered_s + truck.zone.reload_s)
     if not state.current_stop or current.left_s < int(state.rest_s):
         return 0.0, 0.0
-    start_s = end_s = float(serve(truck.targets[state.current_stop], float(current.reached_s))[0])
+    start_s = end_s = service_times(truck.targets[state.current_stop], float(current.reached_s), TOLERANCE_S)[0]
     for stop in range(1, truck.zone.stops + 1):
         if truck.visits[stop].left_s == current.left_s:
             end_s += truck.targets[stop].service_s

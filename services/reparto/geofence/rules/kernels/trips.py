@@ -1,19 +1,19 @@
 """Detects when a truck sets out, and when it is back at the depot to reload for its next trip."""
 
 from reparto.geofence.rules.departures import DEPARTURE_PINGS
-from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, TruckContext
-from reparto.geofence.rules.kernels.visits import GEOCODING_RADII, away_km, first_ahead, is_standing, next_stop
+from reparto.geofence.rules.kernels.layout import DEPOT, TruckContext
+from reparto.geofence.rules.kernels.visits import (
+    GEOCODING_RADII,
+    TOLERANCE_S,
+    away_km,
+    first_ahead,
+    is_at_stop,
+    is_standing,
+    last_visit_s,
+    next_stop,
+    service_times,
+)
 from reparto_solver.jit.decorators import kernel
-
-
-@kernel
-def last_visit_s(truck: TruckContext) -> float:
-    """Returns when the truck was last at a stop of its current trip, or 0 if it has visited none."""
-    last_s = 0.0
-    for stop in range(1, truck.zone.stops + 1):
-        if truck.targets[stop].trip == truck.state.trip and truck.visits[stop].status != PENDING:
-            last_s = max(last_s, truck.visits[stop].left_s)
-    return last_s
 
 
 @kernel
@@ -30,7 +30,7 @@ def cross_yard_border(truck: TruckContext) -> None:
 def is_reloading(truck: TruckContext) -> bool:
     """Returns whether the truck is in the yard between two trips."""
     state = truck.state
-    if not (state.in_yard and state.entered_s):
+    if not (state.in_yard and state.entered_s) or (state.entered_s == state.times_s[-1] and is_at_stop(truck)):
         return False
     return bool(first_ahead(truck) != DEPOT and (not state.trip_begun or next_stop(truck)[0] == DEPOT))
 
@@ -41,7 +41,8 @@ def has_stayed_in_yard(truck: TruckContext, is_done: bool) -> bool:
     zone, state = truck.zone, truck.state
     if not state.entered_s:
         return False
-    if is_done and state.in_yard and state.times_s[-1] - state.rest_s >= min(zone.dwell_s, zone.reload_s):
+    standing_s = state.times_s[-1] - max(state.rest_s, state.entered_s)
+    if is_done and state.in_yard and standing_s >= min(zone.dwell_s, zone.reload_s / 2):
         return True
     driving_s = 0.0 if state.in_yard else away_km(truck, DEPOT) * zone.pace_s_km
     return bool(state.times_s[-1] - state.entered_s - driving_s >= zone.yard_stay_s)
@@ -67,22 +68,35 @@ def has_ended_trip(truck: TruckContext) -> bool:
     is_done = next_stop(truck)[0] == DEPOT
     if is_done and has_reloaded_unseen(truck, first):
         return True
-    if not state.trip_begun:  # all its stops may lie within the yard
-        return bool(is_done and state.in_yard and 0 < last_visit_s(truck) < state.rest_s)
-    has_worked = is_done or last_visit_s(truck) > 0 or state.entered_s >= truck.targets[first].home_leaves_s
-    return has_worked and has_stayed_in_yard(truck, is_done)
+    if not has_stayed_in_yard(truck, is_done):
+        return False
+    could_have_finished = is_done or state.entered_s >= truck.targets[first].home_leaves_s
+    return bool(last_visit_s(truck) > 0 or (state.trip_begun and could_have_finished))
+
+
+@kernel
+def serves_within_yard(truck: TruckContext) -> bool:
+    """Time at a customer within the yard's radius is no reload, until the service of the trip's last stop is over."""
+    state, visit = truck.state, truck.visits[truck.state.current_stop]
+    if not state.current_stop or visit.left_s != int(state.times_s[-2]):
+        return False
+    end_s = service_times(truck.targets[state.current_stop], float(visit.reached_s), TOLERANCE_S)[1]
+    return bool(state.times_s[-2] < end_s or next_stop(truck)[0] != DEPOT)
 
 
 @kernel
 def track_trips(truck: TruckContext) -> None:
     """Moves on to the next trip once the truck has reloaded. A single ping across the yard's border changes nothing."""
     state = truck.state
-    if state.jumping or not state.departed:
+    if state.jumping or state.times_s[-1] < truck.zone.first_s:
         return
     if state.in_yard and state.outside_pings >= DEPARTURE_PINGS:
         state.entered_s = state.times_s[-1]
     state.outside_pings = 0 if state.in_yard else state.outside_pings + 1
     if state.outside_pings >= DEPARTURE_PINGS:
         state.trip_begun, state.entered_s = True, 0.0
+    elif state.in_yard and serves_within_yard(truck):
+        state.entered_s = state.times_s[-1] if next_stop(truck)[0] == DEPOT else 0.0
+        return
     if has_ended_trip(truck):
         state.trip, state.trip_begun, state.current_stop = state.trip + 1, False, DEPOT

@@ -2,13 +2,16 @@
 
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
+from reparto_solver.jit.arrays import Struct
 from reparto_solver.jit.decorators import kernel
+from reparto_solver.routing.timing import serve
 
 YARD_KM = 0.5  # the radius of the depot's yard
 GEOCODING_RADII = 3  # a truck that is stationary within this many stop radii of its next stop is at that stop
 ADJACENT_STOP_KM = 0.04
 SERVED_S = 600  # a stay of this length, or of half the planned service time, counts as a delivery
 VISIT_GAP_S = 120  # an absence from a stop that is shorter than this does not end the visit
+TOLERANCE_S = 300  # routes are planned right up to their limits, so an ETA must not jump when it is slightly over one
 
 
 @kernel
@@ -56,6 +59,25 @@ def first_ahead(truck: TruckContext) -> int:
 
 
 @kernel
+def last_visit_s(truck: TruckContext) -> float:
+    """Returns when the truck was last at a stop of its current trip, or 0 if it has visited none."""
+    last_s = 0.0
+    for stop in range(1, truck.zone.stops + 1):
+        if truck.targets[stop].trip == truck.state.trip and truck.visits[stop].status != PENDING:
+            last_s = max(last_s, truck.visits[stop].left_s)
+    return last_s
+
+
+@kernel
+def service_times(target: Struct, arrival_s: float, tolerance_s: float) -> tuple[float, float]:
+    """Like `serve`, but a truck that is up to `tolerance_s` after the first window does not wait for the second."""
+    start_s, end_s = serve(target, arrival_s)
+    if target.gap_start_s < arrival_s <= target.gap_start_s + tolerance_s:
+        return arrival_s, float(arrival_s + target.service_s)
+    return float(start_s), float(end_s)
+
+
+@kernel
 def is_standing(truck: TruckContext) -> bool:
     return bool(truck.state.times_s[-1] - truck.state.rest_s >= truck.zone.dwell_s and not truck.state.in_yard)
 
@@ -64,7 +86,7 @@ def is_standing(truck: TruckContext) -> bool:
 def is_loading(truck: TruckContext) -> bool:
     """Returns whether the truck is in the yard before its trip. A customer may be within the yard's radius too."""
     state = truck.state
-    if not state.in_yard or (state.trip_begun if state.trip else state.set_out_s > 0):
+    if not state.in_yard or (state.trip_begun if state.trip else state.set_out_s > 0) or last_visit_s(truck):
         return False
     upcoming, now_s = next_stop(truck)[0], state.times_s[-1]
     target = truck.targets[upcoming]
@@ -114,7 +136,8 @@ def mark_visits(truck: TruckContext) -> None:
         last += 1
     for stop in range(first, last + 1):
         visit = truck.visits[stop]
-        if visit.status != SERVED and visit.left_s < int(min(state.times_s[-2], now_s - VISIT_GAP_S)):
+        is_new = not visit.left_s or visit.left_s < int(min(state.times_s[-2], now_s - VISIT_GAP_S))
+        if visit.status != SERVED and is_new:
             visit.reached_s = int(state.rest_s if standing else now_s)
         visit.left_s = int(now_s)
         stayed_s = now_s - visit.reached_s

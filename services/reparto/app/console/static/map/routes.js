@@ -4,6 +4,7 @@ import { el } from "../shell/dom.js";
 import { colourOf, iconMarker, toLatLng, toLatLngs, tooltip } from "./base.js";
 
 const MAX_NUMBERED_ROUTES = 2; // with more routes than this, the stop numbers would overlap
+const STOP_WIDTH_PX = 20; // the stops of one customer stand side by side
 
 /** The line follows the roads where their geometry is known, and is straight elsewhere. It passes the depot between trips. */
 export function routeLine(depot, route) {
@@ -20,8 +21,9 @@ export function drawRoutes(group, depot, routes, chosen, onclick) {
     L.polyline(routeLine(depot, route), { color: colour, weight: picked ? 2.5 : 1.2, opacity, interactive: false }).addTo(group);
     for (const [index, stop] of route.stops.entries()) {
       const done = stop.status === "left";
+      const earlier = route.stops.slice(0, index).filter((other) => other.customer_id === stop.customer_id).length;
       const dot = picked && chosen.length <= MAX_NUMBERED_ROUTES
-        ? iconMarker(toLatLng(stop), el("span.stop", { class: done && "done", style: { "--fill": colour } }, index + 1))
+        ? iconMarker(toLatLng(stop), el("span.stop", { class: done && "done", style: { "--fill": colour, "margin-left": `${earlier * STOP_WIDTH_PX}px` } }, index + 1))
         : L.circleMarker(toLatLng(stop), { radius: 3, color: colour, weight: 1.2, opacity: opacity * 1.6, fillColor: done ? "#fff" : colour, fillOpacity: opacity * 1.6, bubblingMouseEvents: false });
       tooltip(dot, customerName(stop)).on("click", () => onclick?.(route.truck_id, stop.customer_id)).addTo(group);
     }

@@ -4,7 +4,7 @@ import { number, plural } from "../shell/language.js";
 const unitCount = (count) => plural("{amount} unit", "{amount} units", { count, amount: number(count, 1) });
 
 /** A key that the type leaves out has the depot's value. */
-function setting(day, truckId, key) {
+export function setting(day, truckId, key) {
   const [{ depot }, name] = [day.plan, day.trucks.find((truck) => truck.truck_id === truckId)?.truck_type];
   return depot.types.find((type) => (type.name ?? depot.name) === name)?.[key] ?? depot[key];
 }

@@ -8,7 +8,7 @@ import { hasScope } from "../shell/session.js";
 import { cancelButton, departureButton, tripDepartureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
 import { openExports } from "./exports.js";
-import { capacityOf, hasTypes, isLoaded, loadText, tripsBegun, tripsOf } from "./fleet.js";
+import { capacityOf, hasTypes, isLoaded, loadText, setting, tripsBegun, tripsOf } from "./fleet.js";
 import { lateness, statePill } from "./overview.js";
 
 export function truckScreen(day, truck) {
@@ -22,8 +22,7 @@ export function truckScreen(day, truck) {
     truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
     route && figures(
       [t("Stops completed"), `${truck.stops_done} / ${truck.stops_total}`],
-      (route.weight_kg > 0 || !route.units) && [t("On board, kg"), number(truck.load_left_kg)],
-      route.units > 0 && [t("On board, units"), number(truck.load_left_units, 1)],
+      route.units > 0 && setting(day, id, "capacity_units") ? [t("On board, units"), number(truck.load_left_units, 1)] : [t("On board, kg"), number(truck.load_left_kg)],
       [t("Leaves"), clock(route.leaves)],
       [t("Returns"), clock(truck.returns_eta ?? route.returns)],
     ),
@@ -45,7 +44,7 @@ function timeline(day, route) {
     const [row, trip] = [[stop.start, stopRow(day, route, stop, index)], trips[stop.trip - 1]];
     if (trips.length === 1 || stop.trip === route.stops[index - 1]?.trip) return [row];
     const back = trips[stop.trip - 2]?.returns;
-    const reload = back ? [[back, pauseRow(`reload ${stop.trip}`, t("Reload at the depot"), back, trip.leaves)]] : [];
+    const reload = back ? [[back, pauseRow(`reload ${stop.trip}`, t("At the depot, to reload"), back, trip.leaves)]] : [];
     return [...reload, [trip.leaves, tripRow(day, route, stop.trip)], row];
   });
   if (route.break_start) {
