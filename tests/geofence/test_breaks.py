@@ -66,6 +66,7 @@ def test_eta_drops_a_break_that_it_is_too_late_to_start(office):
     [([170, LAY_BY, 1], 102), ([170, LAY_BY], 63), ([200, LAY_BY], 3), ([170, LAY_BY, 60, (-6, 10), 1], 43)],
     ids=["parked", "as the break is due", "at full speed", "after the break"],
 )
+@pytest.mark.slow
 def test_tracker_may_sleep_through_the_break(office, steps, quiet_minutes):
     pings = drive(START, W2, *steps)
     office.now = dt.datetime.fromisoformat(pings[-1]["time"]) - dt.timedelta(minutes=3)
@@ -77,6 +78,7 @@ def test_tracker_may_sleep_through_the_break(office, steps, quiet_minutes):
     assert kinds(office) == ["signal_lost"]
 
 
+@pytest.mark.slow
 def test_route_without_a_break_owes_one_only_if_it_comes_to_span_the_rule(new_office):
     for start, alerts in (("10:30", []), ("11:30", ["long_stop"])):
         office = new_office()

@@ -43,6 +43,7 @@ def test_driver_may_leave_hours_early(afternoon, steps, alerts):
     [(YARD, [(-1, 5)], True), (YARD, [(-1, 2), YARD, 5], False), ((-1, 5), [60], False)],
     ids=["early", "back from fuel", "parked at home"],
 )
+@pytest.mark.slow
 def test_eta_counts_from_the_planned_start_until_the_truck_sets_out(afternoon, first, steps, is_out):
     afternoon.ping(drive(clock("09:00"), *steps, first=first))
     stop = progress(afternoon).stops[0]
@@ -87,6 +88,7 @@ def test_truck_that_is_seconds_after_the_first_window_is_not_expected_to_wait_fo
 
 
 @pytest.mark.parametrize(("end", "alerts"), [(E2, []), ((20, 14), ["breach"])])
+@pytest.mark.slow
 def test_truck_may_drive_to_its_customer_in_another_territory_and_no_further(new_office, end, alerts):
     plan = town()
     plan = plan.model_copy(update={"assignments": plan.assignments | {"e2": "main-01"}})
@@ -130,6 +132,7 @@ def test_device_mapped_after_midnight_belongs_to_the_shift_under_way(night):
 
 
 @pytest.mark.parametrize("date", [DATE, "2026-04-04", "2026-09-05"], ids=["plain", "clocks go back", "clocks go on"])
+@pytest.mark.slow
 def test_simulated_night_with_a_break_and_a_reload_raises_nothing(new_office, date):
     plan = town(**NIGHT, trips=2, break_={"minutes": 60, "earliest": "00:30", "latest": "02:00"})
     office = office_of(

@@ -64,6 +64,7 @@ def test_progress_is_that_of_the_trip_under_way(two_trips, steps, state, trip, l
     ],
     ids=["as planned", "quick", "past the depot", "not loaded", "fuel first", "slow reload", "stands on the way back"],
 )
+@pytest.mark.slow
 def test_stop_is_visited_only_on_its_own_trip(two_trips, steps, statuses, alerts):
     two_trips.ping(drive(START, *steps))
     route = progress(two_trips)
@@ -105,6 +106,7 @@ def test_change_to_a_later_trip_keeps_the_visit_under_way(office):
 
 @pytest.mark.parametrize("near", [(0, 0.4), (0, 0.1)])
 @pytest.mark.parametrize("trip", [1, 2])
+@pytest.mark.slow
 def test_customer_within_the_yard_may_be_a_whole_trip(office, near, trip):
     first, second = [at(*near), at(*W2)][:: 1 if trip == 1 else -1]
     office.send(order("a", "one", 600, window_end="08:15", **first), order("b", "two", 600, **second))
