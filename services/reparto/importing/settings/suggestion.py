@@ -26,7 +26,7 @@ GUESSED_SETTINGS = {
     "capacity_kg": "the weight that one truck can carry",
     "capacity_m3": "the volume that one truck can hold; without it, volume is not limited",
     "capacity_units": "the orders' units that one truck can hold; without it, they are not limited",
-    "types": "the types of truck that customers bar",
+    "types": "from the customers' barred_types; a type may have its own capacity and costs",
     "service_minutes": "the length of a stop for which the tables give none",
     "speed_kmh": "the average speed on the road",
 }

@@ -78,7 +78,8 @@ def _types(settings: Mapping[str, Any], known: Mapping[str, object]) -> list[str
     lines = ["", "# Each type of truck has a block. A key that it leaves out has the value under [fleet]."]
     for own in settings.get("types", ()):
         given = {key: line for key, line in type_lines(own).items() if key not in known}
-        lines += [TYPES_HEADING, *(_explained(key, line, key != "name") for key, line in given.items())]
+        lines += [TYPES_HEADING, _explained("types", given.pop("name"), is_guess=True)]
+        lines += [_explained(key, line, is_guess=True) for key, line in given.items()]
         lines += [_explained("count", "# count = 4"), ""]
     for own in () if "types" in settings else _EXAMPLE_TYPES:
         commented = [
