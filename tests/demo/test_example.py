@@ -9,6 +9,7 @@ from reparto.demo.example.folders import write_example
 from reparto.demo.example.history import invent_months
 from reparto.importing.month import read_month
 from reparto.model.errors import InputError
+from reparto.model.fleet import fleet_of
 from reparto.model.stops import position, stops_of, why_unservable
 from reparto.model.travel.straight import distance_km
 
@@ -26,6 +27,16 @@ def test_the_months_are_at_the_papers_scale(tmp_path):
     assert len(march.orders) == pytest.approx(8100, rel=0.05)
     assert 11 < max(day_kg.values()) / march.depot.capacity_kg < 14
     assert len(april.customers.keys() - march.customers.keys()) == pytest.approx(180, rel=0.2)
+
+
+def test_the_fleet_is_mixed_and_a_few_customers_have_rules_unless_one_type_is_asked_for():
+    mixed, alike = (next(invent_months(0, 300, 1, one_type=one_type)) for one_type in (False, True))
+    rigid, van = fleet_of(mixed.depot)
+    assert (rigid.count, van.count, van.limits.break_s, van.has_costs) == (2, None, 1800, True)
+    assert 0 < sum(customer.barred_types == ("rigid",) for customer in mixed.customers.values()) < 30
+    assert 0 < sum(customer.window2_end is not None for customer in mixed.customers.values()) < 30
+    assert (alike.orders, len(fleet_of(alike.depot))) == (mixed.orders, 1)
+    assert not any(customer.barred_types or customer.window2_end for customer in alike.customers.values())
 
 
 def test_a_seed_gives_the_same_files_and_another_seed_others(tmp_path):

@@ -15,6 +15,9 @@ def example(
         int, typer.Option(min=1, max=100000, metavar="N", help="The number of customers that order in each month.")
     ] = 1800,
     months: Annotated[int, typer.Option(min=1, max=120, metavar="N", help="The number of consecutive months.")] = 2,
+    one_type: Annotated[
+        bool, typer.Option("--one-type", help="Trucks that are all alike, with no shifts, breaks or costs.")
+    ] = False,
 ) -> None:
     """Write invented months of orders to try Reparto on.
 
@@ -24,5 +27,5 @@ def example(
     """
     from reparto.demo.example.folders import write_example
 
-    for month in write_example(folder, seed, customers=customers, months=months):
+    for month in write_example(folder, seed, customers=customers, months=months, one_type=one_type):
         print(month)

@@ -18,7 +18,9 @@ _WOULD_OVERWRITE = Template(
 )
 
 
-def write_example(folder: Path, seed: int = 0, *, customers: int = USUAL_CUSTOMERS, months: int = 2) -> list[Path]:
+def write_example(
+    folder: Path, seed: int = 0, *, customers: int = USUAL_CUSTOMERS, months: int = 2, one_type: bool = False
+) -> list[Path]:
     """Write a folder for each month, and return them in order. The same arguments give the same files.
 
     Raises an InputError, and writes nothing, if that would change a file that is already there.
@@ -27,7 +29,7 @@ def write_example(folder: Path, seed: int = 0, *, customers: int = USUAL_CUSTOME
         raise InputError(_INVALID_SIZE())
     with tempfile.TemporaryDirectory() as temporary:
         names = []
-        for month in invent_months(seed, customers, months):
+        for month in invent_months(seed, customers, months, one_type=one_type):
             names.append(f"{month.orders[0].date:%Y-%m}")
             write_month(month, Path(temporary, names[-1]))
         copies = {folder / name / file: Path(temporary, name, file) for name in names for file in MONTH_FILES}

@@ -8,27 +8,14 @@ from itertools import count
 
 import numpy as np
 
+from reparto.demo.example.fleet import DEPOT, mixed_depot, with_rules
 from reparto.demo.example.region import Region
-from reparto.demo.example.segments import NAMES, SEGMENTS
+from reparto.demo.example.segments import NAMES, REOPENING, SEGMENTS
 from reparto.model.month import Month, Order
 from reparto.model.travel.projection import Projection
-from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
 USUAL_CUSTOMERS = 1800
-DEPOT = Depot.model_validate(
-    {
-        "id": "main",
-        "lat": 41.62,
-        "lon": -4.76,
-        "timezone": "Europe/Madrid",
-        "opens": "06:00",
-        "closes": "18:00",
-        "capacity_kg": 5000,
-        "speed_kmh": 50,
-        "detour_factor": 1.3,
-    }
-)
 _FIRST_YEAR, _FIRST_MONTH = 2026, 3
 _WORKING_DAYS = 24
 _NEW_SHARE = 0.11
@@ -40,13 +27,19 @@ _MAX_ORDER_KG = 2500
 @dataclass(frozen=True, slots=True)
 class _CustomerProfile:
     customer: Customer
+    reopens: bool
+    is_in_old_town: bool
     orders_a_month: float
     order_kg: float
     weekday: int
 
 
-def invent_months(seed: int, customers: int, months: int) -> Iterator[Month]:
-    """Yields consecutive months, in each of which exactly `customers` customers order."""
+def invent_months(seed: int, customers: int, months: int, *, one_type: bool = False) -> Iterator[Month]:
+    """Yields consecutive months, in each of which exactly `customers` customers order.
+
+    With `one_type` the orders are the same, but there are no types, shifts, breaks, costs or second windows.
+    """
+    depot = DEPOT if one_type else mixed_depot(customers / USUAL_CUSTOMERS)
     rng = np.random.default_rng(seed)
     region, numbers = Region(rng, customers / USUAL_CUSTOMERS), count(1)
     profiles: list[_CustomerProfile] = []
@@ -57,15 +50,24 @@ def invent_months(seed: int, customers: int, months: int) -> Iterator[Month]:
         profiles += _new_profiles(rng, region, numbers, customers - len(profiles))
         years, month = divmod(_FIRST_MONTH - 1 + offset, 12)
         orders = _orders(rng, profiles, _working_days(rng, _FIRST_YEAR + years, month + 1))
-        yield Month(DEPOT, {profile.customer.customer_id: profile.customer for profile in profiles}, orders)
+        details = (
+            own.customer
+            if one_type
+            else with_rules(own.customer, reopens=own.reopens, is_in_old_town=own.is_in_old_town)
+            for own in profiles
+        )
+        yield Month(depot, {customer.customer_id: customer for customer in details}, orders)
 
 
 def _new_profiles(rng: np.random.Generator, region: Region, numbers: Iterator[int], new: int) -> list[_CustomerProfile]:
-    places = Projection(DEPOT.lat, DEPOT.lon).to_degrees(region.addresses(new)).round(6).tolist()
+    addresses = region.addresses(new)
+    places = Projection(DEPOT.lat, DEPOT.lon).to_degrees(addresses).round(6).tolist()
     kinds = rng.choice(len(SEGMENTS), new, p=[segment.share for segment in SEGMENTS])
     weekdays = rng.choice(len(_WEEKDAY_DEMAND), new, p=_WEEKDAY_DEMAND / _WEEKDAY_DEMAND.sum())
     profiles = []
-    for (lon, lat), kind, weekday in zip(places, kinds, weekdays, strict=True):
+    for (lon, lat), in_old_town, kind, weekday in zip(
+        places, region.in_old_town(addresses), kinds, weekdays, strict=True
+    ):
         segment = SEGMENTS[kind]
         window_start, window_end = segment.windows[rng.integers(len(segment.windows))]
         details = {
@@ -79,7 +81,9 @@ def _new_profiles(rng: np.random.Generator, region: Region, numbers: Iterator[in
         }
         orders_a_month = 1 + (segment.orders_a_month - 1) * rng.gamma(3, 1 / 3)
         order_kg = segment.order_kg * rng.gamma(6, 1 / 6)
-        profiles.append(_CustomerProfile(Customer.model_validate(details), orders_a_month, order_kg, int(weekday)))
+        customer = Customer.model_validate(details)
+        reopens = customer.name.startswith(REOPENING) and window_end <= "14:00"
+        profiles.append(_CustomerProfile(customer, reopens, bool(in_old_town), orders_a_month, order_kg, int(weekday)))
     return profiles
 
 

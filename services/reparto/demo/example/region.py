@@ -33,6 +33,10 @@ class Region:
             [places[np.hypot(*(places[: index + 1] - town).T).argmin()] for index, town in enumerate(self._towns)]
         )
 
+    def in_old_town(self, addresses: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """The old town is the middle of the city's first district."""
+        return np.asarray(np.hypot(*(addresses - self._districts[0]).T) < self._city_km / 3)
+
     def addresses(self, count: int) -> NDArray[np.float64]:
         rng = self._rng
         town = rng.choice(len(self._towns), count, p=self._town_shares)

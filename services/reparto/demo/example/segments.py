@@ -50,6 +50,9 @@ SEGMENTS = (
     ),
 )
 
+REOPENING = ("Ultramarinos", "Bar ")
+"""How the names begin of the customers that close at midday and open again in the afternoon."""
+
 NAMES = (
     *("Alonso", "Blanco", "Calvo", "Carmen", "Castro", "Central", "del Puente", "del Valle", "Domínguez", "El Cruce"),
     *("El Molino", "El Olmo", "El Pinar", "El Sol", "Gallego", "Gil", "Herrero", "Ibáñez", "La Alameda", "La Encina"),
