@@ -69,7 +69,7 @@ def depot(old, new):
 
 
 def fleet(old, new):
-    return {"depot.toml": FLEET_DEPOT.replace(old, new)}
+    return {"depot.toml": FLEET_DEPOT.replace(old, new).replace("van", "furgón")}
 
 
 def matrix(times):
