@@ -148,7 +148,7 @@ def large_month(runner: BenchmarkRunner, name: str) -> Path:
     folder = runner.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
     if not folder.exists():
         with TemporaryDirectory() as scratch:
-            _join_months(write_example(Path(scratch), **LARGE[name]), folder)
+            _join_months(write_example(Path(scratch), one_type=True, **LARGE[name]), folder)
     return folder
 
 

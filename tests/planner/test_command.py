@@ -23,7 +23,7 @@ def files_of(folder):
 
 @pytest.fixture(scope="module")
 def month(tmp_path_factory):
-    return write_example(tmp_path_factory.mktemp("example"), customers=900, months=1)[0]
+    return write_example(tmp_path_factory.mktemp("example"), customers=900, months=1, one_type=True)[0]
 
 
 def test_an_order_that_cannot_be_served_is_a_warning_and_bad_input_leaves_the_plan_alone(tmp_path):

@@ -35,7 +35,7 @@ def table(tmp_path):
 
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):
-    first, second = invent_months(seed=2, customers=150, months=2)
+    first, second = invent_months(seed=2, customers=150, months=2, one_type=True)
     result, folder = plan_month(first, method="paper", iterations=150), tmp_path_factory.mktemp("plans") / "plan"
     save_plan(result, folder)
     return first, second, result, folder

@@ -62,7 +62,9 @@ def plan(month, **settings):
 
 @pytest.fixture(scope="module")
 def months(tmp_path_factory):
-    return [read_month(folder) for folder in write_example(tmp_path_factory.mktemp("months"), customers=400)]
+    return [
+        read_month(folder) for folder in write_example(tmp_path_factory.mktemp("months"), customers=400, one_type=True)
+    ]
 
 
 @pytest.fixture(scope="module")
