@@ -17,7 +17,7 @@ def test_unknown_name_is_refused_with_the_choices(monkeypatch, capsys):
     monkeypatch.setattr("sys.argv", ["benchmarks", "fleet"])
     with pytest.raises(SystemExit):
         main()
-    assert "there is no benchmark fleet; choose from fleets, paper" in capsys.readouterr().err
+    assert "there is no benchmark fleet; choose from fleets, mixed-fleets, paper" in capsys.readouterr().err
 
 
 def test_result_is_reused_until_the_code_changes(tmp_path):

@@ -136,7 +136,7 @@ export class PlanViewer {
 
   comparison() {
     if (!this.live) return null;
-    const { moved, taken_in: added, let_go: removed, territories_before: before, territories_after: after, settings_changed: settings } = this.changes;
+    const { moved, taken_in: added, let_go: removed, territories_before: before, territories_after: after, settings_changed: settings, types_changed: types } = this.changes;
     const byId = new Map(moved.map((change) => [change.customer_id, change]));
     const toggle = (event) => {
       this.#comparing = event.target.checked;
@@ -146,6 +146,7 @@ export class PlanViewer {
       el("div.heading", {}, el("h2", {}, t("Comparison with the live plan")), el("label.checkbox", {}, el("input", { type: "checkbox", checked: this.#comparing, onchange: toggle }), t("Show on the map"))),
       figures([t("Trucks"), `${before} → ${after}`], [t("Reassigned"), number(moved.length)], [t("New"), number(added.length)], [t("Removed"), number(removed.length)]),
       settings.length > 0 && el("p.muted", {}, t("Settings that differ: {names}", { names: settings.join(", ") })),
+      types.length > 0 && el("p.muted", {}, t("Types of truck that differ: {changes}", { changes: types.map((own) => `${own.territory_id} ${own.before} → ${own.after}`).join(", ") })),
       moved.length > 0 && collapsible("moved", t("Reassigned customers"), this.#customerRows([...byId.keys()], (id) => [`${byId.get(id).before} → ${byId.get(id).after}`, translated(byId.get(id), "reason")].filter(Boolean).join(" · "))),
     ];
   }
