@@ -224,4 +224,4 @@ def test_init_and_check_print_in_the_terminals_language(tmp_path):
     output = runner.invoke(app, ["init", folder, "--capacity-kg", "800"]).output
     output += runner.invoke(app, ["check", folder]).output
     assert "Pedidos que quedarán fuera: 1 (demasiado peso: 1)" in output
-    assert words_in(output) & ENGLISH <= {"check"}
+    assert words_in(output) & ENGLISH <= {"check", "truck"}  # a command, and the name of a type

@@ -25,3 +25,18 @@ class BudgetShare:
 
     def must_stop(self) -> bool:
         return self._whole.must_stop()
+
+
+class FewSteps:
+    """A number of iterations of another budget. They are granted even beyond it, unless all work must stop."""
+
+    def __init__(self, whole: SearchBudget, steps: int) -> None:
+        self._whole, self._steps, self._done = whole, steps, -1
+
+    def spend(self, trucks: int | None) -> float:
+        self._whole.spend(trucks)
+        self._done += 1
+        return 1.0 if self.must_stop() else min(1.0, self._done / self._steps)
+
+    def must_stop(self) -> bool:
+        return self._whole.must_stop()

@@ -32,6 +32,11 @@ class Attempts:
         self.best_infeasible: Annealer | None = None
         """It is from the latest call of `run`."""
 
+    def came_near(self) -> bool:
+        """Say whether the best of the failed attempts was nearly feasible."""
+        best = self.best_infeasible
+        return best is not None and best.least_violation_s <= NEARLY_FEASIBLE * self._working_day_s
+
     def run(
         self,
         next_start: Callable[[], Annealer],
@@ -60,7 +65,7 @@ class Attempts:
                         or attempt.annealer.least_violation_s < self.best_infeasible.least_violation_s
                     ):
                         self.best_infeasible = attempt.annealer
-                    far = self.best_infeasible.least_violation_s > NEARLY_FEASIBLE * self._working_day_s
+                    far = not self.came_near()
                     if over or failures >= tries * len(attempts) or (give_up and far and failures >= GIVE_UP_AFTER):
                         return None
                     attempts[worker] = _Attempt(next_start())

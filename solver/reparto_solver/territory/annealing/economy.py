@@ -2,34 +2,47 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from itertools import product
 
 import numpy as np
 
-from reparto_solver.jit.arrays import Floats, Ints
+from reparto_solver.handover.state import HANDOVER_COST
+from reparto_solver.jit.arrays import Floats, Ints, Structs
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.kinds import match_kinds
-from reparto_solver.territory.budget import BudgetShare, SearchBudget
-from reparto_solver.territory.problem import TerritoryProblem
+from reparto_solver.territory.annealing.parameters import REFINING
+from reparto_solver.territory.annealing.refining import refine
+from reparto_solver.territory.annealing.shortage import leave_stops_out
+from reparto_solver.territory.budget import BudgetShare, FewSteps, SearchBudget
+from reparto_solver.territory.problem import UNCOUNTED, TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 from reparto_solver.territory.state import Layout
 
 TRUCK_WITHOUT_COSTS, SIZE_WITHOUT_COSTS = 1e13, 1e10  # Each outweighs all that follows it, such as the driving.
 MOST_REMOVED, MOST_ADDED = 2, 5  # The trucks of one type that a step takes out, and of another that it puts in.
-WORK_GROWTH = 0.3  # The total driving and hours are taken to grow with this power of the number of trucks.
+WORK_GROWTH = 0.5  # The total driving and hours are taken to grow with this power of the number of trucks.
+SETTLING_ROUNDS = 6  # Of refining, before two plans' costs are compared.
+LEAST_SAVING = 0.01  # More trucks must save this share of the cost, since a smaller difference may be chance.
+MOST_HANDED_OVER = 0.01  # The share of the stops that may be left to handover in order to save costs.
 MOST_FAILURES = 3  # For one composition.
 ATTEMPT_SHARE = 0.3  # One attempt takes at most this share of the time that is left.
 
 
-def economise(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, keep_size: bool) -> Snapshot:
+def economise(
+    fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, keep_size: bool
+) -> tuple[FleetSearch, Snapshot]:
     """Exchange trucks for others that cost less in all, for as long as the territories can be made to fit them.
 
-    The exchange that saves most for the capacity that it loses is tried first. After a success it is doubled.
+    The exchange that is estimated to save most for the capacity that it loses is tried first, and is kept if it really
+    saves. After a success it is doubled. The search that is returned may leave more stops to handover than `fleet`.
     """
     problem, failures, multiple = fleet.problem, Counter[bytes](), 1
     if len(problem.kinds) == 1:
-        return plan
-    plan = cheapest_types(fleet, plan)
+        return fleet, plan
+    if fleet.attempts.best_infeasible and not fleet.attempts.came_near():
+        floor = fleet_size(plan)  # The search for fewer trucks has just failed by far.
+    plan, cost = _settle(fleet, plan, budget)
     estimate = _CostEstimate(fleet, plan)
     while budget.spend(fleet_size(plan)) < 1:
         now = plan.layout.composition(len(problem.kinds))
@@ -42,12 +55,55 @@ def economise(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudg
         ]
         if not ranked and multiple == 1:
             break
-        found, wanted = None, options[min(ranked)[2]] if ranked else None
-        if wanted is not None:
-            found = fleet.fit(plan, int(wanted.sum()), BudgetShare(budget, ATTEMPT_SHARE), 1, composition=wanted)
+        doubled, multiple = 2 * multiple, 1
+        if ranked:
+            wanted, trial = options[min(ranked)[2]], copy(fleet)
             failures[wanted.tobytes()] += 1
-        plan, multiple = (cheapest_types(fleet, found), 2 * multiple) if found else (plan, 1)
-    return plan
+            found = _try_fleet(trial, plan, wanted, budget)
+            if not found and not trial.attempts.came_near():
+                failures.update({own.tobytes(): MOST_FAILURES for own in options if (own <= wanted).all()})
+            if found:
+                found, new_cost = _settle(trial, found, budget)
+                if new_cost < cost * (1 - LEAST_SAVING * (fleet_size(found) > fleet_size(plan))):
+                    fleet, plan, cost, multiple = trial, found, new_cost, doubled
+    return fleet, plan
+
+
+def _try_fleet(fleet: FleetSearch, plan: Snapshot, composition: Ints, budget: SearchBudget) -> Snapshot | None:
+    """A fleet as owned may save costs by leaving a few stops to handover, since the truck taken out becomes a spare."""
+    problem, trucks = fleet.problem, int(composition.sum())
+    found = fleet.fit(plan, trucks, BudgetShare(budget, ATTEMPT_SHARE), 1, composition=composition)
+    nearest, may_hand_over = fleet.attempts.best_infeasible, problem.most_trucks < UNCOUNTED and _has_costs(problem)
+    if found or not (may_hand_over and nearest and fleet.attempts.came_near()):
+        return found
+    if nearest.compactness().max() > problem.rules[0].max_compactness or fleet_size(nearest.snapshot()) != trucks:
+        return None
+    found = leave_stops_out(
+        problem, nearest.snapshot(), fleet.parameters, fleet.pool, FewSteps(budget, SETTLING_ROUNDS)
+    )
+    found = fleet.adopt(found)
+    return found if fleet.stops_left_out <= MOST_HANDED_OVER * len(problem.stops) else None
+
+
+def _settle(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> tuple[Snapshot, float]:
+    """Return the plan with its cheapest types, and its cost. A plan that has just become feasible is refined first."""
+    problem = fleet.problem
+    if _has_costs(problem):
+        plan = refine(problem, plan, REFINING, fleet.pool, FewSteps(budget, SETTLING_ROUNDS))
+    plan = cheapest_types(fleet, plan)
+    fixed = plan.layout.composition(len(problem.kinds)) @ _fixed_costs(problem)
+    handovers = fleet.stops_left_out * (HANDOVER_COST + problem.kinds.truck.day_cost.max())
+    return plan, float(fixed + _route_costs(fleet.resume(plan.layout, plan).solution.routes).sum() + handovers)
+
+
+def _route_costs(routes: Structs) -> Floats:
+    trucks = routes.truck
+    running = trucks.driving_cost * routes.driving_s + trucks.shift_cost * routes.shift_s
+    return np.asarray(running + trucks.day_cost * (routes["count"] > 0))
+
+
+def _has_costs(problem: TerritoryProblem) -> bool:
+    return bool(problem.kinds.fixed_cost.any())
 
 
 def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
@@ -58,9 +114,8 @@ def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
         routes = fleet.resume(Layout(plan.owner, np.full_like(plan.kind, kind), plan.lent_to), plan).solution.routes[
             used
         ]
-        trucks, barred = routes.truck, problem.cells.barred >> kind & 1 > 0
-        running = trucks.driving_cost * routes.driving_s + trucks.shift_cost * routes.shift_s
-        costs[:, kind] = fixed_cost + (running + trucks.day_cost * (routes["count"] > 0)).sum(axis=1)
+        barred = problem.cells.barred >> kind & 1 > 0
+        costs[:, kind] = fixed_cost + _route_costs(routes).sum(axis=1)
         upsets_access = np.isin(used, [*layout.server[barred], *plan.owner[is_lent & ~barred]])
         costs[routes.violation_s.any(axis=1) | upsets_access, kind] = np.inf
     kinds = match_kinds(costs - costs.min(axis=1, keepdims=True), problem.kinds.available)
@@ -69,7 +124,7 @@ def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
 
 def _fixed_costs(problem: TerritoryProblem) -> Floats:
     kinds = problem.kinds
-    if kinds.fixed_cost.any():
+    if _has_costs(problem):
         return np.asarray(kinds.fixed_cost)
     return np.asarray(TRUCK_WITHOUT_COSTS + SIZE_WITHOUT_COSTS * kinds["size"] / kinds["size"].max())
 

@@ -49,12 +49,17 @@ class FleetSearch:
         return np.array([np.bincount(stops.day, loads).max() for loads in stops.load.T])
 
     def adopt(self, plan: Snapshot) -> Snapshot:
-        """Take a plan for the whole problem, and from now on do without the stops that it leaves out."""
-        self._whole_number = np.flatnonzero(plan.previous != LEFT_OUT)
+        """Take a plan, and from now on do without the stops that it leaves out."""
+        kept = np.flatnonzero(plan.previous != LEFT_OUT)
+        self._whole_number = self._whole_number[kept]
         self.problem = self.problem.with_stops(self.whole.stops[self._whole_number])
         number = np.full(len(plan.previous), LEFT_OUT)
-        number[self._whole_number] = np.arange(len(self._whole_number))
-        return plan.renumbered(number, len(self._whole_number))
+        number[kept] = np.arange(len(kept))
+        return plan.renumbered(number, len(kept))
+
+    @property
+    def stops_left_out(self) -> int:
+        return len(self.whole.stops) - len(self.problem.stops)
 
     def for_whole_problem(self, plan: Snapshot) -> Snapshot:
         return plan.renumbered(self._whole_number, len(self.whole.stops))

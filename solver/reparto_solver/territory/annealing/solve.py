@@ -16,7 +16,7 @@ from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_sc
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
-ECONOMY_SHARE = 0.35  # With several types, the search for a cheaper mix takes at most this share of the rest.
+MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
 SCENARIO_STOPS, MOST_SCENARIOS = 25_000, 80
@@ -42,12 +42,13 @@ def solve_best(
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
         floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
         plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
+        share = FLEET_SHARE if len(problem.kinds) == 1 else MIXED_FLEET_SHARE
         plan = fleet.shrink(
-            plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else FLEET_SHARE), give_up=not trucks
+            plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else share), give_up=not trucks
         )
         if trucks:
             plan = resize(fleet, plan, trucks, BudgetShare(budget, 0.5))
-        plan = economise(fleet, plan, floor, BudgetShare(budget, ECONOMY_SHARE), keep_size=bool(trucks))
+        fleet, plan = economise(fleet, plan, floor, BudgetShare(budget, MIXED_FLEET_SHARE), keep_size=bool(trucks))
         problem = fleet.problem
         if fleet_size(plan) > 1 and not large:
             plan = reshape(problem, plan, pool, BudgetShare(budget, SHAPING_SHARE))
