@@ -246,3 +246,20 @@ def test_adapting_keeps_each_territorys_type_and_a_new_plan_keeps_each_ids():
 def test_what_the_fleet_rules_out_is_refused_by_name(keys, settings, message):
     with pytest.raises(InputError, match=message):
         plan(month_at(GRID[:4], depot=depot_with(**keys)), **settings)
+
+
+def test_an_owned_fleet_with_costs_hands_over_one_stop_rather_than_keep_a_truck_for_it():
+    """Any two of three customers overload a truck on some day, so territories alone would need three trucks."""
+    types = [{"name": "a", "count": 2}, {"name": "b", "count": 1, "cost_per_month": 2000}]
+    month = month_at(GRID, depot=depot_with(types=types, cost_per_month=1000, cost_per_km=0.3))
+    heavy = [("c0", "c5"), ("c5", "c35"), ("c0", "c35"), ()]
+    orders = [
+        Order(f"{id_}-{day}", id_, MONDAY + dt.timedelta(day), 520 if id_ in heavy[day] else 1)
+        for id_, day in product(month.customers, range(4))
+    ]
+    month = replace(month, orders=orders)
+    first = plan(month, iterations=300)
+    for result in (first, plan(month, start_from=first.plan)):
+        stops = [(route.truck_id, timed.stop.customer.customer_id) for route in result.routes for timed in route.stops]
+        assert (types_of(result), result.unserved) == ({"a": 2}, [])
+        assert sum(result.plan.assignments[id_] != truck_id for truck_id, id_ in stops) == 1

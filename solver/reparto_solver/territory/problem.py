@@ -63,6 +63,10 @@ class TerritoryProblem(NamedTuple):
     def most_trucks(self) -> int:
         return int(self.kinds.available.sum())
 
+    @property
+    def has_costs(self) -> bool:
+        return bool(self.kinds.fixed_cost.any())
+
     def workload(self, truck: Struct) -> Floats:
         """By stop, the shares of a truck's day that its load and its service take, added up."""
         loads = (self.stops.load / truck.capacity).sum(axis=1) / truck.trips

@@ -16,12 +16,12 @@ from reparto.model.stops import Stop, StopKey, Unserved
 
 
 def complete_day(
-    plan: PublishedPlan, routes: Mapping[str, Sequence[Stop]], waiting: Sequence[Stop]
+    plan: PublishedPlan, routes: Mapping[str, Sequence[Stop]], waiting: Sequence[Stop], effort: float = 1
 ) -> tuple[list[Route], list[Unserved]]:
     """Returns one day's feasible routes, with as few handovers as it can, and the orders that are left out.
 
     `routes` has stops in driving order by truck id, and they need not be feasible. `waiting` are on no route.
-    A stop's usual truck is the one that `plan` gives its customer. The effort is that of a re-optimisation.
+    A stop's usual truck is the one that `plan` gives its customer. An `effort` of 1 is that of a re-optimisation.
     """
     stops = [*(stop for route in routes.values() for stop in route), *waiting]
     reasons = {stop.key: reason for stop in stops if (reason := why_no_truck(plan, stop))}
@@ -34,7 +34,7 @@ def complete_day(
             route, left_out = fill_truck(truck, route, queue, QUICK)
             fleet.waiting += left_out
         fleet.put(truck_id, route)
-    refusals = complete_routes(fleet, polish=True)
+    refusals = complete_routes(fleet, polish=True, effort=effort)
     reasons |= {stop.key: why_left_out(fleet, stop, refusals[stop.key], handover=True) for stop in fleet.waiting}
     return (
         [fleet.trucks[truck_id].route(route) for truck_id, route in fleet.routes.items() if route],
@@ -43,7 +43,7 @@ def complete_day(
 
 
 def complete_routes(
-    fleet: OpenRoutes, *, polish: bool, room_made: bool = False, handover: bool = True
+    fleet: OpenRoutes, *, polish: bool, room_made: bool = False, handover: bool = True, effort: float = 1
 ) -> dict[StopKey, Refusal]:
     """Serves what it can of the waiting stops, and moves back every stop that its usual truck can now take.
 
@@ -51,7 +51,9 @@ def complete_routes(
     left as it is, and has no refusal.
     """
     if handover and (fleet.waiting or ((room_made or polish) and any(fleet.handed_over()))):
-        hand_over(fleet, spares_to_save=len(fleet.plan.spare_ids) if polish else int(room_made), polish=polish)
+        hand_over(
+            fleet, spares_to_save=len(fleet.plan.spare_ids) if polish else int(room_made), polish=polish, effort=effort
+        )
     while True:
         if handover:
             fill_gaps(fleet)
@@ -66,7 +68,7 @@ def complete_routes(
         refusals = {
             stop.key: refusal
             for holder, stop in displaced
-            if (refusal := fleet.return_to_usual(stop, holder, THOROUGH[:1] if polish else QUICK))
+            if (refusal := fleet.return_to_usual(stop, holder, THOROUGH[:1] if polish and effort == 1 else QUICK))
         }
         if len(refusals) == len(displaced):
             return refusals

@@ -28,16 +28,18 @@ def warm_up() -> None:
     handover_search.warm_up(len(LOAD_DIMENSIONS))
 
 
-def hand_over(fleet: OpenRoutes, *, spares_to_save: int, polish: bool) -> None:
+def hand_over(fleet: OpenRoutes, *, spares_to_save: int, polish: bool, effort: float = 1) -> None:
     """Serves as many stops as possible, with the fewest spare trucks and then the fewest handovers.
 
     It tries to do without up to `spares_to_save` of the spare trucks in use. A stop that has a truck loses it only
-    to one of a higher priority.
+    to one of a higher priority. `effort` scales the length of the searches.
     """
     search = _HandoverRun(fleet)
     if not (displaced := search.waiting + len(list(fleet.handed_over()))):
         return
-    quick, thorough = (min(max(least, each * displaced), most) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS))
+    quick, thorough = (
+        round(effort * min(max(least, each * displaced), most)) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS)
+    )
     rounds, spares = thorough if polish else quick, search.spares
     in_use = sum(bool(fleet.routes[truck_id]) for truck_id in spares.ids)
     fewest = max(0, in_use - spares_to_save, spares.fewest_by_load())

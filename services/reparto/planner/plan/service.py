@@ -57,8 +57,8 @@ _FLEET_GREW = Template(
 )
 _FLEET_SHORT = Template(
     "plan.fleet_short",
-    "On one day the fleet has no room for {orders:,} of the orders. Raise a count, or spare_trucks.",
-    "On {count} days the fleet has no room for {orders:,} of the orders. Raise a count, or spare_trucks.",
+    "On one day the fleet has no room for {orders:,} of the orders. Give it more trucks in depot.toml.",
+    "On {count} days the fleet has no room for {orders:,} of the orders. Give it more trucks in depot.toml.",
 )
 _STILL_SHRINKING = Template(
     "plan.still_shrinking", "The fleet was still shrinking when time ran out. A longer time limit may save trucks."
@@ -123,7 +123,7 @@ def plan_month(
         plan, routes = model.to_plan(found, continuity.kept_ids(found.owner))
         plan = plan.model_copy(update={"pins": continuity.pins})
         budget.record(len(plan.territories))
-        routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), threads)
+        routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), budget, threads)
         risks = estimate_risks(model, found, routes, budget, options) if estimating else []
     _check_routes(routes)
     changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None

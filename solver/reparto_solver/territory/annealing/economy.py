@@ -13,9 +13,8 @@ from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.kinds import match_kinds
 from reparto_solver.territory.annealing.parameters import REFINING
 from reparto_solver.territory.annealing.refining import refine
-from reparto_solver.territory.annealing.shortage import leave_stops_out
 from reparto_solver.territory.budget import BudgetShare, FewSteps, SearchBudget
-from reparto_solver.territory.problem import UNCOUNTED, TerritoryProblem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 from reparto_solver.territory.state import Layout
 
@@ -24,7 +23,6 @@ MOST_REMOVED, MOST_ADDED = 2, 5  # The trucks of one type that a step takes out,
 WORK_GROWTH = 0.5  # The total driving and hours are taken to grow with this power of the number of trucks.
 SETTLING_ROUNDS = 6  # Of refining, before two plans' costs are compared.
 LEAST_SAVING = 0.01  # More trucks must save this share of the cost, since a smaller difference may be chance.
-MOST_HANDED_OVER = 0.01  # The share of the stops that may be left to handover in order to save costs.
 MOST_FAILURES = 3  # For one composition.
 ATTEMPT_SHARE = 0.3  # One attempt takes at most this share of the time that is left.
 
@@ -59,7 +57,8 @@ def economise(
         if ranked:
             wanted, trial = options[min(ranked)[2]], copy(fleet)
             failures[wanted.tobytes()] += 1
-            found = _try_fleet(trial, plan, wanted, budget)
+            found = trial.fit(plan, int(wanted.sum()), BudgetShare(budget, ATTEMPT_SHARE), 1, composition=wanted)
+            found = found or trial.accept_few_handovers(int(wanted.sum()), budget)
             if not found and not trial.attempts.came_near():
                 failures.update({own.tobytes(): MOST_FAILURES for own in options if (own <= wanted).all()})
             if found:
@@ -69,26 +68,10 @@ def economise(
     return fleet, plan
 
 
-def _try_fleet(fleet: FleetSearch, plan: Snapshot, composition: Ints, budget: SearchBudget) -> Snapshot | None:
-    """A fleet as owned may save costs by leaving a few stops to handover, since the truck taken out becomes a spare."""
-    problem, trucks = fleet.problem, int(composition.sum())
-    found = fleet.fit(plan, trucks, BudgetShare(budget, ATTEMPT_SHARE), 1, composition=composition)
-    nearest, may_hand_over = fleet.attempts.best_infeasible, problem.most_trucks < UNCOUNTED and _has_costs(problem)
-    if found or not (may_hand_over and nearest and fleet.attempts.came_near()):
-        return found
-    if nearest.compactness().max() > problem.rules[0].max_compactness or fleet_size(nearest.snapshot()) != trucks:
-        return None
-    found = leave_stops_out(
-        problem, nearest.snapshot(), fleet.parameters, fleet.pool, FewSteps(budget, SETTLING_ROUNDS)
-    )
-    found = fleet.adopt(found)
-    return found if fleet.stops_left_out <= MOST_HANDED_OVER * len(problem.stops) else None
-
-
 def _settle(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> tuple[Snapshot, float]:
     """Return the plan with its cheapest types, and its cost. A plan that has just become feasible is refined first."""
     problem = fleet.problem
-    if _has_costs(problem):
+    if problem.has_costs:
         plan = refine(problem, plan, REFINING, fleet.pool, FewSteps(budget, SETTLING_ROUNDS))
     plan = cheapest_types(fleet, plan)
     fixed = plan.layout.composition(len(problem.kinds)) @ _fixed_costs(problem)
@@ -100,10 +83,6 @@ def _route_costs(routes: Structs) -> Floats:
     trucks = routes.truck
     running = trucks.driving_cost * routes.driving_s + trucks.shift_cost * routes.shift_s
     return np.asarray(running + trucks.day_cost * (routes["count"] > 0))
-
-
-def _has_costs(problem: TerritoryProblem) -> bool:
-    return bool(problem.kinds.fixed_cost.any())
 
 
 def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
@@ -124,7 +103,7 @@ def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
 
 def _fixed_costs(problem: TerritoryProblem) -> Floats:
     kinds = problem.kinds
-    if _has_costs(problem):
+    if problem.has_costs:
         return np.asarray(kinds.fixed_cost)
     return np.asarray(TRUCK_WITHOUT_COSTS + SIZE_WITHOUT_COSTS * kinds["size"] / kinds["size"].max())
 

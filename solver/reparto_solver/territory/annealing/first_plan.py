@@ -25,12 +25,14 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
         annealer.run_epoch(0)
         if found := annealer.best or fleet.attempts.run(fleet.copies(annealer), None, budget, tries or 1):
             return found
+        trucks = int(np.count_nonzero(annealer.solution.territories.cells))
+        if tries and (found := fleet.accept_few_handovers(trucks, budget)):
+            return found
         if not fleet.attempts.best_infeasible or budget.spend(None) >= 1:
             break
         violation = fleet.attempts.best_infeasible.violation_s() + (
             fleet.attempts.best_infeasible.compactness() > fleet.problem.rules[0].max_compactness
         )
-        trucks = np.count_nonzero(annealer.solution.territories.cells)
         annealer = fleet.halve(annealer, violation.argmax(keepdims=True) if tries else violation.nonzero()[0])
         if is_counted and np.count_nonzero(annealer.solution.territories.cells) == trucks:
             break

@@ -13,12 +13,15 @@ from reparto_solver.territory.annealing.attempts import Attempts
 from reparto_solver.territory.annealing.kinds import KindChooser
 from reparto_solver.territory.annealing.parameters import ADAPTING_RETRY, FITTING, AnnealingParameters
 from reparto_solver.territory.annealing.partitioning import Partitioner
-from reparto_solver.territory.budget import SearchBudget
-from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
+from reparto_solver.territory.annealing.shortage import leave_stops_out
+from reparto_solver.territory.budget import FewSteps, SearchBudget
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, UNCOUNTED, TerritoryProblem
 from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
 from reparto_solver.territory.state import Layout
 
 MOST_FAILURES = 200  # For one size of fleet. Only a small month gets that far before its time is up.
+MOST_HANDED_OVER = 0.01  # The share of the stops that may be left to handover in order to save costs.
+BALANCING_ROUNDS = 6
 HALVES = np.ones(2)
 
 
@@ -138,6 +141,22 @@ class FleetSearch:
             return self.start(owner, plan, composition=composition)
 
         return self.attempts.run(next_start, trucks, budget, tries, len(used), give_up)
+
+    def accept_few_handovers(self, trucks: int, budget: SearchBudget) -> Snapshot | None:
+        """Adopt the best failed attempt with that many trucks, if it fits without a few of its stops.
+
+        This is for a mixed fleet as owned that has costs. A truck that it then does not need is still there as a spare.
+        """
+        problem, nearest = self.problem, self.attempts.best_infeasible
+        if not (problem.has_costs and len(problem.kinds) > 1 and trucks < problem.most_trucks < UNCOUNTED):
+            return None
+        if not (nearest and self.attempts.came_near()) or fleet_size(plan := nearest.snapshot()) != trucks:
+            return None
+        if nearest.compactness().max() > problem.rules[0].max_compactness:
+            return None
+        plan = leave_stops_out(problem, plan, self.parameters, self.pool, FewSteps(budget, BALANCING_ROUNDS))
+        left_out = self.stops_left_out + np.count_nonzero(plan.previous == LEFT_OUT)
+        return self.adopt(plan) if left_out <= MOST_HANDED_OVER * len(self.whole.stops) else None
 
     def territory_sizes(self, plan: Snapshot) -> Floats:
         return self.chooser.sizes(np.ones(len(self.problem.kinds), np.int64))[plan.layout.territory_kinds]

@@ -98,9 +98,7 @@ def refine_with_scenarios(
     return refine(problem, start, parameters, pool, budget).renumbered(old_number, len(new_number))
 
 
-def shorten_routes(
-    problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int = 24
-) -> Snapshot:
+def shorten_routes(problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int) -> Snapshot:
     """Reorder every route, in passes, for as long as the budget allows. Most passes start from a random order."""
     search = make_search(problem, make_solution(problem, plan.owner.max() + 1), seed)
     load_snapshot(problem, search.solution, plan)

@@ -17,8 +17,10 @@ from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
+SHORT_FLEET_SHARE = 0.4  # If stops are left out, all further phases take this share, so that handover has time.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
+PASSES = 24  # Over all routes, at the end.
 SCENARIO_STOPS, MOST_SCENARIOS = 25_000, 80
 TARGET_USAGE = 0.9  # Scenarios are enlarged to this usage, so that a fleet with much slack is balanced too.
 
@@ -42,6 +44,8 @@ def solve_best(
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
         floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
         plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
+        if is_short := fleet.stops_left_out > 0:
+            budget = BudgetShare(budget, SHORT_FLEET_SHARE)
         share = FLEET_SHARE if len(problem.kinds) == 1 else MIXED_FLEET_SHARE
         plan = fleet.shrink(
             plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else share), give_up=not trucks
@@ -56,7 +60,7 @@ def solve_best(
             plan = refine_with_scenarios(_sample_scenarios(fleet, plan, forecast), plan, REFINING, pool, budget)
         else:
             plan = refine(problem, plan, REFINING, pool, budget)
-        return fleet.for_whole_problem(shorten_routes(problem, plan, budget, seed))
+        return fleet.for_whole_problem(shorten_routes(problem, plan, budget, seed, 2 if is_short else PASSES))
 
 
 def solve_larger(
