@@ -66,7 +66,7 @@ SHAPING = AnnealingParameters(
 REFINING = replace(
     SHAPING, temperature=3, cooling=0.2, scenario_penalty=30, penalty_growth=1.15, penalty_decay=0.995, usage_share=0.3
 )
-BALANCING = replace(REFINING, temperature=5, border_cost=0.5, compactness_cost=5, scenario_penalty=20, idle_rounds=6)
+BALANCING = replace(REFINING, temperature=5, scenario_penalty=10, idle_rounds=6)
 ADAPTING = replace(
     FITTING,
     reassignment_penalty=100,
