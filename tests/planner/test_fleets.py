@@ -259,7 +259,9 @@ def test_an_owned_fleet_with_costs_hands_over_one_stop_rather_than_keep_a_truck_
     ]
     month = replace(month, orders=orders)
     first = plan(month, iterations=300)
-    for result in (first, plan(month, start_from=first.plan)):
+    again = plan(month, start_from=first.plan)
+    assert again.moves == []
+    for result in (first, again):
         stops = [(route.truck_id, timed.stop.customer.customer_id) for route in result.routes for timed in route.stops]
         assert (types_of(result), result.unserved) == ({"a": 2}, [])
         assert sum(result.plan.assignments[id_] != truck_id for truck_id, id_ in stops) == 1

@@ -26,7 +26,7 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
         if found := annealer.best or fleet.attempts.run(fleet.copies(annealer), None, budget, tries or 1):
             return found
         trucks = int(np.count_nonzero(annealer.solution.territories.cells))
-        if tries and (found := fleet.accept_few_handovers(trucks, budget)):
+        if tries and (found := fleet.accept_few_handovers(trucks, budget, annealer)):
             return found
         if not fleet.attempts.best_infeasible or budget.spend(None) >= 1:
             break

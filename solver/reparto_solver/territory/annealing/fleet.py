@@ -142,21 +142,23 @@ class FleetSearch:
 
         return self.attempts.run(next_start, trucks, budget, tries, len(used), give_up)
 
-    def accept_few_handovers(self, trucks: int, budget: SearchBudget) -> Snapshot | None:
-        """Adopt the best failed attempt with that many trucks, if it fits without a few of its stops.
+    def accept_few_handovers(self, trucks: int, budget: SearchBudget, *preferred: Annealer) -> Snapshot | None:
+        """Adopt a preferred solution, or else the best failed attempt, if it fits `trucks` without a few of its stops.
 
         This is for a mixed fleet as owned that has costs. A truck that it then does not need is still there as a spare.
         """
         problem, nearest = self.problem, self.attempts.best_infeasible
         if not (problem.has_costs and len(problem.kinds) > 1 and trucks < problem.most_trucks < UNCOUNTED):
             return None
-        if not (nearest and self.attempts.came_near()) or fleet_size(plan := nearest.snapshot()) != trucks:
-            return None
-        if nearest.compactness().max() > problem.rules[0].max_compactness:
-            return None
-        plan = leave_stops_out(problem, plan, self.parameters, self.pool, FewSteps(budget, BALANCING_ROUNDS))
-        left_out = self.stops_left_out + np.count_nonzero(plan.previous == LEFT_OUT)
-        return self.adopt(plan) if left_out <= MOST_HANDED_OVER * len(self.whole.stops) else None
+        for own in (*preferred, nearest) if nearest and self.attempts.came_near() else preferred:
+            plan = own.snapshot()
+            if fleet_size(plan) != trucks or own.compactness().max() > problem.rules[0].max_compactness:
+                continue
+            plan = leave_stops_out(problem, plan, self.parameters, self.pool, FewSteps(budget, BALANCING_ROUNDS))
+            left_out = self.stops_left_out + np.count_nonzero(plan.previous == LEFT_OUT)
+            if left_out <= MOST_HANDED_OVER * len(self.whole.stops):
+                return self.adopt(plan)
+        return None
 
     def territory_sizes(self, plan: Snapshot) -> Floats:
         return self.chooser.sizes(np.ones(len(self.problem.kinds), np.int64))[plan.layout.territory_kinds]
