@@ -89,6 +89,12 @@ class Annealer:
         territories = self.solution.territories
         return np.asarray(territories.perimeter_km / np.sqrt(territories.area_km2.clip(1e-18)))
 
+    def running_costs(self) -> Floats:
+        """Return what each territory's routes cost, by day."""
+        routes = self.solution.routes
+        running = routes.truck.driving_cost * routes.driving_s + routes.truck.shift_cost * routes.shift_s
+        return np.asarray(running + routes.truck.day_cost * (routes["count"] > 0))
+
     def snapshot(self) -> Snapshot:
         return take_snapshot(self.search.problem, self.solution)
 

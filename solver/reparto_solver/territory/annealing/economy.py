@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from reparto_solver.handover.state import HANDOVER_COST
-from reparto_solver.jit.arrays import Floats, Ints, Structs
+from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.kinds import match_kinds
 from reparto_solver.territory.annealing.parameters import REFINING
@@ -76,13 +76,7 @@ def _settle(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> tuple[S
     plan = cheapest_types(fleet, plan)
     fixed = plan.layout.composition(len(problem.kinds)) @ _fixed_costs(problem)
     handovers = fleet.stops_left_out * (HANDOVER_COST + problem.kinds.truck.day_cost.max())
-    return plan, float(fixed + _route_costs(fleet.resume(plan.layout, plan).solution.routes).sum() + handovers)
-
-
-def _route_costs(routes: Structs) -> Floats:
-    trucks = routes.truck
-    running = trucks.driving_cost * routes.driving_s + trucks.shift_cost * routes.shift_s
-    return np.asarray(running + trucks.day_cost * (routes["count"] > 0))
+    return plan, float(fixed + fleet.resume(plan.layout, plan).running_costs().sum() + handovers)
 
 
 def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
@@ -90,13 +84,11 @@ def cheapest_types(fleet: FleetSearch, plan: Snapshot) -> Snapshot:
     problem, used, layout = fleet.problem, np.unique(plan.owner), plan.layout
     costs, is_lent = np.zeros((len(used), len(problem.kinds))), layout.server != plan.owner
     for kind, fixed_cost in enumerate(_fixed_costs(problem)):
-        routes = fleet.resume(Layout(plan.owner, np.full_like(plan.kind, kind), plan.lent_to), plan).solution.routes[
-            used
-        ]
+        all_alike = fleet.resume(Layout(plan.owner, np.full_like(plan.kind, kind), plan.lent_to), plan)
         barred = problem.cells.barred >> kind & 1 > 0
-        costs[:, kind] = fixed_cost + _route_costs(routes).sum(axis=1)
+        costs[:, kind] = fixed_cost + all_alike.running_costs()[used].sum(axis=1)
         upsets_access = np.isin(used, [*layout.server[barred], *plan.owner[is_lent & ~barred]])
-        costs[routes.violation_s.any(axis=1) | upsets_access, kind] = np.inf
+        costs[all_alike.solution.routes.violation_s[used].any(axis=1) | upsets_access, kind] = np.inf
     kinds = match_kinds(costs - costs.min(axis=1, keepdims=True), problem.kinds.available)
     return fleet.resume(layout._replace(kind=kinds[np.searchsorted(used, plan.owner)]), plan).snapshot()
 
