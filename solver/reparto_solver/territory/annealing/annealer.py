@@ -39,7 +39,9 @@ class Annealer:
         slots = int(max(layout.owner.max(), routes.owner.max() if routes else 0)) + 1
         self.parameters, self.solution = parameters, make_solution(problem, slots)
         self.search = make_search(problem, self.solution, seed)
-        self.solution.routes.warp_penalty = self.solution.routes.overload_penalty = parameters.min_penalty
+        self._has_costs = problem.has_costs
+        penalty = parameters.scaled(1, self._has_costs)[0].min_penalty
+        self.solution.routes.warp_penalty = self.solution.routes.overload_penalty = penalty
         if routes:
             load_snapshot(problem, self.solution, routes)
         assign(self.search, layout)
@@ -71,7 +73,8 @@ class Annealer:
         return int(self._scores[0].sweeps)
 
     def run_epoch(self, sweeps: int = EPOCH_SWEEPS) -> None:
-        anneal(self.search, self.parameters.scaled(self.unit_s), self._best, self._scores, sweeps, EPOCH_WORK)
+        parameters = self.parameters.scaled(self.unit_s, self._has_costs)
+        anneal(self.search, parameters, self._best, self._scores, sweeps, EPOCH_WORK)
 
     def restart_from(self, plan: Snapshot, territories: list[int]) -> None:
         """Start again from a feasible plan, with only some territories free."""

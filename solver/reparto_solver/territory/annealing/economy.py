@@ -68,6 +68,14 @@ def economise(
     return fleet, plan
 
 
+def shrink_if_cheaper(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget) -> Snapshot | None:
+    """Search once more for fewer trucks, without giving up early. Return such a plan only if it costs less."""
+    if (smaller := fleet.shrink(plan, floor, budget, give_up=False)) is plan:
+        return None
+    smaller, cost = _settle(fleet, smaller, budget)
+    return smaller if cost < _settle(fleet, plan, budget)[1] else None
+
+
 def _settle(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> tuple[Snapshot, float]:
     """Return the plan with its cheapest types, and its cost. A plan that has just become feasible is refined first."""
     problem = fleet.problem

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from reparto_solver.jit.arrays import Structs, structs
 
 _SCALED = ("temperature", "border_cost", "compactness_cost", "reassignment_penalty", "exception_cost")
+_AGAINST_COSTS = (*_SCALED, "min_penalty", "scenario_penalty")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,9 @@ class AnnealingParameters:
     scenario_penalty: float = 0
     """The penalty weight on scenario days, which is constant."""
 
+    cost_weight: float = 1
+    """If the trucks have costs, these count this many times as much against the terms above, except `max_penalty`."""
+
     # These apply to each route once in each sweep.
     penalty_growth: float = 1.25
     penalty_decay: float = 0.992
@@ -46,10 +50,13 @@ class AnnealingParameters:
     cooling: float = 1
     """The final temperature, as a share of the first."""
 
-    def scaled(self, unit_s: float) -> Structs:
+    def scaled(self, unit_s: float, has_costs: bool) -> Structs:
         """Return the one struct that kernels read."""
-        values = structs(1, **dict.fromkeys(vars(self), float))
-        values[0] = tuple(value * (unit_s if name in _SCALED else 1) for name, value in vars(self).items())
+        values, weight = structs(1, **dict.fromkeys(vars(self), float)), self.cost_weight if has_costs else 1
+        values[0] = tuple(
+            value * (unit_s if name in _SCALED else 1) / (weight if name in _AGAINST_COSTS else 1)
+            for name, value in vars(self).items()
+        )
         return values
 
 
@@ -60,13 +67,14 @@ SHAPING = AnnealingParameters(
     compactness_cost=30,
     min_penalty=15,
     max_penalty=50_000,
+    cost_weight=8,
     penalty_decay=0.997,
     largest_patch=10,
 )
 REFINING = replace(
     SHAPING, temperature=3, cooling=0.2, scenario_penalty=30, penalty_growth=1.15, penalty_decay=0.995, usage_share=0.3
 )
-BALANCING = replace(REFINING, temperature=5, scenario_penalty=10, idle_rounds=6)
+BALANCING = replace(REFINING, temperature=5, scenario_penalty=10, cost_weight=1, idle_rounds=6)
 ADAPTING = replace(
     FITTING,
     reassignment_penalty=100,

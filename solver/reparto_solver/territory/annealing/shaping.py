@@ -14,6 +14,7 @@ from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 GOOD_SHAPE = 5.1  # At this mean compactness or below, slack on unseen days matters more than shape.
+SHAPE_PRICE = 0.02  # With costs, one point of mean compactness above that is worth this share of the running cost.
 CYCLE_SWEEPS = 5000
 FIRST_GROWTH, LAST_GROWTH = 0.02, 0.08  # The share by which a violated route's penalty weight grows in a sweep.
 MOST_IDLE_CYCLES = 4
@@ -28,9 +29,9 @@ def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budge
     """
     trucks, incumbent = fleet_size(plan), Annealer(problem, plan.layout, SHAPING, pool.next_seed(), plan)
     incumbent.run_epoch(0)
-    cost, ratios, starts, idle = incumbent.best_cost, incumbent.compactness(), 0, 0
+    (cost, excess), starts, idle = _assess(incumbent, plan), 0, 0
     partitions = _new_partitions(incumbent, pool, budget)
-    while ratios.sum() > GOOD_SHAPE * trucks and idle < MOST_IDLE_CYCLES and budget.spend(trucks) < 1:
+    while excess and idle < MOST_IDLE_CYCLES and budget.spend(trucks) < 1:
         workers = []
         for number in range(starts, starts := starts + pool.threads):
             start = next(partitions) if number % 2 else plan
@@ -41,10 +42,17 @@ def reshape(problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budge
             _anneal(workers, pool, progress)
         idle += 1
         for worker in workers:
-            if worker.best and worker.best_cost < cost and fleet_size(worker.best) == trucks:
-                plan, cost, idle = worker.best, worker.best_cost, 0
-                ratios = Annealer(problem, plan.layout, SHAPING, 0, plan).compactness()
+            if worker.best and fleet_size(worker.best) == trucks and (own := _assess(worker, worker.best))[0] < cost:
+                plan, (cost, excess), idle = worker.best, own, 0
     return plan
+
+
+def _assess(worker: Annealer, best: Snapshot) -> tuple[float, float]:
+    """Return the cost by which plans are compared, and how far the mean compactness is above a good one."""
+    problem = worker.search.problem
+    routed = Annealer(problem, best.layout, SHAPING, 0, best)
+    excess = max(0.0, routed.compactness().sum() / fleet_size(best) - GOOD_SHAPE)
+    return routed.running_costs().sum() * (1 + SHAPE_PRICE * excess) if problem.has_costs else worker.best_cost, excess
 
 
 def _anneal(workers: list[Annealer], pool: AnnealerPool, progress: float) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reparto_solver.territory.annealing.annealer import AnnealerPool
-from reparto_solver.territory.annealing.economy import economise
+from reparto_solver.territory.annealing.economy import economise, shrink_if_cheaper
 from reparto_solver.territory.annealing.first_plan import first_plan
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.growing import add_truck, grow, resize
@@ -19,9 +19,11 @@ FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, all further phases take this share, so that handover has time.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
+RETRY_SHARE = 0.9  # With costs, this share of any time that the shape phase leaves goes to removing trucks again.
 LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
 PASSES = 24  # Over all routes, at the end.
 SCENARIO_STOPS, MOST_SCENARIOS = 25_000, 80
+SLACK_PRICE = 0.02  # With costs, slack on scenario days may add this share to the running cost.
 TARGET_USAGE = 0.9  # Scenarios are enlarged to this usage, so that a fleet with much slack is balanced too.
 
 
@@ -55,11 +57,11 @@ def solve_best(
         fleet, plan = economise(fleet, plan, floor, BudgetShare(budget, MIXED_FLEET_SHARE), keep_size=bool(trucks))
         problem = fleet.problem
         if fleet_size(plan) > 1 and not large:
-            plan = reshape(problem, plan, pool, BudgetShare(budget, SHAPING_SHARE))
-        if forecast:
-            plan = refine_with_scenarios(_sample_scenarios(fleet, plan, forecast), plan, REFINING, pool, budget)
-        else:
-            plan = refine(problem, plan, REFINING, pool, budget)
+            plan = reshape(problem, plan, pool, shaping := BudgetShare(budget, SHAPING_SHARE))
+            may_shrink = problem.has_costs and not (trucks or is_short)
+            if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(shaping, RETRY_SHARE))):
+                plan = reshape(problem, smaller, pool, shaping)
+        plan = _refine(fleet, plan, forecast, budget)
         return fleet.for_whole_problem(shorten_routes(problem, plan, budget, seed, 2 if is_short else PASSES))
 
 
@@ -84,6 +86,18 @@ def solve_larger(
         return larger and fleet.for_whole_problem(
             refine_with_scenarios(_sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget)
         )
+
+
+def _refine(fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget) -> Snapshot:
+    """Refine with scenarios, unless the slack that this leaves makes the history cost too much."""
+    if forecast:
+        robust = refine_with_scenarios(_sample_scenarios(fleet, plan, forecast), plan, REFINING, fleet.pool, budget)
+        if not fleet.problem.has_costs:
+            return robust
+        before, after = (fleet.resume(own.layout, own).running_costs().sum() for own in (plan, robust))
+        if after <= before * (1 + SLACK_PRICE):
+            return robust
+    return refine(fleet.problem, plan, REFINING, fleet.pool, budget)
 
 
 def _sample_scenarios(fleet: FleetSearch, plan: Snapshot, forecast: Forecast) -> ExtendedProblem:
