@@ -19,6 +19,9 @@ from reparto.planner.plan.naming import named_after
 from reparto.planner.schedule.rules.verification import find_violations
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
+from reparto_solver.territory.annealing import solve
+from reparto_solver.territory.annealing.fleet import FleetSearch
+from reparto_solver.territory.annealing.growing import grow
 from tests.planner.test_planning import DEPOT, GRID, MONDAY, month_at
 from tests.solver.instances import partitions
 
@@ -164,6 +167,28 @@ def test_without_costs_the_trucks_are_the_fewest_and_then_the_smallest():
 def test_with_costs_the_fleet_is_the_cheapest(lorry_cost, expected):
     depot = depot_with(types=[LORRY | {"cost_per_month": lorry_cost}, VAN | {"cost_per_month": 200}])
     assert types_of(plan(month_at(GRID, 30, depot), iterations=200)) == expected
+
+
+@pytest.mark.parametrize(("costs", "trucks"), [({}, 2), ({"cost_per_day": 50}, 1)])
+def test_slack_for_other_days_is_refused_if_it_makes_the_history_dearer(monkeypatch, costs, trucks):
+    monkeypatch.setattr(solve, "_sample_scenarios", lambda fleet, *_: fleet)
+    monkeypatch.setattr(solve, "refine_with_scenarios", lambda fleet, own, *rest: grow(fleet, own, 2, rest[-1]))
+    month = month_at(GRID, depot=depot_with(**costs))
+    orders = [
+        Order(f"{id_}-{day}", id_, MONDAY + dt.timedelta(day), 1) for id_, day in product(month.customers, range(3))
+    ]
+    assert len(plan(replace(month, orders=orders), iterations=200, robust=True).plan.territories) == trucks
+
+
+@pytest.mark.parametrize(("costs", "is_fewest"), [({}, False), ({"cost_per_month": 1000}, True)])
+def test_with_costs_time_that_the_shapes_leave_goes_to_removing_trucks(monkeypatch, costs, is_fewest):
+    monkeypatch.setattr(solve, "first_plan", lambda fleet, start, budget: grow(fleet, start.snapshot(), 3, budget))
+    monkeypatch.setattr(FleetSearch, "shrink", _only_if_persistent)
+    assert (len(plan(month_at(GRID, 1, depot_with(**costs)), iterations=400).plan.territories) == 1) == is_fewest
+
+
+def _only_if_persistent(fleet, own, floor, budget, *, give_up, shrink=FleetSearch.shrink):
+    return own if give_up else shrink(fleet, own, floor, budget, give_up=False)
 
 
 def test_a_customer_that_bars_the_truck_around_it_is_served_by_one_that_may_enter():
