@@ -290,3 +290,32 @@ def test_an_owned_fleet_with_costs_hands_over_one_stop_rather_than_keep_a_truck_
         stops = [(route.truck_id, timed.stop.customer.customer_id) for route in result.routes for timed in route.stops]
         assert (types_of(result), result.unserved) == ({"a": 2}, [])
         assert sum(result.plan.assignments[id_] != truck_id for truck_id, id_ in stops) == 1
+
+
+def month_with_heavy_corners(lorries):
+    """Only a lorry can carry a corner's order, and the rest fill six vans. Each corner orders on a day of its own."""
+    places = [(east, north) for east in range(1, 13) for north in range(12)]
+    month = month_at(places, 14, depot_with(types=[LORRY | {"count": lorries}, VAN], max_shift_minutes=300))
+    corners = ["c0", "c11", "c132", "c143"]
+    heavy = [Order(f"heavy-{id_}", id_, MONDAY + dt.timedelta(n + 1), 1500) for n, id_ in enumerate(corners)]
+    return replace(month, orders=[*month.orders, *heavy]), corners
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_customers_that_need_the_few_large_trucks_are_all_in_their_territories(seed):
+    month, corners = month_with_heavy_corners(lorries=2)
+    result = plan(month, seed=seed, iterations=200)
+    kinds = {territory.territory_id: territory.truck_type for territory in result.plan.territories}
+    assert {kinds[result.plan.assignments[id_]] for id_ in corners} == {"lorry"}
+    assert result.unserved == []
+    assert len(kinds) <= result.lower_bound.trucks + 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_type_that_is_short_does_not_multiply_the_trucks_of_another(seed):
+    """One van has room for four of the nine customers that bar lorries. Two lorries can serve all the others."""
+    month = month_at(GRID, 100, depot_with(types=[LORRY, VAN | {"count": 1}], spare_trucks=0))
+    month = changed(month, **{f"c{n}": {"barred_types": ("lorry",)} for n in range(0, 36, 4)})
+    first = plan(month, seed=seed, iterations=200)
+    for result in (first, plan(month, seed=seed, start_from=first.plan)):
+        assert (types_of(result), len(result.unserved)) == ({"lorry": 2, "van": 1}, 5)

@@ -45,7 +45,8 @@ def reorder_routes(search: Search, territory: int, rounds: int, only_late: bool,
 
 
 def reorder_late_routes(search: Search) -> None:
-    """Reorder every late route. A territory of one cell gets the most rounds, since no move can help it."""
-    for territory in search.solution.routes.warp_s.any(axis=1).nonzero()[0].tolist():
-        rounds = 5000 if search.solution.territories[territory].cells == 1 else 10
-        reorder_routes(search, territory, rounds, True, False)
+    """Reorder every late route. A truck that serves one cell gets the most rounds, since no move can help it."""
+    solution = search.solution
+    for territory in solution.routes.warp_s.any(axis=1).nonzero()[0].tolist():
+        serves_one = solution.territories[territory].cells == 1 and territory not in solution.lent_to
+        reorder_routes(search, territory, 5000 if serves_one else 10, True, False)

@@ -64,6 +64,11 @@ class TerritoryProblem(NamedTuple):
         return int(self.kinds.available.sum())
 
     @property
+    def is_owned(self) -> bool:
+        """Every type has a count."""
+        return self.most_trucks < UNCOUNTED
+
+    @property
     def has_costs(self) -> bool:
         return bool(self.kinds.fixed_cost.any())
 

@@ -11,13 +11,14 @@ from reparto_solver.territory.problem import UNCOUNTED
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 MOST_GROWTH = 8  # Trucks are added at most this many times to satisfy pins and compactness.
+SCARCE_HALVINGS = 5  # After this many, a territory with a scarce cell is left as it is, since halving may never help.
 
 
 def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, tries: int = 0) -> Snapshot:
     """Find any feasible plan. With `tries`, trucks are added one by one, each after that many failures a thread.
 
     If no plan keeps to the limit on compactness, the limit is dropped from the fleet's `problem`. If the depot has
-    too few trucks, so are some stops.
+    too few trucks, or too few of one type, so are some stops.
     """
     first, is_counted = annealer, (fleet.problem.kinds.available < UNCOUNTED).any()
     for _ in range(MOST_GROWTH):
@@ -30,9 +31,13 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
             return found
         if not fleet.attempts.best_infeasible or budget.spend(None) >= 1:
             break
-        violation = fleet.attempts.best_infeasible.violation_s() + (
-            fleet.attempts.best_infeasible.compactness() > fleet.problem.rules[0].max_compactness
-        )
+        nearest = fleet.attempts.best_infeasible
+        violation = nearest.violation_s() + (nearest.compactness() > fleet.problem.rules[0].max_compactness)
+        scarce = _with_scarce_cells(fleet, nearest) if trucks < fleet.problem.most_trucks else []
+        if np.delete(nearest.violation_s(), scarce).any():
+            violation[scarce] = 0  # A further truck is sure to help the others, so they come first.
+        elif nearest.violation_s().any() and _halve_until_feasible(fleet, nearest).violation_s().any():
+            return _with_too_few_trucks(fleet, nearest, budget)
         annealer = fleet.halve(annealer, violation.argmax(keepdims=True) if tries else violation.nonzero()[0])
         if is_counted and np.count_nonzero(annealer.solution.territories.cells) == trucks:
             break
@@ -55,20 +60,29 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
     raise FleetError(None, annealer.solution.routes)
 
 
+def _with_scarce_cells(fleet: FleetSearch, annealer: Annealer) -> list[int]:
+    """Return the territories that serve a cell which no further truck could serve."""
+    layout = annealer.snapshot().layout
+    return sorted(set(layout.server[fleet.chooser.scarce_cells(layout)].tolist()))
+
+
 def _with_too_few_trucks(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget) -> Snapshot:
     """Try other partitions for as many trucks. If none is feasible, leave stops of the best one to handover."""
     plan = annealer.snapshot()
     if found := fleet.fit(plan, fleet_size(plan), BudgetShare(budget, 0.5), MOST_FAILURES):
         return found
     plan = min(annealer, fleet.attempts.best_infeasible or annealer, key=lambda own: own.violation_s().sum()).snapshot()
-    return fleet.adopt(leave_stops_out(fleet.problem, plan, fleet.parameters, fleet.pool, budget))
+    return fleet.adopt(leave_stops_out(fleet.problem, plan, fleet.parameters, fleet.pool, budget), is_short=True)
 
 
 def _halve_until_feasible(fleet: FleetSearch, annealer: Annealer) -> Annealer:
     """Halve violated territories until none is left. One cell is feasible, so only pins and counts prevent that."""
-    for _ in range(4 * len(fleet.problem.cells).bit_length()):
+    for halvings in range(4 * len(fleet.problem.cells).bit_length()):
         reorder_late_routes(annealer.search)
-        if not (violated := annealer.violation_s().nonzero()[0]).size:
+        violated = annealer.violation_s().nonzero()[0]
+        if halvings >= SCARCE_HALVINGS:
+            violated = np.setdiff1d(violated, _with_scarce_cells(fleet, annealer))
+        if not violated.size:
             break
         trucks = np.count_nonzero(annealer.solution.territories.cells)
         if trucks == fleet.problem.most_trucks:

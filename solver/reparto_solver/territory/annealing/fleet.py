@@ -15,7 +15,7 @@ from reparto_solver.territory.annealing.parameters import ADAPTING_RETRY, FITTIN
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.annealing.shortage import leave_stops_out
 from reparto_solver.territory.budget import FewSteps, SearchBudget
-from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, UNCOUNTED, TerritoryProblem
+from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
 from reparto_solver.territory.state import Layout
 
@@ -51,11 +51,17 @@ class FleetSearch:
         stops = self.problem.stops
         return np.array([np.bincount(stops.day, loads).max() for loads in stops.load.T])
 
-    def adopt(self, plan: Snapshot) -> Snapshot:
-        """Take a plan, and from now on do without the stops that it leaves out."""
+    def adopt(self, plan: Snapshot, *, is_short: bool = False) -> Snapshot:
+        """Take a plan, and from now on do without the stops that it leaves out.
+
+        If the fleet `is_short`, those stops were chosen to suit the territories' types, which are therefore kept.
+        """
         kept = np.flatnonzero(plan.previous != LEFT_OUT)
         self._whole_number = self._whole_number[kept]
         self.problem = self.problem.with_stops(self.whole.stops[self._whole_number])
+        cells = self.problem.cells  # A type is no longer unfit for a cell if the stops that it cannot serve are out.
+        cells.unfit &= cells.barred | ~(1 << plan.layout.territory_kinds[plan.layout.server])
+        self.chooser = KindChooser(self.problem, self.rng, keeps_kinds=is_short or self.chooser.keeps_kinds)
         number = np.full(len(plan.previous), LEFT_OUT)
         number[kept] = np.arange(len(kept))
         return plan.renumbered(number, len(kept))
@@ -86,7 +92,7 @@ class FleetSearch:
         while True:
             layout = self.chooser.choose(owner, before.layout if before else None, composition)
             if not (idle := layout.idle_territories).size:
-                return layout
+                return self.chooser.join_unfit_cells(layout, self.partitioner, before.layout if before else None)
             owner = self.partitioner.make_contiguous(self.partitioner.dissolve(owner, idle[:1]))
 
     def resume(
@@ -148,7 +154,7 @@ class FleetSearch:
         This is for a mixed fleet as owned that has costs. A truck that it then does not need is still there as a spare.
         """
         problem, nearest = self.problem, self.attempts.best_infeasible
-        if not (problem.has_costs and len(problem.kinds) > 1 and trucks < problem.most_trucks < UNCOUNTED):
+        if not (problem.has_costs and len(problem.kinds) > 1 and problem.is_owned and trucks < problem.most_trucks):
             return None
         for own in (*preferred, nearest) if nearest and self.attempts.came_near() else preferred:
             plan = own.snapshot()
@@ -182,9 +188,13 @@ class FleetSearch:
         return self.start(owner, routes, composition=composition)
 
     def halve(self, annealer: Annealer, territories: Ints) -> Annealer:
-        """Halve those territories, and the ones whose access exceptions they serve, while there are trucks for that."""
+        """Halve those territories while there are trucks for that.
+
+        The ones whose access exceptions they serve are halved too, if a further truck could serve those.
+        """
         owner, lent_to = annealer.solution.owner, annealer.solution.lent_to
-        territories = np.union1d(territories, owner[np.isin(lent_to, territories)])
+        is_scarce = self.chooser.scarce_cells(annealer.snapshot().layout)
+        territories = np.union1d(territories, owner[np.isin(lent_to, territories) & ~is_scarce])
         room = self.problem.most_trucks - len(np.unique(owner))
         if room < len(territories):
             territories = territories[np.argsort(-annealer.violation_s()[territories])][:room]

@@ -68,6 +68,25 @@ class Partitioner:
         owner = self._keep_one_piece(owner, np.zeros(len(owner), bool))
         return self._keep_one_piece(*self._join_pins(owner)) if (self._pin != NO_PIN).any() else owner
 
+    def join_cells(self, owner: Ints, is_chosen: Bools, suits: Bools) -> Ints:
+        """Give each chosen cell a path to the nearest territory that suits it. `suits` is by cell and territory.
+
+        A path crosses no other path, no pinned cell, and no chosen cell whose own territory suits it.
+        """
+        owner, side_km = owner.copy(), np.hypot(*(self._centres_km[self._from] - self._centres_km[self._to]).T)
+        is_kept = (self._pin != NO_PIN) | (is_chosen & suits[np.arange(len(owner)), owner])
+        for cell in self._rng.permutation(np.flatnonzero(is_chosen & ~is_kept)).tolist():
+            is_goal = suits[cell, owner]
+            graph = self._graph(side_km * (is_goal | ~is_kept)[self._to])
+            away_km, previous = dijkstra(graph, indices=cell, return_predecessors=True)
+            away_km[~is_goal] = np.inf
+            if away_km[step := away_km.argmin()] < np.inf:
+                territory = owner[step]
+                while step >= 0:  # The start has a negative predecessor.
+                    owner[step], is_kept[step] = territory, True
+                    step = previous[step]
+        return self.make_contiguous(owner)
+
     def _keep_one_piece(self, owner: Ints, preferred: Bools) -> Ints:
         piece = connected_components(self._graph(owner[self._from] == owner[self._to]), directed=False)[1]
         best_last = np.lexsort((np.bincount(piece)[piece], preferred))

@@ -71,7 +71,7 @@ def _new_partitions(incumbent: Annealer, pool: AnnealerPool, budget: SearchBudge
     def start() -> Annealer:
         owner = partitioner.make_contiguous(partitioner.from_scratch(chooser.sizes(composition)))
         layout = chooser.choose(owner, None, composition)
-        layout = plan.layout if layout.idle_territories.size else layout
+        layout = plan.layout if layout.idle_territories.size else chooser.join_unfit_cells(layout, partitioner, None)
         return Annealer(problem, layout, SHAPING, pool.next_seed(), None, incumbent.unit_s)
 
     while True:

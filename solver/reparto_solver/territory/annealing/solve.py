@@ -17,7 +17,7 @@ from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
-SHORT_FLEET_SHARE = 0.4  # If stops are left out, all further phases take this share, so that handover has time.
+SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 RETRY_SHARE = 0.9  # With costs, this share of any time that the shape phase leaves goes to removing trucks again.
 LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
@@ -46,12 +46,12 @@ def solve_best(
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
         floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
         plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
-        if is_short := fleet.stops_left_out > 0:
-            budget = BudgetShare(budget, SHORT_FLEET_SHARE)
         share = FLEET_SHARE if len(problem.kinds) == 1 else MIXED_FLEET_SHARE
         plan = fleet.shrink(
             plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else share), give_up=not trucks
         )
+        if is_short := fleet.stops_left_out > 0:
+            budget = BudgetShare(budget, SHORT_FLEET_SHARE)
         if trucks:
             plan = resize(fleet, plan, trucks, BudgetShare(budget, 0.5))
         fleet, plan = economise(fleet, plan, floor, BudgetShare(budget, MIXED_FLEET_SHARE), keep_size=bool(trucks))
