@@ -1,5 +1,6 @@
 """The search's limits on time and iterations, and its progress."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
@@ -63,7 +64,7 @@ class PlanBudget:
 
     def spend(self, trucks: int | None) -> float:
         self.record(trucks)
-        spent = 1.0 if self._stop.is_set() else min(1.0, self._spent() / self._share)
+        spent = 1.0 if self._stop.is_set() else min(1.0, self.spent() / self._share)
         self.iterations += spent < 1
         if self.seconds - self._reported_s >= PROGRESS_EVERY_S:
             self.report()
@@ -74,20 +75,24 @@ class PlanBudget:
             self._stopped_s = self._stopped_s or self.seconds
             if self.seconds > self._stopped_s + GRACE_S:
                 return True
-        return self._time_limit_s is not None and self.seconds > self._share * (self._time_limit_s - self._reserved_s)
+        return self.seconds > self._released_s
 
     def has_left(self, seconds: float) -> bool:
-        enough = self._time_limit_s is None or self.seconds + seconds < self._time_limit_s - self._reserved_s
-        return enough and not self._stop.is_set()
+        return self.seconds + seconds < self._released_s and not self._stop.is_set()
+
+    @property
+    def _released_s(self) -> float:
+        return math.inf if self._time_limit_s is None else self._share * (self._time_limit_s - self._reserved_s)
 
     def report(self) -> None:
         self._reported_s = now_s = self.seconds
         if self._on_progress:
             left_s = None if self._time_limit_s is None else max(0.0, self._time_limit_s - now_s)
             trucks = self.trucks_by_second[-1][1] if self.trucks_by_second else None
-            self._on_progress(PlanProgress(trucks, now_s, left_s, min(1.0, self._spent()), self.stopwatch.compiling))
+            self._on_progress(PlanProgress(trucks, now_s, left_s, min(1.0, self.spent()), self.stopwatch.compiling))
 
-    def _spent(self) -> float:
+    def spent(self) -> float:
+        """Returns the share of the whole limits that has been used."""
         spent = self.iterations / self._iteration_limit if self._iteration_limit else 0.0
         if self._time_limit_s is None:
             return spent

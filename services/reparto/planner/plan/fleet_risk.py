@@ -22,6 +22,7 @@ from reparto_solver.territory.snapshots import Snapshot, fleet_size
 from reparto_solver.territory.state import Solution
 
 SEARCH_SHARE, LARGER_SHARE = 0.75, 0.14  # of the limits; the rest is for the simulation
+HANDOVER_SHARE = 0.82  # placing stops that no territory holds may go on until then, and the estimates share the rest
 EXTRA_TRUCKS = 2  # for a depot with one type and no count
 PEAK_DAYS = 3  # the test for a larger fleet samples this many scenarios from each of this many heaviest days
 MAX_MONTHS, BATCHES_A_MONTH = 6, 4
@@ -79,10 +80,12 @@ def _larger_plans(
     kinds = [0] * EXTRA_TRUCKS if is_plain else range(len(fleet))
     heaviest = np.argsort(forecast.work)[-PEAK_DAYS:].repeat(PEAK_DAYS)
     peak_scenarios = with_only_scenarios(model.problem, forecast.draw(heaviest, np.random.default_rng(0)))
+    began = min(max(SEARCH_SHARE, budget.spent()), 1)
+    share = LARGER_SHARE * (1 - began) / (1 - SEARCH_SHARE)
     for done, kind in enumerate(kinds, 1):
         if is_plain and not route_on_usual_trucks(peak_scenarios, found.layout).routes.violation_s.any():
             break  # the peak scenarios are feasible already, so another truck would not help
-        budget.release(SEARCH_SHARE + LARGER_SHARE * done / len(kinds))
+        budget.release(began + share * done / len(kinds))
         if budget.spend(None) >= 1 or fleet_size(found) == len(found.owner):
             continue
         if larger := solve_larger(model.problem, found, kind, forecast, budget, options.seed, options.threads):

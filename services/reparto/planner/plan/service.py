@@ -18,7 +18,7 @@ from reparto.planner.plan.budget import PlanBudget, PlanProgress
 from reparto.planner.plan.changes import list_changes
 from reparto.planner.plan.continuity import Continuity
 from reparto.planner.plan.exact import plan_exactly, refuse_if_too_large
-from reparto.planner.plan.fleet_risk import SEARCH_SHARE, estimate_risks, has_time_to_estimate
+from reparto.planner.plan.fleet_risk import HANDOVER_SHARE, SEARCH_SHARE, estimate_risks, has_time_to_estimate
 from reparto.planner.plan.lower_bound import prove_lower_bound
 from reparto.planner.plan.model import MonthModel
 from reparto.planner.plan.paper_rules import refuse_other_rules
@@ -123,6 +123,7 @@ def plan_month(
         plan, routes = model.to_plan(found, continuity.kept_ids(found.owner))
         plan = plan.model_copy(update={"pins": continuity.pins})
         budget.record(len(plan.territories))
+        budget.release(HANDOVER_SHARE if estimating else 1)
         routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), budget, threads)
         risks = estimate_risks(model, found, routes, budget, options) if estimating else []
     _check_routes(routes)
