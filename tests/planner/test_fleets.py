@@ -187,6 +187,19 @@ def test_with_costs_time_that_the_shapes_leave_goes_to_removing_trucks(monkeypat
     assert (len(plan(month_at(GRID, 1, depot_with(**costs)), iterations=400).plan.territories) == 1) == is_fewest
 
 
+@pytest.mark.parametrize(("gains_at", "calls"), [([0.1], 1), ([0.9, 0.5, 0], 3), ([0.9] * 9, 4)])
+def test_the_search_for_fewer_trucks_of_several_types_goes_on_while_it_gains(monkeypatch, gains_at, calls):
+    left = list(gains_at)
+
+    def shrink(fleet, own, floor, budget, *, give_up):
+        fleet.shrunk_at = left.pop(0)
+        return own
+
+    monkeypatch.setattr(FleetSearch, "shrink", shrink)
+    plan(month_at(GRID, depot=depot_with(types=[LORRY, VAN])))
+    assert len(gains_at) - len(left) == calls
+
+
 def _only_if_persistent(fleet, own, floor, budget, *, give_up, shrink=FleetSearch.shrink):
     return own if give_up else shrink(fleet, own, floor, budget, give_up=False)
 

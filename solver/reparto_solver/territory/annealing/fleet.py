@@ -44,6 +44,8 @@ class FleetSearch:
         self.rng = np.random.default_rng(pool.next_seed())
         self.partitioner, self.chooser = Partitioner(problem, self.rng), KindChooser(problem, self.rng)
         self.attempts = Attempts(pool, working_day_s(problem.truck))
+        self.shrunk_at = 0.0
+        """The share of its budget that the latest call of `shrink` had spent when it last removed a truck."""
 
     @cached_property
     def peak_load(self) -> Floats:
@@ -102,8 +104,12 @@ class FleetSearch:
 
     def shrink(self, plan: Snapshot, floor: int, budget: SearchBudget, *, give_up: bool) -> Snapshot:
         """Step down towards `floor`, a third of the way at a time until such a step fails."""
-        step = len(plan.owner)
-        while (trucks := fleet_size(plan)) > floor and budget.spend(trucks) < 1:
+        step, found, self.shrunk_at = len(plan.owner), None, 0.0
+        while (trucks := fleet_size(plan)) > floor:
+            spent = budget.spend(trucks)
+            self.shrunk_at = spent if found else self.shrunk_at
+            if spent >= 1:
+                break
             step = max(1, min(step, (trucks - floor) // 3))
             if found := self.fit(plan, trucks - step, budget, MOST_FAILURES if step == 1 else 1, give_up=give_up):
                 plan = found

@@ -17,6 +17,7 @@ from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
+STILL_SHRINKING, MOST_EXTENSIONS = 0.4, 3  # If it still removes a truck after this much of that share, it goes on.
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 RETRY_SHARE = 0.9  # With costs, this share of any time that the shape phase leaves goes to removing trucks again.
@@ -46,10 +47,12 @@ def solve_best(
         fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
         floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
         plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
-        share = FLEET_SHARE if len(problem.kinds) == 1 else MIXED_FLEET_SHARE
-        plan = fleet.shrink(
-            plan, floor, BudgetShare(budget, 0.9 if trucks else 0.8 if large else share), give_up=not trucks
-        )
+        is_mixed = len(problem.kinds) > 1
+        share = 0.9 if trucks else 0.8 if large else MIXED_FLEET_SHARE if is_mixed else FLEET_SHARE
+        plan = fleet.shrink(plan, floor, BudgetShare(budget, share), give_up=not trucks)
+        for _ in range(MOST_EXTENSIONS if is_mixed and not (trucks or large) else 0):
+            if fleet.shrunk_at > STILL_SHRINKING:
+                plan = fleet.shrink(plan, floor, BudgetShare(budget, FLEET_SHARE), give_up=True)
         if is_short := fleet.stops_left_out > 0:
             budget = BudgetShare(budget, SHORT_FLEET_SHARE)
         if trucks:
