@@ -20,6 +20,7 @@ from reparto.planner.schedule.rules.verification import find_violations
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import format_clock
 from reparto_solver.territory.annealing import solve
+from reparto_solver.territory.annealing.attempts import Attempts
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.growing import grow
 from tests.planner.test_planning import DEPOT, GRID, MONDAY, month_at
@@ -187,8 +188,11 @@ def test_with_costs_time_that_the_shapes_leave_goes_to_removing_trucks(monkeypat
     assert (len(plan(month_at(GRID, 1, depot_with(**costs)), iterations=400).plan.territories) == 1) == is_fewest
 
 
-@pytest.mark.parametrize(("gains_at", "calls"), [([0.1], 1), ([0.9, 0.5, 0], 3), ([0.9] * 9, 4)])
-def test_the_search_for_fewer_trucks_of_several_types_goes_on_while_it_gains(monkeypatch, gains_at, calls):
+@pytest.mark.parametrize(
+    ("gains_at", "is_near", "calls"),
+    [([0.1], True, 1), ([0.9, 0.5, 0], True, 3), ([0.5], False, 1), ([0.9] * 9, False, 4)],
+)
+def test_the_search_for_fewer_trucks_of_several_types_goes_on_while_it_gains(monkeypatch, gains_at, is_near, calls):
     left = list(gains_at)
 
     def shrink(fleet, own, floor, budget, *, give_up):
@@ -196,6 +200,7 @@ def test_the_search_for_fewer_trucks_of_several_types_goes_on_while_it_gains(mon
         return own
 
     monkeypatch.setattr(FleetSearch, "shrink", shrink)
+    monkeypatch.setattr(Attempts, "came_near", lambda _: is_near)
     plan(month_at(GRID, depot=depot_with(types=[LORRY, VAN])))
     assert len(gains_at) - len(left) == calls
 

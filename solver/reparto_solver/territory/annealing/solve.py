@@ -17,7 +17,8 @@ from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
-STILL_SHRINKING, MOST_EXTENSIONS = 0.4, 3  # If it still removes a truck after this much of that share, it goes on.
+LATE_GAIN, LATE_GAIN_IF_NEAR = 0.85, 0.4  # If it still removes a truck after this much of that share, it goes on.
+MOST_EXTENSIONS = 3
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
 SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
 RETRY_SHARE = 0.9  # With costs, this share of any time that the shape phase leaves goes to removing trucks again.
@@ -51,7 +52,7 @@ def solve_best(
         share = 0.9 if trucks else 0.8 if large else MIXED_FLEET_SHARE if is_mixed else FLEET_SHARE
         plan = fleet.shrink(plan, floor, BudgetShare(budget, share), give_up=not trucks)
         for _ in range(MOST_EXTENSIONS if is_mixed and not (trucks or large) else 0):
-            if fleet.shrunk_at > STILL_SHRINKING:
+            if fleet.shrunk_at > (LATE_GAIN_IF_NEAR if fleet.attempts.came_near() else LATE_GAIN):
                 plan = fleet.shrink(plan, floor, BudgetShare(budget, FLEET_SHARE), give_up=True)
         if is_short := fleet.stops_left_out > 0:
             budget = BudgetShare(budget, SHORT_FLEET_SHARE)
