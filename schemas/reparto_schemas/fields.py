@@ -70,6 +70,7 @@ ShiftClock = Annotated[
 """A time counted from the start of a shift's date. As in GTFS, `25:10` is ten past one on the next morning."""
 
 Id = Annotated[str, Field(min_length=1, max_length=200, pattern=WITHOUT_NUL)]
+Text = Annotated[str, Field(max_length=1000, pattern=WITHOUT_NUL)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]

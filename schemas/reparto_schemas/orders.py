@@ -15,6 +15,7 @@ from reparto_schemas.fields import (
     Longitude,
     Message,
     Minutes,
+    Text,
     TypeNames,
 )
 
@@ -53,6 +54,10 @@ class PlacedOrder(Message):
     priority: int | None = Field(
         default=None, ge=-(10**9), le=10**9, description="If the fleet is short, higher is served first. Left out: 0"
     )
+    name: Text | None = Field(default=None, description="The customer's name")
+    address: Text | None = None
+    phone: Text | None = None
+    notes: Text | None = Field(default=None, description="Instructions for the driver")
 
     @model_validator(mode="after")
     def _describes_a_customer(self) -> Self:

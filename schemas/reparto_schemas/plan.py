@@ -20,6 +20,10 @@ class Customer(Message):
     window2_start: Clock | None = None
     window2_end: Clock | None = None
     barred_types: TypeNames = Field(default=(), description="The types of truck that may not deliver here")
+    address: str = ""
+    phone: str = ""
+    notes: str = ""
+    place_of: Id | None = Field(default=None, description="Set if this is a further address of that customer")
 
 
 class Territory(Message):

@@ -6,11 +6,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
-from reparto_schemas.fields import WITHOUT_NUL, Message
+from reparto_schemas.fields import Message, Text
 from reparto_schemas.routes import UnservedOrder
 
-_Text = Annotated[str, Field(max_length=1000, pattern=WITHOUT_NUL)]
-Reading = Annotated[dict[_Text, _Text], Field(description="How to read the files: depot.toml's keys, with dots")]
+Reading = Annotated[dict[Text, Text], Field(description="How to read the files: depot.toml's keys, with dots")]
 
 
 class Finding(Message):
@@ -30,12 +29,53 @@ class ColumnTaken(Message):
     setting: str
 
 
+class FilterValue(Message):
+    value: str
+    rows: int
+    left_out: bool
+
+
+class RowFilter(Message):
+    """A column by whose values rows are left out, or could be."""
+
+    header: str
+    setting: str = Field(description="The key of `reading` that takes the values to leave out, one on each line")
+    values: tuple[FilterValue, ...] = Field(description="The most frequent values")
+
+
+class SkippedRow(Message):
+    file: str
+    line: int
+    order_id: str = ""
+    customer_id: str = ""
+    reason: str
+    coded_reason: CodedMessage | None = None
+
+
+class OrderTotals(Message):
+    orders: int
+    customers: int = Field(description="Those that have an order")
+    days: int
+    first_date: dt.date
+    last_date: dt.date
+    weight_kg: float
+    volume_m3: float
+    units: float
+    busiest_date: dt.date = Field(description="The day with the most weight, or else with the most orders")
+    busiest_orders: int
+    busiest_weight_kg: float
+
+
 class TableTaken(Message):
     table: str
     source: str = Field(description="The file, and the sheet if it has any")
     rows: int
     headers: tuple[str, ...]
     columns: tuple[ColumnTaken, ...]
+    ignored: tuple[str, ...] = Field(default=(), description="The headers of the columns that were not read")
+    samples: dict[str, tuple[str, ...]] = Field(default_factory=dict, description="A few values below each header")
+    filters: tuple[RowFilter, ...] = ()
+    filtered_rows: int = Field(default=0, description="How many rows were left out by a filter, or for being hidden")
 
 
 class Findings(Message):
@@ -43,6 +83,9 @@ class Findings(Message):
     errors: list[Finding] = Field(description="Nothing is planned or placed while there are any")
     warnings: list[Finding]
     notes: list[Finding]
+    totals: OrderTotals | None = Field(default=None, description="Of the orders that were read")
+    skipped_rows: int = Field(default=0, description="How many rows the setting `files.bad_rows` has set aside")
+    skipped: list[SkippedRow] = Field(default_factory=list, description="The first of those")
 
 
 class OrderFile(Findings):

@@ -1,4 +1,3 @@
-import dataclasses
 import datetime as dt
 
 import pytest
@@ -8,7 +7,7 @@ from hypothesis import strategies as st
 from reparto.importing.columns import definitions
 from reparto.importing.month import read_month, write_month
 from reparto.model.errors import InputError
-from reparto.model.month import Order
+from reparto.model.month import ORDER_FIELDS, Order
 from tests.support.samples import CUSTOMERS, DEPOT, ORDERS, month_folder
 
 
@@ -250,4 +249,4 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, n
 
 
 def test_every_field_of_an_order_is_declared_as_a_column():
-    assert set(definitions.ORDERS.columns) == {field.name for field in dataclasses.fields(Order)}
+    assert set(definitions.ORDERS.columns) == {field.name for field in ORDER_FIELDS}

@@ -48,7 +48,9 @@ def read_placed_orders(
     sources = SourceFiles(path.parent, validate_reading(reading or {}, path, {}, problems), problems)
     placed, tables, earlier = [], [], dict[str | None, TextTable]()
     for header in select_tables(sources, ORDERS, [path], [], path):
-        table = read_user_table(find_header(header.sheet, FLAT_ORDERS, sources.reading), problems)
+        table = read_user_table(
+            find_header(header.sheet, FLAT_ORDERS, sources.reading), problems, depot.timezone if depot else None
+        )
         customer_ids = table.ids("customer_id")
         rows, minutes = split_flat_export(table, customer_ids)
         if ("lat" in table.cells) != ("lon" in table.cells):

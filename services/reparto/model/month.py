@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import MISSING, dataclass, field, fields
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,25 @@ from reparto.model.travel.roads import Roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
+
+
+class OrderDetails(NamedTuple):
+    """What an order says of where and when to deliver it. Each is a field of `PlacedOrder` and of `Customer`."""
+
+    lat: float | None = None
+    lon: float | None = None
+    window_start: int | None = None
+    window_end: int | None = None
+    window2_start: int | None = None
+    window2_end: int | None = None
+    barred_types: tuple[str, ...] | None = None
+    name: str | None = None
+    address: str | None = None
+    phone: str | None = None
+    notes: str | None = None
+
+
+NO_DETAILS = OrderDetails()
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,24 +43,35 @@ class Order:
     service_minutes: float | None = None
     units: float = 0.0
     priority: int = 0
+    details: OrderDetails | None = None
+    """They hold for this order, in place of its customer's."""
 
 
-_read_fields = attrgetter(*Order.__slots__)
-_DEFAULTS = [(index, own.default) for index, own in enumerate(fields(Order)) if own.default not in (MISSING, None)]
+ORDER_FIELDS = tuple(own for own in fields(Order) if own.name != "details")
+_read_fields, _read_details = attrgetter(*(own.name for own in ORDER_FIELDS)), attrgetter(*OrderDetails._fields)
+_DEFAULTS = [(index, own.default) for index, own in enumerate(ORDER_FIELDS) if own.default not in (MISSING, None)]
 
 
 def order_from_message(message: PlacedOrder) -> Order:
     """Each field is the message's field of the same name. One that the message leaves out has its default."""
-    values = list(_read_fields(message))
+    values, details = list(_read_fields(message)), _read_details(message)
     for index, default in _DEFAULTS:
         if values[index] is None:
             values[index] = default
+    values.append(None if details == NO_DETAILS else OrderDetails._make(details))
     return Order(*values)
+
+
+def placed_order(order: Order) -> PlacedOrder:
+    """The inverse of `order_from_message`. The values are not validated."""
+    own = {each.name: value for each in ORDER_FIELDS if (value := getattr(order, each.name)) != each.default}
+    return PlacedOrder.model_construct(**own, **(order.details._asdict() if order.details else {}))
 
 
 def message_fields(order: Order) -> dict[str, Any]:
     """Returns the order as the fields of a message, without those that have their default."""
-    return {own.name: value for own in fields(Order) if (value := getattr(order, own.name)) != own.default}
+    own = {each.name: value for each in ORDER_FIELDS if (value := getattr(order, each.name)) != each.default}
+    return placed_order(order).model_dump(exclude_none=True) if order.details else own
 
 
 @dataclass(frozen=True, eq=False)

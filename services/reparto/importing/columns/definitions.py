@@ -49,6 +49,8 @@ class TableType:
     label: Template
     required: tuple[str, ...]
     columns: Mapping[str, Column]
+    dispensable: tuple[str, ...] = ()
+    """The required columns that a setting may declare absent."""
 
 
 def _by_name(*columns: Column) -> dict[str, Column]:
@@ -203,6 +205,12 @@ _SECOND_WINDOW_AND_ACCESS_COLUMNS = (
     ),
 )
 
+_CONTACT_COLUMNS = (
+    Column("address", ValueType.TEXT, "address, delivery address, direccion, direccion entrega | street, calle"),
+    Column("phone", ValueType.TEXT, "phone, telephone, telefono | mobile, movil, celular"),
+    Column("notes", ValueType.TEXT, "notes, instructions, notas, observaciones | comments, comentarios"),
+)
+
 CUSTOMERS = TableType(
     "customers",
     Template("file.table.customers", "customers"),
@@ -219,13 +227,27 @@ CUSTOMERS = TableType(
             "name", ValueType.TEXT, f"name, nombre, {_CUSTOMER_NAME} | razon social, company, empresa, {_CUSTOMER_WORD}"
         ),
         *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
+        *_CONTACT_COLUMNS,
     ),
 )
+VISITS = TableType(
+    CUSTOMERS.name,
+    CUSTOMERS.label,
+    (*CUSTOMERS.required, "visits_per_week"),
+    _by_name(
+        *CUSTOMERS.columns.values(),
+        Column("visits_per_week", ValueType.TEXT, "visits per week, frequency, frecuencia, visitas por semana"),
+        Column("visit_days", ValueType.TEXT, "visit days, delivery days, dias visita, dias reparto"),
+        *(column for column in _ORDER_COLUMNS if column.name in ("weight_kg", "volume_m3", "units")),
+    ),
+)
+"""Customers with how often they are visited and the load of a visit, for a month that has no orders."""
 ORDERS = TableType(
     "orders",
     Template("file.table.orders", "orders"),
     ("order_id", "customer_id", "date", "weight_kg"),
     _by_name(*_ORDER_COLUMNS),
+    ("order_id", "customer_id", "date", "weight_kg"),
 )
 FLAT_ORDERS = TableType(
     ORDERS.name,
@@ -236,7 +258,10 @@ FLAT_ORDERS = TableType(
         *_LOCATION_AND_WINDOW_COLUMNS,
         Column("name", ValueType.TEXT, f"{_CUSTOMER_NAME} | name, nombre, razon social, {_CUSTOMER_WORD}"),
         *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
+        *_CONTACT_COLUMNS,
+        Column("item", ValueType.TEXT, "item, product, sku, articulo, producto"),
     ),
+    ORDERS.dispensable,
 )
 """Orders with the customer's details on each row."""
 PINS = TableType(
@@ -272,5 +297,5 @@ MATRIX = TableType(
     ),
 )
 
-TABLE_TYPES = {table.name: table for table in (CUSTOMERS, FLAT_ORDERS, MATRIX, PINS, ASSIGNMENTS)}
+TABLE_TYPES = {table.name: table for table in (VISITS, FLAT_ORDERS, MATRIX, PINS, ASSIGNMENTS)}
 ALL_COLUMNS = tuple(dict.fromkeys(column for table in TABLE_TYPES.values() for column in table.columns.values()))

@@ -36,8 +36,8 @@ class Header:
         return f"files.{self.table_type.name}.columns.{column}"
 
     def is_disabled(self, column: str) -> bool:
-        """Whether a setting says that there is no such column. `order_id` is the only required one that allows it."""
-        may_be_absent = column == "order_id" or column not in self.table_type.required
+        """Whether a setting says that there is no such column. Not every required one allows it."""
+        may_be_absent = column in self.table_type.dispensable or column not in self.table_type.required
         return may_be_absent and self.reading.get(self.setting(column)) == ""
 
     def is_inferred(self, column: str) -> bool:
@@ -58,6 +58,14 @@ class Header:
 
     def title(self, column: str) -> str | None:
         return self.titles[self.indexes[column]] if column in self.indexes else None
+
+    def samples(self, title: str) -> tuple[str, ...]:
+        """The first few distinct values below a title."""
+        index = self.titles.index(title)
+        cells = (
+            "".join(row[index : index + 1]).strip()[:60] for line, row in self.sheet.top if line > self.line and row
+        )
+        return tuple(filter(None, dict.fromkeys(cells)))[:3]
 
     @property
     def unused_titles(self) -> list[str]:

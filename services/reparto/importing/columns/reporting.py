@@ -46,7 +46,7 @@ def _report_unmapped(header: Header, column: str, problems: FileProblems) -> Non
     unused.pop("unit", None)  # it names the unit of a weight, and is no misspelling of `units`
     similar = unused[name] if (name := closest(column, unused)) else None
     choices = [*(candidates or sorted(header.unused_titles, key=lambda title: title != similar))]
-    if column == "order_id" or not is_required:
+    if column in header.table_type.dispensable or not is_required:
         choices.append("")
 
     if candidates and header.is_tentative(column):

@@ -20,13 +20,21 @@ ReadingSettings = Mapping[str, str]
 
 MATRIX_FILE, MATRIX_UNIT, ENCODING = "travel.matrix", "travel.matrix_unit", "files.encoding"
 SERVICE_TIME = "files.orders.service_time"
-_FORMATS = {"decimal": (".", ","), "date_order": ("day-first", "month-first", "year-first")}
+BAD_ROWS, HIDDEN_ROWS = "files.bad_rows", "files.hidden_rows"
+_FORMATS = {
+    "decimal": (".", ","),
+    "date_order": ("day-first", "month-first", "year-first"),
+    "time_format": ("hhmm", "minutes", "hours", "seconds"),
+}
 CHOICES: dict[str, tuple[str, ...]] = {
     ENCODING: (),
     **{f"files.{key}": choices for key, choices in _FORMATS.items()},
     **{f"files.{table}.file": () for table in ("customers", "orders")},
     **{f"files.{table}.decimal": _FORMATS["decimal"] for table in ("customers", "orders", "matrix")},
     "files.orders.date_order": _FORMATS["date_order"],
+    **{f"files.{table}.time_format": _FORMATS["time_format"] for table in ("customers", "orders")},
+    BAD_ROWS: ("refuse", "skip"),
+    HIDDEN_ROWS: ("read", "skip"),
     SERVICE_TIME: ("per-stop", "per-order"),
     **{f"files.{name}.columns.{column}": () for name, table in TABLE_TYPES.items() for column in table.columns},
     MATRIX_FILE: (),
@@ -36,7 +44,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
 
 
 def format_setting(reading: ReadingSettings, table: str, key: str) -> str | None:
-    """A table's own `decimal` or `date_order`, or else the one for all files."""
+    """A table's own `decimal`, `date_order` or `time_format`, or else the one for all files."""
     return reading.get(f"files.{table}.{key}") or reading.get(f"files.{key}")
 
 

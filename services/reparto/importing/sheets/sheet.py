@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -43,6 +43,8 @@ class Sheet:
     is_too_long: bool = False
     """Whether a quick count has found more rows than a table may have."""
     note: str | None = None
+    hidden_lines: set[int] = field(default_factory=set)
+    """The lines that a spreadsheet hides. It is complete once the rows have been read to the end."""
 
     @property
     def is_workbook(self) -> bool:

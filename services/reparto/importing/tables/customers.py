@@ -16,7 +16,14 @@ from reparto_schemas.plan import Customer
 _ONE_COORDINATE = Template("file.one_coordinate", "{title} is empty; give both coordinates, or neither")
 _ROWS_WITH_ONE_COORDINATE = Template("file.group.one_coordinate", "rows with only one of lat and lon")
 
-_RARE_COLUMNS = {"window2_start": None, "window2_end": None, "barred_types": ()}
+_RARE_COLUMNS = {
+    "window2_start": None,
+    "window2_end": None,
+    "barred_types": (),
+    "address": "",
+    "phone": "",
+    "notes": "",
+}
 _BLANK = Customer(customer_id="-")  # copying a model is much faster than `model_construct`
 
 

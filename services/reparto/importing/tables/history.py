@@ -46,7 +46,7 @@ def read_history(
                 table.problems.errors.add(table.path, None, _NO_CUSTOMERS())
             is_complete &= table.is_complete and not table.is_empty
         for header in orders:
-            table = read_user_table(header, sources.problems)
+            table = read_user_table(header, sources.problems, depot.timezone if depot else None)
             customer_ids = table.ids("customer_id")
             if customers == []:
                 own_customers, minutes = split_flat_export(table, customer_ids)

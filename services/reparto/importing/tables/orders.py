@@ -1,7 +1,7 @@
 """Reads and writes the table of orders. Its columns are declared in `reparto.importing.columns.definitions`."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING
 from itertools import compress, starmap
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from reparto.importing.tables.table import TextTable
 from reparto.importing.tables.values import read_column, write_records
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
-from reparto.model.month import Order
+from reparto.model.month import ORDER_FIELDS, Order
 from reparto_schemas.depot import Depot
 
 _NO_ORDERS = Template("file.no_orders", "there are no orders below the header; export at least one day")
@@ -64,7 +64,7 @@ def orders_of(
     }
 
     is_valid = (None not in row for row in zip(*(values[name] for name in ORDERS.required), strict=True))
-    columns = [_with_default(values[field.name], field.default) for field in fields(Order)]
+    columns = [_with_default(values[field.name], field.default) for field in ORDER_FIELDS]
     return list(starmap(Order, compress(zip(*columns, strict=True), is_valid)))
 
 

@@ -1,7 +1,7 @@
 """A table's cells as text, by column, and the two ways to read one: a user's table, and one that Reparto wrote."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -55,6 +55,8 @@ class TextTable:
     """False if a row or a required column could not be read. What seems to be absent may then be in the file."""
     is_strict: bool = False
     """True if Reparto wrote the table, so that no format is inferred."""
+    timezone: str | None = None
+    """The depot's, if it is known."""
 
     @property
     def path(self) -> Path:
@@ -145,7 +147,7 @@ class TextTable:
                 self.add_error(row, messages[text], group)
 
 
-def read_user_table(header: Header, problems: FileProblems) -> TextTable:
+def read_user_table(header: Header, problems: FileProblems, timezone: str | None = None) -> TextTable:
     """Read the rows that can be read, and report the rest. Unknown columns are dropped."""
     sheet = header.sheet
     if sheet.note:
@@ -156,7 +158,7 @@ def read_user_table(header: Header, problems: FileProblems) -> TextTable:
     if sheet.is_too_long or len(table.lines) > MAX_ROWS:
         problems.errors.add(sheet.path, None, _TOO_MANY_ROWS(limit=MAX_ROWS))
         return TextTable(header, [], {}, problems, is_complete=False)
-    return table
+    return replace(table, timezone=timezone)
 
 
 def read_plan_table(path: Path, required: Sequence[str], optional: Sequence[str], problems: FileProblems) -> TextTable:
