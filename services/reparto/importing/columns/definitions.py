@@ -207,6 +207,7 @@ _SECOND_WINDOW_AND_ACCESS_COLUMNS = (
 
 _CONTACT_COLUMNS = (
     Column("address", ValueType.TEXT, "address, delivery address, direccion, direccion entrega | street, calle"),
+    Column("city", ValueType.TEXT, "city, town, ciudad, localidad, comuna, cidade"),
     Column("phone", ValueType.TEXT, "phone, telephone, telefono | mobile, movil, celular"),
     Column("notes", ValueType.TEXT, "notes, instructions, notas, observaciones | comments, comentarios"),
 )

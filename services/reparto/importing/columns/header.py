@@ -1,6 +1,7 @@
 """Finds a sheet's header row, and maps its titles to a table's columns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import zip_longest
 
 from reparto.importing.columns.definitions import ALL_COLUMNS, TableType
@@ -58,6 +59,12 @@ class Header:
 
     def title(self, column: str) -> str | None:
         return self.titles[self.indexes[column]] if column in self.indexes else None
+
+    @cached_property
+    def sample_rows(self) -> list[list[str]]:
+        """The first rows below the header, each as wide as the header."""
+        width = len(self.titles)
+        return [[*row[:width], *[""] * (width - len(row))] for line, row in self.sheet.top if line > self.line and row]
 
     def samples(self, title: str) -> tuple[str, ...]:
         """The first few distinct values below a title."""

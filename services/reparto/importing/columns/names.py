@@ -8,6 +8,8 @@ from itertools import permutations
 from reparto.importing.columns.definitions import ALL_COLUMNS, Column, ValueType
 
 _STOP_WORDS = {"de", "del", "la", "el", "en", "of", "the", "in"}
+_PER_UNIT_WORDS = {"unit", "unitario", "unidad", "each", "item", "product", "piece", "case", "caja", "sku"}
+_TOTAL_WORDS = {"total", "line", "linea", "linha", "extended", "order", "pedido"}
 _FORMAT_WORDS = {
     ValueType.TIME_OF_DAY: ("hh", "mm", "ss"),
     ValueType.DEGREES: ("deg", "degrees", "grados", "decimal", "wgs84"),
@@ -41,6 +43,12 @@ def unit_of(header: str, column: Column) -> str | None:
     """The unit that a header names. A single letter counts only at the end, because `T. servicio` names no unit."""
     units, words = column.units.factors, words_of(header)
     return next((word for word in reversed(words) if word in units and (len(word) > 1 or word == words[-1])), None)
+
+
+def is_per_unit(title: str) -> bool:
+    """Whether a title gives the weight or volume of one item, as `Unit Weight` does, and not that of the whole row."""
+    words = set(words_of(title))
+    return not words.isdisjoint(_PER_UNIT_WORDS) and words.isdisjoint(_TOTAL_WORDS)
 
 
 def is_known_header(header: str) -> bool:

@@ -1,5 +1,7 @@
 """Reports a header's column mapping, and the columns that are missing or ambiguous."""
 
+from collections.abc import Collection
+
 from reparto.importing.columns.header import Header
 from reparto.importing.columns.names import snake_case, unit_of
 from reparto.importing.problems import FileProblems, closest, quoted
@@ -7,6 +9,7 @@ from reparto.model.messages import Template
 
 MISSING_COLUMN = Template("file.missing_column", "the column {column} is missing")
 _ADD_COLUMN = Template("file.add_column", "the column {column} is missing; add it")
+_NOT_NEEDED = Template("file.column_not_needed", "there is no column for {column}, and the plan needs none")
 _NO_HEADER = Template("file.no_header", "there is no header; add a row that names {columns:and}")
 _REPEATED_COLUMN = Template("file.repeated_column", "the column {title} appears more than once; keep one")
 _AMBIGUOUS_COLUMN = Template("file.ambiguous_column", "{titles:and} could each be {column}")
@@ -22,8 +25,8 @@ _MORE_COLUMNS = Template("file.more_columns", "{count} more")
 _MAX_IGNORED_LISTED = 20
 
 
-def report_header(header: Header, problems: FileProblems) -> bool:
-    """Return whether every required column was found."""
+def report_header(header: Header, problems: FileProblems, *, not_needed: Collection[str] = ()) -> bool:
+    """Return whether every required column was found. Those that are `not_needed` may be absent."""
     required = header.table_type.required
     if not header.indexes and not header.ambiguous and not any(map(str.isalpha, "".join(header.titles))):
         problems.errors.add(header.sheet.path, header.line or None, _NO_HEADER(columns=required))
@@ -33,6 +36,10 @@ def report_header(header: Header, problems: FileProblems) -> bool:
         for column in header.table_type.columns
         if (column in header.ambiguous or not header.has(column)) and not header.is_disabled(column)
     ]
+    for column in not_needed:
+        if column in unmapped and column not in header.ambiguous and header.setting(column) not in header.reading:
+            unmapped.remove(column)
+            problems.notes.add(header.sheet.path, None, _NOT_NEEDED(column=column))
     for column in unmapped:
         _report_unmapped(header, column, problems)
     _note_mapping(header, problems)
