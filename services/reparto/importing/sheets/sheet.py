@@ -44,7 +44,7 @@ class Sheet:
     """Whether a quick count has found more rows than a table may have."""
     note: str | None = None
     hidden_lines: set[int] = field(default_factory=set)
-    """The lines that a spreadsheet hides. It is complete once the rows have been read to the end."""
+    """The non-blank lines that a spreadsheet hides. Each is added before its row is yielded."""
 
     @property
     def is_workbook(self) -> bool:

@@ -40,15 +40,16 @@ def xls_sheets(path: Path, data: bytes) -> list[Sheet]:
         styles = [style_of(cell.format_key, codes.get(cell.format_key)) for cell in book.xf_list]
         sheets = []
         for index, name in enumerate(book.sheet_names()):
-            rows, is_hidden = partial(_rows, book, index, styles), bool(book._sheet_visibility[index])
+            hidden_lines: set[int] = set()
             sheets.append(
                 Sheet(
                     path,
-                    rows,
+                    partial(_rows, book, index, styles, hidden_lines),
                     len(data),
                     name=normalize_text(name),
                     is_one_of_many=book.nsheets > 1,
-                    is_hidden=is_hidden,
+                    is_hidden=bool(book._sheet_visibility[index]),
+                    hidden_lines=hidden_lines,
                 )
             )
         return sheets
@@ -66,13 +67,17 @@ def _check_chains(document: Any) -> None:
                 sector = document.SSAT[sector]
 
 
-def _rows(book: Any, index: int, styles: list[str]) -> Iterator[SheetRow]:
+def _rows(book: Any, index: int, styles: list[str], hidden_lines: set[int]) -> Iterator[SheetRow]:
     with unreadable_on_error(_DAMAGED):
         sheet = book.sheet_by_index(index)
         book.unload_sheet(index)  # so that its memory is freed once its rows have been read
         rows = ((line + 1, [_cell(book, cell, styles) for cell in sheet.row(line)]) for line in range(sheet.nrows))
         merges = [(top + 1, end, column) for top, end, column, _ in sheet.merged_cells]
-        yield from fill_merged(((line, row) for line, row in rows if any(row)), merges)
+        for line, row in fill_merged(((line, row) for line, row in rows if any(row)), merges):
+            layout = sheet.rowinfo_map.get(line - 1)
+            if layout and (layout.hidden or (layout.height_mismatch and not layout.height)):
+                hidden_lines.add(line)
+            yield line, row
 
 
 def _cell(book: Any, cell: Any, styles: list[str]) -> str:

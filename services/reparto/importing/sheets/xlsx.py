@@ -32,6 +32,7 @@ _NOT_XLSX = Template(
     "file.workbook.not_xlsx", "the file is an archive, or a workbook of another kind; save it as .xlsx or CSV"
 )
 
+_TRUE = ("1", "true")
 _MAX_COLUMNS = 16_384
 _MAX_EXACT_INTEGER = 10**15
 _NONSTANDARD_VALUES = {"nan", "inf", "-inf", "infinity", "-infinity", "true", "false"}
@@ -64,17 +65,19 @@ def xlsx_sheets(path: Path, data: bytes) -> list[Sheet]:
             archive,
             _read_strings(archive, parts.get("sharedStrings", "")),
             _read_styles(archive, parts["styles"]) if "styles" in parts else [],
-            is_1904=any(each.get("date1904") in ("1", "true") for each in root.iterfind(".//{*}workbookPr")),
+            is_1904=any(each.get("date1904") in _TRUE for each in root.iterfind(".//{*}workbookPr")),
         )
+        hidden_lines = {part: set[int]() for _, part in worksheets}
         return [
             Sheet(
                 path,
-                partial(_rows, workbook, part),
+                partial(_rows, workbook, part, hidden_lines[part]),
                 archive.unpacked_bytes,
                 name=normalize_text(sheet.attrib["name"][:100]),
                 is_one_of_many=len(worksheets) > 1,
                 is_hidden=sheet.get("state", "visible") != "visible",
                 is_too_long=scan.filled_rows > MAX_ROWS + TOP_ROWS,
+                hidden_lines=hidden_lines[part],
             )
             for (sheet, part), scan in zip(worksheets, scans, strict=True)
         ]
@@ -117,14 +120,14 @@ def _read_styles(archive: CheckedArchive, part: str) -> list[str]:
     return [styles[format_id] for format_id in format_ids]
 
 
-def _rows(workbook: _Workbook, part: str) -> Iterator[SheetRow]:
+def _rows(workbook: _Workbook, part: str, hidden_lines: set[int]) -> Iterator[SheetRow]:
     with unreadable_on_error(DAMAGED):
         merges = workbook.archive.scan(part).merges
         ranges = [(top, end, column_index_from_string(letters) - 1) for letters, top, end in merges]
-        yield from fill_merged(_filled_rows(workbook, part), ranges)
+        yield from fill_merged(_filled_rows(workbook, part, hidden_lines), ranges)
 
 
-def _filled_rows(workbook: _Workbook, part: str) -> Iterator[tuple[int, list[str]]]:
+def _filled_rows(workbook: _Workbook, part: str, hidden_lines: set[int]) -> Iterator[tuple[int, list[str]]]:
     """The size that a sheet declares is ignored, because it is often wrong."""
     source = workbook.archive.open(part, "row")
     parser = _TextParser(source, workbook)
@@ -134,6 +137,7 @@ def _filled_rows(workbook: _Workbook, part: str) -> Iterator[tuple[int, list[str
         if element.tag != ROW_TAG:
             continue
         line, cells = parser.parse_row(element)  # type: ignore[arg-type]  # the stub is too narrow
+        is_hidden = _is_hidden(element)
         element.clear()
         parser.row_dimensions.clear()
         row: list[str] = []
@@ -144,7 +148,15 @@ def _filled_rows(workbook: _Workbook, part: str) -> Iterator[tuple[int, list[str
                 row += [""] * (column - 1 - len(row))
                 row.append(text)
         if row:
+            if is_hidden:
+                hidden_lines.add(line)
             yield line, row
+
+
+def _is_hidden(row: Element) -> bool:
+    """A filter and a collapsed group mark their rows as hidden too."""
+    has_no_height = row.get("customHeight") in _TRUE and not row.get("ht", "1").strip("0.")
+    return has_no_height or row.get("hidden") in _TRUE
 
 
 class _TextParser(WorkSheetParser):
