@@ -59,7 +59,7 @@ def read_customers(path: Path, problems: FileProblems) -> tuple[dict[str, Source
 
 
 def write_customers(path: Path, customers: Iterable[Customer]) -> None:
-    write_records(path, CUSTOMERS.columns.values(), customers, _RARE_COLUMNS)
+    write_records(path, (own for own in CUSTOMERS.columns.values() if own.name != "city"), customers, _RARE_COLUMNS)
 
 
 def customers_of(table: TextTable) -> dict[str, SourcedCustomer]:
