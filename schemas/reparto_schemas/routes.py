@@ -41,6 +41,10 @@ class RouteStop(Message):
     window2_end: ShiftClock | None = None
     units: float = 0
     priority: int = Field(default=0, description="The highest among its orders")
+    address: str = ""
+    phone: str = ""
+    notes: str = Field(default="", description="The customer's notes, and then those of the orders")
+    place_id: str | None = Field(default=None, description="Set if the stop is at a further address of the customer")
 
 
 class RouteTrip(Message):

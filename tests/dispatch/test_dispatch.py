@@ -39,9 +39,9 @@ def test_order_with_no_place_is_routed_once_another_order_gives_it(office, custo
     assert (office.trucks(), office.reasons()) == ({"a": "main-02"}, {})
 
 
-def test_old_customer_keeps_its_truck_and_an_orders_details_last_one_day(office):
+def test_old_customers_other_address_goes_to_the_nearest_truck_and_lasts_one_day(office):
     office.send(order("a", "w1", **at(7, 9)), order("b", "w1", date=TOMORROW))
-    assert office.trucks() == {"a": "main-01"}
+    assert office.trucks() == {"a": "main-02"}
     assert office.day().routes[0].stops[0].lon == at(7, 9)["lon"]
     assert office.day(TOMORROW).routes[0].stops[0].lon == at(*PLACES["w1"])["lon"]
 

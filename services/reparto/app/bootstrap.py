@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from sqlalchemy import URL
 
 from reparto.app.roles import Role
-from reparto.dispatch.repository.days import departure_dates, save_new_customers
+from reparto.dispatch.repository.customers import save_new_customers
+from reparto.dispatch.repository.days import departure_dates
 from reparto.dispatch.repository.orders import OrderStore
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries

@@ -1,17 +1,21 @@
 """A published plan, with the indexes that dispatch and the geofence need."""
 
 import datetime as dt
+import math
+from collections import defaultdict
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from reparto.model.fleet import TruckType, spare_types, type_named
+from reparto.model.places import km_between
 from reparto.model.stops import position
 from reparto.model.travel.roads import OSRM
 from reparto.model.travel.straight import distance_km
-from reparto_schemas.plan import Plan
+from reparto_schemas.plan import Customer, Plan
 
 CUTOFF_BEFORE_OPENING_S = 3600  # for a depot that sets no cut-off
+NEAR_PLACE_KM = 0.5  # a stop this near to a planned place of its customer goes on that place's truck
 
 
 def truck_types(plan: Plan) -> dict[str, TruckType]:
@@ -35,8 +39,13 @@ class PublishedPlan:
         self.trucks = truck_types(plan)
         self.truck_ids = list(self.trucks)
         self.spare_ids = self.truck_ids[len(self.territories) :]
+        self._further_places: dict[str, list[Customer]] = defaultdict(list)
+        for customer in plan.customers:
+            if customer.place_of:
+                self._further_places[customer.place_of].append(customer)
         self._old_ids = sorted(plan.assignments)
-        self._old_places = np.array([position(self.customers[old]) for old in self._old_ids]).reshape(-1, 2)
+        self._positions = {old: position(self.customers[old]) for old in self._old_ids}
+        self._old_places = np.array(list(self._positions.values())).reshape(-1, 2)
         self._old_trucks = np.array([plan.assignments[old] for old in self._old_ids], dtype=str)
         self._nearest: dict[tuple[tuple[float, float], tuple[str, ...]], str] = {}
 
@@ -54,6 +63,29 @@ class PublishedPlan:
         if cutoff_s is None:
             return self.moment(date, opens_s - CUTOFF_BEFORE_OPENING_S)
         return self.moment(date - dt.timedelta(days=cutoff_s > opens_s), cutoff_s)
+
+    def further_places(self, customer_id: str) -> list[Customer]:
+        """The customer's other addresses in the plan."""
+        return self._further_places.get(customer_id, [])
+
+    def planned_place(self, customer: Customer) -> str | None:
+        """Of the customer's own places that have a territory, the id of the nearest, if it is within `NEAR_PLACE_KM`.
+
+        The id alone does not tell, because an order, or another month, may put the customer at another address.
+        """
+        if self._positions.get(customer.customer_id) == (customer.lat, customer.lon):
+            return customer.customer_id
+        owner = customer.place_of or customer.customer_id
+        own_ids = {customer.customer_id, owner, *(place.customer_id for place in self.further_places(owner))}
+        planned = (id_ for id_ in own_ids if id_ in self._positions)
+        distances = ((km_between(position(customer), self._positions[id_]), id_) for id_ in planned)
+        km, nearest = min(distances, default=(math.inf, None))
+        return nearest if km <= NEAR_PLACE_KM else None
+
+    def territory_of(self, customer: Customer) -> str:
+        """The territory of the customer's planned place, or else that of the nearest old customer."""
+        old = self.planned_place(customer) or self.nearest_old_customer(position(customer), customer.barred_types)
+        return self.assignments[old]
 
     def nearest_old_customer(self, place: tuple[float, float], barred_types: tuple[str, ...] = ()) -> str:
         """The nearest customer that has a territory; of two equally near, the one whose id sorts first.

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from reparto.model.details import as_ordered, group_by_place, group_by_window
 from reparto.model.fleet import TruckType, barred_bits, fleet_of
 from reparto.model.loads import LOAD_DIMENSIONS, Load, NamedAmounts, load_of, total_load
 from reparto.model.messages import Template
@@ -69,6 +70,7 @@ class Stop(NamedAmounts):
     """One customer's orders on one day, or a part of them. The windows are cut to the depot's hours."""
 
     customer: Customer
+    """The place, as the orders describe it. A further address has an id of its own."""
     date: dt.date
     orders: tuple[Order, ...]
     load: Load
@@ -83,13 +85,18 @@ class Stop(NamedAmounts):
     barred: int = 0
     """The `type_bit` of each type of truck that the customer bars."""
     part: int = 0
-    """Numbers the stops of one customer and day, if their orders are too much for one truck."""
+    """Numbers the stops of one customer and day, if their orders differ in place or window, or fill a truck."""
     reloads: bool = False
     """In a route, whether the truck goes back to reload after this stop."""
 
     @property
+    def customer_id(self) -> str:
+        """The id that the orders give."""
+        return self.orders[0].customer_id
+
+    @property
     def key(self) -> StopKey:
-        return self.customer.customer_id, self.part
+        return self.orders[0].customer_id, self.part
 
     @property
     def priority(self) -> int:
@@ -115,6 +122,9 @@ class Unserved:
 def make_stop(
     depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None = None, part: int = 0
 ) -> Stop:
+    """The orders are for the place `customer`, and their windows overlap."""
+    if _has_details(orders):
+        customer = as_ordered(depot, customer, orders)
     earliest_s, latest_s, gap_start_s, gap_end_s = window_times(depot, customer)
     own_minutes = [order.service_minutes for order in orders if order.service_minutes is not None]
     usual_minutes = depot.service_minutes if customer.service_minutes is None else customer.service_minutes
@@ -140,6 +150,29 @@ def make_stops(
     orders: Sequence[Order],
     roads: Roads | None = None,
     available: Collection[TruckType] = (),
+    further_places: Sequence[Customer] = (),
+) -> list[Stop]:
+    """Returns the stops of a customer's orders of one day: one for each place, and for windows that do not overlap.
+
+    `further_places` are the customer's other known addresses.
+    """
+    if not _has_details(orders):
+        return _split_by_load(depot, customer, orders, roads, available)
+    stops = [
+        stop
+        for place, at_place in group_by_place(customer, orders, further_places)
+        for together in group_by_window(depot, place, at_place)
+        for stop in _split_by_load(depot, place, together, roads, available)
+    ]
+    return [stop if stop.part == number else replace(stop, part=number) for number, stop in enumerate(stops)]
+
+
+def _has_details(orders: Sequence[Order]) -> bool:
+    return orders[0].details is not None or (len(orders) > 1 and any(order.details for order in orders))
+
+
+def _split_by_load(
+    depot: Depot, customer: Customer, orders: Sequence[Order], roads: Roads | None, available: Collection[TruckType]
 ) -> list[Stop]:
     """Returns one stop, or several if no truck could carry the orders at once. An order is never divided.
 
@@ -153,7 +186,8 @@ def make_stops(
     if any(can_serve_alone(depot, truck, whole) for truck in admitted):
         return [whole]
     singles = [make_stop(depot, customer, [order], roads) for order in orders]
-    trucks = [truck for truck in admitted if any(can_serve_alone(depot, truck, stop) for stop in singles)]
+    candidates = admitted or fleet_of(depot)  # between them, the orders may bar every type
+    trucks = [truck for truck in candidates if any(can_serve_alone(depot, truck, stop) for stop in singles)]
     if not trucks:  # The sum of the orders must not be given as the reason why each is left out.
         is_too_much = admitted and all(overloaded_dimensions(truck.limits, whole.load) for truck in admitted)
         return [replace(stop, part=number) for number, stop in enumerate(singles)] if is_too_much else [whole]

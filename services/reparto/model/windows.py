@@ -7,6 +7,8 @@ from reparto_schemas.fields import DAY_S, format_clock
 from reparto_schemas.plan import Customer
 
 _Window = tuple[int | None, int | None]
+Windows = tuple[tuple[int, int], ...]
+"""The earliest and latest start of service in each of at most two windows, in order, on the shift's clock."""
 
 
 def time_of_day(shift_s: int) -> str:
@@ -21,6 +23,35 @@ def window_times(depot: Depot, customer: Customer) -> tuple[int, int, int, int]:
     """
     first, second = (customer.window_start, customer.window_end), (customer.window2_start, customer.window2_end)
     return _cut(depot.opens, depot.closes, first, second)
+
+
+def windows_of(depot: Depot, customer: Customer) -> Windows:
+    """There are none if the customer's lie outside the depot's hours."""
+    earliest_s, latest_s, gap_start_s, gap_end_s = window_times(depot, customer)
+    if gap_end_s:
+        return (earliest_s, gap_start_s), (gap_end_s, latest_s)
+    return ((earliest_s, latest_s),) if earliest_s <= latest_s else ()
+
+
+def common_windows(one: Windows, other: Windows) -> Windows:
+    """The times that are in both. A window that starts as another ends does not overlap it."""
+    overlaps = [
+        (start_s, end_s)
+        for own in one
+        for theirs in other
+        if (start_s := max(own[0], theirs[0])) < (end_s := min(own[1], theirs[1])) or (start_s, end_s) in (own, theirs)
+    ]
+    return _longest_two(overlaps)
+
+
+def as_clock_times(windows: Windows) -> tuple[int | None, ...]:
+    """The four window fields of a customer that has these windows."""
+    times_s = [time_s - DAY_S * (time_s > DAY_S) for window in windows for time_s in window]
+    return *times_s, *[None] * (4 - len(times_s))
+
+
+def _longest_two(windows: list[tuple[int, int]]) -> Windows:
+    return tuple(sorted(sorted(windows, key=lambda window: window[0] - window[1])[:2]))
 
 
 @lru_cache(maxsize=4096)
@@ -39,7 +70,7 @@ def _cut(opens_s: int, closes_s: int, *given: _Window) -> tuple[int, int, int, i
             merged.append((start_s, end_s))
     if len(merged) < 2:
         return (*(merged or cut)[0], 0, 0)
-    first, second = sorted(sorted(merged, key=lambda window: window[0] - window[1])[:2])
+    first, second = _longest_two(merged)
     return first[0], second[1], first[1], second[0]
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -25,6 +26,8 @@ DISPATCH_TIMEOUT_S = 60
 QUIET_S = 3  # with a broker, alerts lag behind the pings; the simulator ends after this long without one
 POLL_S = 0.1
 CUSTOMER_DETAILS = {"lat", "lon", "window_start", "window_end", "window2_start", "window2_end", "barred_types"}
+CUSTOMER_TEXTS = ("name", "address", "phone", "notes")
+MAX_TEXT = 1000  # characters, in an order
 
 _NO_GEOMETRY = Template(
     "simulate.no_geometry", "the routes of {date:date} have no roads to drive. Can the server reach its osrm_url?"
@@ -91,9 +94,11 @@ def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     details = stop.customer.model_dump(include=CUSTOMER_DETAILS, exclude_defaults=True)
     if stop.customer.lat is None or stop.customer.lon is None:
         details |= {"lat": None, "lon": None}
+    details |= {name: text[:MAX_TEXT] for name in CUSTOMER_TEXTS if (text := getattr(stop.customer, name))}
+    details |= {"customer_id": stop.customer.place_of or stop.customer_id, "depot_id": depot.id}
     minutes = [order.service_minutes for order in stop.orders]
     if not stop.part and all(given is None for given in minutes):
         minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
-        fields = message_fields(order) | details | {"service_minutes": service_minutes, "depot_id": depot.id}
+        fields = message_fields(replace(order, details=None)) | details | {"service_minutes": service_minutes}
         yield PlacedOrder.model_validate(fields)

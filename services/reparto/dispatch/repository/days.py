@@ -1,7 +1,7 @@
 """Queries on dispatch's tables that span depots or dates."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
@@ -9,10 +9,8 @@ from sqlmodel import Session, col, select, update
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_route
 from reparto.dispatch.rules.departures import departed_trucks
 from reparto.dispatch.rules.state import ManualChanges
-from reparto.dispatch.tables import NO_DEPOT, DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
-from reparto.platform.database.statements import upsert
+from reparto.dispatch.tables import NO_DEPOT, DayRow, OrderRow, RouteRow, UnservedRow
 from reparto_schemas.orders import Departure
-from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute, UnservedOrder
 
 DEPARTURES = TypeAdapter(dict[str, Departure])
@@ -98,11 +96,3 @@ def nearest_order_date(session: Session, depot_id: str, today: dt.date) -> dt.da
     dates = select(col(OrderRow.date)).filter_by(depot_id=depot_id, cancelled=False).limit(1)
     coming = session.exec(dates.where(OrderRow.date >= today).order_by(col(OrderRow.date))).first()
     return coming or session.exec(dates.order_by(col(OrderRow.date).desc())).first()
-
-
-def save_new_customers(session: Session, depot_id: str, customers: Collection[Customer]) -> None:
-    rows = [
-        {"depot_id": depot_id, "customer_id": customer.customer_id, "body": customer.model_dump_json()}
-        for customer in customers
-    ]
-    upsert(session, NewCustomerRow, rows)

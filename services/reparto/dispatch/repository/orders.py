@@ -9,10 +9,11 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
-from reparto.dispatch.repository.days import DEPARTURES, save_new_customers
+from reparto.dispatch.repository.customers import new_customers, save_new_customers
+from reparto.dispatch.repository.days import DEPARTURES
 from reparto.dispatch.rules.departures import departed_trucks
 from reparto.dispatch.rules.state import DispatchDay, ManualChanges
-from reparto.dispatch.tables import DayRow, NewCustomerRow, OrderRow, RouteRow, UnservedRow
+from reparto.dispatch.tables import DayRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.messages import code_of, coded, with_code
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -85,10 +86,7 @@ class SqlOrderRepository:
             self._session.exec(query.values(cancelled=True))
 
     def new_customers(self, customer_ids: Collection[str]) -> dict[str, Customer]:
-        query = select(NewCustomerRow.customer_id, NewCustomerRow.body).where(
-            NewCustomerRow.depot_id == self._depot_id, among(self._session, NewCustomerRow.customer_id, customer_ids)
-        )
-        return {customer_id: Customer.model_validate_json(body) for customer_id, body in self._session.exec(query)}
+        return new_customers(self._session, self._depot_id, customer_ids)
 
     def save_new_customers(self, customers: Collection[Customer]) -> None:
         save_new_customers(self._session, self._depot_id, customers)

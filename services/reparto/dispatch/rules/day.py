@@ -30,7 +30,9 @@ def dispatch_day(
     re-optimisation (`polish`) affects it. Without `handover`, a stop goes on its usual truck or on none.
     """
     plan, before, demand = context.plan, context.day, demand_of(context)
-    changed = {*changed, *_reopened(before), *(before.missing_road_times.keys() - demand.missing_road_times.keys())}
+    changed = {*changed, *_reopened(before)}
+    if fetched := before.missing_road_times.keys() - demand.missing_road_times.keys():
+        changed |= {stop.customer_id for stop in demand.stops.values() if stop.customer.customer_id in fetched}
 
     stops, trucks = demand.stops, demand.trucks
     moves = {key: id_ for key, stop in stops.items() if (id_ := before.changes.target_of(stop)) and id_ in trucks}
@@ -97,7 +99,7 @@ def _assign_stops(
     for key in sorted(demand.stops.keys() - placed, key=lambda key: (key[0] not in fleet.plan.assignments, key)):
         stop, usual = demand.stops[key], fleet.usual[key]
         was_refused = stop.orders[0].order_id in before.unserved
-        still_refused = was_refused and stop.customer.customer_id not in changed and usual not in fleet.changed
+        still_refused = was_refused and stop.customer_id not in changed and usual not in fleet.changed
         (queues[usual] if usual in fleet.routes and not still_refused else fleet.waiting).append(stop)
     for truck_id in sorted(fleet.changed | queues.keys()):
         aboard, effort = fleet.routes[truck_id], QUICK if handover else THOROUGH

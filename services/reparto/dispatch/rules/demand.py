@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.customers import usual_details, with_details
+from reparto.dispatch.rules.customers import usual_details
 from reparto.dispatch.rules.departed import as_loaded, frozen_part, loaded_orders
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
@@ -44,7 +44,7 @@ class Demand(NamedTuple):
     def successor_of(self, earlier: RouteStop) -> Stop | None:
         """Returns the stop that a stop of a stored route has become."""
         parts = self.parts.get(earlier.customer_id, ())
-        if len(parts) == 1:
+        if len(parts) == 1 and position(parts[0].customer) == (earlier.lat, earlier.lon):
             return parts[0]
         return next((part for part in parts if any(own.order_id in earlier.order_ids for own in part.orders)), None)
 
@@ -66,16 +66,16 @@ def demand_of(context: DayContext) -> Demand:
     demand = Demand(departed, *_trucks(context, departed), {}, {}, {}, {})
     available = {plan.trucks[truck_id] for truck_id in demand.trucks}
     for stop in _stops(context, (order for order in orders if order.order_id not in loaded), available):
-        customer_id, reason = stop.customer.customer_id, why_no_truck(plan, stop)
+        reason = why_no_truck(plan, stop)
         if roads and roads.lacking([stop.customer]):
-            demand.missing_road_times[customer_id] = position(stop.customer)
+            demand.missing_road_times[stop.customer.customer_id] = position(stop.customer)
         if stranded and not reason and (own := [stranded[o.order_id] for o in stop.orders if o.order_id in stranded]):
             stop, reason = _after_breakdown(plan, stop, *max(own))
         if reason:
             demand.impossible.update({order.order_id: reason for order in stop.orders})
         else:
             demand.stops[stop.key] = stop
-            demand.parts.setdefault(customer_id, []).append(stop)
+            demand.parts.setdefault(stop.customer_id, []).append(stop)
     return demand
 
 
@@ -100,10 +100,12 @@ def _stops(context: DayContext, orders: Iterable[PlacedOrder], available: Collec
     for order in sorted(orders, key=lambda order: order.order_id):
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
-        customer = with_details(usual_details(plan, context.remembered, customer_id), own)
-        yield from make_stops(
-            plan.depot, customer, [order_from_message(order) for order in own], context.roads, available
-        )
+        customer = usual_details(plan, context.remembered, customer_id)
+        # The notes that are remembered for a new customer are another order's, and so give way to these orders' own.
+        if customer.notes and customer_id not in plan.customers and any(order.notes for order in own):
+            customer = customer.model_copy(update={"notes": ""})
+        of_day, places = [order_from_message(order) for order in own], plan.further_places(customer_id)
+        yield from make_stops(plan.depot, customer, of_day, context.roads, available, places)
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, at_s: int, truck_id: str) -> tuple[Stop, str | None]:

@@ -8,14 +8,13 @@ from functools import partial
 from itertools import zip_longest
 
 from reparto.dispatch.rules.context import DayUpdate, commit, load_context, plan_of
-from reparto.dispatch.rules.customers import with_details
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.decisions import decide
+from reparto.dispatch.rules.new_customers import remember_customers
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.messages import Template
 from reparto.model.reasons import NO_PLAN
 from reparto_schemas.orders import DayChange, Departure, OrderChange, OrderEvent, PlacedOrder, Polish
-from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
 
 _UNPUBLISHED = Template(
@@ -93,7 +92,7 @@ def _save_orders(repository: OrderRepository, events: Sequence[OrderChange]) -> 
     for order_id, new in differing.items():
         for order in filter(None, (stored.get(order_id), new)):
             changed[order.date].add(order.customer_id)
-    described = _remember_customers(repository, [event for event in events if isinstance(event, PlacedOrder)])
+    described = remember_customers(repository, [event for event in events if isinstance(event, PlacedOrder)], stored)
     for date, customer_id in repository.dates_of(described) if described else ():
         changed[date].add(customer_id)
     return changed
@@ -108,20 +107,6 @@ def _has_effect(repository: OrderRepository, event: Polish | Departure) -> bool:
         return False
     last = day.departures.get(event.truck_id)
     return last != event and not (last and last.time and event.time and event.time < last.time)
-
-
-def _remember_customers(repository: OrderRepository, orders: Sequence[PlacedOrder]) -> set[str]:
-    """Stores what the orders say about customers outside the plan, and returns those whose details changed."""
-    plan = repository.plan()
-    orders = [order for order in orders if plan is None or order.customer_id not in plan.assignments]
-    known = repository.new_customers({order.customer_id for order in orders}) if orders else {}
-    before = {o.customer_id: known.get(o.customer_id) or Customer(customer_id=o.customer_id) for o in orders}
-    after = dict(before)
-    for order in orders:
-        after[order.customer_id] = with_details(after[order.customer_id], [order])
-    updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
-    repository.save_new_customers(updated.values())
-    return set(updated)
 
 
 def _reroute(

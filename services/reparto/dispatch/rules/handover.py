@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from reparto.dispatch.rules.customers import pin_of
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.spares import Spares
 from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
@@ -138,7 +139,7 @@ class _HandoverRun:
         index = {truck_id: number for number, truck_id in enumerate(self.spares.regular_ids)}
         for stop in self._stops:
             key, truck = stop.key, fleet.trucks.get(usual := fleet.usual_truck(stop))
-            is_pinned = stop.customer.customer_id in fleet.plan.pins or key in fleet.moved
+            is_pinned = pin_of(fleet.plan, stop.customer) is not None or key in fleet.moved
             if is_pinned and key not in fixed:  # a pin that cannot be kept would fail those searches too
                 is_pinned = truck is not None and can_serve_alone(fleet.plan.depot, truck.type, stop)
             preferences.append(StopPreference(index.get(usual, NO_TRUCK), is_pinned, key in fixed, stop.priority))

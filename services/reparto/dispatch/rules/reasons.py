@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from reparto.dispatch.rules.customers import nearest_old_customer, usual_truck
+from reparto.dispatch.rules.customers import nearest_old_customer, pin_of, usual_truck
 from reparto.dispatch.rules.departed import joined
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.priority import why_displaced
@@ -115,15 +115,19 @@ def _describe_stop(
     elif stop.key in fleet.moved:
         usual = usual_truck(plan, customer)
         reason = _MOVED(usual_truck_id=usual)
-    elif customer.customer_id in plan.pins:
+    elif pin_of(plan, customer):
         reason = _PINNED(truck_id=usual)
     elif nearest:
         reason = _NEW_CUSTOMER(customer_id=nearest)
     else:
         reason = _OWN_TERRITORY
     fields = {
-        "customer_id": customer.customer_id,
+        "customer_id": stop.customer_id,
         "name": customer.name,
+        "address": customer.address,
+        "phone": customer.phone,
+        "notes": customer.notes,
+        "place_id": customer.customer_id if customer.place_of else None,
         "order_ids": [order.order_id for order in stop.orders],
         "lat": position(customer)[0],
         "lon": position(customer)[1],

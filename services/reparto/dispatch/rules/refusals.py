@@ -74,7 +74,7 @@ def is_out_of_service(truck_id: str) -> Refusal:
 def why_barred(truck: OpenTruck, stops: Sequence[Stop]) -> Refusal | None:
     for stop in stops:
         if stop.barred and not stop.admits(truck.type):
-            names = {"truck_type": truck.type.name, "customer_id": stop.customer.customer_id}
+            names = {"truck_type": truck.type.name, "customer_id": stop.customer_id}
             return Refusal("access", _BARRED(truck_id=truck.truck_id, **names))
     return None
 
@@ -106,7 +106,7 @@ def why_infeasible(truck: OpenTruck, route: Route) -> Refusal:
     if rule is RouteRule.WINDOW:
         timed = route.stops[where]
         start, end = time_of_day(timed.start_s), time_of_day(timed.stop.latest_s)
-        customer_id = timed.stop.customer.customer_id
+        customer_id = timed.stop.customer_id
         details = _MISSES_WINDOW(truck_id=truck_id, customer_id=customer_id, start=start, window_end=end)
         return Refusal("window", details)
     limits, returns = truck.whole_day, time_of_day(route.returns_s)

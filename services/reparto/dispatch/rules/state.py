@@ -45,7 +45,7 @@ class ManualChanges(Message):
 
     def target_of(self, stop: Stop) -> str | None:
         """Returns the truck that the stop was moved to."""
-        customer_id = stop.customer.customer_id
+        customer_id = stop.customer_id
         if by_order := self.part_moves.get(customer_id):
             for order in stop.orders:
                 if order.order_id in by_order:
@@ -69,7 +69,7 @@ class DispatchDay:
     """Whether the day has been re-optimised, and has not changed since."""
     changes: ManualChanges = field(default_factory=ManualChanges)
     missing_road_times: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """The positions of the stops that use estimated times until OSRM answers, by customer id."""
+    """The positions of the stops that use estimated times until OSRM answers, by the id of their place."""
 
     def departed_trucks(self) -> set[str]:
         return departed_trucks(self.departures)

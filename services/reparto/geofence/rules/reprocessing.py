@@ -113,9 +113,10 @@ def _transfer(state: TrackingState, zone: Zone) -> TrackingState:
 
 
 def _stop_numbers(zone: Zone) -> dict[tuple[str, int], int]:
-    """The key is the customer and how many stops it has had before, since a split stop comes more than once."""
+    """The key is the place and how many stops it has had before, since a split stop comes more than once."""
     numbers, seen = {}, Counter[str]()
     for number, stop in enumerate(zone.stops, 1):
-        numbers[stop.customer_id, seen[stop.customer_id]] = number
-        seen[stop.customer_id] += 1
+        place = stop.place_id or stop.customer_id
+        numbers[place, seen[place]] = number
+        seen[place] += 1
     return numbers

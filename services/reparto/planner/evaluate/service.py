@@ -13,7 +13,7 @@ from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_DRIVER
-from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
+from reparto.model.stops import Stop, Unserved, stops_of, why_unplaced, why_unservable
 from reparto.planner.evaluate.areas import driver_areas, without_access_exceptions
 from reparto.planner.evaluate.folder import write_evaluation
 from reparto.planner.evaluate.result import AssignmentResult, Evaluation, count_violations
@@ -112,8 +112,8 @@ def _assignments_under(plan: Plan, customers: Sequence[Customer]) -> dict[str, s
     """As in dispatch, a new customer joins the territory of the nearest old one whose truck may enter."""
     if not plan.assignments:
         raise InputError(_EMPTY_PLAN())
-    nearest, old = PublishedPlan(plan, version=0).nearest_old_customer, plan.assignments
-    return {c.customer_id: old.get(c.customer_id) or old[nearest(position(c), c.barred_types)] for c in customers}
+    published = PublishedPlan(plan, version=0)
+    return {customer.customer_id: published.territory_of(customer) for customer in customers}
 
 
 def _compare_settings(planned: Depot, given: Depot) -> list[str]:

@@ -1,6 +1,8 @@
 """Applies the previous plan and the pins to the solver's problem, and keeps their territory ids."""
 
+import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy.spatial import KDTree
 from reparto.model.errors import InputError
 from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
+from reparto.model.published import PublishedPlan
 from reparto.model.stops import position, why_unplaced
 from reparto.model.travel.straight import sphere_points_s
 from reparto.planner.plan.model import MonthModel
@@ -69,7 +72,12 @@ class Continuity:
         nearest = tree.query(sphere_points_s(depot, [position(customer) for customer in model.customers]))[1]
         cells = model.problem.cells
         cells.old_territory[model.cell] = np.array([number[before.assignments[c.customer_id]] for c in old])[nearest]
-        remaining = [(cell, before.assignments[id_]) for id_, cell in self._cell.items() if id_ in before.assignments]
+        planned_place = PublishedPlan(before, version=0).planned_place
+        remaining = [
+            (self._cell[customer.customer_id], before.assignments[id_])
+            for customer in model.customers
+            if (id_ := planned_place(customer))
+        ]
         for cell, name in remaining:
             cells.old_territory[cell] = number[name]
         kinds = {truck.name: kind for kind, truck in enumerate(fleet_of(depot))}
@@ -103,12 +111,13 @@ class Continuity:
         The position has a minus sign if the truck reloaded after the stop.
         """
         reloads = set(self.before.reloads if self.before else ())
-        known = {
-            (date, customer_id): -index if (date, customer_id) in reloads else index
-            for date, route in (self.before.routes if self.before else ())
-            for index, customer_id in enumerate(route, 1)
-        }
-        return np.array([0, *(known.get((stop.date, stop.customer.customer_id), 0) for stop in self._model.stops)])
+        known: dict[tuple[dt.date, str], list[int]] = defaultdict(list)
+        for date, route in self.before.routes if self.before else ():
+            for index, customer_id in enumerate(route, 1):
+                known[date, customer_id].append(-index if (date, customer_id) in reloads else index)
+        # The stops of one customer and day are in the order of their windows.
+        own = (known.get((stop.date, stop.customer_id)) for stop in self._model.stops)
+        return np.array([0, *(positions.pop(0) if positions else 0 for positions in own)])
 
     def kept_ids(self, owner: Ints) -> dict[int, str]:
         """Returns the ids that the previous plan or the pins give to the solver's territories."""

@@ -11,7 +11,7 @@ from reparto.model.errors import InputError, RepartoError
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.model.month import Month
-from reparto.model.stops import why_unplaced
+from reparto.model.stops import stops_of, why_unplaced
 from reparto.planner.plan.budget import PlanBudget
 from reparto.planner.plan.model import MonthModel
 from reparto.plans.result import LowerBound
@@ -49,8 +49,8 @@ _WITH_BOUND = Template("plan.exact.with_bound", "{finding} {bound}")
 
 def refuse_if_too_large(month: Month) -> None:
     placed = {id_ for id_, c in month.customers.items() if why_unplaced(month.depot, c, month.roads) is None}
-    stops = {(order.date, order.customer_id) for order in month.orders if order.customer_id in placed}
-    legs = sum(count * (count - 1) for count in Counter(date for date, _ in stops).values())
+    stops = Counter(stop.date for stop in stops_of(month) if stop.customer_id in placed)
+    legs = sum(count * (count - 1) for count in stops.values())
     if len(placed) > MAX_CUSTOMERS or legs > MAX_LEGS:
         raise InputError(_TOO_LARGE(customers=len(placed), legs=legs, max_customers=MAX_CUSTOMERS, max_legs=MAX_LEGS))
 

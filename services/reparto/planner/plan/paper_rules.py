@@ -4,6 +4,7 @@ from reparto.model.errors import InputError
 from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
+from reparto.model.stops import stops_of
 from reparto.model.windows import window_times
 from reparto_solver.routing.trucks import NO_LIMIT_S
 
@@ -24,7 +25,8 @@ def refuse_other_rules(month: Month, method: str) -> None:
         "trips": any(truck.limits.trips > 1 for truck in fleet),
         "cost_per_day": any(truck.cost_per_day for truck in fleet),
         "cost_per_hour": any(truck.cost_per_hour for truck in fleet),
-        "window2_start": any(window_times(month.depot, customer)[3] for customer in month.customers.values()),
+        "window2_start": any(window_times(month.depot, customer)[3] for customer in month.customers.values())
+        or any(stop.gap_end_s for stop in stops_of(month)),
     }
     if keys := [key for key, used in is_used.items() if used]:
         raise InputError(_UNSUPPORTED(method=method, keys=keys))

@@ -14,8 +14,9 @@ from reparto_schemas.plan import Customer
 class MemoryOrderRepository:
     """Implements `OrderRepository` for one plan, and for trucks that send no pings."""
 
-    def __init__(self, plan: PublishedPlan, roads: Roads | None = None) -> None:
-        self._plan, self._roads = plan, roads
+    def __init__(self, plan: PublishedPlan, roads: Roads | None = None, *, remembers: bool = True) -> None:
+        """Unless it `remembers`, what an order says of a new customer holds for that order alone, as in a month."""
+        self._plan, self._roads, self._remembers = plan, roads, remembers
         self._orders: dict[str, PlacedOrder] = {}
         self._by_date: dict[dt.date, dict[str, PlacedOrder]] = defaultdict(dict)
         self._customers: dict[str, Customer] = {}
@@ -47,7 +48,8 @@ class MemoryOrderRepository:
         return {id_: self._customers[id_] for id_ in customer_ids if id_ in self._customers}
 
     def save_new_customers(self, customers: Collection[Customer]) -> None:
-        self._customers |= {customer.customer_id: customer for customer in customers}
+        if self._remembers:
+            self._customers |= {customer.customer_id: customer for customer in customers}
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         return {(order.date, order.customer_id) for order in self._orders.values() if order.customer_id in customer_ids}

@@ -60,7 +60,8 @@ def replay_month(
     published = PublishedPlan(plan.model_copy(update={"depot": month.depot}), version=1)
     # A month describes its own customers; the plan's positions still decide who is nearest to a new one.
     published.customers = published.customers | month.customers
-    repository, stops = MemoryOrderRepository(published, month.roads), stops_of(month, set(published.trucks.values()))
+    repository = MemoryOrderRepository(published, month.roads, remembers=False)
+    stops = stops_of(month, set(published.trucks.values()))
     decoder, routes, unserved = EventDecoder([plan.depot.id], {}, {plan.depot.id: month.depot}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
@@ -113,13 +114,10 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
         for key, its_stops in displaced.items()
     ]
     usual_stops = sum(map(len, on_usual_truck.values()))
-    new = {
-        key: [s for s in its_stops if s.customer.customer_id not in plan.assignments]
-        for key, its_stops in displaced.items()
-    }
+    new = {key: [s for s in its_stops if not plan.planned_place(s.customer)] for key, its_stops in displaced.items()}
     return ReplayFigures(
         stops=len(truck),
-        new_customer_stops=sum(customer_id not in plan.assignments for _, (customer_id, _) in truck),
+        new_customer_stops=sum(not plan.planned_place(t.stop.customer) for route in routes for t in route.stops),
         handed_over=len(truck) - usual_stops,
         with_usual_driver=round(usual_stops / len(truck), 4) if truck else None,
         spare_truck_days=sum(route.truck_id not in plan.territories for route in routes),

@@ -7,12 +7,11 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, func, select, update
 
-from reparto.dispatch.tables import NewCustomerRow, OrderRow
+from reparto.dispatch.tables import OrderRow
 from reparto.model.messages import coded
 from reparto.plans.tables import PlanRow, RunRow
 from reparto.platform.database.instants import from_ms, to_ms
 from reparto_schemas.orders import PlacedOrder
-from reparto_schemas.plan import Customer
 from reparto_schemas.versions import Outcome, RunKind
 
 
@@ -86,12 +85,6 @@ def orders_between(session: Session, depot_id: str, first: dt.date, last: dt.dat
     query = select(OrderRow.body).where(_active(depot_id), col(OrderRow.date).between(first, last))
     bodies = session.exec(query.order_by(col(OrderRow.date), OrderRow.order_id))
     return [PlacedOrder.model_validate_json(body) for body in bodies]
-
-
-def new_customers(session: Session, depot_id: str) -> dict[str, Customer]:
-    """Returns the customers that dispatch has stored because the plan lacks them."""
-    rows = session.exec(select(NewCustomerRow.customer_id, NewCustomerRow.body).filter_by(depot_id=depot_id))
-    return {customer_id: Customer.model_validate_json(body) for customer_id, body in rows}
 
 
 def _active(depot_id: str) -> ColumnElement[bool]:

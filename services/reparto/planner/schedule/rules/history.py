@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reparto.dispatch.rules.customers import usual_details
 from reparto.model.month import Month, order_from_message
+from reparto.model.places import with_places
 from reparto.model.published import PublishedPlan
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
@@ -32,12 +33,15 @@ def history_window(oldest: dt.date | None, newest: dt.date | None, today: dt.dat
 def history_month(
     live: PublishedPlan, window: HistoryWindow, placed: Sequence[PlacedOrder], new_customers: Mapping[str, Customer]
 ) -> Month:
-    """The month has the customers that ordered in the window, and the pinned ones.
+    """The month has the places that have orders in the window, with their customers, and the pinned ones.
 
     Until the stored orders cover the window, it also has all of the live plan's customers, because a lack of orders
     does not yet show that a customer has left.
     """
-    orders = [order_from_message(order) for order in placed]
-    always_kept = live.pins if window.is_covered else live.assignments | live.pins
-    customer_ids = sorted({order.customer_id for order in orders} | always_kept.keys())
-    return Month(live.depot, {id_: usual_details(live, new_customers, id_) for id_ in customer_ids}, orders)
+    always_kept = (live.pins if window.is_covered else live.assignments | live.pins).keys()
+    customer_ids = {order.customer_id for order in placed} | always_kept
+    known = {id_: usual_details(live, new_customers, id_) for id_ in customer_ids}
+    known = {place.customer_id: place for id_ in customer_ids for place in live.further_places(id_)} | known
+    places, orders = with_places(known, [order_from_message(order) for order in placed])
+    kept = customer_ids | {order.customer_id for order in orders}
+    return Month(live.depot, {id_: places[id_] for id_ in sorted(kept)}, orders)

@@ -5,6 +5,7 @@ A route's own times are checked, and never computed again, so nothing here depen
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from reparto.model.messages import Template
@@ -17,6 +18,10 @@ from reparto_schemas.plan import Customer
 
 TOLERANCE = 1e-6
 DEFAULT_RELOAD_MINUTES = 30
+
+_GivenWindow = tuple[int | None, int | None]
+_GivenWindows = tuple[_GivenWindow, _GivenWindow]
+_NOT_GIVEN = None, None
 
 _NO_COORDINATES = Template("violation.no_coordinates", "has a stop with no coordinates")
 _OVER_WEIGHT = Template("violation.weight", "is over its weight")
@@ -83,7 +88,7 @@ def is_possible(month: Month, truck: TruckSettings, orders: Sequence[Order]) -> 
     out_s, home_s = times.legs_s(depot, month.roads, [customer])
     rule, starts_s = truck.break_, depot.hours_of(truck)[0]
     for leaves_s in (starts_s, depot.shift_time(rule.earliest) + 1) if rule else (starts_s,):
-        for opens_s, _ in _windows(depot, customer):
+        for opens_s, _ in chain.from_iterable(_required_windows(depot, customer, orders)):
             stop = StatedStop(customer, orders, max(opens_s, leaves_s + out_s))
             free_s = stop.start_s + _service_s(depot, stop)
             shift = StatedShift([[stop]], stop.start_s - out_s, free_s + home_s, None)
@@ -97,12 +102,13 @@ def is_possible(month: Month, truck: TruckSettings, orders: Sequence[Order]) -> 
 
 def _load_violations(month: Month, truck: TruckSettings, shift: StatedShift) -> Iterator[str]:
     for trip in shift.trips:
-        for customer, _, _ in trip:
+        for customer, own, _ in trip:
             if customer.lat is None or customer.lon is None:
                 yield _NO_COORDINATES()
             elif month.roads and month.roads.snap_km(customer) > month.depot.max_snap_km:
                 yield _OFF_THE_MAP()
-            if truck.name in customer.barred_types:
+            bars = [o.details.barred_types for o in own if o.details and o.details.barred_types is not None]
+            if any(truck.name in names for names in bars or [customer.barred_types]):
                 yield _BARRED(customer_id=customer.customer_id)
         orders = [order for stop in trip for order in stop.orders]
         for amount, capacity, violation in (
@@ -118,11 +124,11 @@ def _load_violations(month: Month, truck: TruckSettings, shift: StatedShift) -> 
 
 def _time_violations(month: Month, truck: TruckSettings, shift: StatedShift) -> Iterator[str]:
     depot, gaps = month.depot, list(_gaps(month, truck, shift))
-    for (customer, _, start_s), gap in zip((stop for trip in shift.trips for stop in trip), gaps, strict=False):
-        windows = _windows(depot, customer)
-        if not any(opens_s <= start_s <= closes_s for opens_s, closes_s in windows):
-            is_early = any(start_s < opens_s <= depot.closes for opens_s, _ in windows)
-            yield (_EARLY if is_early else _LATE)(customer_id=customer.customer_id)
+    for (customer, orders, start_s), gap in zip((stop for trip in shift.trips for stop in trip), gaps, strict=False):
+        for windows in _required_windows(depot, customer, orders):
+            if not any(opens_s <= start_s <= closes_s for opens_s, closes_s in windows):
+                is_early = any(start_s < opens_s <= depot.closes for opens_s, _ in windows)
+                yield (_EARLY if is_early else _LATE)(customer_id=customer.customer_id)
         if gap.slack_s < 0:
             yield _NO_TIME_TO_REACH(customer_id=customer.customer_id)
     if gaps[-1].slack_s < 0:
@@ -167,11 +173,36 @@ def _service_s(depot: Depot, stop: StatedStop) -> int:
     return round(60 * (sum(given) if given else usual))
 
 
-def _windows(depot: Depot, customer: Customer) -> list[tuple[int, int]]:
+def own_windows(customer: Customer, orders: Sequence[Order]) -> set[_GivenWindows]:
+    """The different windows that the orders have of their own. A time that one leaves out is the customer's."""
+    found = set()
+    for own in (order.details for order in orders if order.details):
+        first, second = (own.window_start, own.window_end), (own.window2_start, own.window2_end)
+        usual_first, usual_second = _usual_windows(customer)
+        if first != _NOT_GIVEN:
+            found.add((_completed(first, usual_first), second))
+        elif second != _NOT_GIVEN:
+            found.add((usual_first, _completed(second, usual_second)))
+    return found
+
+
+def _usual_windows(customer: Customer) -> _GivenWindows:
+    return (customer.window_start, customer.window_end), (customer.window2_start, customer.window2_end)
+
+
+def _completed(own: _GivenWindow, usual: _GivenWindow) -> _GivenWindow:
+    return usual[0] if own[0] is None else own[0], usual[1] if own[1] is None else own[1]
+
+
+def _required_windows(depot: Depot, customer: Customer, orders: Sequence[Order]) -> list[list[tuple[int, int]]]:
+    """A stop starts within one window of each list. The customer's apply only if no order has its own."""
+    return sorted(_windows(depot, given) for given in own_windows(customer, orders) or [_usual_windows(customer)])
+
+
+def _windows(depot: Depot, given: _GivenWindows) -> list[tuple[int, int]]:
     """A window recurs each day, so a night shift may meet that of the day before, of its own date or of the next."""
-    given = (customer.window_start, customer.window_end), (customer.window2_start, customer.window2_end)
     windows = []
-    for opens_s, closes_s in [window for window in given if window != (None, None)] or given[:1]:
+    for opens_s, closes_s in [window for window in given if window != _NOT_GIVEN] or given[:1]:
         if opens_s is None or closes_s is None or depot.closes <= DAY_S:
             first_s = 0 if opens_s is None else depot.shift_time(opens_s)
             windows.append((first_s, 2 * DAY_S if closes_s is None else depot.shift_time(closes_s)))

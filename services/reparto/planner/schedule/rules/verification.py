@@ -15,7 +15,14 @@ from reparto.model.messages import Template
 from reparto.model.month import Month, Order
 from reparto.model.routes import Route
 from reparto.model.travel.projection import Projection
-from reparto.planner.schedule.rules.route_rules import TOLERANCE, StatedShift, StatedStop, first_violation, is_possible
+from reparto.planner.schedule.rules.route_rules import (
+    TOLERANCE,
+    StatedShift,
+    StatedStop,
+    first_violation,
+    is_possible,
+    own_windows,
+)
 from reparto.plans.result import PlanResult
 from reparto_schemas.fleet import TruckSettings
 from reparto_schemas.plan import Plan
@@ -60,6 +67,10 @@ class _Demand:
     def is_possible(self, orders: Sequence[Order]) -> bool:
         return any(is_possible(self.month, truck, orders) for truck in self.types.values())
 
+    def windows_differ(self, orders: Sequence[Order]) -> bool:
+        """Such orders may be delivered in several stops."""
+        return len(orders) > 1 and len(own_windows(self.month.customers[orders[0].customer_id], orders)) > 1
+
     @cached_property
     def handover_dates(self) -> set[dt.date]:
         """The dates of each customer that one truck cannot serve, or every date if the counts may fall short.
@@ -74,6 +85,8 @@ class _Demand:
     def _suits(self, types: Sequence[TruckSettings], days: Mapping[dt.date, Sequence[Order]]) -> bool:
         """Whether one of the types could make each of a customer's possible stops without a split."""
         stops = [orders for orders in days.values() if any(self.is_possible([order]) for order in orders)]
+        if any(map(self.windows_differ, stops)):
+            return False
         return any(all(is_possible(self.month, truck, orders) for orders in stops) for truck in types)
 
 
@@ -189,7 +202,8 @@ def _coverage_violations(demand: _Demand, result: PlanResult) -> Iterator[str]:
             parts = visits[date, id_]
             served = Counter(order_id for part in parts for order_id in part)
             missed = [order for order in orders if not served[order.order_id]]
-            if max(served.values(), default=0) > 1 or (len(parts) > 1 and demand.is_possible(orders)):
+            is_split_needlessly = len(parts) > 1 and not demand.windows_differ(orders) and demand.is_possible(orders)
+            if max(served.values(), default=0) > 1 or is_split_needlessly:
                 yield _NOT_SERVED_ONCE(customer_id=id_, times=len(parts), date=date)
             elif (possible := [order for order in missed if demand.is_possible([order])]) and not (
                 all(order.order_id in listed for order in possible) and date in demand.handover_dates

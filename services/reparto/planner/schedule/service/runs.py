@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from sqlmodel import Session
 
+from reparto.dispatch.repository.customers import new_customers
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -74,7 +75,7 @@ class RunService:
         with self._database.reading() as session:
             window = history_window(*repository.order_date_range(session, depot_id, today), today, days)
             orders = repository.orders_between(session, depot_id, window.first, window.last)
-            month = history_month(live, window, orders, repository.new_customers(session, depot_id))
+            month = history_month(live, window, orders, new_customers(session, depot_id))
             return month, self.plans.cache.roads(session, live)
 
     def save_roads(self, roads: Roads) -> None:
