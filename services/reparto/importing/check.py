@@ -1,40 +1,41 @@
 """Finds every problem of a month that can be found without planning it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from reparto.importing.findings import FileFindings
 from reparto.importing.month import examine_month, folder_of
-from reparto.importing.problems import FileProblem, FileProblems
+from reparto.importing.problems import FileProblems
 from reparto.importing.settings.depot import DEPOT
-from reparto.importing.tables.mapping import TableMapping
 from reparto.model.errors import RepartoError
 from reparto.model.messages import text_of
 from reparto.model.month import Month
+from reparto.model.places import LatLon
 from reparto.model.stops import Unserved, stops_of, why_unservable
 from reparto.platform.redaction import redact
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(FileFindings):
     month: Month | None
     """None if there are errors."""
-    errors: list[FileProblem]
-    warnings: list[FileProblem]
-    notes: list[FileProblem]
-    tables: list[TableMapping]
     left_out: list[Unserved]
 
 
 def check_month(
-    *paths: Path, uploaded: bool = False, with_roads: Callable[[Month], Month] | None = None
+    *paths: Path,
+    uploaded: bool = False,
+    with_roads: Callable[[Month], Month] | None = None,
+    known_positions: Mapping[str, LatLon] | None = None,
 ) -> CheckResult:
     """With `uploaded`, messages name files without their folder, and no setting may name a file outside it.
 
     `with_roads` gives the month its road times. Without it, travel times are estimated from straight lines.
+    `known_positions` are by customer id, and are used where the files give none.
     """
     problems = FileProblems(upload=folder_of(paths[0]) if uploaded else None)
-    month, tables = examine_month(paths, problems)
+    month, summary = examine_month(paths, problems, known_positions or {})
     if month and with_roads:
         settings_path, known = folder_of(paths[-1]) / DEPOT, len(month.warnings)
         try:
@@ -45,7 +46,7 @@ def check_month(
             problems.errors.add(settings_path, None, _without_secrets(text_of(error)))
             month = None
     left_out = _unservable_orders(month) if month else []
-    return CheckResult(month, problems.errors.all(), problems.warnings.all(), problems.notes.all(), tables, left_out)
+    return CheckResult(**FileFindings.fields_of(problems, summary), month=month, left_out=left_out)
 
 
 def _without_secrets(message: str) -> str:

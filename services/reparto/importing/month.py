@@ -1,24 +1,22 @@
 """Reads and writes a month: `depot.toml`, and the tables of customers and orders beside it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from reparto.importing.problems import FileProblems, quoted
+from reparto.importing.problems import BAD_ROWS, FileProblems, quoted
 from reparto.importing.settings.depot import DEPOT, DepotFile, read_depot, write_depot
 from reparto.importing.settings.reading import MATRIX_FILE
 from reparto.importing.settings.warnings import warn_of_settings
-from reparto.importing.tables.access import resolve_barred_types
 from reparto.importing.tables.coordinates import check_coordinates
 from reparto.importing.tables.customers import write_customers
 from reparto.importing.tables.history import read_history
-from reparto.importing.tables.mapping import TableMapping
 from reparto.importing.tables.matrix import read_matrix
 from reparto.importing.tables.orders import write_orders
 from reparto.importing.tables.sources import SourceFiles
-from reparto.importing.tables.windows import check_windows
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
-from reparto.model.month import Month
+from reparto.model.month import InputSummary, Month
+from reparto.model.places import LatLon
 from reparto.model.travel.straight import distance_km
 
 CUSTOMERS_FILE, ORDERS_FILE = "customers.csv", "orders.csv"
@@ -43,14 +41,16 @@ def read_month(*paths: str | Path) -> Month:
     A later month's settings and customer details win. Raises an InputError that lists every problem found.
     """
     problems = FileProblems()
-    month, _ = examine_month(tuple(map(Path, paths)), problems)
+    month, _ = examine_month(tuple(map(Path, paths)), problems, {})
     if month is None:
         raise InputError(*problems.errors.messages())
     return month
 
 
-def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month | None, list[TableMapping]]:
-    """Return the month, or None if there are errors, and the column mapping of each table."""
+def examine_month(
+    paths: Sequence[Path], problems: FileProblems, known_positions: Mapping[str, LatLon]
+) -> tuple[Month | None, InputSummary]:
+    """Return the month, or None if there are errors, and how its tables were read."""
     if not paths:
         raise InputError(_NO_MONTH(files=MONTH_FILES))
     locations = locate_months(paths, problems)
@@ -58,23 +58,25 @@ def examine_month(paths: Sequence[Path], problems: FileProblems) -> tuple[Month 
     depot_files = [file for folder, _ in locations if (file := settings[folder][0])]
     is_one_depot = _check_one_depot(depot_files, problems)
     months = [(SourceFiles(folder, settings[folder][1], problems), export) for folder, export in locations]
-    history = read_history(
-        months, depot_files[-1].depot if depot_files else None, is_complete=len(locations) == len(paths)
-    )
-    has_matrix = any(sources.reading.get(MATRIX_FILE) for sources, _ in months)
-    if depot_files and is_one_depot:
-        check_coordinates(depot_files[-1], history.customers.values(), problems, has_matrix=has_matrix)
-        check_windows(depot_files[-1].depot, history.customers.values(), problems)
-        history.customers = resolve_barred_types([file.depot for file in depot_files], history.customers, problems)
+    depots = [file.depot for file in depot_files if is_one_depot]
+    history = read_history(months, depots or None, is_complete=len(locations) == len(paths))
+    readings = {key: value for sources, _ in months for key, value in sources.reading.items()}
+    history.place_customers(readings, known_positions)
+    if depots:
+        has_matrix, skips = bool(readings.get(MATRIX_FILE)), readings.get(BAD_ROWS) == "skip"
+        check_coordinates(
+            depot_files[-1], history.customers.values(), problems, has_matrix=has_matrix, skips_bad_rows=skips
+        )
+    summary = history.summary()
     if not depot_files or not history.is_complete:
-        return None, history.tables
+        return None, summary
 
     depot, customers = depot_files[-1].depot, {id_: row.customer for id_, row in history.customers.items()}
     matrix = read_matrix([sources for sources, _ in months], depot.id, customers)
     warn_of_settings(depot_files[-1], history, problems)
     warnings, notes, reading = problems.warnings.messages(), problems.notes.messages(), dict(months[-1][0].reading)
-    month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading)
-    return None if problems.errors else month, history.tables
+    month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading, source=summary)
+    return None if problems.errors else month, summary
 
 
 def write_month(month: Month, folder: Path) -> None:

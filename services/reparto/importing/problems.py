@@ -3,9 +3,10 @@
 import errno
 import json
 import os
+import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -19,6 +20,17 @@ _QUESTION = Template("file.question", "{cause}; in depot.toml, under [{section}]
 _QUESTION_WITH_CHOICES = Template(
     "file.question_with_choices", "{cause}; in depot.toml, under [{section}], set {key} to {choices:or}"
 )
+_FILTER_QUESTION = Template(
+    "file.filter_question",
+    "{cause}; in depot.toml, under [{section}], write {key} = {values} to leave them out, or {key} = [] to keep them",
+)
+_OPEN_FILTER_QUESTION = Template(
+    "file.open_filter_question",
+    "{cause}; in depot.toml, under [{section}], write {key} = {values} with the values to leave out in the brackets",
+)
+_OR_SET_ASIDE = Template(
+    "file.or_set_aside", '{cause}; or set every bad row aside: in depot.toml, under [files], set bad_rows to "skip"'
+)
 _MORE = Template("file.more", "and {count:,} more {group}")
 _THE_UPLOAD = Template("file.the_upload", "the upload")
 _SYSTEM_ERROR = Template("system.error", "system error {name}")
@@ -30,6 +42,9 @@ _SYSTEM_ERRORS = {
     errno.EROFS: Template("system.read_only", "Read-only file system"),
 }
 
+BAD_ROWS = "files.bad_rows"
+_FILTER_SECTIONS = (".exclude", ".include")
+_NAMED_SETTING = re.compile(r"(files\.positions|files\.(?:customers|orders)\.(?:exclude|include))\.(.+)", re.DOTALL)
 _MAX_KEPT = 1_000
 _MAX_CHOICES_SHOWN = 12
 
@@ -65,7 +80,14 @@ class FileProblem:
         return self.text
 
     def _question(self, setting: str) -> str:
-        section, _, key = setting.rpartition(".")
+        section, name = split_setting(setting)
+        key = toml_key(name)
+        if setting == BAD_ROWS:
+            return _OR_SET_ASIDE(cause=self.message)
+        if section.endswith(_FILTER_SECTIONS):
+            values = json.dumps([choice[:80] for choice in self.choices[:_MAX_CHOICES_SHOWN]], ensure_ascii=False)
+            question = _FILTER_QUESTION if self.choices else _OPEN_FILTER_QUESTION
+            return question(cause=self.message, section=section, key=key, values=values)
         if not self.choices:
             return _QUESTION(cause=self.message, section=section, key=key)
         shown = [json.dumps(choice[:80], ensure_ascii=False) for choice in self.choices[:_MAX_CHOICES_SHOWN]]
@@ -92,6 +114,8 @@ class ProblemList:
         self._counts: Counter[tuple[Path, str]] = Counter()
         self._by_file: dict[Path, dict[FileProblem, int]] = {}
         """Each problem, with its position in its group."""
+        self.skippable: dict[Path, Collection[int]] = {}
+        """The lines that the setting `bad_rows` would set aside. The last of a file's problems offers it."""
 
     def __len__(self) -> int:
         return sum(map(len, self._by_file.values()))
@@ -118,7 +142,11 @@ class ProblemList:
         found = []
         for path, problems in self._by_file.items():
             listed = (problem for problem, position in problems.items() if position <= max_listed)
-            found += sorted(listed, key=lambda problem: problem.line or 0)
+            own = sorted(listed, key=lambda problem: problem.line or 0)
+            lines = self.skippable.get(path, ())
+            if rows := [index for index, problem in enumerate(own) if problem.line in lines and not problem.setting]:
+                own[rows[-1]] = replace(own[rows[-1]], setting=BAD_ROWS, choices=("skip",))
+            found += own
             found += [
                 FileProblem(_shown_path(path, self._upload), None, _MORE(count=count - max_listed, group=group))
                 for (file, group), count in self._counts.items()
@@ -141,6 +169,13 @@ class FileProblems:
         self.errors = ProblemList(20, upload)
         self.warnings = ProblemList(3, upload)
         self.notes = ProblemList(3, upload)
+        self.bad_rows: dict[Path, dict[int, str]] = {}
+        """The first fault of each row that has one, by file and line. The setting `bad_rows` sets such rows aside."""
+
+    def add_bad_row(self, path: Path, line: int, message: str, group: str, *, is_skipped: bool) -> None:
+        self.bad_rows.setdefault(path, {}).setdefault(line, message)
+        if not is_skipped:
+            self.errors.add(path, line, message, group)
 
     def shown_path(self, path: Path) -> str:
         """The name to give a file inside a message. It hides where the server keeps an upload."""
@@ -163,6 +198,20 @@ def _shown_path(path: Path, upload: Path | None) -> str:
     return _THE_UPLOAD() if path == upload else str(path).removeprefix(f"{upload}{os.sep}")
 
 
+def split_setting(setting: str) -> tuple[str, str]:
+    """The section and the key of a dotted setting. A key that is a user's header or id may hold dots itself."""
+    found = _NAMED_SETTING.fullmatch(setting)
+    return (found[1], found[2]) if found else setting.rpartition(".")[::2]
+
+
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_literal(name)
+
+
+def toml_literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 def quoted(value: object) -> str:
     """A user's value as a message shows it: shortened, and with its control characters escaped."""
     shown = repr(value)
@@ -176,6 +225,6 @@ def system_error(error: OSError) -> str:
     return with_code(error.strerror or str(error), coded(message))
 
 
-def closest(name: str, known: Iterable[str]) -> str | None:
+def closest(name: str, known: Iterable[str], cutoff: float = 0.65) -> str | None:
     """The known name of which `name` may be a misspelling."""
-    return next(iter(get_close_matches(name.lower(), list(known), n=1, cutoff=0.65)), None)
+    return next(iter(get_close_matches(name.lower(), list(known), n=1, cutoff=cutoff)), None)

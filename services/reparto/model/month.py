@@ -1,7 +1,9 @@
 """A depot's order history."""
 
 import datetime as dt
+from collections import defaultdict
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -12,6 +14,7 @@ from reparto.model.travel.roads import Roads
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
+from reparto_schemas.uploads import OrderTotals, SkippedRow, TableTaken
 
 
 class OrderDetails(NamedTuple):
@@ -83,6 +86,38 @@ class TravelMatrix:
     """Times from row to column. The depot is index 0 and the customers follow. A missing time is -1."""
 
 
+@dataclass(frozen=True, eq=False)
+class InputSummary:
+    """How a user's files were read, so that a person can check it."""
+
+    tables: list[TableTaken]
+    skipped: list[SkippedRow]
+    """The bad rows that were set aside."""
+    orders: list[Order] = field(repr=False)
+
+    @cached_property
+    def totals(self) -> OrderTotals | None:
+        """None if there are no orders."""
+        if not (orders := self.orders):
+            return None
+        weights: dict[dt.date, list[float]] = defaultdict(list)
+        for order in orders:
+            weights[order.date].append(order.weight_kg)
+        busiest = max(sorted(weights), key=lambda date: (sum(weights[date]), len(weights[date])))
+        amounts = {name: round(sum(map(attrgetter(name), orders)), 3) for name in ("weight_kg", "volume_m3", "units")}
+        return OrderTotals(
+            orders=len(orders),
+            customers=len({order.customer_id for order in orders}),
+            days=len(weights),
+            first_date=min(weights),
+            last_date=max(weights),
+            busiest_date=busiest,
+            busiest_orders=len(weights[busiest]),
+            busiest_weight_kg=round(sum(weights[busiest]), 3),
+            **amounts,
+        )
+
+
 @dataclass(frozen=True)
 class Month:
     """Customers by id and their orders, over any range of dates."""
@@ -96,6 +131,8 @@ class Month:
     """How the files were interpreted: the column mapping, and the formats of dates and numbers."""
     reading: dict[str, str] = field(default_factory=dict, compare=False, kw_only=True)
     """The settings with which the files were read. They also apply to pins and assignments."""
+    source: InputSummary | None = field(default=None, compare=False, kw_only=True)
+    """None unless the month was read from files."""
     matrix: TravelMatrix | None = None
     roads: Roads | None = None
     """The road times from the matrix or from OSRM, once they have been loaded."""

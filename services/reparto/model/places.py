@@ -20,7 +20,7 @@ _MAX_PREFIX = 175  # leaves room for the position in an id
 class CustomerPlace(NamedTuple):
     place_id: str
     customer_id: str
-    position: LatLon
+    position: LatLon | None
 
 
 def given_position(lat: float | None, lon: float | None) -> LatLon | None:
@@ -51,12 +51,12 @@ def find_places(
     by_customer: dict[str, list[LatLon]] = defaultdict(list)
     for (customer_id, position), _ in Counter(visits).most_common():
         by_customer[customer_id].append(position)
-    known_places: dict[str, list[CustomerPlace]] = defaultdict(list)
+    known_places: dict[str, dict[str, LatLon]] = defaultdict(dict)
     for customer in known:
         if (owner := customer.place_of or customer.customer_id) in by_customer and (
             own := given_position(customer.lat, customer.lon)
         ):
-            known_places[owner].append(CustomerPlace(customer.customer_id, owner, own))
+            known_places[owner][customer.customer_id] = own
     found = {}
     for customer_id, positions in by_customer.items():
         if customer_id and len(positions) == 1 and customer_id not in known_places:
@@ -67,21 +67,20 @@ def find_places(
     return found
 
 
-def _cluster(customer_id: str, positions: Sequence[LatLon], known: Sequence[CustomerPlace]) -> Iterable[CustomerPlace]:
+def _cluster(customer_id: str, positions: Sequence[LatLon], known: Mapping[str, LatLon]) -> Iterable[CustomerPlace]:
     """The places are indexed by bands of latitude, because a file with no customer ids gives one id thousands."""
-    bands: dict[int, list[CustomerPlace]] = defaultdict(list)
-    for place in known:
-        bands[_band(place.position)].append(place)
-    is_first = bool(customer_id) and not any(place.place_id == customer_id for place in known)
+    bands: dict[int, list[tuple[str, LatLon]]] = defaultdict(list)
+    for id_, position in known.items():
+        bands[_band(position)].append((id_, position))
+    is_first = bool(customer_id) and customer_id not in known
     for position in positions:
         band = _band(position)
-        near = (place for step in (-1, 0, 1) for place in bands[band + step])
-        km, nearest = min(((km_between(position, place.position), place) for place in near), default=(math.inf, None))
-        if nearest is None or km > SAME_PLACE_KM:
-            nearest = CustomerPlace(customer_id if is_first else place_id(customer_id, position), customer_id, position)
-            bands[band].append(nearest)
-            is_first = False
-        yield nearest
+        near = ((km_between(position, at), id_, at) for step in (-1, 0, 1) for id_, at in bands[band + step])
+        km, id_, at = min(near, default=(math.inf, "", position))
+        if km > SAME_PLACE_KM:
+            id_, at, is_first = customer_id if is_first else place_id(customer_id, position), position, False
+            bands[band].append((id_, at))
+        yield CustomerPlace(id_, customer_id, at)
 
 
 def _band(position: LatLon) -> int:
@@ -101,7 +100,8 @@ def with_places(customers: Mapping[str, Customer], orders: Sequence[Order]) -> t
             continue
         details, id_ = order.details._replace(lat=None, lon=None), order.customer_id
         if position:
-            id_, owner, (lat, lon) = places[order.customer_id, position]
+            id_, owner, at = places[order.customer_id, position]
+            lat, lon = at or position
             if id_ not in all_customers:
                 own = {"customer_id": id_, "place_of": owner, "address": details.address or "", "notes": ""}
                 all_customers[id_] = customers[owner].model_copy(update=own | {"lat": lat, "lon": lon})

@@ -8,7 +8,7 @@ from reparto.model.translation import terminal_translator
 
 if TYPE_CHECKING:
     from reparto.importing.problems import FileProblem
-    from reparto.importing.tables.mapping import TableMapping
+    from reparto_schemas.uploads import TableTaken
 
 _ROWS = Template("check.rows", "Rows of {table} in {source}: {rows:,}")
 
@@ -17,7 +17,7 @@ def print_message(message: str, file: TextIO | None = None) -> None:
     print(terminal_translator().translate(message), file=file)
 
 
-def print_tables(tables: list["TableMapping"], notes: list["FileProblem"]) -> None:
+def print_tables(tables: list["TableTaken"], notes: list["FileProblem"]) -> None:
     for table in tables:
         print_message(_ROWS(table=TABLE_TYPES[table.table].label(), source=table.source, rows=table.rows))
     for note in notes:

@@ -1,9 +1,9 @@
 """The keys of `depot.toml`, their sections, and how each is written as a line."""
 
-import json
 from collections.abc import Mapping
 
-from reparto.importing.settings.reading import CHOICES, ReadingSettings
+from reparto.importing.problems import split_setting, toml_key, toml_literal
+from reparto.importing.settings.reading import CHOICES, FILTER_SECTIONS, POSITIONS, ReadingSettings
 from reparto_schemas.fields import DAY_S, format_clock
 from reparto_schemas.fleet import BreakRule, TruckSettings
 
@@ -23,12 +23,16 @@ _LUNCH_S = (11 * _HOUR_S + 1800, 14 * _HOUR_S)
 
 
 def lines_by_section(settings: Mapping[str, object], reading: ReadingSettings) -> dict[str, dict[str, str]]:
-    """Each key's line, except for `types`. Only known keys are written, so that a user's key cannot inject lines."""
+    """Each key's line, except for `types`. A key that a user has chosen is quoted, so that it cannot inject lines."""
     values = {f"{SECTION_OF[key]}.{key}": settings[key] for key in SECTION_OF if key in settings and key != "types"}
     sections: dict[str, dict[str, str]] = {}
-    for name, value in (values | {key: reading[key] for key in CHOICES if key in reading}).items():
-        section, _, key = name.rpartition(".")
-        sections.setdefault(section, {})[key] = key_line(key, value)
+    named = {key: own for key, own in reading.items() if split_setting(key)[0] in (*FILTER_SECTIONS, POSITIONS)}
+    for name, value in (values | {key: reading[key] for key in CHOICES if key in reading} | named).items():
+        section, key = split_setting(name)
+        is_list = section in FILTER_SECTIONS
+        sections.setdefault(section, {})[key] = key_line(
+            key, list(filter(None, str(value).split("\n"))) if is_list else value
+        )
     return sections
 
 
@@ -43,8 +47,7 @@ def key_line(key: str, value: object) -> str:
         return f"{key} = {{ {', '.join(key_line(name, value[name]) for name in BREAK_KEYS)} }}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    literal = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return f"{key} = {literal}"
+    return f"{toml_key(key)} = {toml_literal(value)}"
 
 
 def usual_break(opens_s: int, closes_s: int, minutes: float = 30) -> dict[str, object]:

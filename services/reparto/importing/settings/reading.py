@@ -1,10 +1,13 @@
 """The settings that say how to read a user's files. Each is a dotted key, such as `files.orders.date_order`."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
+from reparto.importing.cells.weekdays import parse_weekdays
 from reparto.importing.columns.definitions import TABLE_TYPES
-from reparto.importing.problems import FileProblems, closest, quoted
+from reparto.importing.problems import BAD_ROWS, FileProblems, closest, quoted, split_setting
 from reparto.model.messages import Template
 
 UNKNOWN_SETTING = Template("setting.unknown", "there is no setting {key}; remove it")
@@ -14,13 +17,20 @@ _WRITE_ONE_OF = Template("setting.write_one_of", "write {choices:or}")
 _MISSPELT_SETTING = Template(
     "setting.misspelt_in_section", "there is no setting {key}; did you mean {similar} under [{section}]?"
 )
+_WRITE_POSITION = Template("setting.write_position", 'write the latitude and the longitude, as in "41.65, -4.72"')
+_WRITE_DAY = Template("setting.write_day", 'write a date, as in "2026-03-31"')
+_WRITE_WEEKDAYS = Template("setting.write_weekdays", 'write weekdays, as in "mon tue wed thu fri"')
 _UNKNOWN_ENCODING = Template("setting.unknown_encoding", "{value} is not an encoding; write a name such as cp1252")
 
 ReadingSettings = Mapping[str, str]
 
 MATRIX_FILE, MATRIX_UNIT, ENCODING = "travel.matrix", "travel.matrix_unit", "files.encoding"
 SERVICE_TIME = "files.orders.service_time"
-BAD_ROWS, HIDDEN_ROWS = "files.bad_rows", "files.hidden_rows"
+ROWS, AMOUNTS, DAY = "files.orders.rows", "files.orders.amounts", "files.orders.day"
+DELIVERY_DAYS, POSITIONS = "files.customers.weekdays", "files.positions"
+FILTER_SECTIONS = tuple(f"files.{table}.{kind}" for table in ("customers", "orders") for kind in ("exclude", "include"))
+"""Their keys are a table's headers. A value is a list of texts, which is kept with one on each line."""
+HIDDEN_ROWS = "files.hidden_rows"
 _FORMATS = {
     "decimal": (".", ","),
     "date_order": ("day-first", "month-first", "year-first"),
@@ -35,6 +45,10 @@ CHOICES: dict[str, tuple[str, ...]] = {
     **{f"files.{table}.time_format": _FORMATS["time_format"] for table in ("customers", "orders")},
     BAD_ROWS: ("refuse", "skip"),
     HIDDEN_ROWS: ("read", "skip"),
+    DELIVERY_DAYS: (),
+    DAY: (),
+    ROWS: ("orders", "lines"),
+    AMOUNTS: ("per-row", "per-unit", "per-order"),
     SERVICE_TIME: ("per-stop", "per-order"),
     **{f"files.{name}.columns.{column}": () for name, table in TABLE_TYPES.items() for column in table.columns},
     MATRIX_FILE: (),
@@ -46,6 +60,22 @@ CHOICES: dict[str, tuple[str, ...]] = {
 def format_setting(reading: ReadingSettings, table: str, key: str) -> str | None:
     """A table's own `decimal`, `date_order` or `time_format`, or else the one for all files."""
     return reading.get(f"files.{table}.{key}") or reading.get(f"files.{key}")
+
+
+def named_settings(reading: ReadingSettings, section: str) -> dict[str, str]:
+    """The settings of a section whose keys are the user's own headers or ids."""
+    return {key.removeprefix(f"{section}."): value for key, value in reading.items() if key.startswith(f"{section}.")}
+
+
+def given_positions(reading: ReadingSettings) -> dict[str, tuple[float, float]]:
+    return {id_: own for id_, text in named_settings(reading, POSITIONS).items() if (own := _parse_position(text))}
+
+
+def _parse_position(text: str) -> tuple[float, float] | None:
+    with suppress(ValueError):
+        lat, lon = map(float, text.replace(",", " ").split())
+        return (lat, lon) if abs(lat) <= 90 and abs(lon) <= 180 else None
+    return None
 
 
 def dotted_items(content: object, key: str) -> Iterator[tuple[str, object]]:
@@ -62,27 +92,54 @@ def validate_reading(
 ) -> dict[str, str]:
     """Return the valid settings among those given in the file at `path`, and report the rest."""
     reading = {}
-    for key, value in given.items():
+    for key, given_value in given.items():
+        value = _as_text(key, given_value)
         if error := _error_in(key, value):
-            problems.errors.add(path, lines.get(key) or lines.get(key.rpartition(".")[2]), error)
+            problems.errors.add(path, lines.get(key) or lines.get(split_setting(key)[1]), error)
         else:
             reading[key] = str(value)
     return reading
 
 
+def _as_text(key: str, value: object) -> object:
+    """TOML may give a list, a number or a date where a setting is kept as text."""
+    if key == DELIVERY_DAYS or split_setting(key)[0] in (*FILTER_SECTIONS, POSITIONS):
+        items = value if isinstance(value, list) else [value]
+        if all(isinstance(item, str | int | float) for item in items):
+            return "\n".join(map(str, items))
+    return value.isoformat() if key == DAY and isinstance(value, dt.date) else value
+
+
 def _error_in(key: str, value: object) -> str | None:
-    name = key.rpartition(".")[2]
-    if key not in CHOICES:
-        section, _, similar = (closest(key, CHOICES) or "").rpartition(".")
+    section, name = split_setting(key)
+    if key not in CHOICES and section not in (*FILTER_SECTIONS, POSITIONS):
+        known = [*CHOICES, *(f"{own}.{name}" for own in (*FILTER_SECTIONS, POSITIONS))]
+        elsewhere = next((own for own in CHOICES if own.endswith(f".{name}") and own.count(".") == 1), None)
+        section, similar = split_setting(elsewhere or closest(key, known) or "")
         if similar:
             return _MISSPELT_SETTING(key=quoted(key), similar=similar, section=section)
         return UNKNOWN_SETTING(key=quoted(key))
     if not isinstance(value, str) or "\0" in value:
         return BAD_SETTING(key=name, value=quoted(value), cure=WRITE_TEXT())
-    if CHOICES[key] and value not in CHOICES[key]:
-        return BAD_SETTING(key=name, value=quoted(value), cure=_WRITE_ONE_OF(choices=map(quoted, CHOICES[key])))
     if key == ENCODING and not _is_encoding(value):
         return _UNKNOWN_ENCODING(value=quoted(value))
+    cure = _cure_for(key, value)
+    return cure and BAD_SETTING(key=name, value=quoted(value), cure=cure)
+
+
+def _cure_for(key: str, value: str) -> str | None:
+    """None if the value is valid."""
+    if (choices := CHOICES.get(key)) and value not in choices:
+        return _WRITE_ONE_OF(choices=map(quoted, choices))
+    if split_setting(key)[0] == POSITIONS and not _parse_position(value):
+        return _WRITE_POSITION()
+    try:
+        if key == DAY and not 1970 <= dt.date.fromisoformat(value).year < 2100:
+            return _WRITE_DAY()
+        if key == DELIVERY_DAYS:
+            parse_weekdays(value)
+    except ValueError:
+        return _WRITE_DAY() if key == DAY else _WRITE_WEEKDAYS()
     return None
 
 

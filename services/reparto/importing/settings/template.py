@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from reparto.importing.preview import MonthPreview
-from reparto.importing.problems import FileProblem
+from reparto.importing.problems import FileProblem, split_setting
 from reparto.importing.settings.depot import GUESSED
 from reparto.importing.settings.keys import TYPES_HEADING, key_line, lines_by_section, type_lines, usual_break
+from reparto.importing.settings.reading import FILTER_SECTIONS
 from reparto.importing.settings.suggestion import GUESSED_SETTINGS
-from reparto.importing.tables.mapping import TableMapping
 from reparto_schemas.fields import DAY_S, format_clock, parse_clock
+from reparto_schemas.uploads import TableTaken
 
 _COMMENTS = {
     "id": "territories are named after it: main-01, main-02, ...",
@@ -41,7 +42,7 @@ def depot_template(preview: MonthPreview, known: Mapping[str, object]) -> str:
         blocks[section] += [f"# {line}" for line in optional]
     for problem in preview.errors + preview.warnings:
         if problem.setting:
-            blocks.setdefault(problem.setting.rpartition(".")[0], []).extend(_question(problem))
+            blocks.setdefault(split_setting(problem.setting)[0], []).extend(_question(problem))
     for table in preview.tables:
         if mapping := _column_mapping(table):
             blocks.setdefault(f"files.{table.table}.columns", []).extend(mapping)
@@ -90,13 +91,16 @@ def _types(settings: Mapping[str, Any], known: Mapping[str, object]) -> list[str
 
 
 def _question(problem: FileProblem) -> list[str]:
+    setting = problem.setting or ""
+    is_filter = split_setting(setting)[0] in FILTER_SECTIONS
+    answers = dict.fromkeys(["\n".join(problem.choices), ""]) if is_filter else problem.choices[:30]
     return [
         _comment(f"{problem.message}. Remove the # from one of these:"),
-        *(_comment(_line(problem.setting or "", choice)) for choice in problem.choices[:30]),
+        *(_comment(_line(setting, own)) for own in answers),
     ]
 
 
-def _column_mapping(table: TableMapping) -> list[str]:
+def _column_mapping(table: TableTaken) -> list[str]:
     """The mapping is written as comments, so that next month's export may have other headers."""
     renamed = [column for column in table.columns if column.header not in (None, column.column)]
     lines = [_comment(_line(column.setting, column.header or "")) for column in renamed]
@@ -104,7 +108,7 @@ def _column_mapping(table: TableMapping) -> list[str]:
 
 
 def _line(setting: str, value: str) -> str:
-    section, _, key = setting.rpartition(".")
+    section, key = split_setting(setting)
     return lines_by_section({}, {setting: value})[section][key]
 
 

@@ -1,11 +1,10 @@
 """Matches the names in the customers' `barred_types` to the depot's types of truck."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
-from reparto.importing.problems import FileProblems, closest, quoted
-from reparto.importing.tables.customers import SourcedCustomer
+from reparto.importing.problems import closest, quoted
+from reparto.importing.tables.table import TextTable
 from reparto.model.messages import Template
 from reparto_schemas.depot import Depot
 
@@ -25,26 +24,29 @@ _NO_TYPE = {"none", "no", "ninguno", "ninguna"}
 
 
 def resolve_barred_types(
-    depots: Sequence[Depot], customers: Mapping[str, SourcedCustomer], problems: FileProblems
-) -> dict[str, SourcedCustomer]:
-    """Return the customers, with each barred type spelt as in one of the `depots`.
+    depots: Sequence[Depot], table: TextTable, cells: Sequence[tuple[str, ...] | None]
+) -> list[tuple[str, ...] | None]:
+    """Return each row's barred types, spelt as in one of the `depots`.
 
     An unknown name is an error if the depot names its types, because a misspelling would send a barred truck.
     With no depot, the names are only separated.
     """
     known = list(dict.fromkeys(str(own.name) for depot in reversed(depots) for own in depot.resolved_types()))
-    has_names, resolved = any(depot.types or depot.name for depot in depots), dict(customers)
-    for customer_id, row in customers.items():
-        if not row.customer.barred_types:
-            continue
-        names = type_names(row.customer.barred_types, known)
-        for name in (name for name in names if depots and name not in known):
-            if not has_names:
-                problems.warnings.add(row.path, row.line, _NO_TYPES(name=quoted(name)), _UNKNOWN_TYPES())
+    has_names = any(depot.types or depot.name for depot in depots)
+    names = {words: type_names(words, known) for words in set(cells) if words}
+    unknown = {words: [name for name in own if depots and name not in known] for words, own in names.items()}
+    faults = {
+        words: [_unknown_type(name, known) if has_names else _NO_TYPES(name=quoted(name)) for name in own]
+        for words, own in unknown.items()
+        if own
+    }
+    for row, words in enumerate(cells if faults else ()):
+        for message in faults.get(words or (), ()):
+            if has_names:
+                table.add_error(row, message, _UNKNOWN_TYPES())
             else:
-                problems.errors.add(row.path, row.line, _unknown_type(name, known), _UNKNOWN_TYPES())
-        resolved[customer_id] = replace(row, customer=row.customer.model_copy(update={"barred_types": names}))
-    return resolved
+                table.problems.warnings.add(table.path, table.lines[row], message, _UNKNOWN_TYPES())
+    return [names[words] or None if words else None for words in cells]
 
 
 def type_names(words: Sequence[str], known: Collection[str]) -> tuple[str, ...]:

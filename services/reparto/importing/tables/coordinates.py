@@ -37,7 +37,12 @@ _CUSTOMERS_LEFT_OUT = Template("file.group.customers_left_out", "customers left 
 
 
 def check_coordinates(
-    depot_file: DepotFile, rows: Collection[SourcedCustomer], problems: FileProblems, *, has_matrix: bool
+    depot_file: DepotFile,
+    rows: Collection[SourcedCustomer],
+    problems: FileProblems,
+    *,
+    has_matrix: bool,
+    skips_bad_rows: bool,
 ) -> None:
     """A customer out of reach is a warning. It is an error if most customers are in reach only once swapped."""
     depot = depot_file.depot
@@ -56,7 +61,8 @@ def check_coordinates(
                 message = _SWAPPED_CUSTOMER(id=customer_id, lat=row.given[0])
                 problems.warnings.add(row.path, row.line, message, _SWAPPED_CUSTOMERS())
             else:
-                problems.errors.add(row.path, row.line, _BEYOND_POLE(lat=row.given[0]), BAD_VALUES(title="lat"))
+                severity = problems.warnings if skips_bad_rows else problems.errors
+                severity.add(row.path, row.line, _BEYOND_POLE(lat=row.given[0]), BAD_VALUES(title="lat"))
         elif reason := why_unplaced(depot, row.customer):
             if OUT_OF_REACH.matches(reason) and has_road_times and not _is_swapped(depot, *position(row.customer)):
                 continue  # the road times will decide

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from reparto.importing.columns.definitions import CUSTOMERS, ORDERS
 from reparto.importing.columns.header import Header
 from reparto.importing.limits import MAX_CELLS, TOO_MANY_CELLS
-from reparto.importing.problems import FileProblems, UnreadableError, quoted
+from reparto.importing.problems import BAD_ROWS, FileProblems, UnreadableError, quoted
 from reparto.importing.sheets.sheet import SheetRow
 from reparto.model.messages import Template
 
@@ -44,6 +45,11 @@ _TOTAL = re.compile(r"((sub|grand?) ?)?(totals?|totales|suma?)( general)?:?", re
 _NUMERIC = re.compile(r"[-+\d\s.,]{1,40}")
 
 
+def skips_bad_rows(header: Header) -> bool:
+    """Only customers and orders may be set aside. A row of any other table is needed as it is."""
+    return header.table_type.name in (CUSTOMERS.name, ORDERS.name) and header.reading.get(BAD_ROWS) == "skip"
+
+
 def rows_below(header: Header, problems: FileProblems) -> Iterator[SheetRow]:
     """Each row is as long as the header. A row that cannot be read is reported, and yielded as None."""
     sheet, path = header.sheet, header.sheet.path
@@ -57,7 +63,10 @@ def rows_below(header: Header, problems: FileProblems) -> Iterator[SheetRow]:
             if (cells := cells + width) > MAX_CELLS:
                 raise UnreadableError(TOO_MANY_CELLS(limit=MAX_CELLS))
             if row is None or len(row) != width:
+                has_cells = row is not None  # broken quotes may have taken in any number of rows
                 row = _fit_to_width(header, line, row, width, problems)
+                if row is None and has_cells and skips_bad_rows(header):
+                    continue
             if row is None:
                 yield line, None
             elif "" in row and _is_total(row, required):
@@ -94,7 +103,7 @@ def _fit_to_width(
         message = _ROW_TOO_SHORT(expected=width, found=len(row), row=quoted(separator.join(row)))
     else:
         message = _ROW_TOO_LONG(expected=width, found=len(row), separator=_SEPARATOR_LABELS[separator]())
-    problems.errors.add(sheet.path, line, message, _ROWS_OF_WRONG_LENGTH())
+    problems.add_bad_row(sheet.path, line, message, _ROWS_OF_WRONG_LENGTH(), is_skipped=skips_bad_rows(header))
     return None
 
 

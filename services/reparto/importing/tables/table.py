@@ -1,9 +1,9 @@
 """A table's cells as text, by column, and the two ways to read one: a user's table, and one that Reparto wrote."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,7 +17,7 @@ from reparto.importing.problems import FileProblems, UnreadableError, quoted
 from reparto.importing.sheets.delimited import parse_rows
 from reparto.importing.sheets.encoding import read_utf8
 from reparto.importing.sheets.sheet import Sheet, SheetRow
-from reparto.importing.tables.rows import rows_below
+from reparto.importing.tables.rows import rows_below, skips_bad_rows
 from reparto.model.messages import Template, text_of
 
 _BAD_VALUE = Template("file.bad_value", "{title} {cause}")
@@ -57,6 +57,8 @@ class TextTable:
     """True if Reparto wrote the table, so that no format is inferred."""
     timezone: str | None = None
     """The depot's, if it is known."""
+    extra: dict[int, list[str]] = field(default_factory=dict)
+    """The texts of further columns that the reader asked for, by their position in the header."""
 
     @property
     def path(self) -> Path:
@@ -72,7 +74,19 @@ class TextTable:
         return "".join(filter(str.isprintable, self.header.title(column) or column))[:60]
 
     def add_error(self, row: int, message: str, group: str) -> None:
-        self.problems.errors.add(self.path, self.lines[row], message, group)
+        """Report a fault of one row, which a setting may set aside."""
+        self.problems.add_bad_row(self.path, self.lines[row], message, group, is_skipped=skips_bad_rows(self.header))
+
+    @property
+    def skipped_lines(self) -> Collection[int]:
+        """The lines of the rows that have been set aside so far."""
+        return self.problems.bad_rows.get(self.path, {}) if skips_bad_rows(self.header) else ()
+
+    def without(self, rows: Collection[int]) -> "TextTable":
+        kept = [row not in rows for row in range(len(self.lines))]
+        cells = {name: list(compress(texts, kept)) for name, texts in self.cells.items()}
+        extra = {index: list(compress(texts, kept)) for index, texts in self.extra.items()}
+        return replace(self, lines=list(compress(self.lines, kept)), cells=cells, extra=extra)
 
     def texts(self, column: str) -> list[str]:
         return self.cells.get(column) or [""] * len(self.lines)
@@ -99,13 +113,13 @@ class TextTable:
             self._report_bad_values(column, texts, causes)
         return list(map(values.get, texts))
 
-    def require(self, column: str) -> None:
-        """Report each empty cell of the column."""
+    def require(self, column: str, unless: str = "") -> None:
+        """Report each empty cell of the column, `unless` the row has a value in that other column."""
         if all(texts := self.cells.get(column, ())):
             return
         message, group = _EMPTY_VALUE(title=self.title(column)), _EMPTY_VALUES(title=self.title(column))
-        for row, text in enumerate(texts):
-            if not text:
+        for row, (text, other) in enumerate(zip(texts, self.texts(unless), strict=True)):
+            if not text and not other:
                 self.add_error(row, message, group)
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
@@ -118,9 +132,14 @@ class TextTable:
             return list(map(str, texts))
         return self.required(column, parse_id if self.is_strict else parse_exported_id)
 
-    def unique_ids(self, column: str, duplicate: Template = _DUPLICATE_ID) -> list[str | None]:
-        """Read a required column of ids, in which each repeat is an error and is read as None."""
-        ids, title = self.ids(column), self.title(column)
+    def unique_ids(self, column: str) -> list[str | None]:
+        return self.without_repeats(column, self.ids(column))
+
+    def without_repeats(
+        self, column: str, ids: list[str | None], duplicate: Template = _DUPLICATE_ID
+    ) -> list[str | None]:
+        """Report each repeat among a column's ids, and replace it with None."""
+        title = self.title(column)
         if len(set(ids)) == len(ids):
             return ids
         first_rows: dict[str, int] = {}
@@ -147,14 +166,21 @@ class TextTable:
                 self.add_error(row, messages[text], group)
 
 
-def read_user_table(header: Header, problems: FileProblems, timezone: str | None = None) -> TextTable:
-    """Read the rows that can be read, and report the rest. Unknown columns are dropped."""
+def read_user_table(
+    header: Header,
+    problems: FileProblems,
+    timezone: str | None = None,
+    *,
+    extra: Collection[int] = (),
+    not_needed: Collection[str] = (),
+) -> TextTable:
+    """Read the rows that can be read, and report the rest. Unknown columns are dropped, apart from the `extra` ones."""
     sheet = header.sheet
     if sheet.note:
         problems.notes.add(sheet.path, None, sheet.note)
-    is_complete = report_header(header, problems)
+    is_complete = report_header(header, problems, not_needed=not_needed)
     rows = rows_below(header, problems) if header.indexes and not sheet.is_too_long else iter(())
-    table = collect_columns(header, islice(rows, MAX_ROWS + 1), problems, is_complete=is_complete)
+    table = collect_columns(header, islice(rows, MAX_ROWS + 1), problems, is_complete=is_complete, extra=extra)
     if sheet.is_too_long or len(table.lines) > MAX_ROWS:
         problems.errors.add(sheet.path, None, _TOO_MANY_ROWS(limit=MAX_ROWS))
         return TextTable(header, [], {}, problems, is_complete=False)
@@ -186,10 +212,13 @@ def collect_columns(
     *,
     is_complete: bool = True,
     is_strict: bool = False,
+    extra: Collection[int] = (),
 ) -> TextTable:
     """Transpose rows into columns. It works a block at a time, so that the unused columns never accumulate."""
     lines: list[int] = []
     cells: dict[str, list[str]] = {column: [] for column in header.indexes}
+    others: dict[int, list[str]] = {index: [] for index in extra}
+    wanted = [*((index, cells[column]) for column, index in header.indexes.items()), *others.items()]
     is_trimmed = is_strict or header.sheet.is_workbook
     while True:
         block: list[str] = []  # flat, because a list for each row would keep the garbage collector busy
@@ -204,8 +233,8 @@ def collect_columns(
                 break
         if not block:
             break
-        for column, index in header.indexes.items():
-            cells[column] += block[index::width] if is_trimmed else map(str.strip, block[index::width])
+        for index, texts in wanted:
+            texts.extend(block[index::width] if is_trimmed else map(str.strip, block[index::width]))
     if not is_strict:
         prepare_cells(cells, header.table_type)
-    return TextTable(header, lines, cells, problems, is_complete, is_strict)
+    return TextTable(header, lines, cells, problems, is_complete, is_strict, extra=others)

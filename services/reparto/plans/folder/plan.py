@@ -13,7 +13,6 @@ from reparto.importing.sheets.encoding import read_utf8
 from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.customers import read_customers, write_customers
 from reparto.importing.tables.table import read_plan_table
-from reparto.importing.tables.windows import check_windows
 from reparto.model.errors import InputError
 from reparto.model.figures import (
     fleet_figures,
@@ -84,8 +83,7 @@ def read_plan(folder: str | Path) -> Plan:
     folder = Path(folder)
     (depot, roads_id), problems = _read_settings(folder), FileProblems()
     territories = read_territories(folder, problems)
-    rows, is_complete = read_customers(folder / _CUSTOMERS, problems)
-    check_windows(depot, rows.values(), problems)
+    rows, is_complete = read_customers(folder / _CUSTOMERS, depot, problems)
     located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
     territory_ids = None if territories is None else {territory.territory_id for territory in territories}
     assignments = _read_assignments(folder / _ASSIGNMENTS, located if is_complete else None, territory_ids, problems)
