@@ -159,7 +159,7 @@ def test_a_flat_export_has_the_same_columns_and_a_written_month_keeps_them(tmp_p
     assert (copy.depot, copy.customers, copy.orders) == (month.depot, month.customers, month.orders)
 
     (tmp_path / "export.csv").write_text(FLAT.replace("van rigid", "van"))
-    assert "another Vehículos prohibidos above" in check_month(tmp_path).errors[0].message
+    assert check_month(tmp_path).month.customers["A"].barred_types == ("rigid", "van")
 
 
 def test_a_days_orders_carry_the_same_fields(tmp_path, checked):

@@ -116,7 +116,7 @@ FAULTS = {
     "file.empty": {"orders.csv": "\n"},
     "file.no_table": {"orders.csv": None},
     "file.skipped_unreadable": {"orders.csv": None, "ventas.csv": ORDERS, "otro.xlsx": b"PK\x03\x04"},
-    "file.conflicting_details": {"customers.csv": None, "orders.csv": FLAT.replace("-33.41", "-33.5", 1)},
+    "file.several_places": {"customers.csv": None, "orders.csv": FLAT.replace("-33.41", "-33.5", 1)},
     "file.reversed_window": customers("08:00,12:30", "13:00,12:30"),
     "file.not_a_time": customers("08:00", "8.30"),
     "file.am_or_pm": {"customers.csv": "customer_id,lat,lon,Horario\nB,-33.5,-70.6,6-8 PM"},
@@ -188,7 +188,7 @@ def test_problems_of_paths_assignments_and_a_days_orders_are_in_spanish(tmp_path
     (tmp_path / "c.csv").write_text("customer_id,driver,Ruta\nZ,Ana,1\nb,Ana,1\nB,Ana,1\n7,ANA,2")
     (tmp_path / "d.csv").write_text(FLAT.replace("-33.41", "-133.41"))
     warnings, errors = read_drivers(tmp_path / "c.csv", clean)[1], read_placed_orders(tmp_path / "d.csv").errors
-    assert (len(raised.value.problems), len(warnings), len(errors)) == (6, 4, 1)
+    assert (len(raised.value.problems), len(warnings), len(errors)) == (6, 4, 2)
     for text in (*raised.value.problems, *warnings, errors[0].text):
         assert_in_spanish(text)
 

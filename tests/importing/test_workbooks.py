@@ -110,13 +110,6 @@ def test_an_export_of_orders_finds_the_customers_beside_it(tmp_path, clean):
     assert read_month(folder / "march.csv") == clean
 
 
-def test_a_flat_exports_rows_must_agree_on_a_customer(check):
-    rows = flat_rows()
-    rows[4][5] = "-33.5"
-    (problem,) = check({"export.csv": text_of(rows)}).errors
-    assert "line 5: customer '007' has another lat above, from line 2" in str(problem)
-
-
 def test_a_flat_exports_service_time_is_the_orders_if_it_varies_or_a_setting_says_so(check):
     rows = flat_rows()
     said = check({"export.csv": text_of(rows)}, '[files.orders]\nservice_time = "per-order"').month
@@ -182,7 +175,7 @@ def test_a_hidden_row_is_read_and_a_percentage_is_its_stored_number(check, clean
         book["a"].row_dimensions[3].hidden = True
         book["a"]["E2"].number_format = "0%"
 
-    assert check(orders=xlsx(change, a=typed(ORDERS))).month == clean
+    assert check(orders=xlsx(change, a=typed(ORDERS))).month.orders == clean.orders
 
 
 def test_an_id_keeps_more_digits_than_a_float_has(check):

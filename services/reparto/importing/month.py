@@ -1,6 +1,7 @@
 """Reads and writes a month: `depot.toml`, and the tables of customers and orders beside it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from reparto.importing.problems import BAD_ROWS, FileProblems, quoted
@@ -75,6 +76,7 @@ def examine_month(
     matrix = read_matrix([sources for sources, _ in months], depot.id, customers)
     warn_of_settings(depot_files[-1], history, problems)
     warnings, notes, reading = problems.warnings.messages(), problems.notes.messages(), dict(months[-1][0].reading)
+    summary = replace(summary, notes=notes, reading=reading)
     month = Month(depot, customers, history.orders, warnings, matrix, notes=notes, reading=reading, source=summary)
     return None if problems.errors else month, summary
 

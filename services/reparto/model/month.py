@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from operator import attrgetter
@@ -94,6 +95,8 @@ class InputSummary:
     skipped: list[SkippedRow]
     """The bad rows that were set aside."""
     orders: list[Order] = field(repr=False)
+    notes: Sequence[str] = ()
+    reading: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def totals(self) -> OrderTotals | None:

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 
 from reparto.model.messages import Template
+from reparto.model.month import InputSummary
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto.model.travel.roads import Roads
@@ -90,6 +91,8 @@ class PlanResult:
     """The road geometry of the busiest day's routes, by date and truck, if OSRM gave it."""
     access_exceptions: dict[str, str] = field(default_factory=dict)
     """For each customer that bars the truck of the territory around it, that territory's id."""
+    source: InputSummary | None = None
+    """How the month's files were read."""
 
     @property
     def moves(self) -> list[TerritoryChange]:

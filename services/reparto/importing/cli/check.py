@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from reparto.importing.cli.output import print_message, print_tables
+from reparto.importing.cli.output import describe_totals, print_message, print_tables
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.model.reasons import cause_of
@@ -15,7 +15,7 @@ from reparto.model.reasons import cause_of
 _WARNING = Template("check.warning", "Warning: {problem}")
 _LEFT_OUT = Template("check.left_out", "Left out: order {order} of customer {customer} on {date:date}: {reason}")
 _CUSTOMERS = Template("check.customers", "Customers: {customers:,}")
-_ORDERS = Template("check.orders", "Orders: {orders:,}, from {first:date} to {last:date}; days with orders: {days:,}")
+_SKIPPED = Template("check.skipped", "Rows set aside: {rows:,}")
 _MATRIX = Template("check.matrix", "Customers in the matrix: {customers:,}")
 _LEFT_OUT_TOTAL = Template("check.left_out_total", "Orders to be left out: {orders:,} ({causes})")
 _NONE_LEFT_OUT = Template("check.none_left_out", "Orders to be left out: 0")
@@ -31,7 +31,7 @@ def check(
 ) -> None:
     """List the problems in a month's files, without planning.
 
-    It also shows the column mapping, the fleet, and the orders that no truck could serve.
+    It also shows the column mapping, the totals, the fleet, and the orders that no truck could serve.
 
     Examples:
         reparto check march
@@ -50,9 +50,11 @@ def check(
     for left in found.left_out:
         order = left.order
         print_message(_LEFT_OUT(order=order.order_id, customer=order.customer_id, date=order.date, reason=left.reason))
-    dates = {order.date for order in month.orders}
     print_message(_CUSTOMERS(customers=len(month.customers)))
-    print_message(_ORDERS(orders=len(month.orders), first=min(dates), last=max(dates), days=len(dates)))
+    for line in describe_totals(found.totals) if found.totals else ():
+        print_message(line)
+    if found.skipped_rows:
+        print_message(_SKIPPED(rows=found.skipped_rows))
     if month.matrix:
         print_message(_MATRIX(customers=len(month.matrix.customer_ids)))
     for line in describe_fleet(month):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reparto.importing.cli.output import print_message, print_tables
+from reparto.importing.cli.output import describe_totals, print_message, print_tables
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 
@@ -57,6 +57,8 @@ def init(
         file.write(depot_template(found, {key: value for key, value in given.items() if value is not None}))
 
     print_tables(found.tables, found.notes)
+    for line in describe_totals(found.totals) if found.totals and not found.errors else ():
+        print_message(line)
     for problem in found.errors[:20]:
         print_message(_TO_RESOLVE(problem=problem.text), sys.stderr)
     print_message(_WRITTEN(file=path, marker=GUESSED, month=month))

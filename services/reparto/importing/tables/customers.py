@@ -35,10 +35,14 @@ class SourcedCustomer(NamedTuple):
     """(lat, lon) as in the file. If lat is beyond a pole, as it may be after a swap, `customer` has no coordinates."""
 
 
-def read_customers(path: Path, depot: Depot, problems: FileProblems) -> tuple[dict[str, SourcedCustomer], bool]:
+def read_customers(
+    path: Path, problems: FileProblems, depot: Depot | None = None
+) -> tuple[dict[str, SourcedCustomer], bool]:
     """Return a plan's customers by id, and whether every row could be read."""
     table = read_plan_table(path, CUSTOMERS.required, [column.name for column in _STORED_COLUMNS], problems)
-    columns = read_customer_columns(table, [depot]) | {"place_of": table.optional("place_of", parse_id)}
+    columns = read_customer_columns(table, [depot] if depot else None) | {
+        "place_of": table.optional("place_of", parse_id)
+    }
     return customers_of(table, columns), table.is_complete
 
 

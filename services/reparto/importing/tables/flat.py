@@ -87,7 +87,10 @@ def _shared_fields(place: CustomerPlace, given: Sequence[OrderDetails]) -> dict[
         fields |= {name: next(filter(None, map(attrgetter(name), given)), None) for name in _CONTACT}
         fields |= zip(_WINDOWS, _agreed(given, _read_windows), strict=True)
         fields["notes"] = _agreed(given, attrgetter("notes"))
-        fields["barred_types"] = tuple(dict.fromkeys(name for own in given for name in own.barred_types or ())) or None
+        barred: dict[str, str] = {}
+        for name in (name for own in given for name in own.barred_types or ()):
+            barred.setdefault(name.casefold(), name)
+        fields["barred_types"] = tuple(barred.values()) or None
     fields["customer_id"] = place.place_id
     fields["lat"], fields["lon"] = place.position or (None, None)
     if place.customer_id and place.customer_id != place.place_id:
@@ -124,7 +127,9 @@ def _own_details(given: OrderDetails, customer: Customer) -> OrderDetails | None
     own: dict[str, Any] = {}
     if (windows := _read_windows(given)) not in (_NO_WINDOWS, _read_windows(customer)):
         own |= zip(_WINDOWS, windows, strict=True)
-    if given.barred_types and not set(given.barred_types) <= set(customer.barred_types):
+    if given.barred_types and not {*map(str.casefold, given.barred_types)} <= {
+        *map(str.casefold, customer.barred_types)
+    }:
         own["barred_types"] = given.barred_types
     for name in ("address", "phone", "notes"):
         if (text := getattr(given, name)) and text != getattr(customer, name):

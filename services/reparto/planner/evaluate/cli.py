@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reparto.model.messages import Template
-from reparto.planner.terminal import print_notes, print_warnings
+from reparto.planner.terminal import print_input, print_warnings
 
 if TYPE_CHECKING:
     from reparto.planner.evaluate.result import AssignmentResult
@@ -45,7 +45,7 @@ def evaluate(
     with Console(stderr=True).status("Routing every day"):
         evaluation = service.evaluate(history, assignments, plan=plan)
         service.save_evaluation(evaluation, out)
-    print_notes(history.notes)
+    print_input(history)
     print_warnings(evaluation.warnings)
     if evaluation.unserved:
         print_warnings([_UNSERVED(orders=len(evaluation.unserved), file=out / "unserved.csv")])

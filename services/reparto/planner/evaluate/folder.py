@@ -22,7 +22,7 @@ def check_evaluation_destination(folder: Path) -> None:
 
 def write_evaluation(evaluation: Evaluation, folder: Path, report_html: str) -> None:
     check_evaluation_destination(folder)
-    with writing_results(folder, "evaluation", _summary(evaluation), report_html) as draft:
+    with writing_results(folder, "evaluation", _summary(evaluation), report_html, evaluation.month.source) as draft:
         write_routes(draft, evaluation.month.depot, evaluation.today.routes)
         write_late(draft, evaluation.today.routes)
         write_unserved(draft, evaluation.unserved)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reparto.model.messages import Template
-from reparto.planner.terminal import print_notes, print_warnings
+from reparto.planner.terminal import print_input, print_warnings
 
 if TYPE_CHECKING:
     from reparto.plans.result import PlanResult
@@ -100,7 +100,7 @@ def run_plan(
 
         month = read_month(*months)
         settings |= {"start_from": from_plan and read_plan(from_plan), "pins": pins and read_pins(pins, month)}
-        print_notes(month.notes)
+        print_input(month)
         check_destination(out)
         with show_progress() as show:
             result = plan_month(month, on_progress=show, stop=stop, spent_s=time.monotonic() - started, **settings)

@@ -144,7 +144,9 @@ def plan_month(
     if left_out:
         warnings.append(_FLEET_SHORT(orders=len(left_out), count=len({left.order.date for left in left_out})))
     unserved, exceptions = model.unserved + left_out, model.access_exceptions(found, plan)
-    return PlanResult(plan, routes, unserved, bound, run, warnings, changes, risks, month.roads, drawn, exceptions)
+    return PlanResult(
+        plan, routes, unserved, bound, run, warnings, changes, risks, month.roads, drawn, exceptions, month.source
+    )
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:

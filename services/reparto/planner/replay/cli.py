@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reparto.model.messages import Template
-from reparto.planner.terminal import print_notes, print_warnings
+from reparto.planner.terminal import print_input, print_warnings
 
 _UNSERVED = Template("replay.unserved_orders", "orders unserved: {orders:,}; see {file}")
 
@@ -34,7 +34,7 @@ def replay(
     from reparto.plans.folder.plan import read_plan, read_roads
 
     inputs = read_plan(plan), read_month(month)
-    print_notes(inputs[1].notes)
+    print_input(inputs[1])
     check_replay_destination(out)
     result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
     write_replay(result, out, render_replay(result))

@@ -30,7 +30,7 @@ def write_replay(replay: Replay, folder: Path, report_html: str) -> None:
         "settings": plan.depot.model_dump(mode="json"),
         "warnings": replay.warnings,
     }
-    with writing_results(folder, "replay", summary, report_html) as draft:
+    with writing_results(folder, "replay", summary, report_html, replay.source) as draft:
         write_routes(draft, plan.depot, replay.routes, replay.reason_of)
         write_unserved(draft, replay.unserved)
 

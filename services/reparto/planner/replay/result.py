@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from reparto.model.month import InputSummary
 from reparto.model.routes import Route
 from reparto.model.stops import Stop, Unserved
 from reparto_schemas.plan import Plan
@@ -54,6 +55,7 @@ class Replay:
     unserved: list[Unserved]
     figures: ReplayFigures
     warnings: list[str]
+    source: InputSummary | None = None
 
     def reason_of(self, stop: Stop) -> RouteStop:
         """Returns what dispatch says about a stop of one of the `routes`."""

@@ -81,7 +81,16 @@ def replay_month(
         unserved += [Unserved(order, reason) for order in orders if (reason := day.unserved.get(order.order_id))]
     customers, roads_id = list(published.customers.values()), month.roads.id if month.roads else None
     as_run = plan.model_copy(update={"depot": month.depot, "customers": customers, "roads_id": roads_id})
-    return Replay(as_run, handover, routes, reasons, unserved, _figures(published, stops, routes, handover), warnings)
+    return Replay(
+        as_run,
+        handover,
+        routes,
+        reasons,
+        unserved,
+        _figures(published, stops, routes, handover),
+        warnings,
+        month.source,
+    )
 
 
 def _compare_depots(planned: Depot, found: Depot) -> list[str]:

@@ -15,6 +15,10 @@ def exact(value: float) -> str:
     return f"{value:,.10g}"
 
 
+def tonnes(weight_kg: float) -> str:
+    return f"{weight_kg / 1000:,.1f} t" if weight_kg >= 10_000 else f"{weight_kg:,.0f} kg"
+
+
 def counted(value: int, noun: str) -> str:
     return f"{value:,} {noun}{'' if value == 1 else 's'}"
 
@@ -44,5 +48,6 @@ def amounts(load: Sequence[float | None]) -> str:
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    function.__name__: function for function in (number, exact, counted, percent, clock, long_date, short_date, amounts)
+    function.__name__: function
+    for function in (number, exact, tonnes, counted, percent, clock, long_date, short_date, amounts)
 }

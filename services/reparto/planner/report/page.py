@@ -47,6 +47,7 @@ def render_report(result: PlanResult) -> str:
     return template.render(
         _plan_variables(plan, result.routes, result.unserved, handovers, result.access_exceptions),
         result=result,
+        source=result.source,
         drawn=result.drawn,
         shapes=shape_figures(plan.territories),
         binding_date=bound.date and dt.date.fromisoformat(bound.date),
@@ -63,6 +64,7 @@ def render_evaluation(result: Evaluation) -> str:
     return template.render(
         _shared_variables(depot, today.types, today.routes, result.unserved, month.customers.values()),
         result=result,
+        source=month.source,
         summaries=summaries,
         geometry=summaries[0].geometry,
         fleets={
@@ -82,7 +84,11 @@ def render_replay(result: Replay) -> str:
     ]
     exceptions = access_exceptions(plan.territories, (c for c in plan.customers if c.customer_id in plan.assignments))
     template = _environment().get_template("replay.html")
-    return template.render(_plan_variables(plan, result.routes, result.unserved, handovers, exceptions), result=result)
+    return template.render(
+        _plan_variables(plan, result.routes, result.unserved, handovers, exceptions),
+        result=result,
+        source=result.source,
+    )
 
 
 def _plan_variables(

@@ -64,7 +64,7 @@ def write_plan(result: PlanResult, folder: Path, report_html: str) -> None:
     """Write the folder atomically. Files that a user has added to an earlier plan are kept."""
     check_destination(folder)
     plan = result.plan
-    with writing_results(folder, "plan", _summary(result), report_html) as staging:
+    with writing_results(folder, "plan", _summary(result), report_html, result.source) as staging:
         write_table(staging / _ASSIGNMENTS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.assignments.items())))
         write_table(staging / _PINS, _ASSIGNMENT_COLUMNS, _escaped(sorted(plan.pins.items())))
         write_table(staging / "changes.csv", _CHANGE_COLUMNS, _escaped(map(astuple, result.changes or ())))
@@ -83,7 +83,7 @@ def read_plan(folder: str | Path) -> Plan:
     folder = Path(folder)
     (depot, roads_id), problems = _read_settings(folder), FileProblems()
     territories = read_territories(folder, problems)
-    rows, is_complete = read_customers(folder / _CUSTOMERS, depot, problems)
+    rows, is_complete = read_customers(folder / _CUSTOMERS, problems, depot)
     located = {customer_id for customer_id, row in rows.items() if row.customer.lat is not None}
     territory_ids = None if territories is None else {territory.territory_id for territory in territories}
     assignments = _read_assignments(folder / _ASSIGNMENTS, located if is_complete else None, territory_ids, problems)
