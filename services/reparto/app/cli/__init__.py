@@ -1,5 +1,6 @@
 """The `reparto` command. Each subcommand imports what it needs when it runs, so that the others start quickly."""
 
+import io
 import sys
 from collections.abc import Callable
 from contextlib import closing
@@ -83,6 +84,9 @@ def _open_services(data: Path | None) -> "closing[Services]":
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a terminal's code page may lack a letter of the user's text
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="reparto")
     except (RepartoError, OSError) as error:
