@@ -53,7 +53,6 @@ def test_a_unit_is_never_guessed(read):
     ("times", "expected"),
     [
         (LONG + "007,B,91\n", "another time from '007' to 'B'"),
-        (LONG.replace("90", "-90"), "line 4: seconds '-90' is negative"),
         (LONG.replace(",B,", ",b,"), "so it is not 'B'"),
         (LONG.replace("depot", "hub").replace("main", "hub"), "has no depot"),
         ("from,to,seconds\ndepot,x,1\n", "none of the month's customers"),

@@ -143,7 +143,7 @@ def test_one_typing_error_does_not_change_a_columns_date_order(check):
             {"date": ["13/03/2026", "14/03/2026", "03/15/2026"]},
             "line 4: date '03/15/2026' is not in the column's format",
         ),
-        ({"date": ["2026-03-02T02:00:00Z"]}, "has a time zone"),
+        ({"date": ["2026-03-02 02:00:00 CST"]}, "has a time zone"),
         ({"weight_kg": ["1,5", "2,5", "3.5"]}, "line 4: weight_kg '3.5' does not have the column's decimal comma"),
         ({"weight_kg": ["12,34,5"]}, "is not a number"),
         ({"weight_kg": ["12 cajas"]}, "is not a number"),

@@ -87,7 +87,7 @@ FAULTS = {
     "file.ambiguous_number": {"orders.csv": "order_id;customer_id;date;weight_kg\n1;B;2026-03-02;1.234"},
     "file.other_date_format": orders("2026-03-13", "13/03/2026"),
     "file.not_a_date": orders("2026-03-13", "2026-02-30"),
-    "file.date_with_time_zone": orders("2026-03-13", "2026-03-13T02:00Z"),
+    "file.date_with_time_zone": orders("2026-03-13", "2026-03-13 02:00 CST"),
     "file.ambiguous_date": {"orders.csv": in_spanish(ORDERS.replace("03-13", "03-12"), PEDIDOS)},
     "file.dates_read": {"orders.csv": in_spanish(ORDERS, PEDIDOS)},
     "file.more_than_a_day": orders(",12\n", ",5400\n"),

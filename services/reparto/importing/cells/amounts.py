@@ -1,11 +1,13 @@
 """Parses weights, volumes and durations, and converts their units."""
 
+import math
 import re
 from functools import partial
 
 from reparto.importing.cells.decimal_marks import WITH_UNIT, decimal_mark, to_plain_number
 from reparto.importing.cells.numbers import parse_number
-from reparto.importing.columns.definitions import Column, ValueType
+from reparto.importing.cells.shown_units import with_shown_units
+from reparto.importing.columns.definitions import TRAVEL_TIME, Column, ValueType
 from reparto.importing.columns.names import unit_of, words_of
 from reparto.importing.columns.units import UNCONVERTED
 from reparto.importing.problems import quoted
@@ -13,7 +15,7 @@ from reparto.importing.sheets.sheet import MergedText, NumericText
 from reparto.importing.tables.table import TextTable
 from reparto.model.messages import Template
 
-_NEGATIVE = Template("file.negative", "{value} is negative; write 0 or more")
+_NEGATIVE = Template("file.negative", "{value} is negative; remove the row if it is a return, or else write 0 or more")
 _MORE_THAN_A_DAY = Template("file.more_than_a_day", "{value} is more than a day; write minutes, not seconds")
 _MERGED_AMOUNT = Template(
     "file.merged_amount", "{title} is merged with the cell above; unmerge them, and give each row its own"
@@ -30,6 +32,12 @@ _UNIT_IN_COLUMN = Template(
 
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
 _UNDER_AN_HOUR = re.compile(r"00?:[0-5][0-9]")  # as minutes and seconds, it would be too short for a stop
+_ACCOUNTING_NEGATIVE = re.compile(r"\(([0-9.,].{0,40})\)|([0-9.,][0-9., ]{0,40})-|−(.{1,40})")
+_NO_ROAD = re.compile(
+    r"[-−](?=[0-9.,]*[1-9])[0-9.,]+|[+-]?inf(inity)?|[0-9]{13,}([.,]0)?|[0-9.,]+e\+?(1[2-9]|[2-9][0-9]|[0-9]{3})",
+    re.IGNORECASE,
+)
+"""A travel time that is negative, infinite or enormous."""
 _DAY_MINUTES = 1440
 
 
@@ -40,16 +48,17 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
         return table.optional(name, partial(_to_amount, column))
     if unit := unit_of(table.header.title(name) or "", column):
         factor = column.units.factors[unit]
-    elif column.units.assumed:
+    is_workbook = table.header.sheet.is_workbook
+    texts = with_shown_units(table, column, unit, factor) if is_workbook else table.texts(name)
+    if not unit and column.units.assumed and texts == table.texts(name):
         _warn_of_other_unit(table, column, column.units.assumed())
-    texts = table.texts(name)
     if not (mark := mark or decimal_mark(table, name)):
         return [None] * len(texts)
-    if table.header.sheet.is_workbook:
-        for row, text in enumerate(texts if column.value_type is ValueType.AMOUNT else ()):
+    if is_workbook:
+        for row, text in enumerate(table.texts(name) if column.value_type is ValueType.AMOUNT else ()):
             if type(text) is MergedText:
                 table.add_error(row, _MERGED_AMOUNT(title=table.title(name)), _MERGED_AMOUNTS())
-        texts = [text.replace(".", mark) if type(text) is NumericText else text for text in texts]
+        texts = [text.replace(".", mark) if isinstance(text, NumericText) else text for text in texts]
     return table.optional(name, partial(_parse_amount, column, mark, factor), texts)
 
 
@@ -71,6 +80,12 @@ def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:
 
 def _parse_amount(column: Column, mark: str, factor: float, text: str) -> float:
     factors = column.units.factors
+    if column is TRAVEL_TIME and _NO_ROAD.fullmatch(text):
+        return math.inf
+    if negative := _ACCOUNTING_NEGATIVE.fullmatch(text):
+        if _parse_amount(column, mark, factor, "".join(negative.groups("")).strip()):
+            raise ValueError(_NEGATIVE(value=quoted(text)))
+        return 0.0
     if column.value_type is ValueType.SERVICE_TIME and _UNDER_AN_HOUR.fullmatch(text):
         text += ":00"
     if "seconds" in factors and (clock := _DURATION.fullmatch(text)):

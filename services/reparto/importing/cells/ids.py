@@ -1,4 +1,4 @@
-"""Parses ids and names, both of which stay text."""
+"""Parses ids and the names of truck types, both of which stay text."""
 
 import re
 from collections.abc import Collection
@@ -6,16 +6,13 @@ from collections.abc import Collection
 from pydantic import TypeAdapter, ValidationError
 
 from reparto.importing.cells.formulas import unescape_formula
+from reparto.importing.cells.missing import SPREADSHEET_ERRORS, refuse_spreadsheet_error
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template
 from reparto_schemas.fields import TypeNames
 
 _ID_TOO_LONG = Template("file.id_too_long", "{value} is too long; an id has at most {limit} characters")
-_NAME_TOO_LONG = Template("file.name_too_long", "{value} is too long; a name has at most {limit:,} characters")
 _CONTROL_CHARACTER = Template("file.control_character", "{value} holds a line break or a control character; remove it")
-_SPREADSHEET_ERROR = Template(
-    "file.spreadsheet_error", "{value} is a spreadsheet's error; correct the formula that gives it"
-)
 _LOST_DIGITS = Template("file.lost_digits", "{value} has lost digits in a spreadsheet; export the column as text")
 _NOT_TYPE_NAMES = Template(
     "file.not_type_names", "{value} is not a list of types; write their names, with spaces between"
@@ -24,10 +21,8 @@ _NOT_TYPE_NAMES = Template(
 _TYPE_NAMES = TypeAdapter[tuple[str, ...]](TypeNames)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _SCIENTIFIC_NOTATION = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
-_TEXT_FORMULA = re.compile(r'="([^"]+)"')
-_ERROR_VALUES = {"#N/A", "#N/D", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#NAME?", "#¿NOMBRE?", "#DIV/0!", "#NULL!"}
+TEXT_FORMULA = re.compile(r'="([^"]+)"')
 _MAX_ID_LENGTH = 200
-_MAX_NAME_LENGTH = 1_000
 
 
 def parse_id(text: str) -> str:
@@ -41,11 +36,11 @@ def parse_id(text: str) -> str:
 
 def parse_exported_id(text: str) -> str:
     """Parse an id that a spreadsheet may have altered."""
-    if text in _ERROR_VALUES:
-        raise ValueError(_SPREADSHEET_ERROR(value=text))
+    if text in SPREADSHEET_ERRORS:
+        refuse_spreadsheet_error(text)
     if _SCIENTIFIC_NOTATION.fullmatch(text):
         raise ValueError(_LOST_DIGITS(value=quoted(text)))
-    return parse_id(formula[1] if (formula := _TEXT_FORMULA.fullmatch(text)) else text)
+    return parse_id(formula[1] if (formula := TEXT_FORMULA.fullmatch(text)) else text)
 
 
 def are_plain_ids(texts: Collection[str]) -> bool:
@@ -54,12 +49,6 @@ def are_plain_ids(texts: Collection[str]) -> bool:
         return False
     joined = "".join(texts)
     return joined.isprintable() and not any(mark in joined for mark in "'=#+")
-
-
-def parse_name(text: str) -> str:
-    if len(text) > _MAX_NAME_LENGTH:
-        raise ValueError(_NAME_TOO_LONG(value=quoted(text[:60]), limit=_MAX_NAME_LENGTH))
-    return unescape_formula(text)
 
 
 def parse_type_names(text: str) -> tuple[str, ...]:

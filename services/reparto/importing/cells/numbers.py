@@ -2,6 +2,7 @@
 
 import re
 
+from reparto.importing.cells.missing import refuse_spreadsheet_error
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template
 
@@ -24,6 +25,7 @@ _MAX_NUMBER = 1e12
 
 def parse_number(text: str) -> float:
     if not NUMBER.fullmatch(text):
+        refuse_spreadsheet_error(text)
         template = _UNSAVED_FORMULA if text.startswith("=") else _NOT_A_NUMBER
         raise ValueError(template(value=quoted(text)))
     if abs(number := float(text)) > _MAX_NUMBER:

@@ -2,6 +2,7 @@
 
 import re
 
+from reparto.importing.cells.missing import refuse_spreadsheet_error
 from reparto.importing.columns.names import words_of
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template
@@ -12,8 +13,8 @@ _NOT_A_PRIORITY = Template(
 
 _WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,9})(?:[.,]0{1,2})?")
 _WORDS = {
-    -1: "low baja bajo",
-    0: "normal medium standard media medio estandar",
+    -1: "low baja bajo baixa baixo",
+    0: "normal medium standard media medio estandar padrao",
     1: "high alta alto",
     2: "urgent critical urgente critica critico",
 }
@@ -24,5 +25,6 @@ def parse_priority(text: str) -> int:
     if found := _WHOLE_NUMBER.fullmatch(text.replace("−", "-")):
         return int(found[1])
     if (priority := _BY_WORD.get(" ".join(words_of(text)))) is None:
+        refuse_spreadsheet_error(text)
         raise ValueError(_NOT_A_PRIORITY(value=quoted(text)))
     return priority

@@ -2,6 +2,7 @@
 
 import re
 
+from reparto.importing.cells.missing import refuse_spreadsheet_error
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template
 from reparto_schemas.fields import DAY_S, format_clock
@@ -20,7 +21,7 @@ THIRD_WINDOW = " (3)"
 # Databases store a time of day on one of these dates.
 _EPOCH = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01|30/12/1899|12/30/1899)[ t]")
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:\.0+)?)?)? ?(?:([ap])\.? ?m\.?|(?:h|hs|hrs?|horas)\.?)?",
+    r"(\d\d?)(?:(?:[:h]|\.(?=\d\d ?[ap]))(\d\d)(?::(\d\d)(?:\.0+)?)?)? ?(?:([ap])\.? ?m\.?|(?:h|hs|hrs?|horas)\.?)?",
     re.ASCII,
 )
 _FRACTION_OF_DAY = re.compile(r"0[.,][0-9]+")
@@ -44,6 +45,7 @@ def parse_time(text: str) -> int:
         raise ValueError(_AM_OR_PM(value=quoted(text.removesuffix(UNKNOWN_HALF_DAY))))
     if text.endswith(THIRD_WINDOW):
         raise ValueError(_TOO_MANY_WINDOWS(value=quoted(text.removesuffix(THIRD_WINDOW))))
+    refuse_spreadsheet_error(text)
     raise ValueError(_NOT_A_TIME(value=quoted(text)))
 
 

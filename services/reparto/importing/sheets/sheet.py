@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple, Self
 
 from reparto.importing.problems import UnreadableError
 from reparto.model.messages import Template
@@ -17,16 +18,54 @@ TOP_ROWS = 30
 _MAX_TOP_CELLS = 20_000
 
 
+class NumberStyle(NamedTuple):
+    """What a number format shows besides the number."""
+
+    is_date: bool = False
+    is_padded: bool = False
+    """Whether the format is only zeros, such as `000`."""
+    digits: int = 0
+    """The whole part is filled with zeros to this length."""
+    prefix: str = ""
+    suffix: str = ""
+    thousands: int = 0
+    """How many times the number is divided by a thousand."""
+
+
 class NumericText(str):
     """The text of a workbook's numeric cell. Its point is always a decimal point."""
 
     __slots__ = ()
 
 
+class FormattedNumber(NumericText):
+    """A number whose format shows more, such as a unit. The text is the number alone."""
+
+    __slots__ = ("style",)
+    style: NumberStyle
+
+    def __new__(cls, text: str, style: NumberStyle) -> Self:
+        self = super().__new__(cls, text)
+        self.style = style
+        return self
+
+
 class MergedText(str):
     """The text of the cell above, with which this one is merged."""
 
-    __slots__ = ()
+    __slots__ = ("top",)
+    top: str
+
+    def __new__(cls, top: str) -> Self:
+        self = super().__new__(cls, top)
+        self.top = top
+        return self
+
+
+def formatted_number(text: str) -> FormattedNumber | None:
+    """The cell, or the one that it is merged with, if its format shows more than its number."""
+    cell = text.top if type(text) is MergedText else text
+    return cell if type(cell) is FormattedNumber else None
 
 
 @dataclass(frozen=True, eq=False)

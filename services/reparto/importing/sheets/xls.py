@@ -14,7 +14,7 @@ from reparto.importing.problems import UnreadableError
 from reparto.importing.sheets.encoding import normalize_text
 from reparto.importing.sheets.merges import fill_merged
 from reparto.importing.sheets.number_formats import number_text, style_of
-from reparto.importing.sheets.sheet import Sheet, SheetRow, unreadable_on_error
+from reparto.importing.sheets.sheet import NumberStyle, Sheet, SheetRow, unreadable_on_error
 from reparto.model.messages import Template
 
 _DAMAGED = Template(
@@ -67,7 +67,7 @@ def _check_chains(document: Any) -> None:
                 sector = document.SSAT[sector]
 
 
-def _rows(book: Any, index: int, styles: list[str], hidden_lines: set[int]) -> Iterator[SheetRow]:
+def _rows(book: Any, index: int, styles: list[NumberStyle], hidden_lines: set[int]) -> Iterator[SheetRow]:
     with unreadable_on_error(_DAMAGED):
         sheet = book.sheet_by_index(index)
         book.unload_sheet(index)  # so that its memory is freed once its rows have been read
@@ -80,7 +80,7 @@ def _rows(book: Any, index: int, styles: list[str], hidden_lines: set[int]) -> I
             yield line, row
 
 
-def _cell(book: Any, cell: Any, styles: list[str]) -> str:
+def _cell(book: Any, cell: Any, styles: list[NumberStyle]) -> str:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return number_text(float(cell.value), styles[cell.xf_index], bool(book.datemode))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:

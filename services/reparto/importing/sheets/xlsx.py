@@ -24,8 +24,8 @@ from reparto.importing.problems import UnreadableError
 from reparto.importing.sheets.archive import DAMAGED, CheckedArchive, CheckedPart
 from reparto.importing.sheets.encoding import normalize_text
 from reparto.importing.sheets.merges import fill_merged
-from reparto.importing.sheets.number_formats import number_text, style_of
-from reparto.importing.sheets.sheet import TOP_ROWS, Sheet, SheetRow, unreadable_on_error
+from reparto.importing.sheets.number_formats import PLAIN_STYLE, number_text, style_of
+from reparto.importing.sheets.sheet import TOP_ROWS, NumberStyle, Sheet, SheetRow, unreadable_on_error
 from reparto.model.messages import Template
 
 _NOT_XLSX = Template(
@@ -44,7 +44,7 @@ _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 class _Workbook:
     archive: CheckedArchive
     strings: list[str]
-    styles: list[str]
+    styles: list[NumberStyle]
     """The result of `style_of` for each style id."""
     is_1904: bool
 
@@ -102,7 +102,7 @@ def _read_strings(archive: CheckedArchive, part: str) -> list[str]:
     return strings
 
 
-def _read_styles(archive: CheckedArchive, part: str) -> list[str]:
+def _read_styles(archive: CheckedArchive, part: str) -> list[NumberStyle]:
     codes: dict[int, str] = {}
     format_ids: list[int] = []
     for _, element in iterparse(archive.open(part, "xf")):
@@ -182,7 +182,8 @@ class _TextParser(WorkSheetParser):
     def _text(self, element: Element, value: Any, style_id: int) -> str:
         if type(value) is float or (type(value) is int and value < _MAX_EXACT_INTEGER):  # a longer integer is an id
             styles = self._workbook.styles
-            return number_text(float(value), styles[style_id] if style_id < len(styles) else "", self._workbook.is_1904)
+            style = styles[style_id] if style_id < len(styles) else PLAIN_STYLE
+            return number_text(float(value), style, self._workbook.is_1904)
         if isinstance(value, bool):
             return str(value).upper()
         if value is not None:

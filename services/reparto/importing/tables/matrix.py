@@ -51,7 +51,7 @@ _PAIRS_WITH_TWO_TIMES = Template("file.group.conflicting_times", "pairs with two
 _SIMILAR_IDS = Template("file.group.similar_ids", "ids that are nearly a customer's")
 
 _BLOCK = 100_000  # pairs
-_MAX_TIME_S = 10**7  # the value that a file uses for "no road" is often too large for an int32
+_MAX_TIME_S = 10**7  # the value that a file uses for "no road" may be too large for an int32
 _DEPOT_WORDS = ("depot", "deposito", "depósito")
 
 
@@ -128,7 +128,7 @@ def _read_times(seconds: NDArray[np.int32], header: Header, index: _MatrixIndex,
         if len(index.customers) > MAX_MATRIX_CUSTOMERS:
             problems.errors.add(table.path, None, _TOO_MANY_CUSTOMERS(limit=MAX_MATRIX_CUSTOMERS))
             return False
-        needs_mark = not mark and any(text and not text.isdigit() for text in set(table.texts("time")))
+        needs_mark = not mark and any("." in text or "," in text for text in set(table.texts("time")))
         if needs_mark and not (mark := decimal_mark(table, "time")):
             return False
         times = np.array(read_amounts(table, TRAVEL_TIME, factor=SECONDS.factors[unit], mark=mark or "."), float)

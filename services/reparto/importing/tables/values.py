@@ -8,10 +8,12 @@ from typing import Any, assert_never
 from reparto.importing.cells.amounts import read_amounts
 from reparto.importing.cells.dates import read_dates
 from reparto.importing.cells.formulas import escape_formula
-from reparto.importing.cells.ids import parse_exported_id, parse_name, parse_type_names
+from reparto.importing.cells.ids import parse_exported_id, parse_type_names
 from reparto.importing.cells.numbers import format_number, parse_degrees
 from reparto.importing.cells.priorities import parse_priority
-from reparto.importing.cells.times import format_time, parse_time
+from reparto.importing.cells.texts import read_texts
+from reparto.importing.cells.time_formats import read_times
+from reparto.importing.cells.times import format_time
 from reparto.importing.columns.definitions import Column, ValueType
 from reparto.importing.problems import quoted
 from reparto.importing.sheets.writing import write_table
@@ -61,11 +63,11 @@ def _parse_column(table: TextTable, column: Column) -> Sequence[Any]:
         case ValueType.ID:
             return table.optional(column.name, parse_exported_id)
         case ValueType.TEXT:
-            return table.optional(column.name, parse_name)
+            return read_texts(table, column.name)
         case ValueType.DATE:
             return read_dates(table, column.name)
         case ValueType.TIME_OF_DAY:
-            return table.optional(column.name, parse_time)
+            return read_times(table, column.name)
         case ValueType.DEGREES:
             return table.optional(column.name, parse_degrees)
         case ValueType.AMOUNT | ValueType.SERVICE_TIME:
