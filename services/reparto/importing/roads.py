@@ -6,19 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from reparto.importing.matrix_roads import THE_DEPOT, matrix_roads
 from reparto.importing.problems import quoted
 from reparto.model.messages import Template, code_of
-from reparto.model.month import Month, TravelMatrix
+from reparto.model.month import Month
 from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
-from reparto.model.stops import looks_swapped, position, why_unplaced
-from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, from_matrix
-from reparto.model.travel.straight import distance_km
+from reparto.model.stops import why_unplaced
+from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads
 from reparto.platform.osrm.fetching import fetch_roads
-from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 
 _THE_MATRIX = Template("roads.the_matrix", "The travel matrix")
-_THE_DEPOT = Template("roads.the_depot", "the depot")
 _LEFT_OUT = Template(
     "roads.customers_left_out",
     "{source} leaves out {customers:,} of the customers ({cause}), such as {example}: {details}",
@@ -39,7 +37,6 @@ _LEGS_WITHOUT_TIME = Template(
 )
 
 _SUSPECT_SNAP_KM = 0.5
-_TOP_SPEED_KMH = 130
 
 
 def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[float], None] = lambda _: None) -> Month:
@@ -51,7 +48,7 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
     if month.roads:
         return month
     if month.matrix:
-        roads = _as_roads(month, month.matrix)
+        roads, warnings = matrix_roads(month, month.matrix)
     elif known and not known.from_osrm:
         roads = known
     elif depot.osrm_url:
@@ -59,21 +56,6 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
     else:
         return month
     return replace(month, roads=roads, warnings=[*month.warnings, *warnings, *_warnings_about(month, roads)])
-
-
-def _as_roads(month: Month, matrix: TravelMatrix) -> Roads:
-    customers = enumerate(map(month.customers.get, matrix.customer_ids), 1)
-    keys = {row: (c.customer_id, *position(c)) for row, c in customers if c and _has_plausible_location(month.depot, c)}
-    rows = [0, *keys]
-    return from_matrix([("", month.depot.lat, month.depot.lon), *keys.values()], matrix.seconds[np.ix_(rows, rows)])
-
-
-def _has_plausible_location(depot: Depot, customer: Customer) -> bool:
-    """A matrix is keyed by id, so its times would hide a geocoding error, which would then distort the territories."""
-    if customer.lat is None or (place := position(customer)) == (0, 0) or looks_swapped(depot, *place):
-        return False
-    km = float(distance_km((depot.lat, depot.lon), place))
-    return 2 * km <= _TOP_SPEED_KMH * (depot.closes - depot.opens) / 3600
 
 
 def _warnings_about(month: Month, roads: Roads) -> Iterator[str]:
@@ -101,7 +83,7 @@ def _warnings_about(month: Month, roads: Roads) -> Iterator[str]:
 
 def _count_legs(roads: Roads, customers: Sequence[Customer], marker: int) -> tuple[int, tuple[str, str]]:
     """Count the legs whose time is `marker`, and name the two ends of the first."""
-    rows, names = roads.rows(customers), [_THE_DEPOT(), *(quoted(customer.customer_id) for customer in customers)]
+    rows, names = roads.rows(customers), [THE_DEPOT(), *(quoted(customer.customer_id) for customer in customers)]
     count, example = 0, ("", "")
     for first in range(0, len(rows), STRIP_PLACES):
         found = roads.between(rows[first : first + STRIP_PLACES], rows) == marker

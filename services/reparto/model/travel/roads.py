@@ -153,7 +153,5 @@ def as_road_times(seconds: ArrayLike) -> RoadTimes:
     return np.where(whole < 0, UNKNOWN, np.where(whole < UNKNOWN, whole, NO_ROAD)).astype(np.uint16)
 
 
-def from_matrix(keys: Sequence[PlaceKey], seconds: NDArray[np.int32]) -> Roads:
-    cells = as_road_times(seconds)
-    np.fill_diagonal(cells, 0)
+def from_matrix(keys: Sequence[PlaceKey], cells: RoadTimes) -> Roads:
     return Roads(MATRIX).extended(RoadStrip(list(keys), np.zeros(len(keys)), cells, cells[:0])).named_for_content()
