@@ -98,7 +98,7 @@ def test_whole_hours_and_parts_of_a_day_need_no_format(read):
 )
 def test_a_mistyped_time_is_an_error_of_its_row(read, windows):
     (problem,) = read(windows).errors
-    assert (problem.line, problem.setting) == (3, None)
+    assert (problem.line, "is not a time of day" in problem.message) == (3, True)
 
 
 @pytest.mark.parametrize(
