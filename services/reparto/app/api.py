@@ -6,6 +6,7 @@ from fastapi import FastAPI
 
 from reparto.app.console.api import router as console
 from reparto.app.health import router as health
+from reparto.demo.example.api import router as examples
 from reparto.dispatch.api.changes import router as changes
 from reparto.dispatch.api.days import router as days
 from reparto.dispatch.api.order_files import router as order_files
@@ -18,6 +19,7 @@ from reparto.geofence.api.trucks import router as trucks
 from reparto.geofence.incidents.api import router as incidents
 from reparto.geofence.trackers.api import router as trackers
 from reparto.geofence.webhooks.api import router as webhooks
+from reparto.importing.remembered.api import router as mappings
 from reparto.planner.drafts.api import router as drafts
 from reparto.plans.api.territories import router as territories
 from reparto.plans.api.versions import router as versions
@@ -42,6 +44,8 @@ ROUTERS = (
     territories,
     versions,
     drafts,
+    examples,
+    mappings,
     webhooks,
     console,
     health,

@@ -27,6 +27,7 @@ from reparto.geofence.trackers.service.devices import Devices
 from reparto.geofence.trackers.service.pings import Trackers
 from reparto.geofence.webhooks.sender import WebhookSender
 from reparto.geofence.webhooks.service import Webhooks
+from reparto.importing.remembered.service import Mappings
 from reparto.planner.drafts.process import SearchLauncher
 from reparto.planner.drafts.service.drafts import DraftService
 from reparto.planner.drafts.service.store import DraftStore
@@ -84,6 +85,7 @@ class Services(Container):
         self.draft_store = draft_store = self.add(DraftStore(database))
         launcher = SearchLauncher(draft_store, database.url, "reparto.app.draft_search")
         self.drafts = self.add(DraftService(draft_store, plans, launcher))
+        self.mappings = self.add(Mappings(database, clock))
 
         outbox = partial(outbox_metrics, has_broker=has_broker)
         metrics.stored.readers += [outbox, plan_metrics, geofence_metrics, planner_metrics]

@@ -67,6 +67,16 @@ def _authorise_scraper(
         gateway.scrapers.append(caller)
 
 
+def _authorise_uploader(
+    gateway: TheGateway,
+    request: Request,
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
+) -> None:
+    """Planners upload months, and dispatchers upload days, so either's scope is enough."""
+    needed = Scope.PLAN if Scope.PLAN in granted(gateway, request) else Scope.ORDERS
+    _authorise(SecurityScopes([needed]), gateway, request, bearer)
+
+
 async def _allow_anyone() -> None:
     """Marks a route as open on purpose."""
 
@@ -77,5 +87,6 @@ READ = Security(_authorise, scopes=[Scope.READ])
 SCRAPE = Security(_authorise_scraper, scopes=[Scope.READ])
 DISPATCH = Security(_authorise, scopes=[Scope.DISPATCH])
 PLAN = Security(_authorise, scopes=[Scope.PLAN])
+UPLOAD = Security(_authorise_uploader)
 ADMINISTER = Security(_authorise, scopes=[Scope.ADMIN])
 OPEN = Depends(_allow_anyone)
