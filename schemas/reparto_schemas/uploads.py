@@ -98,6 +98,13 @@ class CheckRequest(Message):
     depot: dict[str, Any] | None = Field(default=None, description="Its settings so far; null asks for suggestions")
 
 
+class UnlocatedCustomer(Message):
+    customer_id: str
+    name: str
+    address: str
+    orders: int
+
+
 class MonthCheck(Findings):
     reading: dict[str, str]
     depot: dict[str, Any] = Field(description="Those of an uploaded depot.toml, or else suggestions")
@@ -108,3 +115,7 @@ class MonthCheck(Findings):
     places: list[tuple[float, float]] = Field(default_factory=list, description="The customers, as (lon, lat)")
     left_out: int = Field(default=0, description="How many orders no truck could serve")
     unserved: list[UnservedOrder] = Field(default_factory=list, description="The first of those")
+    unlocated_customers: int = Field(
+        default=0, description="How many customers have no coordinates, or have them from `files.positions`"
+    )
+    unlocated: list[UnlocatedCustomer] = Field(default_factory=list, description="Those of them with the most orders")

@@ -1,5 +1,6 @@
 """Checks an uploaded month, and suggests the settings that are needed to plan it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,12 +11,14 @@ from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
 from reparto.importing.settings.depot import DEPOT, write_depot
 from reparto.model.messages import coded
+from reparto.model.month import Month
 from reparto.model.validation import describe_error
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
-from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck
+from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck, UnlocatedCustomer
 
 MAX_UNSERVED_LISTED = 50
+MAX_UNLOCATED_LISTED = 1_000
 
 
 def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
@@ -39,7 +42,20 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
     ]
     places = [(customer.lon, customer.lat) for customer in customers if customer.lat or customer.lon]
     whole = dict(Findings.model_validate(check, from_attributes=True))
+    unlocated = _unlocated(check.month, first.reading) if check.month else []
+    whole |= {"unlocated_customers": len(unlocated), "unlocated": unlocated[:MAX_UNLOCATED_LISTED]}
     return first.model_copy(update=whole | {"places": places, "left_out": len(check.left_out), "unserved": unserved})
+
+
+def _unlocated(month: Month, reading: Mapping[str, str]) -> list[UnlocatedCustomer]:
+    """Those that were placed by hand stay in the list, so that they can be moved again."""
+    orders = Counter(order.customer_id for order in month.orders)
+    customers = [
+        UnlocatedCustomer(customer_id=key, name=customer.name, address=customer.address, orders=orders[key])
+        for key, customer in month.customers.items()
+        if not (customer.lat or customer.lon) or f"files.positions.{key}" in reading
+    ]
+    return sorted(customers, key=lambda customer: -customer.orders)
 
 
 def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> CheckResult:

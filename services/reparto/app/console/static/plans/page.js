@@ -7,7 +7,7 @@ import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { draftPage } from "./draft.js";
 import { planFigures, planFiles, PlanViewer } from "./viewer.js";
-import { draftRows, monthPicker, noPlanYet } from "./welcome.js";
+import { draftRows, newPlan, noPlanYet } from "./welcome.js";
 
 const POLL_MS = 1000;
 
@@ -50,7 +50,7 @@ async function livePage(view) {
       figures(...planFigures(plan)),
       waiting.map((run) => notice("warn", `${origin(`${run.kind} run ${run.run}`)}: `, t("A new plan waits for approval."), " ", el("a", { href: view.link({ run: run.run }) }, t("Review")))),
       history.runs[0]?.outcome === "failed" && notice("bad", t("The planner's last run failed:"), " ", translated(history.runs[0], "detail")),
-      hasScope("plan") && monthPicker(view),
+      hasScope("plan") && newPlan(view),
       own.length > 0 && [el("h2", {}, t("Drafts")), draftRows(own)],
       viewer.trucks(), viewer.pins(),
       planFiles(view, version),

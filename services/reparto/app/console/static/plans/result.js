@@ -6,6 +6,7 @@ import { number, percent, plural, t, translated } from "../shell/language.js";
 import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { planFigures, PlanViewer } from "./viewer.js";
+import { EXAMPLE_DEPOT } from "./welcome.js";
 
 export async function resultPage(view, wizard) {
   const { outcome, error, version } = wizard.draft;
@@ -41,6 +42,7 @@ export async function resultPage(view, wizard) {
       viewer.comparison(),
       viewer.trucks(), viewer.pins(),
       buttons(downloadButton("report.html", t("Report")), downloadButton("plan.zip", t("Download all files")), hasScope("plan") && el("button", { onclick: () => wizard.reopen({ setup: "" }) }, t("Change the settings"))),
+      depot === EXAMPLE_DEPOT && !current && notice("warn", t("This is example data. Publishing it adds a depot that cannot be removed, and once there are two depots, systems that send orders must name theirs.")),
       isLive ? notice("good", t("Version {version} is live", { version })) : hasScope("plan") && el(
         "div.sticky", {},
         buttons(el("button.primary", { onclick: view.action(publish) }, t("Publish"))),

@@ -2,13 +2,16 @@
 import { centreOn, depotMarker, toLatLng, toLatLngs } from "../map/base.js";
 import { Dots } from "../map/plan.js";
 import { send } from "../shell/api.js";
-import { buttons, collapsible, field, figures, more, notice, orderName, rows, select, unservedReason } from "../shell/components.js";
+import { buttons, field, more, notice, orderName, pill, rows, select, unservedReason } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { longDate, number, t, translated } from "../shell/language.js";
+import { number, t, translated } from "../shell/language.js";
 import { hasScope, liveDepot, session } from "../shell/session.js";
-import { findings } from "../uploads/findings.js";
+import { Answers } from "../uploads/answers.js";
+import { findings, orderTotals } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
-import { monthPicker } from "./welcome.js";
+import { Guesses } from "./guesses.js";
+import { Positions } from "./positions.js";
+import { EXAMPLE_DEPOT, monthPicker } from "./welcome.js";
 
 /** The errors in the files that the depot's hours or types may resolve. */
 const FOR_THE_FORM = new Set(["file.reversed_window", "file.misspelt_type", "file.unknown_type"]);
@@ -23,48 +26,55 @@ export async function setupPage(view, wizard) {
   }
   const layer = view.layer();
   const options = { time_limit_s: 60, trucks: null, start: "fresh", pins: null, ...draft.search };
-  const reading = new Map(Object.entries(draft.search?.reading ?? {}));
+  const answers = new Answers(() => view.attempt(recheck), draft.search?.reading);
+  const positions = new Positions(view, answers, redraw);
   // A depot that has a plan keeps its settings, unless the upload brings its own.
   const offered = !draft.search && !draft.files.includes("depot.toml") && view.depot;
-  let depot = draft.search?.depot ?? (offered || null);
-  let [check, guessed, lastSent, fitted] = [null, new Set(), 0, false];
+  let depot = draft.search?.depot ?? (offered && offered.id !== EXAMPLE_DEPOT ? offered : null);
+  let [check, guesses, lastSent, fitted] = [null, new Guesses(null), 0, false];
   if (options.start === "draft") options.start = "fresh";
 
   async function recheck() {
-    const sequence = ++lastSent;
-    const answer = await send("POST", `${wizard.route}/check`, { reading: Object.fromEntries(reading), depot });
+    const [sequence, { reading }] = [++lastSent, answers];
+    const answer = await send("POST", `${wizard.route}/check`, { reading, depot });
+    await answers.recall(answer);
     if (sequence === lastSent) {
+      if (answers.differFrom(reading)) return recheck();
       check = answer;
       if (takeGuesses()) return recheck();
-      draw();
-      drawMap();
+      redraw();
     }
     return answer;
   }
 
-  /** Guessed settings follow the answers about the files, until someone edits them. Returns whether the check is out of date. */
+  /** Returns whether the check is out of date. */
   function takeGuesses() {
+    if (check.errors.some(blocksTheForm)) return false;
     if (!depot) {
-      if (check.errors.some(blocksTheForm)) return false;
-      [depot, guessed] = [check.depot, new Set(check.guessed)];
+      [depot, guesses] = [check.depot, new Guesses(check)];
       for (let n = 2; offered && liveDepot(depot.id); n++) depot = { ...depot, id: `${check.depot.id}${n}` };
-      return false;
+      return depot.id !== check.depot.id;
     }
-    const stale = [...guessed].filter((name) => name !== "id" && name in check.depot && JSON.stringify(check.depot[name]) !== JSON.stringify(depot[name]));
-    depot = { ...depot, ...Object.fromEntries(stale.map((name) => [name, check.depot[name]])) };
-    return stale.length > 0;
+    const changed = guesses.follow(check);
+    depot = { ...depot, ...changed };
+    return Object.keys(changed).length > 0;
+  }
+
+  function redraw() {
+    drawMap();
+    draw();
   }
 
   function change(values) {
     depot = { ...depot, ...values };
-    for (const name of Object.keys(values)) guessed.delete(name);
+    guesses.confirm(Object.keys(values));
     draw();
     view.attempt(recheck);
   }
 
   function depotChoice() {
     function choose(id) {
-      [depot, guessed, fitted] = [liveDepot(id)?.depot ?? null, new Set(), false];
+      [depot, guesses, fitted] = [liveDepot(id)?.depot ?? null, new Guesses(null), false];
       view.attempt(recheck);
     }
     const choices = [...session.depots.map(({ depot: { id } }) => [id, id]), ["", t("A new depot")]];
@@ -79,7 +89,9 @@ export async function setupPage(view, wizard) {
     if (placed) centreOn(depot);
     layer.clearLayers().addLayer(new Dots(check.places.map(([lon, lat]) => ({ lat, lon, colour: "#14395b" }))));
     const here = placed ? [toLatLng(depot)] : [];
-    if (here.length) depotMarker(depot, { draggable: true }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
+    positions.drawOn(layer, check);
+    const isFree = positions.chosen === null;
+    if (here.length) depotMarker(depot, { draggable: isFree, interactive: isFree }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
     if (!fitted) view.fit([...here, ...toLatLngs(check.places)]);
     fitted = check.places.length > 0;
   }
@@ -105,6 +117,7 @@ export async function setupPage(view, wizard) {
     if (checked.errors.length) return document.querySelector(".problems:has(.notice)")?.focus();
     const given = Object.fromEntries(Object.entries(depot).filter(([, value]) => value !== null));
     const pins = depot.id === draft.search?.depot.id ? options.pins : null;
+    await view.attempt(() => answers.remember(checked));
     return wizard.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
   }
 
@@ -114,21 +127,18 @@ export async function setupPage(view, wizard) {
       wizard.header(0, draft.files.join(", ")),
       draft.error && notice("bad", el("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
       !check ? el("p.muted", {}, t("Reading the files…")) : [
-        el("div", { key: "totals" }, check.dates && [
-          figures([t("Customers"), number(check.customers)], [t("Orders"), number(check.orders)], [t("Unservable orders"), number(check.left_out), check.left_out > 0 && "warn"]),
-          el("p.muted", {}, check.dates.map(longDate).join(" – ")),
-        ]),
-        depotChoice(),
-        findings({ ...check, errors: check.errors.filter((error) => error.file || !depot) }, reading, () => view.attempt(recheck)),
-        check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
-        check.left_out > 0 && collapsible("left out", t("Orders that no truck can serve"), rows(check.unserved.map((order) => ({
+        el("div", { key: "totals" }, orderTotals(check)),
+        check.left_out > 0 && el("details", { key: "left out" }, el("summary", {}, t("Orders that no truck can serve"), " ", pill("warn", number(check.left_out))), rows(check.unserved.map((order) => ({
           title: orderName(order),
           note: unservedReason(order),
         }))), more(check.left_out, check.unserved.length)),
+        depotChoice(),
+        findings(view, { ...check, errors: check.errors.filter((error) => error.file || !depot) }, answers, positions.section(check)),
+        check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
         depot && el(
           "form", { key: "form", onsubmit: view.action(start) },
           el("h2", {}, t("Depot settings")),
-          depotFields(depot, guessed, check.errors.filter((error) => !error.file), change),
+          depotFields(depot, guesses.keys, check.errors.filter((error) => !error.file), check.totals, change),
           searchFields(),
           el(
             "div.sticky", { key: "buttons" },

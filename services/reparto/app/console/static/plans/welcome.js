@@ -1,11 +1,14 @@
 // The upload that starts a new plan. Every page shows it until a plan is published.
 import { get, send } from "../shell/api.js";
-import { filePicker, notice, pill, rows } from "../shell/components.js";
+import { buttons, filePicker, notice, pill, rows } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { dateTime, plural, t } from "../shell/language.js";
 import { go, hasScope, session } from "../shell/session.js";
+import { templateButton } from "../uploads/template.js";
 
 const POLL_MS = 2000;
+/** The id that the server gives the depot of its example data. */
+export const EXAMPLE_DEPOT = "example";
 
 export function monthPicker(view, title = t("Upload a month of orders")) {
   async function upload(files) {
@@ -14,6 +17,12 @@ export function monthPicker(view, title = t("Upload a month of orders")) {
     go("plans", { draft: (await send("POST", "drafts", body)).draft_id });
   }
   return filePicker(title, t("CSV or Excel: one export, or separate files of customers and orders. Drop the files here, or click."), { multiple: true }, view.action(upload));
+}
+
+/** The upload, and two ways to begin without an export. */
+export function newPlan(view) {
+  const tryExample = view.action(async () => go("plans", { draft: (await send("POST", "examples/draft")).draft_id }));
+  return [monthPicker(view), el("div.starters", {}, buttons(el("button", { onclick: tryExample }, t("Try with example data")), templateButton(view)))];
 }
 
 export function draftRows(drafts) {
@@ -41,7 +50,7 @@ export function noPlanYet(view) {
         el("li", {}, t("Upload the file, and enter the depot's location and the truck capacity.")),
         el("li", {}, t("Watch the search for a minute, look at the map, and publish.")),
       ),
-      hasScope("plan") ? monthPicker(view) : notice("plain", t("Your token does not allow planning. Ask a planner to publish a plan; it will appear here.")),
+      hasScope("plan") ? newPlan(view) : notice("plain", t("Your token does not allow planning. Ask a planner to publish a plan; it will appear here.")),
       drafts.length > 0 && [el("h2", {}, t("Drafts")), draftRows(drafts)],
     ));
   });

@@ -1,87 +1,117 @@
-// The result of checking uploaded files: problems, the questions that resolve them, and the column mapping.
-import { collapsible, field, notice, rows, select } from "../shell/components.js";
+// The result of checking uploaded files: totals, problems, the questions that resolve them, and the column mapping.
+import { buttons, collapsible, figures, notice, pill, rows } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { plural, t, translated } from "../shell/language.js";
+import { dateTime, longDate, number, plural, t, translated } from "../shell/language.js";
+import { columnMapping } from "./mapping.js";
+import { dayField, question, weekdayBoxes } from "./questions.js";
+import { filterBoxes, filterSection, filtersOf, setAsideButton, skippedRows } from "./rows.js";
+import { BAD_ROWS, choiceName, DAY, parseSetting, settingName, WEEKDAYS } from "./wording.js";
 
-const UNANSWERED = "\0";
+const MONTH_MADE = "file.month_made";
+const MOST_ERRORS_OPEN = 6;
+/** The settings that have controls of their own, and so are not listed among the answers. */
+const SHOWN_ELSEWHERE = new Set(["exclude", "positions", "bad_rows", "day", "weekdays"]);
 
-const columnName = (column) => ({
-  customer_id: t("Customer"),
-  name: t("Name"),
-  lat: t("Latitude"),
-  lon: t("Longitude"),
-  coordinates: t("Coordinates in one column"),
-  window: t("Window in one column"),
-  window_start: t("Window start"),
-  window_end: t("Window end"),
-  window2: t("Second window in one column"),
-  window2_start: t("Second window start"),
-  window2_end: t("Second window end"),
-  barred_types: t("Barred types of truck"),
-  service_minutes: t("Service time, min"),
-  order_id: t("Order"),
-  date: t("Date"),
-  weight_kg: t("Weight, kg"),
-  volume_m3: t("Volume, m³"),
-  units: t("Units"),
-  priority: t("Priority"),
-})[column] ?? column;
+const weightText = (kg) => (kg < 1000 ? `${number(kg)} kg` : `${number(kg / 1000, 1)} t`);
 
-const choiceName = (choice) => new Map([
-  ["", t("None")],
-  ["*", t("All of them")],
-  [".", t("A decimal point: 1.5")],
-  [",", t("A decimal comma: 1,5")],
-  ["day-first", t("Day first: 31/12")],
-  ["month-first", t("Month first: 12/31")],
-  ["year-first", t("Year first")],
-  ["per-stop", t("For the whole stop")],
-  ["per-order", t("For each order")],
-]).get(choice) ?? choice;
+/** Figures that a planner knows by heart, and that would be far off if a wrong column had been read. */
+export function orderTotals({ totals }) {
+  if (!totals) return null;
+  const { weight_kg: kg, busiest_orders: count, busiest_weight_kg: busiestKg } = totals;
+  const busiest = plural("The busiest day is {date:date}, with {count:,} order", "The busiest day is {date:date}, with {count:,} orders", { date: totals.busiest_date, count });
+  const others = [
+    kg > 0 && t("An average order weighs {kg} kg.", { kg: number(kg / totals.orders, kg < 10 * totals.orders ? 2 : 0) }),
+    totals.volume_m3 > 0 && t("The total volume is {volume} m³.", { volume: number(totals.volume_m3, 1) }),
+    totals.units > 0 && t("The total of units is {count}.", { count: number(totals.units) }),
+  ];
+  return [
+    figures(
+      [t("Customers"), number(totals.customers)],
+      [t("Orders"), number(totals.orders)],
+      [t("Days"), number(totals.days)],
+      kg >= 1000 ? [t("Tonnes"), number(kg / 1000, 1)] : [t("Weight, kg"), kg > 0 ? number(kg, 1) : "–"],
+    ),
+    el(
+      "p.muted", {},
+      el("strong", {}, [...new Set([totals.first_date, totals.last_date])].map(longDate).join(" – ")), el("br", {}),
+      [totals.days > 1 && `${busiest}${busiestKg > 0 ? ` (${weightText(busiestKg)})` : ""}.`, ...others].filter(Boolean).join(" "),
+    ),
+  ];
+}
 
 function where(finding) {
   const [file, line] = [translated(finding, "file"), finding.line];
   return file && el("strong", {}, line ? t("{file}, line {line}", { file, line }) : file, ": ");
 }
 
-function problem(tone, found, answer) {
-  const options = [[UNANSWERED, t("Choose…")], ...found.choices.map((choice) => [choice, choiceName(choice)])];
-  const prompt = found.setting?.includes(".columns.") ? t("Which column has “{name}”?", { name: columnName(found.setting.split(".").at(-1)) }) : t("Which is right?");
-  const question = found.setting && found.choices.length > 0 && field(prompt, select({ key: found.setting }, options, UNANSWERED, (value) => value === UNANSWERED || answer(found.setting, value)));
-  return notice(tone, where(found), translated(found, "message"), question);
-}
-
-function columns(table, answer) {
-  const options = [["", t("None")], ...table.headers.map((header) => [header, header])];
-  return [
-    el("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),
-    el("div.grid", {}, table.columns.map((each) => field(columnName(each.column), select({}, options, each.header ?? "", (header) => answer(each.setting, header))))),
-  ];
-}
+const problem = (tone, finding, ...controls) => notice(tone, where(finding), translated(finding, "message"), controls);
 
 /** The answers so far, each of which can be changed. */
-function answers(reading, answer) {
-  const subject = (name) => ({ date_order: t("Dates"), decimal: t("Numbers"), encoding: t("Encoding"), file: t("File"), service_time: t("Service time, min") })[name] ?? columnName(name);
-  return reading.size > 0 && el("details", { key: "answers", open: true }, el("summary", {}, t("Your answers")), rows([...reading].map(([setting, value]) => ({
+function answerList(answers) {
+  const listed = Object.entries(answers.reading).filter(([setting]) => !SHOWN_ELSEWHERE.has(parseSetting(setting).name));
+  return listed.length > 0 && el("details", { key: "answers", open: true }, el("summary", {}, t("Your answers")), rows(listed.map(([setting, value]) => ({
     key: setting,
-    title: `${subject(setting.split(".").at(-1))} · ${choiceName(value)}`,
-    side: el("button", { onclick: () => answer(setting, null) }, t("Change")),
+    title: `${settingName(setting)} · ${choiceName(setting, value)}`,
+    side: el("button", { onclick: () => answers.set(setting, null) }, t("Change")),
+    note: answers.isRemembered(setting) && pill("plain", t("Remembered")),
   }))));
 }
 
-/** `reading` is a Map of the answers, and `reread` is called whenever it has changed. */
-export function findings({ errors, warnings, notes, tables }, reading, reread) {
-  function answer(setting, value) {
-    if (value === null) reading.delete(setting);
-    else reading.set(setting, value);
-    reread();
+function recalled(view, answers) {
+  const saved = answers.recalled.map((mapping) => mapping.saved).toSorted().at(-1);
+  return saved && el("div", { key: "recalled" }, notice(
+    "plain",
+    t("A file with these columns was read on {date}, and the same answers are applied to this one. You can change them below.", { date: dateTime(saved) }),
+    buttons(el("button", { onclick: view.action(() => answers.forget()) }, t("Forget these answers"))),
+  ));
+}
+
+/** `others` are shown after the problems. A warning that asks a question is never in a closed section. */
+export function findings(view, found, answers, ...others) {
+  const { errors, tables } = found;
+  const filters = new Map(filtersOf(tables).map((filter) => [filter.setting, filter]));
+  const asked = new Set();
+
+  /** Each setting is asked for once, however many findings it resolves. */
+  function controls(finding) {
+    const setting = finding.coded_message?.code === MONTH_MADE ? WEEKDAYS : finding.setting;
+    if (!setting || asked.has(setting) || parseSetting(setting).name === "positions") return null;
+    asked.add(setting);
+    if (setting === BAD_ROWS) return setAsideButton(answers);
+    if (parseSetting(setting).name !== "exclude") return question({ ...finding, setting }, found, answers);
+    return [filters.has(setting) && filterBoxes(filters.get(setting), found, answers), buttons(el("button", { onclick: () => answers.set(setting, "") }, t("Keep all the rows")))];
   }
+
+  const asks = (finding) => finding.coded_message?.code === MONTH_MADE || Boolean(finding.setting) && !(finding.setting === BAD_ROWS && found.skipped_rows > 0);
+  const sorted = errors.toSorted((one, other) => Boolean(other.setting) - Boolean(one.setting));
+  const shown = sorted.filter((error, index) => index < MOST_ERRORS_OPEN || error.setting && sorted.findIndex(({ setting }) => setting === error.setting) === index);
+  const folded = sorted.filter((error) => !shown.includes(error));
+  const { true: questions = [], false: warnings = [] } = Object.groupBy(found.warnings, asks);
   const fixable = tables.length > 0 && errors.some((error) => !error.setting && error.file);
+  const reading = { ...found.reading, ...answers.reading };
+  const isOneDay = tables.some(({ columns }) => columns.some(({ column, setting }) => column === "date" && reading[setting] === ""));
   return el(
     "div", { key: "findings" },
-    el("div.problems", { "aria-live": "polite", tabindex: -1 }, errors.map((error) => problem("bad", error, answer)), fixable && el("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below."))),
-    answers(reading, answer),
-    warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: warnings.length }), warnings.map((warning) => problem("warn", warning, answer))),
-    tables.length > 0 && collapsible("columns", t("Column mapping"), tables.map((table) => columns(table, answer)), notes.map((note) => el("p.muted", {}, where(note), translated(note, "message")))),
+    recalled(view, answers),
+    el(
+      "div.problems", { key: "errors", "aria-live": "polite", tabindex: -1 },
+      shown.map((error) => problem("bad", error, controls(error))),
+      folded.length > 0 && collapsible("folded", t("More errors: {count}", { count: number(folded.length) }), folded.map((error) => problem("bad", error))),
+      fixable && el("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below.")),
+    ),
+    el("div.questions", { key: "questions" }, questions.map((warning) => problem("warn", warning, controls(warning)))),
+    isOneDay && !asked.has(DAY) && el("div", { key: "day" }, dayField(found, answers)),
+    WEEKDAYS in reading && !asked.has(WEEKDAYS) && el("div", { key: "weekdays" }, weekdayBoxes(found, answers)),
+    skippedRows(found, answers),
+    others,
+    answerList(answers),
+    warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: warnings.length }), warnings.map((warning) => problem("warn", warning))),
+    filterSection(found, answers, asked),
+    tables.length > 0 && el(
+      "details", { key: "columns", open: true },
+      el("summary", {}, t("Column mapping")),
+      tables.map((table) => columnMapping(table, found, answers)),
+      found.notes.length > 0 && collapsible("notes", t("How the files were read"), found.notes.map((note) => el("p.muted", {}, where(note), translated(note, "message")))),
+    ),
   );
 }

@@ -1,0 +1,38 @@
+// The column mapping: which column of each table was read as what, with a few of its values, and which were ignored.
+import { collapsible, field, select } from "../shell/components.js";
+import { el } from "../shell/dom.js";
+import { plural, t, translated } from "../shell/language.js";
+import { samplesOf, withSamples } from "./questions.js";
+import { choiceName, columnName } from "./wording.js";
+
+const NOT_FOUND = "\0";
+
+export const tableKey = ({ table, source }) => `${table} ${source}`;
+
+export function columnMapping(table, found, answers) {
+  function columnField({ column, header, required, setting }) {
+    const isMissing = required && !header && found.errors.some((error) => error.setting === setting);
+    // A customer's position is always needed, and so is its id in a table of customers.
+    const mayBeAbsent = !required || table.table === "orders" && !["lat", "lon"].includes(column);
+    const options = [
+      isMissing && [NOT_FOUND, t("Choose…")],
+      (mayBeAbsent || !header && !isMissing) && ["", required ? choiceName(setting, "") : t("None")],
+      ...[...new Set(table.headers)].map((each) => [each, each === header ? each : withSamples([table], setting, each)]),
+    ].filter(Boolean);
+    const control = select({ name: setting }, options, isMissing ? NOT_FOUND : header ?? "", (value) => value === NOT_FOUND || answers.set(setting, value));
+    return el("div", { key: column, class: !header && required && "wide" }, field(columnName(column), control, header && samplesOf([table], header)));
+  }
+
+  const { true: used = [], false: unused = [] } = Object.groupBy(table.columns, ({ header, required }) => Boolean(header) || required);
+  return el(
+    "section.mapping", { key: tableKey(table) },
+    el("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),
+    el("div.grid", {}, used.map(columnField)),
+    table.ignored.length > 0 && el("p.muted", { key: "ignored" }, el("strong", {}, t("Ignored columns:")), " ", table.ignored.join(", ")),
+    collapsible(
+      "unused", t("Read another column"),
+      el("dl.samples", {}, table.ignored.map((header) => [el("dt", {}, header), el("dd", {}, samplesOf([table], header))])),
+      el("div.grid", {}, unused.map(columnField)),
+    ),
+  );
+}
