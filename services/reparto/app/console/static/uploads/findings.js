@@ -11,7 +11,10 @@ const MONTH_MADE = "file.month_made";
 const MOST_ERRORS_OPEN = 6;
 /** The settings that have controls of their own, and so are not listed among the answers. */
 const SHOWN_ELSEWHERE = new Set(["exclude", "positions", "bad_rows", "day", "weekdays"]);
+const ABOUT_SKIPPED = new Set(["file.rows_set_aside", "file.row_set_aside", "file.group.rows_set_aside"]);
 
+/** Whether a warning only says what the list of skipped rows does. */
+const repeatsSkipped = ({ coded_message: coded }) => ABOUT_SKIPPED.has(coded?.params?.group?.code ?? coded?.code);
 const weightText = (kg) => (kg < 1000 ? `${number(kg)} kg` : `${number(kg / 1000, 1)} t`);
 
 /** Figures that a planner knows by heart, and that would be far off if a wrong column had been read. */
@@ -82,11 +85,11 @@ export function findings(view, found, answers, ...others) {
     return [filters.has(setting) && filterBoxes(filters.get(setting), found, answers), buttons(el("button", { onclick: () => answers.set(setting, "") }, t("Keep all the rows")))];
   }
 
-  const asks = (finding) => finding.coded_message?.code === MONTH_MADE || Boolean(finding.setting) && !(finding.setting === BAD_ROWS && found.skipped_rows > 0);
+  const asks = (finding) => finding.coded_message?.code === MONTH_MADE || Boolean(finding.setting);
   const sorted = errors.toSorted((one, other) => Boolean(other.setting) - Boolean(one.setting));
   const shown = sorted.filter((error, index) => index < MOST_ERRORS_OPEN || error.setting && sorted.findIndex(({ setting }) => setting === error.setting) === index);
   const folded = sorted.filter((error) => !shown.includes(error));
-  const { true: questions = [], false: warnings = [] } = Object.groupBy(found.warnings, asks);
+  const { true: questions = [], false: warnings = [] } = Object.groupBy(found.warnings.filter((warning) => !repeatsSkipped(warning)), asks);
   const fixable = tables.length > 0 && errors.some((error) => !error.setting && error.file);
   const reading = { ...found.reading, ...answers.reading };
   const isOneDay = tables.some(({ columns }) => columns.some(({ column, setting }) => column === "date" && reading[setting] === ""));
@@ -103,10 +106,10 @@ export function findings(view, found, answers, ...others) {
     isOneDay && !asked.has(DAY) && el("div", { key: "day" }, dayField(found, answers)),
     WEEKDAYS in reading && !asked.has(WEEKDAYS) && el("div", { key: "weekdays" }, weekdayBoxes(found, answers)),
     skippedRows(found, answers),
+    filterSection(found, answers, asked),
     others,
     answerList(answers),
     warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: warnings.length }), warnings.map((warning) => problem("warn", warning))),
-    filterSection(found, answers, asked),
     tables.length > 0 && el(
       "details", { key: "columns", open: true },
       el("summary", {}, t("Column mapping")),

@@ -6,6 +6,7 @@ import { withSamples } from "./questions.js";
 import { BAD_ROWS } from "./wording.js";
 
 const NO_COLUMN = "\0";
+const EMPTY = "(empty)"; // how a filter names an empty cell
 const MOST_LISTED_OPEN = 5;
 
 export const setAsideButton = (answers) => [
@@ -49,8 +50,8 @@ export function filterBoxes({ header, setting, values }, found, answers) {
     const onchange = ({ target }) => answers.set(setting, (target.checked ? others : [...others, entry.value]).join("\n"));
     return el(
       "label.checkbox", { key: `=${entry.value}` },
-      el("input", { type: "checkbox", checked: !isLeftOut(entry), disabled: !entry.value, onchange }),
-      el("span", {}, entry.value || t("(empty)")),
+      el("input", { type: "checkbox", checked: !isLeftOut(entry), onchange }),
+      el("span", {}, entry.value === EMPTY ? t("(empty)") : entry.value),
       el("small", {}, plural("{count:,} row", "{count:,} rows", { count: entry.rows })),
     );
   }
