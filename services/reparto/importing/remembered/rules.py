@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from reparto_schemas.mappings import TableShape
 
 _FORMATS = {"customers": ("decimal", "time_format"), "orders": ("decimal", "date_order", "time_format")}
+_FILTERS = ("exclude", "include")
 _OF_ONE_FILE = ("file", "day")
 
 
@@ -25,7 +26,7 @@ def lasting_settings(shape: TableShape, reading: Mapping[str, str]) -> dict[str,
     settings = {prefix + key: reading[f"files.{key}"] for key in _FORMATS[shape.table] if f"files.{key}" in reading}
     for key, value in reading.items():
         name, _, header = key.removeprefix(prefix).partition(".")
-        if key.startswith(prefix) and name not in _OF_ONE_FILE and (name != "exclude" or _plain(header) in headers):
+        if key.startswith(prefix) and name not in _OF_ONE_FILE and (name not in _FILTERS or _plain(header) in headers):
             settings[key] = value
     return settings
 

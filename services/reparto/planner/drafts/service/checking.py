@@ -1,7 +1,7 @@
 """Checks an uploaded month, and suggests the settings that are needed to plan it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -10,9 +10,13 @@ from reparto.importing.check import CheckResult, check_month
 from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
 from reparto.importing.settings.depot import DEPOT, write_depot
+from reparto.importing.settings.reading import given_positions
 from reparto.model.messages import coded
 from reparto.model.month import Month
+from reparto.model.places import LatLon, given_position
 from reparto.model.validation import describe_error
+from reparto.planner.drafts.service.store import DraftStore
+from reparto.plans.service.publishing import PlanService
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import UnservedOrder
 from reparto_schemas.uploads import CheckRequest, Finding, Findings, MonthCheck, UnlocatedCustomer
@@ -21,8 +25,13 @@ MAX_UNSERVED_LISTED = 50
 MAX_UNLOCATED_LISTED = 1_000
 
 
-def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
-    """Reports errors in the files first, then in the settings, and then in both together. It writes to `folder`."""
+def check_upload(
+    folder: Path, request: CheckRequest, positions_at: Callable[[str], Mapping[str, LatLon]]
+) -> MonthCheck:
+    """Reports errors in the files first, then in the settings, and then in both together. It writes to `folder`.
+
+    `positions_at` gives a depot's known positions.
+    """
     first = MonthCheck.model_validate(preview_month(folder, request.reading, uploaded=True), from_attributes=True)
     if first.errors:
         return first
@@ -32,7 +41,7 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
         causes = map(describe_error, error.errors())
         errors = [Finding(file="", line=None, message=cause, coded_message=coded(cause)) for cause in causes]
         return first.model_copy(update={"errors": errors})
-    check = check_with(folder, depot, first.reading)
+    check = check_with(folder, depot, first.reading, positions_at(depot.id))
     customers = check.month.customers.values() if check.month else ()
     unserved = [
         UnservedOrder(
@@ -49,16 +58,27 @@ def check_upload(folder: Path, request: CheckRequest) -> MonthCheck:
 
 def _unlocated(month: Month, reading: Mapping[str, str]) -> list[UnlocatedCustomer]:
     """Those that were placed by hand stay in the list, so that they can be moved again."""
-    orders = Counter(order.customer_id for order in month.orders)
+    orders, by_hand = Counter(order.customer_id for order in month.orders), given_positions(reading)
     customers = [
         UnlocatedCustomer(customer_id=key, name=customer.name, address=customer.address, orders=orders[key])
         for key, customer in month.customers.items()
-        if not (customer.lat or customer.lon) or f"files.positions.{key}" in reading
+        if not (customer.lat or customer.lon) or key in by_hand
     ]
     return sorted(customers, key=lambda customer: -customer.orders)
 
 
-def check_with(folder: Path, depot: Depot, reading: Mapping[str, str]) -> CheckResult:
+def check_with(folder: Path, depot: Depot, reading: Mapping[str, str], known: Mapping[str, LatLon]) -> CheckResult:
     """These settings replace any that were uploaded. OSRM is not called: only a search checks who named its URL."""
     write_depot(folder / DEPOT, depot, reading)
-    return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads)
+    return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads, known_positions=known)
+
+
+def known_positions(store: DraftStore, plans: PlanService, depot_id: str) -> dict[str, LatLon]:
+    """The positions that the depot uses now. A plan's customer with no territory may be wrongly placed."""
+    positions = store.remembered_positions(depot_id)
+    if live := plans.live_plan(depot_id):
+        for customer in live.content.customers:
+            position = given_position(customer.lat, customer.lon)
+            if position and customer.customer_id in live.content.assignments:
+                positions[customer.customer_id] = position
+    return positions

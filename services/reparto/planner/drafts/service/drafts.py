@@ -2,12 +2,13 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from reparto.model.errors import ConflictError
 from reparto.model.messages import Template
 from reparto.planner.drafts.rules.requests import check_osrm_url
-from reparto.planner.drafts.service.checking import check_upload
+from reparto.planner.drafts.service.checking import check_upload, known_positions
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
 from reparto.plans.folder.plan import read_plan, read_roads
 from reparto.plans.rules.comparison import compare_plans
@@ -27,7 +28,7 @@ class DraftService:
 
     def check(self, draft_id: str, request: CheckRequest) -> MonthCheck:
         with self._store.unpacked(draft_id, "month") as folder:
-            return check_upload(folder, request)
+            return check_upload(folder, request, partial(known_positions, self._store, self._plans))
 
     def start_search(self, draft_id: str, request: SearchRequest, *, is_admin: bool) -> Draft:
         live_depots = [plan.depot for plan in self._plans.live_plans()]

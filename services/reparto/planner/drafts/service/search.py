@@ -10,7 +10,7 @@ from reparto.model.errors import InputError, RepartoError
 from reparto.model.figures import route_figures
 from reparto.model.messages import Template, coded, text_of
 from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
-from reparto.planner.drafts.service.checking import check_with
+from reparto.planner.drafts.service.checking import check_with, known_positions
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
 from reparto.planner.plan.budget import PlanProgress
 from reparto.planner.plan.naming import named_after
@@ -51,7 +51,7 @@ def _plan(
     on_progress: Callable[[PlanProgress], None],
 ) -> PlanResult:
     with store.unpacked(draft_id, "month") as folder:
-        check = check_with(folder, request.depot, request.reading)
+        check = check_with(folder, request.depot, request.reading, known_positions(store, plans, request.depot.id))
     if check.month is None:
         raise InputError(*(error.text for error in check.errors))
     published = plans.live_plan(request.depot.id)

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from sqlmodel import Session
 
+from reparto.dispatch.repository.customers import remembered_positions
 from reparto.model.errors import NotFoundError
 from reparto.model.messages import Template
+from reparto.model.places import LatLon
 from reparto.planner.drafts import repository
 from reparto.planner.drafts.repository import DraftFolder
 from reparto.planner.drafts.rules import lifecycle
@@ -69,6 +71,11 @@ class DraftStore:
                 for name, content in repository.read_files(session, draft_id, folder):
                     Path(copy, name).write_bytes(content)
             yield Path(copy)
+
+    def remembered_positions(self, depot_id: str) -> dict[str, LatLon]:
+        """Those that dispatch keeps for the customers that have no territory."""
+        with self._database.reading() as session:
+            return remembered_positions(session, depot_id)
 
     def begin_search(self, draft_id: str, request: SearchRequest) -> SearchKey:
         search_id = secrets.token_hex(8)

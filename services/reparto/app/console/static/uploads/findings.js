@@ -3,14 +3,13 @@ import { buttons, collapsible, figures, notice, pill, rows } from "../shell/comp
 import { el } from "../shell/dom.js";
 import { dateTime, longDate, number, plural, t, translated } from "../shell/language.js";
 import { columnMapping } from "./mapping.js";
-import { dayField, question, weekdayBoxes } from "./questions.js";
+import { dayField, isMonthMade, question, weekdayBoxes } from "./questions.js";
 import { filterBoxes, filterSection, filtersOf, setAsideButton, skippedRows } from "./rows.js";
 import { BAD_ROWS, choiceName, DAY, parseSetting, settingName, WEEKDAYS } from "./wording.js";
 
-const MONTH_MADE = "file.month_made";
 const MOST_ERRORS_OPEN = 6;
 /** The settings that have controls of their own, and so are not listed among the answers. */
-const SHOWN_ELSEWHERE = new Set(["exclude", "positions", "bad_rows", "day", "weekdays"]);
+const SHOWN_ELSEWHERE = new Set(["exclude", "include", "positions", "bad_rows", "day", "weekdays"]);
 const ABOUT_SKIPPED = new Set(["file.rows_set_aside", "file.row_set_aside", "file.group.rows_set_aside"]);
 
 /** Whether a warning only says what the list of skipped rows does. */
@@ -77,7 +76,7 @@ export function findings(view, found, answers, ...others) {
 
   /** Each setting is asked for once, however many findings it resolves. */
   function controls(finding) {
-    const setting = finding.coded_message?.code === MONTH_MADE ? WEEKDAYS : finding.setting;
+    const setting = isMonthMade(finding) ? WEEKDAYS : finding.setting;
     if (!setting || asked.has(setting) || parseSetting(setting).name === "positions") return null;
     asked.add(setting);
     if (setting === BAD_ROWS) return setAsideButton(answers);
@@ -85,7 +84,7 @@ export function findings(view, found, answers, ...others) {
     return [filters.has(setting) && filterBoxes(filters.get(setting), found, answers), buttons(el("button", { onclick: () => answers.set(setting, "") }, t("Keep all the rows")))];
   }
 
-  const asks = (finding) => finding.coded_message?.code === MONTH_MADE || Boolean(finding.setting);
+  const asks = (finding) => isMonthMade(finding) || Boolean(finding.setting);
   const sorted = errors.toSorted((one, other) => Boolean(other.setting) - Boolean(one.setting));
   const shown = sorted.filter((error, index) => index < MOST_ERRORS_OPEN || error.setting && sorted.findIndex(({ setting }) => setting === error.setting) === index);
   const folded = sorted.filter((error) => !shown.includes(error));

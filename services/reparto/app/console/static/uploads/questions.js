@@ -6,7 +6,7 @@ import { choiceName, DAY, DAYS_OF_WEEK, parseSetting, questionOf, settingName, W
 
 const UNANSWERED = "\0";
 const MOST_SAMPLED = 4;
-const USUAL_WEEKDAYS = "mon tue wed thu fri";
+const USUAL_DAYS_A_WEEK = 5;
 
 /** A few values below a header, from the first of the tables that has it. */
 export const samplesOf = (tables, header) => tables.find(({ samples }) => Object.hasOwn(samples, header))?.samples[header].join(" · ") ?? "";
@@ -36,9 +36,13 @@ export function dayField(found, answers) {
   return field(questionOf(DAY), el("input", { type: "date", min: "2000-01-01", max: "2099-12-31", value: answers.reading[DAY] ?? found.reading?.[DAY], onchange }));
 }
 
+export const isMonthMade = (finding) => finding.coded_message?.code === "file.month_made";
+
+/** Without a setting, the server takes the first days of the week. */
 export function weekdayBoxes(found, answers) {
-  const chosen = (answers.reading[WEEKDAYS] ?? found.reading?.[WEEKDAYS] ?? USUAL_WEEKDAYS).toLowerCase();
-  const days = DAYS_OF_WEEK.filter((day) => chosen.includes(day));
+  const chosen = (answers.reading[WEEKDAYS] ?? found.reading?.[WEEKDAYS])?.toLowerCase();
+  const count = found.warnings.find(isMonthMade)?.coded_message.params.days ?? USUAL_DAYS_A_WEEK;
+  const days = chosen ? DAYS_OF_WEEK.filter((day) => chosen.includes(day)) : DAYS_OF_WEEK.slice(0, count);
   function box(day, index) {
     const onchange = ({ target }) => answers.set(WEEKDAYS, DAYS_OF_WEEK.filter((each) => (each === day ? target.checked : days.includes(each))).join(" "));
     const checked = days.includes(day);
