@@ -38,7 +38,7 @@ CHANNELS = {
         "receive",
         "The depot's id",
         get_args(OrderEvent),
-        "Each kind but an order is known by a field: cancelled, polish, departed, moved or in_service. "
+        "Each kind but an order is known by a field: cancelled, polish, departed, moved, in_service or located. "
         "An order's last message holds.",
     ),
     "pings": Channel(topics.PINGS, "receive", "The truck's id", (Ping,), "GPS fixes, in any order."),

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 DAY_S = 86_400
+MAX_TEXT = 1000  # characters
 WITHOUT_NUL = r"^[^\x00]*$"  # PostgreSQL stores any text but that
 _CLOCK = r"^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?$"
 _CLOCK_PARTS = re.compile(_CLOCK).fullmatch
@@ -70,7 +71,7 @@ ShiftClock = Annotated[
 """A time counted from the start of a shift's date. As in GTFS, `25:10` is ten past one on the next morning."""
 
 Id = Annotated[str, Field(min_length=1, max_length=200, pattern=WITHOUT_NUL)]
-Text = Annotated[str, Field(max_length=1000, pattern=WITHOUT_NUL)]
+Text = Annotated[str, Field(max_length=MAX_TEXT, pattern=WITHOUT_NUL)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]

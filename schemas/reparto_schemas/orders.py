@@ -95,6 +95,25 @@ class Departure(Message):
     depot_id: Id | None = None
 
 
+class Position(Message):
+    lat: Latitude
+    lon: Longitude
+
+    @model_validator(mode="after")
+    def _is_not_zero(self) -> Self:
+        if not (self.lat or self.lon):
+            raise InvalidValueError("invalid.zero_position", "lat 0, lon 0 means no position; give the real one")
+        return self
+
+
+class CustomerPosition(Position):
+    """Places a customer that has no territory, for all its orders and for later plans."""
+
+    located: Literal[True]
+    customer_id: Id
+    depot_id: Id | None = None
+
+
 class _DayChange(Message):
     date: Date
     depot_id: Id | None = None
@@ -132,6 +151,9 @@ class TruckService(_DayChange):
         default=None,
         description="The customers that the truck has served, once for each stop. It is required if it has departed",
     )
+    delivered_stops: list[Annotated[int, Field(ge=1)]] | None = Field(
+        default=None, description="In place of `delivered`: the numbers of those stops in the route, counted from 1"
+    )
     at: Clock | None = Field(
         default=None,
         description="For a departed truck: the earliest time at which another truck may set out with its stops",
@@ -140,7 +162,7 @@ class TruckService(_DayChange):
 
 OrderChange = Cancellation | PlacedOrder
 DayChange = StopMove | TruckService
-OrderEvent = Cancellation | Polish | Departure | StopMove | TruckService | PlacedOrder
+OrderEvent = Cancellation | Polish | Departure | StopMove | TruckService | CustomerPosition | PlacedOrder
 
 
 def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
@@ -153,4 +175,6 @@ def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
         return Departure
     if "order_id" in fields:
         return PlacedOrder
+    if "located" in fields:
+        return CustomerPosition
     return StopMove if "moved" in fields else TruckService if "in_service" in fields else PlacedOrder

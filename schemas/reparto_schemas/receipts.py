@@ -16,7 +16,7 @@ class Receipt(Message):
     accepted: int
     rejected: list[Rejection]
     warnings: list[Rejection] | None = Field(
-        default=None, description="Items that were accepted, but probably do not mean what was intended"
+        default=None, description="Accepted items that have ignored fields, or may not mean what was intended"
     )
     ignored: dict[str, int] | None = Field(
         default=None, description="The number of accepted pings that were ignored, by reason"

@@ -94,6 +94,10 @@ class UnservedOrder(Message):
     depot_id: str | None
     reason: str
     coded_reason: CodedMessage | None = None
+    name: str = ""
+    address: str = ""
+    phone: str = ""
+    place_id: str | None = Field(default=None, description="Set if the order is for a further address of the customer")
 
 
 class DayRoutes(Message):

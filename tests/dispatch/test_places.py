@@ -87,6 +87,27 @@ def test_one_address_can_be_moved_or_cancelled_without_the_other(office):
     assert office.trucks() == {"b": "main-02"}
 
 
+def test_breakdown_says_which_of_a_customers_addresses_was_served(office):
+    office.send(order("a", "w1"), order("b", "w1", **at(-6, 7)))
+    office.send({"truck_id": "main-01", "date": DATE, "departed": True})
+    first, second = (stop.order_ids[0] for stop in office.day().routes[0].stops)
+    breakdown = {"in_service": False, "truck_id": "main-01", "date": DATE, "at": "09:00"}
+    office.send(breakdown | {"delivered_stops": [3]})
+    assert office.trucks() == {first: "main-01", second: "main-01"}
+    office.send(breakdown | {"delivered_stops": [2]})
+    assert office.trucks() == {first: "main-02", second: "main-01"}
+
+
+def test_unserved_order_says_whom_to_call_and_where_it_was_to_go(office):
+    office.publish(with_yard())
+    office.send(order("a", "w1", 5000, **at(-1, 12), phone="555 0100"), order("b", "new", name="Kiosk"))
+    office.send(order("c", "new"))
+    assert [(own.name, own.address, own.phone, own.place_id) for own in office.day().unserved] == [
+        ("", "The yard", "555 0100", "w1@yard"),
+        *[("Kiosk", "", "", None)] * 2,
+    ]
+
+
 def test_new_customers_texts_are_remembered_but_an_orders_notes_replace_those_of_another_day(office):
     office.send(order("a", "new", **at(3, 9), name="Kiosk", phone="555 0100", notes="Side door"))
     office.send(order("b", "new", date=NEXT_DAY, notes="Call first"), order("c", "new", date="2026-04-03"))

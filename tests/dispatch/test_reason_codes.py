@@ -20,7 +20,7 @@ def client(office):
 
 def unserved_row(client):
     reply = client.get("/v1/exports/routes.xlsx", params={"date": DATE, "lang": "es"})
-    return [cell.value for cell in load_workbook(io.BytesIO(reply.content))["Sin atender"][2][-2:]]
+    return [cell.value for cell in load_workbook(io.BytesIO(reply.content))["Sin atender"][2][4:6]]
 
 
 def test_unserved_order_has_its_text_and_its_code_with_numbers(client):

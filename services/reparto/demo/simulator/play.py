@@ -16,6 +16,7 @@ from reparto.model.month import Month, message_fields
 from reparto.model.stops import Stop, stops_of
 from reparto_schemas.alerts import Alert
 from reparto_schemas.depot import Depot
+from reparto_schemas.fields import MAX_TEXT
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.pings import Ping
 from reparto_schemas.routes import DayRoutes
@@ -27,7 +28,6 @@ QUIET_S = 3  # with a broker, alerts lag behind the pings; the simulator ends af
 POLL_S = 0.1
 CUSTOMER_DETAILS = {"lat", "lon", "window_start", "window_end", "window2_start", "window2_end", "barred_types"}
 CUSTOMER_TEXTS = ("name", "address", "phone", "notes")
-MAX_TEXT = 1000  # characters, in an order
 
 _NO_GEOMETRY = Template(
     "simulate.no_geometry", "the routes of {date:date} have no roads to drive. Can the server reach its osrm_url?"

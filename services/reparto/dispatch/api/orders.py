@@ -1,14 +1,18 @@
-"""The routes that place, amend and cancel orders."""
+"""The routes that place, amend and cancel orders, and that say where a customer is."""
+
+from typing import cast
 
 from fastapi import APIRouter
 
 from reparto.dispatch.api.dependencies import TheCommands
 from reparto.model.messages import coded
-from reparto.platform.http.access import SEND_ORDERS
+from reparto.model.published import PublishedPlan
+from reparto.plans.api.dependencies import ThePlans
+from reparto.platform.http.access import DISPATCH, SEND_ORDERS
 from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.orders import PlacedOrder, Position
 from reparto_schemas.receipts import Receipt, Rejection
 
 router = APIRouter(prefix="/v1", tags=["orders"])
@@ -26,10 +30,10 @@ def place_orders(gateway: TheGateway, commands: TheCommands, items: Items) -> Re
     orders, rejected = decode_items(items, commands.decode_order, gateway.metrics.rejected.labels("orders"))
     gateway.intake.take_orders(orders)
     indexes = sorted(set(range(len(items))).difference(item.index for item in rejected))
+    accepted = ((n, cast(dict[str, object], items[n]), order) for n, order in zip(indexes, orders, strict=True))
     warnings = [
         Rejection(index=index, reason=warning, coded_reason=coded(warning))
-        for index, order in zip(indexes, orders, strict=True)
-        if (warning := commands.warning_for(order))
+        for index, warning in commands.warnings_for(accepted)
     ]
     return gateway.receipt(len(orders), rejected).model_copy(update={"warnings": warnings or None})
 
@@ -38,4 +42,21 @@ def place_orders(gateway: TheGateway, commands: TheCommands, items: Items) -> Re
 def cancel_order(gateway: TheGateway, commands: TheCommands, order_id: Id, depot_id: Id | None = None) -> Receipt:
     """Cancel an order. `depot_id` is needed only if several depots have an order of that id."""
     commands.cancel(order_id, depot_id)
+    return gateway.receipt(1, [])
+
+
+@router.put(
+    "/customers/{customer_id:path}/position", dependencies=[DISPATCH], status_code=202, response_model_exclude_none=True
+)
+def place_customer(
+    gateway: TheGateway,
+    commands: TheCommands,
+    plans: ThePlans,
+    customer_id: Id,
+    position: Position,
+    depot_id: Id | None = None,
+) -> Receipt:
+    """Give a customer that has no territory its position, or correct it. Its orders are routed again."""
+    live = plans.live_plan(plans.only_depot(depot_id))
+    commands.place_customer(cast(PublishedPlan, live), customer_id, position)
     return gateway.receipt(1, [])

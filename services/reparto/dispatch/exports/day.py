@@ -26,8 +26,8 @@ class ExportTrip(NamedTuple):
 class ExportRoute(NamedTuple):
     route: TruckRoute
     plan: PublishedPlan
-    split_customer_ids: Collection[str] = ()
-    """The customers that have several stops on the day, on this truck or on others."""
+    split_place_ids: Collection[str] = ()
+    """The customers, or their further addresses, that have several stops on the day, on this truck or on others."""
 
     @property
     def truck(self) -> TruckType:

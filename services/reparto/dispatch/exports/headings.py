@@ -46,4 +46,8 @@ HEADINGS = {
     "break_end": Template("heading.break_end", "Break end"),
     "capacity_m3": Template("heading.capacity_m3", "Capacity (m³)"),
     "capacity_units": Template("heading.capacity_units", "Capacity (units)"),
+    "address": Template("heading.address", "Address"),
+    "phone": Template("heading.phone", "Phone"),
+    "notes": Template("heading.notes", "Notes"),
+    "place_of": Template("heading.place_of", "Further address of"),
 }

@@ -15,6 +15,8 @@ from reparto.model.translation import Translator
 from reparto.model.windows import time_of_day
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_PHONE_NUMBER = re.compile(r"\+?[0-9][0-9\s().-]*")
+_PHONE_DIGITS = range(5, 16)
 
 
 def to_sheets(day: ExportDay, translator: Translator, now: dt.datetime) -> bytes:
@@ -49,6 +51,13 @@ def _writable(value: object) -> object:
     return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(value)) if is_text else value
 
 
+def _dialled(phone: str) -> str:
+    """The digits of the first number in the text, or nothing if they cannot be one number."""
+    found = _PHONE_NUMBER.search(phone.replace("(0)", ""))
+    number = re.sub(r"[^0-9+]", "", found[0]) if found else ""
+    return number if len(number.lstrip("+")) in _PHONE_DIGITS else ""
+
+
 def _instant(exported: ExportRoute, clock_s: int) -> str:
     """Returns the time in UTC, as GPX requires, or nothing if it is outside the calendar's range."""
     try:
@@ -71,6 +80,7 @@ def _environment() -> Environment:
         "clock": lambda seconds: time_of_day(seconds)[:-3],
         "degrees": lambda degrees, decimals=6: f"{degrees:.{decimals}f}",
         "instant": _instant,
+        "dialled": _dialled,
         "load": load_of,
         "sketch": sketch_of,
     }

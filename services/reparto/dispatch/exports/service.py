@@ -8,6 +8,7 @@ from reparto.dispatch.service.queries import DayQueries
 from reparto.model.errors import NotFoundError
 from reparto.model.messages import Template
 from reparto.plans.service.publishing import PlanService
+from reparto_schemas.routes import RouteStop
 
 NO_TRUCK = Template("export.no_truck", "no plan has truck {truck_id}")
 NO_TRUCK_AT_DEPOT = Template("export.no_truck_at_depot", "no plan of that depot has truck {truck_id}")
@@ -26,15 +27,19 @@ def select_day(
     if depot_id and not found.unserved:
         plans.only_depot(depot_id)  # refuses a depot with no plan
     visits = Counter(
-        (route.depot_id, stop.customer_id) for route in found.routes for stop in route.stops if stop.order_ids
+        (route.depot_id, _place_id(stop)) for route in found.routes for stop in route.stops if stop.order_ids
     )
     routes = [
         ExportRoute(
             route,
             plans.cache(route.depot_id, route.plan_version),
-            {stop.customer_id for stop in route.stops if visits[route.depot_id, stop.customer_id] > 1},
+            {id_ for id_ in map(_place_id, route.stops) if visits[route.depot_id, id_] > 1},
         )
         for route in found.routes
         if route.stops and truck_id in (None, route.truck_id)
     ]
     return ExportDay(date, routes, [] if truck_id else found.unserved)
+
+
+def _place_id(stop: RouteStop) -> str:
+    return stop.place_id or stop.customer_id

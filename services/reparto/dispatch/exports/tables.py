@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from reparto.dispatch.exports.day import ExportDay
+from reparto.dispatch.rules.unserved import CONTACT_FIELDS
 from reparto.model.loads import LOAD_DIMENSIONS, LOAD_FIELDS, load_fields, load_of
 from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
@@ -19,6 +20,8 @@ _STOP_COLUMNS = (
 )
 # These come last in each table, so that the columns of release 0.1.0 keep their places.
 _FLEET_COLUMNS = ("truck_type", "trip", "window2_start", "window2_end", "units", "priority")
+_CONTACT_COLUMNS = ("address", "phone", "notes")
+_UNSERVED_COLUMNS = ("date", "depot_id", "order_id", "customer_id", "reason", "reason_code", *CONTACT_FIELDS)
 _TRUCK_COLUMNS = (
     *("date", "depot_id", "truck_id", "stops", "leaves", "returns", "driving"),
     *("weight_kg", "capacity_kg", "volume_m3", "plan_version"),
@@ -39,11 +42,9 @@ def day_tables(day: ExportDay) -> list[ExportTable]:
     """There is a table of trips only if a truck makes several."""
     trips = list(_trip_rows(day))
     return [
-        ExportTable("stops", (*_STOP_COLUMNS, *_FLEET_COLUMNS), list(_stop_rows(day))),
+        ExportTable("stops", (*_STOP_COLUMNS, *_FLEET_COLUMNS, *_CONTACT_COLUMNS), list(_stop_rows(day))),
         ExportTable("trucks", _TRUCK_COLUMNS, list(_truck_rows(day))),
-        ExportTable(
-            "unserved", ("date", "depot_id", "order_id", "customer_id", "reason", "reason_code"), _unserved_rows(day)
-        ),
+        ExportTable("unserved", _UNSERVED_COLUMNS, _unserved_rows(day)),
         *([ExportTable("trips", _TRIP_COLUMNS, trips)] if len(trips) > len(day.routes) else []),
     ]
 
@@ -52,9 +53,8 @@ def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
     stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
-    return ExportTable(
-        "stops", (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS), [*stops, *unserved]
-    )
+    columns = (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS, *_CONTACT_COLUMNS)
+    return ExportTable("stops", columns, [*stops, *unserved])
 
 
 def assignment_table(plan: Plan) -> ExportTable:
@@ -62,7 +62,7 @@ def assignment_table(plan: Plan) -> ExportTable:
     types = {territory.territory_id: territory.truck_type for territory in plan.territories}
     rows: list[ExportRow] = [
         {
-            **customer.model_dump(include={"customer_id", "name", "lat", "lon"}),
+            **customer.model_dump(include={"customer_id", "name", "lat", "lon", "place_of", *_CONTACT_COLUMNS}),
             "territory_id": plan.assignments[customer.customer_id],
             "pinned": customer.customer_id in plan.pins,
             "truck_type": types[plan.assignments[customer.customer_id]],
@@ -70,9 +70,8 @@ def assignment_table(plan: Plan) -> ExportTable:
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
         if customer.customer_id in plan.assignments
     ]
-    return ExportTable(
-        "assignments", ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type"), rows
-    )
+    columns = ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type")
+    return ExportTable("assignments", (*columns, *_CONTACT_COLUMNS, "place_of"), rows)
 
 
 def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:
@@ -81,6 +80,7 @@ def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:
             yield {
                 **route.model_dump(include={"date", "depot_id", "truck_id", "truck_type"}),
                 **stop.model_dump(include={"customer_id", "name", "lat", "lon", "usual_truck_id", "trip", "priority"}),
+                **{name: getattr(stop, name) for name in _CONTACT_COLUMNS},
                 **{name: _clock(getattr(stop, name)) for name in _CLOCKS},
                 "stop": number,
                 "order_ids": ", ".join(stop.order_ids),
@@ -118,7 +118,7 @@ def _trip_rows(day: ExportDay) -> Iterator[ExportRow]:
 
 def _unserved_rows(day: ExportDay) -> list[ExportRow]:
     return [
-        order.model_dump(include={"depot_id", "order_id", "customer_id"})
+        order.model_dump(include={"depot_id", "order_id", "customer_id", *CONTACT_FIELDS})
         | {
             "date": day.date,
             "reason": (reason := with_code(order.reason, order.coded_reason)),

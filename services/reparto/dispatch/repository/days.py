@@ -1,17 +1,19 @@
 """Queries on dispatch's tables that span depots or dates."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Sequence
 
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
 
-from reparto.dispatch.repository.bodies import parse_coded_reason, parse_route
+from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
 from reparto.dispatch.rules.departures import departed_trucks
 from reparto.dispatch.rules.state import ManualChanges
 from reparto.dispatch.tables import NO_DEPOT, DayRow, OrderRow, RouteRow, UnservedRow
-from reparto_schemas.orders import Departure
-from reparto_schemas.routes import TruckRoute, UnservedOrder
+from reparto.model.messages import with_code
+from reparto_schemas.orders import Departure, PlacedOrder
+from reparto_schemas.routes import TruckRoute
 
 DEPARTURES = TypeAdapter(dict[str, Departure])
 """The format of `DayRow.departures`."""
@@ -28,25 +30,20 @@ def routes_on(session: Session, date: dt.date, depot_id: str | None) -> list[Tru
     return [parse_route(body) for body in session.exec(query)]
 
 
-def unserved_on(session: Session, date: dt.date, depot_id: str | None) -> list[UnservedOrder]:
+def unserved_on(session: Session, date: dt.date, depot_id: str | None) -> dict[str, list[tuple[PlacedOrder, str]]]:
+    """Returns each unserved order with its reason, by depot id."""
     query = (
-        select(UnservedRow, OrderRow.customer_id)
+        select(UnservedRow.depot_id, UnservedRow.reason, UnservedRow.coded_reason, OrderRow.body)
         .where(UnservedRow.date == date)
         .where(UnservedRow.depot_id == OrderRow.depot_id, UnservedRow.order_id == OrderRow.order_id)
         .order_by(UnservedRow.depot_id, UnservedRow.order_id)
     )
     if depot_id is not None:
         query = query.where(UnservedRow.depot_id == depot_id)
-    return [
-        UnservedOrder(
-            order_id=row.order_id,
-            customer_id=customer_id,
-            depot_id=row.depot_id or None,
-            reason=row.reason,
-            coded_reason=parse_coded_reason(row.coded_reason),
-        )
-        for row, customer_id in session.exec(query)
-    ]
+    unserved = defaultdict(list)
+    for own_depot_id, text, code, body in session.exec(query):
+        unserved[own_depot_id].append((parse_order(body), with_code(text, parse_coded_reason(code))))
+    return unserved
 
 
 def changes_on(session: Session, date: dt.date) -> dict[str, ManualChanges]:

@@ -9,12 +9,13 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
-from reparto.dispatch.repository.customers import new_customers, save_new_customers
+from reparto.dispatch.repository.customers import new_customers, save_new_customers, wrong_positions
 from reparto.dispatch.repository.days import DEPARTURES
 from reparto.dispatch.rules.departures import departed_trucks
 from reparto.dispatch.rules.state import DispatchDay, ManualChanges
 from reparto.dispatch.tables import DayRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.messages import code_of, coded, with_code
+from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto.plans.repository.cache import PlanCache
@@ -90,6 +91,12 @@ class SqlOrderRepository:
 
     def save_new_customers(self, customers: Collection[Customer]) -> None:
         save_new_customers(self._session, self._depot_id, customers)
+
+    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
+        return wrong_positions(self._session, self._depot_id, customer_ids)
+
+    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
+        save_new_customers(self._session, self._depot_id, [customer], {customer.customer_id: wrong_positions})
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         query = select(col(OrderRow.date), OrderRow.customer_id).where(self._active)

@@ -32,6 +32,9 @@ _NOT_LEFT = Template(
     "refusal.trip_not_left",
     "delivered: customer {customer_id} is on trip {trip} of {truck_id}, which has not left; report its departure first",
 )
+_STOP_NOT_ABOARD = Template(
+    "refusal.stop_not_aboard", "delivered_stops: {truck_id} has no stop {number} on the trips that have left"
+)
 _NOT_ITS_ORDER = Template(
     "refusal.not_its_order", "order_ids: customer {customer_id} has no order {order_id} for {date:date}"
 )
@@ -150,7 +153,7 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
         )
         positions = {n for n in earlier.positions_in(route) if gone.intersection(route.stops[n].cancelled_order_ids)}
         if not change.in_service:
-            undelivered = _undelivered(route, day.trips_begun(truck_id), change.delivered)
+            undelivered = _undelivered(route, day.trips_begun(truck_id), change)
             if isinstance(undelivered, ChangeRefusal):
                 return undelivered
             positions |= undelivered
@@ -161,9 +164,14 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
     return changes, set() if changes == before else {*day.customers_of(truck_id), *stranded, *earlier.stranded}
 
 
-def _undelivered(route: TruckRoute, begun: int, delivered: Sequence[str] | None) -> set[int] | ChangeRefusal:
+def _undelivered(route: TruckRoute, begun: int, change: TruckService) -> set[int] | ChangeRefusal:
     """Returns the positions of the stops on board. Each mention of a customer counts for the next of its stops."""
-    if delivered is None:
+    if change.delivered_stops is not None:
+        aboard = {position for position, stop in enumerate(route.stops) if stop.trip <= begun}
+        if others := [number for number in change.delivered_stops if number - 1 not in aboard]:
+            return refuse(_STOP_NOT_ABOARD(number=others[0], truck_id=route.truck_id))
+        return aboard - {number - 1 for number in change.delivered_stops}
+    if (delivered := change.delivered) is None:
         return refuse(_DELIVERED_MISSING(truck_id=route.truck_id), "departed")
     first_trips = {stop.customer_id: stop.trip for stop in reversed(route.stops)}
     for customer_id in sorted(delivered):

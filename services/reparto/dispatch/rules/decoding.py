@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from reparto.dispatch.rules.ignored_fields import with_usable_texts
 from reparto.importing.tables.access import type_names
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
@@ -52,7 +53,12 @@ class EventDecoder(NamedTuple):
                 if not _FLAG.validate_python(fields["cancelled"]):  # as in "false" or "N"
                     fields = {**fields, "cancelled": False}
         kind = kind_of(fields)
-        return self.complete((kinds[0] if kinds and kind not in kinds else kind).model_validate(fields), received)
+        kind = kinds[0] if kinds and kind not in kinds else kind
+        try:
+            event = kind.model_validate(fields)
+        except ValidationError:
+            event = kind.model_validate(with_usable_texts(fields))
+        return self.complete(event, received)
 
     def decode_table(self, rows: Iterable[Mapping[str, object]], depot_id: str) -> list[OrderEvent]:
         """Decodes the orders of a file. One bad order refuses them all, with an `InputError`."""

@@ -6,10 +6,10 @@ from collections import defaultdict
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import usual_details
 from reparto.dispatch.rules.state import DispatchDay
+from reparto.dispatch.rules.unserved import CONTACT_FIELDS, describe_unserved
 from reparto.model.loads import load_fields, load_of, total_load
-from reparto.model.messages import coded
 from reparto_schemas.changes import Effect, StopEffect, TruckEffect, TruckFigures
-from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
+from reparto_schemas.routes import DayRoutes, TruckRoute
 
 
 def effect_of(context: DayContext, after: DispatchDay) -> Effect:
@@ -39,21 +39,15 @@ def effect_of(context: DayContext, after: DispatchDay) -> Effect:
 
 
 def digest_of(effect: Effect) -> str:
-    """Orders that arrive for other trucks do not change it. The codes are left out, since they repeat the texts."""
-    body = effect.model_dump_json(exclude={"unserved": {"__all__": {"coded_reason"}}})
+    """Orders that arrive for other trucks do not change it. Of an unserved order, only the ids and reason count."""
+    body = effect.model_dump_json(exclude={"unserved": {"__all__": {"coded_reason", "place_id", *CONTACT_FIELDS}}})
     return hashlib.sha256(body.encode()).hexdigest()[:20]
 
 
 def whole_day(context: DayContext, day: DispatchDay) -> DayRoutes:
-    customer_ids, depot_id = {order.order_id: order.customer_id for order in context.orders}, context.plan.depot.id
+    orders = {order.order_id: order for order in context.orders}
     unserved = [
-        UnservedOrder(
-            order_id=order_id,
-            customer_id=customer_ids[order_id],
-            depot_id=depot_id,
-            reason=reason,
-            coded_reason=coded(reason),
-        )
+        describe_unserved(context.plan, context.remembered, orders[order_id], reason)
         for order_id, reason in sorted(day.unserved.items())
     ]
     return DayRoutes(date=day.date, routes=[route for _, route in sorted(day.routes.items())], unserved=unserved)

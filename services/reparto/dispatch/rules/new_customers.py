@@ -1,14 +1,16 @@
-"""Remembers the customers that have no territory, from what their orders say."""
+"""Remembers the customers that have no territory, from what their orders and the dispatchers say."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 
+from reparto.dispatch.rules.customers import usual_details
 from reparto.dispatch.rules.state import OrderRepository
 from reparto.model.details import is_at, with_details
 from reparto.model.month import order_from_message
-from reparto.model.places import given_position
+from reparto.model.places import SAME_PLACE_KM, LatLon, given_position, km_between
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import why_unplaced
-from reparto_schemas.orders import PlacedOrder
+from reparto_schemas.orders import CustomerPosition, OrderChange, PlacedOrder
 from reparto_schemas.plan import Customer
 
 
@@ -36,6 +38,40 @@ def remember_customers(
     updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
     repository.save_new_customers(updated.values())
     return set(updated)
+
+
+def place_customer(repository: OrderRepository, command: CustomerPosition) -> list[dt.date]:
+    """Returns the dates of the customer's orders. A customer that has a territory stays where the plan has it.
+
+    The position that the customer had is remembered as wrong, and is taken off the orders that give it.
+    """
+    plan, customer_id, position = repository.plan(), command.customer_id, (command.lat, command.lon)
+    if plan and customer_id in plan.assignments:
+        return []
+    remembered = repository.new_customers([customer_id])
+    customer = remembered.get(customer_id) or Customer(customer_id=customer_id)
+    known = usual_details(plan, remembered, customer_id) if plan else customer
+    earlier = [*repository.wrong_positions([customer_id]).get(customer_id, ()), given_position(known.lat, known.lon)]
+    wrong = tuple(own for own in earlier if own and km_between(own, position) > SAME_PLACE_KM)
+    repository.save_position(customer.model_copy(update={"lat": command.lat, "lon": command.lon}), wrong)
+    dates = sorted(date for date, _ in repository.dates_of([customer_id]))
+    orders = (order for date in dates for order in repository.orders_on(date) if order.customer_id == customer_id)
+    repository.save_orders({order.order_id: _without(order, wrong) for order in orders})
+    return dates
+
+
+def without_wrong_positions(repository: OrderRepository, events: Sequence[OrderChange]) -> Sequence[OrderChange]:
+    """An order system may go on sending a position that a dispatcher has corrected."""
+    located = {event.customer_id for event in events if isinstance(event, PlacedOrder) and event.lat is not None}
+    if not (wrong := repository.wrong_positions(located) if located else {}):
+        return events
+    return [_without(e, wrong.get(e.customer_id, ())) if isinstance(e, PlacedOrder) else e for e in events]
+
+
+def _without(order: PlacedOrder, wrong: Sequence[LatLon]) -> PlacedOrder:
+    position = given_position(order.lat, order.lon)
+    is_wrong = position and any(km_between(position, own) <= SAME_PLACE_KM for own in wrong)
+    return order.model_copy(update={"lat": None, "lon": None}) if is_wrong else order
 
 
 def _may_move(

@@ -8,6 +8,7 @@ from typing import Protocol
 from pydantic import Field
 
 from reparto.dispatch.rules.departures import departed_trucks, trips_begun
+from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import Stop
 from reparto.model.travel.roads import Roads
@@ -117,6 +118,12 @@ class OrderRepository(Protocol):
         """Returns the stored details of those of the customers that an order has described."""
 
     def save_new_customers(self, customers: Collection[Customer]) -> None: ...
+
+    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
+        """Returns the positions that a dispatcher has corrected, for those of the customers that have any."""
+
+    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
+        """Stores a new customer that a dispatcher has placed."""
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         """Each date on which one of these customers has an order, with that customer."""

@@ -4,16 +4,31 @@ import datetime as dt
 from collections.abc import Iterable, Mapping
 
 from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.dispatch.rules.ignored_fields import has_ignored_fields, why_ignored
 from reparto.dispatch.service.queries import DayQueries
 from reparto.model.errors import ConflictError, InputError, NotFoundError
-from reparto.model.messages import Template, text_of, with_code
+from reparto.model.messages import CLAUSES, Template, coded, text_of, with_code
+from reparto.model.published import PublishedPlan
+from reparto.model.stops import why_unplaced
+from reparto.model.validation import reason_for
 from reparto.plans.rules.versions import matching_depots
 from reparto.platform.intake import Intake
 from reparto_schemas.changes import Preview
 from reparto_schemas.depot import Depot
-from reparto_schemas.orders import Cancellation, DayChange, Departure, OrderEvent, PlacedOrder, Polish
+from reparto_schemas.orders import (
+    Cancellation,
+    CustomerPosition,
+    DayChange,
+    Departure,
+    OrderEvent,
+    PlacedOrder,
+    Polish,
+    Position,
+)
+from reparto_schemas.plan import Customer
 
 ORDERS_A_BATCH = 2000
+MOST_ITEMS_NAMED = 100  # for their ignored fields, in one reply
 
 NO_ORDER = Template("order.unknown", "there is no order {order_id}")
 NO_ORDER_AT_DEPOT = Template("order.unknown_at_depot", "there is no order {order_id} at depot {depot_id}")
@@ -21,6 +36,12 @@ ORDER_NOT_SEEN = Template("order.not_seen_yet", "depot_id: needed, since no depo
 ORDER_AMBIGUOUS = Template("order.at_several_depots", "depot_id: needed, since order {order_id} exists at {depot_ids}")
 NO_PLAN_ON_DATE = Template("day.no_plan", "no plan is published for {date:date}")
 NO_PLAN_OF_DEPOT = Template("day.no_plan_of_depot", "no plan of depot {depot_id} is published for {date:date}")
+IGNORED_IN_REST = Template("order.ignored_in_rest", "in {items:,} of the items from this one on: {details}")
+OLD_CUSTOMER = Template(
+    "position.old_customer",
+    "customer {customer_id} has its position from the live plan; correct it in the customers' file and plan again, "
+    "or send its orders with lat and lon",
+)
 
 
 class DispatchCommands:
@@ -28,12 +49,32 @@ class DispatchCommands:
 
     def __init__(self, intake: Intake, days: DayQueries, decoder: EventDecoder, now: dt.datetime) -> None:
         self._intake, self._days, self._decoder, self._now = intake, days, decoder, now
+        self._hints_left = MOST_ITEMS_NAMED
 
     def decode_order(self, fields: Mapping[str, object]) -> OrderEvent:
-        return self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
+        """The reason of a rejection also names the item's ignored fields. It keeps the code of its cause."""
+        try:
+            return self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
+        except ValueError as error:
+            if not (self._hints_left and has_ignored_fields(fields)):
+                raise
+            self._hints_left -= 1
+            cause = reason_for(error)
+            raise ValueError(with_code(CLAUSES(items=[cause, why_ignored([fields])]), coded(cause))) from None
 
-    def warning_for(self, event: OrderEvent) -> str | None:
-        return self._decoder.warning_for(event)
+    def warnings_for(self, accepted: Iterable[tuple[int, Mapping[str, object], OrderEvent]]) -> list[tuple[int, str]]:
+        """Each item comes with its index and its fields, and so does each warning with the index."""
+        warnings, ignoring = [], []
+        for index, fields, event in accepted:
+            if warning := self._decoder.warning_for(event):
+                warnings.append((index, warning))
+            if has_ignored_fields(fields):
+                ignoring.append((index, fields))
+        warnings += [(index, why_ignored([fields])) for index, fields in ignoring[:MOST_ITEMS_NAMED]]
+        if rest := ignoring[MOST_ITEMS_NAMED:]:
+            details = why_ignored(fields for _, fields in rest)
+            warnings.append((rest[0][0], IGNORED_IN_REST(items=len(rest), details=details)))
+        return sorted(warnings, key=lambda warning: warning[0])
 
     def settings_of(self, depot_id: str) -> Depot | None:
         return self._decoder.depots.get(depot_id)
@@ -71,6 +112,15 @@ class DispatchCommands:
         for found in depot_ids:
             self._intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
         return len(depot_ids)
+
+    def place_customer(self, live: PublishedPlan, customer_id: str, position: Position) -> None:
+        """Refuses a customer that has a territory, and a position that no truck could reach."""
+        if customer_id in live.assignments:
+            raise ConflictError(OLD_CUSTOMER(customer_id=customer_id))
+        if reason := why_unplaced(live.depot, Customer(customer_id=customer_id, **dict(position))):
+            raise InputError(reason)
+        command = CustomerPosition(located=True, customer_id=customer_id, depot_id=live.depot.id, **dict(position))
+        self._intake.take_orders([command])
 
     def preview(self, change: DayChange) -> Preview:
         try:

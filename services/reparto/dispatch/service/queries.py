@@ -11,10 +11,11 @@ from reparto.dispatch.rules.decisions import preview_change
 from reparto.dispatch.rules.departed import mark_departed
 from reparto.dispatch.rules.departures import followed_by_pings, trips_begun, with_seen
 from reparto.dispatch.rules.state import ManualChanges
+from reparto.dispatch.rules.unserved import describe_unserved
 from reparto.platform.database.engine import Database
 from reparto_schemas.changes import DayChanges, IdleTruck, MovedStop, Preview
 from reparto_schemas.orders import DayChange
-from reparto_schemas.routes import DayRoutes, TruckRoute
+from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
 
 
 class DayQueries:
@@ -24,7 +25,7 @@ class DayQueries:
     def day(self, date: dt.date, depot_id: str | None) -> DayRoutes:
         with self._database.reading() as session:
             routes = self._with_departures(session, date, days.routes_on(session, date, depot_id))
-            return DayRoutes(date=date, routes=routes, unserved=days.unserved_on(session, date, depot_id))
+            return DayRoutes(date=date, routes=routes, unserved=list(self._unserved(session, date, depot_id)))
 
     def changes(self, date: dt.date, depot_id: str | None) -> DayChanges:
         with self._database.reading() as session:
@@ -53,6 +54,13 @@ class DayQueries:
     def nearest_order_date(self, depot_id: str, today: dt.date) -> dt.date | None:
         with self._database.reading() as session:
             return days.nearest_order_date(session, depot_id, today)
+
+    def _unserved(self, session: Session, date: dt.date, depot_id: str | None) -> Iterator[UnservedOrder]:
+        for own_depot_id, unserved in days.unserved_on(session, date, depot_id).items():
+            repository = self._store.open(session, own_depot_id, locked=False)
+            plan = repository.plan_for(date)
+            remembered = repository.new_customers({order.customer_id for order, _ in unserved}) if plan else {}
+            yield from (describe_unserved(plan, remembered, order, reason) for order, reason in unserved)
 
     def _with_departures(self, session: Session, date: dt.date, routes: list[TruckRoute]) -> list[TruckRoute]:
         """Dispatch reads the pings only when a day changes, so a stored route may not yet be marked as departed."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from reparto.dispatch.rules.state import DispatchDay
+from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto_schemas.orders import PlacedOrder
@@ -20,6 +21,7 @@ class MemoryOrderRepository:
         self._orders: dict[str, PlacedOrder] = {}
         self._by_date: dict[dt.date, dict[str, PlacedOrder]] = defaultdict(dict)
         self._customers: dict[str, Customer] = {}
+        self._wrong_positions: dict[str, tuple[LatLon, ...]] = {}
         self._days: dict[dt.date, DispatchDay] = {}
 
     def plan(self, version: int | None = None) -> PublishedPlan:
@@ -50,6 +52,13 @@ class MemoryOrderRepository:
     def save_new_customers(self, customers: Collection[Customer]) -> None:
         if self._remembers:
             self._customers |= {customer.customer_id: customer for customer in customers}
+
+    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
+        return {id_: own for id_, own in self._wrong_positions.items() if id_ in customer_ids}
+
+    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
+        self._customers[customer.customer_id] = customer
+        self._wrong_positions[customer.customer_id] = wrong_positions
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         return {(order.date, order.customer_id) for order in self._orders.values() if order.customer_id in customer_ids}

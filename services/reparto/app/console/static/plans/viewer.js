@@ -6,6 +6,7 @@ import { buttons, collapsible, customerName, empty, field, figures, matcher, mor
 import { el } from "../shell/dom.js";
 import { language, number, plural, t, translated } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
+import { contact } from "../today/contact.js";
 
 const MAX_ROWS = 50;
 
@@ -93,7 +94,7 @@ export class PlanViewer {
   /** The search box, with what it finds or the customer chosen. */
   customerSearch() {
     const matches = matcher(this.#search);
-    const ids = this.searching ? this.plan.customers.filter((customer) => matches(customer.customer_id, customer.name)).map((customer) => customer.customer_id) : [];
+    const ids = this.searching ? this.plan.customers.filter((customer) => matches(customer.customer_id, customer.name, customer.address, customer.phone)).map((customer) => customer.customer_id) : [];
     const onsearch = (text) => {
       this.#search = text;
       this.draw();
@@ -111,6 +112,8 @@ export class PlanViewer {
     return el(
       "form.card.chosen", { key: `customer ${id}`, tabindex: -1, onsubmit: view.action(({ target }) => pin(id, target.territory.value)) },
       el("div.heading", {}, el("h2", {}, customerName(customer)), this.pinned.has(id) && pill("plain", t("Pinned"))),
+      customer.place_of && el("p.muted", {}, t("A further address of customer {customer}", { customer: customer.place_of })),
+      contact(customer),
       el("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.#truckName(this.#truckOf(id)) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
       customer.barred_types?.length > 0 && el("p.muted", {}, t("Barred types of truck: {names}", { names: customer.barred_types })),
       pin && hasScope("plan") && this.assignments.has(id) && [

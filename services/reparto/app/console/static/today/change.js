@@ -12,7 +12,7 @@ import { hasTripLeft, hasTypes, isLoaded, loadText } from "./fleet.js";
 /** Names a stop in a change. If the customer has several stops on the day, its orders tell which one is meant. */
 function named(day, { customer_id, order_ids }) {
   const stops = day.routes.flatMap((route) => route.stops).filter((stop) => stop.customer_id === customer_id);
-  return stops.length > 1 ? { customer_id, order_ids } : { customer_id };
+  return stops.length > 1 || day.unserved.some((order) => order.customer_id === customer_id) ? { customer_id, order_ids } : { customer_id };
 }
 
 function targetName(day, id) {
@@ -43,20 +43,21 @@ export function setService(day, truckId, inService) {
 
   const loaded = route.stops.filter((stop) => isLoaded(route, stop));
   const ticked = loaded.map((stop) => stop.status === "left");
-  const delivered = () => loaded.filter((_, index) => ticked[index]).map((stop) => stop.customer_id);
-  change.delivered = delivered();
+  const delivered = () => ticked.flatMap((on, index) => (on ? [index + 1] : []));
+  change.delivered_stops = delivered();
   const last = day.trucks.find((truck) => truck.truck_id === truckId).position;
   if (last && day.date !== day.view.live.today) change.at = clock(last.time);
   function tick(index, on) {
     ticked[index] = on;
-    return { delivered: delivered() };
+    return { delivered_stops: delivered() };
   }
   return propose(day, title, change, (amend) => [el("p.muted", {}, t("The truck has departed. Undelivered orders will be reloaded at the depot, so tick the stops that it has delivered.")), collapsible(
-    "delivered", t("Already delivered: {count} of {total}", { count: change.delivered.length, total: loaded.length }),
+    "delivered", t("Already delivered: {count} of {total}", { count: change.delivered_stops.length, total: loaded.length }),
     loaded.map((stop, index) => el(
       "label.checkbox", {},
       el("input", { type: "checkbox", checked: ticked[index], onchange: (event) => amend(tick(index, event.target.checked)) }),
       customerName(stop),
+      stop.address && ` · ${stop.address}`,
       loaded.at(-1).trip > 1 && ` · ${t("Trip {trip}", { trip: stop.trip })}`,
     )),
   )]);

@@ -8,8 +8,10 @@ import { clock, longDate, number, t } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
 import { uploadOrders } from "../uploads/orders.js";
 import { cancelButton, reoptimiseButton } from "./actions.js";
+import { contact } from "./contact.js";
 import { openExports } from "./exports.js";
 import { hasTypes, loadText, tripsOf } from "./fleet.js";
+import { placeButton } from "./position.js";
 
 const MAX_ROWS = 50;
 const LATE_MINUTES = 10;
@@ -75,7 +77,7 @@ const unservedRow = (day) => (order) => ({
   key: `order ${order.order_id}`,
   title: orderName(order),
   side: pill("bad", t("Unserved")),
-  note: [unservedReason(order), hasScope("orders") && buttons(cancelButton(day, order.order_id))],
+  note: el("div", {}, order.name && el("bdi", {}, order.name), contact(order), unservedReason(order), buttons(placeButton(day, order), cancelButton(day, order.order_id))),
 });
 
 function unserved(day) {
@@ -116,18 +118,17 @@ function fleet(day) {
 function found(day) {
   const matches = matcher(day.search);
   const stops = day.routes.flatMap((route) => route.stops.map((stop, index) => ({ route, stop, index })));
-  const ordering = new Set([...stops.map(({ stop }) => stop.customer_id), ...day.unserved.map((order) => order.customer_id)]);
-  const named = day.plan.customers.filter((customer) => matches(customer.customer_id, customer.name));
-  const namedIds = new Set(named.map((customer) => customer.customer_id));
+  const ordering = new Set([...stops.map(({ stop }) => stop), ...day.unserved].map((each) => each.place_id ?? each.customer_id));
+  const named = day.plan.customers.filter((customer) => matches(customer.customer_id, customer.name, customer.address));
   const hits = [
-    ...stops.filter(({ stop }) => matches(stop.customer_id, stop.name, ...stop.order_ids)).map(({ route, stop, index }) => ({
+    ...stops.filter(({ stop }) => matches(stop.customer_id, stop.name, stop.address, stop.phone, ...stop.order_ids)).map(({ route, stop, index }) => ({
       key: `stop ${route.truck_id} ${index}`,
       onclick: () => day.choose(route.truck_id, stop.customer_id),
       lead: badge(route.truck_id),
       title: customerName(stop),
       note: t("{truck}, stop {number} at {time} · {orders}", { truck: route.truck_id, number: index + 1, time: clock(stop.eta ?? stop.arrival), orders: stop.order_ids.join(", ") }),
     })),
-    ...day.unserved.filter((order) => namedIds.has(order.customer_id) || matches(order.customer_id, order.order_id)).map(unservedRow(day)),
+    ...day.unserved.filter((order) => matches(order.customer_id, order.order_id, order.name, order.address, order.phone)).map(unservedRow(day)),
     ...named.filter((customer) => !ordering.has(customer.customer_id)).map((customer) => ({
       key: `customer ${customer.customer_id}`,
       onclick: located([customer]).length > 0 && (() => day.view.fit([toLatLng(customer)])),

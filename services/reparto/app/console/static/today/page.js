@@ -25,7 +25,7 @@ class DayPage {
   trucks = null;
   changes = { out_of_service: [], moved: [] };
   search = "";
-  /** A screen that temporarily replaces the usual ones: `{name, draw(), routes, chosen}`. */
+  /** A screen that temporarily replaces the usual ones: `{name, draw(), routes, chosen, marks, onmapclick()}`. */
   task = null;
   #drawn = {};
   #lastSent = 0;
@@ -38,6 +38,8 @@ class DayPage {
     this.query = { depot_id: view.depot.id, date: this.date };
     this.layers = { plan: view.layer(), routes: view.layer(), highlight: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
     view.layer().addLayer(legend(["dot", t("Pending stop")], ["ring", t("Completed stop")], ["box", t("Truck")]));
+    // Unlike a click, this also reaches the map from a marker.
+    view.onMap("preclick", ({ latlng }) => this.task?.onmapclick?.(latlng.wrap()));
     addEventListener("popstate", () => this.task && !history.state?.task && this.#show(null), { signal: view.signal });
   }
 
@@ -84,6 +86,7 @@ class DayPage {
   }
 
   choose(truck, customer) {
+    if (this.task?.onmapclick) return;
     const moved = truck !== this.truckId;
     this.view.remember({ truck, customer }, moved && !this.task);
     this.#show(null);
@@ -122,7 +125,7 @@ class DayPage {
     const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.trip, stop.status])]);
     const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
     this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
-    const stops = this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(toLatLng) ?? [];
+    const stops = task?.marks ?? this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(toLatLng) ?? [];
     this.#redraw("highlight", stops, (group) => stops.forEach((at) => highlight(at).addTo(group)));
     layers.trucks.draw(this.trucks, truck?.truck_id);
   }

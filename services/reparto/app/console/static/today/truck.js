@@ -7,9 +7,11 @@ import { clock, number, t } from "../shell/language.js";
 import { hasScope } from "../shell/session.js";
 import { cancelButton, departureButton, tripDepartureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
+import { contact } from "./contact.js";
 import { openExports } from "./exports.js";
 import { capacityOf, hasTypes, isLoaded, loadText, setting, tripsBegun, tripsOf } from "./fleet.js";
 import { lateness, statePill } from "./overview.js";
+import { correctButton } from "./position.js";
 
 export function truckScreen(day, truck) {
   const { truck_id: id, position } = truck;
@@ -79,7 +81,7 @@ function why(stop) {
   return {
     own_territory: t("In the truck's own territory"),
     pinned: t("Pinned to this territory"),
-    nearest_old_customer: t("New customer, nearest to {customer}", { customer: stop.nearest_old_customer_id }),
+    nearest_old_customer: stop.place_id ? t("New address, nearest to {customer}", { customer: stop.nearest_old_customer_id }) : t("New customer, nearest to {customer}", { customer: stop.nearest_old_customer_id }),
     handed_over: handedOver,
     spare: handedOver,
     moved: t("Moved by a dispatcher; usually on {truck}", { truck: stop.usual_truck_id }),
@@ -102,11 +104,13 @@ function stopRow(day, route, stop, index) {
       el(
         "span.text", {},
         el("span.line", {}, el("strong", {}, customerName(stop)), el("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
+        !chosen && stop.address && el("span.note", {}, el("bdi", {}, stop.address)),
         el(
           "span.note", {},
           el("span", {}, period(stop.window_start, stop.window_end), stop.window2_start && `, ${period(stop.window2_start, stop.window2_end)}`),
           el("span", {}, loadText(stop.weight_kg, stop.units)),
           stop.priority !== 0 && pill("plain", t("Priority {priority}", { priority: stop.priority })),
+          !chosen && stop.notes && pill("plain", t("Notes")),
           stop.misses_window && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
           !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
@@ -115,12 +119,14 @@ function stopRow(day, route, stop, index) {
     ),
     chosen && el(
       "div.inset", {},
+      contact(stop),
       el("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), el("br", {}), why(stop)),
       loaded && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
       buttons(
         hasScope("dispatch") && !loaded && [
           el("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
           stop.why === "moved" && el("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
+          correctButton(day, stop),
         ],
         !done && stop.order_ids.map((order) => cancelButton(day, order)),
       ),
