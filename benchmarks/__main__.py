@@ -45,7 +45,7 @@ def main() -> None:
     if options.names == ["list"]:
         for name, (_, summary) in BENCHMARKS.items():
             print(f"{name:16}{summary}")
-        print("\n`python -m benchmarks.moves` compares the search's speed with that of another checkout.")
+        print("\n`python -m benchmarks.moves` and `python -m benchmarks.reading` compare speeds with another checkout.")
         return
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")

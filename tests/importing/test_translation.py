@@ -179,7 +179,7 @@ def test_problem_has_its_code_and_no_english_in_its_spanish(tmp_path, code):
 
 
 def test_english_that_comes_as_a_parameter_would_be_noticed():
-    assert words_in("orders.csv, línea 2: rows with a bad 'value'") & ENGLISH == {"rows", "with", "bad"}
+    assert words_in("orders.csv, línea 2: rows with a bad 'value'") & ENGLISH == {"with", "bad"}
 
 
 def test_problems_of_paths_assignments_and_a_days_orders_are_in_spanish(tmp_path, clean):

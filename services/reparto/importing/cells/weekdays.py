@@ -25,14 +25,15 @@ _JOINING_WORDS = {"and", "y", "e", "feira"}
 
 
 def parse_weekdays(text: str) -> tuple[int, ...]:
-    """Monday is 0. Two names with a dash are a range. `M` is Tuesday unless it stands among English initials."""
+    """Monday is 0. Two names with a dash are a range. `M` alone is refused, because in Spanish it is Tuesday."""
     words = [word for word in words_of(text.lower()) if word not in _JOINING_WORDS]
     ends = [_BY_NAME.get("".join(words_of(end))) for end in found.groups()] if (found := _RANGE.fullmatch(text)) else []
     if len(ends) == 2 and ends[0] is not None and ends[1] is not None:
         return tuple(sorted((ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)))
     if words and all(word in _BY_NAME for word in words):
         return tuple(sorted({_BY_NAME[word] for word in words}))
-    for initials in _INITIALS:
-        if words and set(letters := "".join(words)) <= set(initials) and len(set(letters)) == len(letters):
-            return tuple(sorted(map(initials.index, letters)))
+    letters = "".join(words)
+    fitting = [own for own in _INITIALS if letters and len(set(letters) & set(own)) == len(letters)]
+    if len(meanings := {tuple(sorted(map(own.index, letters))) for own in fitting}) == 1:
+        return meanings.pop()
     raise ValueError(_NOT_WEEKDAYS(value=quoted(text)))

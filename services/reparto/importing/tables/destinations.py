@@ -10,7 +10,7 @@ from reparto.importing.tables.customers import SourcedCustomer
 from reparto.importing.tables.table import TextTable
 from reparto.model.messages import Template
 from reparto.model.month import OrderDetails
-from reparto.model.places import CustomerPlace, find_places, given_position
+from reparto.model.places import CustomerPlace, LatLon, find_places, given_position
 
 _SEVERAL_PLACES = Template(
     "file.several_places",
@@ -44,7 +44,7 @@ def find_destinations(
 ) -> list[CustomerPlace]:
     """Return the place of each description. It has no position if the description has none."""
     visits = [(id_, given_position(details.lat, details.lon)) for id_, details, _, _ in descriptions]
-    counts = Counter[tuple[str, tuple[float, float]]]()
+    counts = Counter[tuple[str, LatLon]]()
     for (id_, position), description in zip(visits, descriptions, strict=True):
         if position:
             counts[id_, position] = counts.get((id_, position), 0) + description.rows
@@ -52,10 +52,9 @@ def find_destinations(
     places = [located[id_, position] if position else CustomerPlace(id_, id_, None) for id_, position in visits]
 
     addresses = _addresses(descriptions, places, customers, is_flat=is_flat)
-    for number, (id_, details, line, _) in enumerate(
-        descriptions if addresses or not all(id_ for id_, _ in visits) else ()
-    ):
-        if places[number].position or not (id_ in addresses or not id_):
+    for number in (number for number, place in enumerate(places) if not place.position):
+        id_, details, line, _ = descriptions[number]
+        if id_ and id_ not in addresses:
             continue
         own = addresses.get(id_, {})
         if place_id := _place_at(details.address, own):

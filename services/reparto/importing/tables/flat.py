@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from reparto.importing.settings.reading import SERVICE_TIME
@@ -48,8 +48,9 @@ def place_orders(rows: OrderRows, customers: dict[str, SourcedCustomer], *, is_f
         by_place[place.place_id].append(number)
     details: list[OrderDetails | None] = [None] * len(descriptions)
     # A further place may take details from its customer's own, so it comes later.
-    for place_id, own in sorted(by_place.items(), key=lambda item: places[item[1][0]].customer_id != item[0]):
-        place = next((places[number] for number in own if places[number].position), places[own[0]])
+    for place_id in sorted(by_place, key=lambda id_: places[by_place[id_][0]].customer_id != id_):
+        own = by_place[place_id]
+        place = places[own[0] if len(own) == 1 else max(own, key=lambda number: bool(places[number].position))]
         known, fields = customers.get(place_id), _shared_fields(place, [descriptions[n].details for n in own])
         owner = None if is_flat else customers.get(place.customer_id)
         if known:
@@ -68,14 +69,14 @@ def place_orders(rows: OrderRows, customers: dict[str, SourcedCustomer], *, is_f
 def _describe(rows: OrderRows) -> tuple[list[int], list[Description]]:
     """Return the number of each row's description, and the distinct descriptions."""
     columns, lines = rows.columns, rows.table.lines
-    keys = zip(
-        columns["customer_id"], *(columns.get(name) or repeat(None) for name in OrderDetails._fields), strict=False
-    )
+    names = [name for name in OrderDetails._fields if name in columns]
+    keys = zip(columns["customer_id"], *map(columns.__getitem__, names), repeat(None), strict=False)
+    pick = itemgetter(*(names.index(name) + 1 if name in names else -1 for name in OrderDetails._fields))
     first_rows: dict[tuple[Any, ...], int] = {}
     firsts = list(map(first_rows.setdefault, keys, range(len(lines))))
     counts, numbers = Counter(firsts), {row: number for number, row in enumerate(first_rows.values())}
     descriptions = [
-        Description(key[0], OrderDetails._make(key[1:]), lines[row], counts[row]) for key, row in first_rows.items()
+        Description(key[0], OrderDetails._make(pick(key)), lines[row], counts[row]) for key, row in first_rows.items()
     ]
     return list(map(numbers.__getitem__, firsts)), descriptions
 
