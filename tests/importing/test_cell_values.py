@@ -185,6 +185,19 @@ def test_a_negative_amount_may_be_a_return(check, weight):
     assert f"'{weight}' is negative; remove the row if it is a return" in problem.message
 
 
+@pytest.mark.parametrize("lat", ["(33.41)", "33.41-"])
+def test_a_coordinate_may_be_negative_as_in_accounts(check, clean, lat):
+    assert check(customers=CUSTOMERS.replace("-33.41", lat)).month == clean
+
+
+@pytest.mark.parametrize(
+    ("ids", "expected"), [("4.0 5", "4 5"), ("4.0 4", "4.0 4"), ("4.0 4.1 5", "4.0 4.1 5"), ("4.0 05", "4.0 05")]
+)
+def test_an_order_id_loses_a_decimal_zero_only_among_whole_numbers(check, ids, expected):
+    orders = text_of([orders_with("weight_kg")[0], *([id_, "B", "2026-03-02", 1] for id_ in ids.split())])
+    assert [order.order_id for order in check(orders=orders).month.orders] == expected.split()
+
+
 def test_fullwidth_digits_are_digits(check, clean):
     wide = "".join(chr(ord(letter) + 0xFEE0) for letter in "120.5")
     assert check(orders=ORDERS.replace("120.5", wide)).month == clean

@@ -68,6 +68,13 @@ def test_other_numbers_give_one_question_whose_first_answer_is_right(read, windo
     assert windows_of(read([window], f'[files.customers]\ntime_format = "{choices[0]}"')) == ["09:00-13:30"]
 
 
+@pytest.mark.parametrize("cell", ["0830-1200 1400-1600", "08.30-12 14-16"])
+def test_one_cell_may_hold_two_windows_of_plain_numbers(read, cell):
+    own = read([cell]).month.customers["0"]
+    times = own.window_start, own.window_end, own.window2_start, own.window2_end
+    assert list(map(format_time, times)) == ["08:30", "12:00", "14:00", "16:00"]
+
+
 def test_the_question_shows_what_a_value_would_mean(read):
     (problem,) = read([("0", "1440"), ("480", "720")]).errors
     assert "'480' is a plain number, which could be 08:00 (minutes after midnight) or 00:08 (sec" in problem.message

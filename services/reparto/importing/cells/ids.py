@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import repeat
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -49,6 +50,17 @@ def are_plain_ids(texts: Collection[str]) -> bool:
         return False
     joined = "".join(texts)
     return joined.isprintable() and not any(mark in joined for mark in "'=#+")
+
+
+def without_stray_decimals(texts: list[str]) -> list[str]:
+    """Read `7.0` as `7` in a column whose other ids are whole numbers, unless that would make two ids equal."""
+    if not any(map(str.endswith, texts, repeat(".0"))):
+        return texts
+    whole = {text: text.removesuffix(".0") for text in set(texts) if text}
+    are_numbers = all(number.isdigit() and number[0] != "0" for number in whole.values())
+    if are_numbers and any(map(str.isdigit, whole)) and len(set(whole.values())) == len(whole):
+        return [whole.get(text, text) for text in texts]
+    return texts
 
 
 def parse_type_names(text: str) -> tuple[str, ...]:

@@ -20,6 +20,7 @@ _DEGREES = re.compile(
     r"""(-?[0-9.]+) ?(?:[°º] ?(?:([0-9.]+) ?['\u2032\u2019] ?(?:([0-9.]+) ?(?:["″”]|'') ?)?)?)?([NSEWO]?)""",
     re.IGNORECASE,
 )
+_ACCOUNTING_NEGATIVE = re.compile(r"\(([0-9.]+)\)|([0-9.]+)-")
 _MAX_NUMBER = 1e12
 
 
@@ -41,6 +42,8 @@ def format_number(number: float | None) -> str:
 def parse_degrees(text: str) -> float:
     """A point and a comma are both read as the decimal mark, because no coordinate reaches a thousand."""
     plain = text.replace(",", ".").replace("−", "-")
+    if plain[-1] in ")-" and (negative := _ACCOUNTING_NEGATIVE.fullmatch(plain)):
+        plain = f"-{negative[1] or negative[2]}"
     if not plain[-1].isdigit() and (found := _DEGREES.fullmatch(plain)):
         whole, minutes, seconds = (abs(parse_number(part or "0")) for part in found.groups()[:3])
         has_minus, hemisphere = plain[0] == "-", found[4].upper()

@@ -6,6 +6,7 @@ from reparto.importing.cells.missing import is_failed_coordinate
 
 _WORD = r"[^\s;,()\[\]{}\"']+"
 _DECIMAL = r"[-+]?[0-9]{1,3}\.[0-9]+"
+_USUAL_PAIR = re.compile(rf"({_DECIMAL}), ?({_DECIMAL})")
 _PAIRS = (
     re.compile(r"\(?(?P<lat>[^\s;,]+[.,][^\s;,]+)(?: ?[;,] ?| )(?P<lon>[^\s;,]+[.,][^\s;,)]+)\)?"),
     # Whole degrees, or words. `41,65` is one number with a decimal comma.
@@ -28,13 +29,16 @@ _MAX_LENGTH = 500
 def split_points(texts: set[str]) -> dict[str, tuple[str, str] | None]:
     """Return (lat, lon) for each text, or None if it holds no position that can be read."""
     points = {text: _split_point(text) for text in texts}
-    if any(point and point[0] and _is_address(text.partition("(")[0]) for text, point in points.items()):
+    located = (text for text, point in points.items() if point and point[0])
+    if None in points.values() and any(_is_address(text.partition("(")[0]) for text in located):
         # Where addresses are followed by their positions, an address alone is one that was not found.
         points |= {text: ("", "") for text, point in points.items() if not point and _is_address(text)}
     return points
 
 
 def _split_point(text: str) -> tuple[str, str] | None:
+    if usual := _USUAL_PAIR.fullmatch(text):
+        return usual[1], usual[2]
     plain = " ".join(text[-_MAX_LENGTH:].split())
     found = next(filter(None, (pattern.search(plain) for pattern in _EMBEDDED)), None)
     if found := found or next(filter(None, (pattern.fullmatch(plain[:100]) for pattern in _PAIRS)), None):

@@ -1,16 +1,18 @@
 """Prepares cells for parsing: empties those that say that they have no value, and splits those that hold two."""
 
 import re
-from itertools import filterfalse
+from itertools import chain, filterfalse
 
+from reparto.importing.cells.ids import without_stray_decimals
 from reparto.importing.cells.missing import BLANKS, NO_TEXT, NO_VALUE, is_failed_coordinate, is_spreadsheet_error
 from reparto.importing.cells.points import split_points
 from reparto.importing.cells.times import THIRD_WINDOW, UNKNOWN_HALF_DAY
 from reparto.importing.columns.definitions import MATRIX, TableType, ValueType
 
 _FULLWIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_USUAL_COORDINATE = re.compile(r"-?1?[0-9]{1,2}[.,]")
 _WINDOW = re.compile(r"(.{1,20}?)(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) )(.+)")
-_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]"
+_DATE = r"\d{1,4}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{1,4}[ T]"
 _DATED_WINDOWS = (
     re.compile(rf"({_DATE}.+?)(?: ?[-–—/] ?| (?:a|to|hasta) )({_DATE}.+)"),
     re.compile(rf"({_DATE}[^-]+?)(?: ?[-–—] ?| (?:a|to|hasta) )(.+)"),
@@ -28,6 +30,8 @@ def prepare_cells(cells: dict[str, list[str]], table_type: TableType) -> None:
             # Where a value must be given, an error that quotes `NaN` is clearer than one that calls the cell empty.
             is_required = name in table_type.required and table_type is not MATRIX
             cells[name] = _cleaned(texts, value_type, BLANKS if is_required else NO_VALUE)
+    if "order_id" in cells:
+        cells["order_id"] = without_stray_decimals(cells["order_id"])
     for column in (table_type.columns[name] for name in list(cells)):
         if column.parts:
             texts = cells[column.name]
@@ -54,7 +58,8 @@ def _cleaned(texts: list[str], value_type: ValueType, no_value: frozenset[str]) 
 
 def _empty_failed_positions(cells: dict[str, list[str]]) -> None:
     columns = [cells[name] for name in ("lat", "lon") if name in cells]
-    if failed := set(filter(is_failed_coordinate, set().union(*columns))):
+    unusual = filterfalse(_USUAL_COORDINATE.match, set(chain(*columns)))
+    if failed := set(filter(is_failed_coordinate, unusual)):
         for row in {row for texts in columns for row, text in enumerate(texts) if text in failed}:
             for texts in columns:
                 texts[row] = ""
