@@ -36,7 +36,7 @@ def test_an_upload_goes_from_a_preview_to_a_month_by_answering_its_questions(upl
         ("customers", "a.csv", 3),
         ("orders", "b.csv", 4),
     ]
-    assert [column.header for column in first.tables[1].columns] == [*PEDIDOS, None, None]
+    assert [column.header for column in first.tables[1].columns if column.header] == PEDIDOS
 
     found = preview_month(upload, {question.setting: question.choices[0]}, uploaded=True)
     assert (found.errors, found.orders, found.dates) == ([], 4, (dt.date(2026, 3, 2), dt.date(2026, 3, 12)))

@@ -210,7 +210,7 @@ def test_an_unknown_or_ambiguous_header_is_resolved_by_a_mapping(check, clean):
 
 
 def test_a_header_that_was_mapped_wrongly_can_be_disabled(check):
-    customers = "Cliente,Latitud,Longitud,Desde\n007,-33.4,-70.6,2019\n7,-33.5,-70.6,2021\nB,-33.5,-70.7,2020\n"
+    customers = "Cliente,Latitud,Longitud,Hora apertura\n007,-33.4,-70.6,24/7\n7,-33.5,-70.6,24/7\nB,-33.5,-70.7,24/5\n"
     (problem,) = check(customers=customers).errors
     assert (problem.setting, problem.choices) == ("files.customers.columns.window_start", ("",))
     assert check(None, '[files.customers.columns]\nwindow_start = ""', customers=customers).errors == []

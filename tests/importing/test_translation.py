@@ -120,7 +120,7 @@ FAULTS = {
     "file.reversed_window": customers("08:00,12:30", "13:00,12:30"),
     "file.not_a_time": customers("08:00", "8.30"),
     "file.am_or_pm": {"customers.csv": "customer_id,lat,lon,Horario\nB,-33.5,-70.6,6-8 PM"},
-    "file.wrong_column": {"customers.csv": "customer_id,lat,lon,Desde\nB,-33.5,-70.6,2019"},
+    "file.wrong_column": {"customers.csv": "customer_id,lat,lon,Hora apertura\nB,-33.5,-70.6,24/7"},
     "file.one_coordinate": customers("-70.61", ""),
     "file.not_a_coordinate": customers("-70.61", "-7061"),
     "file.beyond_pole": customers("-33.41", "-133.41"),

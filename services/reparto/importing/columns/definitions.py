@@ -6,7 +6,7 @@ of the same name to `_ORDER_COLUMNS`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from reparto.importing.columns.units import CUBIC_METRES, KILOGRAMS, MINUTES, NO_UNITS, SECONDS, UnitTable
@@ -34,8 +34,16 @@ class Column:
     name: str
     value_type: ValueType
     spellings: str
-    """Its usual headers, separated by commas. Those after a bar count only if the file has none of those before it."""
+    """Its usual names, separated by commas, in the concepts of `reparto.importing.columns.vocabulary`.
+
+    Those after a bar score less than those before it. A slash separates alternatives for one word, and `#` stands for
+    `id/code/number`. A name that ends in `?` often means something else, and counts only if the values clearly fit.
+    """
     units: UnitTable = NO_UNITS
+    qualifiers: Mapping[str, int] = field(default_factory=dict)
+    """What each further concept in a title adds to its score. A concept that is not listed rules the title out."""
+    doubtful: str = ""
+    """Names that are never read without a warning. An optional column is only suggested for them."""
     parts: tuple[str, ...] = ()
     """The two columns whose values this one holds together. It is read only if both of those are absent."""
     is_tentative: bool = False
@@ -57,159 +65,148 @@ def _by_name(*columns: Column) -> dict[str, Column]:
     return {column.name: column for column in columns}
 
 
-def _numbered(*nouns: str) -> str:
-    marks = ("id", "code", "number", "no", "nr", "num", "ref", "codigo", "cod", "numero", "nro", "n", "clave")
-    return ", ".join(f"{noun} {mark}" for noun in nouns for mark in marks)
+def _qualifiers(neutral: str, **others: int) -> dict[str, int]:
+    """A neutral concept costs a point, so that the shorter of two titles is taken."""
+    return dict.fromkeys(neutral.split(), -1) | others
 
 
-def _of_window(number: int, words: str) -> str:
-    """Headers such as `Window 2 start`, `Hasta 2` and `Inicio segunda ventana`, for one end or for a whole window."""
-    ordinals = {1: ("first", "primera", "primer"), 2: ("second", "segunda", "segundo")}[number]
-    nouns = ("window", "time window", "delivery window", "tw", "ventana", "ventana horaria", "horario")
-    names = [f"{noun} {word}" for noun in nouns for word in words.split() or [""]]
-    alone = [f"{prefix} {word} {number}" for word in words.split() for prefix in ("", "time", "hora")]
-    return ", ".join([*(f"{name} {mark}" for name in names for mark in (number, *ordinals)), *alone])
+def _window_end(name: str, end: str, opens: str, earliest: str, doubtful: str = "") -> Column:
+    spellings = (
+        f"window {end}/{opens}/{earliest}, {earliest} time, {earliest}?, {earliest} delivery? "
+        f"| {end}/{opens} time/hours, {opens}?, customer/store {opens}? | {end}?, delivery {end}? "
+        f"| first {end}/{opens}/{earliest}, first window {end}/{opens}"
+    )
+    return Column(name, ValueType.TIME_OF_DAY, spellings, qualifiers=_OF_WINDOW, doubtful=doubtful)
 
 
-_STARTS, _ENDS = "start from opens inicio desde apertura", "end to until closes fin hasta termino cierre"
-_CUSTOMER_CODE = _numbered("customer", "client", "cliente", "cust")
-_CUSTOMER_WORD = "customer, client, cliente"
-_CUSTOMER_OTHER = f"{_numbered('store', 'account', 'tienda', 'local')}, rut, rut cliente, nif, cif"
-_CUSTOMER_NAME = "customer name, client name, store name, nombre cliente"
+def _second_window(name: str, spellings: str, parts: tuple[str, ...] = ()) -> Column:
+    qualifiers = _OF_WINDOW | {"window": 0}
+    return Column(name, ValueType.TIME_OF_DAY, spellings, qualifiers=qualifiers, parts=parts, is_tentative=True)
+
+
+_OF_WINDOW = _qualifiers("customer store recipient delivery service visit stop order planned hours date", time=0)
+_OF_PLACE = _qualifiers(
+    "customer coord coordinates location address stop order end", delivery=-2, ship=-2, recipient=-2, destination=-2
+) | {"store": -8, "buyer": -8, "account": -8}
+_OF_LOAD = _qualifiers(
+    "delivery ship planned actual delivered sold items cases package load each item quantity invoice",
+    line=8, total=4, gross=4, order=4, net=-10, weight=0, kg=0, volume=0, m3=0,
+)  # fmt: skip
+_OF_WEIGHT = {concept: worth for concept, worth in _OF_LOAD.items() if concept not in ("volume", "m3")}
+_OF_VOLUME = {concept: worth for concept, worth in _OF_LOAD.items() if concept not in ("weight", "kg")}
+_OF_VISIT = _qualifiers("average", visit=4, stop=4, week=-6)
+_OF_COUNT = "total number quantity order line item items sold ship delivery delivered planned package"
+_OF_CONTACT = _qualifiers("customer store contact order first end", delivery=2, ship=2, recipient=2, destination=2)
+_OF_CUSTOMER = _qualifiers("id number", delivery=-12, ship=-12, buyer=-12)
+_OTHER_CUSTOMER = (
+    "store/account #, rut, rut customer | recipient #, recipient?, customer account, customer account # "
+    "| buyer/location/destination #, buyer?"
+)
+_CUSTOMER_NAME = "customer/store name"
+_OTHER_NAME = "company, customer | recipient/buyer/account/location/company name, recipient, store | contact name"
 _TERRITORY = (
-    f"territory id | driver id | driver | truck id | {_numbered('territory', 'territorio')}, territory, territorio "
-    f"| chofer, conductor, repartidor, driver name, {_numbered('driver', 'chofer', 'conductor')} "
-    "| truck, vehicle, camion, vehiculo, route, ruta, zone, zona"
+    "territory id | driver id | driver | truck id | territory #, territory "
+    "| chofer, driver/chofer name, driver/chofer # | truck, route, zone | truck/route/zone #"
 )
 
-_CUSTOMER_ID = Column("customer_id", ValueType.ID, f"{_CUSTOMER_CODE} | {_CUSTOMER_WORD} | {_CUSTOMER_OTHER}")
+_CUSTOMER_ID = Column(
+    "customer_id", ValueType.ID, f"customer # | customer | {_OTHER_CUSTOMER} | store", qualifiers=_OF_CUSTOMER
+)
 SERVICE_MINUTES = Column(
     "service_minutes",
     ValueType.SERVICE_TIME,
-    "service, service time, service duration, stop time, unloading time, servicio, tiempo servicio, "
-    "duracion servicio, tiempo atencion, tiempo descarga, atencion, descarga | duration, duracion, minutes, minutos",
+    "service/stop/unloading time/duration/minutes, visit duration, service?, unloading? | duration?, minutes?",
     MINUTES,
+    _qualifiers("customer delivery order planned average total service stop unloading visit time duration"),
 )
 TRAVEL_TIME = Column(
     "time",
     ValueType.AMOUNT,
-    "time, travel, travel time, drive time, driving time, duration, tiempo, tiempo viaje, duracion, "
-    "seconds, segundos, minutes, minutos, min",
+    "time, travel, travel time/duration, duration, minutes",
     SECONDS,
+    _qualifiers("total planned"),
+)
+_WEIGHT = Column("weight_kg", ValueType.AMOUNT, "weight | kg, load kg, load?", KILOGRAMS, _OF_WEIGHT)
+_VOLUME = Column("volume_m3", ValueType.AMOUNT, "volume | m3", CUBIC_METRES, _OF_VOLUME, doubtful="litres")
+_UNITS = Column(
+    "units",
+    ValueType.AMOUNT,
+    "units, total units | cases | pallets | quantity | items?, number/total items?",
+    # A longer title comes after all the plain ones, because the kinds of unit differ.
+    qualifiers=dict.fromkeys(_qualifiers(_OF_COUNT), -35),
+    is_tentative=True,
 )
 
 _ORDER_COLUMNS = (
     Column(
         "order_id",
         ValueType.ID,
-        f"{_numbered('order', 'pedido', 'orden')} | order, pedido, orden | invoice, factura, guia, albaran, "
-        f"folio, documento, {_numbered('invoice', 'delivery', 'factura', 'guia', 'albaran', 'documento')} | id",
+        "order # | order | invoice, invoice/delivery # | id | ship/tracking/package/sales #, tracking?, delivery? "
+        "| number?, order/invoice item/line/customer #",
+        qualifiers=_qualifiers("sales delivery invoice id number"),
     ),
     _CUSTOMER_ID,
     Column(
         "date",
         ValueType.DATE,
-        "date, fecha, delivery date, delivery day, fecha entrega, fecha reparto, fecha despacho, dia entrega "
-        "| ship date, fecha envio | order date, fecha pedido, day, dia",
+        "delivery date, delivery day?, delivery due date | planned/visit/route date | date "
+        "| delivered date, ship/service date, delivery/delivered?, delivery time?, window start?, "
+        "delivery window start? | day?",
+        qualifiers=_qualifiers("planned customer store order time ship", actual=-22),
+        doubtful="order/invoice/sales/tracking date",
     ),
-    Column(
-        "weight_kg",
-        ValueType.AMOUNT,
-        "weight, peso, total weight, peso total, gross weight, peso bruto "
-        "| net weight, peso neto, load, carga, kg, kgs, kilos, kilogramos, lb, lbs, toneladas",
-        KILOGRAMS,
-    ),
-    Column(
-        "volume_m3",
-        ValueType.AMOUNT,
-        "volume, volumen, vol, total volume, volumen total | m3, cbm, metros cubicos, cubicaje",
-        CUBIC_METRES,
-    ),
+    _WEIGHT,
+    _VOLUME,
     SERVICE_MINUTES,
-    Column(
-        "units",
-        ValueType.AMOUNT,
-        "units, unidades, total units, total unidades, uds | cases, cajas, boxes, cartons, packages, parcels, pieces, "
-        "bultos, paquetes, piezas | pallets, palets, pales | quantity, qty, cantidad",
-        is_tentative=True,
-    ),
+    _UNITS,
     Column(
         "priority",
         ValueType.PRIORITY,
-        "priority, prioridad, order priority, delivery priority, prioridad pedido, prioridad entrega "
-        "| urgency, urgencia",
+        "priority, order/delivery priority | urgency",
+        qualifiers=_qualifiers("ship"),
         is_tentative=True,
     ),
 )
 
 _LOCATION_AND_WINDOW_COLUMNS = (
+    Column("lat", ValueType.DEGREES, "lat | y?, coord/coordinates y?", qualifiers=_OF_PLACE),
+    Column("lon", ValueType.DEGREES, "lon | x?, coord/coordinates x?", qualifiers=_OF_PLACE),
     Column(
-        "lat",
+        "coordinates",
         ValueType.DEGREES,
-        "lat, latitude, latitud, customer lat, latitud cliente, gps lat | y, coord y, coordenada y",
+        "coordinates, lat lon? | location?",
+        qualifiers=_OF_PLACE,
+        parts=("lat", "lon"),
     ),
-    Column(
-        "lon",
-        ValueType.DEGREES,
-        "lon, lng, long, longitude, longitud, customer lon, longitud cliente, gps lon | x, coord x, coordenada x",
-    ),
-    Column("coordinates", ValueType.DEGREES, "coordinates, coordenadas, coords, gps", parts=("lat", "lon")),
-    Column(
-        "window_start",
-        ValueType.TIME_OF_DAY,
-        "window start, time window start, tw start, window from, earliest, earliest time, ready time, "
-        "inicio ventana, inicio ventana horaria, ventana desde, horario desde, inicio horario | start time, "
-        "hora inicio, hora desde, opens, opening time, apertura, hora apertura, abre | start, from, inicio, desde "
-        f"| {_of_window(1, _STARTS)}",
-    ),
-    Column(
-        "window_end",
-        ValueType.TIME_OF_DAY,
-        "window end, time window end, tw end, window to, latest, latest time, due time, fin ventana, "
-        "fin ventana horaria, termino ventana, ventana hasta, horario hasta, fin horario | end time, hora fin, "
-        "hora termino, hora hasta, closes, closing time, cierre, hora cierre, cierra | end, to, until, fin, hasta "
-        f"| {_of_window(1, _ENDS)}",
-    ),
+    _window_end("window_start", "start", "opens", "earliest"),
+    _window_end("window_end", "end", "closes", "latest/due", doubtful="due date"),
     Column(
         "window",
         ValueType.TIME_OF_DAY,
-        "window, time window, delivery window, ventana, ventana horaria, horario, horario entrega "
-        f"| {_of_window(1, '')}",
+        "window, delivery window | first window | opens/company/delivery hours?, hours?, delivery time?",
+        qualifiers=_OF_WINDOW | {"unloading": -1},
         parts=("window_start", "window_end"),
     ),
 )
 
 _SECOND_WINDOW_AND_ACCESS_COLUMNS = (
-    Column("window2_start", ValueType.TIME_OF_DAY, _of_window(2, _STARTS), is_tentative=True),
-    Column("window2_end", ValueType.TIME_OF_DAY, _of_window(2, _ENDS), is_tentative=True),
-    Column(
-        "window2", ValueType.TIME_OF_DAY, _of_window(2, ""), parts=("window2_start", "window2_end"), is_tentative=True
-    ),
+    _second_window("window2_start", "second start/opens/earliest"),
+    _second_window("window2_end", "second end/closes/latest"),
+    _second_window("window2", "second window", ("window2_start", "window2_end")),
     Column(
         "barred_types",
         ValueType.TYPE_NAMES,
-        ", ".join(
-            f"{noun} {adjective}"
-            for noun in (
-                "types",
-                "trucks",
-                "vehicles",
-                "truck types",
-                "vehicle types",
-                "tipos",
-                "camiones",
-                "vehiculos",
-            )
-            for adjective in ("barred", "banned", "forbidden", "excluded", "prohibidos", "vetados", "excluidos")
-        ),
+        "barred types/trucks/truck",
+        qualifiers=_qualifiers("customer type", truck=0, types=0),
+        doubtful="allowed/restriction truck/trucks/types, limit/planned truck, restriction, liftgate",
     ),
 )
 
 _CONTACT_COLUMNS = (
-    Column("address", ValueType.TEXT, "address, delivery address, direccion, direccion entrega | street, calle"),
-    Column("city", ValueType.TEXT, "city, town, ciudad, localidad, comuna, cidade"),
-    Column("phone", ValueType.TEXT, "phone, telephone, telefono | mobile, movil, celular"),
-    Column("notes", ValueType.TEXT, "notes, instructions, notas, observaciones | comments, comentarios"),
+    Column("address", ValueType.TEXT, "address | street", qualifiers=_OF_CONTACT | _qualifiers("street line location")),
+    Column("city", ValueType.TEXT, "city", qualifiers=_OF_CONTACT | _qualifiers("address name")),
+    Column("phone", ValueType.TEXT, "phone | mobile", qualifiers=_OF_CONTACT | _qualifiers("number mobile")),
+    Column("notes", ValueType.TEXT, "instructions, notes | comments", qualifiers=_OF_CONTACT | _qualifiers("driver")),
 )
 
 CUSTOMERS = TableType(
@@ -217,16 +214,10 @@ CUSTOMERS = TableType(
     Template("file.table.customers", "customers"),
     ("customer_id", "lat", "lon"),
     _by_name(
-        Column(
-            "customer_id",
-            ValueType.ID,
-            f"{_CUSTOMER_CODE} | code, codigo, cod | {_CUSTOMER_WORD}, id | {_CUSTOMER_OTHER}",
-        ),
+        replace(_CUSTOMER_ID, spellings=f"customer # | code | customer, id | {_OTHER_CUSTOMER} | store, number?"),
         *_LOCATION_AND_WINDOW_COLUMNS,
         SERVICE_MINUTES,
-        Column(
-            "name", ValueType.TEXT, f"name, nombre, {_CUSTOMER_NAME} | razon social, company, empresa, {_CUSTOMER_WORD}"
-        ),
+        Column("name", ValueType.TEXT, f"name, {_CUSTOMER_NAME} | {_OTHER_NAME}"),
         *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
         *_CONTACT_COLUMNS,
     ),
@@ -237,9 +228,18 @@ VISITS = TableType(
     (*CUSTOMERS.required, "visits_per_week"),
     _by_name(
         *CUSTOMERS.columns.values(),
-        Column("visits_per_week", ValueType.TEXT, "visits per week, frequency, frecuencia, visitas por semana"),
-        Column("visit_days", ValueType.TEXT, "visit days, delivery days, dias visita, dias reparto"),
-        *(column for column in _ORDER_COLUMNS if column.name in ("weight_kg", "volume_m3", "units")),
+        Column(
+            "visits_per_week",
+            ValueType.TEXT,
+            "visits/visit/frequency/days week | frequency | visits?",
+            qualifiers=_qualifiers("customer visit visits delivery number frequency"),
+        ),
+        Column(
+            "visit_days",
+            ValueType.TEXT,
+            "visit/visits/delivery/service/route days/day | days/day/frequency?, days/day week?",
+        ),
+        *(replace(column, qualifiers={**column.qualifiers, **_OF_VISIT}) for column in (_WEIGHT, _VOLUME, _UNITS)),
     ),
 )
 """Customers with how often they are visited and the load of a visit, for a month that has no orders."""
@@ -257,10 +257,15 @@ FLAT_ORDERS = TableType(
     _by_name(
         *_ORDER_COLUMNS,
         *_LOCATION_AND_WINDOW_COLUMNS,
-        Column("name", ValueType.TEXT, f"{_CUSTOMER_NAME} | name, nombre, razon social, {_CUSTOMER_WORD}"),
+        Column("name", ValueType.TEXT, f"{_CUSTOMER_NAME} | name, {_OTHER_NAME}"),
         *_SECOND_WINDOW_AND_ACCESS_COLUMNS,
         *_CONTACT_COLUMNS,
-        Column("item", ValueType.TEXT, "item, product, sku, articulo, producto"),
+        Column(
+            "item",
+            ValueType.TEXT,
+            "item #, item | item name/description",
+            qualifiers=_qualifiers("line service", order=-15),
+        ),
     ),
     ORDERS.dispensable,
 )
@@ -278,7 +283,7 @@ ASSIGNMENTS = TableType(
     _by_name(
         _CUSTOMER_ID,
         Column("driver", ValueType.ID, _TERRITORY),
-        Column("truck_type", ValueType.TEXT, "truck type, vehicle type, type truck, tipo camion, tipo vehiculo"),
+        Column("truck_type", ValueType.TEXT, "truck type"),
     ),
 )
 MATRIX = TableType(
@@ -286,13 +291,9 @@ MATRIX = TableType(
     Template("file.table.matrix", "travel times"),
     ("from", "to", "time"),
     _by_name(
+        Column("from", ValueType.ID, "from/origin, from/origin #", qualifiers=_qualifiers("customer location stop")),
         Column(
-            "from", ValueType.ID, f"from, origin, source, desde, de, origen, {_numbered('from', 'origin', 'origen')}"
-        ),
-        Column(
-            "to",
-            ValueType.ID,
-            f"to, destination, target, hasta, a, destino, {_numbered('to', 'destination', 'destino')}",
+            "to", ValueType.ID, "to/destination, to/destination #", qualifiers=_qualifiers("customer location stop")
         ),
         TRAVEL_TIME,
     ),

@@ -1,19 +1,42 @@
-"""Compares the text of a header with a column's usual names."""
+"""Scores the text of a header against a column's usual names."""
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import permutations
+from itertools import product
 
 from reparto.importing.columns.definitions import ALL_COLUMNS, Column, ValueType
+from reparto.importing.columns.units import UNCONVERTED
+from reparto.importing.columns.vocabulary import CONCEPTS, FILLERS, PHRASES
+
+OWN_NAME_SCORE = 100
+_TIER_PENALTY = 10
+_PER_UNIT_PENALTY = 20
+_UNKNOWN_WORD_PENALTY = 45
+_MAX_WORDS = 10
+_MAX_JOINED_LETTERS = 40
 
 _STOP_WORDS = {"de", "del", "la", "el", "en", "of", "the", "in"}
-_PER_UNIT_WORDS = {"unit", "unitario", "unidad", "each", "item", "product", "piece", "case", "caja", "sku"}
-_TOTAL_WORDS = {"total", "line", "linea", "linha", "extended", "order", "pedido"}
 _FORMAT_WORDS = {
-    ValueType.TIME_OF_DAY: ("hh", "mm", "ss"),
-    ValueType.DEGREES: ("deg", "degrees", "grados", "decimal", "wgs84"),
+    ValueType.TIME_OF_DAY: ("hh", "mm", "ss", "hhmm", "h", "min", "mins", "minutes", "minutos", "s", "sec", "seconds"),
+    ValueType.DEGREES: ("deg", "degrees", "grados", "graus", "decimal", "wgs84"),
+    ValueType.DATE: ("dd", "mm", "yy", "yyyy", "aaaa", "yyyymmdd"),
 }
+_UNIT_WORDS = {unit for column in ALL_COLUMNS for unit in column.units.factors}
+_PIECES = {word for word in (*CONCEPTS, *_UNIT_WORDS, *UNCONVERTED) if len(word) > 1} | {"x", "y", "n", "1", "2"}
+
+
+@dataclass(frozen=True)
+class TitleMatch:
+    score: int
+    """0 for the most usual name of the column, and less for others."""
+    is_plain: bool = False
+    """Whether the title is one of the usual names, with no other word."""
+    needs_values: bool = False
+    """Whether the name often means something else, as `From` does, so that the values must confirm it."""
+    is_doubtful: bool = False
+    has_unknown_words: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -30,37 +53,112 @@ def snake_case(header: str) -> str:
     return "_".join(words_of(header))
 
 
+def concepts_of(title: str) -> set[str]:
+    """The concepts that a title names. A word that is not in the vocabulary is left out."""
+    return {CONCEPTS[term] for term in _terms(title) if term in CONCEPTS}
+
+
+def has_unknown_word(title: str) -> bool:
+    return any(term not in CONCEPTS and term not in _UNIT_WORDS for term in _terms(title))
+
+
+@lru_cache(maxsize=16384)
+def match_title(title: str, column: Column) -> TitleMatch | None:
+    """Find the column's longest name within the title, and score the words that are left over."""
+    if title == column.name:
+        return TitleMatch(OWN_NAME_SCORE, is_plain=True)
+    if len(terms := _terms(title)) > _MAX_WORDS:
+        return None
+    concepts = {CONCEPTS.get(term, term) for term in terms}
+    matches = {
+        (not found.has_unknown_words, not found.needs_values, len(name), found.score): found
+        for name, match in _names(column)
+        if name <= concepts and (found := _with_qualifiers(title, name, match, column))
+    }
+    return matches[max(matches)] if matches else None
+
+
+def mentions(title: str, column: Column) -> bool:
+    """Whether the title holds one of the column's names, whatever its other words say."""
+    concepts = concepts_of(title)
+    return any(name <= concepts for name, _ in _names(column))
+
+
 def rank_of(header: str, column: Column) -> int | None:
     """How well a header matches a column: 0 for its own name, more for a less usual one, and None for no match."""
-    if header == column.name:
-        return 0
-    ranks, words = _ranks(column.spellings), words_of(header)
-    ignored = _FORMAT_WORDS.get(column.value_type, column.units.factors)
-    return ranks.get("".join(words)) or ranks.get("".join(word for word in words if word not in ignored))
+    match = match_title(header, column)
+    return None if match is None or match.has_unknown_words else OWN_NAME_SCORE - match.score
 
 
 def unit_of(header: str, column: Column) -> str | None:
     """The unit that a header names. A single letter counts only at the end, because `T. servicio` names no unit."""
-    units, words = column.units.factors, words_of(header)
+    units, words = column.units.factors, _terms(header)
     return next((word for word in reversed(words) if word in units and (len(word) > 1 or word == words[-1])), None)
 
 
 def is_per_unit(title: str) -> bool:
     """Whether a title gives the weight or volume of one item, as `Unit Weight` does, and not that of the whole row."""
-    words = set(words_of(title))
-    return not words.isdisjoint(_PER_UNIT_WORDS) and words.isdisjoint(_TOTAL_WORDS)
+    concepts = concepts_of(title)
+    if not concepts.isdisjoint(("total", "line")):
+        return False
+    return "each" in concepts or ("item" in concepts and "order" not in concepts)
 
 
+@lru_cache(maxsize=4096)
 def is_known_header(header: str) -> bool:
-    return any(rank_of(header, column) is not None for column in ALL_COLUMNS)
+    return bool(concepts_of(header)) and any(rank_of(header, column) is not None for column in ALL_COLUMNS)
+
+
+def _with_qualifiers(title: str, name: frozenset[str], match: TitleMatch, column: Column) -> TitleMatch | None:
+    """Add the worth of each other word of the title. A concept that the column does not expect rules the title out."""
+    free = _FORMAT_WORDS.get(column.value_type, column.units.factors)
+    others = {CONCEPTS.get(term, term) for term in _terms(title) if term not in free} - name
+    unknown = others - CONCEPTS.keys()
+    if others - unknown - column.qualifiers.keys() or (unknown and match.needs_values):
+        return None
+    score = match.score + sum(column.qualifiers.get(concept, 0) for concept in others)
+    score -= _UNKNOWN_WORD_PENALTY * bool(unknown)
+    score -= _PER_UNIT_PENALTY * bool(column.units.assumed and is_per_unit(title))
+    is_doubtful = match.is_doubtful or bool(unknown) or (match.needs_values and bool(others))
+    return TitleMatch(score, not others, match.needs_values, is_doubtful, bool(unknown))
 
 
 @cache
-def _ranks(spellings: str) -> dict[str, int]:
-    """The rank of each spelling, with its words joined in every order."""
-    ranks: dict[str, int] = {}
-    for rank, equals in enumerate(spellings.split("|"), 1):
-        for name in equals.split(","):
-            for words in permutations(name.split()):
-                ranks.setdefault("".join(words), rank)
-    return ranks
+def _names(column: Column) -> list[tuple[frozenset[str], TitleMatch]]:
+    """The concepts of each of the column's names. `Column.spellings` describes the notation."""
+    names = []
+    tiers = [*column.spellings.split("|"), column.doubtful]
+    for tier, spellings in enumerate(tiers):
+        for spelling in filter(None, map(str.strip, spellings.split(","))):
+            needs_values, is_doubtful = spelling.endswith("?"), tier == len(tiers) - 1
+            match = TitleMatch(
+                -_TIER_PENALTY * (tier + is_doubtful), needs_values=needs_values, is_doubtful=is_doubtful
+            )
+            choices = (word.split("/") for word in spelling.rstrip("?").replace("#", "id/code/number").split())
+            names += [(frozenset(CONCEPTS.get(word, word) for word in words), match) for words in product(*choices)]
+    return names
+
+
+@lru_cache(maxsize=4096)
+def _terms(title: str) -> tuple[str, ...]:
+    """The title's words, with those such as `ORDERDATE` split and those such as `Ship To` joined."""
+    terms: list[str] = []
+    for word in words_of(title):
+        for piece in _split_joined(word) or (word,):
+            if terms and (phrase := PHRASES.get((terms[-1], piece))):
+                terms[-1] = phrase
+            elif piece not in FILLERS:
+                terms.append(piece)
+    return tuple(terms)
+
+
+@lru_cache(maxsize=4096)
+def _split_joined(word: str) -> tuple[str, ...] | None:
+    """The fewest known words that make up a word, or None if it cannot be made of them."""
+    if word in _PIECES:
+        return (word,)
+    if len(word) > _MAX_JOINED_LETTERS or word.isdigit():
+        return None
+    heads = (word[:length] for length in range(len(word) - 1, 0, -1) if word[:length] in _PIECES)
+    splits = ((head, *rest) for head in heads if (rest := _split_joined(word[len(head) :])))
+    return min(splits, key=len, default=None)

@@ -1,4 +1,4 @@
-"""The units that a header or a cell may name, in English and Spanish."""
+"""The units that a header or a cell may name, in English, Spanish and Portuguese."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ def _by_name(factors: Mapping[str, float]) -> dict[str, float]:
 KILOGRAMS = UnitTable(
     _by_name(
         {
-            "kg kgs kilo kilos kilograms kilogramos": 1,
-            "g gr grs grams gramos": 1e-3,
+            "kg kgs kilo kilos kilograms kilogramos quilos quilogramas": 1,
+            "g gr grs grams gramos gramas": 1e-3,
             "t tn tm tonne tonnes tonelada toneladas": 1e3,
             "lb lbs pounds libras": 0.45359237,
         }

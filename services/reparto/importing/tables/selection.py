@@ -3,11 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from reparto.importing.columns.definitions import CUSTOMERS, FLAT_ORDERS, ORDERS, TableType
+from reparto.importing.columns.definitions import CUSTOMERS, FLAT_ORDERS, VISITS, TableType
 from reparto.importing.columns.header import Header, find_header
-from reparto.importing.columns.names import words_of
+from reparto.importing.columns.reporting import ask_for_position
+from reparto.importing.columns.suggestions import likely_titles
+from reparto.importing.limits import MAX_FILES
 from reparto.importing.settings.reading import MATRIX_FILE
 from reparto.importing.sheets.sheet import Sheet
+from reparto.importing.tables.evidence import Evidence, has_usual_name, rate_as_customers, rate_as_orders
 from reparto.importing.tables.sources import AMBIGUOUS_SOURCE, SourceFiles, split_source
 from reparto.model.messages import Template
 
@@ -16,45 +19,55 @@ _NO_CUSTOMERS_TABLE = Template(
     "there are no coordinates here, and no table of customers; add one, or name their columns",
 )
 _NO_TABLE = Template("file.no_table", "there is no table of {table}; add one, such as {example}")
+_ONLY_CUSTOMERS = Template(
+    "file.only_customers",
+    "{cause}, or plan from this table of customers by naming its column of visits a week",
+)
 _SELECTED = Template("file.table_selected", "read as the table of {table}")
 _NOT_READ = Template("file.not_read", "not read")
 _SKIPPED_UNREADABLE = Template("file.skipped_unreadable", "not read, because {cause}")
 
 _ALL_FILES = "*"
-_DISTINCTIVE_COLUMNS = {ORDERS: ("date", "weight_kg"), CUSTOMERS: ("lat", "lon")}
-_USUAL_FILE_NAMES = {
-    ORDERS: {"orders", "order", "pedidos", "pedido", "ordenes", "deliveries", "entregas", "sales", "ventas"},
-    CUSTOMERS: {"customers", "customer", "clients", "clientes", "cliente", "stores", "tiendas", "locales"},
-}
 _FLAT_WITH_COORDINATES = replace(FLAT_ORDERS, required=(*FLAT_ORDERS.required, "lat", "lon"))
 
 
 def select_month_tables(sources: SourceFiles, export: Path | None) -> tuple[list[Header] | None, list[Header]]:
     """Return the tables of customers and those of orders. The first is empty for a flat export, and None if missing.
 
+    Orders have the columns of `FLAT_ORDERS`. If there are none, the customers may be a table of type `VISITS`.
     Given an `export`, the orders are in that file, and the customers are either in it or beside it.
     """
     folder, reading = sources.folder, sources.reading
     files = [path for path in sources.files() if path.name != _matrix_file(sources)]
-    orders = select_tables(sources, ORDERS, [export] if export else files, [], export)
+    searched = [export] if export else files
+    if _has_only_customers(sources, searched):
+        visits = _select_visits(sources, searched)
+        _note_selection(sources, searched, visits or [], [])
+        return visits, []
+    orders = select_tables(sources, FLAT_ORDERS, searched, [], export)
     taken = [header.sheet for header in orders]
     flat = [find_header(sheet, _FLAT_WITH_COORDINATES, reading) for sheet in taken]
     is_flat = any(header.has("lat") or header.has("lon") for header in flat)
     within = [export] if export and (is_flat or _has_customers(sources, [export], taken)) else files
     is_named = reading.get("files.customers.file") or (folder / "customers.csv") in within
-    if is_flat and not is_named and not _has_customers(sources, within, taken):
-        customers: list[Header] | None = []
-    elif is_named or any(map(_is_table, _candidates(sources, within, taken))) or sources.unreadable.keys() & {*within}:
+    has_customers = is_named or _has_customers(sources, within, taken)
+    customers: list[Header] | None = None
+    if is_flat and not has_customers:
+        customers = []
+    elif (
+        has_customers
+        or any(rate_as_customers(sheet, reading) for sheet in _candidates(sources, within, taken))
+        or sources.unreadable.keys() & {*within}
+    ):
         customers = select_tables(sources, CUSTOMERS, within, taken) or None
         if customers and customers[0].sheet in taken:
             customers = []
     else:
-        customers = None
         for header in flat:
-            setting, choices = header.setting("lat"), header.unused_titles
-            sources.problems.errors.ask(header.sheet.path, None, _NO_CUSTOMERS_TABLE(), setting, choices)
-    _note_selection(sources, [export] if export else files, customers or [], orders)
-    return customers, flat if customers == [] else orders
+            ask_for_position(header, _NO_CUSTOMERS_TABLE(), sources.problems.errors)
+    _note_selection(sources, searched, customers or [], orders)
+    # Beside a table of customers, orders need its ids even if they have positions of their own.
+    return customers, flat if customers == [] else [replace(header, absent=frozenset()) for header in orders]
 
 
 def select_tables(
@@ -77,27 +90,62 @@ def select_tables(
     else:
         sheets = _candidates(sources, files, taken)
 
-    headers = [find_header(sheet, table_type, sources.reading) for sheet in sheets]
-    by_columns = [header for header in headers if _matches(header)]
+    is_of_orders = table_type.name == FLAT_ORDERS.name
+    rate = rate_as_orders if is_of_orders else rate_as_customers
+    ratings = {sheet: rate(sheet, sources.reading) for sheet in sheets}
+    best = max(ratings.values(), default=Evidence.NONE)
     unreadable = [path for path in files if path in sources.unreadable]
-    if by_columns and source != _ALL_FILES:
-        unreadable = [path for path in unreadable if _has_usual_name(table_type, path.stem)]
+    if best is Evidence.ALL_COLUMNS and source != _ALL_FILES:
+        unreadable = [path for path in unreadable if has_usual_name(table_type, path.stem)]
     if sources.report_unreadable(unreadable):
         return []
-    by_name = [header for header in headers if _has_usual_name(table_type, header.sheet.name or header.sheet.file.stem)]
-    by_one_column = [header for header in headers if any(map(header.has, _DISTINCTIVE_COLUMNS[table_type]))]
-    rest = [header for header in headers if _is_table(header.sheet) and not _is_really_customers(header)]
-    likely = by_columns or by_name or by_one_column or (headers if source or export else rest)
-    can_join = bool(by_columns) and table_type is ORDERS
+    if best <= Evidence.TABLE and (source or export):
+        likely = sheets
+    else:
+        likely = [sheet for sheet, rating in ratings.items() if rating is best is not Evidence.NONE]
+    can_join = is_of_orders and best >= Evidence.COLUMNS_AND_POSITIONS
+    if can_join and source == _ALL_FILES and best is Evidence.NAME:
+        likely = [sheet for sheet, rating in ratings.items() if rating >= Evidence.SOME_COLUMNS]
     if len(likely) == 1 or (can_join and source == _ALL_FILES):
-        return likely
+        return [find_header(sheet, table_type, sources.reading) for sheet in likely]
     if likely:
-        choices = [header.sheet.source for header in likely]
+        choices = [sheet.source for sheet in likely]
         cause = AMBIGUOUS_SOURCE(sources=choices, table=table_type.label())
         errors.ask(sources.folder, None, cause, setting, [*choices, _ALL_FILES] if can_join else choices)
     else:
         errors.add(sources.folder, None, _NO_TABLE(table=table_type.label(), example=standard.name))
     return []
+
+
+def _has_only_customers(sources: SourceFiles, files: list[Path]) -> bool:
+    """Whether a table of customers is there, and neither a setting nor another table suggests that orders are."""
+    reading = sources.reading
+    if reading.get("files.orders.file") or sources.folder / "orders.csv" in files or len(files) > MAX_FILES:
+        return False
+    ratings = [rate_as_orders(sheet, reading) for sheet in sources.sheets(files)]
+    if max(ratings, default=Evidence.NONE) > Evidence.TABLE or sources.unreadable.keys() & {*files}:
+        return False
+    customers = [
+        find_header(sheet, VISITS, reading)
+        for sheet in sources.sheets(files)
+        if rate_as_customers(sheet, reading) >= Evidence.NAME
+    ]
+    has_visits = any(header.has("visits_per_week") or header.has("visit_days") for header in customers)
+    return has_visits or (bool(customers) and Evidence.TABLE not in ratings)
+
+
+def _select_visits(sources: SourceFiles, files: list[Path]) -> list[Header] | None:
+    """Select the table of customers, which must say how often each is visited."""
+    if not (headers := select_tables(sources, VISITS, files, [])):
+        return None
+    header, setting = headers[0], headers[0].setting("visits_per_week")
+    if header.has("visits_per_week") or sources.reading.get(setting):
+        return headers
+    if header.has("visit_days"):
+        return [replace(header, absent=frozenset({"visits_per_week"}))]
+    cause = _ONLY_CUSTOMERS(cause=_NO_TABLE(table=FLAT_ORDERS.label(), example="orders.csv"))
+    sources.problems.errors.ask(header.sheet.path, None, cause, setting, likely_titles(header, "visits_per_week"))
+    return None
 
 
 def _matrix_file(sources: SourceFiles) -> str | None:
@@ -111,26 +159,8 @@ def _candidates(sources: SourceFiles, files: list[Path], taken: list[Sheet]) -> 
 
 
 def _has_customers(sources: SourceFiles, files: list[Path], taken: list[Sheet]) -> bool:
-    return any(_matches(find_header(sheet, CUSTOMERS, sources.reading)) for sheet in _candidates(sources, files, taken))
-
-
-def _matches(header: Header) -> bool:
-    """Whether the sheet has its table type's distinctive columns. A flat export is never a table of customers."""
-    is_flat = header.table_type is CUSTOMERS and _matches(find_header(header.sheet, ORDERS, header.reading))
-    return all(map(header.has, _DISTINCTIVE_COLUMNS[header.table_type])) and not is_flat
-
-
-def _is_table(sheet: Sheet) -> bool:
-    """Whether the sheet has more than two columns, unlike a page of notes or a list of drivers."""
-    return any(row and sum(map(bool, row)) > 2 for _, row in sheet.top)
-
-
-def _is_really_customers(header: Header) -> bool:
-    return header.table_type is ORDERS and _matches(find_header(header.sheet, CUSTOMERS, header.reading))
-
-
-def _has_usual_name(table_type: TableType, name: str) -> bool:
-    return not _USUAL_FILE_NAMES[table_type].isdisjoint(words_of(name))
+    sheets = _candidates(sources, files, taken)
+    return any(rate_as_customers(sheet, sources.reading) is Evidence.ALL_COLUMNS for sheet in sheets)
 
 
 def _note_selection(sources: SourceFiles, files: list[Path], customers: list[Header], orders: list[Header]) -> None:
@@ -138,14 +168,14 @@ def _note_selection(sources: SourceFiles, files: list[Path], customers: list[Hea
     for header in customers + orders:
         if header.sheet.source != f"{header.table_type.name}.csv":
             notes.add(header.sheet.path, None, _SELECTED(table=header.table_type.label()))
-    if not orders:
+    if not used:
         return
     used_files = [path for path in files if any(sheet.file == path for sheet in used)]
     is_standard = {sheet.source for sheet in used} == {"customers.csv", "orders.csv"}
     for path in (path for path in files if path not in used_files):
         if error := sources.unreadable.get(path):
             sources.problems.warnings.add(path, None, _SKIPPED_UNREADABLE(cause=error))
-        elif not is_standard or any(_has_usual_name(table_type, path.stem) for table_type in _USUAL_FILE_NAMES):
+        elif not is_standard or any(has_usual_name(table_type, path.stem) for table_type in (FLAT_ORDERS, CUSTOMERS)):
             notes.add(path, None, _NOT_READ())
     for sheet in _candidates(sources, used_files, used):
         if split_source(sources.reading.get(MATRIX_FILE, ""))[1] != sheet.name:

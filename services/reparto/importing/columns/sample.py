@@ -1,0 +1,179 @@
+"""Describes the values in the first rows of a sheet.
+
+The tests here are rough, and serve only to choose columns. `reparto.importing.cells` parses the values.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from itertools import pairwise
+from weakref import WeakKeyDictionary
+
+from reparto.importing.problems import UnreadableError
+from reparto.importing.sheets.sheet import TOP_ROWS, Sheet
+
+_SAMPLE_ROWS = 200 + TOP_ROWS
+_MAX_SAMPLE_CELLS = 50_000
+_MAX_CELL_LENGTH = 80
+
+
+class Kind(Enum):
+    POINT = auto()
+    DATE = auto()
+    DATE_TIME = auto()
+    CLOCK = auto()
+    TIME_RANGE = auto()
+    NUMBER = auto()
+    WEEKDAYS = auto()
+    TEXT = auto()
+
+
+_NO_VALUE = re.compile(r"-*|#.*[!?]|#?n/?[ad]|null|none|nan|\\n|s/i")
+_DATE = (
+    r"(?:[^\W\d]{3,10}\.?,? )?(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\.?"
+    r"|(?:\d\d?(?: de |[-/. ]*)[^\W\d]{3,10}|[a-z]{3,10}[-/. ]+\d\d?)(?: del? |[-/., ]+)(?:\d{4}|\d\d))"
+)
+_HALF_DAY = r" ?[ap]\.? ?m\.?"
+_CLOCK = rf"\d\d?(?:[:h]\d\d(?::\d\d(?:\.\d+)?)?(?:{_HALF_DAY}| ?h\w*\.?)?|{_HALF_DAY})"
+_HOUR = rf"(?:{_CLOCK}|\d{{1,4}}(?:[.,]\d+)?h?)"
+_DEGREES = r"[-+]?\d{1,3}[.,]\d+"
+_WEEKDAY = (
+    r"(?:mon|tue|wed|thu|fri|sat|sun)(?:s|rs?|nes|ur)?(?:day)?"
+    r"|lun(?:es)?|mar(?:tes)?|mi[eé](?:rcoles)?|jue(?:ves)?|vie(?:rnes)?|s[aá]b(?:ado)?|dom(?:ingo)?"
+    r"|seg(?:unda)?|ter(?:ça)?|qua(?:rta)?|qui(?:nta)?|sex(?:ta)?"
+)
+_PATTERNS = {
+    Kind.NUMBER: re.compile(r"([-+−]?[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d\d?)?)(?: ?(?![ap]\.? ?m)[a-z°]{1,10}[3³.]?)?"),
+    Kind.POINT: re.compile(rf"(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"),
+    Kind.DATE: re.compile(rf"{_DATE}(?:(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc)?)?"),
+    Kind.DATE_TIME: re.compile(rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?"),
+    Kind.CLOCK: re.compile(_CLOCK),
+    Kind.TIME_RANGE: re.compile(rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?"),
+    Kind.WEEKDAYS: re.compile(rf"(?:(?:{_WEEKDAY})\b(?:\W|\b(?:y|e|and|feira)\b)*)+"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """The sampled cells of one column, in lower case. A cell that says that it has no value is empty."""
+
+    cells: Sequence[str]
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
+
+    @cached_property
+    def distinct(self) -> Counter[str]:
+        return Counter(self.filled)
+
+    @cached_property
+    def _kinds(self) -> dict[str, Kind]:
+        return {text: _kind_of(text) for text in self.distinct}
+
+    @cached_property
+    def row_numbers(self) -> list[float | None]:
+        """For each row, its number or None. A lone comma is taken for a decimal mark."""
+        numbers = {text: _number_in(text) for text, kind in self._kinds.items() if kind is Kind.NUMBER}
+        return list(map(numbers.get, self.cells))
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return [number for number in self.row_numbers if number is not None]
+
+    def share(self, *kinds: Kind) -> float:
+        """The share of the filled cells that are of these kinds."""
+        return sum(count for text, count in self.distinct.items() if self._kinds[text] in kinds) / self._count
+
+    def share_matching(self, pattern: str) -> float:
+        return sum(count for text, count in self.distinct.items() if re.search(pattern, text)) / self._count
+
+    def share_between(self, low: float, high: float) -> float:
+        return sum(low <= number <= high for number in self.numbers) / self._count
+
+    @property
+    def _count(self) -> int:
+        return max(1, len(self.filled))
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether one value fills the column, apart from a few bad cells."""
+        return max(self.distinct.values(), default=0) >= 0.9 * self._count
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.filled) and all(map(str.isdigit, self.distinct))
+
+    @property
+    def counts_up(self) -> bool:
+        """Whether nearly every number equals the one above it or is one more, as the numbers of rows or loads do."""
+        steps = [after - before for before, after in pairwise(self.numbers)] if self.is_whole else []
+        return len(steps) > 1 and 1 in steps and sum(step in (0, 1) for step in steps) >= 0.9 * len(steps)
+
+    @property
+    def looks_like_id(self) -> bool:
+        """Whether the values are whole numbers that count up, have leading zeros, or are large and close together."""
+        if not self.is_whole or not self.numbers:
+            return False
+        low, high = min(self.numbers), max(self.numbers)
+        return self.counts_up or self.share_matching(r"^0\d") > 0.5 or (low > 10_000 and 0 < high - low < low / 20)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The first rows below a header."""
+
+    rows: list[list[str]]
+    is_whole_table: bool
+    _columns: dict[int, Values] = field(default_factory=dict)
+
+    def texts(self, index: int) -> list[str]:
+        return [row[index][:_MAX_CELL_LENGTH].strip() if index < len(row) else "" for row in self.rows]
+
+    def values(self, index: int) -> Values:
+        if index not in self._columns:
+            texts = (" ".join(text.lower().split()) for text in self.texts(index))
+            self._columns[index] = Values(["" if _NO_VALUE.fullmatch(text) else text for text in texts])
+        return self._columns[index]
+
+
+_SAMPLES: WeakKeyDictionary[Sheet, dict[int, Sample]] = WeakKeyDictionary()
+
+
+def sample_below(sheet: Sheet, line: int) -> Sample:
+    """A sheet is tried as several tables, so its sample is kept for as long as the sheet is."""
+    samples = _SAMPLES.setdefault(sheet, {})
+    if line not in samples:
+        rows, cells, is_whole_table = [], 0, False
+        with suppress(UnreadableError):  # it is reported when the table is read
+            for count, (own_line, row) in enumerate(sheet.rows(), 1):
+                if row and own_line > line:
+                    rows.append(row)
+                if (cells := cells + len(row or ())) > _MAX_SAMPLE_CELLS or count == _SAMPLE_ROWS:
+                    break
+            else:
+                is_whole_table = True
+        samples[line] = Sample(rows, is_whole_table)
+    return samples[line]
+
+
+def _kind_of(text: str) -> Kind:
+    kinds = (kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(text))
+    return next((kind for kind in kinds if kind is not Kind.NUMBER or _number_in(text) is not None), Kind.TEXT)
+
+
+def _number_in(text: str) -> float | None:
+    found = _PATTERNS[Kind.NUMBER].fullmatch(text)
+    if not found or re.search(r"[.,]\d*[ ,] ?\d+[.,]|^\d\d?\.\d\d?\.", text):
+        return None  # two numbers, or a date
+    digits = re.sub("[' ]", "", found[1]).replace("−", "-")
+    mark = max(".,", key=digits.rfind)
+    whole, _, fraction = digits.rpartition(mark) if digits.count(mark) == 1 else (digits, "", "")
+    try:
+        return float(re.sub("[.,]", "", whole) + (f".{fraction}" if fraction else ""))
+    except ValueError:
+        return None

@@ -1,0 +1,120 @@
+"""Finds the titles to offer for a column, and the unused titles that look like a column."""
+
+from difflib import get_close_matches
+
+from reparto.importing.columns.definitions import Column, ValueType
+from reparto.importing.columns.fit import Fit, fit_of, is_evident
+from reparto.importing.columns.header import Header
+from reparto.importing.columns.names import TitleMatch, concepts_of, has_unknown_word, match_title, mentions, snake_case
+from reparto.importing.columns.sample import Kind, Values
+from reparto.importing.columns.vocabulary import ELSEWHERE
+
+_NOT_OF_THE_STOP = ELSEWHERE | {"created", "arrival", "actual", "delivered", "price", "other", "travel", "invoice"}
+_NOT_CONSTRAINTS = {"order_id", "customer_id", "date", "units", "priority", "name", "item"}
+_NOT_CONSTRAINTS |= {"address", "city", "phone", "notes"}
+_OTHER_MEANINGS = {
+    ValueType.TIME_OF_DAY: {"order", "sales", "ship", "date", "duration", "service", "unloading"},
+    ValueType.DEGREES: {"weight", "kg", "volume", "m3", "total", "quantity", "time", "start"},
+    ValueType.AMOUNT: {"limit", "item", "description"},
+}
+"""For each type of value, more concepts by which a title explains values that would otherwise look like that type."""
+_MIN_SIMILARITY = 0.8
+
+
+def likely_titles(header: Header, name: str) -> list[str]:
+    """The titles whose values could be the column's, likeliest first. One in use is offered if it names the column."""
+    column, unused = header.table_type.columns[name], header.unused_titles
+    as_text = (
+        header.titles[index]
+        for other, index in header.indexes.items()
+        if header.table_type.columns[other].value_type is ValueType.TEXT and other != name
+    )
+    titles = dict.fromkeys([*unused, *(title for title in as_text if mentions(title, column))])
+    misspelt = _misspelt_title(header, column)
+    scores = {}
+    for title in titles:
+        values = _values(header, title)
+        fit, match = fit_of(values, column), match_title(title, column)
+        if fit is Fit.NONE and not (match and not match.needs_values):
+            continue
+        concepts = concepts_of(title)
+        if title == misspelt or (match and (fit is Fit.CLEAR or not match.needs_values)):
+            words = 4
+        elif mentions(title, column) and concepts.isdisjoint(ELSEWHERE):
+            words = 2
+        else:
+            words = -2 if concepts - {"id", "code", "number", "total"} else 0
+        scores[title] = words + fit + 2 * is_evident(values, column) - values.is_constant, match.score if match else 0
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    if name == "lon" and not header.has("lat") and len(ranked) > 1 and ranked[:1] == likely_titles(header, "lat")[:1]:
+        ranked[:2] = ranked[1], ranked[0]  # the latitude usually comes first
+    return ranked
+
+
+def lookalikes(header: Header) -> dict[str, str]:
+    """For each optional column that was not found, an unused title that looks like it.
+
+    Disabled columns are included, so that disabling one does not make its title look like the next.
+    """
+    rivals = {title for titles in (*header.ambiguous.values(), *header.rivals.values()) for title in titles}
+    free = [title for title in header.unused_titles if title not in rivals]
+    wanted = [column for column in header.table_type.columns.values() if _is_lacking(header, column)]
+    found: dict[str, str] = {}
+    for looks_like in (_by_title, _by_spelling, _by_values):
+        for column in wanted if free else ():
+            if column.name not in found and (title := looks_like(header, column, free)):
+                found[column.name] = title
+                free.remove(title)
+    return found
+
+
+def _is_lacking(header: Header, column: Column) -> bool:
+    is_named = bool(header.reading.get(header.setting(column.name)))
+    return not is_named and not any(map(header.has, (column.name, *column.parts)))
+
+
+def _by_title(header: Header, column: Column, titles: list[str]) -> str | None:
+    """A title that names the column, but has unknown words or values that do not clearly fit."""
+    if column.name in _NOT_CONSTRAINTS:
+        return None
+    matches = {title: match for title in titles if (match := match_title(title, column))}
+    scores = {title: own.score for title, own in matches.items() if _is_plausible(own, _values(header, title), column)}
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _is_plausible(match: TitleMatch, values: Values, column: Column) -> bool:
+    """A usual name counts even above values that cannot be read, unless they show that it means something else."""
+    fit = fit_of(values, column)
+    if fit is Fit.EMPTY or values.share(Kind.DATE) >= 0.5:
+        return False
+    if column.value_type is ValueType.DEGREES:
+        return fit is Fit.CLEAR
+    if column.value_type is ValueType.TIME_OF_DAY and match.needs_values and values.numbers:
+        is_flag, is_money = max(values.numbers) <= 1, max(values.numbers) > 24 and not values.is_whole
+        return fit is Fit.CLEAR or (fit is Fit.POSSIBLE and not is_flag and not is_money)
+    return fit is not Fit.NONE or not (match.needs_values or match.is_doubtful)
+
+
+def _by_spelling(header: Header, column: Column, titles: list[str]) -> str | None:
+    title = None if column.parts else _misspelt_title(header, column)
+    return title if title in titles else None
+
+
+def _by_values(header: Header, column: Column, titles: list[str]) -> str | None:
+    if column.name in _NOT_CONSTRAINTS or (column.name == "window2" and not header.has("window_start")):
+        return None
+    explaining = _NOT_OF_THE_STOP | _OTHER_MEANINGS.get(column.value_type, set())
+    for title in titles:
+        if concepts_of(title).isdisjoint(explaining) and is_evident(_values(header, title), column):
+            return title
+    return None
+
+
+def _misspelt_title(header: Header, column: Column) -> str | None:
+    """A title that is spelt nearly as the column is. One whose words are all known is no misspelling."""
+    titles = {snake_case(title): title for title in header.unused_titles if has_unknown_word(title)}
+    return next(map(titles.get, get_close_matches(column.name, titles, 1, _MIN_SIMILARITY)), None)
+
+
+def _values(header: Header, title: str) -> Values:
+    return header.sample.values(header.titles.index(title))
