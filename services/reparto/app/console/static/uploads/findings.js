@@ -4,10 +4,10 @@ import { el } from "../shell/dom.js";
 import { dateTime, longDate, number, plural, t, translated } from "../shell/language.js";
 import { columnMapping } from "./mapping.js";
 import { dayField, isMonthMade, question, weekdayBoxes } from "./questions.js";
-import { filterBoxes, filterSection, filtersOf, setAsideButton, skippedRows } from "./rows.js";
+import { filterBoxes, filterSection, filtersOf, setAsideOffer, skippedRows } from "./rows.js";
 import { BAD_ROWS, choiceName, DAY, parseSetting, settingName, WEEKDAYS } from "./wording.js";
 
-const MOST_ERRORS_OPEN = 6;
+const MOST_ERRORS_OPEN = 3;
 /** The settings that have controls of their own, and so are not listed among the answers. */
 const SHOWN_ELSEWHERE = new Set(["exclude", "include", "positions", "bad_rows", "day", "weekdays"]);
 const ABOUT_SKIPPED = new Set(["file.rows_set_aside", "file.row_set_aside", "file.group.rows_set_aside"]);
@@ -68,41 +68,47 @@ function recalled(view, answers) {
   ));
 }
 
+/** The errors that ask a question come first. Of the others, of which there may be thousands, a few are shown. */
+function errorList({ errors, tables }, answers, controls) {
+  const { true: asking = [], false: plain = [] } = Object.groupBy(errors, ({ setting }) => Boolean(setting) && setting !== BAD_ROWS);
+  const [shown, folded] = [plain.slice(0, MOST_ERRORS_OPEN), plain.slice(MOST_ERRORS_OPEN)];
+  return el(
+    "div.problems", { key: "errors", "aria-live": "polite", tabindex: -1 },
+    asking.map((error) => problem("bad", error, controls(error))),
+    errors.some(({ setting }) => setting === BAD_ROWS) && setAsideOffer(answers),
+    shown.map((error) => problem("bad", error)),
+    folded.length > 0 && collapsible("folded", t("More errors: {count}", { count: number(folded.length) }), el("div.list", {}, folded.map((error) => problem("bad", error)))),
+    tables.length > 0 && plain.some(({ file }) => file) && el("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below.")),
+  );
+}
+
 /** `others` are shown after the problems. A warning that asks a question is never in a closed section. */
 export function findings(view, found, answers, ...others) {
-  const { errors, tables } = found;
+  const { tables } = found;
   const filters = new Map(filtersOf(tables).map((filter) => [filter.setting, filter]));
   const asked = new Set();
 
-  /** Each setting is asked for once, however many findings it resolves. */
+  /** Each setting is asked for once, however many findings it resolves. The date's field stays in one place, so that it keeps the focus. */
   function controls(finding) {
     const setting = isMonthMade(finding) ? WEEKDAYS : finding.setting;
-    if (!setting || asked.has(setting) || parseSetting(setting).name === "positions") return null;
+    if (asked.has(setting)) return null;
     asked.add(setting);
-    if (setting === BAD_ROWS) return setAsideButton(answers);
+    if (setting === DAY) return null;
     if (parseSetting(setting).name !== "exclude") return question({ ...finding, setting }, found, answers);
     return [filters.has(setting) && filterBoxes(filters.get(setting), found, answers), buttons(el("button", { onclick: () => answers.set(setting, "") }, t("Keep all the rows")))];
   }
 
   const asks = (finding) => isMonthMade(finding) || Boolean(finding.setting);
-  const sorted = errors.toSorted((one, other) => Boolean(other.setting) - Boolean(one.setting));
-  const shown = sorted.filter((error, index) => index < MOST_ERRORS_OPEN || error.setting && sorted.findIndex(({ setting }) => setting === error.setting) === index);
-  const folded = sorted.filter((error) => !shown.includes(error));
   const { true: questions = [], false: warnings = [] } = Object.groupBy(found.warnings.filter((warning) => !repeatsSkipped(warning)), asks);
-  const fixable = tables.length > 0 && errors.some((error) => !error.setting && error.file);
   const reading = { ...found.reading, ...answers.reading };
+  const day = reading[DAY] ?? [...found.errors, ...questions].find(({ setting }) => setting === DAY)?.choices[0];
   const isOneDay = tables.some(({ columns }) => columns.some(({ column, setting }) => column === "date" && reading[setting] === ""));
   return el(
     "div", { key: "findings" },
     recalled(view, answers),
-    el(
-      "div.problems", { key: "errors", "aria-live": "polite", tabindex: -1 },
-      shown.map((error) => problem("bad", error, controls(error))),
-      folded.length > 0 && collapsible("folded", t("More errors: {count}", { count: number(folded.length) }), folded.map((error) => problem("bad", error))),
-      fixable && el("p.muted", {}, t("Correct the file and upload it again, or check the column mapping below.")),
-    ),
+    errorList(found, answers, controls),
     el("div.questions", { key: "questions" }, questions.map((warning) => problem("warn", warning, controls(warning)))),
-    isOneDay && !asked.has(DAY) && el("div", { key: "day" }, dayField(found, answers)),
+    (isOneDay || asked.has(DAY)) && el("div", { key: "day" }, dayField(day, answers)),
     WEEKDAYS in reading && !asked.has(WEEKDAYS) && el("div", { key: "weekdays" }, weekdayBoxes(found, answers)),
     skippedRows(found, answers),
     filterSection(found, answers, asked),

@@ -18,7 +18,6 @@ export function withSamples(tables, setting, choice) {
 
 /** The control that answers a finding. The values of the likeliest columns are listed, so that they can be compared. */
 export function question({ setting, choices }, found, answers) {
-  if (setting === DAY) return dayField(found, answers);
   if (setting === WEEKDAYS) return weekdayBoxes(found, answers);
   const { table, name } = parseSetting(setting);
   if (!choices.length) return name !== "columns" && field(settingName(setting), el("input", { key: setting, onchange: ({ target }) => answers.set(setting, target.value.trim() || null) }));
@@ -31,9 +30,9 @@ export function question({ setting, choices }, found, answers) {
   ];
 }
 
-export function dayField(found, answers) {
+export function dayField(value, answers) {
   const onchange = ({ target }) => target.value && target.validity.valid && answers.set(DAY, target.value);
-  return field(questionOf(DAY), el("input", { type: "date", min: "2000-01-01", max: "2099-12-31", value: answers.reading[DAY] ?? found.reading?.[DAY], onchange }));
+  return field(questionOf(DAY), el("input", { type: "date", min: "2000-01-01", max: "2099-12-31", value, onchange }));
 }
 
 export const isMonthMade = (finding) => finding.coded_message?.code === "file.month_made";

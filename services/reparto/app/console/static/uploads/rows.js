@@ -9,10 +9,12 @@ const NO_COLUMN = "\0";
 const EMPTY = "(empty)"; // how a filter names an empty cell
 const MOST_LISTED_OPEN = 5;
 
-export const setAsideButton = (answers) => [
+export const setAsideOffer = (answers) => notice(
+  "bad",
+  el("strong", {}, t("Some rows cannot be used as they are.")),
   buttons(el("button.primary", { onclick: () => answers.set(BAD_ROWS, "skip") }, t("Set these rows aside"))),
   el("small", {}, t("The other rows are used. Those that are set aside are listed here, each with its reason.")),
-];
+);
 
 export function skippedRows({ skipped, skipped_rows: count }, answers) {
   const describe = (row) => ({
