@@ -108,6 +108,14 @@ def test_unserved_order_says_whom_to_call_and_where_it_was_to_go(office):
     ]
 
 
+def test_new_customers_window_is_not_made_of_two_orders_halves(office):
+    office.send(order("a", "new", **at(3, 9), window_end="12:00"), order("b", "new", window_start="15:00"))
+    office.send(order("c", "new", date=NEXT_DAY))
+    stops = office.stops() | office.stops(NEXT_DAY)
+    hours = [(stops[id_].window_start // 3600, stops[id_].window_end // 3600) for id_ in "abc"]
+    assert hours == [(8, 12), (15, 18), (15, 18)]
+
+
 def test_new_customers_texts_are_remembered_but_an_orders_notes_replace_those_of_another_day(office):
     office.send(order("a", "new", **at(3, 9), name="Kiosk", phone="555 0100", notes="Side door"))
     office.send(order("b", "new", date=NEXT_DAY, notes="Call first"), order("c", "new", date="2026-04-03"))

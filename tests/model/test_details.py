@@ -44,6 +44,11 @@ def test_orders_share_a_stop_only_if_their_windows_overlap(first, second, expect
     assert windows([order("a", first), order("b", second)]) == expected
 
 
+def test_stop_that_is_split_by_load_keeps_each_orders_window():
+    orders = [order("a", (9, 10), 600), order("b", (10, 11), 300), order("c", (10, 10), 500)]
+    assert windows(orders) == {"a": [9, 10], "cb": [10, 10]}
+
+
 def test_windows_overlap_across_midnight():
     assert windows([order("a", (23, 2)), order("b", (1, 4))], depot=NIGHT_DEPOT) == {"ab": [25, 26]}
 

@@ -56,8 +56,18 @@ def test_warm_start_replay_and_evaluation_keep_them_too(tmp_path):
     plan = plan_month(month, iterations=20, threads=1).plan
     assert_windows_kept(month, plan_month(month, iterations=20, threads=1, start_from=plan).routes)
     assert_windows_kept(month, replay_month(plan, month).routes)
-    (tmp_path / "drivers.csv").write_text("customer_id,driver\n" + "".join(f"{id_},Ana\n" for id_ in plan.assignments))
+    (tmp_path / "drivers.csv").write_text("customer_id,driver\nw1,Ana\ne1,Ben\n")
     assert_windows_kept(month, evaluate(month, tmp_path / "drivers.csv").today.routes)
+
+
+def test_order_that_starts_after_its_customers_window_is_unserved_and_the_rest_is_planned():
+    late = Order("a", "w1", DAYS[0], 100, details=OrderDetails(window_start=14 * 3600))
+    month = month_of(late, Order("b", "w1", DAYS[0], 100))
+    month.customers["w1"] = month.customers["w1"].model_copy(update={"window_end": 13 * 3600})
+    result = plan_month(month, iterations=5, threads=1)
+    assert [left.order for left in result.unserved] == [late]
+    assert "it ends at 13:00:00, before it starts at 14:00:00" in result.unserved[0].reason
+    assert find_violations(month, {}, result) == []
 
 
 def test_paper_refuses_a_second_window_on_an_order_by_name():

@@ -49,6 +49,9 @@ _NO_ROAD_BACK = Template("no_road.inbound", "none leads back to the depot from {
 _ENDS_BEFORE_ARRIVAL = Template(
     "window_out_of_reach.ends_before_arrival", "it ends at {window_end}, and no truck can arrive before {arrival}"
 )
+_ENDS_BEFORE_START = Template(
+    "window_out_of_reach.ends_before_start", "it ends at {window_end}, before it starts at {window_start}"
+)
 _BACK_AFTER_CLOSING = Template(
     "window_out_of_reach.back_after_closing", "a truck would be back at {returns}, and the depot closes at {closes}"
 )
@@ -156,6 +159,8 @@ def make_stops(
 
     `further_places` are the customer's other known addresses.
     """
+    if len(orders) == 1 and orders[0].details is None:
+        return [make_stop(depot, customer, orders, roads)]
     if not _has_details(orders):
         return _split_by_load(depot, customer, orders, roads, available)
     stops = [
@@ -199,7 +204,9 @@ def _split_by_load(
     for single in sorted(singles, key=rank):
         for number, part in enumerate(parts):
             joined = make_stop(depot, customer, [*part.orders, *single.orders], roads, number)
-            if any(can_serve_alone(depot, truck, joined) for truck in trucks):
+            # Two windows that only touch share the time of a third, which may be in another part.
+            overlap = len(group_by_window(depot, customer, joined.orders)) == 1
+            if overlap and any(can_serve_alone(depot, truck, joined) for truck in trucks):
                 parts[number] = joined
                 break
         else:
@@ -309,4 +316,7 @@ def _why_late_alone(truck: TruckLimits, closes_s: int, legs_s: tuple[int, int], 
         if rule is RouteRule.SHIFT:
             minutes = (schedule.returns_s - schedule.leaves_s) / 60
             return OUT_OF_REACH(details=_SHIFT_TOO_LONG(minutes=minutes, limit=truck.max_shift_s / 60))
+    if stop.latest_s < stop.earliest_s:  # as when an order gives one end of a window, and its customer the other
+        start, end = time_of_day(stop.earliest_s), time_of_day(stop.latest_s)
+        return WINDOW_OUT_OF_REACH(details=_ENDS_BEFORE_START(window_end=end, window_start=start))
     return None

@@ -11,6 +11,7 @@ from reparto.dispatch.rules.departed import as_loaded, frozen_part, loaded_order
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.dispatch.rules.refusals import Refusal, has_departed, is_out_of_service
+from reparto.model.details import giving_way_to
 from reparto.model.fleet import TruckType
 from reparto.model.messages import Template
 from reparto.model.month import order_from_message
@@ -101,11 +102,11 @@ def _stops(context: DayContext, orders: Iterable[PlacedOrder], available: Collec
         by_customer[order.customer_id].append(order)
     for customer_id, own in by_customer.items():
         customer = usual_details(plan, context.remembered, customer_id)
-        # The notes that are remembered for a new customer are another order's, and so give way to these orders' own.
-        if customer.notes and customer_id not in plan.customers and any(order.notes for order in own):
-            customer = customer.model_copy(update={"notes": ""})
-        of_day, places = [order_from_message(order) for order in own], plan.further_places(customer_id)
-        yield from make_stops(plan.depot, customer, of_day, context.roads, available, places)
+        of_day = [order_from_message(order) for order in own]
+        # What is remembered of a new customer was said of another order, and is not mixed with what these say.
+        if customer_id not in plan.customers:
+            customer = giving_way_to(customer, (order.details for order in of_day if order.details))
+        yield from make_stops(plan.depot, customer, of_day, context.roads, available, plan.further_places(customer_id))
 
 
 def _after_breakdown(plan: PublishedPlan, stop: Stop, at_s: int, truck_id: str) -> tuple[Stop, str | None]:

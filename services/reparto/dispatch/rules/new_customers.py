@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from reparto.dispatch.rules.customers import usual_details
 from reparto.dispatch.rules.state import OrderRepository
-from reparto.model.details import is_at, with_details
+from reparto.model.details import giving_way_to, is_at, with_details
 from reparto.model.month import order_from_message
 from reparto.model.places import SAME_PLACE_KM, LatLon, given_position, km_between
 from reparto.model.published import PublishedPlan
@@ -33,7 +33,8 @@ def remember_customers(
                 details = details._replace(lat=None, lon=None)
             elif not _may_move(repository, plan, customer, order, latest.get(order.order_id)):
                 details = None  # those of a further address
-        after[order.customer_id] = with_details(customer, details) if details else customer
+        if details:
+            after[order.customer_id] = with_details(giving_way_to(customer, [details]), details)
         latest[order.order_id] = order
     updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
     repository.save_new_customers(updated.values())

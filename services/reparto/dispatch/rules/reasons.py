@@ -17,19 +17,14 @@ from reparto.model.reasons import (
     NO_TRUCK,
     NO_TRUCK_LEFT,
     TRUCK_FULL,
-    WINDOW_OUT_OF_REACH,
 )
 from reparto.model.routes import TimedStop, trips_of
 from reparto.model.stops import Stop, StopKey, position, why_unservable
 from reparto.model.travel.times import is_estimated
-from reparto.model.windows import time_of_day
 from reparto_schemas.routes import RouteStop, RouteTrip, TruckRoute
 
 _UNKNOWN_CUSTOMER = Template(
     "no_coordinates.unknown_customer", "customer {customer_id} is not in the plan; send an order with its lat and lon"
-)
-_ENDS_BEFORE_START = Template(
-    "window_out_of_reach.ends_before_start", "it ends at {window_end}, before it starts at {window_start}"
 )
 _NO_TERRITORIES = Template("no_truck.no_territories", "the live plan has no territories")
 _REFUSED_BY_ALL = Template("no_truck_left.refused", "{refusal}; no other truck, spare or not, can take it")
@@ -52,9 +47,6 @@ def why_no_truck(plan: PublishedPlan, stop: Stop) -> str | None:
         return NO_COORDINATES(details=_UNKNOWN_CUSTOMER(customer_id=customer.customer_id))
     if reason := why_unservable(plan.depot, stop):
         return reason
-    if stop.latest_s < stop.earliest_s:
-        start, end = time_of_day(stop.earliest_s), time_of_day(stop.latest_s)
-        return WINDOW_OUT_OF_REACH(details=_ENDS_BEFORE_START(window_end=end, window_start=start))
     return None if plan.assignments else NO_TRUCK(details=_NO_TERRITORIES())
 
 

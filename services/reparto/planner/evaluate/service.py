@@ -52,6 +52,8 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
     """
     depot, table = month.depot, Path(assignments)
     drivers, warnings, named = read_drivers(table, month)
+    # A company's table names customers, so a further address that it does not name has its customer's driver.
+    drivers = {id_: drivers[c.place_of] for id_, c in month.customers.items() if c.place_of in drivers} | drivers
     month = with_roads(month)
     placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
