@@ -52,7 +52,8 @@ def day_tables(day: ExportDay) -> list[ExportTable]:
 def day_table(day: ExportDay) -> ExportTable:
     """The stops, and then each unserved order, with no truck."""
     stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
-    unserved = [{**row, "status": "unserved", "order_ids": row["order_id"]} for row in _unserved_rows(day)]
+    # Programs that read this table expect no name on an unserved order's row.
+    unserved = [{**row, "status": "unserved", "order_ids": row["order_id"], "name": ""} for row in _unserved_rows(day)]
     columns = (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS, *_CONTACT_COLUMNS)
     return ExportTable("stops", columns, [*stops, *unserved])
 
