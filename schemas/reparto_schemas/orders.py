@@ -95,7 +95,7 @@ class Departure(Message):
     depot_id: Id | None = None
 
 
-class Position(Message):
+class Coordinates(Message):
     lat: Latitude
     lon: Longitude
 
@@ -106,7 +106,7 @@ class Position(Message):
         return self
 
 
-class CustomerPosition(Position):
+class CustomerPosition(Coordinates):
     """Places a customer that has no territory, for all its orders and for later plans."""
 
     located: Literal[True]

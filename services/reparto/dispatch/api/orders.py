@@ -12,7 +12,7 @@ from reparto.platform.http.access import DISPATCH, SEND_ORDERS
 from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import PlacedOrder, Position
+from reparto_schemas.orders import Coordinates, PlacedOrder
 from reparto_schemas.receipts import Receipt, Rejection
 
 router = APIRouter(prefix="/v1", tags=["orders"])
@@ -53,7 +53,7 @@ def place_customer(
     commands: TheCommands,
     plans: ThePlans,
     customer_id: Id,
-    position: Position,
+    position: Coordinates,
     depot_id: Id | None = None,
 ) -> Receipt:
     """Give a customer that has no territory its position, or correct it. Its orders are routed again."""

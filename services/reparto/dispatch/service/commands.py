@@ -17,13 +17,13 @@ from reparto_schemas.changes import Preview
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import (
     Cancellation,
+    Coordinates,
     CustomerPosition,
     DayChange,
     Departure,
     OrderEvent,
     PlacedOrder,
     Polish,
-    Position,
 )
 from reparto_schemas.plan import Customer
 
@@ -113,7 +113,7 @@ class DispatchCommands:
             self._intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
         return len(depot_ids)
 
-    def place_customer(self, live: PublishedPlan, customer_id: str, position: Position) -> None:
+    def place_customer(self, live: PublishedPlan, customer_id: str, position: Coordinates) -> None:
         """Refuses a customer that has a territory, and a position that no truck could reach."""
         if customer_id in live.assignments:
             raise ConflictError(OLD_CUSTOMER(customer_id=customer_id))
