@@ -89,7 +89,7 @@ ORDER_LAYOUTS = {
     "superstore": "Row ID=row; Order ID=doc>order_id; Order Date=us; Ship Date=us>date; Ship Mode=word; "
     "Customer ID=code>customer_id; Customer Name=name>name; Segment=word; City=word>city; Postal Code=code; "
     "Product ID=code>item; Product Name=name; Sales=real; Quantity=few>units; Discount=real; Profit=real",
-    "last mile": "PackageID=doc>order_id; RouteID=load; StopID=code; station_code=word; date=date>date; "
+    "last mile": "PackageID=doc>order_id; RouteID=load; StopID=code>customer_id; station_code=word; date=date>date; "
     "departure_time_utc=time; executor_capacity_cm3=int; lat=lat>lat; lng=lon>lon; zone_id=word; "
     "planned_service_time_seconds=int>service_minutes; depth_cm=real",
     "couriers": "order_id=doc>order_id; region_id=few; courier_id=code; lng=lon>lon; lat=lat>lat; aoi_id=code; "
@@ -215,6 +215,8 @@ def test_equally_good_titles_are_asked_about_with_their_values_and_either_is_a_c
         (f"{WEIGHED}Order Date=date", "date", "Order Date"),
         (f"{WEIGHED}Posting Date=date", "date", "Posting Date"),
         (f"{WEIGHED}Delivery Date=date; Requested Delivery Date=date", "date", "Delivery Date"),
+        (f"{WEIGHED}Date=date; Delivery Appointment Date=date", "date", "Date"),
+        (f"{DATED}Weight=real; Line Weight Picked=real", "weight_kg", "Weight"),
         (f"{DATED}Load=few", "weight_kg", "Load"),
         (f"{DATED}Chargeable Weight (kg)=real", "weight_kg", "Chargeable Weight (kg)"),
         (f"{DATED}Weight=real; Order Weight=real", "weight_kg", "Order Weight"),
@@ -285,6 +287,11 @@ def test_a_missing_column_is_offered_the_likeliest_title_first(layout, column, f
 def test_the_cure_of_having_no_such_column_is_explained_and_shown_among_many_titles():
     (error,), _ = problems_of(header_of(DATED + ";".join(f"Extra{letter}=real" for letter in "ABCDEFGHIJKLMNOPQ")))
     assert ('(with "", the plan goes by units' in error.text, ', "" or ...' in error.text) == (True, True)
+
+
+def test_having_no_such_column_is_offered_before_titles_that_mean_something_else():
+    (error,), _ = problems_of(header_of(f"{DATED}Zip Code=code; Price=real; Max Weight=int; Masse=real"))
+    assert error.choices[:2] == ("Masse", "")
 
 
 def test_standard_names_and_settings_win_without_a_question():

@@ -100,7 +100,7 @@ _OF_CONTACT = _qualifiers("customer store contact order first end", delivery=2, 
 _OF_CUSTOMER = _qualifiers("id number", delivery=-12, ship=-12, buyer=-12)
 _OTHER_CUSTOMER = (
     "store/account #, rut, rut customer | recipient #, recipient?, customer account, customer account # "
-    "| buyer/location/destination #, buyer?"
+    "| buyer/location/destination/stop #, buyer?"
 )
 _CUSTOMER_NAME = "customer/store name"
 _OTHER_NAME = "company, customer | recipient/buyer/account/location/company name, recipient, store | contact name"

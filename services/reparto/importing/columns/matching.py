@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from reparto.importing.columns.definitions import Column, TableType, ValueType
 from reparto.importing.columns.names import OWN_NAME_SCORE, is_per_unit, words_of
 from reparto.importing.columns.sample import Sample
-from reparto.importing.columns.scoring import CLOSE_SCORES, Candidate, Doubt, candidates_for
+from reparto.importing.columns.scoring import Candidate, Doubt, candidates_for, is_rival
 
 _SHOWN_TITLE_LENGTH = 80  # a question shows no more of a choice than this
 _MIN_CUSTOMERS_AT_DEPOT, _MIN_ROWS_AT_DEPOT = 3, 10
@@ -112,8 +112,8 @@ class ColumnMatcher:
         if not found:
             return
         best, name = found[0], column.name
-        is_contact = column.value_type is ValueType.TEXT  # it affects no route, so the best match is good enough
-        tied = [best.index] if is_contact else [each.index for each in found if each.score == best.score]
+        is_text = column.value_type is ValueType.TEXT  # exports often have several names, phones and notes
+        tied = [best.index] if is_text else [each.index for each in found if each.score == best.score]
         self._taken |= dict.fromkeys(tied, column)
         if len(tied) > 1:
             self.ambiguous[name] = tied
@@ -121,13 +121,15 @@ class ColumnMatcher:
         self.indexes[name] = best.index
         if best.doubt:
             self.doubts[name] = best.doubt
-        if not is_contact and (rivals := [each.index for each in found[1:] if best.score - each.score < CLOSE_SCORES]):
+        if not is_text and (rivals := [each.index for each in found[1:] if is_rival(each, best)]):
             self.rivals[name] = rivals
 
     def _drop_incomplete(self) -> None:
         """Drop an optional column that is of no use without another. `Longitud` without a latitude is a length."""
-        is_per_unit_volume = self._is_inferred("volume_m3") and is_per_unit(self.texts[self.indexes["volume_m3"]])
-        for name, other in [("lon", "lat"), *[("volume_m3", "units")] * is_per_unit_volume]:
+        needs = {"lon": "lat"}
+        if "volume_m3" in self.indexes and is_per_unit(self.texts[self.indexes["volume_m3"]]):
+            needs["volume_m3"] = "units"
+        for name, other in needs.items():
             is_alone = not self._has(other) and not self.settings.get(other)
             if self._is_inferred(name) and is_alone and name not in self.table_type.required:
                 del self.indexes[name]

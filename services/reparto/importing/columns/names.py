@@ -13,10 +13,11 @@ from reparto.importing.columns.vocabulary import CONCEPTS, FILLERS, PHRASES
 OWN_NAME_SCORE = 100
 _TIER_PENALTY = 10
 _PER_UNIT_PENALTY = 20
-_UNKNOWN_WORD_PENALTY = 45
+UNKNOWN_WORD_PENALTY = 45
 _MAX_WORDS = 10
 _MAX_JOINED_LETTERS = 40
 
+_POSITION = re.compile(r"^#\d+(?: |$)")  # `Header.titles` adds it to a repeated or empty title
 _STOP_WORDS = {"de", "del", "la", "el", "en", "of", "the", "in"}
 _FORMAT_WORDS = {
     ValueType.TIME_OF_DAY: ("hh", "mm", "ss", "hhmm", "h", "min", "mins", "minutes", "minutos", "s", "sec", "seconds"),
@@ -117,7 +118,7 @@ def _with_qualifiers(title: str, name: frozenset[str], match: TitleMatch, column
     if others - unknown - column.qualifiers.keys() or (unknown and match.needs_values):
         return None
     score = match.score + sum(column.qualifiers.get(concept, 0) for concept in others)
-    score -= _UNKNOWN_WORD_PENALTY * bool(unknown)
+    score -= UNKNOWN_WORD_PENALTY * bool(unknown)
     score -= _PER_UNIT_PENALTY * bool(column.units.assumed and is_per_unit(title))
     is_doubtful = match.is_doubtful or bool(unknown) or (match.needs_values and bool(others))
     return TitleMatch(score, not others, match.needs_values, is_doubtful, bool(unknown))
@@ -143,7 +144,7 @@ def _names(column: Column) -> list[tuple[frozenset[str], TitleMatch]]:
 def _terms(title: str) -> tuple[str, ...]:
     """The title's words, with those such as `ORDERDATE` split and those such as `Ship To` joined."""
     terms: list[str] = []
-    for word in words_of(title):
+    for word in words_of(_POSITION.sub("", title)):
         for piece in _split_joined(word) or (word,):
             if terms and (phrase := PHRASES.get((terms[-1], piece))):
                 terms[-1] = phrase

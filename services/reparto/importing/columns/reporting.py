@@ -7,7 +7,7 @@ from reparto.importing.columns.fit import is_evident
 from reparto.importing.columns.header import Header
 from reparto.importing.columns.names import match_title, snake_case, unit_of
 from reparto.importing.columns.scoring import Doubt
-from reparto.importing.columns.suggestions import likely_titles, lookalikes
+from reparto.importing.columns.suggestions import likely_titles, lookalikes, ranked_titles
 from reparto.importing.problems import FileProblems, ProblemList, quoted
 from reparto.model.messages import Template
 
@@ -55,6 +55,7 @@ _MAY_BE_LOAD_NUMBER = Template(
 )
 
 _MAX_IGNORED_LISTED = 20
+_MAX_RIVALS_LISTED = 3
 _MAX_TITLES_BEFORE_NONE = 11  # a question shows twelve choices
 
 
@@ -88,13 +89,15 @@ def report_header(header: Header, problems: FileProblems, *, not_needed: Collect
 
 
 def ask_for_column(header: Header, column: str, cause: str, problems: ProblemList, first: Sequence[str] = ()) -> None:
-    """Offer the titles that could be the column, after those that come `first`, and then `""` if that is a cure."""
+    """Offer the titles that come `first`, the likely ones, `""` if that is a cure, and then the unlikely ones."""
     if column in ("lat", "lon") and not first and (points := _titles_with_points(header)):
         problems.ask(header.sheet.path, header.line or None, cause, header.setting("coordinates"), points)
         return
-    choices = list(dict.fromkeys([*first, *([] if column in header.ambiguous else likely_titles(header, column))]))
+    likely, unlikely = ([], []) if column in header.ambiguous else ranked_titles(header, column)
+    choices = list(dict.fromkeys([*first, *likely]))
     if _may_be_absent(header, column):
         choices.insert(_MAX_TITLES_BEFORE_NONE, "")
+    choices += [title for title in unlikely if title not in first]
     problems.ask(header.sheet.path, header.line or None, cause, header.setting(column), choices)
 
 
@@ -132,7 +135,7 @@ def _holds(header: Header, title: str) -> str:
 
 
 def _report_ambiguous(header: Header, column: str, problems: FileProblems) -> None:
-    titles = header.ambiguous[column]
+    titles = header.ambiguous[column][:_MAX_TITLES_BEFORE_NONE]
     samples, texts = [_holds(header, title) for title in titles], {title.partition(" ")[2] for title in titles}
     details = {"titles": list(map(quoted, titles)), "column": column, "samples": samples}
     if header.is_tentative(column):
@@ -156,7 +159,7 @@ def _report_missing(header: Header, column: str, problems: FileProblems) -> None
 
 
 def _warn_of_doubt(header: Header, column: str, problems: FileProblems) -> None:
-    title, rivals = header.titles[header.indexes[column]], header.rivals.get(column, [])
+    title, rivals = header.titles[header.indexes[column]], header.rivals.get(column, [])[:_MAX_RIVALS_LISTED]
     if rivals:
         others = [_shown(header, other) for other in rivals]
         cause = _CLOSE_RIVAL(title=_shown(header, title), column=column, others=others)

@@ -9,13 +9,19 @@ from operator import itemgetter
 
 from reparto.importing.columns.definitions import Column, ValueType
 from reparto.importing.columns.fit import ROUND_TIME, Fit, fit_of, is_evident
-from reparto.importing.columns.names import OWN_NAME_SCORE, TitleMatch, concepts_of, is_per_unit, match_title, unit_of
+from reparto.importing.columns.names import (
+    OWN_NAME_SCORE,
+    UNKNOWN_WORD_PENALTY,
+    TitleMatch,
+    concepts_of,
+    is_per_unit,
+    match_title,
+    unit_of,
+)
 from reparto.importing.columns.sample import Kind, Sample, Values
 from reparto.importing.columns.vocabulary import ELSEWHERE
 
-CLOSE_SCORES = 5
-"""Two candidates whose scores differ by less than this are both plausible."""
-
+_CLOSE_SCORES = 5
 _FIT_PENALTIES = {Fit.CLEAR: 0, Fit.POSSIBLE: 6, Fit.EMPTY: 80, Fit.NONE: 120}
 _SPARSE_PENALTY = 23
 _CONSTANT_ID_PENALTY, _CONSTANT_NOUN_PENALTY = 15, 25
@@ -49,9 +55,22 @@ def candidates_for(column: Column, titles: Mapping[int, str], sample: Sample, *,
     accepts_doubt = is_required and column.value_type not in (ValueType.ID, ValueType.TEXT)
     found = [each for each in scored if each and (accepts_doubt or not each.doubt)]
     found.sort(key=lambda each: -each.score)
+    if column.units.assumed and all(_may_name_other_unit(each, column, titles) for each in found):
+        return []
     if column.units.assumed and len(found) > 1:
         found = _row_amounts(found, column, titles, sample)
     return _without_copies(found, column, titles, sample)
+
+
+def is_rival(other: Candidate, best: Candidate) -> bool:
+    """Whether another candidate scores nearly as well as the best, or would score more but for an unknown word."""
+    is_held_back = other.doubt is Doubt.UNKNOWN_WORDS and other.score + UNKNOWN_WORD_PENALTY > best.score
+    return best.score - other.score < _CLOSE_SCORES or is_held_back
+
+
+def _may_name_other_unit(candidate: Candidate, column: Column, titles: Mapping[int, str]) -> bool:
+    """An unknown word may be a unit, as in `Peso (qq)`, unless the title names a known one."""
+    return candidate.doubt is Doubt.UNKNOWN_WORDS and not unit_of(titles[candidate.index], column)
 
 
 def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_required: bool) -> Candidate | None:
@@ -65,8 +84,6 @@ def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_req
     fit = fit_of(values, column)
     if not _is_enough(fit, match, column, is_required=is_required):
         return None
-    if match.has_unknown_words and column.units.assumed and not unit_of(title, column):
-        return None  # the unknown word may be a unit, as in `Peso (qq)`
     score = match.score - _FIT_PENALTIES[fit]
     doubt = Doubt.UNKNOWN_WORDS if match.has_unknown_words else Doubt.DOUBTFUL_NAME if match.is_doubtful else None
     if is_required and 0 < 2 * len(values.filled) < len(values.cells):

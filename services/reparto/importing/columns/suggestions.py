@@ -22,33 +22,43 @@ _MIN_SIMILARITY = 0.8
 
 
 def likely_titles(header: Header, name: str) -> list[str]:
-    """The titles whose values could be the column's, likeliest first. One in use is offered if it names the column."""
-    column, unused = header.table_type.columns[name], header.unused_titles
-    as_text = (
-        header.titles[index]
-        for other, index in header.indexes.items()
-        if header.table_type.columns[other].value_type is ValueType.TEXT and other != name
-    )
-    titles = dict.fromkeys([*unused, *(title for title in as_text if mentions(title, column))])
-    misspelt = _misspelt_title(header, column)
+    """The titles whose values could be the column's, likeliest first."""
+    likely, unlikely = ranked_titles(header, name)
+    return likely + unlikely
+
+
+def ranked_titles(header: Header, name: str) -> tuple[list[str], list[str]]:
+    """The titles whose values could be the column's: those that may mean it, and those whose words say otherwise.
+
+    A title that is already read as text is offered too if it names the column, as `Customer Name` does.
+    """
+    columns = header.table_type.columns
+    column, misspelt = columns[name], _misspelt_title(header, columns[name])
+    as_text = (own for own in header.indexes if columns[own].value_type is ValueType.TEXT and own != name)
+    texts = (header.titles[header.indexes[own]] for own in as_text)
     scores = {}
-    for title in titles:
-        values = _values(header, title)
-        fit, match = fit_of(values, column), match_title(title, column)
-        if fit is Fit.NONE and not (match and not match.needs_values):
-            continue
-        concepts = concepts_of(title)
-        if title == misspelt or (match and (fit is Fit.CLEAR or not match.needs_values)):
-            words = 4
-        elif mentions(title, column) and concepts.isdisjoint(ELSEWHERE):
-            words = 2
-        else:
-            words = -2 if concepts - {"id", "code", "number", "total"} else 0
-        scores[title] = words + fit + 2 * is_evident(values, column) - values.is_constant, match.score if match else 0
+    for title in [*header.unused_titles, *(title for title in texts if mentions(title, column))]:
+        values, match = _values(header, title), match_title(title, column)
+        fit = fit_of(values, column)
+        is_named = title == misspelt or bool(match and (fit is Fit.CLEAR or not match.needs_values))
+        is_fraction = column.value_type is ValueType.ID and any(number % 1 for number in values.numbers)
+        if is_named or (fit is not Fit.NONE and not is_fraction):
+            words = 2 if is_named else _worth_of_words(title, column)
+            spread = len(values.distinct) if name == "order_id" else not values.is_constant
+            scores[title] = words >= 0, 2 * words + fit + 2 * is_evident(values, column), spread
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if name == "lon" and not header.has("lat") and len(ranked) > 1 and ranked[:1] == likely_titles(header, "lat")[:1]:
         ranked[:2] = ranked[1], ranked[0]  # the latitude usually comes first
-    return ranked
+    return [title for title in ranked if scores[title][0]], [title for title in ranked if not scores[title][0]]
+
+
+def _worth_of_words(title: str, column: Column) -> int:
+    """1 if the title mentions the column, -1 if it names something else, and 0 if its words are unknown."""
+    concepts = concepts_of(title)
+    if mentions(title, column) and concepts.isdisjoint(_NOT_OF_THE_STOP | {"limit"}):
+        return 1
+    neutral = {"id", "code", "number"} if column.value_type is ValueType.ID else {"total"}
+    return -1 if concepts - neutral else 0
 
 
 def lookalikes(header: Header) -> dict[str, str]:

@@ -44,7 +44,7 @@ _GROUPS = (
     "due",
     "first 1 1st primera primer primeira",
     "second 2 2nd segunda segundo",
-    "delivery deliver deliv entrega reparto despacho dropoff drop receiving recepcion recebimento",
+    "delivery deliver deliv dlv entrega reparto despacho dropoff drop receiving recepcion recebimento",
     "ship shipping shipment shipped dispatch envio expedicion expedicao embarque remessa",
     "planned requested scheduled promised confirmed expected estimated required commitment req preferred prevista "
     "previsto programada programado solicitada estimada comprometida compromiso agendada prometida",
@@ -120,7 +120,8 @@ _GROUPS = (
     "limit max maximum maximo maxima minimum minimo capacity capacidad capacidade limite",
     "price cost amount value rate fee charge profit discount tax precio costo coste importe monto valor tarifa preco "
     "custo usd eur dollars",
-    "other status estado class category segment group level uom um measure medida tare tara email mail row percent pct",
+    "other status estado class category segment group level uom um measure medida tare tara email mail row percent pct "
+    "zip county region depth width",
 )
 CONCEPTS = {word: group.split()[0] for group in _GROUPS for word in group.split()}
 
