@@ -92,6 +92,11 @@ def test_windows_and_positions_on_order_rows_count_beside_a_table_of_customers(c
     assert [timed.start_s / 3600 for timed in routes[0].stops] == [14]
 
 
+def test_order_with_its_customers_usual_window_keeps_it_beside_an_order_with_another(check):
+    orders = "order_id,customer_id,date,weight_kg,window\n1,007,2026-03-02,1,8:00-12:30\n2,007,2026-03-02,1,15:00-16:00"
+    assert windows_of(check(orders=orders).month) == {"1": (8, 12.5), "2": (15, 16)}
+
+
 def test_window_that_varies_in_a_flat_export_is_each_orders_own(check):
     export = """order_id,customer_id,date,weight_kg,lat,lon,window
         1,A,2026-03-02,1,-33.4,-70.6,8:00-9:00

@@ -1,7 +1,7 @@
 """Separates what the rows of orders say of their customers from what holds for one order alone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import repeat
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -46,7 +46,7 @@ def place_orders(rows: OrderRows, customers: dict[str, SourcedCustomer], *, is_f
     by_place = defaultdict[str, list[int]](list)
     for number, place in enumerate(places):
         by_place[place.place_id].append(number)
-    details: list[OrderDetails | None] = [None] * len(descriptions)
+    details: dict[int, OrderDetails | None] = {}
     # A further place may take details from its customer's own, so it comes later.
     for place_id in sorted(by_place, key=lambda id_: places[by_place[id_][0]].customer_id != id_):
         own = by_place[place_id]
@@ -59,11 +59,12 @@ def place_orders(rows: OrderRows, customers: dict[str, SourcedCustomer], *, is_f
             fields["service_minutes"] = minutes.get(place_id)
             base = _further_place_of(owner.customer, fields) if owner else {}
             customers[place_id] = make_customer(table.path, descriptions[own[0]].line, base or fields)
-        for number in own if known or owner or len(own) > 1 else ():
-            details[number] = _own_details(descriptions[number].details, customers[place_id].customer)
+        if known or owner or len(own) > 1:
+            given = _own_details([descriptions[number].details for number in own], customers[place_id].customer)
+            details |= zip(own, given, strict=True)
     if is_per_stop:
         columns["service_minutes"] = _where_unusual(columns, customers)
-    return orders_of(columns, list(map(details.__getitem__, numbers)) if any(details) else None)
+    return orders_of(columns, list(map(details.get, numbers)) if any(details.values()) else None)
 
 
 def _describe(rows: OrderRows) -> tuple[list[int], list[Description]]:
@@ -123,19 +124,23 @@ def _further_place_of(owner: Customer, fields: Mapping[str, Any]) -> dict[str, A
     return dict(owner) | own | {"notes": None}
 
 
-def _own_details(given: OrderDetails, customer: Customer) -> OrderDetails | None:
-    """What a row says that its customer does not. Two spellings of a name are no difference."""
-    own: dict[str, Any] = {}
-    if (windows := _read_windows(given)) not in (_NO_WINDOWS, _read_windows(customer)):
-        own |= zip(_WINDOWS, windows, strict=True)
-    if given.barred_types and not {*map(str.casefold, given.barred_types)} <= {
-        *map(str.casefold, customer.barred_types)
-    }:
-        own["barred_types"] = given.barred_types
-    for name in ("address", "phone", "notes"):
-        if (text := getattr(given, name)) and text != getattr(customer, name):
-            own[name] = text
-    return OrderDetails(**own) if own else None
+def _own_details(rows: Sequence[OrderDetails], customer: Customer) -> Iterator[OrderDetails | None]:
+    """What each row says that its customer does not. Two spellings of a name are no difference.
+
+    If any window is not the customer's, all are kept, or an order with the usual one would be delivered in another's.
+    """
+    keeps_windows = any(_read_windows(given) not in (_NO_WINDOWS, _read_windows(customer)) for given in rows)
+    barred = set(map(str.casefold, customer.barred_types))
+    for given in rows:
+        own: dict[str, Any] = {}
+        if keeps_windows and (windows := _read_windows(given)) != _NO_WINDOWS:
+            own |= zip(_WINDOWS, windows, strict=True)
+        if given.barred_types and not barred.issuperset(map(str.casefold, given.barred_types)):
+            own["barred_types"] = given.barred_types
+        for name in ("address", "phone", "notes"):
+            if (text := getattr(given, name)) and text != getattr(customer, name):
+                own[name] = text
+        yield OrderDetails(**own) if own else None
 
 
 def _is_per_stop(rows: OrderRows, place_ids: Sequence[str]) -> bool:
