@@ -84,7 +84,7 @@ def months(folder: Path) -> Iterator[tuple[str, Path]]:
 def read(checkout: Path, month: Path) -> tuple[float, str]:
     """Returns the seconds, and the numbers of orders and customers."""
     path = os.pathsep.join(str(checkout.resolve() / name) for name in ("services", "schemas", "solver"))
-    command, environment = [sys.executable, "-P", "-c", MEASURE, month], os.environ | {"PYTHONPATH": path}
+    command, environment = [sys.executable, "-P", "-c", MEASURE, str(month)], os.environ | {"PYTHONPATH": path}
     seconds, _, counts = subprocess.check_output(command, env=environment, text=True).partition(" ")
     return float(seconds), counts
 

@@ -149,6 +149,14 @@ def test_setting_places_a_customer_and_known_positions_fill_only_gaps(tmp_path):
     assert "write the latitude and the longitude" in error.message
 
 
+def test_export_with_no_coordinates_at_all_can_be_placed_by_hand(check):
+    files = {"export.csv": "Order,Customer,Date,Weight,Address\n1,A,2026-03-02,1,1 High St\n2,B,2026-03-02,1,2 Low Rd"}
+    (error,) = check(files).errors
+    assert (error.setting, "" in error.choices) == ("files.orders.columns.lat", True)
+    found = check(files, '[files.orders.columns]\nlat = ""\n[files.positions]\nA = "-33.4, -70.6"')
+    assert [left.order.order_id for left in found.left_out] == ["2"]
+
+
 def test_every_position_is_near_its_place_and_places_are_apart():
     rng = np.random.default_rng(1)
     positions = [(lat, lon) for lat, lon in (rng.random((400, 2)) * 0.004 + (60, 10)).tolist()]
@@ -176,6 +184,12 @@ def test_month_is_made_from_visits_a_week_and_says_so(check):
     dates = sorted(order.date for order in found.month.orders if order.customer_id == "c6")
     assert len({date.weekday() for date in dates}) == 2
     assert min(np.diff(dates)).days >= 2
+
+
+def test_warning_about_a_made_months_units_names_the_table_that_has_them(check):
+    assert any(
+        "[files.customers.columns]" in own.message for own in visited(check, ["1,5"], "Frequency,Cases").warnings
+    )
 
 
 def test_made_month_loads_the_days_of_every_area_evenly(check):

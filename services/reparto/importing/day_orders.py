@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reparto.importing.columns.definitions import FLAT_ORDERS, ORDERS
-from reparto.importing.columns.header import find_header
+from reparto.importing.columns.definitions import FLAT_ORDERS
 from reparto.importing.findings import FileFindings
 from reparto.importing.problems import FileProblems
 from reparto.importing.settings.reading import ReadingSettings, validate_reading
@@ -40,10 +39,8 @@ def read_placed_orders(
     problems = FileProblems(upload=path.parent if uploaded else None)
     sources = SourceFiles(path.parent, validate_reading(reading or {}, path, {}, problems), problems)
     history, earlier = OrderHistory(), dict[str, Path]()
-    for header in select_tables(sources, ORDERS, [path], [], path):
-        rows = read_order_rows(
-            find_header(header.sheet, FLAT_ORDERS, sources.reading), problems, [depot] if depot else []
-        )
+    for header in select_tables(sources, FLAT_ORDERS, [path], [], path):
+        rows = read_order_rows(header, problems, [depot] if depot else [])
         _refuse_beyond_pole(rows)
         history.orders += place_orders(one_row_each(rows, earlier), history.customers, is_flat=True)
         history.tables.append(mapping_of(rows.source))

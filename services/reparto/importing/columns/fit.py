@@ -5,7 +5,7 @@ from enum import IntEnum
 from math import inf
 
 from reparto.importing.columns.definitions import Column, ValueType
-from reparto.importing.columns.sample import Kind, Values
+from reparto.importing.columns.sample import CellKind, Values
 
 _MOST = 0.5
 """A column may hold some bad cells. They are reported when it is read."""
@@ -33,58 +33,66 @@ def is_evident(values: Values, column: Column) -> bool:
     """Whether the values alone suggest the column. Windows are told from recorded times by their round minutes."""
     match column.name:
         case "coordinates":
-            return min(values.share(Kind.POINT), values.share_matching(r"point|[.,]\d{2}.*[.,]\d{2}")) >= _NEARLY_ALL
+            return (
+                min(values.share(CellKind.POINT), values.share_matching(r"point|[.,]\d{2}.*[.,]\d{2}")) >= _NEARLY_ALL
+            )
         case "lat" | "lon":
             is_precise = values.share_matching(r"[.,]\d{4}") >= _NEARLY_ALL and fit_of(values, column) is Fit.CLEAR
             return is_precise and _is_one_region(values)
         case "window" | "window2":
-            return min(values.share(Kind.TIME_RANGE), values.share_matching(r":|\d ?[ap]\.?m|\dh")) >= _NEARLY_ALL
+            return min(values.share(CellKind.TIME_RANGE), values.share_matching(r":|\d ?[ap]\.?m|\dh")) >= _NEARLY_ALL
         case "window_start" | "window_end":
             is_round = values.share_matching(ROUND_TIME) >= _NEARLY_ALL
-            return is_round and values.share(Kind.CLOCK, Kind.DATE_TIME) >= _NEARLY_ALL
+            return is_round and values.share(CellKind.CLOCK, CellKind.DATE_TIME) >= _NEARLY_ALL
         case "visit_days":
-            return values.share(Kind.WEEKDAYS) >= _NEARLY_ALL
+            return values.share(CellKind.WEEKDAYS) >= _NEARLY_ALL
         case "date":
-            return values.share(Kind.DATE, Kind.DATE_TIME) >= _NEARLY_ALL
+            return values.share(CellKind.DATE, CellKind.DATE_TIME) >= _NEARLY_ALL
     units = "|".join(re.escape(unit) for unit in column.units.factors if len(unit) > 1)
     return bool(units) and values.share_matching(rf"^[\d.,]+ ?(?:{units})$") >= _NEARLY_ALL
 
 
 def _tests(values: Values, column: Column) -> tuple[bool, bool]:
     """Whether the values could be the column's, and whether they clearly are of its type."""
-    is_numeric = values.share(Kind.NUMBER) >= _MOST
+    is_numeric = values.share(CellKind.NUMBER) >= _MOST
     match column.value_type:
         case ValueType.ID:
-            is_possible = values.share(Kind.DATE, Kind.DATE_TIME, Kind.POINT, Kind.CLOCK) < _MOST
+            is_possible = values.share(CellKind.DATE, CellKind.DATE_TIME, CellKind.POINT, CellKind.CLOCK) < _MOST
             is_code = values.share_matching(r"^\S*\d\S*$") >= _MOST > values.share_matching(r"^-?\d+[.,]\d*[1-9]$")
             return is_possible, is_possible and is_code
         case ValueType.DATE:
             numbered = values.share_between(*_SERIAL_DAYS) + values.share_between(*_COMPACT_DAYS)
-            is_clear = values.share(Kind.DATE, Kind.DATE_TIME) + numbered >= _MOST
+            is_clear = values.share(CellKind.DATE, CellKind.DATE_TIME) + numbered >= _MOST
             return values.share_matching(r"\d[-/.]\w+[-/. ]\d") >= _MOST, is_clear
         case ValueType.DEGREES if column.parts:
-            return values.share(Kind.POINT) > 0, values.share(Kind.POINT) >= _MOST
+            return values.share(CellKind.POINT) > 0, values.share(CellKind.POINT) >= _MOST
         case ValueType.DEGREES:
             is_in_range = values.share_between(-180, 180) + values.share_matching(r"\d[°º] ?\d") >= _MOST
             return is_in_range, is_in_range and values.share_matching(r"\d[.,°º] ?\d") >= _MOST
         case ValueType.TIME_OF_DAY if column.parts:
-            is_possible = values.share(Kind.DATE, Kind.DATE_TIME, Kind.CLOCK, Kind.NUMBER) < _MOST
-            return is_possible and values.share_matching(r"\d\D+\d") >= _MOST, values.share(Kind.TIME_RANGE) >= _MOST
+            is_possible = values.share(CellKind.DATE, CellKind.DATE_TIME, CellKind.CLOCK, CellKind.NUMBER) < _MOST
+            return is_possible and values.share_matching(r"\d\D+\d") >= _MOST, values.share(
+                CellKind.TIME_RANGE
+            ) >= _MOST
         case ValueType.TIME_OF_DAY:
-            is_possible = values.share(Kind.DATE, Kind.TIME_RANGE) < _MOST <= values.share_matching(r"^\d.{0,11}$")
-            return is_possible, values.share(Kind.CLOCK, Kind.DATE_TIME) >= _MOST or (is_numeric and _are_times(values))
+            is_possible = (
+                values.share(CellKind.DATE, CellKind.TIME_RANGE) < _MOST <= values.share_matching(r"^\d.{0,11}$")
+            )
+            return is_possible, values.share(CellKind.CLOCK, CellKind.DATE_TIME) >= _MOST or (
+                is_numeric and _are_times(values)
+            )
         case ValueType.SERVICE_TIME:
-            return False, values.share(Kind.NUMBER, Kind.CLOCK) >= _MOST
+            return False, values.share(CellKind.NUMBER, CellKind.CLOCK) >= _MOST
         case ValueType.AMOUNT:
-            return is_numeric or values.share(Kind.CLOCK) >= _MOST, is_numeric and not values.looks_like_id
+            return is_numeric or values.share(CellKind.CLOCK) >= _MOST, is_numeric and not values.looks_like_id
         case ValueType.TEXT if column.name == "visit_days":
-            return True, values.share(Kind.WEEKDAYS) >= _MOST
+            return True, values.share(CellKind.WEEKDAYS) >= _MOST
         case ValueType.TEXT if column.name == "visits_per_week":
-            is_possible = values.share(Kind.WEEKDAYS) + values.share_between(_TOO_MANY_VISITS, inf) < _MOST
+            is_possible = values.share(CellKind.WEEKDAYS) + values.share_between(_TOO_MANY_VISITS, inf) < _MOST
             return is_possible, values.share_between(0, 7) >= _MOST
         case ValueType.TEXT if column.name == "name":
             return False, not is_numeric
-    return True, values.share(Kind.POINT) < _MOST
+    return True, values.share(CellKind.POINT) < _MOST
 
 
 def _are_times(values: Values) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from reparto.importing.columns.definitions import Column, TableType, ValueType
 from reparto.importing.columns.names import OWN_NAME_SCORE, is_per_unit, words_of
 from reparto.importing.columns.sample import Sample
-from reparto.importing.columns.scoring import Candidate, Doubt, candidates_for, is_rival
+from reparto.importing.columns.scoring import Doubt, ScoredTitle, candidates_for, is_rival
 
 _SHOWN_TITLE_LENGTH = 80  # a question shows no more of a choice than this
 _MIN_CUSTOMERS_AT_DEPOT, _MIN_ROWS_AT_DEPOT = 3, 10
@@ -44,7 +44,7 @@ class ColumnMatcher:
         for name, wanted in self.settings.items():
             if wanted is not None:
                 named = titles_named(wanted, self.titles) or titles_named(wanted, self.texts)
-                self._take(columns[name], [Candidate(index, OWN_NAME_SCORE) for index in named])
+                self._take(columns[name], [ScoredTitle(index, OWN_NAME_SCORE) for index in named])
         for column in columns.values():
             if self.settings[column.name] is None and not any(map(self._has, column.parts)):
                 found = self._candidates(column)
@@ -62,12 +62,12 @@ class ColumnMatcher:
     def _is_inferred(self, name: str) -> bool:
         return name in self.indexes and self.settings[name] is None and self.texts[self.indexes[name]] != name
 
-    def _candidates(self, column: Column) -> list[Candidate]:
+    def _candidates(self, column: Column) -> list[ScoredTitle]:
         found = self._scored(column)
         is_position_of_order = column.value_type is ValueType.DEGREES and "order_id" in self.table_type.columns
         return [each for each in found if not (is_position_of_order and self._is_depots(each, column))]
 
-    def _scored(self, column: Column) -> list[Candidate]:
+    def _scored(self, column: Column) -> list[ScoredTitle]:
         free = {index: text for index, text in self.texts.items() if self._is_free(index, column)}
         return candidates_for(column, free, self.sample, is_required=column.name in self.table_type.required)
 
@@ -82,7 +82,7 @@ class ColumnMatcher:
             return column.value_type is ValueType.TEXT or column.name == "order_id"
         return (owner.value_type, column.value_type) == (ValueType.DATE, ValueType.TIME_OF_DAY)
 
-    def _is_depots(self, candidate: Candidate, column: Column) -> bool:
+    def _is_depots(self, candidate: ScoredTitle, column: Column) -> bool:
         """Whether the candidate is part of a position that is the same for every customer."""
         if candidate.score == OWN_NAME_SCORE or not self.sample.values(candidate.index).is_constant:
             return False
@@ -99,7 +99,7 @@ class ColumnMatcher:
         others = candidates_for(other, self.texts, self.sample, is_required=True)
         return any(self.sample.values(each.index).is_constant for each in others)
 
-    def _is_better_whole(self, part: Column, best: Candidate) -> bool:
+    def _is_better_whole(self, part: Column, best: ScoredTitle) -> bool:
         """Whether a column that holds this one and another, such as `coordinates`, is to be read in their place."""
         whole = next((column for column in self.table_type.columns.values() if part.name in column.parts), None)
         if whole is None or any(map(self._has, whole.parts)):
@@ -108,7 +108,7 @@ class ColumnMatcher:
             return self._has(whole.name)
         return any(each.score > best.score for each in self._candidates(whole))
 
-    def _take(self, column: Column, found: list[Candidate]) -> None:
+    def _take(self, column: Column, found: list[ScoredTitle]) -> None:
         if not found:
             return
         best, name = found[0], column.name

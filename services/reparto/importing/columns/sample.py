@@ -21,7 +21,7 @@ _MAX_SAMPLE_CELLS = 50_000
 _MAX_CELL_LENGTH = 80
 
 
-class Kind(Enum):
+class CellKind(Enum):
     POINT = auto()
     DATE = auto()
     DATE_TIME = auto()
@@ -47,13 +47,15 @@ _WEEKDAY = (
     r"|seg(?:unda)?|ter(?:ça)?|qua(?:rta)?|qui(?:nta)?|sex(?:ta)?"
 )
 _PATTERNS = {
-    Kind.NUMBER: re.compile(r"([-+−]?[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d\d?)?)(?: ?(?![ap]\.? ?m)[a-z°]{1,10}[3³.]?)?"),
-    Kind.POINT: re.compile(rf"(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"),
-    Kind.DATE: re.compile(rf"{_DATE}(?:(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc)?)?"),
-    Kind.DATE_TIME: re.compile(rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?"),
-    Kind.CLOCK: re.compile(_CLOCK),
-    Kind.TIME_RANGE: re.compile(rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?"),
-    Kind.WEEKDAYS: re.compile(rf"(?:(?:{_WEEKDAY})\b(?:\W|\b(?:y|e|and|feira)\b)*)+"),
+    CellKind.NUMBER: re.compile(
+        r"([-+−]?[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d\d?)?)(?: ?(?![ap]\.? ?m)[a-z°]{1,10}[3³.]?)?"
+    ),
+    CellKind.POINT: re.compile(rf"(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"),
+    CellKind.DATE: re.compile(rf"{_DATE}(?:(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc)?)?"),
+    CellKind.DATE_TIME: re.compile(rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?"),
+    CellKind.CLOCK: re.compile(_CLOCK),
+    CellKind.TIME_RANGE: re.compile(rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?"),
+    CellKind.WEEKDAYS: re.compile(rf"(?:(?:{_WEEKDAY})\b(?:\W|\b(?:y|e|and|feira)\b)*)+"),
 }
 
 
@@ -72,20 +74,20 @@ class Values:
         return Counter(self.filled)
 
     @cached_property
-    def _kinds(self) -> dict[str, Kind]:
+    def _kinds(self) -> dict[str, CellKind]:
         return {text: _kind_of(text) for text in self.distinct}
 
     @cached_property
     def row_numbers(self) -> list[float | None]:
         """For each row, its number or None. A lone comma is taken for a decimal mark."""
-        numbers = {text: _number_in(text) for text, kind in self._kinds.items() if kind is Kind.NUMBER}
+        numbers = {text: _number_in(text) for text, kind in self._kinds.items() if kind is CellKind.NUMBER}
         return list(map(numbers.get, self.cells))
 
     @cached_property
     def numbers(self) -> list[float]:
         return [number for number in self.row_numbers if number is not None]
 
-    def share(self, *kinds: Kind) -> float:
+    def share(self, *kinds: CellKind) -> float:
         """The share of the filled cells that are of these kinds."""
         return sum(count for text, count in self.distinct.items() if self._kinds[text] in kinds) / self._count
 
@@ -161,13 +163,13 @@ def sample_below(sheet: Sheet, line: int) -> Sample:
     return samples[line]
 
 
-def _kind_of(text: str) -> Kind:
+def _kind_of(text: str) -> CellKind:
     kinds = (kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(text))
-    return next((kind for kind in kinds if kind is not Kind.NUMBER or _number_in(text) is not None), Kind.TEXT)
+    return next((kind for kind in kinds if kind is not CellKind.NUMBER or _number_in(text) is not None), CellKind.TEXT)
 
 
 def _number_in(text: str) -> float | None:
-    found = _PATTERNS[Kind.NUMBER].fullmatch(text)
+    found = _PATTERNS[CellKind.NUMBER].fullmatch(text)
     if not found or re.search(r"[.,]\d*[ ,] ?\d+[.,]|^\d\d?\.\d\d?\.", text):
         return None  # two numbers, or a date
     digits = re.sub("[' ]", "", found[1]).replace("−", "-")

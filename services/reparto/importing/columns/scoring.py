@@ -18,7 +18,7 @@ from reparto.importing.columns.names import (
     match_title,
     unit_of,
 )
-from reparto.importing.columns.sample import Kind, Sample, Values
+from reparto.importing.columns.sample import CellKind, Sample, Values
 from reparto.importing.columns.vocabulary import ELSEWHERE
 
 _CLOSE_SCORES = 5
@@ -41,15 +41,17 @@ class Doubt(Enum):
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ScoredTitle:
     index: int
     score: int
     doubt: Doubt | None = None
 
 
-def candidates_for(column: Column, titles: Mapping[int, str], sample: Sample, *, is_required: bool) -> list[Candidate]:
+def candidates_for(
+    column: Column, titles: Mapping[int, str], sample: Sample, *, is_required: bool
+) -> list[ScoredTitle]:
     """The titles that may be read as the column, best first. Only a required column makes do with a doubtful one."""
-    if own := [Candidate(index, OWN_NAME_SCORE) for index, title in titles.items() if title == column.name]:
+    if own := [ScoredTitle(index, OWN_NAME_SCORE) for index, title in titles.items() if title == column.name]:
         return _without_copies(own, column, titles, sample)
     scored = (_candidate(column, index, title, sample, is_required=is_required) for index, title in titles.items())
     accepts_doubt = is_required and column.value_type not in (ValueType.ID, ValueType.TEXT)
@@ -62,18 +64,18 @@ def candidates_for(column: Column, titles: Mapping[int, str], sample: Sample, *,
     return _without_copies(found, column, titles, sample)
 
 
-def is_rival(other: Candidate, best: Candidate) -> bool:
+def is_rival(other: ScoredTitle, best: ScoredTitle) -> bool:
     """Whether another candidate scores nearly as well as the best, or would score more but for an unknown word."""
     is_held_back = other.doubt is Doubt.UNKNOWN_WORDS and other.score + UNKNOWN_WORD_PENALTY > best.score
     return best.score - other.score < _CLOSE_SCORES or is_held_back
 
 
-def _may_name_other_unit(candidate: Candidate, column: Column, titles: Mapping[int, str]) -> bool:
+def _may_name_other_unit(candidate: ScoredTitle, column: Column, titles: Mapping[int, str]) -> bool:
     """An unknown word may be a unit, as in `Peso (qq)`, unless the title names a known one."""
     return candidate.doubt is Doubt.UNKNOWN_WORDS and not unit_of(titles[candidate.index], column)
 
 
-def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_required: bool) -> Candidate | None:
+def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_required: bool) -> ScoredTitle | None:
     match = match_title(title, column)
     if column.name == "coordinates" and (not match or match.is_doubtful):
         is_ours = concepts_of(title).isdisjoint({*ELSEWHERE, "start"}) and is_evident(sample.values(index), column)
@@ -98,7 +100,7 @@ def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_req
         score, doubt = score - _REPEATED_LOAD_PENALTY, Doubt.REPEATED_NUMBERS
     elif column.value_type is ValueType.TIME_OF_DAY and not match.is_plain and _may_be_recorded(title, values):
         doubt = Doubt.DOUBTFUL_NAME
-    return Candidate(index, score, doubt)
+    return ScoredTitle(index, score, doubt)
 
 
 def _is_enough(fit: Fit, match: TitleMatch, column: Column, *, is_required: bool) -> bool:
@@ -113,7 +115,7 @@ def _is_enough(fit: Fit, match: TitleMatch, column: Column, *, is_required: bool
 
 def _may_be_recorded(title: str, values: Values) -> bool:
     """A title such as `Service Start Time` above times that are not round is a record of what happened."""
-    is_clock = values.share(Kind.CLOCK, Kind.DATE_TIME) > 0.5
+    is_clock = values.share(CellKind.CLOCK, CellKind.DATE_TIME) > 0.5
     return is_clock and "window" not in concepts_of(title) and values.share_matching(ROUND_TIME) < 0.5
 
 
@@ -122,7 +124,9 @@ def _may_number_loads(values: Values) -> bool:
     return values.is_whole and 2 * len(values.distinct) <= len(values.filled)
 
 
-def _row_amounts(found: list[Candidate], column: Column, titles: Mapping[int, str], sample: Sample) -> list[Candidate]:
+def _row_amounts(
+    found: list[ScoredTitle], column: Column, titles: Mapping[int, str], sample: Sample
+) -> list[ScoredTitle]:
     """Drop an amount that another is a multiple or a part of: that of one item, or the total of several rows."""
     quantities = [
         sample.values(index).row_numbers
@@ -162,8 +166,8 @@ def _mostly_equal(pairs: Iterable[tuple[float, float]]) -> bool:
 
 
 def _without_copies(
-    found: list[Candidate], column: Column, titles: Mapping[int, str], sample: Sample
-) -> list[Candidate]:
+    found: list[ScoredTitle], column: Column, titles: Mapping[int, str], sample: Sample
+) -> list[ScoredTitle]:
     """Drop the candidates that say the same as the best, if the sample is enough to tell."""
     if len(found) < 2:
         return found
@@ -171,7 +175,7 @@ def _without_copies(
     if not sample.is_whole_table and len(values.distinct) < 2:
         return found
 
-    def is_copy(other: Candidate) -> bool:
+    def is_copy(other: ScoredTitle) -> bool:
         if unit_of(titles[other.index], column) == unit_of(titles[best.index], column):
             return sample.values(other.index).cells == values.cells
         pairs = zip(*(_converted(each.index, column, titles, sample) for each in (best, other)), strict=True)

@@ -6,7 +6,7 @@ from reparto.importing.columns.definitions import Column, ValueType
 from reparto.importing.columns.fit import Fit, fit_of, is_evident
 from reparto.importing.columns.header import Header
 from reparto.importing.columns.names import TitleMatch, concepts_of, has_unknown_word, match_title, mentions, snake_case
-from reparto.importing.columns.sample import Kind, Values
+from reparto.importing.columns.sample import CellKind, Values
 from reparto.importing.columns.vocabulary import ELSEWHERE
 
 _NOT_OF_THE_STOP = ELSEWHERE | {"created", "arrival", "actual", "delivered", "price", "other", "travel", "invoice"}
@@ -95,7 +95,7 @@ def _by_title(header: Header, column: Column, titles: list[str]) -> str | None:
 def _is_plausible(match: TitleMatch, values: Values, column: Column) -> bool:
     """A usual name counts even above values that cannot be read, unless they show that it means something else."""
     fit = fit_of(values, column)
-    if fit is Fit.EMPTY or values.share(Kind.DATE) >= 0.5:
+    if fit is Fit.EMPTY or values.share(CellKind.DATE) >= 0.5:
         return False
     if column.value_type is ValueType.DEGREES:
         return fit is Fit.CLEAR

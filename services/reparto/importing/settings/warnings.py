@@ -1,6 +1,6 @@
 """Warns of settings that are valid, but that may not do what the user meant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from reparto.importing.problems import FileProblems
 from reparto.importing.settings.depot import DepotFile
@@ -8,7 +8,6 @@ from reparto.importing.settings.toml import KeyPath
 from reparto.importing.tables.history import OrderHistory
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
-from reparto.model.month import Order
 from reparto.model.windows import time_of_day
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import DAY_S
@@ -25,7 +24,7 @@ _NO_CAPACITY = Template(
 _NO_UNITS_CAPACITY = Template(
     "setting.no_units_capacity",
     'orders have units, but trucks have no limit for them; set capacity_units under [fleet], or set units = "" '
-    "under [files.orders.columns]",
+    "under [{section}]",
 )
 _TYPE_UNLIMITED = Template(
     "setting.type_unlimited",
@@ -33,7 +32,7 @@ _TYPE_UNLIMITED = Template(
 )
 _NOTHING_LIMITED = Template(
     "setting.nothing_limited",
-    "{key} has no effect, because no order has {column}; name that column under [files.orders.columns]",
+    "{key} has no effect, because no order has {column}; name that column under [{section}]",
 )
 _LONG_NIGHT = Template(
     "setting.long_night",
@@ -66,7 +65,7 @@ def warn_of_settings(file: DepotFile, history: OrderHistory, problems: FileProbl
     types = {index: own for index, own in enumerate(depot.resolved_types()) if own.count != 0}
     for key, message in (
         *_assumed_service_time(depot, history),
-        *_capacities(depot, types, history.orders),
+        *_capacities(depot, types, history),
         *_hours(depot, types),
         *_breaks(depot, types),
         *_idle_keys(depot, types),
@@ -89,15 +88,20 @@ def _assumed_service_time(depot: Depot, history: OrderHistory) -> _Warnings:
             yield ("service_minutes",), _SERVICE_TIME_ASSUMED(minutes=depot.service_minutes, stops=count)
 
 
-def _capacities(depot: Depot, types: dict[int, TruckSettings], orders: Sequence[Order]) -> _Warnings:
+def _capacities(depot: Depot, types: dict[int, TruckSettings], history: OrderHistory) -> _Warnings:
+    # A month that is made from visits has its loads in the table of customers.
+    orders, section = history.orders, f"files.{history.tables[-1].table}.columns"
     for dimension in LOAD_DIMENSIONS:
         key, column = dimension.capacity_key, dimension.field
         limited = [index for index, own in types.items() if getattr(own, key)]
         if not any(getattr(order, column) for order in orders):
             if limited and orders and column == "units":
-                yield _path(depot, limited[0], key), _NOTHING_LIMITED(key=key, column=column)
+                yield _path(depot, limited[0], key), _NOTHING_LIMITED(key=key, column=column, section=section)
         elif not limited:
-            yield (key,), _NO_UNITS_CAPACITY() if column == "units" else _NO_CAPACITY(column=column, key=key)
+            yield (
+                (key,),
+                _NO_UNITS_CAPACITY(section=section) if column == "units" else _NO_CAPACITY(column=column, key=key),
+            )
         else:
             for index in types.keys() - limited:
                 yield ("types", index), _TYPE_UNLIMITED(name=types[index].name, key=key)

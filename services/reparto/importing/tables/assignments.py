@@ -68,9 +68,6 @@ def read_drivers(path: Path, month: Month) -> DriverTable:
             problems.warnings.add(table.path, line, message, _CUSTOMERS_NOT_IN_MONTH())
         elif customer_id and driver:
             drivers[customer_id] = driver
-    for place in month.customers.values():  # a further address has its customer's driver, unless it has a row
-        if place.place_of in drivers:
-            drivers.setdefault(place.customer_id, drivers[place.place_of])
     _warn_of_similar_drivers(table, drivers.values())
     return DriverTable(drivers, problems.warnings.messages(), type_names)
 

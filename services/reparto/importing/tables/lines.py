@@ -5,6 +5,7 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from reparto.importing.columns.names import is_per_unit, words_of
+from reparto.importing.columns.reporting import ask_for_column
 from reparto.importing.problems import quoted
 from reparto.importing.settings.reading import AMOUNTS
 from reparto.importing.tables.details import ValueColumns
@@ -52,7 +53,7 @@ def multiply_unit_amounts(table: TextTable, columns: ValueColumns) -> None:
         if setting == "per-unit" or (not setting and is_per_unit(title)):
             if not has_units:
                 cause = _NO_QUANTITY(title=quoted(title))
-                table.problems.errors.ask(table.path, header.line, cause, header.setting("units"), header.unused_titles)
+                ask_for_column(header, "units", cause, table.problems.errors)
                 continue
             table.require("units")
             pairs = zip(columns[name], columns["units"], strict=True)

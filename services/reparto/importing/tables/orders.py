@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from reparto.importing.columns.definitions import FLAT_ORDERS, ORDERS
 from reparto.importing.columns.header import Header, find_header
-from reparto.importing.columns.reporting import MISSING_COLUMN
+from reparto.importing.columns.reporting import MISSING_COLUMN, ask_for_column
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.settings.reading import DAY, ROWS
 from reparto.importing.tables.details import ValueColumns, read_details
@@ -81,8 +81,7 @@ def read_order_rows(header: Header, problems: FileProblems, depots: Sequence[Dep
         problems.errors.add(table.path, None, _NO_ORDERS())
     if ("lat" in table.cells) != ("lon" in table.cells) and "lat" not in header.table_type.required:
         missing = "lon" if "lat" in table.cells else "lat"
-        cause = MISSING_COLUMN(column=missing)
-        problems.errors.ask(table.path, header.line, cause, header.setting(missing), header.unused_titles)
+        ask_for_column(header, missing, MISSING_COLUMN(column=missing), problems.errors)
     _warn_of_decimal_ids(table)
 
     columns = read_details(table, depots)

@@ -16,7 +16,8 @@ from reparto.model.messages import Template
 
 _NO_CUSTOMERS_TABLE = Template(
     "file.no_coordinates_or_customers",
-    "there are no coordinates here, and no table of customers; add one, or name their columns",
+    "there are no coordinates here, and no table of customers; add one, name their columns, "
+    'or give lat as "" to place each customer by hand',
 )
 _NO_TABLE = Template("file.no_table", "there is no table of {table}; add one, such as {example}")
 _ONLY_CUSTOMERS = Template(
@@ -28,7 +29,9 @@ _NOT_READ = Template("file.not_read", "not read")
 _SKIPPED_UNREADABLE = Template("file.skipped_unreadable", "not read, because {cause}")
 
 _ALL_FILES = "*"
-_FLAT_WITH_COORDINATES = replace(FLAT_ORDERS, required=(*FLAT_ORDERS.required, "lat", "lon"))
+_FLAT_WITH_COORDINATES = replace(
+    FLAT_ORDERS, required=(*FLAT_ORDERS.required, "lat", "lon"), dispensable=(*FLAT_ORDERS.dispensable, "lat")
+)
 
 
 def select_month_tables(sources: SourceFiles, export: Path | None) -> tuple[list[Header] | None, list[Header]]:
@@ -52,7 +55,9 @@ def select_month_tables(sources: SourceFiles, export: Path | None) -> tuple[list
     is_named = reading.get("files.customers.file") or (folder / "customers.csv") in within
     has_customers = is_named or _has_customers(sources, within, taken)
     customers: list[Header] | None = None
-    if is_flat and not has_customers:
+    if reading.get("files.orders.columns.lat") == "" and not has_customers:
+        customers, flat = [], orders
+    elif is_flat and not has_customers:
         customers = []
     elif (
         has_customers

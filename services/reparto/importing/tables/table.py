@@ -11,7 +11,7 @@ from reparto.importing.cells.ids import are_plain_ids, parse_exported_id, parse_
 from reparto.importing.cells.preparation import prepare_cells
 from reparto.importing.columns.definitions import TableType
 from reparto.importing.columns.header import Header
-from reparto.importing.columns.reporting import report_header
+from reparto.importing.columns.reporting import ask_for_column, report_header
 from reparto.importing.limits import MAX_ROWS
 from reparto.importing.problems import FileProblems, UnreadableError, quoted
 from reparto.importing.sheets.delimited import parse_rows
@@ -152,8 +152,7 @@ class TextTable:
 
     def _question_mapping(self, column: str, example: str) -> None:
         cause = _WRONG_COLUMN(title=self.title(column), column=column, value=quoted(example))
-        choices = ["", *self.header.unused_titles]
-        self.problems.errors.ask(self.path, self.header.line, cause, self.header.setting(column), choices)
+        ask_for_column(self.header, column, cause, self.problems.errors)
 
     def _report_bad_values(self, column: str, texts: list[str], causes: dict[str, str]) -> None:
         title = self.title(column)

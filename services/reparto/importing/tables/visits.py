@@ -82,7 +82,8 @@ def make_orders(
     table: TextTable, ids: Sequence[str | None], columns: ValueColumns, customers: Mapping[str, SourcedCustomer]
 ) -> list[Order]:
     """Four weeks from the next Monday. Each customer's visits are evenly spaced, and each area's days evenly loaded."""
-    weekdays, title = _delivery_days(table, columns["visits_per_week"]), quoted(table.title("visits_per_week"))
+    weekdays = _delivery_days(table, columns["visits_per_week"])
+    title = quoted(table.title("visits_per_week" if "visits_per_week" in table.cells else "visit_days"))
     schedules = _schedules(table, ids, columns, customers, len(weekdays))
     if not schedules:
         if table.is_complete and table.lines and not table.problems.errors:
