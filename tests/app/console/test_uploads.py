@@ -85,10 +85,10 @@ def test_question_shows_sample_values_and_its_answer_is_remembered_until_it_is_f
 
 
 def test_days_list_takes_the_viewed_date_and_its_mapping_serves_another_day(visit, office):
-    page, text = visit(office, TODAY), "order_id,customer_id,weight_kg\na,w1,5\n"
+    page, text = visit(office, TODAY), "order_id,customer_id,Zq\na,w1,5\n"
     press(page, "Upload orders")
     upload(page, text)
-    page.get_by_label("Which column has “Date”?").select_option(label="None: the file is one day's list")
+    page.get_by_label("Which column has “Weight, kg”?").select_option("Zq")
     expect(page.get_by_label("Which day are these orders for?")).to_have_value(DATE)
     press(page, "Place these orders")
     shows(page, "0 of 1 stops")

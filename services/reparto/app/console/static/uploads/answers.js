@@ -23,14 +23,9 @@ export class Answers {
 
   /** A value of null removes the answer. */
   set(setting, value) {
-    this.preset(setting, value);
-    return this.#onchange();
-  }
-
-  /** As `set`, but the files are not read again. */
-  preset(setting, value) {
     if (value === null) this.#values.delete(setting);
     else this.#values.set(setting, value);
+    return this.#onchange();
   }
 
   isRemembered(setting) {

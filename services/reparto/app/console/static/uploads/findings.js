@@ -102,7 +102,7 @@ export function findings(view, found, answers, ...others) {
   const { true: questions = [], false: warnings = [] } = Object.groupBy(found.warnings.filter((warning) => !repeatsSkipped(warning)), asks);
   const reading = { ...found.reading, ...answers.reading };
   const day = reading[DAY] ?? [...found.errors, ...questions].find(({ setting }) => setting === DAY)?.choices[0];
-  const isOneDay = tables.some(({ columns }) => columns.some(({ column, setting }) => column === "date" && reading[setting] === ""));
+  const isOneDay = tables.some(({ columns }) => columns.some(({ column, header, setting }) => column === "date" && !header && !found.errors.some((error) => error.setting === setting)));
   return el(
     "div", { key: "findings" },
     recalled(view, answers),

@@ -23,8 +23,6 @@ export function uploadOrders(day) {
   }
 
   async function read() {
-    const isOneDay = answers.reading["files.orders.columns.date"] === "";
-    answers.preset(DAY, isOneDay ? answers.reading[DAY] ?? day.date : null);
     const [sequence, { reading }] = [++lastSent, answers];
     day.draw();
     const answer = await post(true);
@@ -38,7 +36,7 @@ export function uploadOrders(day) {
   /** A copy is kept, so that what is placed is what was shown, even if the file is saved again meanwhile. */
   async function choose([chosen]) {
     [file, answers, found] = [new File([await chosen.arrayBuffer()], chosen.name), new Answers(() => view.attempt(read)), null];
-    return read();
+    return answers.set(DAY, day.date); // which counts only if the file has no dates
   }
 
   async function placeOrders() {

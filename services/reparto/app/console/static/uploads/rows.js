@@ -1,5 +1,5 @@
 // The rows that are not used: those that a filter leaves out, and those that were set aside for their errors.
-import { buttons, field, more, notice, rows, select, unservedReason } from "../shell/components.js";
+import { buttons, field, more, notice, rows, select } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { number, plural, t, translated } from "../shell/language.js";
 import { withSamples } from "./questions.js";
@@ -19,7 +19,7 @@ export const setAsideOffer = (answers) => notice(
 export function skippedRows({ skipped, skipped_rows: count }, answers) {
   const describe = (row) => ({
     title: t("{file}, line {line}", { file: translated(row, "file"), line: row.line }),
-    note: [row.order_id && el("span", {}, t("Order {order}", { order: row.order_id })), row.customer_id && el("span", {}, t("Customer {customer}", { customer: row.customer_id })), el("span", {}, unservedReason(row))],
+    note: [row.order_id && el("span", {}, t("Order {order}", { order: row.order_id })), row.customer_id && el("span", {}, t("Customer {customer}", { customer: row.customer_id })), el("span", {}, translated(row, "reason"))],
   });
   return count > 0 && el("div", { key: "skipped" }, notice(
     "warn",
