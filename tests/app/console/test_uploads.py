@@ -89,6 +89,7 @@ def test_days_list_takes_the_viewed_date_and_its_mapping_serves_another_day(visi
     press(page, "Upload orders")
     upload(page, text)
     page.get_by_label("Which column has “Weight, kg”?").select_option("Zq")
+    page.get_by_label("Which column has “Date”?").select_option(label="None: the file is one day's list")
     expect(page.get_by_label("Which day are these orders for?")).to_have_value(DATE)
     press(page, "Place these orders")
     shows(page, "0 of 1 stops")
@@ -166,3 +167,5 @@ def test_customer_is_placed_on_the_map_while_the_depot_stays(visit, new_office):
     request = submitted(page)
     assert request["reading"]["files.positions.lost"] == dragged != clicked
     assert [request["depot"]["lat"], request["depot"]["lon"]] == depot
+    page.reload()
+    shows(page, "Customers placed by hand: 1")

@@ -16,14 +16,19 @@ function parsePosition(text) {
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 ? { lat, lon } : null;
 }
 
+const storageKey = (draft) => `reparto.positions.${draft.draft_id}`;
+
+/** The server has no positions until a search starts, so the tab keeps them in case the page is reloaded. */
+export const keptPositions = (draft) => JSON.parse(sessionStorage.getItem(storageKey(draft)) ?? "{}");
+
 export class Positions {
   /** The id of the customer that a click on the map places. */
   chosen = null;
   #query = "";
 
   /** `redraw` draws the panel and the map. */
-  constructor(view, answers, redraw) {
-    Object.assign(this, { view, answers, redraw });
+  constructor(view, draft, answers, redraw) {
+    Object.assign(this, { view, draft, answers, redraw });
     view.onMap("click", ({ latlng }) => this.chosen !== null && this.#drop(this.chosen, latlng));
     view.signal.addEventListener("abort", () => view.map.getContainer().classList.remove("placing"));
   }
@@ -34,6 +39,8 @@ export class Positions {
 
   #set(id, position) {
     this.answers.set(POSITIONS + id, position && `${position.lat}, ${position.lon}`);
+    const placed = Object.entries(this.answers.reading).filter(([setting]) => setting.startsWith(POSITIONS));
+    sessionStorage.setItem(storageKey(this.draft), JSON.stringify(Object.fromEntries(placed)));
     this.redraw();
   }
 

@@ -10,7 +10,7 @@ import { Answers } from "../uploads/answers.js";
 import { findings, orderTotals } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
 import { Guesses } from "./guesses.js";
-import { Positions } from "./positions.js";
+import { keptPositions, Positions } from "./positions.js";
 import { EXAMPLE_DEPOT, monthPicker } from "./welcome.js";
 
 /** The errors in the files that the depot's hours or types may resolve. */
@@ -26,8 +26,8 @@ export async function setupPage(view, wizard) {
   }
   const layer = view.layer();
   const options = { time_limit_s: 60, trucks: null, start: "fresh", pins: null, ...draft.search };
-  const answers = new Answers(() => view.attempt(recheck), draft.search?.reading);
-  const positions = new Positions(view, answers, redraw);
+  const answers = new Answers({ ...draft.search?.reading, ...keptPositions(draft) }, () => view.attempt(recheck), { recalls: !draft.search });
+  const positions = new Positions(view, draft, answers, redraw);
   // A depot that has a plan keeps its settings, unless the upload brings its own.
   const offered = !draft.search && !draft.files.includes("depot.toml") && view.depot;
   let depot = draft.search?.depot ?? (offered && offered.id !== EXAMPLE_DEPOT ? offered : null);

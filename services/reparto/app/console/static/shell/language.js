@@ -33,8 +33,10 @@ export function translated(object, name) {
 }
 
 /** The English stands in where there is no code, or where the catalogue does not know the code or its parameters. */
-function translate(english, coded) {
-  if (language === "en" || !coded) return english;
+const translate = (english, coded) => (language === "en" || !coded ? english : worded(coded, english));
+
+/** Words a coded message from the catalogue, even in English. */
+export function worded(coded, english) {
   try {
     return format(coded, "");
   } catch (error) {

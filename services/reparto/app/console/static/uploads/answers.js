@@ -12,9 +12,9 @@ export class Answers {
   /** The remembered mappings that were applied, each with the settings that it added. */
   recalled = [];
 
-  /** With `earlier` answers about these same files, no remembered mapping is applied. */
-  constructor(onchange, earlier = null) {
-    [this.#values, this.#recalls, this.#onchange] = [new Map(Object.entries(earlier ?? {})), !earlier, onchange];
+  /** Without `recalls`, no remembered mapping is applied. */
+  constructor(reading, onchange, { recalls = true } = {}) {
+    [this.#values, this.#recalls, this.#onchange] = [new Map(Object.entries(reading)), recalls, onchange];
   }
 
   get reading() {

@@ -5,15 +5,17 @@ import { dateTime, longDate, number, plural, t, translated } from "../shell/lang
 import { columnMapping } from "./mapping.js";
 import { dayField, isMonthMade, question, weekdayBoxes } from "./questions.js";
 import { filterBoxes, filterSection, filtersOf, setAsideOffer, skippedRows } from "./rows.js";
-import { BAD_ROWS, choiceName, DAY, parseSetting, settingName, WEEKDAYS } from "./wording.js";
+import { BAD_ROWS, choiceName, DAY, messageOf, parseSetting, settingName, WEEKDAYS } from "./wording.js";
 
 const MOST_ERRORS_OPEN = 3;
 /** The settings that have controls of their own, and so are not listed among the answers. */
-const SHOWN_ELSEWHERE = new Set(["exclude", "include", "positions", "bad_rows", "day", "weekdays"]);
+const SHOWN_ELSEWHERE = new Set(["positions", "bad_rows", "day", "weekdays"]);
 const ABOUT_SKIPPED = new Set(["file.rows_set_aside", "file.row_set_aside", "file.group.rows_set_aside"]);
 
 /** Whether a warning only says what the list of skipped rows does. */
 const repeatsSkipped = ({ coded_message: coded }) => ABOUT_SKIPPED.has(coded?.params?.group?.code ?? coded?.code);
+/** Whether the table has only Reparto's own headers, so that there is no mapping to check. */
+const isStandard = ({ columns, ignored }) => !ignored.length && columns.every(({ column, header, required }) => header === column || !header && !required);
 const weightText = (kg) => (kg < 1000 ? `${number(kg)} kg` : `${number(kg / 1000, 1)} t`);
 
 /** Figures that a planner knows by heart, and that would be far off if a wrong column had been read. */
@@ -46,11 +48,11 @@ function where(finding) {
   return file && el("strong", {}, line ? t("{file}, line {line}", { file, line }) : file, ": ");
 }
 
-const problem = (tone, finding, ...controls) => notice(tone, where(finding), translated(finding, "message"), controls);
+const problem = (tone, finding, ...controls) => notice(tone, where(finding), messageOf(finding), controls);
 
 /** The answers so far, each of which can be changed. */
-function answerList(answers) {
-  const listed = Object.entries(answers.reading).filter(([setting]) => !SHOWN_ELSEWHERE.has(parseSetting(setting).name));
+function answerList(answers, filters) {
+  const listed = Object.entries(answers.reading).filter(([setting]) => !SHOWN_ELSEWHERE.has(parseSetting(setting).name) && !filters.has(setting));
   return listed.length > 0 && el("details", { key: "answers", open: true }, el("summary", {}, t("Your answers")), rows(listed.map(([setting, value]) => ({
     key: setting,
     title: `${settingName(setting)} · ${choiceName(setting, value)}`,
@@ -113,10 +115,10 @@ export function findings(view, found, answers, ...others) {
     skippedRows(found, answers),
     filterSection(found, answers, asked),
     others,
-    answerList(answers),
+    answerList(answers, filters),
     warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: warnings.length }), warnings.map((warning) => problem("warn", warning))),
     tables.length > 0 && el(
-      "details", { key: "columns", open: true },
+      "details", { key: "columns", open: !tables.every(isStandard) },
       el("summary", {}, t("Column mapping")),
       tables.map((table) => columnMapping(table, found, answers)),
       found.notes.length > 0 && collapsible("notes", t("How the files were read"), found.notes.map((note) => el("p.muted", {}, where(note), translated(note, "message")))),

@@ -10,20 +10,22 @@ const NOT_FOUND = "\0";
 export const tableKey = ({ table, source }) => `${table} ${source}`;
 
 export function columnMapping(table, found, answers) {
-  function columnField({ column, header, required, setting }) {
-    const isMissing = required && !header && found.errors.some((error) => error.setting === setting);
-    // A customer's position is always needed, and so is its id in a table of customers.
-    const mayBeAbsent = !required || table.table === "orders" && !["lat", "lon"].includes(column);
+  const isAsked = ({ header, required, setting }) => required && !header && found.errors.some((error) => error.setting === setting);
+  // A customer's position is always needed, and so is its id in a table of customers.
+  const isDispensable = ({ column, required }) => required && table.table === "orders" && !["lat", "lon"].includes(column);
+
+  function columnField(taken) {
+    const [{ column, header, required, setting }, isMissing] = [taken, isAsked(taken)];
     const options = [
       isMissing && [NOT_FOUND, t("Choose…")],
-      (mayBeAbsent || !header && !isMissing) && ["", required ? choiceName(setting, "") : t("None")],
+      (!required || isDispensable(taken) || !header && !isMissing) && ["", isDispensable(taken) ? choiceName(setting, "") : t("None")],
       ...[...new Set(table.headers)].map((each) => [each, each === header ? each : withSamples([table], setting, each)]),
     ].filter(Boolean);
     const control = select({ name: setting }, options, isMissing ? NOT_FOUND : header ?? "", (value) => value === NOT_FOUND || answers.set(setting, value));
-    return el("div", { key: column, class: !header && required && "wide" }, field(columnName(column), control, header && samplesOf([table], header)));
+    return el("div", { key: column, class: !header && isDispensable(taken) && "wide" }, field(columnName(column), control, header && samplesOf([table], header)));
   }
 
-  const { true: used = [], false: unused = [] } = Object.groupBy(table.columns, ({ header, required }) => Boolean(header) || required);
+  const { true: used = [], false: unused = [] } = Object.groupBy(table.columns, (taken) => Boolean(taken.header) || isAsked(taken) || isDispensable(taken));
   return el(
     "section.mapping", { key: tableKey(table) },
     el("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),

@@ -35,8 +35,9 @@ export function uploadOrders(day) {
 
   /** A copy is kept, so that what is placed is what was shown, even if the file is saved again meanwhile. */
   async function choose([chosen]) {
-    [file, answers, found] = [new File([await chosen.arrayBuffer()], chosen.name), new Answers(() => view.attempt(read)), null];
-    return answers.set(DAY, day.date); // which counts only if the file has no dates
+    [file, found] = [new File([await chosen.arrayBuffer()], chosen.name), null];
+    answers = new Answers({ [DAY]: day.date }, () => view.attempt(read)); // the day counts only if the file has no dates
+    return read();
   }
 
   async function placeOrders() {

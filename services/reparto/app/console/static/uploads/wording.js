@@ -1,5 +1,5 @@
 // Plain names for the columns, the settings for reading files, and their values.
-import { longDate, t } from "../shell/language.js";
+import { longDate, t, translated, worded } from "../shell/language.js";
 
 export const [BAD_ROWS, DAY, WEEKDAYS, POSITIONS] = ["files.bad_rows", "files.orders.day", "files.customers.weekdays", "files.positions."];
 export const DAYS_OF_WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
@@ -39,6 +39,14 @@ export const columnName = (column) => ({
   priority: t("Priority"),
 })[column] ?? column;
 
+/** A finding's text. One that asks for a column names it as the controls do, and leaves it to them to explain "None". */
+export function messageOf(finding) {
+  const { setting, coded_message: whole } = finding;
+  const coded = whole?.code === "file.if_column_absent" ? whole.params.cause : whole;
+  if (!setting?.includes(".columns.") || !coded?.params?.column) return translated(finding, "message");
+  return worded({ ...coded, params: { ...coded.params, column: t("“{name}”", { name: columnName(coded.params.column) }) } }, finding.message);
+}
+
 /** What it means that the file has no such column. */
 const withoutColumn = (column) => ({
   order_id: t("None: each row is an order"),
@@ -75,6 +83,8 @@ const settings = () => ({
 
 export function settingName(setting) {
   const { name, subject } = parseSetting(setting);
+  if (name === "exclude") return t("Leave out by “{header}”", { header: subject });
+  if (name === "include") return t("Keep by “{header}”", { header: subject });
   return name === "columns" ? columnName(subject) : settings()[name]?.[0] ?? setting;
 }
 
