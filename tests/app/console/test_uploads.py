@@ -139,6 +139,15 @@ def test_orders_without_a_weight_are_planned_on_time_alone(visit, new_office):
     assert submitted(page)["reading"] == {"files.orders.columns.weight_kg": ""}
 
 
+def test_suggested_capacity_follows_a_column_that_is_mapped_later(visit, new_office):
+    page = month_page(visit, new_office(), export("order_id,customer_id,lat,lon,date,weight_kg,Zq", lambda n: ",3"))
+    page.locator("[name=speed_kmh]").fill("33")
+    page.get_by_text("Read another column").click()
+    page.locator("[name='files.orders.columns.volume_m3']").select_option("Zq")
+    expect(page.locator("[name=capacity_m3]")).to_have_value("25")
+    assert submitted(page)["depot"]["speed_kmh"] == 33
+
+
 def test_month_made_from_visits_says_so_and_follows_the_delivery_days(visit, new_office):
     rows = [f"c{n},{place(n)},2,100" for n in range(6)]
     page = month_page(visit, new_office(), "\n".join(["customer_id,lat,lon,visits_per_week,weight_kg", *rows]))
