@@ -85,7 +85,7 @@ def test_a_toml_time_and_a_windows_editor_change_no_setting(read):
             "orders",
             "weight_kg",
             "wieght",
-            'line 1: the column weight_kg is missing (with "", the plan goes by units',
+            "line 1: the column weight_kg is missing; in depot.toml",
         ),
         ("orders", "volume_m3", "date", "line 1: the column date appears more than once"),
         ("orders", ORDERS.splitlines()[0], "", "line 2: there is no header"),

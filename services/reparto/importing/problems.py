@@ -31,6 +31,14 @@ _OPEN_FILTER_QUESTION = Template(
 _OR_SET_ASIDE = Template(
     "file.or_set_aside", '{cause}; or set every bad row aside: in depot.toml, under [files], set bad_rows to "skip"'
 )
+_IF_ABSENT = Template("file.if_column_absent", '{cause} (with "", {meaning})')
+_MEANINGS_OF_ABSENCE = {
+    "order_id": Template("file.absent.order_id", "each row counts as one order"),
+    "customer_id": Template("file.absent.customer_id", "each position counts as one customer"),
+    "date": Template("file.absent.date", "the table is read as the list of one day"),
+    "weight_kg": Template("file.absent.weight_kg", "the plan goes by units, or by time alone"),
+    "lat": Template("file.absent.lat", "you place each customer by hand"),
+}
 _MORE = Template("file.more", "and {count:,} more {group}")
 _THE_UPLOAD = Template("file.the_upload", "the upload")
 _SYSTEM_ERROR = Template("system.error", "system error {name}")
@@ -93,7 +101,9 @@ class FileProblem:
         shown = [json.dumps(choice[:80], ensure_ascii=False) for choice in self.choices[:_MAX_CHOICES_SHOWN]]
         if len(self.choices) > len(shown):
             shown.append("...")
-        return _QUESTION_WITH_CHOICES(cause=self.message, section=section, key=key, choices=shown)
+        question = _QUESTION_WITH_CHOICES(cause=self.message, section=section, key=key, choices=shown)
+        meaning = _MEANINGS_OF_ABSENCE.get(name) if section == "files.orders.columns" and '""' in shown else None
+        return _IF_ABSENT(cause=question, meaning=meaning()) if meaning else question
 
 
 class UnreadableError(Exception):

@@ -39,13 +39,6 @@ _ACCESS_IGNORED = Template(
 _POSITION_AS_ID = Template(
     "file.position_as_id", "no column seems to hold the customer's id, so each position counts as one customer"
 )
-_IF_ABSENT = Template("file.if_column_absent", '{cause} (with "", {meaning})')
-_MEANINGS_OF_ABSENCE = {
-    "order_id": Template("file.absent.order_id", "each row counts as one order"),
-    "customer_id": Template("file.absent.customer_id", "each position counts as one customer"),
-    "date": Template("file.absent.date", "the table is read as the list of one day"),
-    "weight_kg": Template("file.absent.weight_kg", "the plan goes by units, or by time alone"),
-}
 _DOUBTFUL_TITLE = Template("file.doubtful_title", "{title} is read as {column}, though it may mean something else")
 _NOT_DELIVERY_DATE = Template(
     "file.not_delivery_date", "{title} is read as the day of delivery, though the goods may have been delivered later"
@@ -153,8 +146,6 @@ def _report_missing(header: Header, column: str, problems: FileProblems) -> None
         problems.errors.add(header.sheet.path, header.line or None, _ADD_COLUMN(column=column))
         return
     cause = _NO_SUCH_TITLE(title=quoted(wanted), column=column) if wanted else MISSING_COLUMN(column=column)
-    if may_be_absent and column in header.table_type.dispensable:
-        cause = _IF_ABSENT(cause=cause, meaning=_MEANINGS_OF_ABSENCE[column]())
     ask_for_column(header, column, cause, problems.errors)
 
 

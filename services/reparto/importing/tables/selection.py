@@ -16,13 +16,12 @@ from reparto.model.messages import Template
 
 _NO_CUSTOMERS_TABLE = Template(
     "file.no_coordinates_or_customers",
-    "there are no coordinates here, and no table of customers; add one, name their columns, "
-    'or give lat as "" to place each customer by hand',
+    "there are no coordinates here, and no table of customers; add one, or name their columns",
 )
 _NO_TABLE = Template("file.no_table", "there is no table of {table}; add one, such as {example}")
 _ONLY_CUSTOMERS = Template(
     "file.only_customers",
-    "{cause}, or plan from this table of customers by naming its column of visits a week",
+    "without orders, this table of customers needs a column of visits a week",
 )
 _SELECTED = Template("file.table_selected", "read as the table of {table}")
 _NOT_READ = Template("file.not_read", "not read")
@@ -148,8 +147,10 @@ def _select_visits(sources: SourceFiles, files: list[Path]) -> list[Header] | No
         return headers
     if header.has("visit_days"):
         return [replace(header, absent=frozenset({"visits_per_week"}))]
-    cause = _ONLY_CUSTOMERS(cause=_NO_TABLE(table=FLAT_ORDERS.label(), example="orders.csv"))
-    sources.problems.errors.ask(header.sheet.path, None, cause, setting, likely_titles(header, "visits_per_week"))
+    sources.problems.errors.add(sources.folder, None, _NO_TABLE(table=FLAT_ORDERS.label(), example="orders.csv"))
+    sources.problems.errors.ask(
+        header.sheet.path, None, _ONLY_CUSTOMERS(), setting, likely_titles(header, "visits_per_week")
+    )
     return None
 
 
