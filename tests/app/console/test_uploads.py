@@ -178,3 +178,17 @@ def test_customer_is_placed_on_the_map_while_the_depot_stays(visit, new_office):
     assert [request["depot"]["lat"], request["depot"]["lon"]] == depot
     page.reload()
     shows(page, "Customers placed by hand: 1")
+
+
+def test_export_with_no_coordinates_at_all_is_placed_by_hand(visit, new_office):
+    page = month_page(visit, new_office(), "order_id,customer_id,date,weight_kg,address\n1,a,2026-03-16,5,Mill Lane 3")
+    page.get_by_label("Which column has “Latitude”?").select_option(label="None: place each customer on the map")
+    for name, value in {"lat": "41.6", "lon": "-4.7"}.items():
+        page.locator(f"[name={name}]").fill(value)
+        page.keyboard.press("Tab")
+    press(page, "Not placed")
+    page.get_by_label("Or paste its latitude and longitude").fill("41,65; -4,72")
+    page.keyboard.press("Tab")
+    shows(page, "Customers placed by hand: 1")
+    request = submitted(page)
+    assert (request["reading"]["files.positions.a"], request["depot"]["lat"]) == ("41.65, -4.72", 41.6)

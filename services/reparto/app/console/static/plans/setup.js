@@ -92,7 +92,7 @@ export async function setupPage(view, wizard) {
     positions.drawOn(layer, check);
     const isFree = positions.chosen === null;
     if (here.length) depotMarker(depot, { draggable: isFree, interactive: isFree }).on("dragend", (event) => moveDepot(event.target.getLatLng().wrap())).addTo(layer);
-    if (!fitted) view.fit([...here, ...toLatLngs(check.places)]);
+    if (!fitted && isFree) view.fit([...here, ...toLatLngs(check.places)]);
     fitted = check.places.length > 0;
   }
 

@@ -53,6 +53,7 @@ const withoutColumn = (column) => ({
   customer_id: t("None: the position identifies the customer"),
   date: t("None: the file is one day's list"),
   weight_kg: t("None: plan on units, or on time alone"),
+  lat: t("None: place each customer on the map"),
 })[column] ?? t("None");
 
 /** For each setting, its name, the question that it answers, and its choices. */
