@@ -21,6 +21,7 @@ _DEGREES = re.compile(
     re.IGNORECASE,
 )
 _ACCOUNTING_NEGATIVE = re.compile(r"\(([0-9.]+)\)|([0-9.]+)-")
+_PLAIN_DEGREES = re.compile(r"-?(?:[0-9]{1,2}|1[0-7][0-9])\.[0-9]+")
 _MAX_NUMBER = 1e12
 
 
@@ -41,6 +42,8 @@ def format_number(number: float | None) -> str:
 
 def parse_degrees(text: str) -> float:
     """A point and a comma are both read as the decimal mark, because no coordinate reaches a thousand."""
+    if _PLAIN_DEGREES.fullmatch(text):
+        return float(text)
     plain = text.replace(",", ".").replace("−", "-")
     if plain[-1] in ")-" and (negative := _ACCOUNTING_NEGATIVE.fullmatch(plain)):
         plain = f"-{negative[1] or negative[2]}"

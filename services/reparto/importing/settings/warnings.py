@@ -1,6 +1,7 @@
 """Warns of settings that are valid, but that may not do what the user meant."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from reparto.importing.problems import FileProblems
 from reparto.importing.settings.depot import DepotFile
@@ -94,7 +95,7 @@ def _capacities(depot: Depot, types: dict[int, TruckSettings], history: OrderHis
     for dimension in LOAD_DIMENSIONS:
         key, column = dimension.capacity_key, dimension.field
         limited = [index for index, own in types.items() if getattr(own, key)]
-        if not any(getattr(order, column) for order in orders):
+        if not any(map(attrgetter(column), orders)):
             if limited and orders and column == "units":
                 yield _path(depot, limited[0], key), _NOTHING_LIMITED(key=key, column=column, section=section)
         elif not limited:

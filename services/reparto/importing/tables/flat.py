@@ -84,7 +84,7 @@ def _describe(rows: OrderRows) -> tuple[list[int], list[Description]]:
 
 def _shared_fields(place: CustomerPlace, given: Sequence[OrderDetails]) -> dict[str, Any]:
     """The fields of the customer that a place's rows describe. A detail may be on one of them or on all."""
-    fields = given[0]._asdict()
+    fields = dict(zip(OrderDetails._fields, given[0], strict=False))
     if len(given) > 1:
         fields |= {name: next(filter(None, map(attrgetter(name), given)), None) for name in _CONTACT}
         fields |= zip(_WINDOWS, _agreed(given, _read_windows), strict=True)

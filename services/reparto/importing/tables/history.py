@@ -1,6 +1,8 @@
 """Reads the customers and orders of one or more months. It can do so without a depot."""
 
-from collections.abc import Collection, Mapping, Sequence
+import gc
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -78,6 +80,19 @@ class _MonthTables:
     skipped_ids: set[str] = field(default_factory=set)
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes an object for each row and almost no garbage, and the collector would visit them many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_history(
     months: Sequence[tuple[SourceFiles, Path | None]],
     depots: Sequence[Depot] | None = None,
