@@ -45,7 +45,7 @@ def read_placed_orders(
         history.orders += place_orders(one_row_each(rows, earlier), history.customers, is_flat=True)
         history.tables.append(mapping_of(rows.source))
         history.skipped += report_bad_rows(rows.source)
-    history.place_customers(sources.reading, {})
+    history.place_customers(sources.reading, {}, problems)
     return PlacedOrders(
         **FileFindings.fields_of(problems, history.summary()),
         orders=[] if problems.errors else _with_customers(history.orders, history.customers),

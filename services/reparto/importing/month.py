@@ -62,7 +62,7 @@ def examine_month(
     depots = [file.depot for file in depot_files if is_one_depot]
     history = read_history(months, depots or None, is_complete=len(locations) == len(paths))
     readings = {key: value for sources, _ in months for key, value in sources.reading.items()}
-    history.place_customers(readings, known_positions)
+    history.place_customers(readings, known_positions, problems)
     if depots:
         has_matrix, skips = bool(readings.get(MATRIX_FILE)), readings.get(BAD_ROWS) == "skip"
         check_coordinates(

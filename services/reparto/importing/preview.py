@@ -41,7 +41,7 @@ def preview_month(month: Path, reading: ReadingSettings | None = None, *, upload
     sources = SourceFiles(folder, written | validate_reading(reading or {}, month, {}, problems), problems)
     # The user may yet change the depot's settings, so the tables are not checked against them.
     history = read_history([(sources, export) for _, export in locate_months([month], problems)])
-    history.place_customers(sources.reading, {})
+    history.place_customers(sources.reading, {}, problems)
     depot = file.depot.model_dump(mode="json", exclude_none=True) if file else suggest_depot(history)
     summary = history.summary()
     return MonthPreview(

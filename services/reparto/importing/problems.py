@@ -94,8 +94,8 @@ class FileProblem:
             return _OR_SET_ASIDE(cause=self.message)
         if section.endswith(_FILTER_SECTIONS):
             values = json.dumps([choice[:80] for choice in self.choices[:_MAX_CHOICES_SHOWN]], ensure_ascii=False)
-            question = _FILTER_QUESTION if self.choices else _OPEN_FILTER_QUESTION
-            return question(cause=self.message, section=section, key=key, values=values)
+            template = _FILTER_QUESTION if self.choices else _OPEN_FILTER_QUESTION
+            return template(cause=self.message, section=section, key=key, values=values)
         if not self.choices:
             return _QUESTION(cause=self.message, section=section, key=key)
         shown = [json.dumps(choice[:80], ensure_ascii=False) for choice in self.choices[:_MAX_CHOICES_SHOWN]]

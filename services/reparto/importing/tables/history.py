@@ -10,7 +10,7 @@ from pathlib import Path
 from reparto.importing.cells.ids import fuzzy_key
 from reparto.importing.columns.definitions import VISITS
 from reparto.importing.columns.header import Header
-from reparto.importing.problems import quoted
+from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.settings.reading import ReadingSettings, given_positions
 from reparto.importing.tables.customers import SourcedCustomer, customers_of, read_customer_columns
 from reparto.importing.tables.flat import place_orders
@@ -39,6 +39,11 @@ _OF_FILTERED_CUSTOMERS = Template(
     "left out {count:,} row whose customer a filter leaves out",
     "left out {count:,} rows whose customers a filter leaves out",
 )
+_POSITIONS_KNOWN = Template(
+    "file.positions_known",
+    "{count:,} customer with no coordinates, {example}, has the position that the depot already knows",
+    "{count:,} customers with no coordinates, such as {example}, have the positions that the depot already knows",
+)
 _UNKNOWN_CUSTOMERS = Template("file.group.unknown_customers", "orders of unknown customers")
 
 
@@ -54,18 +59,18 @@ class OrderHistory:
     def summary(self) -> InputSummary:
         return InputSummary(self.tables, self.skipped, self.orders)
 
-    def place_customers(self, reading: ReadingSettings, known: Mapping[str, LatLon]) -> None:
+    def place_customers(self, reading: ReadingSettings, known: Mapping[str, LatLon], problems: FileProblems) -> None:
         """The positions of the settings replace the files'. The `known` ones fill in those that are missing."""
-        missing = {
-            id_: own
-            for id_, own in known.items()
-            if (row := self.customers.get(id_)) and not given_position(row.customer.lat, row.customer.lon)
-        }
-        for id_, (lat, lon) in (missing | given_positions(reading)).items():
-            if row := self.customers.get(id_):
-                self.customers[id_] = row._replace(
+        given, rows = given_positions(reading), self.customers
+        unplaced = (id_ for id_ in known if id_ in rows and id_ not in given)
+        filled = {id_: known[id_] for id_ in unplaced if not given_position(*rows[id_].given or (None, None))}
+        for id_, (lat, lon) in (filled | given).items():
+            if row := rows.get(id_):
+                rows[id_] = row._replace(
                     customer=row.customer.model_copy(update={"lat": lat, "lon": lon}), given=(lat, lon)
                 )
+        if example := next(iter(filled), None):
+            problems.notes.add(rows[example].path, None, _POSITIONS_KNOWN(count=len(filled), example=quoted(example)))
 
 
 @dataclass

@@ -39,10 +39,9 @@ export const columnName = (column) => ({
   priority: t("Priority"),
 })[column] ?? column;
 
-/** A finding's text. One that asks for a column names it as the controls do, and leaves it to them to explain "None". */
+/** A finding's text. One that asks for a column names it as the controls do. */
 export function messageOf(finding) {
-  const { setting, coded_message: whole } = finding;
-  const coded = whole?.code === "file.if_column_absent" ? whole.params.cause : whole;
+  const { setting, coded_message: coded } = finding;
   if (!setting?.includes(".columns.") || !coded?.params?.column) return translated(finding, "message");
   return worded({ ...coded, params: { ...coded.params, column: t("“{name}”", { name: columnName(coded.params.column) }) } }, finding.message);
 }
