@@ -176,7 +176,7 @@ def visited(check, rows, header="Visits per week,Weight", settings=""):
 
 
 def test_month_is_made_from_visits_a_week_and_says_so(check):
-    found = visited(check, ["1,10", "3,20", "0.5,30", "monthly,40", "0,50", "daily,60", "2x,70"])
+    found = visited(check, ["1,10", "3,20", "5E-01,30", "monthly,40", "0,50", "daily,60", "2x,70"])
     assert Counter(places_of(found.month)) == {"c0": 4, "c1": 12, "c2": 2, "c3": 1, "c5": 20, "c6": 8}
     assert {order.weight_kg for order in found.month.orders if order.customer_id == "c1"} == {20}
     assert (found.totals.first_date, found.totals.last_date) == (dt.date(2026, 3, 2), dt.date(2026, 3, 27))

@@ -17,6 +17,8 @@ _ONE_COORDINATE = Template("init.one_coordinate", "give both --lat and --lon, or
 _TO_RESOLVE = Template("init.to_resolve", "To resolve: {problem}")
 _WRITTEN = Template("init.written", "Wrote {file}. Correct the lines marked {marker}, then run: reparto check {month}")
 
+_MAX_LISTED = 20
+
 
 def init(
     month: Annotated[
@@ -59,6 +61,6 @@ def init(
     print_tables(found.tables, found.notes)
     for line in describe_totals(found.totals) if found.totals and not found.errors else ():
         print_message(line)
-    for problem in found.errors[:20]:
+    for problem in (own for number, own in enumerate(found.errors) if number < _MAX_LISTED or own.setting):
         print_message(_TO_RESOLVE(problem=problem.text), sys.stderr)
     print_message(_WRITTEN(file=path, marker=GUESSED, month=month))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reparto.importing.preview import MonthPreview
-from reparto.importing.problems import FileProblem, split_setting
+from reparto.importing.problems import BAD_ROWS, FileProblem, split_setting
 from reparto.importing.settings.depot import GUESSED
 from reparto.importing.settings.keys import TYPES_HEADING, key_line, lines_by_section, type_lines, usual_break
 from reparto.importing.settings.reading import FILTER_SECTIONS
@@ -92,6 +92,8 @@ def _types(settings: Mapping[str, Any], known: Mapping[str, object]) -> list[str
 
 def _question(problem: FileProblem) -> list[str]:
     setting = problem.setting or ""
+    if setting == BAD_ROWS:
+        return ["# Some rows cannot be used. To plan the rest, remove the # here:", _comment(_line(setting, "skip"))]
     is_filter = split_setting(setting)[0] in FILTER_SECTIONS
     answers = dict.fromkeys(["\n".join(problem.choices), ""]) if is_filter else problem.choices[:30]
     return [

@@ -37,7 +37,7 @@ _NOT_A_FREQUENCY = Template(
 
 _WEEKS = 4
 _NUMBER = re.compile(
-    r"(?:x ?)?(\d{1,2}(?:[.,]\d{1,9})?|[.,]\d{1,9})(?: ?(?:x|times|veces|vez|vezes|visit[as]*))?"
+    r"(?:x ?)?((?:\d{1,2}(?:[.,]\d{1,17})?|[.,]\d{1,17})(?:e[-+]\d\d?)?)(?: ?(?:x|times|veces|vez|vezes|visit[as]*))?"
     r"(?: ?(?:/|a|per|por|a la|each) ?(?:week|wk|semana|sem))?"
 )
 _DAILY = -1.0
