@@ -117,6 +117,23 @@ def test_latest_month_says_which_address_is_the_main_one(tmp_path):
     assert places_of(read_month(march, april)) == [MILL, "A"]
 
 
+def test_later_exports_window_is_not_put_on_an_earlier_order_that_has_none(tmp_path):
+    header = "order_id,customer_id,date,weight_kg,lat,lon,window"
+    march = folder_with(tmp_path / "march", {"export.csv": f"{header}\n1,A,2026-03-02,1,-33.4,-70.6,"})
+    april = folder_with(tmp_path / "april", {"export.csv": f"{header}\n2,A,2026-04-02,1,-33.4,-70.6,8:00-9:00"})
+    assert windows_of(read_month(march, april)) == {"1": (6, 18), "2": (8, 9)}
+
+
+def test_each_of_a_days_stops_at_one_place_has_the_service_time(tmp_path, clean):
+    windows = enumerate(["8:00-10:00", "9:00-11:00", "14:00-16:00"])
+    rows = [f"{n},A,2026-03-02,1,-33.4,-70.6,{window},40" for n, window in windows]
+    (tmp_path / "day.csv").write_text(
+        "\n".join(["order_id,customer_id,date,weight_kg,lat,lon,window,service_minutes", *rows])
+    )
+    orders = read_placed_orders(tmp_path / "day.csv", depot=clean.depot).orders
+    assert [order.service_minutes for order in orders] == [40, None, 40]
+
+
 def test_position_is_the_id_if_there_is_no_other(check):
     export = """order_id,date,weight_kg,lat,lon
         a,2026-03-02,1,-33.4,-70.6

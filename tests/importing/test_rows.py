@@ -152,6 +152,10 @@ def test_misspelt_filter_is_reported(check):
         ("Col9", "Entrega Retiro", True),
         ("Delivery type", "D P", True),
         ("Cancelled?", "N Y", True),
+        ("Stop type", "DEL PU", True),
+        ("Tipo", "FC NC", True),
+        ("Active", "yes no", True),
+        ("Pickup time", "08:00 09:15", False),
         ("Status", "Delivered Delivered", False),
         ("State", "IA NE", False),
         ("Customer type", "Bar Hotel", False),
@@ -161,6 +165,35 @@ def test_only_a_column_that_looks_like_a_filter_gives_a_warning(check, title, va
     rows = [f"{n},B,2026-03-02,1,{value}" for n, value in enumerate(values.split())]
     found = check(orders="\n".join([f"order_id,customer_id,date,weight_kg,{title}", *rows]))
     assert asked(found.warnings) == [f"files.orders.exclude.{title}"] * warns
+
+
+@pytest.mark.parametrize(
+    ("title", "marks", "choice"), [("DTCANCEL", ("", "2026-03-01"), "(filled)"), ("Anulado", ("NO", "SI"), "SI")]
+)
+def test_column_that_marks_rows_offers_the_mark_to_leave_out(check, title, marks, choice):
+    rows = [f"{n},B,2026-03-02,1,{marks[n == 2]}" for n in range(3)]
+    orders = "\n".join([f"order_id,customer_id,date,weight_kg,{title}", *rows])
+    assert [own.choices for own in check(orders=orders).warnings if own.setting] == [(choice,)]
+    assert ids_of(check(settings=f'[files.orders.exclude]\n{title} = "{choice}"', orders=orders)) == ["0", "1"]
+
+
+def test_later_lines_take_their_orders_cells_from_the_first(check):
+    orders = """Order,Customer,Date,Status,Total weight,Product,Quantity
+        1,B,2026-03-02,Sent,50,rice,2
+        ,,,,,oil,3
+        2,7,2026-03-02,Void,60,rice,4
+        ,,,,,oil,5
+        3,7,2026-03-03,Sent,70,rice,6
+        ,,,,,salt,7
+    """
+    month = check(settings='[files.orders.exclude]\nStatus = "Void"', orders=orders).month
+    assert [(order.order_id, order.weight_kg, order.units) for order in month.orders] == [("1", 50, 5), ("3", 70, 13)]
+
+
+def test_line_that_alone_lacks_its_date_is_a_bad_row(check):
+    lines = "1,007,2026-03-02,salt,1,1,20\n1,007,,tea,1,1,20\n2,"
+    (error,) = check(orders=LINES.replace("\n2,", f"\n{lines}")).errors
+    assert (error.line, error.message[:13]) == (5, "Date is empty")
 
 
 def test_filter_on_any_header_survives_being_written_to_depot_toml(tmp_path, clean):

@@ -110,6 +110,7 @@ def test_file_of_orders_is_placed_whole_or_not_at_all(office):
     api, rows = client_of(office), "order_id,customer_id,date,weight_kg\na,w1,2026-04-01,5\nb,e1,2026-04-01,"
     refusal = upload(api, {"day.csv": rows + "five\n"}, "/v1/orders/file")
     assert (refusal.status_code, refusal.json()["detail"].partition(":")[0]) == (422, "day.csv line 3")
+    assert refusal.json()["detail"].endswith("`reading` may set files.bad_rows to 'skip'")
     assert upload(api, {"day.csv": rows + "5\n"}, "/v1/orders/file?preview=true").json()["orders"] == 2
     assert office.trucks() == {}
     assert upload(api, {"day.csv": rows + "5\n"}, "/v1/orders/file").status_code == 202

@@ -1,6 +1,7 @@
 """Reads one file of orders for dispatch. A known customer needs only its id, and a new one also needs its details."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from reparto.importing.tables.orders import OrderRows, one_row_each, read_order_
 from reparto.importing.tables.selection import select_tables
 from reparto.importing.tables.sources import SourceFiles
 from reparto.importing.tables.table import BAD_VALUES
+from reparto.model.details import group_by_window
 from reparto.model.messages import Template
 from reparto.model.month import NO_DETAILS, Order, OrderDetails, placed_order
 from reparto_schemas.depot import Depot
@@ -48,7 +50,7 @@ def read_placed_orders(
     history.place_customers(sources.reading, {}, problems)
     return PlacedOrders(
         **FileFindings.fields_of(problems, history.summary()),
-        orders=[] if problems.errors else _with_customers(history.orders, history.customers),
+        orders=[] if problems.errors else _with_customers(history.orders, history.customers, depot),
         sources=[sheet.source for sheet in sources.sheets([path])],
     )
 
@@ -59,14 +61,29 @@ def _refuse_beyond_pole(rows: OrderRows) -> None:
             rows.table.add_error(row, _BEYOND_POLE(lat=lat), BAD_VALUES(title="lat"))
 
 
-def _with_customers(orders: list[Order], customers: Mapping[str, SourcedCustomer]) -> list[PlacedOrder]:
-    """Each order takes its place's details. Orders' service times add up, so a stop's goes on the first of them."""
-    placed = []
-    timed: set[tuple[str, dt.date]] = {(own.customer_id, own.date) for own in orders if own.service_minutes is not None}
+def _first_of_untimed_stops(
+    orders: list[Order], customers: Mapping[str, SourcedCustomer], depot: Depot | None
+) -> set[str]:
+    """The id of the first order of each stop whose orders have no service time of their own."""
+    by_day = defaultdict[tuple[str, dt.date], list[Order]](list)
     for order in orders:
-        customer, stop = customers[order.customer_id].customer, (order.customer_id, order.date)
-        minutes = order.service_minutes if stop in timed else customer.service_minutes
-        timed.add(stop)
+        by_day[order.customer_id, order.date].append(order)
+    stops = (
+        stop
+        for (id_, _), own in by_day.items()
+        for stop in (group_by_window(depot, customers[id_].customer, own) if depot else [own])
+    )
+    return {stop[0].order_id for stop in stops if all(order.service_minutes is None for order in stop)}
+
+
+def _with_customers(
+    orders: list[Order], customers: Mapping[str, SourcedCustomer], depot: Depot | None
+) -> list[PlacedOrder]:
+    """Each order takes its place's details. Orders' service times add up, so a stop's goes on the first of them."""
+    placed, firsts = [], _first_of_untimed_stops(orders, customers, depot)
+    for order in orders:
+        customer = customers[order.customer_id].customer
+        minutes = customer.service_minutes if order.order_id in firsts else order.service_minutes
         usual = (None if (value := getattr(customer, name)) in ("", ()) else value for name in OrderDetails._fields)
         values = (other if own is None else own for own, other in zip(order.details or NO_DETAILS, usual, strict=True))
         # An address that has no position keeps an id of its own, or dispatch would send its order to the main one.

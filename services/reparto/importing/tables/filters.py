@@ -44,8 +44,8 @@ _HIDDEN_SKIPPED = Template(
     "file.hidden_rows_skipped", "left out {count:,} hidden row", "left out {count:,} hidden rows"
 )
 
-EMPTY = "(empty)"
-"""How a filter names an empty cell."""
+EMPTY, FILLED = "(empty)", "(filled)"
+"""How a filter names an empty cell, and every other."""
 _MAX_VALUES, _MAX_VALUES_LISTED, _MAX_VALUES_QUOTED = 12, 50, 5
 _NOT_A_DELIVERY = re.compile(
     r"\b(cancel|anulad|void\b|deleted|eliminad|reject|rechazad|rejeitad|refund|return|devol|devuelt|credit (note|memo)"
@@ -56,7 +56,15 @@ _NOT_A_DELIVERY = re.compile(
 _STATUS = re.compile(r"\b(status|estatus|situacion|situacao|stage)\b")
 _STATE = re.compile(r"\b(state|estado)\b")  # it may be part of an address
 _KIND = re.compile(r"\b(type|tipo|mode|modo|modalidad|modalidade|method|metodo|forma|via)\b")
-_OF_THE_ORDER = re.compile(r"\b(order|deliver|ship|fulfil|doc|invoice|transac|pedido|entrega|envio|despacho|factura)")
+_OF_THE_ORDER = re.compile(
+    r"^(type|tipo)$|\b(order|deliver|ship|fulfil|doc|invoice|transac|stop|task|job|pedido|entrega|envio|despacho"
+    r"|factura|comprob|operac|movim|parada|tarea)"
+)
+_FLAG = re.compile(rf"cancel|{_NOT_A_DELIVERY.pattern}")
+_ACTIVE = re.compile(r"^(is )?(active|activo|ativo)$")
+_YES = {"yes", "y", "true", "si", "s", "sim", "verdadero", "verdadeiro", "1", "x"}
+_NO = {"no", "n", "false", "nao", "falso", "0"}
+_TYPE_CODES = {"p", "pu", "pk", "pup", "nc", "cn", "ret", "dev"}  # pick-ups, credit notes and returns
 
 
 class FilteredTable(NamedTuple):
@@ -85,6 +93,8 @@ def apply_filters(table: TextTable) -> FilteredTable:
     _check_titles(table)
     for index in filter_indexes(header) if table.lines else ():
         title, texts = header.titles[index], table.extra[index]
+        if _is_marked_by_any_value(table, title, texts):
+            texts = [text and FILLED for text in texts]
         counts = Counter(texts)
         if (refused := _refused_values(table, title, counts)) is None:
             if len(counts) > _MAX_VALUES:
@@ -126,10 +136,29 @@ def _plain(text: str) -> str:
 
 def _may_need_filter(header: Header, index: int) -> bool:
     title = _plain(header.titles[index])
-    if any(pattern.search(title) for pattern in (_STATUS, _STATE, _KIND, _NOT_A_DELIVERY)):
+    if any(pattern.search(title) for pattern in (_STATUS, _STATE, _KIND, _FLAG, _ACTIVE)):
         return True
     values = {row[index].strip() for row in header.sample_rows}
     return len(values) <= _MAX_VALUES and any(map(_is_no_delivery, values))
+
+
+def _is_marked_by_any_value(table: TextTable, title: str, texts: Sequence[str]) -> bool:
+    """Whether only a cell's being filled matters, as in `Cancelled on`, which has a date on a few rows."""
+    named = {value.casefold() for own in _filters_on(table.header, title).values() for value in own}
+    if named - {EMPTY}:
+        return FILLED in named
+    is_sparse = _FLAG.search(_plain(title)) and 2 * texts.count("") > len(texts)
+    return bool(is_sparse) and any(_plain(text) not in _YES | _NO for text in set(texts) - {""})
+
+
+def _filters_on(header: Header, title: str) -> dict[str, list[str]]:
+    """The values of the column's `exclude` and `include`, for those that it has."""
+    return {
+        kind: [value.strip() for value in values.split("\n") if value.strip()]
+        for kind in ("exclude", "include")
+        for name, values in _filters(header, kind).items()
+        if words_of(name) == words_of(title)
+    }
 
 
 def _is_no_delivery(value: str) -> bool:
@@ -167,29 +196,28 @@ def _refused_values(table: TextTable, title: str, counts: Counter[str]) -> set[s
     """The texts whose rows are left out, or None if the column has no filter. Letter case does not matter."""
     keys = {text: (text or EMPTY).casefold() for text in counts}
     spellings, refused = {key: text for text, key in keys.items()}, None
-    for kind in ("exclude", "include"):
-        for name, values in _filters(table.header, kind).items():
-            if words_of(name) != words_of(title):
-                continue
-            named = {value.strip().casefold(): value for value in values.split("\n") if value.strip()}
-            own = {text for text, key in keys.items() if named and (key in named) == (kind == "exclude")}
-            refused = own | (refused or set())
-            for key in named.keys() - spellings.keys() if len(counts) <= _MAX_VALUES_LISTED else ():
-                if similar := closest(key, spellings.keys() - named.keys(), cutoff=0.8):
-                    message = _SIMILAR_VALUE(
-                        title=quoted(title), value=quoted(named[key]), similar=quoted(spellings[similar])
-                    )
-                    table.problems.warnings.add(table.path, None, message)
+    for kind, values in _filters_on(table.header, title).items():
+        named = {value.casefold(): value for value in values}
+        own = {text for text, key in keys.items() if named and (key in named) == (kind == "exclude")}
+        refused = own | (refused or set())
+        for key in named.keys() - spellings.keys() if len(counts) <= _MAX_VALUES_LISTED else ():
+            if similar := closest(key, spellings.keys() - named.keys(), cutoff=0.8):
+                message = _SIMILAR_VALUE(
+                    title=quoted(title), value=quoted(named[key]), similar=quoted(spellings[similar])
+                )
+                table.problems.warnings.add(table.path, None, message)
     return refused
 
 
 def _warn_of_values(table: TextTable, title: str, counts: Counter[str]) -> None:
-    plain, rarest_first = _plain(title), [text for text, _ in reversed(counts.most_common())]
-    is_status = _STATUS.search(plain) or _NOT_A_DELIVERY.search(plain)
+    plain = _plain(title)
     is_kind = (_KIND.search(plain) or _STATE.search(plain)) and _OF_THE_ORDER.search(plain)
-    if suspects := [text for text in rarest_first if _is_no_delivery(text)]:
+    codes = (
+        _YES | {"filled"} if _FLAG.search(plain) else _NO if _ACTIVE.search(plain) else _TYPE_CODES if is_kind else ()
+    )
+    if suspects := [text for text in counts if _is_no_delivery(text) or _plain(text) in codes]:
         cause = _NOT_DELIVERED(title=quoted(title), values=_listed(counts, suspects))
-    elif len(counts) > 1 and (is_status or is_kind):
+    elif len(counts) > 1 and (is_kind or _STATUS.search(plain)):
         cause = _LOOKS_LIKE_FILTER(title=quoted(title), values=_listed(counts, counts))
     else:
         return

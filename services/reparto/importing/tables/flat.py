@@ -13,6 +13,7 @@ from reparto.importing.tables.orders import OrderRows, orders_of
 from reparto.model.messages import Template
 from reparto.model.month import NO_DETAILS, Order, OrderDetails
 from reparto.model.places import CustomerPlace, given_position
+from reparto_schemas.fields import DAY_S
 from reparto_schemas.plan import Customer
 
 _PER_STOP = Template(
@@ -60,8 +61,10 @@ def place_orders(rows: OrderRows, customers: dict[str, SourcedCustomer], *, is_f
             base = _further_place_of(owner.customer, fields) if owner else {}
             customers[place_id] = make_customer(table.path, descriptions[own[0]].line, base or fields)
         if known or owner or len(own) > 1:
-            given = _own_details([descriptions[number].details for number in own], customers[place_id].customer)
-            details |= zip(own, given, strict=True)
+            customer, given = customers[place_id].customer, [descriptions[number].details for number in own]
+            if known and is_flat and "window_start" in columns and _read_windows(customer) != _NO_WINDOWS:
+                given = list(map(_open_all_day_if_blank, given))
+            details |= zip(own, _own_details(given, customer), strict=True)
     if is_per_stop:
         columns["service_minutes"] = _where_unusual(columns, customers)
     return orders_of(columns, list(map(details.get, numbers)) if any(details.values()) else None)
@@ -122,6 +125,12 @@ def _further_place_of(owner: Customer, fields: Mapping[str, Any]) -> dict[str, A
     """As in dispatch, an order for another position keeps its customer's windows, service time and barred types."""
     own = {name: fields[name] for name in ("customer_id", "place_of", "lat", "lon", "address")}
     return dict(owner) | own | {"notes": None}
+
+
+def _open_all_day_if_blank(given: OrderDetails) -> OrderDetails:
+    """A row that has a position and no window has none, whatever window another export gives its customer."""
+    is_blank = given.lat is not None and _read_windows(given) == _NO_WINDOWS
+    return given._replace(window_start=0, window_end=DAY_S) if is_blank else given
 
 
 def _own_details(rows: Sequence[OrderDetails], customer: Customer) -> Iterator[OrderDetails | None]:

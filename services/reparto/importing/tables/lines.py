@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from reparto.importing.columns.names import is_per_unit, words_of
@@ -26,6 +27,9 @@ _MAYBE_PER_ORDER = Template(
 _LINE_TIMES_ADDED = Template(
     "file.line_times_added", "added up {title} over an order's lines, because it varies among them"
 )
+_LINES_FILLED = Template(
+    "file.lines_filled", "read {count:,} rows that leave an order's cells empty as lines of the order above"
+)
 _REPEATED_LINES = Template(
     "file.repeated_lines",
     "{count:,} line repeats the order, product and amounts of another, and is counted; remove any that is a copy",
@@ -34,6 +38,7 @@ _REPEATED_LINES = Template(
 
 _AMOUNTS = ("weight_kg", "volume_m3", "units")
 _ORDER_WORDS = {"order", "invoice", "shipment", "pedido", "orden", "factura"}
+_NEARLY_ALL = 0.95
 _ENOUGH_EVIDENCE = 3  # products or orders that all agree, so that chance is unlikely
 
 
@@ -43,6 +48,39 @@ def groups_of(keys: Iterable[Hashable]) -> list[list[int]]:
     for row, key in enumerate(keys):
         rows[key].append(row)
     return list(rows.values())
+
+
+def fill_later_lines(table: TextTable) -> TextTable:
+    """Some exports give an order's own cells on its first line alone. Copy them to its other lines.
+
+    A column is filled in only if it is empty on nearly all later lines. An amount is not copied: it is 0 there.
+    """
+    keys = [table.cells[name] for name in ("order_id", "customer_id", "date") if name in table.cells]
+    needed = [*keys, table.cells.get("weight_kg", ())]
+    if "item" not in table.cells or "order_id" not in table.cells or all(map(all, needed)):
+        return table
+    firsts, first = {}, 0
+    for row, item in enumerate(table.cells["item"]):
+        if row and item and keys[0][first] and all(texts[row] in ("", texts[first]) for texts in keys):
+            firsts[row] = first
+        else:
+            first = row
+    if len(firsts) < _ENOUGH_EVIDENCE:
+        return table
+
+    def filled(texts: list[str], *, is_amount: bool = False) -> list[str]:
+        if sum(not texts[row] for row in firsts) < _NEARLY_ALL * len(firsts):
+            return texts
+        sources = (texts[firsts.get(row, row)] for row in range(len(texts)))
+        return [text or (source and "0" if is_amount else source) for text, source in zip(texts, sources, strict=True)]
+
+    cells = {
+        name: texts if name == "service_minutes" else filled(texts, is_amount=name in _AMOUNTS)
+        for name, texts in table.cells.items()
+    }
+    if cells != table.cells:
+        table.problems.notes.add(table.path, None, _LINES_FILLED(count=len(firsts)))
+    return replace(table, cells=cells, extra={index: filled(texts) for index, texts in table.extra.items()})
 
 
 def multiply_unit_amounts(table: TextTable, columns: ValueColumns) -> None:

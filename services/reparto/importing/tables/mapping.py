@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from reparto.importing.columns.header import Header
 from reparto.importing.problems import FileProblems
 from reparto.importing.tables.filters import FilteredTable, apply_filters, filter_indexes
+from reparto.importing.tables.lines import fill_later_lines
 from reparto.importing.tables.table import read_user_table
 from reparto.model.messages import Template, coded
 from reparto_schemas.uploads import ColumnTaken, SkippedRow, TableTaken
@@ -31,7 +32,8 @@ def read_filtered_table(
     not_needed: Collection[str] = (),
 ) -> FilteredTable:
     extra = [*extra, *filter_indexes(header)]
-    return apply_filters(read_user_table(header, problems, timezone, extra=extra, not_needed=not_needed))
+    table = read_user_table(header, problems, timezone, extra=extra, not_needed=not_needed)
+    return apply_filters(fill_later_lines(table))
 
 
 def mapping_of(filtered: FilteredTable) -> TableTaken:
