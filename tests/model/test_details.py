@@ -107,3 +107,8 @@ def test_every_order_is_in_one_stop_within_its_window_in_whatever_order_they_com
             assert details.window_start <= stop.earliest_s <= stop.latest_s <= details.window_end
     backwards = make_stops(DEPOT, SHOP, orders[::-1])
     assert [(s.customer, set(s.orders)) for s in backwards] == [(s.customer, set(s.orders)) for s in stops]
+
+
+def test_note_that_repeats_the_customers_own_shows_it_once():
+    (stop,) = make_stops(DEPOT, SHOP, [order("a", notes="Ring twice; Cash")])
+    assert stop.customer.notes == "Ring twice; Cash"

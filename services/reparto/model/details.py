@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from reparto.model.month import NO_DETAILS, Order, OrderDetails
-from reparto.model.places import SAME_PLACE_KM, LatLon, given_position, km_between, place_id
+from reparto.model.places import SAME_PLACE_KM, LatLon, further_place, given_position, km_between
 from reparto.model.windows import Windows, as_clock_times, common_windows, windows_of
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
@@ -52,7 +52,7 @@ def is_at(customer: Customer, position: LatLon) -> bool:
 def group_by_place(
     customer: Customer, orders: Sequence[Order], further_places: Sequence[Customer] = ()
 ) -> list[tuple[Customer, list[Order]]]:
-    """An order with no position is for the customer's own place. A new place is made as `with_places` makes it."""
+    """An order with no position is for the customer's own place."""
     places, numbers = [customer, *further_places], {}
     for order in sorted(orders, key=_read_id):
         if order.details is None or order.details.lat is None:
@@ -64,7 +64,7 @@ def group_by_place(
                 continue
         if position and given_position(places[0].lat, places[0].lon):
             numbers[order.order_id] = len(places)
-            places.append(_new_place(places[0], position))
+            places.append(further_place(places[0], position))
         else:
             places[0] = with_details(places[0], OrderDetails(order.details.lat, order.details.lon))
     groups: dict[int, list[Order]] = {}
@@ -106,7 +106,8 @@ def as_ordered(depot: Depot, place: Customer, orders: Sequence[Order]) -> Custom
     for own in details:
         given |= {name: text for name in ("name", "address", "phone") if (text := getattr(own, name))}
     if notes := [own.notes for own in details if own.notes]:
-        given["notes"] = NOTES_SEPARATOR.join(dict.fromkeys(filter(None, [place.notes, *notes])))
+        each = (note for text in (place.notes, *notes) if text for note in text.split(NOTES_SEPARATOR))
+        given["notes"] = NOTES_SEPARATOR.join(dict.fromkeys(each))
     if bars := [own.barred_types for own in details if own.barred_types is not None]:
         given["barred_types"] = tuple(dict.fromkeys(name for names in bars for name in names))
     if timed := _in_window_order(depot, place, orders):
@@ -133,12 +134,6 @@ def _in_window_order(depot: Depot, place: Customer, orders: Sequence[Order]) -> 
 def _km_from(customer: Customer, position: LatLon) -> float:
     own = given_position(customer.lat, customer.lon)
     return km_between(position, own) if own else math.inf
-
-
-def _new_place(customer: Customer, position: LatLon) -> Customer:
-    owner = customer.place_of or customer.customer_id
-    own = {"customer_id": place_id(owner, position), "place_of": owner, "address": "", "notes": ""}
-    return customer.model_copy(update=own | {"lat": position[0], "lon": position[1]})
 
 
 def _updated(customer: Customer, given: dict[str, object]) -> Customer:

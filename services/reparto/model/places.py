@@ -1,6 +1,7 @@
 """A customer with several addresses is several places. Each is planned as a customer of its own."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ SAME_PLACE_KM = 0.03  # two geocoders, or two GPS fixes, put one door this far a
 LatLon = tuple[float, float]
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _MAX_PREFIX = 175  # leaves room for the position in an id
+_POSITION_ID = re.compile(r"\d+\.\d{4}[NS]\d+\.\d{4}[EW]")
 
 
 class CustomerPlace(NamedTuple):
@@ -34,10 +36,22 @@ def km_between(one: LatLon, other: LatLon) -> float:
 
 
 def place_id(customer_id: str, position: LatLon) -> str:
-    """Such as `A@41.6600N4.7800W`, or the position alone if there is no customer id. It is the same in every month."""
+    """Such as `A@41.6600N4.7800W`, or the position alone if there is no customer id."""
     lat, lon = position
     name = f"{abs(lat):.4f}{'NS'[lat < 0]}{abs(lon):.4f}{'EW'[lon < 0]}"
     return f"{customer_id[:_MAX_PREFIX]}@{name}" if customer_id else name
+
+
+def owner_of(place: Customer) -> str:
+    """The id that the place's rows of orders give. It is empty if they give none, so that the position is the id."""
+    return place.place_of or ("" if _POSITION_ID.fullmatch(place.customer_id) else place.customer_id)
+
+
+def further_place(customer: Customer, position: LatLon, address: str = "") -> Customer:
+    """Another address of the customer. It has the customer's details, apart from the address and the notes."""
+    owner = customer.place_of or customer.customer_id
+    own = {"customer_id": place_id(owner, position), "place_of": owner, "address": address, "notes": ""}
+    return customer.model_copy(update=own | {"lat": position[0], "lon": position[1]})
 
 
 def find_places(
@@ -53,10 +67,9 @@ def find_places(
         by_customer[customer_id].append(position)
     known_places: dict[str, dict[str, LatLon]] = defaultdict(dict)
     for customer in known:
-        if (owner := customer.place_of or customer.customer_id) in by_customer and (
-            own := given_position(customer.lat, customer.lon)
-        ):
-            known_places[owner][customer.customer_id] = own
+        if own := given_position(customer.lat, customer.lon):
+            for owner in by_customer.keys() & {customer.place_of or customer.customer_id, owner_of(customer)}:
+                known_places[owner][customer.customer_id] = own
     found = {}
     for customer_id, positions in by_customer.items():
         if customer_id and len(positions) == 1 and customer_id not in known_places:
@@ -90,7 +103,7 @@ def _band(position: LatLon) -> int:
 def with_places(customers: Mapping[str, Customer], orders: Sequence[Order]) -> tuple[dict[str, Customer], list[Order]]:
     """Gives each order that has a position of its own to the place at that position, which is added if it is new.
 
-    A new place has its customer's details, apart from the address and the notes. No returned order has a position.
+    No returned order has a position.
     """
     positions = [order.details and given_position(order.details.lat, order.details.lon) for order in orders]
     visits = ((order.customer_id, own) for order, own in zip(orders, positions, strict=True) if own)
@@ -103,8 +116,7 @@ def with_places(customers: Mapping[str, Customer], orders: Sequence[Order]) -> t
             id_, owner, at = places[order.customer_id, position]
             lat, lon = at or position
             if id_ not in all_customers:
-                own = {"customer_id": id_, "place_of": owner, "address": details.address or "", "notes": ""}
-                all_customers[id_] = customers[owner].model_copy(update=own | {"lat": lat, "lon": lon})
+                all_customers[id_] = further_place(customers[owner], (lat, lon), details.address or "")
             elif not given_position(all_customers[id_].lat, all_customers[id_].lon):
                 all_customers[id_] = all_customers[id_].model_copy(update={"lat": lat, "lon": lon})
         placed[index] = replace(order, customer_id=id_, details=None if details == NO_DETAILS else details)

@@ -13,6 +13,7 @@ from reparto.model.errors import InputError, RepartoError
 from reparto.model.fleet import is_owned
 from reparto.model.messages import Template
 from reparto.model.month import Month
+from reparto.model.place_ids import with_ids_of
 from reparto.model.routes import Route, is_feasible
 from reparto.planner.plan.budget import PlanBudget, PlanProgress
 from reparto.planner.plan.changes import list_changes
@@ -88,7 +89,8 @@ def plan_month(
     The time limit leaves room for `save_plan`, and `spent_s` seconds of it count as used already.
 
     `start_from` is a plan to adapt, keeping its ids, its fleet if it can, and its pins unless `pins` are given.
-    `pins` are territory ids by customer id. A plan that is not `robust` is fitted to the history alone.
+    `pins` are territory ids by customer id, where a place that `start_from` has goes by its id there.
+    A plan that is not `robust` is fitted to the history alone.
     """
     if time_limit_s is None and iterations is None:
         time_limit_s = DEFAULT_TIME_LIMIT_S
@@ -98,6 +100,8 @@ def plan_month(
     if method != "best":
         refuse_other_rules(month, method)
     stop = stop or Event()
+    if start_from:
+        month = with_ids_of(start_from.customers, month)
     month, fetching_s = _with_roads(month, on_progress, stop)
     if method == "exact":
         refuse_if_too_large(month)
