@@ -131,3 +131,10 @@ def test_simulator_sends_orders_that_dispatch_makes_the_same_stops_of(office):
     assert {id_: (s.lat, s.window_start, s.customer_id) for id_, s in office.stops().items()} == {
         s.orders[0].order_id: (s.customer.lat, s.earliest_s, s.customer.place_of or s.customer_id) for s in planned
     }
+
+
+def test_simulator_gives_each_window_of_a_new_customer_its_service_time(office):
+    month = month_of(*(Order(f"o{hour}", "new", DAYS[0], 100, details=between(hour, hour + 1)) for hour in (9, 15)))
+    month.customers["new"] = Customer(customer_id="new", **at(3, 9), service_minutes=40)
+    office.send(*(own for stop in stops_of(month) for own in orders_of(month.depot, stop)))
+    assert [stop.departure - stop.start for stop in office.stops().values()] == [2400, 2400]

@@ -97,7 +97,9 @@ def orders_of(depot: Depot, stop: Stop) -> Iterator[PlacedOrder]:
     details |= {name: text[:MAX_TEXT] for name in CUSTOMER_TEXTS if (text := getattr(stop.customer, name))}
     details |= {"customer_id": stop.customer.place_of or stop.customer_id, "depot_id": depot.id}
     minutes = [order.service_minutes for order in stop.orders]
-    if not stop.part and all(given is None for given in minutes):
+    # The server may join again the parts of a load, but not those that have windows of their own.
+    has_windows = any(own.details and (own.details.window_start or own.details.window_end) for own in stop.orders)
+    if (has_windows or not stop.part) and all(given is None for given in minutes):
         minutes[0] = stop.customer.service_minutes  # only on one order, because a stop sums its orders' times
     for order, service_minutes in zip(stop.orders, minutes, strict=True):
         fields = message_fields(replace(order, details=None)) | details | {"service_minutes": service_minutes}
