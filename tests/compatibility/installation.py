@@ -14,6 +14,9 @@ from pathlib import Path
 import httpx
 import psycopg
 
+import reparto
+import reparto_schemas
+
 RECEIVER = "http://127.0.0.1:0/receiver"
 """Stands for the webhook receiver's address in recorded files, because its port differs in each run."""
 
@@ -26,12 +29,17 @@ def wait_until(condition, what):
     return found
 
 
+def _package_folders():
+    """The server must run the code that the tests import, even if another checkout is the one installed."""
+    return [str(Path(package.__file__).parents[1]) for package in (reparto, reparto_schemas)]
+
+
 class Installation:
     def __init__(self, folder, now, postgresql_url=None):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.postgresql_url, self._server = folder, postgresql_url, None
         self._env = {name: value for name, value in os.environ.items() if not name.startswith("REPARTO_")} | {
-            "PYTHONPATH": str(Path(__file__).with_name("clock")),
+            "PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("clock")), *_package_folders()]),
             "CLOCK_FILE": str(folder / "clock"),
             "REPARTO_DATA": str(folder),
             "REPARTO_DATABASE_URL": postgresql_url or "",
