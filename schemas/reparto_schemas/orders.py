@@ -107,7 +107,7 @@ class Coordinates(Message):
 
 
 class CustomerPosition(Coordinates):
-    """Places a customer that has no territory, for all its orders and for later plans."""
+    """Places a customer, or corrects its position, for all its orders and for later plans."""
 
     located: Literal[True]
     customer_id: Id

@@ -1,12 +1,7 @@
-import datetime as dt
-
 import pytest
 
-from reparto.dispatch.repository.customers import new_customers, remembered_positions
+from reparto.dispatch.repository.customers import remembered_positions
 from reparto.dispatch.rules.decoding import EventDecoder
-from reparto.model.published import PublishedPlan
-from reparto.planner.schedule.repository import orders_between
-from reparto.planner.schedule.rules.history import HistoryWindow, history_month
 from reparto_schemas.orders import CustomerPosition
 from reparto_schemas.plan import Customer
 from tests.support.town import DATE, at, order, town
@@ -16,6 +11,15 @@ NEXT_DAY = "2026-04-02"
 
 def place(customer_id, *km):
     return {"located": True, "customer_id": customer_id, **at(*km)}
+
+
+def town_with(customer):
+    plan = town()
+    more = {
+        "customers": [*plan.customers, customer],
+        "assignments": plan.assignments | {customer.customer_id: "main-02"},
+    }
+    return plan.model_copy(update=more)
 
 
 def positions(office, date=DATE):
@@ -34,12 +38,11 @@ def test_placed_customers_orders_are_routed_on_every_date(api, office, customer_
 @pytest.mark.parametrize(
     ("customer_id", "position", "status", "cause"),
     [
-        ("w1", at(7, 9), 409, "has its position from the live plan"),
         ("lost", {"lat": 0, "lon": 0}, 422, "means no position"),
         ("lost", {"lat": -71.6, "lon": -35.4}, 422, "Are lat and lon swapped?"),
     ],
 )
-def test_old_customer_and_impossible_position_are_refused(api, customer_id, position, status, cause):
+def test_impossible_position_is_refused(api, customer_id, position, status, cause):
     reply = api.put(f"/v1/customers/{customer_id}/position", json=position)
     assert reply.status_code == status
     assert cause in reply.json()["detail"]
@@ -55,11 +58,36 @@ def test_correction_outlasts_orders_that_repeat_the_wrong_position_but_leaves_a_
 
 def test_correction_still_holds_once_the_customer_has_a_territory(office):
     office.send(order("a", "new", **at(-7, 9)), place("new", 7, 9))
-    plan, customer = town(), Customer(customer_id="new", **at(7, 9))
-    more = {"customers": [*plan.customers, customer], "assignments": plan.assignments | {"new": "main-02"}}
-    office.publish(plan.model_copy(update=more))
+    office.publish(town_with(Customer(customer_id="new", **at(7, 9))))
     office.send(order("b", "new", **at(-7, 9), date=NEXT_DAY))
     assert positions(office, NEXT_DAY) == {"b": at(7, 9)}
+
+
+def test_customer_placed_wrongly_is_corrected_after_a_plan_has_taken_it_in(api, office):
+    office.send(order("a", "new"), place("new", 7, 9))
+    office.publish(town_with(Customer(customer_id="new", **at(7, 9))))
+    assert api.put("/v1/customers/new/position", json=at(-7, 9)).status_code == 202
+    assert (positions(office), office.trucks()) == ({"a": at(-7, 9)}, {"a": "main-01"})
+
+
+@pytest.mark.parametrize(
+    ("planned_km", "expected_km"),
+    [((7, 9), (-7, 9)), ((4, 12), (4, 12)), (None, (-7, 9))],
+    ids=["same position", "another position", "lapsed"],
+)
+def test_old_customers_correction_holds_until_a_plan_gives_another_position(office, planned_km, expected_km):
+    office.publish(town_with(Customer(customer_id="old", **at(7, 9))))
+    office.send(place("old", -7, 9))
+    later = town_with(Customer(customer_id="old", name="Kiosk", **at(*planned_km))) if planned_km else town()
+    office.publish(later)
+    office.send(order("a", "old"))
+    assert positions(office) == {"a": at(*expected_km)}
+
+
+def test_further_address_in_the_plan_is_not_placed_by_hand(api, office):
+    office.publish(town_with(Customer(customer_id="w1@yard", place_of="w1", **at(7, 9))))
+    reply = api.put("/v1/customers/w1@yard/position", json=at(3, 9))
+    assert (reply.status_code, "further address of customer w1" in reply.json()["detail"]) == (409, True)
 
 
 def test_correction_can_be_undone_and_repeated(office):
@@ -74,14 +102,14 @@ def test_stop_that_has_left_keeps_its_position(office):
     assert positions(office) == {"a": at(-7, 9)}
 
 
-def test_scheduled_run_plans_the_customer_where_it_was_placed(office):
-    office.send(order("a", "lost"), order("b", "new", **at(-7, 9)), place("lost", 3, 9), place("new", 7, 9))
-    date = dt.date.fromisoformat(DATE)
-    with office.services.database.reading() as session:
-        stored = orders_between(session, "main", date, date), new_customers(session, "main")
-    month = history_month(PublishedPlan(town(), 1), HistoryWindow(date, date, True), *stored)
-    found = {id_: {"lat": own.lat, "lon": own.lon} for id_, own in month.customers.items()}
-    assert found == {"lost": at(3, 9), "new": at(7, 9)}
+def test_scheduled_run_plans_each_customer_where_it_was_placed(office):
+    office.send(order("a", "lost"), order("b", "new", **at(-7, 9)), order("c", "w1"), order("d", "old", **at(1, 7)))
+    office.publish(town_with(Customer(customer_id="old", **at(1, 7.01))))
+    office.send(place("lost", 3, 9), place("new", 7, 9), place("w1", -5, 6))
+    month, _ = office.services.runs.order_history(office.services.plans.live_plan("main"), 35)
+    found = {own.customer_id: month.customers[own.customer_id] for own in month.orders}
+    expected = {"lost": at(3, 9), "new": at(7, 9), "w1": at(-5, 6), "old": at(1, 7.01)}
+    assert {id_: {"lat": own.lat, "lon": own.lon} for id_, own in found.items()} == expected
 
 
 def test_command_survives_the_topic():

@@ -25,7 +25,7 @@ def test_new_customers_stop_shows_its_texts_and_its_position_can_be_typed(visit,
     office.send(order("a", "new", **at(-7, 9), name="Kiosk", **TEXTS), order("b", "w1"))
     page = visit(office, f"{TODAY}&truck=main-01&customer=w1")
     shows(page, "Move to another truck")
-    expect(page.get_by_role("button", name="Correct the position")).to_have_count(0)
+    expect(page.get_by_role("button", name="Correct the position")).to_have_count(1)
     press(page, "Kiosk")
     shows(page, f"{MARKUP}{TEXTS['phone']}Side door")
     expect(page.get_by_role("link", name="Ana")).to_have_attribute("href", "tel:+56715550100")

@@ -56,7 +56,7 @@ def place_customer(
     position: Coordinates,
     depot_id: Id | None = None,
 ) -> Receipt:
-    """Give a customer that has no territory its position, or correct it. Its orders are routed again."""
+    """Give a customer its position, or correct it. Its orders are routed again."""
     live = plans.live_plan(plans.only_depot(depot_id))
     commands.place_customer(cast(PublishedPlan, live), customer_id, position)
     return gateway.receipt(1, [])

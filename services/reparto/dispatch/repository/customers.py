@@ -1,4 +1,4 @@
-"""Keeps what is known of the customers that have no territory."""
+"""Keeps what is known of the customers that have no territory, and the positions that dispatchers have given."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping
 from sqlmodel import Session, select
 
 from reparto.dispatch.tables import NewCustomerRow
+from reparto.model.details import is_at, with_details
+from reparto.model.month import OrderDetails
 from reparto.model.places import LatLon, given_position
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.fields import Message
@@ -41,11 +43,18 @@ def save_new_customers(
     customers: Collection[Customer],
     wrong: Mapping[str, tuple[LatLon, ...]] | None = None,
 ) -> None:
-    """Without `wrong`, each customer keeps the wrong positions that it has."""
+    """Without `wrong`, each customer keeps the wrong positions that it has, and is not put back at one of them."""
     if not customers:
         return
     if wrong is None:
         wrong = wrong_positions(session, depot_id, [customer.customer_id for customer in customers])
+        corrected = new_customers(session, depot_id, wrong) if wrong else {}
+        customers = [
+            with_details(own, OrderDetails(right.lat, right.lon))
+            if (right := corrected.get(own.customer_id)) and any(is_at(own, at) for at in wrong[own.customer_id])
+            else own
+            for own in customers
+        ]
     bodies = {
         own.customer_id: json.dumps(own.model_dump(mode="json") | {"wrong_positions": wrong.get(own.customer_id, ())})
         for own in customers

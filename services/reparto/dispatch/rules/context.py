@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from reparto.dispatch.rules.customers import remembered_customers
 from reparto.dispatch.rules.departures import followed_by_pings, with_seen, with_update
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.published import PublishedPlan
@@ -20,7 +21,7 @@ class DayContext(NamedTuple):
     """It includes the departures that are known by now."""
     orders: Sequence[PlacedOrder]
     remembered: Mapping[str, Customer]
-    """The customers that are not in the plan, by id."""
+    """The customers that are not in the plan, or whose position in it is corrected, by id."""
 
 
 class DayUpdate(NamedTuple):
@@ -49,8 +50,8 @@ def load_context(
     if replan and not day.departed_trucks():
         plan = repository.plan_for(day.date) or plan
     orders = repository.orders_on(day.date)
-    new_ids = {order.customer_id for order in orders} - plan.assignments.keys()
-    return DayContext(plan, repository.roads(plan), day, orders, repository.new_customers(new_ids) if new_ids else {})
+    remembered = remembered_customers(repository, plan, {order.customer_id for order in orders})
+    return DayContext(plan, repository.roads(plan), day, orders, remembered)
 
 
 def commit(repository: OrderRepository, before: DispatchDay, after: DispatchDay) -> list[TruckRoute]:

@@ -1,9 +1,9 @@
-"""Remembers the customers that have no territory, from what their orders and the dispatchers say."""
+"""Remembers what orders say of the customers that have no territory, and the positions that dispatchers give."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from reparto.dispatch.rules.customers import usual_details
+from reparto.dispatch.rules.customers import remembered_customers, usual_details
 from reparto.dispatch.rules.state import OrderRepository
 from reparto.model.details import giving_way_to, is_at, with_details
 from reparto.model.month import order_from_message
@@ -42,16 +42,17 @@ def remember_customers(
 
 
 def place_customer(repository: OrderRepository, command: CustomerPosition) -> list[dt.date]:
-    """Returns the dates of the customer's orders. A customer that has a territory stays where the plan has it.
+    """Returns the dates of the customer's orders. A further address stays where its orders have it.
 
     The position that the customer had is remembered as wrong, and is taken off the orders that give it.
     """
     plan, customer_id, position = repository.plan(), command.customer_id, (command.lat, command.lon)
-    if plan and customer_id in plan.assignments:
+    customer = repository.new_customers([customer_id]).get(customer_id) or Customer(customer_id=customer_id)
+    known = (
+        usual_details(plan, remembered_customers(repository, plan, [customer_id]), customer_id) if plan else customer
+    )
+    if plan and known.place_of and customer_id in plan.assignments:
         return []
-    remembered = repository.new_customers([customer_id])
-    customer = remembered.get(customer_id) or Customer(customer_id=customer_id)
-    known = usual_details(plan, remembered, customer_id) if plan else customer
     earlier = [*repository.wrong_positions([customer_id]).get(customer_id, ()), given_position(known.lat, known.lon)]
     wrong = tuple(own for own in earlier if own and km_between(own, position) > SAME_PLACE_KM)
     repository.save_position(customer.model_copy(update={"lat": command.lat, "lon": command.lon}), wrong)

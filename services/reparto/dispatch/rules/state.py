@@ -123,7 +123,7 @@ class OrderRepository(Protocol):
         """Returns the positions that a dispatcher has corrected, for those of the customers that have any."""
 
     def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
-        """Stores a new customer that a dispatcher has placed."""
+        """Stores a customer that a dispatcher has placed."""
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         """Each date on which one of these customers has an order, with that customer."""

@@ -37,10 +37,9 @@ ORDER_AMBIGUOUS = Template("order.at_several_depots", "depot_id: needed, since o
 NO_PLAN_ON_DATE = Template("day.no_plan", "no plan is published for {date:date}")
 NO_PLAN_OF_DEPOT = Template("day.no_plan_of_depot", "no plan of depot {depot_id} is published for {date:date}")
 IGNORED_IN_REST = Template("order.ignored_in_rest", "in {items:,} of the items from this one on: {details}")
-OLD_CUSTOMER = Template(
-    "position.old_customer",
-    "customer {customer_id} has its position from the live plan; correct it in the customers' file and plan again, "
-    "or send its orders with lat and lon",
+FURTHER_PLACE = Template(
+    "position.further_place",
+    "{place_id} is a further address of customer {customer_id}; send its orders again with the right lat and lon",
 )
 
 
@@ -114,9 +113,9 @@ class DispatchCommands:
         return len(depot_ids)
 
     def place_customer(self, live: PublishedPlan, customer_id: str, position: Coordinates) -> None:
-        """Refuses a customer that has a territory, and a position that no truck could reach."""
-        if customer_id in live.assignments:
-            raise ConflictError(OLD_CUSTOMER(customer_id=customer_id))
+        """Refuses a further address, and a position that no truck could reach."""
+        if customer_id in live.assignments and (owner := live.customers[customer_id].place_of):
+            raise ConflictError(FURTHER_PLACE(place_id=customer_id, customer_id=owner))
         if reason := why_unplaced(live.depot, Customer(customer_id=customer_id, **dict(position))):
             raise InputError(reason)
         command = CustomerPosition(located=True, customer_id=customer_id, depot_id=live.depot.id, **dict(position))

@@ -7,6 +7,7 @@ from sqlmodel import Session
 
 from reparto.dispatch.repository import days
 from reparto.dispatch.repository.orders import OrderStore
+from reparto.dispatch.rules.customers import remembered_customers
 from reparto.dispatch.rules.decisions import preview_change
 from reparto.dispatch.rules.departed import mark_departed
 from reparto.dispatch.rules.departures import followed_by_pings, trips_begun, with_seen
@@ -59,7 +60,8 @@ class DayQueries:
         for own_depot_id, unserved in days.unserved_on(session, date, depot_id).items():
             repository = self._store.open(session, own_depot_id, locked=False)
             plan = repository.plan_for(date)
-            remembered = repository.new_customers({order.customer_id for order, _ in unserved}) if plan else {}
+            customer_ids = {order.customer_id for order, _ in unserved}
+            remembered = remembered_customers(repository, plan, customer_ids) if plan else {}
             yield from (describe_unserved(plan, remembered, order, reason) for order, reason in unserved)
 
     def _with_departures(self, session: Session, date: dt.date, routes: list[TruckRoute]) -> list[TruckRoute]:

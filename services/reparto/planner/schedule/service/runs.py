@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from sqlmodel import Session
 
-from reparto.dispatch.repository.customers import new_customers
+from reparto.dispatch.repository.customers import new_customers, wrong_positions
+from reparto.dispatch.rules.customers import remembered_ids
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -75,7 +76,9 @@ class RunService:
         with self._database.reading() as session:
             window = history_window(*repository.order_date_range(session, depot_id, today), today, days)
             orders = repository.orders_between(session, depot_id, window.first, window.last)
-            month = history_month(live, window, orders, new_customers(session, depot_id))
+            stored = new_customers(session, depot_id)
+            ids = remembered_ids(live, stored, wrong_positions(session, depot_id, stored))
+            month = history_month(live, window, orders, {id_: stored[id_] for id_ in ids})
             return month, self.plans.cache.roads(session, live)
 
     def save_roads(self, roads: Roads) -> None:

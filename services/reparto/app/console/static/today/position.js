@@ -11,15 +11,15 @@ import { contact } from "./contact.js";
 const POSITION_REASONS = new Set(["no_coordinates", "out_of_reach", "off_the_map", "no_road"]);
 const DECIMALS = 5; // about a metre
 
-/** The plan fixes an old customer's position, and an order that of a further address. */
-const mayPlace = (day, { customer_id, place_id }) => hasScope("dispatch") && !place_id && !Object.hasOwn(day.plan.assignments, customer_id);
+/** The orders fix the position of a further address. */
+const mayPlace = ({ place_id }) => hasScope("dispatch") && !place_id;
 
 export function placeButton(day, order) {
-  return POSITION_REASONS.has(order.coded_reason?.code) && mayPlace(day, order) && el("button", { onclick: () => placeCustomer(day, order) }, t("Place on the map"));
+  return POSITION_REASONS.has(order.coded_reason?.code) && mayPlace(order) && el("button", { onclick: () => placeCustomer(day, order) }, t("Place on the map"));
 }
 
 export function correctButton(day, stop) {
-  return mayPlace(day, stop) && el("button", { onclick: () => placeCustomer(day, stop) }, t("Correct the position"));
+  return mayPlace(stop) && el("button", { onclick: () => placeCustomer(day, stop) }, t("Correct the position"));
 }
 
 function parsePosition(text) {
