@@ -96,6 +96,19 @@ def test_correction_can_be_undone_and_repeated(office):
     assert (positions(office), positions(office, NEXT_DAY)) == ({"a": at(-7, 9)}, {"b": at(-7, 9)})
 
 
+def test_order_sent_in_place_of_a_cancelled_one_corrects_a_new_customers_position(office):
+    office.send(order("a", "new", **at(-7, 9)))
+    office.send({"order_id": "a", "cancelled": True})
+    office.send(order("b", "new", **at(7, 9)), order("c", "new", **at(2, 6)), order("d", "new", date=NEXT_DAY))
+    assert positions(office, NEXT_DAY) == {"d": at(7, 9)}
+
+
+def test_customer_placed_before_its_first_order_stays_there(office):
+    office.send(place("new", 7, 9))
+    office.send(order("a", "new", **at(-7, 9)), order("b", "new"))
+    assert positions(office) == {"a": at(-7, 9), "b": at(7, 9)}
+
+
 def test_stop_that_has_left_keeps_its_position(office):
     office.send(order("a", "new", **at(-7, 9)), {"truck_id": "main-01", "date": DATE, "departed": True})
     office.send(place("new", 7, 9))

@@ -1,7 +1,7 @@
 """Remembers what orders say of the customers that have no territory, and the positions that dispatchers give."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from reparto.dispatch.rules.customers import remembered_customers, usual_details
 from reparto.dispatch.rules.state import OrderRepository
@@ -26,16 +26,20 @@ def remember_customers(
     known = repository.new_customers({order.customer_id for order in orders}) if orders else {}
     before = {o.customer_id: known.get(o.customer_id) or Customer(customer_id=o.customer_id) for o in orders}
     after, latest = dict(before), dict(replaced)
+    order_ids, seen = {order.order_id for order in orders}, {order.customer_id for order in replaced.values()}
     for order in orders:
         customer, details = after[order.customer_id], order_from_message(order).details
         if details and (position := given_position(details.lat, details.lon)):
             if is_at(customer, position):
                 details = details._replace(lat=None, lon=None)
-            elif not _may_move(repository, plan, customer, order, latest.get(order.order_id)):
+            elif not _may_move(repository, plan, customer, order, latest.get(order.order_id)) and (
+                order.customer_id in seen or _keeps_position(repository, order.customer_id, order_ids)
+            ):
                 details = None  # those of a further address
         if details:
             after[order.customer_id] = with_details(giving_way_to(customer, [details]), details)
         latest[order.order_id] = order
+        seen.add(order.customer_id)
     updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
     repository.save_new_customers(updated.values())
     return set(updated)
@@ -53,8 +57,10 @@ def place_customer(repository: OrderRepository, command: CustomerPosition) -> li
     )
     if plan and known.place_of and customer_id in plan.assignments:
         return []
-    earlier = [*repository.wrong_positions([customer_id]).get(customer_id, ()), given_position(known.lat, known.lon)]
-    wrong = tuple(own for own in earlier if own and km_between(own, position) > SAME_PLACE_KM)
+    # 0, 0 stands for no position, so every customer that was placed by hand has a wrong one.
+    had = (0.0, 0.0), (known.lat or 0.0, known.lon or 0.0)
+    earlier = dict.fromkeys([*repository.wrong_positions([customer_id]).get(customer_id, ()), *had])
+    wrong = tuple(own for own in earlier if km_between(own, position) > SAME_PLACE_KM)
     repository.save_position(customer.model_copy(update={"lat": command.lat, "lon": command.lon}), wrong)
     dates = sorted(date for date, _ in repository.dates_of([customer_id]))
     orders = (order for date in dates for order in repository.orders_on(date) if order.customer_id == customer_id)
@@ -92,3 +98,11 @@ def _may_move(
             return True
     place = customer.model_copy(update={"barred_types": ()})
     return plan is not None and why_unplaced(plan.depot, place, repository.roads(plan)) is not None
+
+
+def _keeps_position(repository: OrderRepository, customer_id: str, order_ids: Collection[str]) -> bool:
+    """Whether it was placed by hand, or has orders besides these. If not, the order that placed it was cancelled."""
+    if repository.wrong_positions([customer_id]):
+        return True
+    orders = (order for date, _ in repository.dates_of([customer_id]) for order in repository.orders_on(date))
+    return any(order.customer_id == customer_id and order.order_id not in order_ids for order in orders)
