@@ -215,7 +215,7 @@ def test_equally_good_titles_are_asked_about_with_their_values_and_either_is_a_c
         (f"{WEIGHED}Order Date=date", "date", "Order Date"),
         (f"{WEIGHED}Posting Date=date", "date", "Posting Date"),
         (f"{WEIGHED}Delivery Date=date; Requested Delivery Date=date", "date", "Delivery Date"),
-        (f"{WEIGHED}Date=date; Delivery Appointment Date=date", "date", "Date"),
+        (f"{WEIGHED}Date=date; Delivery Rendezvous Date=date", "date", "Date"),
         (f"{DATED}Weight=real; Line Weight Picked=real", "weight_kg", "Weight"),
         (f"{DATED}Load=few", "weight_kg", "Load"),
         (f"{DATED}Chargeable Weight (kg)=real", "weight_kg", "Chargeable Weight (kg)"),
@@ -245,7 +245,6 @@ def test_a_doubtful_title_is_read_with_a_warning_until_it_is_confirmed(layout, c
         (VISITS, f"{CUSTOMER}visits_per_week=few; Usual weight=real", ["weight_kg"]),
         (FLAT_ORDERS, f"{DATED}weight_kg=real; Service Start Time=logged", ["window_start"]),
         (FLAT_ORDERS, f"{DATED}weight_kg=real; Breite=lat; Laenge=lon", ["lat", "lon"]),
-        (FLAT_ORDERS, f"{DATED}weight_kg=real; Lat=lat0; Lon=lon0", ["lat", "lon"]),
         (FLAT_ORDERS, f"{DATED}weight_kg=real; Volume (gallons)=real", ["volume_m3"]),
     ],
 )

@@ -116,7 +116,7 @@ def test_without_a_customer_the_position_is_the_id_unless_a_table_of_customers_i
 
 def test_customers_alone_are_planned_from_their_visits_or_are_offered_both_cures(check):
     customers = flat("Takt,Customer,Lat,Lon", "1,A", "2,B")
-    no_table, error = check({"list.csv": customers}).errors
+    no_table, error, _ = check({"list.csv": customers}).errors
     assert ("orders.csv" in no_table.message, error.setting) == (True, "files.customers.columns.visits_per_week")
     named = check({"list.csv": customers}, cure_of(error))
     usual = check(

@@ -3,6 +3,7 @@
 import math
 import re
 from functools import partial
+from statistics import median_low
 
 from reparto.importing.cells.decimal_marks import WITH_UNIT, decimal_mark, to_plain_number
 from reparto.importing.cells.numbers import parse_number
@@ -29,6 +30,11 @@ _UNIT_IN_COLUMN = Template(
     "file.unit_in_column",
     "{title} is read as {assumed}, though the column {other} says {unit}; if it is not, convert the values",
 )
+_LARGE_VOLUMES = Template(
+    "file.large_volumes",
+    "{title} is read as cubic metres, which makes a usual row {volume:,} m³; "
+    "add (l) or (ft3) to its header if it holds litres or cubic feet, or else confirm it",
+)
 
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
 _UNDER_AN_HOUR = re.compile(r"00?:[0-5][0-9]")  # as minutes and seconds, it would be too short for a stop
@@ -39,6 +45,7 @@ _NO_ROAD = re.compile(
 )
 """A travel time that is negative, infinite or enormous."""
 _DAY_MINUTES = 1440
+_MAX_USUAL_M3, _MAX_USUAL_CUBE = 10, 2
 
 
 def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: str | None = None) -> list[float | None]:
@@ -59,7 +66,19 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
             if type(text) is MergedText:
                 table.add_error(row, _MERGED_AMOUNT(title=table.title(name)), _MERGED_AMOUNTS())
         texts = [text.replace(".", mark) if isinstance(text, NumericText) else text for text in texts]
-    return table.optional(name, partial(_parse_amount, column, mark, factor), texts)
+    amounts = table.optional(name, partial(_parse_amount, column, mark, factor), texts)
+    if name == "volume_m3" and not unit and table.header.is_inferred(name):
+        _warn_of_large_volumes(table, amounts)
+    return amounts
+
+
+def _warn_of_large_volumes(table: TextTable, amounts: list[float | None]) -> None:
+    """A volume with no unit may be in litres, or in cubic feet as a `Cube` usually is."""
+    header, volumes = table.header, list(filter(None, amounts))
+    title = header.title("volume_m3") or ""
+    if volumes and (usual := median_low(volumes)) > (_MAX_USUAL_CUBE if "cube" in words_of(title) else _MAX_USUAL_M3):
+        cause = _LARGE_VOLUMES(title=quoted(title), volume=round(usual))
+        table.problems.warnings.ask(table.path, header.line, cause, header.setting("volume_m3"), [title, ""])
 
 
 def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:

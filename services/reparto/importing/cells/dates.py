@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from reparto.importing.cells.missing import refuse_spreadsheet_error
-from reparto.importing.cells.moments import DATE_ORDERS, ISO, MONTH_NAME, SERIAL, UNIX, Moment, parse_moment
+from reparto.importing.cells.moments import DATE_ORDERS, ISO, MONTH_NAME, SERIAL, UNIX, Moment, parse_moment, says_utc
 from reparto.importing.problems import quoted
 from reparto.importing.settings.reading import format_setting
 from reparto.importing.tables.table import TextTable
@@ -29,6 +29,7 @@ _INSTANTS_CONVERTED = Template(
     "converted {title} to the depot's time zone, {timezone}, so that {value} is on {day:date}",
 )
 _NOT_A_DATE = Template("file.not_a_date", "{value} is not a day of the calendar; write it as in 2026-03-31")
+_NO_YEAR = Template("file.date_without_year", "{value} has no year; write it as in 2026-03-31")
 _NOT_ISO = Template("file.not_an_iso_date", "{value} is not in the form YYYY-MM-DD; write it as in 2026-03-31")
 
 _FORMAT_LABELS = {
@@ -41,6 +42,7 @@ _FORMAT_LABELS = {
     UNIX: Template("file.date_format.unix", "Unix"),
 }
 _MIDNIGHT = re.compile(r"00?:00(:00)?( ?a.*)?|12:00(:00)? ?a.*")
+_DAY_AND_MONTH = re.compile(r"\d\d?[-/](?:\d\d?|[A-Za-z]{3})(?: \d\d?:.*)?")
 _MAX_HISTORY = dt.timedelta(days=5 * 366)
 
 
@@ -61,9 +63,10 @@ def read_dates(table: TextTable, column: str) -> list[dt.date | None]:
     dates: dict[str, dict[str, dt.date]] = {
         name: {} for name in _FORMAT_LABELS if name not in DATE_ORDERS or date_order in (None, name)
     }
+    is_utc = says_utc(title)
     instant = None  # an example for the note, if possible one whose day changes
     for text in row_counts:
-        days = _days_at_depot(moment := parse_moment(text), table.timezone)
+        days = _days_at_depot(moment := parse_moment(text, is_utc=is_utc), table.timezone)
         if days is not moment.dates and days and (not instant or days != moment.dates):
             instant = text
         for name, date in days.items():
@@ -133,4 +136,6 @@ def _look_up(parsed: dict[str, dt.date], format_label: str, text: str) -> dt.dat
     if moment.dates and moment.has_unknown_zone:
         raise ValueError(_UNKNOWN_TIME_ZONE(value=quoted(text)))
     refuse_spreadsheet_error(text)
+    if _DAY_AND_MONTH.fullmatch(text):
+        raise ValueError(_NO_YEAR(value=quoted(text)))
     raise ValueError(_NOT_A_DATE(value=quoted(text)))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from reparto.importing.cells.times import parse_time
+from reparto.importing.columns.names import words_of
 from reparto.importing.sheets.number_formats import DAY_ZERO
 
 ISO, MONTH_NAME, SERIAL, UNIX = "ISO", "month-name", "spreadsheet", "Unix"
@@ -58,8 +59,8 @@ class Moment(NamedTuple):
         return (written - self.offset).replace(tzinfo=dt.UTC).astimezone(ZoneInfo(timezone))
 
 
-def parse_moment(text: str) -> Moment:
-    """A text that is no date has no `dates`."""
+def parse_moment(text: str, *, is_utc: bool = False) -> Moment:
+    """A text that is no date has no `dates`. `is_utc` says that a time with no zone is in UTC."""
     if len(text) > _MAX_LENGTH:
         return Moment({})
     if unix := _UNIX_TIME.fullmatch(text):
@@ -70,7 +71,7 @@ def parse_moment(text: str) -> Moment:
         return Moment(_dates_by_format(text))
     dates, clock = _dates_by_format(text[: time.start()]), time["clock"] + (time["half"] or "")
     if not time["zone"]:
-        return Moment(dates, clock)
+        return Moment(dates, clock, dt.timedelta() if is_utc else None)
     hours = time["hours"] or "+0"
     offset = dt.timedelta(hours=abs(int(hours)), minutes=int(time["minutes"] or 0)) * (-1 if hours[0] == "-" else 1)
     # A name such as CST stands for several zones, and `08:00-12:00` may be a window.
@@ -78,6 +79,11 @@ def parse_moment(text: str) -> Moment:
     if time["name"] or may_be_window or not -12 <= int(hours) <= 14:
         return Moment(dates, clock, has_unknown_zone=True)
     return Moment(dates, clock, offset)
+
+
+def says_utc(title: str) -> bool:
+    """Whether a title such as `start_time_utc` gives the zone of its values. `UTC-3` names another zone."""
+    return not {"utc", "gmt"}.isdisjoint(words_of(title)) and not re.search(r"(?i)(utc|gmt) ?[-+−]", title)
 
 
 @lru_cache(maxsize=4096)

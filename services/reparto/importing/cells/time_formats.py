@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import partial
 
-from reparto.importing.cells.moments import ISO, parse_moment
+from reparto.importing.cells.moments import ISO, parse_moment, says_utc
 from reparto.importing.cells.times import format_time, parse_time
 from reparto.importing.columns.definitions import ValueType
 from reparto.importing.columns.names import words_of
@@ -65,7 +65,8 @@ def read_times(table: TextTable, column: str) -> Sequence[int | None]:
                 time, label = format_time(_read_as(time_format, example) or 0), _FORMAT_LABELS[time_format]()
                 note = _TIMES_READ(title=title, format=label, value=quoted(example), time=time)
                 table.problems.notes.add(table.path, None, note)
-    times = table.optional(column, partial(_parse_cell, table, time_format, is_end=column.endswith("_end")))
+    parse = partial(_parse_cell, table, time_format, is_end=column.endswith("_end"), is_utc=says_utc(title))
+    times = table.optional(column, parse)
     dated = (text for text in dict.fromkeys(texts) if len(text) > 13 and parse_moment(text).dates)
     if (example := next(dated, None)) and (time_s := times[texts.index(example)]) is not None:
         note = _DATES_DROPPED(title=title, value=quoted(example), time=format_time(time_s))
@@ -73,7 +74,7 @@ def read_times(table: TextTable, column: str) -> Sequence[int | None]:
     return times
 
 
-def _parse_cell(table: TextTable, time_format: str | None, text: str, *, is_end: bool) -> int:
+def _parse_cell(table: TextTable, time_format: str | None, text: str, *, is_end: bool, is_utc: bool) -> int:
     if time_format and _PLAIN.fullmatch(text):
         if (time_s := _read_as(time_format, text)) is None:
             raise ValueError(_OTHER_FORMAT(value=quoted(text), format=_FORMAT_LABELS[time_format]()))
@@ -81,14 +82,14 @@ def _parse_cell(table: TextTable, time_format: str | None, text: str, *, is_end:
     try:
         return parse_time(text)
     except ValueError:
-        if (time_s := _time_of_moment(table, text)) is None:
+        if (time_s := _time_of_moment(table, text, is_utc=is_utc)) is None:
             raise
         return time_s or DAY_S * is_end
 
 
-def _time_of_moment(table: TextTable, text: str) -> int | None:
+def _time_of_moment(table: TextTable, text: str, *, is_utc: bool) -> int | None:
     """None if the text is no date with a time, or if its time at the depot depends on the format of the date."""
-    moment = parse_moment(text)
+    moment = parse_moment(text, is_utc=is_utc)
     if not moment.clock:  # a workbook's cell that holds midnight is read as its date alone
         is_midnight = table.header.sheet.is_workbook and ISO in moment.dates and _has_dated_times(table)
         return 0 if is_midnight else None

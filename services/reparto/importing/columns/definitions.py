@@ -74,7 +74,7 @@ def _window_end(name: str, end: str, opens: str, earliest: str, doubtful: str = 
     spellings = (
         f"window {end}/{opens}/{earliest}, {earliest} time, {earliest}?, {earliest} delivery? "
         f"| {end}/{opens} time/hours, {opens}?, customer/store {opens}? | {end}?, delivery {end}? "
-        f"| first {end}/{opens}/{earliest}, first window {end}/{opens}"
+        f"| first {end}/{opens}/{earliest}, first window {end}/{opens}/{earliest}"
     )
     return Column(name, ValueType.TIME_OF_DAY, spellings, qualifiers=_OF_WINDOW, doubtful=doubtful)
 
@@ -96,7 +96,9 @@ _OF_WEIGHT = {concept: worth for concept, worth in _OF_LOAD.items() if concept n
 _OF_VOLUME = {concept: worth for concept, worth in _OF_LOAD.items() if concept not in ("weight", "kg")}
 _OF_VISIT = _qualifiers("average", visit=4, stop=4, week=-6)
 _OF_COUNT = "total number quantity order line item items sold ship delivery delivered planned package"
-_OF_CONTACT = _qualifiers("customer store contact order first end", delivery=2, ship=2, recipient=2, destination=2)
+_OF_CONTACT = _qualifiers(
+    "customer store contact order first end planned", delivery=2, ship=2, recipient=2, destination=2
+)
 _OF_CUSTOMER = _qualifiers("id number", delivery=-12, ship=-12, buyer=-12)
 _OTHER_CUSTOMER = (
     "store/account #, rut, rut customer | recipient #, recipient?, customer account, customer account # "
@@ -141,17 +143,17 @@ _ORDER_COLUMNS = (
     Column(
         "order_id",
         ValueType.ID,
-        "order # | order | invoice, invoice/delivery # | id | ship/tracking/package/sales #, tracking?, delivery? "
-        "| number?, order/invoice item/line/customer #",
+        "order # | order | invoice, invoice/delivery # | id | ship/tracking/package/sales #, tracking?, "
+        "delivery?, po, po # | number?, order/invoice item/line/customer #",
         qualifiers=_qualifiers("sales delivery invoice id number"),
     ),
     _CUSTOMER_ID,
     Column(
         "date",
         ValueType.DATE,
-        "delivery date, delivery day?, delivery due date | planned/visit/route date | date "
+        "delivery date, delivery day?, delivery due date | planned/visit/route/window date | date "
         "| delivered date, ship/service date, delivery/delivered?, delivery time?, window start?, "
-        "delivery window start? | day?",
+        "delivery/first window start? | day?",
         qualifiers=_qualifiers("planned customer store order time ship", actual=-22),
         doubtful="order/invoice/sales/tracking date",
     ),
@@ -169,8 +171,8 @@ _ORDER_COLUMNS = (
 )
 
 _LOCATION_AND_WINDOW_COLUMNS = (
-    Column("lat", ValueType.DEGREES, "lat | y?, coord/coordinates y?", qualifiers=_OF_PLACE),
-    Column("lon", ValueType.DEGREES, "lon | x?, coord/coordinates x?", qualifiers=_OF_PLACE),
+    Column("lat", ValueType.DEGREES, "lat | y?, coord/coordinates/location y?", qualifiers=_OF_PLACE),
+    Column("lon", ValueType.DEGREES, "lon | x?, coord/coordinates/location x?", qualifiers=_OF_PLACE),
     Column(
         "coordinates",
         ValueType.DEGREES,

@@ -4,14 +4,19 @@ import re
 from enum import IntEnum
 from math import inf
 
-from reparto.importing.columns.definitions import Column, ValueType
+from reparto.importing.columns.definitions import TRAVEL_TIME, Column, ValueType
 from reparto.importing.columns.sample import CellKind, Values
 
 _MOST = 0.5
 """A column may hold some bad cells. They are reported when it is read."""
 _NEARLY_ALL = 0.8
 ROUND_TIME = r"(?<![\d:])\d\d?(?:[:h]\d[05](?::00)?(?![\d:])| ?[ap])"
+_NOT_A_WINDOW = r"^\d\d? ?(?:[-–—]|a|to) ?(?:[1-6]$|\d\d? (?:business |working )?(?:day|d[ií]a|week|semana))"
+"""A lead time such as `2-3 days`, or hours such as `9-5` that do not say which half of the day they mean."""
 _TOO_MANY_VISITS = 15
+_MAX_PAIRS_EACH = 1.25
+_MAX_DEGREES_APART = 20
+_MANY_CUSTOMERS = 10
 _SERIAL_DAYS, _COMPACT_DAYS = (36_526, 55_000), (2000_01_01, 2050_12_31)
 
 
@@ -52,6 +57,20 @@ def is_evident(values: Values, column: Column) -> bool:
     return bool(units) and values.share_matching(rf"^[\d.,]+ ?(?:{units})$") >= _NEARLY_ALL
 
 
+def names_positions(ids: Values, positions: Values) -> tuple[bool, bool]:
+    """Whether an id usually has one position, and whether a position usually has one id."""
+    pairs = {pair for pair in zip(ids.cells, positions.cells, strict=True) if all(pair)}
+    id_count, position_count = (len({pair[side] for pair in pairs}) for side in (0, 1))
+    return len(pairs) <= _MAX_PAIRS_EACH * id_count + 1, len(pairs) <= _MAX_PAIRS_EACH * position_count + 1
+
+
+def is_shared_by_many(positions: Values, customers: Values) -> bool:
+    """Whether many customers share each position, as they do their warehouse's."""
+    pairs = [pair for pair in zip(positions.cells, customers.cells, strict=True) if pair[0].strip("0.,")]
+    position_count, customer_count = (len({pair[side] for pair in pairs}) for side in (0, 1))
+    return customer_count >= _MANY_CUSTOMERS * position_count > 0
+
+
 def _tests(values: Values, column: Column) -> tuple[bool, bool]:
     """Whether the values could be the column's, and whether they clearly are of its type."""
     is_numeric = values.share(CellKind.NUMBER) >= _MOST
@@ -68,12 +87,13 @@ def _tests(values: Values, column: Column) -> tuple[bool, bool]:
             return values.share(CellKind.POINT) > 0, values.share(CellKind.POINT) >= _MOST
         case ValueType.DEGREES:
             is_in_range = values.share_between(-180, 180) + values.share_matching(r"\d[°º] ?\d") >= _MOST
-            return is_in_range, is_in_range and values.share_matching(r"\d[.,°º] ?\d") >= _MOST
+            low, high = _usual_range(values)
+            is_clear = high - low < _MAX_DEGREES_APART and values.share_matching(r"\d[.,°º] ?\d") >= _MOST
+            return is_in_range, is_in_range and is_clear
         case ValueType.TIME_OF_DAY if column.parts:
             is_possible = values.share(CellKind.DATE, CellKind.DATE_TIME, CellKind.CLOCK, CellKind.NUMBER) < _MOST
-            return is_possible and values.share_matching(r"\d\D+\d") >= _MOST, values.share(
-                CellKind.TIME_RANGE
-            ) >= _MOST
+            is_clear = values.share(CellKind.TIME_RANGE) - values.share_matching(_NOT_A_WINDOW) >= _MOST
+            return is_possible and values.share_matching(r"\d\D+\d") >= _MOST, is_clear
         case ValueType.TIME_OF_DAY:
             is_possible = (
                 values.share(CellKind.DATE, CellKind.TIME_RANGE) < _MOST <= values.share_matching(r"^\d.{0,11}$")
@@ -84,7 +104,8 @@ def _tests(values: Values, column: Column) -> tuple[bool, bool]:
         case ValueType.SERVICE_TIME:
             return False, values.share(CellKind.NUMBER, CellKind.CLOCK) >= _MOST
         case ValueType.AMOUNT:
-            return is_numeric or values.share(CellKind.CLOCK) >= _MOST, is_numeric and not values.looks_like_id
+            is_duration = column is TRAVEL_TIME and values.share(CellKind.CLOCK) >= _MOST
+            return is_numeric or is_duration, is_numeric and not values.looks_like_id
         case ValueType.TEXT if column.name == "visit_days":
             return True, values.share(CellKind.WEEKDAYS) >= _MOST
         case ValueType.TEXT if column.name == "visits_per_week":
@@ -99,13 +120,19 @@ def _are_times(values: Values) -> bool:
     """Whether numbers look like fractions of a day, hours, or round times such as 480 and 0800, and not like codes."""
     numbers = [number for number in values.numbers if number >= 0]
     if (latest := max(numbers, default=0)) <= 24:
-        return 0 < latest < 1 or latest >= 5
+        at_night = sum(1 <= number < 4 for number in numbers)
+        return 0 < latest < 1 or (latest >= 5 and at_night <= len(numbers) / 20)
     is_round = all(number % 5 == 0 or number % 100 == 59 for number in numbers)
     return is_round and 300 <= latest <= 2400 and any(number % 1000 for number in numbers)
 
 
 def _is_one_region(values: Values) -> bool:
     """Whether the numbers lie within a few degrees of each other, away from 0, as a depot's customers do."""
-    numbers = sorted(number for number in values.numbers if number)
-    low, high = (numbers[len(numbers) // 10], numbers[-1 - len(numbers) // 10]) if numbers else (0, 0)
+    low, high = _usual_range(values)
     return 0 < high - low < min(5, abs(low), abs(high))
+
+
+def _usual_range(values: Values) -> tuple[float, float]:
+    """The range of the middle half of the numbers, apart from 0, which stands for a failed address search."""
+    numbers = sorted(number for number in values.numbers if number and abs(number) <= 180)
+    return (numbers[len(numbers) // 4], numbers[-1 - len(numbers) // 4]) if numbers else (0, 0)

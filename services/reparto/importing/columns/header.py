@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 from reparto.importing.columns.definitions import ALL_COLUMNS, TableType
 from reparto.importing.columns.matching import ColumnMatcher, titles_named
@@ -77,14 +77,16 @@ class Header:
 
     @cached_property
     def sample_rows(self) -> list[list[str]]:
-        """The first rows below the header, each as wide as the header."""
+        """The sampled rows below the header, each as wide as the header."""
         width = len(self.titles)
         return [[*row[:width], *[""] * (width - len(row))] for row in self.sample.rows]
 
     def samples(self, title: str) -> tuple[str, ...]:
         """The first few distinct values below a title."""
-        texts = self.sample.texts(self.titles.index(title))
-        return tuple(filter(None, dict.fromkeys(text[:60] for text in texts)))[:3]
+        index = self.titles.index(title)
+        texts = self.sample.texts(index)
+        filled = list(compress(texts, self.sample.values(index).cells)) or filter(None, texts)
+        return tuple(dict.fromkeys(text[:60] for text in filled))[:3]
 
     @property
     def unused_titles(self) -> list[str]:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reparto.importing.columns.definitions import Column, TableType, ValueType
-from reparto.importing.columns.names import OWN_NAME_SCORE, is_per_unit, words_of
+from reparto.importing.columns.fit import is_shared_by_many, names_positions
+from reparto.importing.columns.names import OWN_NAME_SCORE, concepts_of, is_per_unit, words_of
 from reparto.importing.columns.sample import Sample
 from reparto.importing.columns.scoring import Doubt, ScoredTitle, candidates_for, is_rival
 
@@ -64,8 +65,24 @@ class ColumnMatcher:
 
     def _candidates(self, column: Column) -> list[ScoredTitle]:
         found = self._scored(column)
+        if column.name == "customer_id" and found and "order_id" in self.table_type.columns:
+            return self._without_stop_numbers(found)
         is_position_of_order = column.value_type is ValueType.DEGREES and "order_id" in self.table_type.columns
         return [each for each in found if not (is_position_of_order and self._is_depots(each, column))]
+
+    def _without_stop_numbers(self, found: list[ScoredTitle]) -> list[ScoredTitle]:
+        """Drop the ids that only count the stops of each route, which shows in their having many positions."""
+        columns = (self.table_type.columns[name] for name in ("lat", "coordinates") if name in self.table_type.columns)
+        if not (position := next((each for column in columns for each in self._candidates(column)), None)):
+            return found
+        kept, positions = [], self.sample.values(position.index)
+        for each in found:
+            has_one_position, is_only_id = names_positions(self.sample.values(each.index), positions)
+            concepts = concepts_of(self.texts[each.index])
+            may_count_stops = "stop" in concepts or (not is_only_id and len(found) > 1 and "number" in concepts)
+            if has_one_position or not may_count_stops:
+                kept.append(each)
+        return kept
 
     def _scored(self, column: Column) -> list[ScoredTitle]:
         free = {index: text for index, text in self.texts.items() if self._is_free(index, column)}
@@ -83,7 +100,14 @@ class ColumnMatcher:
         return (owner.value_type, column.value_type) == (ValueType.DATE, ValueType.TIME_OF_DAY)
 
     def _is_depots(self, candidate: ScoredTitle, column: Column) -> bool:
-        """Whether the candidate is part of a position that is the same for every customer."""
+        """Whether the candidate is part of a position that is the same for every customer, or one of a few such.
+
+        A few positions are still read if they are the only ones, because they may be those of towns.
+        """
+        if "lat" not in self.table_type.required and (index := self.indexes.get("customer_id")) is not None:
+            values, customers = self.sample.values(candidate.index), self.sample.values(index)
+            if is_shared_by_many(values, customers):
+                return True
         if candidate.score == OWN_NAME_SCORE or not self.sample.values(candidate.index).is_constant:
             return False
         values = self.sample.values(candidate.index)
@@ -127,6 +151,8 @@ class ColumnMatcher:
     def _drop_incomplete(self) -> None:
         """Drop an optional column that is of no use without another. `Longitud` without a latitude is a length."""
         needs = {"lon": "lat"}
+        if "lat" in self.indexes and "lat" not in concepts_of(self.texts[self.indexes["lat"]]):
+            needs["lat"] = "lon"
         if "volume_m3" in self.indexes and is_per_unit(self.texts[self.indexes["volume_m3"]]):
             needs["volume_m3"] = "units"
         for name, other in needs.items():

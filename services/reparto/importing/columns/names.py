@@ -25,7 +25,8 @@ _FORMAT_WORDS = {
     ValueType.DATE: ("dd", "mm", "yy", "yyyy", "aaaa", "yyyymmdd"),
 }
 _UNIT_WORDS = {unit for column in ALL_COLUMNS for unit in column.units.factors}
-_PIECES = {word for word in (*CONCEPTS, *_UNIT_WORDS, *UNCONVERTED) if len(word) > 1} | {"x", "y", "n", "1", "2"}
+_PIECES = {word for word in (*CONCEPTS, *_UNIT_WORDS, *UNCONVERTED, *_FORMAT_WORDS[ValueType.DATE]) if len(word) > 1}
+_PIECES |= {"x", "y", "n", "1", "2"}
 
 
 @dataclass(frozen=True)

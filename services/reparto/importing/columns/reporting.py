@@ -90,7 +90,8 @@ def ask_for_column(header: Header, column: str, cause: str, problems: ProblemLis
     choices = list(dict.fromkeys([*first, *likely]))
     if _may_be_absent(header, column):
         choices.insert(_MAX_TITLES_BEFORE_NONE, "")
-    choices += [title for title in unlikely if title not in first]
+    if column not in header.indexes:
+        choices += [title for title in unlikely if title not in first]
     problems.ask(header.sheet.path, header.line or None, cause, header.setting(column), choices)
 
 

@@ -1,4 +1,4 @@
-"""Describes the values in the first rows of a sheet.
+"""Describes a sample of the values in a sheet.
 
 The tests here are rough, and serve only to choose columns. `reparto.importing.cells` parses the values.
 """
@@ -10,13 +10,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise, zip_longest
 from weakref import WeakKeyDictionary
 
 from reparto.importing.problems import UnreadableError
-from reparto.importing.sheets.sheet import TOP_ROWS, Sheet
+from reparto.importing.sheets.sheet import Sheet
 
-_SAMPLE_ROWS = 200 + TOP_ROWS
+_RUNS, _RUN_ROWS = 12, 20
+"""Rows are sampled in runs, because the lines of an order are told by their neighbours."""
+_RARE_ROWS, _MAX_RARE_COLUMNS = 3, 100
+_MAX_SEARCHED_CELLS, _MAX_SEARCHED_WORKBOOK_CELLS = 200_000, 30_000  # a workbook is much slower to read
 _MAX_SAMPLE_CELLS = 50_000
 _MAX_CELL_LENGTH = 80
 
@@ -52,7 +55,9 @@ _PATTERNS = {
     ),
     CellKind.POINT: re.compile(rf"(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"),
     CellKind.DATE: re.compile(rf"{_DATE}(?:(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc)?)?"),
-    CellKind.DATE_TIME: re.compile(rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?"),
+    CellKind.DATE_TIME: re.compile(
+        rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?|\d\d[-/]\d\d \d\d:\d\d(?::\d\d)?"
+    ),
     CellKind.CLOCK: re.compile(_CLOCK),
     CellKind.TIME_RANGE: re.compile(rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?"),
     CellKind.WEEKDAYS: re.compile(rf"(?:(?:{_WEEKDAY})\b(?:\W|\b(?:y|e|and|feira)\b)*)+"),
@@ -127,7 +132,7 @@ class Values:
 
 @dataclass(frozen=True)
 class Sample:
-    """The first rows below a header."""
+    """Some of the rows below a header, in their own order."""
 
     rows: list[list[str]]
     is_whole_table: bool
@@ -151,16 +156,33 @@ def sample_below(sheet: Sheet, line: int) -> Sample:
     samples = _SAMPLES.setdefault(sheet, {})
     if line not in samples:
         rows, cells, is_whole_table = [], 0, False
+        limit = _MAX_SEARCHED_WORKBOOK_CELLS if sheet.is_workbook else _MAX_SEARCHED_CELLS
         with suppress(UnreadableError):  # it is reported when the table is read
-            for count, (own_line, row) in enumerate(sheet.rows(), 1):
+            for own_line, row in sheet.rows():
                 if row and own_line > line:
                     rows.append(row)
-                if (cells := cells + len(row or ())) > _MAX_SAMPLE_CELLS or count == _SAMPLE_ROWS:
+                if (cells := cells + len(row or [""])) > limit:
                     break
             else:
                 is_whole_table = True
-        samples[line] = Sample(rows, is_whole_table)
+        chosen = _spread(rows)
+        samples[line] = Sample(chosen, is_whole_table and len(chosen) == len(rows))
     return samples[line]
+
+
+def _spread(rows: list[list[str]]) -> list[list[str]]:
+    """Take evenly spaced runs of rows, as a table may be sorted, and a few rows for each column that seldom varies."""
+    width = max(map(len, rows), default=1)
+    run = min(_RUN_ROWS, max(1, _MAX_SAMPLE_CELLS // (_RUNS * width)))
+    if len(rows) <= _RUNS * run:
+        return rows
+    starts = (number * (len(rows) - run) // (_RUNS - 1) for number in range(_RUNS))
+    chosen = {start + offset for start in starts for offset in range(run)}
+    for index, usual in enumerate(zip_longest(*(rows[at] for at in chosen), fillvalue="")):
+        if index < _MAX_RARE_COLUMNS and len(set(usual)) == 1:
+            rare = (at for at, row in enumerate(rows) if index < len(row) and row[index] not in (usual[0], ""))
+            chosen.update(islice(rare, _RARE_ROWS))
+    return [rows[at] for at in sorted(chosen)]
 
 
 def _kind_of(text: str) -> CellKind:

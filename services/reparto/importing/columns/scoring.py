@@ -96,9 +96,11 @@ def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_req
         score -= _COUNTER_PENALTY * (column.name == "customer_id" and values.counts_up)
     elif column.units.assumed and values.numbers and max(values.numbers) <= 0:
         score -= _FIT_PENALTIES[Fit.EMPTY]
-    elif column.units.assumed and match.needs_values and _may_number_loads(values) and not unit_of(title, column):
+    elif (
+        column.units.assumed and match.needs_values and _may_number_loads(title, values) and not unit_of(title, column)
+    ):
         score, doubt = score - _REPEATED_LOAD_PENALTY, Doubt.REPEATED_NUMBERS
-    elif column.value_type is ValueType.TIME_OF_DAY and not match.is_plain and _may_be_recorded(title, values):
+    elif column.value_type is ValueType.TIME_OF_DAY and _may_be_recorded(title, match, values):
         doubt = Doubt.DOUBTFUL_NAME
     return ScoredTitle(index, score, doubt)
 
@@ -113,15 +115,17 @@ def _is_enough(fit: Fit, match: TitleMatch, column: Column, *, is_required: bool
     return fit is not Fit.NONE or (match.is_plain and is_reported and column.value_type is not ValueType.TEXT)
 
 
-def _may_be_recorded(title: str, values: Values) -> bool:
+def _may_be_recorded(title: str, match: TitleMatch, values: Values) -> bool:
     """A title such as `Service Start Time` above times that are not round is a record of what happened."""
+    if match.is_plain:
+        return match.needs_values and values.share_matching(r"\d:\d\d:(?!00|59)\d\d") > 0.5
     is_clock = values.share(CellKind.CLOCK, CellKind.DATE_TIME) > 0.5
     return is_clock and "window" not in concepts_of(title) and values.share_matching(ROUND_TIME) < 0.5
 
 
-def _may_number_loads(values: Values) -> bool:
+def _may_number_loads(title: str, values: Values) -> bool:
     """A load's number is repeated on each of its orders."""
-    return values.is_whole and 2 * len(values.distinct) <= len(values.filled)
+    return "demand" not in title.lower() and values.is_whole and 2 * len(values.distinct) <= len(values.filled)
 
 
 def _row_amounts(

@@ -2,8 +2,8 @@
 
 from difflib import get_close_matches
 
-from reparto.importing.columns.definitions import Column, ValueType
-from reparto.importing.columns.fit import Fit, fit_of, is_evident
+from reparto.importing.columns.definitions import CUSTOMERS, Column, ValueType
+from reparto.importing.columns.fit import Fit, fit_of, is_evident, is_shared_by_many, names_positions
 from reparto.importing.columns.header import Header
 from reparto.importing.columns.names import TitleMatch, concepts_of, has_unknown_word, match_title, mentions, snake_case
 from reparto.importing.columns.sample import CellKind, Values
@@ -12,6 +12,7 @@ from reparto.importing.columns.vocabulary import ELSEWHERE
 _NOT_OF_THE_STOP = ELSEWHERE | {"created", "arrival", "actual", "delivered", "price", "other", "travel", "invoice"}
 _NOT_CONSTRAINTS = {"order_id", "customer_id", "date", "units", "priority", "name", "item"}
 _NOT_CONSTRAINTS |= {"address", "city", "phone", "notes"}
+_NOT_AMOUNTS = {"lat", "lon", "id", "code", "price"}
 _OTHER_MEANINGS = {
     ValueType.TIME_OF_DAY: {"order", "sales", "ship", "date", "duration", "service", "unloading"},
     ValueType.DEGREES: {"weight", "kg", "volume", "m3", "total", "quantity", "time", "start"},
@@ -19,6 +20,8 @@ _OTHER_MEANINGS = {
 }
 """For each type of value, more concepts by which a title explains values that would otherwise look like that type."""
 _MIN_SIMILARITY = 0.8
+_MANY_ROWS, _MAX_LINES_EACH = 30, 8
+_LATITUDE = CUSTOMERS.columns["lat"]
 
 
 def likely_titles(header: Header, name: str) -> list[str]:
@@ -35,21 +38,58 @@ def ranked_titles(header: Header, name: str) -> tuple[list[str], list[str]]:
     columns = header.table_type.columns
     column, misspelt = columns[name], _misspelt_title(header, columns[name])
     as_text = (own for own in header.indexes if columns[own].value_type is ValueType.TEXT and own != name)
-    texts = (header.titles[header.indexes[own]] for own in as_text)
+    texts = [header.titles[header.indexes[own]] for own in as_text]
+    texts = [title for title in texts if mentions(title, column) or _names_customers(header, title, name)]
+    if name == "date" and (start := header.title("window_start")):
+        texts.append(start)
     scores = {}
-    for title in [*header.unused_titles, *(title for title in texts if mentions(title, column))]:
+    for title in [*header.unused_titles, *texts]:
         values, match = _values(header, title), match_title(title, column)
         fit = fit_of(values, column)
         is_named = title == misspelt or bool(match and (fit is Fit.CLEAR or not match.needs_values))
         is_fraction = column.value_type is ValueType.ID and any(number % 1 for number in values.numbers)
-        if is_named or (fit is not Fit.NONE and not is_fraction):
+        is_no_amount = column.value_type is ValueType.AMOUNT and not concepts_of(title).isdisjoint(_NOT_AMOUNTS)
+        if is_named or (fit > Fit.EMPTY and not is_fraction and not is_no_amount):
             words = 2 if is_named else _worth_of_words(title, column)
-            spread = len(values.distinct) if name == "order_id" else not values.is_constant
-            scores[title] = words >= 0, 2 * words + fit + 2 * is_evident(values, column), spread
+            spread = len(values.distinct) if column.value_type is ValueType.ID else not values.is_constant
+            worth = 2 * words + fit + 2 * is_evident(values, column) + 4 * _names_customers(header, title, name)
+            scores[title] = _is_likely(header, title, column, words), worth, spread
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if name == "lon" and not header.has("lat") and len(ranked) > 1 and ranked[:1] == likely_titles(header, "lat")[:1]:
         ranked[:2] = ranked[1], ranked[0]  # the latitude usually comes first
     return [title for title in ranked if scores[title][0]], [title for title in ranked if not scores[title][0]]
+
+
+def _is_likely(header: Header, title: str, column: Column, words: int) -> bool:
+    """Whether the title is a better answer than that there is no such column. Vague words need telling values."""
+    values = _values(header, title)
+    if column.name == "date":
+        return 2 * len(values.filled) > len(values.cells) and (words > 0 or is_evident(values, column))
+    if column.name == "customer_id" and _positions(header) and "order_id" in header.table_type.columns:
+        return _names_customers(header, title, column.name)
+    if len(values.filled) < _MANY_ROWS:
+        return words >= 0
+    if column.name == "order_id":
+        is_varied = _MAX_LINES_EACH * len(values.distinct) >= len(values.filled)
+        return words >= 0 and is_varied and fit_of(values, column) is Fit.CLEAR
+    if column.value_type is ValueType.AMOUNT and words == 0:
+        return not values.is_constant and not values.looks_like_id and not is_evident(values, _LATITUDE)
+    return words > 0 or (words == 0 and not values.is_constant)
+
+
+def _positions(header: Header) -> Values | None:
+    title = header.title("lat") or header.title("coordinates")
+    return _values(header, title) if title else None
+
+
+def _names_customers(header: Header, title: str, name: str) -> bool:
+    """Whether a customer's id is wanted, and the title's values go with the positions one to one."""
+    if name != "customer_id" or not (positions := _positions(header)):
+        return False
+    values = _values(header, title)
+    is_filled = 2 * len(values.filled) > len(positions.filled)
+    is_other = not concepts_of(title).isdisjoint(("phone", "mobile", "city", "notes", "other", "item", "weight"))
+    return is_filled and not is_other and all(names_positions(values, positions))
 
 
 def _worth_of_words(title: str, column: Column) -> int:
@@ -67,7 +107,7 @@ def lookalikes(header: Header) -> dict[str, str]:
     Disabled columns are included, so that disabling one does not make its title look like the next.
     """
     rivals = {title for titles in (*header.ambiguous.values(), *header.rivals.values()) for title in titles}
-    free = [title for title in header.unused_titles if title not in rivals]
+    free = [title for title in header.unused_titles if title not in rivals and not _is_of_warehouse(header, title)]
     wanted = [column for column in header.table_type.columns.values() if _is_lacking(header, column)]
     found: dict[str, str] = {}
     for looks_like in (_by_title, _by_spelling, _by_values):
@@ -75,7 +115,14 @@ def lookalikes(header: Header) -> dict[str, str]:
             if column.name not in found and (title := looks_like(header, column, free)):
                 found[column.name] = title
                 free.remove(title)
-    return found
+    has_both = all(name in found or header.has(name) for name in ("lat", "lon"))
+    return {name: title for name, title in found.items() if has_both or name not in ("lat", "lon")}
+
+
+def _is_of_warehouse(header: Header, title: str) -> bool:
+    customer = header.title("customer_id") if "order_id" in header.table_type.columns else None
+    is_position = not concepts_of(title).isdisjoint(("lat", "lon", "coordinates", "location"))
+    return bool(customer and is_position and is_shared_by_many(_values(header, title), _values(header, customer)))
 
 
 def _is_lacking(header: Header, column: Column) -> bool:
@@ -100,8 +147,8 @@ def _is_plausible(match: TitleMatch, values: Values, column: Column) -> bool:
     if column.value_type is ValueType.DEGREES:
         return fit is Fit.CLEAR
     if column.value_type is ValueType.TIME_OF_DAY and match.needs_values and values.numbers:
-        is_flag, is_money = max(values.numbers) <= 1, max(values.numbers) > 24 and not values.is_whole
-        return fit is Fit.CLEAR or (fit is Fit.POSSIBLE and not is_flag and not is_money)
+        may_be_minutes = max(values.numbers) > 60 and values.is_whole
+        return fit is Fit.CLEAR or (fit is Fit.POSSIBLE and may_be_minutes)
     return fit is not Fit.NONE or not (match.needs_values or match.is_doubtful)
 
 

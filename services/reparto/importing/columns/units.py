@@ -30,7 +30,7 @@ KILOGRAMS = UnitTable(
     Template("file.unit.kilograms", "kilograms"),
 )
 CUBIC_METRES = UnitTable(
-    _by_name({"m3 cbm": 1, "l lt litres liters litros dm3": 1e-3, "cm3": 1e-6, "ft3 cuft": 0.028316846592}),
+    _by_name({"m3 cbm": 1, "l lt litres liters litros dm3 cd3": 1e-3, "cm3": 1e-6, "ft3 cuft cft": 0.028316846592}),
     Template("file.unit.cubic_metres", "cubic metres"),
 )
 SECONDS = UnitTable(

@@ -7,16 +7,18 @@ column, so the groups at the end are what keeps `Depot Latitude` from being read
 _GROUPS = (
     # Who and what
     "customer client cliente cust cli",
-    "store shop outlet tienda local loja sucursal pdv establecimiento estabelecimento",
+    "store shop outlet restaurant restaurante tienda local loja sucursal pdv establecimiento estabelecimento",
     "account acct cuenta conta",
     "recipient consignee destinatario receiver shipto",
     "buyer soldto comprador partner debtor",
     "rut nif cif cnpj cpf cuit ruc nit",
     "company empresa business negocio comercio razonsocial fantasia",
-    "order pedido orden ordem ord encomenda purchase compra",
+    "order pedido orden ordem ord ped encomenda purchase compra",
+    "po",
     "sales sale venta ventas venda vendas",
-    "invoice factura fatura guia albaran folio documento document doc remito nf nfe notafiscal deliverynote",
-    "tracking waybill awb consignment rastreio seguimiento transaction txn ticket job task",
+    "invoice factura fatura guia albaran folio documento document doc remito nf nfe notafiscal deliverynote "
+    "comprobante boleta",
+    "tracking booking waybill awb consignment rastreio seguimiento transaction txn ticket job task",
     "item product sku articulo producto produto artigo article material prod",
     "items itens articles articulos products productos produtos artigos",
     "line linea linha extended ext",
@@ -26,7 +28,7 @@ _GROUPS = (
     "name nombre nome",
     "description descripcion descricao desc",
     # When
-    "date fecha data dt fec datetime timestamp",
+    "date fecha data dt fec fe datetime timestamp",
     "day dia",
     "days dias weekday weekdays",
     "week weekly semana semanal semanales semanais",
@@ -34,20 +36,20 @@ _GROUPS = (
     "hours horas hrs",
     "minutes minutos min mins seconds segundos",
     "duration duracion duracao",
-    "window windows tw ventana janela horario horaria horarios slot timeslot franja",
+    "window windows tw ventana janela horario horaria horarios slot timeslot franja appointment appt cita agendamento",
     "start from inicio desde de begin inicial ini",
     "end to until till fin fim hasta ate termino a final",
     "opens open opening apertura abertura abre",
     "closes close closing cierre cierra fechamento",
-    "earliest ready",
-    "latest deadline",
+    "earliest ready after",
+    "latest deadline before",
     "due",
     "first 1 1st primera primer primeira",
     "second 2 2nd segunda segundo",
     "delivery deliver deliv dlv entrega reparto despacho dropoff drop receiving recepcion recebimento",
     "ship shipping shipment shipped dispatch envio expedicion expedicao embarque remessa",
     "planned requested scheduled promised confirmed expected estimated required commitment req preferred prevista "
-    "previsto programada programado solicitada estimada comprometida compromiso agendada prometida",
+    "previsto programada programado solicitada estimada comprometida compromiso agendada prometida requerida requerido",
     "delivered entregado entregada entregue",
     "actual real realizada efectiva efetiva",
     "visit visita",
@@ -88,7 +90,7 @@ _GROUPS = (
     "cases cajas caixas boxes cartons packages parcels pieces pcs bultos paquetes piezas volumes pacotes bottles",
     "package parcel paquete pacote bulto",
     "pallets palets pales paletes",
-    "quantity qty cantidad cant quantidade qtd qtde count",
+    "quantity quantities qty qt cantidad cant ctd quantidade qtd qtde count",
     "sold ordered vendido vendida vendidas pedida",
     # Other columns
     "priority prioridad prioridade",
@@ -110,18 +112,19 @@ _GROUPS = (
     "restriction restrictions restriccion restricciones restricao restricoes",
     "liftgate taillift",
     # Concepts that no column of customers or orders expects
-    "origin source origen origem orig",
+    "origin source origen origem orig org",
     "depot warehouse wh hub plant dc deposito almacen bodega armazem planta pickup recogida retiro coleta sender "
     "remitente remetente shipper seller vendor supplier proveedor fornecedor carrier courier",
     "billing bill billto payer facturacion cobranca payment pago pagamento",
     "created creation entered updated modified approved accept accepted printed last creacion criacao alta cadastro "
-    "registro ultima ultimo birth nacimiento nascimento expiry vencimiento vencimento",
+    "registro ultima ultimo birth nacimiento nascimento expiry vencimiento vencimento "
+    "creado cancelled canceled cancel anulado cancelado",
     "arrival arrived departure eta llegada salida chegada saida scan",
     "limit max maximum maximo maxima minimum minimo capacity capacidad capacidade limite",
     "price cost amount value rate fee charge profit discount tax precio costo coste importe monto valor tarifa preco "
     "custo usd eur dollars",
     "other status estado class category segment group level uom um measure medida tare tara email mail row percent pct "
-    "zip county region depth width",
+    "zip county region state country depth width cm age pack rating",
 )
 CONCEPTS = {word: group.split()[0] for group in _GROUPS for word in group.split()}
 
@@ -140,13 +143,17 @@ PHRASES = {
     ("nota", "fiscal"): "notafiscal",
     ("metros", "cubicos"): "metroscubicos",
     ("time", "window"): "window",
+    ("min", "ventana"): "earliest",
+    ("max", "ventana"): "latest",
     ("date", "time"): "datetime",
     ("fecha", "hora"): "datetime",
     ("data", "hora"): "datetime",
 }
 """Pairs of words that mean something else together."""
 
-FILLERS = frozenset({"do", "da", "dos", "das", "em", "per", "por", "for", "at", "on", "party", "full", "completa"})
+FILLERS = frozenset(
+    {"do", "da", "dos", "das", "em", "per", "por", "for", "at", "on", "party", "full", "complete", "completa", "mcia"}
+)
 """Words that change no header's meaning."""
 
 ELSEWHERE = frozenset({"origin", "depot", "billing"})

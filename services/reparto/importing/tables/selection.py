@@ -23,6 +23,7 @@ _ONLY_CUSTOMERS = Template(
     "file.only_customers",
     "without orders, this table of customers needs a column of visits a week",
 )
+_MAY_BE_ORDERS = Template("file.may_be_orders", "if each row is a delivery, this table can be read as the orders")
 _SELECTED = Template("file.table_selected", "read as the table of {table}")
 _NOT_READ = Template("file.not_read", "not read")
 _SKIPPED_UNREADABLE = Template("file.skipped_unreadable", "not read, because {cause}")
@@ -147,10 +148,11 @@ def _select_visits(sources: SourceFiles, files: list[Path]) -> list[Header] | No
         return headers
     if header.has("visit_days"):
         return [replace(header, absent=frozenset({"visits_per_week"}))]
-    sources.problems.errors.add(sources.folder, None, _NO_TABLE(table=FLAT_ORDERS.label(), example="orders.csv"))
-    sources.problems.errors.ask(
-        header.sheet.path, None, _ONLY_CUSTOMERS(), setting, likely_titles(header, "visits_per_week")
-    )
+    errors = sources.problems.errors
+    errors.add(sources.folder, None, _NO_TABLE(table=FLAT_ORDERS.label(), example="orders.csv"))
+    errors.ask(header.sheet.path, None, _ONLY_CUSTOMERS(), setting, likely_titles(header, "visits_per_week"))
+    if not has_usual_name(CUSTOMERS, header.sheet.name or header.sheet.file.stem):
+        errors.ask(header.sheet.path, None, _MAY_BE_ORDERS(), "files.orders.file", [header.sheet.source])
     return None
 
 

@@ -1,0 +1,126 @@
+"""Exports of some hundreds of rows, whose columns can be told only from many of their values."""
+
+import pytest
+
+from tests.importing.test_table_choice import about_columns, cure_of
+
+ROWS, CUSTOMER_COUNT = 600, 40
+POSITION = {
+    "Latitude": lambda row: f"{-33.4 - row % CUSTOMER_COUNT / 400:.5f}",
+    "Longitude": lambda row: f"{-70.6 - row % CUSTOMER_COUNT / 500:.5f}",
+}
+CUSTOMER = {"Customer": lambda row: f"C{row % CUSTOMER_COUNT}"}
+ORDER = {"Order": lambda row: f"P{row}"}
+DATE = {"Date": lambda row: f"2026-03-{2 + row // CUSTOMER_COUNT:02}"}
+WEIGHT = {"Weight": lambda row: 10 + row % 7}
+PLAIN = ORDER | CUSTOMER | DATE | WEIGHT
+
+
+def export(columns, rows=ROWS):
+    lines = (",".join(str(cell(row)) for cell in columns.values()) for row in range(rows))
+    return "\n".join([",".join(columns), *lines]) + "\n"
+
+
+def flat(columns):
+    return {"export.csv": export(columns | POSITION)}
+
+
+def question(found, column):
+    return next(each for each in (*found.errors, *found.warnings) if (each.setting or "").endswith(f".{column}"))
+
+
+def test_a_column_is_judged_by_its_later_rows_too(check):
+    late = {"Gross weight": lambda row: 100 * (row >= 250), "Net weight": lambda row: 1}
+    found = check(flat(ORDER | CUSTOMER | DATE | late))
+    assert sum(order.weight_kg for order in found.month.orders) == 100 * (ROWS - 250)
+
+
+def test_a_window_that_very_few_orders_have_is_warned_of(check):
+    found = check(flat(PLAIN | {"Zeitraum": lambda row: "09:00-11:00" if row == 333 else ""}))
+    assert question(found, "window").choices[0] == "Zeitraum"
+
+
+def test_the_number_of_a_stop_on_its_route_is_not_a_customer(check):
+    columns = {"Stop #": lambda row: row % 7 + 1, "Firm": lambda row: f"Shop {row % CUSTOMER_COUNT}"}
+    found = check(flat(ORDER | DATE | WEIGHT | columns))
+    assert (len(found.month.customers), question(found, "customer_id").choices[:2]) == (CUSTOMER_COUNT, ("Firm", ""))
+
+
+def test_the_id_that_goes_with_the_positions_is_the_customers(check):
+    ids = {"Customer number": lambda row: 3 * (row % 7), "Customer code": CUSTOMER["Customer"]}
+    found = check(flat(ORDER | DATE | WEIGHT | ids))
+    assert (len(found.month.customers), about_columns(found.warnings)) == (CUSTOMER_COUNT, [])
+
+
+def test_having_no_such_column_is_offered_before_columns_that_cannot_be_it(check):
+    others = {"Shelf": lambda row: 12, "Gate": lambda row: f"G{row % 3}", "Closed at": lambda row: "17:41"}
+    found = check(flat(CUSTOMER | DATE | others))
+    assert [question(found, column).choices[0] for column in ("order_id", "weight_kg")] == ["", ""]
+
+
+def test_any_full_column_of_dates_is_offered_before_a_list_of_one_day(check):
+    dates = {"Cancelled at": lambda row: "" if row % 9 else "2026-03-01", "Created at": DATE["Date"]}
+    assert question(check(flat(ORDER | CUSTOMER | WEIGHT | dates)), "date").choices[:2] == ("Created at", "")
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"lat": lambda row: -33.3 - row % 2 / 8, "lon": lambda row: -70.5 - row % 2 / 8},
+        {"Lat": lambda row: -33.3, "Lon": lambda row: -70.5},
+        {"Y": lambda row: row % 50 / 8},
+        {"X": lambda row: row * 7 % 170 + 0.5, "Y": lambda row: row % 50 / 8},
+        {"From": lambda row: row * 7 % 20 + 1, "To": lambda row: row * 3 % 20 + 1},
+        {"PO": lambda row: row // 2},
+    ],
+)
+def test_columns_that_only_resemble_ours_change_nothing(check, extra):
+    customers = export(CUSTOMER | POSITION, CUSTOMER_COUNT)
+    plain, found = (check(customers=customers, orders=export(PLAIN | own)) for own in ({}, extra))
+    assert (found.month.orders, found.month.customers) == (plain.month.orders, plain.month.customers)
+    assert about_columns(found.warnings) == []
+
+
+@pytest.mark.parametrize(("title", "cell"), [("Hours", "9-5"), ("Delivery time", "2-3 days"), ("Ready", "10:29:41")])
+def test_a_vague_title_above_what_is_no_window_does_not_stop_or_change_the_month(check, title, cell):
+    assert check(flat(PLAIN | {title: lambda row: cell})).month.customers == check(flat(PLAIN)).month.customers
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ("Appt Start", "Appt End"),
+        ("completeAfter", "completeBefore"),
+        ("MIN VENTANA HORARIA 1", "MAX VENTANA HORARIA 1"),
+    ],
+)
+def test_the_windows_of_route_planners_templates_are_read(check, titles):
+    found = check(flat(PLAIN | {titles[0]: lambda row: "09:00", titles[1]: lambda row: "12:00"}))
+    assert {(each.window_start, each.window_end) for each in found.month.customers.values()} == {(9 * 3600, 12 * 3600)}
+
+
+def test_a_header_that_says_utc_gives_its_times_that_zone(check):
+    def read(title, zone):
+        columns = ORDER | CUSTOMER | WEIGHT | {title: lambda row: f"2026-03-03 01:00{zone}"}
+        month = check(flat(columns), f'[files.orders.columns]\ndate = "{title}"\nwindow_end = "{title}"').month
+        return month.orders[0].date, month.customers["C0"].window_end
+
+    assert read("due_utc", "") == read("due", "Z") != read("due", "") == read("due UTC-3", "")
+
+
+def test_a_date_without_a_year_is_said_to_lack_one(check):
+    found = check(flat(ORDER | CUSTOMER | WEIGHT | {"delivery_time": lambda row: "03-02 15:15:25"}))
+    assert "has no year" in found.errors[0].message
+
+
+def test_a_volume_that_may_be_litres_is_warned_of_until_it_is_confirmed(check):
+    files = flat(PLAIN | {"Volume": lambda row: 14})
+    confirmed = check(files, cure_of(question(check(files), "volume_m3")))
+    small = check(flat(PLAIN | {"Volume": lambda row: 0.4}))
+    assert about_columns(confirmed.warnings) == about_columns(small.warnings) == []
+
+
+def test_a_list_of_positions_can_be_declared_to_be_orders(check):
+    files = flat({"id": lambda row: f"k{row}"})
+    settings = cure_of(question(check(files), "file")) + '\n[files.orders.columns]\ndate = ""\nweight_kg = ""'
+    assert len(check(files, settings).month.orders) == ROWS
