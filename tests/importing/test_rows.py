@@ -266,6 +266,34 @@ def test_weight_of_one_unit_is_multiplied_by_the_quantity(check):
     assert check(orders=orders.replace("Weight", "Unit weight")).totals.weight_kg == 100
 
 
+def test_weight_of_one_unit_without_quantities_may_be_that_of_the_row(check):
+    orders = "Order,Customer,Date,Unit weight\n1,B,2026-03-02,5"
+    (error,) = check(orders=orders).errors
+    assert (error.setting, error.choices) == ("files.orders.amounts", ("per-row",))
+    assert check(settings='[files.orders]\namounts = "per-row"', orders=orders).totals.weight_kg == 5
+
+
+@pytest.mark.parametrize("is_of_row", [True, False])
+def test_weights_that_do_not_grow_with_the_quantity_give_a_warning(check, is_of_row):
+    rows = [f"{n},B,2026-03-02,{n % 7 + 1},{(n % 5 + 1) * (n % 7 + 1 if is_of_row else 1)}" for n in range(140)]
+    found = check(orders="\n".join(["Order,Customer,Date,Quantity,Weight", *rows]))
+    assert asked(found.warnings) == ([] if is_of_row else ["files.orders.amounts"])
+
+
+def test_rows_that_one_filter_leaves_out_give_no_warning_in_another_column(check):
+    orders = (
+        "order_id,customer_id,date,weight_kg,Status,Stage\n1,B,2026-03-02,1,OK,Sent\n2,B,2026-03-02,1,Void,Cancelled"
+    )
+    assert asked(check(settings='[files.orders.exclude]\nStatus = "Void"', orders=orders).warnings) == []
+
+
+def test_depot_is_suggested_from_rows_that_cannot_be_read_yet(tmp_path):
+    export = "Order,Customer,Date,Weight,Lat,Lon,Window\n1,A,02/03/2026,1,-33.4,-70.6,19:00-21:00"
+    found = preview_month(folder_with(tmp_path, {"export.csv": export}, None))
+    assert (asked(found.errors), found.orders) == (["files.orders.date_order"], 0)
+    assert [found.depot[key] for key in ("lat", "timezone", "closes")] == [-33.4, "America/Santiago", "22:00"]
+
+
 def test_month_without_weights_is_planned_on_units_or_on_time(check, tmp_path):
     orders = "order_id,customer_id,date,Cases\n1,B,2026-03-02,30\n2,7,2026-03-02,30\n"
     (error,) = check(orders=orders).errors

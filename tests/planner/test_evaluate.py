@@ -97,7 +97,7 @@ def test_driver_column_has_several_names(table, column):
     ("lines", "message"),
     [
         (["customer_id,who", "c0,A"], "the column driver is missing"),
-        (["shop,driver", "c0,A"], "the column customer_id is missing"),
+        (["what,driver", "c0,A"], "the column customer_id is missing"),
         (["customer_id,driver"], "no rows below the header"),
         (["customer_id,driver", "c0,A", "c0,B"], "line 3: customer_id 'c0' is also on line 2"),
         (["customer_id,driver", "C0,A"], "(?s)no customer within reach .* so it is not 'c0'"),

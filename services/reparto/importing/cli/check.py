@@ -20,6 +20,9 @@ _MATRIX = Template("check.matrix", "Customers in the matrix: {customers:,}")
 _LEFT_OUT_TOTAL = Template("check.left_out_total", "Orders to be left out: {orders:,} ({causes})")
 _NONE_LEFT_OUT = Template("check.none_left_out", "Orders to be left out: 0")
 _CAUSE = Template("check.cause", "{orders:,} {cause}")
+_NOTHING_TO_PLAN = Template(
+    "check.nothing_to_plan", "No order can be served. Check the depot's position and hours, and the trucks' capacity."
+)
 _CAN_BE_PLANNED = Template("check.can_be_planned", "The month can be planned.")
 
 
@@ -62,4 +65,4 @@ def check(
     by_cause = Counter(cause_of(left.reason) for left in found.left_out)
     causes = [_CAUSE(orders=count, cause=cause) for cause, count in by_cause.most_common()]
     print_message(_LEFT_OUT_TOTAL(orders=len(found.left_out), causes=causes) if causes else _NONE_LEFT_OUT())
-    print_message(_CAN_BE_PLANNED())
+    print_message(_CAN_BE_PLANNED() if len(found.left_out) < len(month.orders) else _NOTHING_TO_PLAN())

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 
 import numpy as np
@@ -12,6 +12,8 @@ from reparto.importing.columns.definitions import ORDERS
 from reparto.importing.tables.access import type_names
 from reparto.importing.tables.history import OrderHistory
 from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.month import OrderDetails
+from reparto.model.places import given_position
 from reparto.model.travel.straight import distance_km
 from reparto_schemas.fields import DAY_S, format_clock
 from reparto_schemas.fleet import MOST_TYPES
@@ -43,9 +45,10 @@ _STOPS_IN_A_LOAD = 30
 
 def suggest_depot(history: OrderHistory) -> dict[str, object]:
     customers = [row.customer for row in history.customers.values()]
-    opens_s, closes_s = _suggest_hours(customers)
+    details = [*customers, *_details_of_orders(history)]
+    opens_s, closes_s = _suggest_hours(details)
     capacities = _suggest_capacities(history)
-    types = [{"name": name, **capacities} for name in _suggest_type_names(customers)]
+    types = [{"name": name, **capacities} for name in _suggest_type_names(details)]
     depot: dict[str, object] = {
         "id": "main",
         "timezone": "UTC",
@@ -55,7 +58,9 @@ def suggest_depot(history: OrderHistory) -> dict[str, object]:
         "speed_kmh": 40,
         "detour_factor": 1.3,
     }
-    if points := [(c.lat, c.lon) for c in customers if c.lat is not None and (c.lat, c.lon) != (0, 0)]:
+    if points := list(
+        {point for own in details if (point := given_position(own.lat, own.lon)) and abs(point[0]) <= 90}
+    ):
         lat, lon = np.median(np.array(points), axis=0).round(4).tolist()
         depot |= {"lat": lat, "lon": lon, "timezone": nearest_time_zone(lat, lon)}
     untimed = {customer.customer_id for customer in customers if customer.service_minutes is None}
@@ -63,6 +68,13 @@ def suggest_depot(history: OrderHistory) -> dict[str, object]:
     if any(order.service_minutes is None for order in orders) or (untimed and not history.orders):
         depot["service_minutes"] = 10
     return depot
+
+
+def _details_of_orders(history: OrderHistory) -> Iterator[OrderDetails]:
+    for columns in history.order_columns:
+        names = [name for name in OrderDetails._fields if name in columns]
+        for values in dict.fromkeys(zip(*map(columns.__getitem__, names), strict=True)):
+            yield OrderDetails(**dict(zip(names, values, strict=True)))
 
 
 def nearest_time_zone(lat: float, lon: float) -> str:
@@ -75,7 +87,7 @@ def _degrees(whole: str, minutes: str) -> float:
     return math.copysign(abs(int(whole)) + int(minutes) / 60, float(whole))
 
 
-def _suggest_hours(customers: Sequence[Customer]) -> tuple[int, int]:
+def _suggest_hours(customers: Sequence[Customer | OrderDetails]) -> tuple[int, int]:
     """Cover the windows, with an hour to spare at each end. The hours cross midnight if that makes them short."""
     pairs = {pair for c in customers for pair in ((c.window_start, c.window_end), (c.window2_start, c.window2_end))}
     windows = [(start, end + DAY_S * (end < start)) for start, end in pairs if start is not None and end is not None]
@@ -89,9 +101,9 @@ def _suggest_hours(customers: Sequence[Customer]) -> tuple[int, int]:
     return max(opens_s, 0), min(closes_s, DAY_S)
 
 
-def _suggest_type_names(customers: Sequence[Customer]) -> list[str]:
+def _suggest_type_names(customers: Sequence[Customer | OrderDetails]) -> list[str]:
     """The names that customers bar, and one more if some customer bars them all."""
-    lists = [type_names(words, ()) for words in dict.fromkeys(customer.barred_types for customer in customers)]
+    lists = [type_names(words or (), ()) for words in dict.fromkeys(customer.barred_types for customer in customers)]
     names: dict[str, str] = {}
     for name in (name for own in lists for name in own):
         names.setdefault(name.casefold(), name)

@@ -88,7 +88,7 @@ def filter_indexes(header: Header) -> list[int]:
 
 def apply_filters(table: TextTable) -> FilteredTable:
     """The table must have the columns of `filter_indexes` among its `extra` ones."""
-    header, filters = table.header, []
+    header, filters, unfiltered = table.header, [], {}
     dropped = _hidden_rows(table)
     _check_titles(table)
     for index in filter_indexes(header) if table.lines else ():
@@ -99,7 +99,7 @@ def apply_filters(table: TextTable) -> FilteredTable:
         if (refused := _refused_values(table, title, counts)) is None:
             if len(counts) > _MAX_VALUES:
                 continue
-            _warn_of_values(table, title, counts)
+            unfiltered[title] = texts
         elif refused:
             dropped |= {row for row, text in enumerate(texts) if text in refused}
             note = _FILTERED(
@@ -111,6 +111,9 @@ def apply_filters(table: TextTable) -> FilteredTable:
             FilterValue(value=text or EMPTY, rows=rows, left_out=text in (refused or ())) for text, rows in values
         )
         filters.append(RowFilter(header=title, setting=_setting(header, title), values=tuple(listed)))
+    for title, texts in unfiltered.items():
+        kept_texts = (text for row, text in enumerate(texts) if row not in dropped) if dropped else texts
+        _warn_of_values(table, title, Counter(kept_texts))
     if not dropped:
         return FilteredTable(table, tuple(filters), 0, set())
     kept, ids = table.without(dropped), table.texts("customer_id")

@@ -13,6 +13,7 @@ from reparto.importing.columns.header import Header
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.settings.reading import ReadingSettings, given_positions
 from reparto.importing.tables.customers import SourcedCustomer, customers_of, read_customer_columns
+from reparto.importing.tables.details import ValueColumns
 from reparto.importing.tables.flat import place_orders
 from reparto.importing.tables.mapping import mapping_of, read_filtered_table, report_bad_rows
 from reparto.importing.tables.orders import OrderRows, one_row_each, read_order_rows
@@ -55,6 +56,8 @@ class OrderHistory:
     skipped: list[SkippedRow] = field(default_factory=list)
     is_complete: bool = False
     """Whether every customer could be read."""
+    order_columns: list[ValueColumns] = field(default_factory=list)
+    """The values of each table of orders, those of bad rows included. Settings can be suggested from them even so."""
 
     def summary(self) -> InputSummary:
         return InputSummary(self.tables, self.skipped, self.orders)
@@ -107,6 +110,7 @@ def read_history(
     """Each month is its folder's files and its export, if the user named one. A later month's customer details win."""
     parts = [_read_month(sources, export, depots) for sources, export in months]
     history = OrderHistory(is_complete=is_complete and all(part.history.is_complete for part in parts))
+    history.order_columns = [rows.columns for part in parts for rows in part.order_rows]
     flat_ids = (rows.columns["customer_id"] for part in parts if part.is_flat for rows in part.order_rows)
     known = {id_ for part in parts for id_ in part.history.customers}
     if not all(part.is_flat for part in parts):

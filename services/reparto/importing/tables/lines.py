@@ -1,12 +1,16 @@
 """Joins the lines of an order. Exports often have a row for each product, and repeat the order's details on each."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
+from statistics import correlation
 from typing import Any
 
 from reparto.importing.columns.names import is_per_unit, words_of
 from reparto.importing.columns.reporting import ask_for_column
+from reparto.importing.columns.suggestions import likely_titles
 from reparto.importing.problems import quoted
 from reparto.importing.settings.reading import AMOUNTS
 from reparto.importing.tables.details import ValueColumns
@@ -18,6 +22,10 @@ _NO_QUANTITY = Template("file.no_quantity", "{title} is the amount of one unit, 
 _MAYBE_PER_UNIT = Template(
     "file.amount_may_be_per_unit",
     "{title} is the same for a product whatever its {units}, so it may be the amount of one unit and not of the row",
+)
+_DOES_NOT_GROW = Template(
+    "file.amount_does_not_grow",
+    "{title} is read as the amount of the row, though it does not grow with {units} and may be that of one unit",
 )
 _PER_ORDER = Template("file.amount_per_order", "counted {title} once for each order, because its lines repeat it")
 _MAYBE_PER_ORDER = Template(
@@ -38,6 +46,8 @@ _REPEATED_LINES = Template(
 
 _AMOUNTS = ("weight_kg", "volume_m3", "units")
 _ORDER_WORDS = {"order", "invoice", "shipment", "pedido", "orden", "factura"}
+_MANY_ROWS, _SAMPLE_ROWS = 50, 2_000
+_UNRELATED = 0.15  # the correlation between logarithms, which is near 1 for the amounts of rows
 _NEARLY_ALL = 0.95
 _ENOUGH_EVIDENCE = 3  # products or orders that all agree, so that chance is unlikely
 
@@ -91,7 +101,10 @@ def multiply_unit_amounts(table: TextTable, columns: ValueColumns) -> None:
         if setting == "per-unit" or (not setting and is_per_unit(title)):
             if not has_units:
                 cause = _NO_QUANTITY(title=quoted(title))
-                ask_for_column(header, "units", cause, table.problems.errors)
+                if likely_titles(header, "units") and not header.is_disabled("units"):
+                    ask_for_column(header, "units", cause, table.problems.errors)
+                else:
+                    table.problems.errors.ask(table.path, header.line, cause, AMOUNTS, ["per-row"])
                 continue
             table.require("units")
             pairs = zip(columns[name], columns["units"], strict=True)
@@ -99,9 +112,12 @@ def multiply_unit_amounts(table: TextTable, columns: ValueColumns) -> None:
             table.problems.notes.add(
                 table.path, None, _PER_UNIT(title=quoted(title), units=quoted(table.title("units")))
             )
-        elif not setting and title != name and has_units and _depends_on_product_alone(table, columns, name):
-            cause = _MAYBE_PER_UNIT(title=quoted(title), units=quoted(table.title("units")))
-            table.problems.errors.ask(table.path, header.line, cause, AMOUNTS, ["per-unit", "per-row"])
+        elif not setting and title != name and has_units:
+            titles, choices = {"title": quoted(title), "units": quoted(table.title("units"))}, ["per-unit", "per-row"]
+            if _depends_on_product_alone(table, columns, name):
+                table.problems.errors.ask(table.path, header.line, _MAYBE_PER_UNIT(**titles), AMOUNTS, choices)
+            elif _recurs_whatever_the_quantity(columns, name):
+                table.problems.warnings.ask(table.path, header.line, _DOES_NOT_GROW(**titles), AMOUNTS, choices)
 
 
 def _depends_on_product_alone(table: TextTable, columns: ValueColumns, name: str) -> bool:
@@ -112,6 +128,15 @@ def _depends_on_product_alone(table: TextTable, columns: ValueColumns, name: str
     amounts = Counter(item for item, _ in {row[::2] for row in rows})
     is_constant = [amounts[item] == 1 for item, count in quantities.items() if count > 1]
     return sum(is_constant) >= max(_ENOUGH_EVIDENCE, 0.8 * len(is_constant))
+
+
+def _recurs_whatever_the_quantity(columns: ValueColumns, name: str) -> bool:
+    """With no column of products, the amounts of units still show: they are few, and do not grow with the quantity."""
+    pairs = list(islice(filter(all, zip(columns["units"], columns[name], strict=True)), _SAMPLE_ROWS))
+    quantities, amounts = ([math.log(pair[side]) for pair in pairs] for side in (0, 1))
+    if len(pairs) < _MANY_ROWS or min(len(set(quantities)), len(set(amounts))) < _ENOUGH_EVIDENCE:
+        return False
+    return 2 * len(set(amounts)) < len(pairs) and correlation(quantities, amounts) < _UNRELATED
 
 
 def count_repeats_once(table: TextTable, columns: ValueColumns, orders: Sequence[list[int]]) -> None:

@@ -40,7 +40,7 @@ _ORDER_IN_EARLIER_FILE = Template(
 _DECIMAL_IDS = Template(
     "file.decimal_ids", "every {title} ends in .0, which is kept as part of the id; export them as text"
 )
-_ONE_DAY = Template("file.one_day", "there are no dates, so every order is for {day:date}")
+_ONE_DAY = Template("file.one_day", "there are no dates, so every order is for one day, which is now {day:date}")
 _NO_WEIGHTS = Template("file.no_weights", "there are no weights, so weight does not limit the loads")
 _ORDERS_IN_EARLIER_FILE = Template("file.group.orders_in_earlier_file", "order ids that an earlier file has")
 

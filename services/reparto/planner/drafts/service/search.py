@@ -9,6 +9,7 @@ from threading import Event
 from reparto.model.errors import InputError, RepartoError
 from reparto.model.figures import route_figures
 from reparto.model.messages import Template, coded, text_of
+from reparto.model.place_ids import with_ids_of
 from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
 from reparto.planner.drafts.service.checking import check_with, known_positions
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
@@ -60,19 +61,20 @@ def _plan(
     if request.start == "draft":
         with store.unpacked(draft_id, "plan") as folder:
             start_from = read_plan(folder)
+    month = with_ids_of(live.customers, check.month) if live and not start_from else check.month  # pins name places
     result = plan_month(
-        check.month,
+        month,
         time_limit_s=request.time_limit_s,
         trucks=request.trucks,
         start_from=start_from,
-        pins=pins_for(request, live, check.month),
+        pins=pins_for(request, live, month),
         on_progress=on_progress,
         stop=stop,
     )
-    return _with_ids_of(named_after(live, result.plan), result) if live and not start_from else result
+    return _renamed_as(named_after(live, result.plan), result) if live and not start_from else result
 
 
-def _with_ids_of(renamed: Plan, result: PlanResult) -> PlanResult:
+def _renamed_as(renamed: Plan, result: PlanResult) -> PlanResult:
     ids = {old: renamed.assignments[customer_id] for customer_id, old in result.plan.assignments.items()}
     routes = [replace(route, truck_id=ids[route.truck_id]) for route in result.routes]
     return replace(result, plan=renamed, routes=sorted(routes, key=lambda route: (route.date, route.truck_id)))
