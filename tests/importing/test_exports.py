@@ -113,11 +113,60 @@ def test_a_date_without_a_year_is_said_to_lack_one(check):
     assert "has no year" in found.errors[0].message
 
 
-def test_a_volume_that_may_be_litres_is_warned_of_until_it_is_confirmed(check):
-    files = flat(PLAIN | {"Volume": lambda row: 14})
-    confirmed = check(files, cure_of(question(check(files), "volume_m3")))
-    small = check(flat(PLAIN | {"Volume": lambda row: 0.4}))
-    assert about_columns(confirmed.warnings) == about_columns(small.warnings) == []
+@pytest.mark.parametrize(
+    ("title", "column", "amount", "unit"),
+    [("Volume", "volume_m3", 14, "l"), ("Weight", "weight_kg", 40_000, "g"), ("Duration", "service_minutes", 600, "s")],
+)
+def test_an_amount_that_may_be_in_a_smaller_unit_is_warned_of_until_either_cure(check, title, column, amount, unit):
+    files = flat(PLAIN | {title: lambda row: amount})
+    confirmed = check(files, cure_of(question(check(files), column)))
+    renamed = check({name: text.replace(title, f"{title} ({unit})") for name, text in files.items()})
+    assert about_columns(confirmed.warnings) == about_columns(renamed.warnings) == []
+
+
+def test_a_link_to_a_map_gives_a_position(check):
+    links = [
+        '"https://maps.example/?q=-33.4812,-70.6186"',
+        "https://maps.example/search/?api=1&query=-33.4812%2C-70.6186",
+        '"https://maps.example/place/Bar/@-33.9,-70.9,17z/data=!3d-33.4812!4d-70.6186"',
+    ]
+    found = check({"export.csv": export(PLAIN | {"Map": lambda row: links[row % 5 % 3]})})
+    assert {(each.lat, each.lon) for each in found.month.customers.values()} == {(-33.4812, -70.6186)}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"Lat": lambda row: f"-33.481.{row:03}", "Lon": lambda row: f"-70.618.{row:03}"}, "has lost its decimal mark"),
+        ({"UTM X": lambda row: 340_000 + row, "UTM Y": lambda row: 6_290_000 + row}, "metres on a grid"),
+    ],
+)
+def test_positions_that_are_not_in_degrees_are_explained(check, columns, cause):
+    assert cause in check({"export.csv": export(PLAIN | columns)}).errors[0].message
+
+
+def test_a_window_without_times_is_not_offered_to_be_read(check):
+    assert question(check(flat(PLAIN | {"Delivery window": lambda row: "Morning"})), "window").choices == ("",)
+
+
+def test_a_column_named_data_that_holds_words_is_not_the_date(check):
+    found = check(flat(ORDER | CUSTOMER | WEIGHT | {"data": lambda row: "training", "Ship date": DATE["Date"]}))
+    assert len(found.month.orders) == ROWS
+
+
+def test_a_table_named_customers_that_repeats_them_with_weights_is_offered_first_as_the_orders(check):
+    routes = export({"Route": lambda row: row, "Route date": DATE["Date"], "Km": lambda row: 80}, 20)
+    found = check({"1_routes.csv": routes, "2_customers.csv": export(CUSTOMER | WEIGHT | POSITION)})
+    assert [error.choices[0] for error in found.errors] == ["2_customers.csv"]
+
+
+def test_a_bare_number_that_recurs_is_the_product_and_shows_that_weights_are_of_one_unit(check):
+    lines = {
+        "No.": lambda row: 1000 + row * 7 % 30,
+        "Qty": lambda row: 1 + row % 11,
+        "Weight": lambda row: 2 + row % 30,
+    }
+    assert [error.setting for error in check(flat(PLAIN | lines)).errors] == ["files.orders.amounts"]
 
 
 def test_a_list_of_positions_can_be_declared_to_be_orders(check):

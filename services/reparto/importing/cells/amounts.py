@@ -30,10 +30,10 @@ _UNIT_IN_COLUMN = Template(
     "file.unit_in_column",
     "{title} is read as {assumed}, though the column {other} says {unit}; if it is not, convert the values",
 )
-_LARGE_VOLUMES = Template(
-    "file.large_volumes",
-    "{title} is read as cubic metres, which makes a usual row {volume:,} m³; "
-    "add (l) or (ft3) to its header if it holds litres or cubic feet, or else confirm it",
+_LARGE_AMOUNTS = Template(
+    "file.large_amounts",
+    "{title} names no unit, and a usual row is read as {amount:,} {unit}; "
+    "if that is too much, add its unit to the header, such as {smaller:or}, or else confirm the column",
 )
 
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
@@ -45,7 +45,14 @@ _NO_ROAD = re.compile(
 )
 """A travel time that is negative, infinite or enormous."""
 _DAY_MINUTES = 1440
-_MAX_USUAL_M3, _MAX_USUAL_CUBE = 10, 2
+_USUAL_LIMITS = {
+    "weight_kg": (15_000, "kg", ["(g)", "(lb)"]),
+    "volume_m3": (10, "m³", ["(l)", "(ft3)"]),
+    "service_minutes": (180, "min", ["(s)"]),
+}
+"""For each column, the most that a usual row holds, its unit, and the smaller units that a file may mean."""
+_USUAL_CUBE_LIMIT = 2
+_MAX_COMPARED = 1_000
 
 
 def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: str | None = None) -> list[float | None]:
@@ -67,18 +74,20 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
                 table.add_error(row, _MERGED_AMOUNT(title=table.title(name)), _MERGED_AMOUNTS())
         texts = [text.replace(".", mark) if isinstance(text, NumericText) else text for text in texts]
     amounts = table.optional(name, partial(_parse_amount, column, mark, factor), texts)
-    if name == "volume_m3" and not unit and table.header.is_inferred(name):
-        _warn_of_large_volumes(table, amounts)
+    if name in _USUAL_LIMITS and not unit:
+        _warn_of_large_amounts(table, name, amounts)
     return amounts
 
 
-def _warn_of_large_volumes(table: TextTable, amounts: list[float | None]) -> None:
-    """A volume with no unit may be in litres, or in cubic feet as a `Cube` usually is."""
-    header, volumes = table.header, list(filter(None, amounts))
-    title = header.title("volume_m3") or ""
-    if volumes and (usual := median_low(volumes)) > (_MAX_USUAL_CUBE if "cube" in words_of(title) else _MAX_USUAL_M3):
-        cause = _LARGE_VOLUMES(title=quoted(title), volume=round(usual))
-        table.problems.warnings.ask(table.path, header.line, cause, header.setting("volume_m3"), [title, ""])
+def _warn_of_large_amounts(table: TextTable, name: str, amounts: list[float | None]) -> None:
+    """A header that names no unit may stand above a smaller one. A `Cube` is usually in cubic feet."""
+    header, (limit, unit, smaller) = table.header, _USUAL_LIMITS[name]
+    title, filled = header.title(name) or name, list(filter(None, amounts[:: len(amounts) // _MAX_COMPARED + 1]))
+    if title == name or header.setting(name) in header.reading or not filled:
+        return
+    if (usual := median_low(filled)) > (_USUAL_CUBE_LIMIT if "cube" in words_of(title) else limit):
+        cause = _LARGE_AMOUNTS(title=quoted(title), amount=round(usual), unit=unit, smaller=smaller)
+        table.problems.warnings.ask(table.path, header.line, cause, header.setting(name), [title, ""])
 
 
 def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:

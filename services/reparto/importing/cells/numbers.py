@@ -14,6 +14,11 @@ _TOO_LARGE = Template("file.number_too_large", "{value} is too large; check the 
 _NOT_A_COORDINATE = Template(
     "file.not_a_coordinate", "{value} is not a coordinate; write decimal degrees, as in -35.4264"
 )
+_LOST_DECIMAL_MARK = Template(
+    "file.lost_decimal_mark",
+    "{value} has lost its decimal mark, as happens when a spreadsheet opens a file with another one; "
+    "use the original export, or write decimal degrees, as in -35.4264",
+)
 
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _DEGREES = re.compile(
@@ -22,6 +27,7 @@ _DEGREES = re.compile(
 )
 _ACCOUNTING_NEGATIVE = re.compile(r"\(([0-9.]+)\)|([0-9.]+)-")
 _PLAIN_DEGREES = re.compile(r"-?(?:[0-9]{1,2}|1[0-7][0-9])\.[0-9]+")
+_GROUPED_DIGITS = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]{3}){2,}")
 _MAX_NUMBER = 1e12
 
 
@@ -53,6 +59,8 @@ def parse_degrees(text: str) -> float:
         if max(minutes, seconds) >= 60 or (has_minus and hemisphere in ("N", "E")):
             raise ValueError(_NOT_A_COORDINATE(value=quoted(text)))
         degrees = (whole + minutes / 60 + seconds / 3600) * (-1 if has_minus or hemisphere in ("S", "W", "O") else 1)
+    elif _GROUPED_DIGITS.fullmatch(plain):
+        raise ValueError(_LOST_DECIMAL_MARK(value=quoted(text)))
     else:
         degrees = parse_number(plain if plain.count(".") < 2 else text)
     if abs(degrees) > 180:

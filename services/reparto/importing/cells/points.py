@@ -21,6 +21,9 @@ _EMBEDDED = (
         rf"""(?=.*["'](?:lng|lon|longitude)["'] ?: ?["']?(?P<lon>{_WORD}))"""
     ),
     re.compile(rf"\( ?(?P<lat>{_DECIMAL})°? ?, ?(?P<lon>{_DECIMAL})°? ?\)$"),
+    # A link to a map. What follows its `@` is the centre of the view, and not the place.
+    re.compile(rf"^http.*!3d(?P<lat>{_DECIMAL})!4d(?P<lon>{_DECIMAL})"),
+    re.compile(rf"^http.*[?&](?:q|query|ll|destination)=(?P<lat>{_DECIMAL})(?:,|%2[Cc])[ +]?(?P<lon>{_DECIMAL})"),
 )
 _ADDRESS = re.compile(r"[^\W\d]{3}")
 _MAX_LENGTH = 500

@@ -14,11 +14,11 @@ _NOT_A_PRIORITY = Template(
 _WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,9})(?:[.,]0{1,2})?")
 _WORDS = {
     -1: "low baja bajo baixa baixo",
-    0: "normal medium standard media medio estandar padrao",
+    0: "normal medium standard media medio estandar padrao unspecified",
     1: "high alta alto",
     2: "urgent critical urgente critica critico",
 }
-_BY_WORD = {word: priority for priority, words in _WORDS.items() for word in words.split()}
+_BY_WORD = {word: priority for priority, words in _WORDS.items() for word in words.split()} | {"not specified": 0}
 
 
 def parse_priority(text: str) -> int:

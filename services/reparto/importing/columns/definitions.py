@@ -95,13 +95,13 @@ _OF_LOAD = _qualifiers(
 _OF_WEIGHT = {concept: worth for concept, worth in _OF_LOAD.items() if concept not in ("volume", "m3")}
 _OF_VOLUME = {concept: worth for concept, worth in _OF_LOAD.items() if concept not in ("weight", "kg")}
 _OF_VISIT = _qualifiers("average", visit=4, stop=4, week=-6)
-_OF_COUNT = "total number quantity order line item items sold ship delivery delivered planned package"
+_OF_COUNT = "total number quantity order line item items sold ship delivery delivered planned package first"
 _OF_CONTACT = _qualifiers(
     "customer store contact order first end planned", delivery=2, ship=2, recipient=2, destination=2
 )
 _OF_CUSTOMER = _qualifiers("id number", delivery=-12, ship=-12, buyer=-12)
 _OTHER_CUSTOMER = (
-    "store/account #, rut, rut customer | recipient #, recipient?, customer account, customer account # "
+    "store/account #, rut, rut customer/recipient | recipient #, recipient?, customer account, customer account # "
     "| buyer/location/destination/stop #, buyer?"
 )
 _CUSTOMER_NAME = "customer/store name"
@@ -151,9 +151,9 @@ _ORDER_COLUMNS = (
     Column(
         "date",
         ValueType.DATE,
-        "delivery date, delivery day?, delivery due date | planned/visit/route/window date | date "
+        "delivery date, delivery day?, planned delivery?, delivery due date | planned/visit/route/window date | date "
         "| delivered date, ship/service date, delivery/delivered?, delivery time?, window start?, "
-        "delivery/first window start? | day?",
+        "delivery/first window start? | day?, planned?",
         qualifiers=_qualifiers("planned customer store order time ship", actual=-22),
         doubtful="order/invoice/sales/tracking date",
     ),
@@ -265,7 +265,7 @@ FLAT_ORDERS = TableType(
         Column(
             "item",
             ValueType.TEXT,
-            "item #, item | item name/description",
+            "item #, item | item name/description | number?",
             qualifiers=_qualifiers("line service", order=-15),
         ),
     ),

@@ -57,6 +57,11 @@ def is_evident(values: Values, column: Column) -> bool:
     return bool(units) and values.share_matching(rf"^[\d.,]+ ?(?:{units})$") >= _NEARLY_ALL
 
 
+def has_seconds(values: Values) -> bool:
+    """Whether most times are given to the second, as records are and windows are not."""
+    return values.share_matching(r"\d:\d\d:(?!00|59)\d\d") > _MOST
+
+
 def names_positions(ids: Values, positions: Values) -> tuple[bool, bool]:
     """Whether an id usually has one position, and whether a position usually has one id."""
     pairs = {pair for pair in zip(ids.cells, positions.cells, strict=True) if all(pair)}
@@ -111,6 +116,8 @@ def _tests(values: Values, column: Column) -> tuple[bool, bool]:
         case ValueType.TEXT if column.name == "visits_per_week":
             is_possible = values.share(CellKind.WEEKDAYS) + values.share_between(_TOO_MANY_VISITS, inf) < _MOST
             return is_possible, values.share_between(0, 7) >= _MOST
+        case ValueType.TEXT if column.name == "item":
+            return True, not values.counts_up and 2 * len(values.distinct) <= len(values.filled)
         case ValueType.TEXT if column.name == "name":
             return False, not is_numeric
     return True, values.share(CellKind.POINT) < _MOST

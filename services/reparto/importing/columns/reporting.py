@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from reparto.importing.columns.definitions import ValueType
 from reparto.importing.columns.fit import is_evident
 from reparto.importing.columns.header import Header
-from reparto.importing.columns.names import match_title, snake_case, unit_of
+from reparto.importing.columns.names import concepts_of, match_title, snake_case, unit_of
 from reparto.importing.columns.scoring import Doubt
 from reparto.importing.columns.suggestions import likely_titles, lookalikes, ranked_titles
 from reparto.importing.problems import FileProblems, ProblemList, quoted
@@ -35,6 +35,10 @@ _ACCESS_IGNORED = Template(
     "file.access_ignored",
     "{title} is ignored, though it may limit which trucks can deliver; "
     "list the types that cannot in a column barred_types, or confirm that there are none",
+)
+_NO_TIMES = Template(
+    "file.window_without_times",
+    "{title} is ignored, because it holds no times; write windows as in 08:00-12:00, or confirm that there are none",
 )
 _POSITION_AS_ID = Template(
     "file.position_as_id", "no column seems to hold the customer's id, so each position counts as one customer"
@@ -157,7 +161,7 @@ def _warn_of_doubt(header: Header, column: str, problems: FileProblems) -> None:
         cause = _CLOSE_RIVAL(title=_shown(header, title), column=column, others=others)
     elif (doubt := header.doubts.get(column)) is None:
         return
-    elif column == "date" and doubt is Doubt.DOUBTFUL_NAME:
+    elif column == "date" and doubt is Doubt.DOUBTFUL_NAME and concepts_of(title).isdisjoint(("delivery", "delivered")):
         cause = _NOT_DELIVERY_DATE(title=_shown(header, title))
     else:
         template = _MAY_BE_LOAD_NUMBER if doubt is Doubt.REPEATED_NUMBERS else _DOUBTFUL_TITLE
@@ -173,6 +177,8 @@ def _warn_of_lookalike(header: Header, column: str, title: str, problems: FilePr
             _ACCESS_IGNORED(title=_shown(header, title)),
             [""],
         )  # the title may list the types that are allowed
+    elif "window" in column and not header.sample.values(header.titles.index(title)).share_matching(r"\d"):
+        cause, choices = _NO_TIMES(title=_shown(header, title)), [""]
     else:
         cause, choices = _SIMILAR_TITLE(title=quoted(title), column=column, samples=_holds(header, title)), [title, ""]
     problems.warnings.ask(header.sheet.path, header.line or None, cause, header.setting(column), choices)

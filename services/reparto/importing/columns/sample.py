@@ -53,7 +53,10 @@ _PATTERNS = {
     CellKind.NUMBER: re.compile(
         r"([-+−]?[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d\d?)?)(?: ?(?![ap]\.? ?m)[a-z°]{1,10}[3³.]?)?"
     ),
-    CellKind.POINT: re.compile(rf"(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"),
+    CellKind.POINT: re.compile(
+        r"http.*=-?\d+\.\d+(?:,|%2c).+"
+        rf"|(?:srid=\d+;)?point ?z? ?\(.+\)|[(\[]? ?{_DEGREES}(?: ?[;,] ?| ){_DEGREES} ?[)\]]?"
+    ),
     CellKind.DATE: re.compile(rf"{_DATE}(?:(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc)?)?"),
     CellKind.DATE_TIME: re.compile(
         rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?|\d\d[-/]\d\d \d\d:\d\d(?::\d\d)?"

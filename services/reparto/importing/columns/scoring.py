@@ -8,7 +8,7 @@ from math import isclose
 from operator import itemgetter
 
 from reparto.importing.columns.definitions import Column, ValueType
-from reparto.importing.columns.fit import ROUND_TIME, Fit, fit_of, is_evident
+from reparto.importing.columns.fit import ROUND_TIME, Fit, fit_of, has_seconds, is_evident
 from reparto.importing.columns.names import (
     OWN_NAME_SCORE,
     UNKNOWN_WORD_PENALTY,
@@ -84,6 +84,8 @@ def _candidate(column: Column, index: int, title: str, sample: Sample, *, is_req
         return None
     values = sample.values(index)
     fit = fit_of(values, column)
+    if column.value_type is ValueType.DATE and fit is Fit.NONE and not values.share_matching(r"\d|^[#=]"):
+        return None  # `Data` is also an English word
     if not _is_enough(fit, match, column, is_required=is_required):
         return None
     score = match.score - _FIT_PENALTIES[fit]
@@ -118,7 +120,7 @@ def _is_enough(fit: Fit, match: TitleMatch, column: Column, *, is_required: bool
 def _may_be_recorded(title: str, match: TitleMatch, values: Values) -> bool:
     """A title such as `Service Start Time` above times that are not round is a record of what happened."""
     if match.is_plain:
-        return match.needs_values and values.share_matching(r"\d:\d\d:(?!00|59)\d\d") > 0.5
+        return match.needs_values and has_seconds(values)
     is_clock = values.share(CellKind.CLOCK, CellKind.DATE_TIME) > 0.5
     return is_clock and "window" not in concepts_of(title) and values.share_matching(ROUND_TIME) < 0.5
 

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from reparto.importing.columns.definitions import CUSTOMERS, Column, ValueType
-from reparto.importing.columns.fit import Fit, fit_of, is_evident, is_shared_by_many, names_positions
+from reparto.importing.columns.fit import Fit, fit_of, has_seconds, is_evident, is_shared_by_many, names_positions
 from reparto.importing.columns.header import Header
 from reparto.importing.columns.names import TitleMatch, concepts_of, has_unknown_word, match_title, mentions, snake_case
 from reparto.importing.columns.sample import CellKind, Values
@@ -51,9 +51,8 @@ def ranked_titles(header: Header, name: str) -> tuple[list[str], list[str]]:
         is_no_amount = column.value_type is ValueType.AMOUNT and not concepts_of(title).isdisjoint(_NOT_AMOUNTS)
         if is_named or (fit > Fit.EMPTY and not is_fraction and not is_no_amount):
             words = 2 if is_named else _worth_of_words(title, column)
-            spread = len(values.distinct) if column.value_type is ValueType.ID else not values.is_constant
             worth = 2 * words + fit + 2 * is_evident(values, column) + 4 * _names_customers(header, title, name)
-            scores[title] = _is_likely(header, title, column, words), worth, spread
+            scores[title] = _is_likely(header, title, column, words), worth, _spread(header, values, column)
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if name == "lon" and not header.has("lat") and len(ranked) > 1 and ranked[:1] == likely_titles(header, "lat")[:1]:
         ranked[:2] = ranked[1], ranked[0]  # the latitude usually comes first
@@ -64,7 +63,8 @@ def _is_likely(header: Header, title: str, column: Column, words: int) -> bool:
     """Whether the title is a better answer than that there is no such column. Vague words need telling values."""
     values = _values(header, title)
     if column.name == "date":
-        return 2 * len(values.filled) > len(values.cells) and (words > 0 or is_evident(values, column))
+        is_dated = is_evident(values, column) or (words > 0 and values.share_matching(r"\d") > 0.5)
+        return is_dated and 2 * len(values.filled) > len(values.cells)
     if column.name == "customer_id" and _positions(header) and "order_id" in header.table_type.columns:
         return _names_customers(header, title, column.name)
     if len(values.filled) < _MANY_ROWS:
@@ -75,6 +75,14 @@ def _is_likely(header: Header, title: str, column: Column, words: int) -> bool:
     if column.value_type is ValueType.AMOUNT and words == 0:
         return not values.is_constant and not values.looks_like_id and not is_evident(values, _LATITUDE)
     return words > 0 or (words == 0 and not values.is_constant)
+
+
+def _spread(header: Header, values: Values, column: Column) -> int:
+    """The id with more values is the likelier, except that a customer's recurs among orders."""
+    if column.value_type is not ValueType.ID:
+        return not values.is_constant
+    must_recur = column.name == "customer_id" and "order_id" in header.table_type.columns
+    return 1 if must_recur and len(values.distinct) == len(values.filled) else len(values.distinct)
 
 
 def _positions(header: Header) -> Values | None:
@@ -99,6 +107,12 @@ def _worth_of_words(title: str, column: Column) -> int:
         return 1
     neutral = {"id", "code", "number"} if column.value_type is ValueType.ID else {"total"}
     return -1 if concepts - neutral else 0
+
+
+def projected_titles(header: Header) -> list[str]:
+    """The titles such as `UTM X` whose numbers are far too large for degrees."""
+    named = (title for title in header.unused_titles if not concepts_of(title).isdisjoint(("x", "y")))
+    return [title for title in named if _values(header, title).share_between(10_000, 10_000_000) > 0.5]
 
 
 def lookalikes(header: Header) -> dict[str, str]:
@@ -142,7 +156,7 @@ def _by_title(header: Header, column: Column, titles: list[str]) -> str | None:
 def _is_plausible(match: TitleMatch, values: Values, column: Column) -> bool:
     """A usual name counts even above values that cannot be read, unless they show that it means something else."""
     fit = fit_of(values, column)
-    if fit is Fit.EMPTY or values.share(CellKind.DATE) >= 0.5:
+    if fit is Fit.EMPTY or values.share(CellKind.DATE) >= 0.5 or (match.is_doubtful and has_seconds(values)):
         return False
     if column.value_type is ValueType.DEGREES:
         return fit is Fit.CLEAR

@@ -19,9 +19,9 @@ _GROUPS = (
     "invoice factura fatura guia albaran folio documento document doc remito nf nfe notafiscal deliverynote "
     "comprobante boleta",
     "tracking booking waybill awb consignment rastreio seguimiento transaction txn ticket job task",
-    "item product sku articulo producto produto artigo article material prod",
+    "item product sku articulo producto produto artigo article material prod stock",
     "items itens articles articulos products productos produtos artigos",
-    "line linea linha extended ext",
+    "line lines linea lineas linha linhas extended ext",
     "id identifier identificador",
     "code codigo cod cd clave key",
     "number no nr num numero nro n nbr ref reference referencia",
@@ -49,7 +49,8 @@ _GROUPS = (
     "delivery deliver deliv dlv entrega reparto despacho dropoff drop receiving recepcion recebimento",
     "ship shipping shipment shipped dispatch envio expedicion expedicao embarque remessa",
     "planned requested scheduled promised confirmed expected estimated required commitment req preferred prevista "
-    "previsto programada programado solicitada estimada comprometida compromiso agendada prometida requerida requerido",
+    "previsto previsao programada programado solicitada "
+    "estimada comprometida compromiso agendada prometida requerida requerido",
     "delivered entregado entregada entregue",
     "actual real realizada efectiva efetiva",
     "visit visita",
@@ -65,7 +66,7 @@ _GROUPS = (
     "x",
     "y",
     "coord coordinate coordenada",
-    "coordinates coords coordenadas gps geo geolocation geolocalizacion geocode geocoded",
+    "coordinates coords coordenadas gps geo geolocation geolocalizacion geocode geocoded geografica",
     "location loc site place point position ubicacion localizacao punto ponto posicion",
     "destination dest destino target",
     "address addr direccion domicilio endereco morada",
@@ -76,7 +77,7 @@ _GROUPS = (
     "zone zona",
     # How much
     "weight peso wt wgt",
-    "kg kgs kilos kilogramos kilograms quilos lb lbs toneladas tonnes",
+    "kg kgs kilos kilogramos kilograms quilos lb lbs toneladas tonelaje tonnes",
     "load carga demand demanda",
     "volume volumen vol cube",
     "m3 cbm cubicaje cubagem metroscubicos",
@@ -118,13 +119,13 @@ _GROUPS = (
     "billing bill billto payer facturacion cobranca payment pago pagamento",
     "created creation entered updated modified approved accept accepted printed last creacion criacao alta cadastro "
     "registro ultima ultimo birth nacimiento nascimento expiry vencimiento vencimento "
-    "creado cancelled canceled cancel anulado cancelado",
+    "creado emision emissao cancelled canceled cancel anulado cancelado",
     "arrival arrived departure eta llegada salida chegada saida scan",
     "limit max maximum maximo maxima minimum minimo capacity capacidad capacidade limite",
     "price cost amount value rate fee charge profit discount tax precio costo coste importe monto valor tarifa preco "
-    "custo usd eur dollars",
+    "custo freight flete frete usd eur dollars",
     "other status estado class category segment group level uom um measure medida tare tara email mail row percent pct "
-    "zip county region state country depth width cm age pack rating",
+    "zip county region state country depth width cm age pack rating cubado volumetric volumetrico",
 )
 CONCEPTS = {word: group.split()[0] for group in _GROUPS for word in group.split()}
 
@@ -152,7 +153,24 @@ PHRASES = {
 """Pairs of words that mean something else together."""
 
 FILLERS = frozenset(
-    {"do", "da", "dos", "das", "em", "per", "por", "for", "at", "on", "party", "full", "complete", "completa", "mcia"}
+    {
+        "do",
+        "da",
+        "dos",
+        "das",
+        "em",
+        "per",
+        "por",
+        "for",
+        "at",
+        "on",
+        "party",
+        "full",
+        "external",
+        "complete",
+        "completa",
+        "mcia",
+    }
 )
 """Words that change no header's meaning."""
 

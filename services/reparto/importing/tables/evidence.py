@@ -53,14 +53,18 @@ def rate_as_orders(sheet: Sheet, reading: ReadingSettings) -> Evidence:
     is_repeated = _repeats_customers(header)
     has_orders = _is_sure(header, "date") or _names_orders(header)
     has_visits = customers.has("visits_per_week") or (customers.has("visit_days") and not (has_orders or is_repeated))
-    if (has_visits or _is_named(CUSTOMERS, sheet)) and not (has_orders and is_repeated):
-        return Evidence.NONE
     has_columns = has_orders or _is_sure(header, "weight_kg")
+    if (has_visits or _is_named(CUSTOMERS, sheet)) and not (
+        is_repeated and (has_orders if has_visits else has_columns)
+    ):
+        return Evidence.NONE
     if not (customers.has("lat") and customers.has("lon")):
         if has_columns:
             return Evidence.SOME_COLUMNS
         return Evidence.NONE if not is_table(sheet) else Evidence.VALUES if _holds(header, "date") else Evidence.TABLE
     is_declared = any(key.startswith(header.setting("")) for key in reading)
+    if has_columns and is_repeated:
+        return Evidence.SOME_COLUMNS
     if has_columns or is_repeated:
         return Evidence.COLUMNS_AND_POSITIONS
     if is_declared or _holds(header, "date") or not customers.has("customer_id"):

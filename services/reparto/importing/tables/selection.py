@@ -6,8 +6,9 @@ from pathlib import Path
 from reparto.importing.columns.definitions import CUSTOMERS, FLAT_ORDERS, VISITS, TableType
 from reparto.importing.columns.header import Header, find_header
 from reparto.importing.columns.reporting import ask_for_position
-from reparto.importing.columns.suggestions import likely_titles
+from reparto.importing.columns.suggestions import likely_titles, projected_titles
 from reparto.importing.limits import MAX_FILES
+from reparto.importing.problems import quoted
 from reparto.importing.settings.reading import MATRIX_FILE
 from reparto.importing.sheets.sheet import Sheet
 from reparto.importing.tables.evidence import Evidence, has_usual_name, rate_as_customers, rate_as_orders
@@ -17,6 +18,11 @@ from reparto.model.messages import Template
 _NO_CUSTOMERS_TABLE = Template(
     "file.no_coordinates_or_customers",
     "there are no coordinates here, and no table of customers; add one, or name their columns",
+)
+_PROJECTED = Template(
+    "file.projected_coordinates",
+    "{titles:and} seem to hold metres on a grid such as UTM; add columns of latitude and longitude in degrees, "
+    "or do without them",
 )
 _NO_TABLE = Template("file.no_table", "there is no table of {table}; add one, such as {example}")
 _ONLY_CUSTOMERS = Template(
@@ -67,9 +73,13 @@ def select_month_tables(sources: SourceFiles, export: Path | None) -> tuple[list
         customers = select_tables(sources, CUSTOMERS, within, taken) or None
         if customers and customers[0].sheet in taken:
             customers = []
+        elif customers and not orders and rate_as_orders(customers[0].sheet, reading) is Evidence.SOME_COLUMNS:
+            customers = None  # the open question may yet make it the table of orders
     else:
         for header in flat:
-            ask_for_position(header, _NO_CUSTOMERS_TABLE(), sources.problems.errors)
+            grid = projected_titles(header)
+            cause = _PROJECTED(titles=list(map(quoted, grid))) if len(grid) == 2 else _NO_CUSTOMERS_TABLE()
+            ask_for_position(header, cause, sources.problems.errors)
     _note_selection(sources, searched, customers or [], orders)
     # Beside a table of customers, orders need its ids even if they have positions of their own.
     return customers, flat if customers == [] else [replace(header, absent=frozenset()) for header in orders]
@@ -114,7 +124,11 @@ def select_tables(
     if len(likely) == 1 or (can_join and source == _ALL_FILES):
         return [find_header(sheet, table_type, sources.reading) for sheet in likely]
     if likely:
-        choices = [sheet.source for sheet in likely]
+        headers = [find_header(sheet, table_type, sources.reading) for sheet in likely]
+        headers.sort(
+            key=lambda header: -sum(map(header.has, (*table_type.required, "lat"))) - header.has("customer_id")
+        )
+        choices = [header.sheet.source for header in headers]
         cause = AMBIGUOUS_SOURCE(sources=choices, table=table_type.label())
         errors.ask(sources.folder, None, cause, setting, [*choices, _ALL_FILES] if can_join else choices)
     else:
