@@ -115,9 +115,14 @@ def test_a_date_without_a_year_is_said_to_lack_one(check):
 
 @pytest.mark.parametrize(
     ("title", "column", "amount", "unit"),
-    [("Volume", "volume_m3", 14, "l"), ("Weight", "weight_kg", 40_000, "g"), ("Duration", "service_minutes", 600, "s")],
+    [
+        ("Volume", "volume_m3", 14, "l"),
+        ("Weight", "weight_kg", 40_000, "g"),
+        ("Duration", "service_minutes", 600, "s"),
+        ("Duration", "service_minutes", 0.25, "h"),
+    ],
 )
-def test_an_amount_that_may_be_in_a_smaller_unit_is_warned_of_until_either_cure(check, title, column, amount, unit):
+def test_an_amount_that_may_be_in_another_unit_is_warned_of_until_either_cure(check, title, column, amount, unit):
     files = flat(PLAIN | {title: lambda row: amount})
     confirmed = check(files, cure_of(question(check(files), column)))
     renamed = check({name: text.replace(title, f"{title} ({unit})") for name, text in files.items()})
@@ -173,3 +178,30 @@ def test_a_list_of_positions_can_be_declared_to_be_orders(check):
     files = flat({"id": lambda row: f"k{row}"})
     settings = cure_of(question(check(files), "file")) + '\n[files.orders.columns]\ndate = ""\nweight_kg = ""'
     assert len(check(files, settings).month.orders) == ROWS
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        ("before 12:00", (None, 12)),
+        ("Después de las 15:00", (15, None)),
+        ("09:00 / 13:00", (9, 13)),
+        ("Any time", (None, None)),
+        ("00:00-00:00", (None, None)),
+    ],
+)
+def test_a_window_may_lack_an_end_or_both(check, cell, hours):
+    found = check(flat(PLAIN | {"Window": lambda row: cell}))
+    customer = found.month.customers["C0"]
+    assert (customer.window_start, customer.window_end) == tuple(hour and 3600 * hour for hour in hours)
+    assert about_columns(found.warnings) == []
+
+
+@pytest.mark.parametrize("cell", ["02Mar2026", '"March 2nd, 2026"', "2nd March 2026"])
+def test_a_month_name_may_touch_its_numbers_or_follow_an_ordinal(check, cell):
+    assert str(check(flat(PLAIN | {"Date": lambda row: cell})).month.orders[0].date) == "2026-03-02"
+
+
+def test_another_unit_late_in_a_column_of_units_is_warned_of(check):
+    found = check(flat(PLAIN | {"Weight unit": lambda row: "LB" if row > 400 else "KG"}))
+    assert any("says lb" in warning.message for warning in found.warnings)

@@ -30,10 +30,10 @@ _UNIT_IN_COLUMN = Template(
     "file.unit_in_column",
     "{title} is read as {assumed}, though the column {other} says {unit}; if it is not, convert the values",
 )
-_LARGE_AMOUNTS = Template(
-    "file.large_amounts",
+_UNUSUAL_AMOUNTS = Template(
+    "file.unusual_amounts",
     "{title} names no unit, and a usual row is read as {amount:,} {unit}; "
-    "if that is too much, add its unit to the header, such as {smaller:or}, or else confirm the column",
+    "if that is wrong, add its unit to the header, such as {others:or}, or else confirm the column",
 )
 
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
@@ -46,11 +46,11 @@ _NO_ROAD = re.compile(
 """A travel time that is negative, infinite or enormous."""
 _DAY_MINUTES = 1440
 _USUAL_LIMITS = {
-    "weight_kg": (15_000, "kg", ["(g)", "(lb)"]),
-    "volume_m3": (10, "m³", ["(l)", "(ft3)"]),
-    "service_minutes": (180, "min", ["(s)"]),
+    "weight_kg": (0.1, 15_000, "kg", ["(g)", "(lb)", "(t)"]),
+    "volume_m3": (0, 10, "m³", ["(l)", "(ft3)"]),
+    "service_minutes": (0.99, 180, "min", ["(s)", "(h)"]),
 }
-"""For each column, the most that a usual row holds, its unit, and the smaller units that a file may mean."""
+"""For each column, the least and the most that a usual row holds, its unit, and the units that a file may mean."""
 _USUAL_CUBE_LIMIT = 2
 _MAX_COMPARED = 1_000
 
@@ -75,31 +75,31 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
         texts = [text.replace(".", mark) if isinstance(text, NumericText) else text for text in texts]
     amounts = table.optional(name, partial(_parse_amount, column, mark, factor), texts)
     if name in _USUAL_LIMITS and not unit:
-        _warn_of_large_amounts(table, name, amounts)
+        _warn_of_unusual_amounts(table, name, amounts)
     return amounts
 
 
-def _warn_of_large_amounts(table: TextTable, name: str, amounts: list[float | None]) -> None:
-    """A header that names no unit may stand above a smaller one. A `Cube` is usually in cubic feet."""
-    header, (limit, unit, smaller) = table.header, _USUAL_LIMITS[name]
+def _warn_of_unusual_amounts(table: TextTable, name: str, amounts: list[float | None]) -> None:
+    """A header that names no unit may stand above another one. A `Cube` is usually in cubic feet."""
+    header, (least, most, unit, others) = table.header, _USUAL_LIMITS[name]
     title, filled = header.title(name) or name, list(filter(None, amounts[:: len(amounts) // _MAX_COMPARED + 1]))
     if title == name or header.setting(name) in header.reading or not filled:
         return
-    if (usual := median_low(filled)) > (_USUAL_CUBE_LIMIT if "cube" in words_of(title) else limit):
-        cause = _LARGE_AMOUNTS(title=quoted(title), amount=round(usual), unit=unit, smaller=smaller)
+    if not least <= (usual := median_low(filled)) <= (_USUAL_CUBE_LIMIT if "cube" in words_of(title) else most):
+        cause = _UNUSUAL_AMOUNTS(
+            title=quoted(title), amount=round(usual, 3 if usual < 1 else None), unit=unit, others=others
+        )
         table.problems.warnings.ask(table.path, header.line, cause, header.setting(name), [title, ""])
 
 
 def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:
-    """Look for a unit that will not be applied, in the title and in the first rows of each unused column."""
+    """Look for a unit that will not be applied, in the title and in the sample of each unused column."""
     header, title, factors = table.header, table.title(column.name), column.units.factors
     warnings = [
         _UNIT_IN_HEADER(title=title, assumed=assumed, unit=word) for word in words_of(title) if word in UNCONVERTED
     ]
-    rows = [row for line, row in header.sheet.top if line > header.line and row]
     for other in filter(None, [*header.unused_titles, header.title("units")]):
-        index = header.titles.index(other)
-        values = {"".join(row[index : index + 1]).strip().lower() for row in rows} - {""}
+        values = header.sample.values(header.titles.index(other)).distinct.keys() - {other.lower()}
         if values <= factors.keys() | UNCONVERTED and (units := [unit for unit in values if factors.get(unit) != 1]):
             warnings.append(_UNIT_IN_COLUMN(title=title, assumed=assumed, other=quoted(other), unit=min(units)))
     if warnings:

@@ -38,7 +38,7 @@ _TIME = re.compile(
 _UNIX_TIME = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?(?:\.[0-9]+)?")  # seconds or milliseconds, from 2001 to 2033
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})\.?", re.ASCII)
-_WITH_NAME = re.compile(r"(?:(\d\d?)[-/. ]*([a-z]+)|([a-z]+)[-/. ]+(\d\d?))[-/., ]+(\d\d|\d{4})", re.ASCII)
+_WITH_NAME = re.compile(r"(?:(\d\d?)[-/. ]*([a-z]+)|([a-z]+)[-/. ]+(\d\d?)[-/., ])[-/., ]*(\d\d|\d{4})", re.ASCII)
 _FIRST_YEAR, _LAST_YEAR = 1970, 2099
 _MAX_LENGTH = 100
 
@@ -89,6 +89,7 @@ def says_utc(title: str) -> bool:
 @lru_cache(maxsize=4096)
 def _dates_by_format(text: str) -> Mapping[str, dt.date]:
     text = text.replace(" del ", " ").replace(" de ", " ").replace("ç", "c")
+    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text)
     if weekday := _WEEKDAY.match(text):
         text = text[weekday.end() :]
 

@@ -8,10 +8,15 @@ from reparto.importing.cells.missing import BLANKS, NO_TEXT, NO_VALUE, is_failed
 from reparto.importing.cells.points import split_points
 from reparto.importing.cells.times import THIRD_WINDOW, UNKNOWN_HALF_DAY
 from reparto.importing.columns.definitions import MATRIX, TableType, ValueType
+from reparto.importing.columns.vocabulary import ALL_DAY, FROM, UNTIL
 
 _FULLWIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _USUAL_COORDINATE = re.compile(r"-?1?[0-9]{1,2}[.,]")
 _WINDOW = re.compile(r"(.{1,20}?)(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) )(.+)")
+_SLASHED_WINDOW = re.compile(r"(\d\d?:\d\d) ?/ ?(\d\d?:\d\d)")
+_ONE_TIME = r"\d[\d:h]{0,7}(?: ?[ap]\.? ?m\.?)?"
+_OPEN_WINDOW = re.compile(rf"(?:{FROM}) ({_ONE_TIME})|(?:{UNTIL}) ({_ONE_TIME})|{ALL_DAY}|24/7", re.IGNORECASE)
+_MIDNIGHT = frozenset({"0", "0000", "000000", "0:00", "00:00", "0:00:00", "00:00:00"})
 _DATE = r"\d{1,4}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{1,4}[ T]"
 _DATED_WINDOWS = (
     re.compile(rf"({_DATE}.+?)(?: ?[-–—/] ?| (?:a|to|hasta) )({_DATE}.+)"),
@@ -42,6 +47,7 @@ def prepare_cells(cells: dict[str, list[str]], table_type: TableType) -> None:
                 cells[part] = [pairs[text][side] for text in texts]
     if "window" in cells:
         _split_second_windows(cells)
+    _empty_unset_windows(cells)
     _empty_failed_positions(cells)
 
 
@@ -54,6 +60,15 @@ def _cleaned(texts: list[str], value_type: ValueType, no_value: frozenset[str]) 
     if value_type is not ValueType.DEGREES:
         changes |= dict.fromkeys(no_value & distinct, "")
     return [changes.get(text, text) for text in texts] if changes else texts
+
+
+def _empty_unset_windows(cells: dict[str, list[str]]) -> None:
+    """Many programs write a window that was never set as midnight to midnight."""
+    for start, end in (_WINDOW_COLUMNS[:2], _WINDOW_COLUMNS[2:]):
+        if start in cells and not _MIDNIGHT.isdisjoint(cells.get(end, ())):
+            for row, pair in enumerate(zip(cells[start], cells[end], strict=True)):
+                if _MIDNIGHT.issuperset(pair):
+                    cells[start][row] = cells[end][row] = ""
 
 
 def _empty_failed_positions(cells: dict[str, list[str]]) -> None:
@@ -87,7 +102,9 @@ def _unsplit(text: str) -> tuple[str, str]:
 
 
 def _split_window(text: str) -> tuple[str, str] | None:
-    matches = (pattern.fullmatch(text) for pattern in (*_DATED_WINDOWS, _WINDOW) if len(text) < 100)
+    if open_ended := _OPEN_WINDOW.fullmatch(text):
+        return open_ended[1] or "", open_ended[2] or ""
+    matches = (pattern.fullmatch(text) for pattern in (*_DATED_WINDOWS, _WINDOW, _SLASHED_WINDOW) if len(text) < 100)
     if not (found := next(filter(None, matches), None)):
         return None
     if (hours := _ONLY_END_HAS_PM.fullmatch(f"{found[1]} {found[2]}")) and 0 < int(hours[1]) < int(hours[2]) < 12:

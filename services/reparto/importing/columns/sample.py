@@ -13,13 +13,14 @@ from functools import cached_property
 from itertools import islice, pairwise, zip_longest
 from weakref import WeakKeyDictionary
 
+from reparto.importing.columns.vocabulary import ALL_DAY, FROM, UNTIL
 from reparto.importing.problems import UnreadableError
 from reparto.importing.sheets.sheet import Sheet
 
 _RUNS, _RUN_ROWS = 12, 20
 """Rows are sampled in runs, because the lines of an order are told by their neighbours."""
 _RARE_ROWS, _MAX_RARE_COLUMNS = 3, 100
-_MAX_SEARCHED_CELLS, _MAX_SEARCHED_WORKBOOK_CELLS = 200_000, 30_000  # a workbook is much slower to read
+_MAX_SEARCHED_CELLS, _MAX_SEARCHED_WORKBOOK_CELLS = 60_000, 30_000  # a workbook is much slower to read
 _MAX_SAMPLE_CELLS = 50_000
 _MAX_CELL_LENGTH = 80
 
@@ -62,7 +63,10 @@ _PATTERNS = {
         rf"{_DATE}(?:t|,? ){_CLOCK} ?(?:z|utc|[-+][\d:]+)?|\d\d[-/]\d\d \d\d:\d\d(?::\d\d)?"
     ),
     CellKind.CLOCK: re.compile(_CLOCK),
-    CellKind.TIME_RANGE: re.compile(rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?"),
+    CellKind.TIME_RANGE: re.compile(
+        rf"(?:de )?{_HOUR}(?: ?[-–—] ?| (?:a|to|hasta|às|as|até) ){_HOUR}(?:[ ,;/|&+].*)?|{_CLOCK} ?/ ?{_CLOCK}"
+        rf"|(?:{UNTIL}|{FROM}) {_CLOCK}|{ALL_DAY}"
+    ),
     CellKind.WEEKDAYS: re.compile(rf"(?:(?:{_WEEKDAY})\b(?:\W|\b(?:y|e|and|feira)\b)*)+"),
 }
 

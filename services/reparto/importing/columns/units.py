@@ -23,7 +23,7 @@ KILOGRAMS = UnitTable(
         {
             "kg kgs kilo kilos kilograms kilogramos quilos quilogramas": 1,
             "g gr grs grams gramos gramas": 1e-3,
-            "t tn tm tonne tonnes tonelada toneladas tonelaje": 1e3,
+            "t tn tm mt tonne tonnes tonelada toneladas tonelaje": 1e3,
             "lb lbs pounds libras": 0.45359237,
         }
     ),

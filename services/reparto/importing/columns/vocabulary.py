@@ -144,6 +144,7 @@ PHRASES = {
     ("nota", "fiscal"): "notafiscal",
     ("metros", "cubicos"): "metroscubicos",
     ("time", "window"): "window",
+    ("deliver", "by"): "deadline",
     ("min", "ventana"): "earliest",
     ("max", "ventana"): "latest",
     ("date", "time"): "datetime",
@@ -173,6 +174,11 @@ FILLERS = frozenset(
     }
 )
 """Words that change no header's meaning."""
+
+UNTIL = "before|by|until|hasta(?: las)?|antes de(?: las)?|até(?: [àa]s)?|antes das"
+FROM = "after|from|desde(?: las)?|después de(?: las)?|a partir d[ea]s?(?: las)?|após(?: [àa]s)?"
+ALL_DAY = "any ?time|all day|todo el d[ií]a|dia todo|24 ?(?:h|hs|hrs?|hours|horas)"
+"""Patterns for a window's cell that gives only its end, only its start, or neither."""
 
 ELSEWHERE = frozenset({"origin", "depot", "billing"})
 """The concepts of a place that is not the customer's."""
