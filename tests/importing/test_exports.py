@@ -81,7 +81,9 @@ def test_columns_that_only_resemble_ours_change_nothing(check, extra):
     assert about_columns(found.warnings) == []
 
 
-@pytest.mark.parametrize(("title", "cell"), [("Hours", "9-5"), ("Delivery time", "2-3 days"), ("Ready", "10:29:41")])
+@pytest.mark.parametrize(
+    ("title", "cell"), [("Hours", "9-5"), ("Slot", "31-4"), ("Delivery time", "2-3 days"), ("Ready", "10:29:41")]
+)
 def test_a_vague_title_above_what_is_no_window_does_not_stop_or_change_the_month(check, title, cell):
     assert check(flat(PLAIN | {title: lambda row: cell})).month.customers == check(flat(PLAIN)).month.customers
 

@@ -9,10 +9,12 @@ from reparto.importing.columns.sample import CellKind, Values
 
 _MOST = 0.5
 """A column may hold some bad cells. They are reported when it is read."""
-_NEARLY_ALL = 0.8
+_FEW, _NEARLY_ALL = 0.1, 0.8
 ROUND_TIME = r"(?<![\d:])\d\d?(?:[:h]\d[05](?::00)?(?![\d:])| ?[ap])"
 _NOT_A_WINDOW = r"^\d\d? ?(?:[-–—]|a|to) ?(?:[1-6]$|\d\d? (?:business |working )?(?:day|d[ií]a|week|semana))"
 """A lead time such as `2-3 days`, or hours such as `9-5` that do not say which half of the day they mean."""
+_NOT_HOURS = r"^(?:(?:1|2[5-9]|[3-9]\d)-\d\d?|\d\d?-(?:1|2[5-9]|[3-9]\d))$"
+"""Two numbers that cannot both be read as hours, such as a warehouse's slot `31-4`."""
 _TOO_MANY_VISITS = 15
 _MAX_PAIRS_EACH = 1.25
 _MAX_DEGREES_APART = 20
@@ -97,6 +99,8 @@ def _tests(values: Values, column: Column) -> tuple[bool, bool]:
             return is_in_range, is_in_range and is_clear
         case ValueType.TIME_OF_DAY if column.parts:
             is_possible = values.share(CellKind.DATE, CellKind.DATE_TIME, CellKind.CLOCK, CellKind.NUMBER) < _MOST
+            if values.share_matching(_NOT_HOURS) > _FEW:
+                return False, False
             is_clear = values.share(CellKind.TIME_RANGE) - values.share_matching(_NOT_A_WINDOW) >= _MOST
             return is_possible and values.share_matching(r"\d\D+\d") >= _MOST, is_clear
         case ValueType.TIME_OF_DAY:
