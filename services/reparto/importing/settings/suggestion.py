@@ -45,7 +45,7 @@ _STOPS_IN_A_LOAD = 30
 
 def suggest_depot(history: OrderHistory) -> dict[str, object]:
     customers = [row.customer for row in history.customers.values()]
-    details = [*customers, *_details_of_orders(history)]
+    details: list[Customer | OrderDetails] = [*customers, *_details_of_orders(history)]
     opens_s, closes_s = _suggest_hours(details)
     capacities = _suggest_capacities(history)
     types = [{"name": name, **capacities} for name in _suggest_type_names(details)]
