@@ -116,19 +116,21 @@ def test_a_date_without_a_year_is_said_to_lack_one(check):
 
 
 @pytest.mark.parametrize(
-    ("title", "column", "amount", "unit"),
+    ("title", "setting", "amount", "unit"),
     [
-        ("Volume", "volume_m3", 14, "l"),
-        ("Weight", "weight_kg", 40_000, "g"),
-        ("Duration", "service_minutes", 600, "s"),
-        ("Duration", "service_minutes", 0.25, "h"),
+        ("Volume", "volume_unit", 14, "l"),
+        ("Weight", "weight_unit", 40_000, "g"),
+        ("Duration", "service_unit", 600, "s"),
+        ("Duration", "service_unit", 0.25, "h"),
     ],
 )
-def test_an_amount_that_may_be_in_another_unit_is_warned_of_until_either_cure(check, title, column, amount, unit):
+def test_an_amount_that_may_be_in_another_unit_is_warned_of_until_either_cure(check, title, setting, amount, unit):
     files = flat(PLAIN | {title: lambda row: amount})
-    confirmed = check(files, cure_of(question(check(files), column)))
+    assert unit in question(check(files), setting).choices
+    named = check(files, f'[files.orders]\n{setting} = "{unit}"')
     renamed = check({name: text.replace(title, f"{title} ({unit})") for name, text in files.items()})
-    assert about_columns(confirmed.warnings) == about_columns(renamed.warnings) == []
+    assert named.month == renamed.month
+    assert [warning for warning in named.warnings if warning.setting] == []
 
 
 def test_a_link_to_a_map_gives_a_position(check):

@@ -294,6 +294,15 @@ def test_depot_is_suggested_from_rows_that_cannot_be_read_yet(tmp_path):
     assert [found.depot[key] for key in ("lat", "timezone", "closes")] == [-33.4, "America/Santiago", "22:00"]
 
 
+@pytest.mark.parametrize(("header", "cells"), [("Weight", "0.75"), ("Weight (tons)", "0.75"), ("Weight,UoM", "0.75,t")])
+def test_weights_that_may_be_in_another_unit_are_converted_by_the_setting_that_the_warning_names(check, header, cells):
+    orders = "\n".join([f"Order,Customer,Date,{header}", *(f"{n},B,2026-03-{n:02},{cells}" for n in range(1, 21))])
+    settings = f'[files.orders]\ncolumns.weight_kg = "{header.partition(",")[0]}"\n'
+    assert set(asked(check(settings=settings, orders=orders).warnings)) == {"files.orders.weight_unit"}
+    found = check(settings=f'{settings}weight_unit = "t"', orders=orders)
+    assert (found.totals.weight_kg, asked(found.warnings)) == (15_000, [])
+
+
 def test_month_without_weights_is_planned_on_units_or_on_time(check, tmp_path):
     orders = "order_id,customer_id,date,Cases\n1,B,2026-03-02,30\n2,7,2026-03-02,30\n"
     (error,) = check(orders=orders).errors

@@ -84,6 +84,13 @@ def test_question_shows_sample_values_and_its_answer_is_remembered_until_it_is_f
     expect(page.get_by_label("Which column has “Weight, kg”?")).to_be_visible()
 
 
+def test_unit_of_the_weights_is_chosen_in_the_mapping(visit, new_office):
+    page = month_page(visit, new_office(), export("order_id,customer_id,lat,lon,date,Weight"))
+    shows(page, "Tonnes2.4")
+    page.get_by_label("Unit of the weights").select_option("lb")
+    shows(page, "Tonnes1.1")
+
+
 def test_days_list_takes_the_viewed_date_and_its_mapping_serves_another_day(visit, office):
     page, text = visit(office, TODAY), "order_id,customer_id,Zq\na,w1,5\n"
     press(page, "Upload orders")

@@ -12,6 +12,7 @@ from reparto.importing.columns.definitions import TRAVEL_TIME, Column, ValueType
 from reparto.importing.columns.names import unit_of, words_of
 from reparto.importing.columns.units import UNCONVERTED
 from reparto.importing.problems import quoted
+from reparto.importing.settings.reading import UNIT_SETTINGS
 from reparto.importing.sheets.sheet import MergedText, NumericText
 from reparto.importing.tables.table import TextTable
 from reparto.model.messages import Template
@@ -24,17 +25,19 @@ _MERGED_AMOUNT = Template(
 _MERGED_AMOUNTS = Template("file.group.merged_amounts", "merged amounts")
 _UNIT_IN_HEADER = Template(
     "file.unit_in_header",
-    "{title} is read as {assumed}, though its header says {unit}; if it is not, convert the values",
+    "{title} is read as {assumed}, though its header says {unit}; convert the values, or name a unit that equals it",
 )
 _UNIT_IN_COLUMN = Template(
     "file.unit_in_column",
     "{title} is read as {assumed}, though the column {other} says {unit}; if it is not, convert the values",
 )
-_UNUSUAL_AMOUNTS = Template(
-    "file.unusual_amounts",
-    "{title} names no unit, and a usual row is read as {amount:,} {unit}; "
-    "if that is wrong, add its unit to the header, such as {others:or}, or else confirm the column",
+_ONE_UNIT_IN_COLUMN = Template(
+    "file.one_unit_in_column", "{title} is read as {assumed}, though the column {other} says {unit}"
 )
+_UNUSUAL_AMOUNTS = Template(
+    "file.unusual_amounts", "{title} names no unit, and a usual row is read as {amount:,} {unit}"
+)
+_UNIT_SET = Template("file.unit_set", "read {title} in {unit}")
 
 _DURATION = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
 _UNDER_AN_HOUR = re.compile(r"00?:[0-5][0-9]")  # as minutes and seconds, it would be too short for a stop
@@ -45,12 +48,9 @@ _NO_ROAD = re.compile(
 )
 """A travel time that is negative, infinite or enormous."""
 _DAY_MINUTES = 1440
-_USUAL_LIMITS = {
-    "weight_kg": (0.1, 15_000, "kg", ["(g)", "(lb)", "(t)"]),
-    "volume_m3": (0, 10, "m³", ["(l)", "(ft3)"]),
-    "service_minutes": (0.99, 180, "min", ["(s)", "(h)"]),
-}
-"""For each column, the least and the most that a usual row holds, its unit, and the units that a file may mean."""
+_USUAL_LIMITS = {"weight_kg": (0.1, 15_000), "volume_m3": (0, 10), "service_minutes": (0.99, 180)}
+"""For each column, the least and the most that a usual row holds."""
+_MANY_ROWS, _USUAL_TONNES, _MOST_TONNES = 20, 2, 40
 _USUAL_CUBE_LIMIT = 2
 _MAX_COMPARED = 1_000
 
@@ -60,7 +60,9 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
     name = column.name
     if table.is_strict or name not in table.cells:
         return table.optional(name, partial(_to_amount, column))
-    if unit := unit_of(table.header.title(name) or "", column):
+    if unit := _unit_setting(table, name):
+        table.problems.notes.add(table.path, None, _UNIT_SET(title=quoted(table.title(name)), unit=unit))
+    if unit := unit or unit_of(table.header.title(name) or "", column):
         factor = column.units.factors[unit]
     is_workbook = table.header.sheet.is_workbook
     texts = with_shown_units(table, column, unit, factor) if is_workbook else table.texts(name)
@@ -79,31 +81,48 @@ def read_amounts(table: TextTable, column: Column, *, factor: float = 1, mark: s
     return amounts
 
 
+def _unit_setting(table: TextTable, name: str) -> str | None:
+    return table.header.reading.get(_unit_key(table, name)) if name in UNIT_SETTINGS else None
+
+
+def _unit_key(table: TextTable, name: str) -> str:
+    return f"files.{table.header.table_type.name}.{UNIT_SETTINGS[name][0]}"
+
+
+def _ask_for_unit(table: TextTable, name: str, cause: str) -> None:
+    table.problems.warnings.ask(table.path, table.header.line, cause, _unit_key(table, name), UNIT_SETTINGS[name][1])
+
+
 def _warn_of_unusual_amounts(table: TextTable, name: str, amounts: list[float | None]) -> None:
     """A header that names no unit may stand above another one. A `Cube` is usually in cubic feet."""
-    header, (least, most, unit, others) = table.header, _USUAL_LIMITS[name]
-    title, filled = header.title(name) or name, list(filter(None, amounts[:: len(amounts) // _MAX_COMPARED + 1]))
-    if title == name or header.setting(name) in header.reading or not filled:
+    title, (least, most) = table.header.title(name) or name, _USUAL_LIMITS[name]
+    if title == name or not (filled := list(filter(None, amounts[:: len(amounts) // _MAX_COMPARED + 1]))):
         return
+    if (
+        name == "weight_kg"
+        and len(filled) >= _MANY_ROWS
+        and max(filled) <= _MOST_TONNES
+        and not all(map(float.is_integer, filled))
+    ):
+        least = _USUAL_TONNES
     if not least <= (usual := median_low(filled)) <= (_USUAL_CUBE_LIMIT if "cube" in words_of(title) else most):
-        cause = _UNUSUAL_AMOUNTS(
-            title=quoted(title), amount=round(usual, 3 if usual < 1 else None), unit=unit, others=others
-        )
-        table.problems.warnings.ask(table.path, header.line, cause, header.setting(name), [title, ""])
+        amount, unit = round(usual, 3 if usual < 10 else None), UNIT_SETTINGS[name][1][0]
+        _ask_for_unit(table, name, _UNUSUAL_AMOUNTS(title=quoted(title), amount=amount, unit=unit))
 
 
 def _warn_of_other_unit(table: TextTable, column: Column, assumed: str) -> None:
     """Look for a unit that will not be applied, in the title and in the sample of each unused column."""
     header, title, factors = table.header, table.title(column.name), column.units.factors
-    warnings = [
-        _UNIT_IN_HEADER(title=title, assumed=assumed, unit=word) for word in words_of(title) if word in UNCONVERTED
-    ]
+    for word in UNCONVERTED.intersection(words_of(title)):
+        return _ask_for_unit(table, column.name, _UNIT_IN_HEADER(title=title, assumed=assumed, unit=word))
     for other in filter(None, [*header.unused_titles, header.title("units")]):
         values = header.sample.values(header.titles.index(other)).distinct.keys() - {other.lower()}
         if values <= factors.keys() | UNCONVERTED and (units := [unit for unit in values if factors.get(unit) != 1]):
-            warnings.append(_UNIT_IN_COLUMN(title=title, assumed=assumed, other=quoted(other), unit=min(units)))
-    if warnings:
-        table.problems.warnings.add(table.path, header.line, warnings[0])
+            details = {"title": title, "assumed": assumed, "other": quoted(other), "unit": min(units)}
+            if len(values) == 1:
+                return _ask_for_unit(table, column.name, _ONE_UNIT_IN_COLUMN(**details))
+            return table.problems.warnings.add(table.path, header.line, _UNIT_IN_COLUMN(**details))
+    return None
 
 
 def _parse_amount(column: Column, mark: str, factor: float, text: str) -> float:

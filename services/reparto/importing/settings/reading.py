@@ -36,6 +36,12 @@ _FORMATS = {
     "date_order": ("day-first", "month-first", "year-first"),
     "time_format": ("hhmm", "minutes", "hours", "seconds"),
 }
+UNIT_SETTINGS = {
+    "weight_kg": ("weight_unit", ("kg", "t", "lb", "g")),
+    "volume_m3": ("volume_unit", ("m3", "l", "ft3", "cm3")),
+    "service_minutes": ("service_unit", ("min", "s", "h")),
+}
+"""For each column that has a unit, the key that names it, and the units with the column's own first."""
 CHOICES: dict[str, tuple[str, ...]] = {
     ENCODING: (),
     **{f"files.{key}": choices for key, choices in _FORMATS.items()},
@@ -43,6 +49,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     **{f"files.{table}.decimal": _FORMATS["decimal"] for table in ("customers", "orders", "matrix")},
     "files.orders.date_order": _FORMATS["date_order"],
     **{f"files.{table}.time_format": _FORMATS["time_format"] for table in ("customers", "orders")},
+    **{f"files.{table}.{key}": units for table in ("customers", "orders") for key, units in UNIT_SETTINGS.values()},
     BAD_ROWS: ("refuse", "skip"),
     HIDDEN_ROWS: ("read", "skip"),
     DELIVERY_DAYS: (),

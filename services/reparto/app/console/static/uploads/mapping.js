@@ -3,9 +3,10 @@ import { collapsible, field, select } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { plural, t, translated } from "../shell/language.js";
 import { samplesOf, withSamples } from "./questions.js";
-import { choiceName, columnName } from "./wording.js";
+import { choiceName, columnName, settingName } from "./wording.js";
 
 const NOT_FOUND = "\0";
+const UNITS = { weight_kg: ["weight_unit", "kg", "t", "lb", "g"], volume_m3: ["volume_unit", "m3", "l", "ft3", "cm3"], service_minutes: ["service_unit", "min", "s", "h"] };
 
 export const tableKey = ({ table, source }) => `${table} ${source}`;
 
@@ -25,11 +26,18 @@ export function columnMapping(table, found, answers) {
     return el("div", { key: column, class: !header && isDispensable(taken) && "wide" }, field(columnName(column), control, header && samplesOf([table], header)));
   }
 
+  function unitField({ column }) {
+    const [name, ...units] = UNITS[column];
+    const setting = `files.${table.table}.${name}`;
+    const options = [["", t("As the file says")], ...units.map((unit) => [unit, choiceName(setting, unit)])];
+    return el("div", { key: name }, field(settingName(setting), select({ name: setting }, options, answers.reading[setting] ?? "", (unit) => answers.set(setting, unit || null))));
+  }
+
   const { true: used = [], false: unused = [] } = Object.groupBy(table.columns, (taken) => Boolean(taken.header) || isAsked(taken) || isDispensable(taken));
   return el(
     "section.mapping", { key: tableKey(table) },
     el("h3", {}, plural("{source}: {count:,} row", "{source}: {count:,} rows", { source: translated(table, "source"), count: table.rows })),
-    el("div.grid", {}, used.map(columnField)),
+    el("div.grid", {}, used.map(columnField), used.filter(({ column, header }) => header && column in UNITS).map(unitField)),
     table.ignored.length > 0 && el("p.muted", { key: "ignored" }, el("strong", {}, t("Ignored columns:")), " ", table.ignored.join(", ")),
     collapsible(
       "unused", t("Read another column"),

@@ -67,6 +67,9 @@ const settings = () => ({
     hours: t("Hours after midnight: 8.5 is 08:30"),
     seconds: t("Seconds after midnight: 30600 is 08:30"),
   }],
+  weight_unit: [t("Unit of the weights"), t("In which unit are the weights?")],
+  volume_unit: [t("Unit of the volumes"), t("In which unit are the volumes?"), { m3: "m³", ft3: "ft³", cm3: "cm³" }],
+  service_unit: [t("Unit of the service times"), t("In which unit are the service times?"), { min: t("Minutes"), s: t("Seconds"), h: t("Hours") }],
   service_time: [t("Service time, min"), null, { "per-stop": t("For the whole stop"), "per-order": t("For each order") }],
   rows: [t("Rows with the same order number"), t("What are rows with the same order number?"), { orders: t("Each row is a separate order"), lines: t("They are the lines of one order") }],
   amounts: [t("Weights and volumes"), t("What is each row's weight or volume for?"), {
