@@ -34,7 +34,8 @@ TITLES = {
     "name": "Customer Name",
 }
 MEASURE = """
-import sys, time
+import gc, sys, time
+gc.set_threshold(200_000)  # as `reparto plan` does
 from reparto.importing.month import read_month
 began_s = time.process_time()
 month = read_month(sys.argv[1])
@@ -92,7 +93,7 @@ def read(checkout: Path, month: Path) -> tuple[float, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Compare the time to read a month with that of another checkout.")
     parser.add_argument("other", type=Path, help="another checkout")
-    parser.add_argument("--repeats", type=int, default=7, help="the number of timed turns")
+    parser.add_argument("--repeats", type=int, default=11, help="the number of timed turns")
     parser.add_argument("--only", default="", help="run only the cases whose name contains this")
     options = parser.parse_args()
     print("| Files | Orders | Seconds, here | Seconds, other | Ratio | Range | Same counts |")

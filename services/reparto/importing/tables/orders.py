@@ -1,10 +1,10 @@
 """Reads and writes the table of orders. Its columns are declared in `reparto.importing.columns.definitions`."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Sequence
 from dataclasses import MISSING
-from itertools import compress, starmap
+from itertools import compress, repeat
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -65,7 +65,7 @@ class OrderRows(NamedTuple):
         bad_lines = self.table.problems.bad_rows.get(self.table.path)
         bad = {row for row, line in enumerate(self.table.lines) if line in bad_lines} if bad_lines else set()
         for values in (self.columns[name] for name in ORDERS.required):
-            bad |= {row for row, value in enumerate(values) if value is None} if None in values else set()
+            bad |= {row for row, value in enumerate(values) if value is None} if not all(values) else set()
         return self.without(bad)
 
 
@@ -210,8 +210,12 @@ def _numbered(order_ids: Sequence[str]) -> list[str]:
 
 
 def orders_of(columns: ValueColumns, details: Sequence[OrderDetails | None] | None = None) -> list[Order]:
-    values = [_with_default(columns[field.name], field.default) for field in ORDER_FIELDS]
-    return list(starmap(Order, zip(*values, *([details] if details else []), strict=True)))
+    """The slots are filled a column at a time, because a frozen class's constructor is several times slower."""
+    orders = list(map(object.__new__, repeat(Order, len(columns["order_id"]))))
+    values = {field.name: _with_default(columns[field.name], field.default) for field in ORDER_FIELDS}
+    for name, own in (values | {"details": details or [None] * len(orders)}).items():
+        deque(map(getattr(Order, name).__set__, orders, own), maxlen=0)
+    return orders
 
 
 def write_orders(path: Path, orders: Sequence[Order]) -> None:
