@@ -11,6 +11,7 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
+from reparto_schemas.deliveries import Delivery
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
 from reparto_schemas.plan import Plan
@@ -38,8 +39,8 @@ CHANNELS = {
         "receive",
         "The depot's id",
         get_args(OrderEvent),
-        "Each kind but an order is known by a field: cancelled, polish, departed, moved, in_service or located. "
-        "An order's last message holds.",
+        "Each kind but an order is known by a field: cancelled, polish, departed, moved, in_service, sequenced, "
+        "transferred, located, timed or reported. An order's last message holds.",
     ),
     "pings": Channel(topics.PINGS, "receive", "The truck's id", (Ping,), "GPS fixes, in any order."),
     "plans": Channel(topics.PLANS, "send", "The depot's id", (Plan,), "Each depot's live plan. It is compacted."),
@@ -52,6 +53,13 @@ CHANNELS = {
     ),
     "alerts": Channel(
         topics.ALERTS, "send", "The truck's id", (Alert,), "Alerts, at least once: drop repeats by alert_id."
+    ),
+    "deliveries": Channel(
+        topics.DELIVERIES,
+        "send",
+        "The depot's id and the order's, as main/A-1",
+        (Delivery,),
+        "Each order's outcome. The last message for an order and a date holds.",
     ),
     "rejected": Channel(
         topics.REJECTED, "send", "That of the original", (RejectedMessage,), "Messages that could not be used."

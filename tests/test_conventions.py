@@ -13,7 +13,7 @@ SOURCES = {
     for path in (ROOT / folder).rglob("*.py")
 }
 CARRY_A_MESSAGE = {
-    *("RepartoError", "InputError", "NotFoundError", "ConflictError", "UnavailableError"),
+    *("RepartoError", "InputError", "NotFoundError", "ConflictError", "ForbiddenError", "UnavailableError"),
     *("HTTPException", "Refusal", "Unserved"),
 }
 

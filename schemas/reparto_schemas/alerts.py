@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import WITHOUT_NUL, Id, Message
+from reparto_schemas.roster import TruckIdentity
 
 Kind = Literal["breach", "returned", "signal_lost", "long_stop", "unscheduled_movement", "running_late"]
 Severity = Literal["info", "warning", "critical"]
@@ -21,7 +22,7 @@ class Fix(Message):
     lon: float
 
 
-class Alert(Message):
+class Alert(TruckIdentity):
     alert_id: str = Field(
         description="Derived from the truck, the kind and `since`, so a repeated alert has the same id"
     )
@@ -71,7 +72,7 @@ class Action(Message):
     note: str | None = None
 
 
-class Incident(Message):
+class Incident(TruckIdentity):
     """One excursion with all of its alerts, or a single alert that belongs to no excursion."""
 
     incident_id: str

@@ -22,3 +22,4 @@ class ConsoleSession(Message):
     alerts_cursor: int = Field(description="The cursor of the newest alert")
     tile_url: str | None
     tile_credit: str
+    now: dt.datetime | None = Field(default=None, description="The time on the server's clock")

@@ -1,5 +1,6 @@
 """The base of every message, and the field types that messages share."""
 
+import datetime as dt
 import re
 from functools import lru_cache
 from typing import Annotated
@@ -75,6 +76,16 @@ Text = Annotated[str, Field(max_length=MAX_TEXT, pattern=WITHOUT_NUL)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Minutes = Annotated[float, Field(ge=0, le=1440)]
+
+
+def _refuse_timestamps(value: object) -> object:
+    """Left alone, pydantic reads a number, or a text of digits, as seconds since 1970."""
+    if isinstance(value, dt.date) or (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
+        return value
+    raise InvalidValueError("invalid.date_format", "write the date as YYYY-MM-DD")
+
+
+Date = Annotated[dt.date, BeforeValidator(_refuse_timestamps)]
 
 
 def _split_names(value: object) -> object:

@@ -1,12 +1,11 @@
 """What the orders topic carries: orders, cancellations, and a dispatcher's commands."""
 
-import datetime as dt
-import re
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import AwareDatetime, BeforeValidator, Field, model_validator
+from pydantic import AwareDatetime, Field, model_validator
 
+from reparto_schemas.deliveries import DeliveryReport
 from reparto_schemas.fields import (
     Clock,
     Id,
@@ -18,16 +17,8 @@ from reparto_schemas.fields import (
     Text,
     TypeNames,
 )
+from reparto_schemas.fields import Date as Date
 
-
-def _refuse_timestamps(value: object) -> object:
-    """Left alone, pydantic reads a number, or a text of digits, as seconds since 1970."""
-    if isinstance(value, dt.date) or (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
-        return value
-    raise InvalidValueError("invalid.date_format", "write the date as YYYY-MM-DD")
-
-
-Date = Annotated[dt.date, BeforeValidator(_refuse_timestamps)]
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 
 
@@ -93,6 +84,7 @@ class Departure(Message):
         default=None, description="The time of this update. An update with an older time than the latest is ignored"
     )
     depot_id: Id | None = None
+    by: Id | None = Field(default=None, description="Who made the change. Over HTTP, this is the token's name")
 
 
 class Coordinates(Message):
@@ -114,9 +106,19 @@ class CustomerPosition(Coordinates):
     depot_id: Id | None = None
 
 
+class CustomerServiceTime(Message):
+    """Corrects a customer's service time, for its orders and for later plans."""
+
+    timed: Literal[True]
+    customer_id: Id
+    service_minutes: Minutes
+    depot_id: Id | None = None
+
+
 class _DayChange(Message):
     date: Date
     depot_id: Id | None = None
+    by: Id | None = Field(default=None, description="Who made the change. Over HTTP, this is the token's name")
     time: AwareDatetime | None = Field(
         default=None, description="The time of this update. An update with an older time than the latest is ignored"
     )
@@ -160,9 +162,34 @@ class TruckService(_DayChange):
     )
 
 
+class StopSequence(_DayChange):
+    """Sets the order of a truck's stops for one date."""
+
+    sequenced: bool = Field(description="False lets dispatch choose the order again")
+    truck_id: Id
+    order_ids: list[Id] = Field(default_factory=list, description="One order of each stop, in the order wanted")
+
+
+class RouteTransfer(_DayChange):
+    """Gives a truck's whole route to a truck that has none, for one date. The first goes out of service."""
+
+    transferred: bool = Field(description="False gives the route back")
+    truck_id: Id
+    to_truck_id: Id | None = Field(default=None, description="Left out: the first idle truck that can drive the route")
+
+
 OrderChange = Cancellation | PlacedOrder
-DayChange = StopMove | TruckService
-OrderEvent = Cancellation | Polish | Departure | StopMove | TruckService | CustomerPosition | PlacedOrder
+DayChange = StopMove | TruckService | StopSequence | RouteTransfer
+CustomerCorrection = CustomerPosition | CustomerServiceTime
+OrderEvent = Cancellation | Polish | Departure | DayChange | CustomerCorrection | DeliveryReport | PlacedOrder
+
+DAY_CHANGES: Mapping[str, type[DayChange]] = {
+    "moved": StopMove,
+    "in_service": TruckService,
+    "sequenced": StopSequence,
+    "transferred": RouteTransfer,
+}
+"""Each kind of change, by the key that it is known by."""
 
 
 def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
@@ -174,7 +201,7 @@ def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
     if "departed" in fields:
         return Departure
     if "order_id" in fields:
-        return PlacedOrder
-    if "located" in fields:
-        return CustomerPosition
-    return StopMove if "moved" in fields else TruckService if "in_service" in fields else PlacedOrder
+        # An order system may have a field of that name, and only an order has a weight.
+        return DeliveryReport if "reported" in fields and "weight_kg" not in fields else PlacedOrder
+    kinds: dict[str, type[OrderEvent]] = {"located": CustomerPosition, "timed": CustomerServiceTime, **DAY_CHANGES}
+    return next((kind for key, kind in kinds.items() if key in fields), PlacedOrder)

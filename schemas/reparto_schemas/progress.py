@@ -8,6 +8,7 @@ from pydantic import Field
 from reparto_schemas.alerts import Fix
 from reparto_schemas.fields import Message
 from reparto_schemas.fleet import DEFAULT_TYPE
+from reparto_schemas.roster import TruckIdentity
 from reparto_schemas.routes import RouteStop, TruckRoute, UnservedOrder
 
 State = Literal["no_signal", "at_depot", "driving", "at_stop", "stopped", "outside", "silent", "finished"]
@@ -37,6 +38,11 @@ class Progress(Message):
         default=None, description="The ETA at the next stop minus the planned arrival; negative if early"
     )
     returns_eta: dt.datetime | None = None
+    stops_failed: int = Field(default=0, description="Of the stops done, those with a failed order")
+    stops_late: int = Field(default=0, description="The stops that missed their window, or are expected to")
+    departed_at: dt.datetime | None = Field(default=None, description="When it first left the yard")
+    returned_at: dt.datetime | None = Field(default=None, description="When it came back from its last trip")
+    km: float | None = Field(default=None, description="The distance driven since it departed, if its pings show it")
 
 
 class RouteProgress(TruckRoute):
@@ -52,7 +58,7 @@ class DayProgress(Message):
     unserved: list[UnservedOrder]
 
 
-class Truck(Progress):
+class Truck(Progress, TruckIdentity):
     truck_id: str
     depot_id: str
     spare: bool

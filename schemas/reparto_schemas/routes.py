@@ -6,8 +6,10 @@ from typing import Literal
 from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
+from reparto_schemas.deliveries import OrderOutcome
 from reparto_schemas.fields import Message, ShiftClock
 from reparto_schemas.fleet import DEFAULT_TYPE
+from reparto_schemas.roster import TruckIdentity
 
 Why = Literal["own_territory", "nearest_old_customer", "pinned", "moved", "handed_over", "spare"]
 Limit = Literal["weight", "volume", "units", "access", "window", "hours", "shift", "departed", "out_of_service"]
@@ -45,6 +47,7 @@ class RouteStop(Message):
     phone: str = ""
     notes: str = Field(default="", description="The customer's notes, and then those of the orders")
     place_id: str | None = Field(default=None, description="Set if the stop is at a further address of the customer")
+    outcomes: list[OrderOutcome] = Field(default_factory=list, description="The latest, for each order that has one")
 
 
 class RouteTrip(Message):
@@ -56,7 +59,7 @@ class RouteTrip(Message):
     driving_s: int = 0
 
 
-class TruckRoute(Message):
+class TruckRoute(TruckIdentity):
     """One truck's day, on the depot's clock. It replaces any earlier route, and one with no stops withdraws it."""
 
     depot_id: str

@@ -82,5 +82,8 @@ def office(new_office):
 
 @pytest.fixture
 def api(office):
-    with serving(office.settings) as url, httpx.Client(base_url=url, trust_env=False, timeout=30) as client:
+    with (
+        serving(office.settings, office.services.clock) as url,
+        httpx.Client(base_url=url, trust_env=False, timeout=30) as client,
+    ):
         yield client

@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from reparto.app import wiring
 from reparto.app.console.api import router as console
 from reparto.app.health import router as health
 from reparto.demo.example.api import router as examples
@@ -59,7 +60,7 @@ def create_app(gateway: Gateway) -> FastAPI:
     answer_errors_as_problems(app)
     app.add_middleware(BodyLimits)
     app.add_middleware(BrowserChecks, gateway.exposure)
-    for router in ROUTERS:
+    for router in (*(own for part in wiring.PARTS for own in part.routers()), *ROUTERS):
         app.include_router(router)
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     app.openapi()["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}

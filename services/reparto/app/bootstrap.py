@@ -1,6 +1,5 @@
 """Builds every service, and connects each to what it needs. The server, the worker and the commands all start here."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import URL
 
+from reparto.app import wiring
 from reparto.app.roles import Role
 from reparto.dispatch.repository.customers import save_new_customers
 from reparto.dispatch.repository.days import departure_dates
@@ -40,7 +40,7 @@ from reparto.platform.database.engine import Database
 from reparto.platform.jobs import Job, running
 from reparto.platform.metrics import Metrics
 from reparto.platform.outbox import outbox_metrics
-from reparto.platform.service import BatchSource, WallClock
+from reparto.platform.service import BatchSource, WallClock, system_clock
 from reparto.platform.settings import Settings
 from reparto.platform.tokens.service import Tokens
 from reparto_schemas import topics
@@ -57,17 +57,15 @@ class Services(Container):
 
     immediate = True
 
-    def __init__(
-        self, url: str | URL, clock: WallClock = lambda: dt.datetime.now(dt.UTC), *, has_broker: bool = False
-    ) -> None:
-        super().__init__()
+    def __init__(self, url: str | URL, clock: WallClock = system_clock, *, has_broker: bool = False) -> None:
+        super().__init__(clock)
         self.database = database = self.add(Database(url))
         self.metrics = metrics = self.add(Metrics(database))
-        self.tokens = self.add(Tokens(database))
+        self.tokens = self.add(Tokens(database, clock))
 
         self.plans = plans = self.add(PlanService(database, DispatchHooks(departure_dates, save_new_customers)))
 
-        orders = OrderStore(plans.cache, seen_leaving)
+        orders = OrderStore(plans.cache, seen_leaving, clock)
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
         self.days = self.add(DayQueries(database, orders))
 
@@ -76,7 +74,7 @@ class Services(Container):
         self.trackers = self.add(Trackers(database, counters, self.geofence))
         self.devices = self.add(Devices(database, plans))
         self.geofence_configs = self.add(GeofenceConfigs(database, plans))
-        self.fleet = self.add(FleetQueries(database, plans.cache))
+        self.fleet = self.add(FleetQueries(database, plans.cache, clock))
         self.alerts = self.add(AlertFeed(database))
         self.incidents = self.add(Incidents(database))
         self.webhooks = self.add(Webhooks(database))
@@ -86,6 +84,9 @@ class Services(Container):
         launcher = SearchLauncher(draft_store, database.url, "reparto.app.draft_search")
         self.drafts = self.add(DraftService(draft_store, plans, launcher))
         self.mappings = self.add(Mappings(database, clock))
+
+        for part in wiring.PARTS:
+            part.add(self)
 
         outbox = partial(outbox_metrics, has_broker=has_broker)
         metrics.stored.readers += [outbox, plan_metrics, geofence_metrics, planner_metrics]
@@ -108,7 +109,9 @@ class Services(Container):
                 webhooks = stack.enter_context(closing(WebhookSender(self.webhooks, self.geofence_metrics)))
                 retention = PingRetention(self.database, settings.keep_pings_days)
                 jobs = [Job("webhooks", webhooks.send_due, 0.2), Job("retention", retention.step, 3600)]
-                stack.enter_context(running([*jobs, *self.trackers.jobs()]))
+                stack.enter_context(
+                    running([*jobs, *self.trackers.jobs(), *(job for part in wiring.PARTS for job in part.jobs(self))])
+                )
             yield
 
     def subscriptions(self, roles: Collection[Role], broker: "Broker") -> dict[str, "Subscription"]:

@@ -13,15 +13,16 @@ from reparto.platform.http.exposure import Exposure
 from reparto.platform.http.gateway import Gateway
 from reparto.platform.http.listener import listening
 from reparto.platform.intake import Intake
+from reparto.platform.service import WallClock, system_clock
 from reparto.platform.settings import Settings
 
 
 @contextmanager
-def serving(settings: Settings) -> Iterator[str]:
+def serving(settings: Settings, clock: WallClock = system_clock) -> Iterator[str]:
     """Serves in the background, and yields the URL. On exit, it finishes the requests under way and stops."""
     stop = threading.Event()
     with ExitStack() as stack:
-        services = stack.enter_context(closing(Services(settings.database(), has_broker=bool(settings.broker))))
+        services = stack.enter_context(closing(Services(settings.database(), clock, has_broker=bool(settings.broker))))
         exposure = Exposure.of(settings)
         exposure.require_token(services.tokens)
         intake = stack.enter_context((_kafka_intake if settings.broker else _direct_intake)(services, settings))

@@ -23,6 +23,10 @@ class ConflictError(InputError):
     """The request conflicts with the current state."""
 
 
+class ForbiddenError(InputError):
+    """The caller may not do this."""
+
+
 class UnavailableError(RepartoError):
     """A server that Reparto depends on does not answer. Trying again later may work."""
 

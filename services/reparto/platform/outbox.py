@@ -1,5 +1,6 @@
 """Queues outgoing messages in the transaction that caused them, and hands them to the relay."""
 
+import json
 import time
 from collections.abc import Collection, Iterable, Sequence
 
@@ -12,13 +13,14 @@ from reparto.platform.database.statements import upsert
 from reparto.platform.database.tables import OutboxRow
 from reparto_schemas import topics
 from reparto_schemas.alerts import Alert
+from reparto_schemas.deliveries import Delivery
 from reparto_schemas.plan import Plan
 from reparto_schemas.rejected import RejectedMessage
 from reparto_schemas.routes import TruckRoute
 
 RELAY_LOCK_TIMEOUT_S = 20  # a relay that is idle for longer has frozen, and loses its lock
 
-Outgoing = Plan | TruckRoute | Alert | RejectedMessage
+Outgoing = Plan | TruckRoute | Alert | Delivery | RejectedMessage
 
 
 def enqueue(session: Session, messages: Iterable[Outgoing]) -> None:
@@ -54,6 +56,9 @@ def _address(message: Outgoing) -> tuple[str, str, str]:
     """Returns the topic, the key, and the subject by which a newer message replaces an older one."""
     if isinstance(message, Alert):
         return topics.ALERTS, message.truck_id, message.alert_id
+    if isinstance(message, Delivery):
+        key = f"{message.depot_id}/{message.order_id}"
+        return topics.DELIVERIES, key, json.dumps([message.depot_id, message.order_id, str(message.date)])
     if isinstance(message, RejectedMessage):
         return topics.REJECTED, message.key_base64 or "", f"{message.topic}/{message.partition}/{message.offset}"
     if isinstance(message, Plan):

@@ -13,6 +13,10 @@ from reparto.platform.metrics import Metrics
 WallClock = Callable[[], dt.datetime]
 
 
+def system_clock() -> dt.datetime:
+    return dt.datetime.now(dt.UTC)
+
+
 class BatchSource(NamedTuple):
     """Where a batch came from."""
 

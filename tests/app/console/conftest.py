@@ -32,7 +32,7 @@ def visit(browser):
     with ExitStack() as stack:
 
         def open_page(served, address="", url=None, **options):
-            url = url or stack.enter_context(serving(served.settings))
+            url = url or stack.enter_context(serving(served.settings, served.services.clock))
             context = stack.enter_context(browser.new_context(**{"locale": "en-GB"} | options))
             context.set_default_timeout(TIMEOUT_MS)
             context.on("weberror", lambda error: faults.append(error.error.stack))

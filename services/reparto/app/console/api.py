@@ -1,6 +1,5 @@
 """The console's files, and what it needs to start."""
 
-import datetime as dt
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,7 +14,7 @@ from reparto.model.published import PublishedPlan
 from reparto.model.translation import Language, load_catalogue
 from reparto.plans.api.dependencies import ThePlans
 from reparto.platform.http.access import OPEN, READ, granted
-from reparto.platform.http.gateway import TheGateway
+from reparto.platform.http.gateway import TheGateway, TheTime
 from reparto_schemas.console import ConsoleSession, LiveDepot
 
 _TYPES = {
@@ -63,12 +62,12 @@ async def read_file(name: str) -> FileResponse:
 
 @router.get("/v1/console", dependencies=[READ])
 def read_session(
-    gateway: TheGateway, plans: ThePlans, days: TheDays, alerts: TheAlerts, request: Request
+    gateway: TheGateway, plans: ThePlans, days: TheDays, alerts: TheAlerts, now: TheTime, request: Request
 ) -> ConsoleSession:
     """The caller's scopes, the depots that have a plan, and the map's settings."""
 
     def describe(plan: PublishedPlan) -> LiveDepot:
-        today = plan.date_at(dt.datetime.now(dt.UTC))
+        today = plan.date_at(now)
         date = days.nearest_order_date(plan.depot.id, today) or today
         depot = plan.depot
         return LiveDepot(depot=depot, version=plan.version, today=today, date=date, day_starts_s=depot.day_starts)
@@ -79,4 +78,5 @@ def read_session(
         depots=[describe(plan) for plan in plans.live_plans()],
         tile_url=gateway.tile_url,
         tile_credit=gateway.tile_credit,
+        now=now,
     )

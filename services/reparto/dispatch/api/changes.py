@@ -10,18 +10,27 @@ from reparto.platform.http.access import DISPATCH, READ
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.changes import DayChanges, Preview
 from reparto_schemas.fields import Id
-from reparto_schemas.orders import Date, StopMove, TruckService
+from reparto_schemas.orders import DAY_CHANGES, Date, RouteTransfer, StopMove, StopSequence, TruckService
 from reparto_schemas.receipts import Receipt
 
 router = APIRouter(prefix="/v1/changes", tags=["orders"])
 
 
 def _kind(fields: Any) -> str | None:
-    return next((key for key in ("moved", "in_service") if isinstance(fields, dict) and key in fields), None)
+    return next((key for key in DAY_CHANGES if isinstance(fields, dict) and key in fields), None)
 
 
-_BY_KEY = Discriminator(_kind, custom_error_type="kind", custom_error_message="give either moved or in_service")
-ChangeBody = Annotated[Annotated[StopMove, Tag("moved")] | Annotated[TruckService, Tag("in_service")], _BY_KEY, Body()]
+_BY_KEY = Discriminator(
+    _kind, custom_error_type="kind", custom_error_message="give either moved or in_service, or sequenced or transferred"
+)
+ChangeBody = Annotated[
+    Annotated[StopMove, Tag("moved")]
+    | Annotated[TruckService, Tag("in_service")]
+    | Annotated[StopSequence, Tag("sequenced")]
+    | Annotated[RouteTransfer, Tag("transferred")],
+    _BY_KEY,
+    Body(),
+]
 
 
 @router.post("/preview", dependencies=[DISPATCH])

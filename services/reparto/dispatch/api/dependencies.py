@@ -1,6 +1,5 @@
 """The parameters by which a route gets dispatch's services."""
 
-import datetime as dt
 from typing import Annotated
 
 from fastapi import Depends
@@ -8,15 +7,15 @@ from fastapi import Depends
 from reparto.dispatch.service.commands import DispatchCommands
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries
-from reparto.platform.http.gateway import TheGateway, provided
+from reparto.platform.http.gateway import TheGateway, TheTime, provided
 
 TheDays = Annotated[DayQueries, provided(DayQueries)]
 
 
 def _commands(
-    gateway: TheGateway, days: TheDays, dispatch: Annotated[Dispatch, provided(Dispatch)]
+    gateway: TheGateway, now: TheTime, days: TheDays, dispatch: Annotated[Dispatch, provided(Dispatch)]
 ) -> DispatchCommands:
-    return DispatchCommands(gateway.intake, days, dispatch.decoder(), dt.datetime.now(dt.UTC))
+    return DispatchCommands(gateway.intake, days, dispatch.decoder(), now)
 
 
 TheCommands = Annotated[DispatchCommands, Depends(_commands)]

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
 from reparto.dispatch.rules.departures import departed_trucks
-from reparto.dispatch.rules.state import ManualChanges
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.tables import NO_DEPOT, DayRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.messages import with_code
 from reparto_schemas.orders import Departure, PlacedOrder

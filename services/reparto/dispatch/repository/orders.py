@@ -12,7 +12,8 @@ from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, 
 from reparto.dispatch.repository.customers import new_customers, save_new_customers, wrong_positions
 from reparto.dispatch.repository.days import DEPARTURES
 from reparto.dispatch.rules.departures import departed_trucks
-from reparto.dispatch.rules.state import DispatchDay, ManualChanges
+from reparto.dispatch.rules.manual import ManualChanges
+from reparto.dispatch.rules.state import DispatchDay
 from reparto.dispatch.tables import DayRow, OrderRow, RouteRow, UnservedRow
 from reparto.model.messages import code_of, coded, with_code
 from reparto.model.places import LatLon
@@ -22,6 +23,7 @@ from reparto.plans.repository.cache import PlanCache
 from reparto.plans.repository.versions import live_versions, lock_depot, version_for
 from reparto.plans.tables import DepotRow, PlanRow
 from reparto.platform.database.statements import among, upsert
+from reparto.platform.service import WallClock
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import TruckRoute
@@ -38,6 +40,7 @@ class OrderStore(NamedTuple):
 
     plans: PlanCache
     seen_leaving: DepartureDetector
+    clock: WallClock
 
     def open(self, session: Session, depot_id: str, *, locked: bool = True) -> "SqlOrderRepository":
         """A `locked` repository locks the depot, so one transaction at a time changes its days. Others only read."""
@@ -50,6 +53,7 @@ class SqlOrderRepository:
 
     def __init__(self, session: Session, store: OrderStore, depot_id: str, live_version: int | None) -> None:
         self._session, self._store, self._depot_id, self._live_version = session, store, depot_id, live_version
+        self.now: dt.datetime | None = store.clock()
         self._saved: dict[str, PlacedOrder] = {}  # by body, so that they need not be parsed again
         self._active = (col(OrderRow.depot_id) == depot_id) & ~col(OrderRow.cancelled)
 

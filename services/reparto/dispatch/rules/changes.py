@@ -10,8 +10,9 @@ from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.demand import Demand, demand_of
 from reparto.dispatch.rules.departed import loaded_orders, mark_departed
+from reparto.dispatch.rules.manual import Breakdown, ManualChanges
 from reparto.dispatch.rules.refusals import Refusal
-from reparto.dispatch.rules.state import Breakdown, DispatchDay, ManualChanges
+from reparto.dispatch.rules.state import DispatchDay
 from reparto.dispatch.rules.truck import THOROUGH, extend_route
 from reparto.model.messages import Template, coded
 from reparto.model.published import PublishedPlan
@@ -63,6 +64,7 @@ def try_change(context: DayContext, change: DayChange) -> DispatchDay | ChangeRe
     day = context.day
     if change.truck_id and change.truck_id not in context.plan.truck_ids:
         return refuse(_UNKNOWN_TRUCK(date=day.date, truck_id=change.truck_id))
+    assert isinstance(change, StopMove | TruckService)
     requested = _move(context, change) if isinstance(change, StopMove) else _set_service(context, change)
     if isinstance(requested, ChangeRefusal):
         return requested

@@ -1,5 +1,6 @@
 """Reads everything that dispatching a day depends on, and writes the result."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,6 +23,7 @@ class DayContext(NamedTuple):
     orders: Sequence[PlacedOrder]
     remembered: Mapping[str, Customer]
     """The customers that are not in the plan, or whose position in it is corrected, by id."""
+    now: dt.datetime | None = None
 
 
 class DayUpdate(NamedTuple):
@@ -51,7 +53,7 @@ def load_context(
         plan = repository.plan_for(day.date) or plan
     orders = repository.orders_on(day.date)
     remembered = remembered_customers(repository, plan, {order.customer_id for order in orders})
-    return DayContext(plan, repository.roads(plan), day, orders, remembered)
+    return DayContext(plan, repository.roads(plan), day, orders, remembered, repository.now)
 
 
 def commit(repository: OrderRepository, before: DispatchDay, after: DispatchDay) -> list[TruckRoute]:

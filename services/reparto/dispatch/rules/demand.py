@@ -51,7 +51,7 @@ class Demand(NamedTuple):
 
 
 def demand_of(context: DayContext) -> Demand:
-    plan, roads, day, orders, _ = context
+    plan, roads, day, orders, *_ = context
     departed_ids, changes = day.departed_trucks() & day.routes.keys(), day.changes
     by_id = {order.order_id: order for order in orders} if departed_ids else {}
     departed = {id_: as_loaded(day.routes[id_], day.trips_begun(id_), by_id, changes) for id_ in sorted(departed_ids)}

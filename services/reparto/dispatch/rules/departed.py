@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from reparto.dispatch.rules.state import ManualChanges
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.model.loads import load_fields, load_of, total_load
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import RouteStop, TruckRoute
@@ -75,6 +75,8 @@ def joined(frozen: TruckRoute, later: TruckRoute) -> TruckRoute:
 
 
 def _marked(stop: RouteStop, orders: Mapping[str, PlacedOrder]) -> RouteStop:
+    if any(own.status != "pending" for own in stop.outcomes):  # nothing that happens later changes a stop that is made
+        return stop
     loaded = sorted(stop.order_ids + stop.cancelled_order_ids)
     wanted = [orders[id_] for id_ in loaded if id_ in orders and orders[id_].customer_id == stop.customer_id]
     order_ids = [order.order_id for order in wanted]

@@ -10,18 +10,27 @@ from itertools import zip_longest
 from reparto.dispatch.rules.context import DayUpdate, commit, load_context, plan_of
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.decisions import decide
-from reparto.dispatch.rules.new_customers import place_customer, remember_customers, without_wrong_positions
+from reparto.dispatch.rules.new_customers import correct_customer, remember_customers, without_wrong_positions
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.messages import Template
 from reparto.model.reasons import NO_PLAN
-from reparto_schemas.orders import CustomerPosition, DayChange, Departure, OrderChange, OrderEvent, PlacedOrder, Polish
+from reparto_schemas.deliveries import DeliveryReport
+from reparto_schemas.orders import (
+    CustomerCorrection,
+    DayChange,
+    Departure,
+    OrderChange,
+    OrderEvent,
+    PlacedOrder,
+    Polish,
+)
 from reparto_schemas.routes import TruckRoute
 
 _UNPUBLISHED = Template(
     "no_plan.unpublished", "none is published for the order's depot; the order is kept, and routed when one is"
 )
 
-Step = list[OrderChange] | Polish | Departure | DayChange | CustomerPosition
+Step = list[OrderChange] | Polish | Departure | DayChange | CustomerCorrection | DeliveryReport
 """Consecutive orders and cancellations are routed together. Any other event is a step by itself."""
 
 
@@ -75,12 +84,14 @@ def _read(repository: OrderRepository, step: Step, handover: bool) -> Iterator[D
     if isinstance(step, list):
         for date, customer_ids in sorted(_save_orders(repository, step).items()):
             yield _reroute(repository, date, customer_ids, handover=handover)
-    elif isinstance(step, CustomerPosition):
-        for date in place_customer(repository, step):
+    elif isinstance(step, CustomerCorrection):
+        for date in correct_customer(repository, step):
             yield _reroute(repository, date, {step.customer_id}, handover=handover)
     elif isinstance(step, DayChange):
         if update := decide(repository, step):
             yield update
+    elif isinstance(step, DeliveryReport):
+        pass
     elif _has_effect(repository, step):
         yield _reroute(repository, step.date, (), step, handover=handover)
 

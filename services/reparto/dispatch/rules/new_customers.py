@@ -10,7 +10,7 @@ from reparto.model.month import order_from_message
 from reparto.model.places import SAME_PLACE_KM, LatLon, given_position, km_between
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import why_unplaced
-from reparto_schemas.orders import CustomerPosition, OrderChange, PlacedOrder
+from reparto_schemas.orders import CustomerCorrection, CustomerPosition, OrderChange, PlacedOrder
 from reparto_schemas.plan import Customer
 
 
@@ -43,6 +43,11 @@ def remember_customers(
     updated = {customer_id: customer for customer_id, customer in after.items() if customer != before[customer_id]}
     repository.save_new_customers(updated.values())
     return set(updated)
+
+
+def correct_customer(repository: OrderRepository, command: CustomerCorrection) -> list[dt.date]:
+    """Returns the dates that are to be routed again."""
+    return place_customer(repository, command) if isinstance(command, CustomerPosition) else []
 
 
 def place_customer(repository: OrderRepository, command: CustomerPosition) -> list[dt.date]:

@@ -5,53 +5,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from pydantic import Field
-
 from reparto.dispatch.rules.departures import departed_trucks, trips_begun
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
-from reparto.model.stops import Stop
 from reparto.model.travel.roads import Roads
-from reparto_schemas.changes import Decision
-from reparto_schemas.fields import Message
 from reparto_schemas.orders import Departure, PlacedOrder
 from reparto_schemas.plan import Customer
 from reparto_schemas.routes import RouteStop, TruckRoute
-
-
-class Breakdown(Message):
-    at_s: int
-    stranded: list[str]
-    """The customers whose orders are on board, and which the truck will not reach."""
-    positions: list[int] | None = None
-    """Which of the route's stops those are, counted from 0. None means all the stops of those customers."""
-
-    def positions_in(self, route: TruckRoute) -> set[int]:
-        own = {position for position, stop in enumerate(route.stops) if stop.customer_id in self.stranded}
-        return own if self.positions is None else own.intersection(self.positions)
-
-
-class ManualChanges(Message):
-    """The changes that a dispatcher has made to a day."""
-
-    moves: dict[str, str] = Field(default_factory=dict)
-    """The truck that each stop was moved to, by customer id."""
-    part_moves: dict[str, dict[str, str]] = Field(default_factory=dict)
-    """The same for single parts of split stops, by customer id and then by order id. They come before `moves`."""
-    out_of_service: list[str] = Field(default_factory=list)
-    breakdowns: dict[str, Breakdown] = Field(default_factory=dict)
-    """The breakdowns by truck id."""
-    decisions: dict[str, Decision] = Field(default_factory=dict)
-    """The latest change to each stop and truck, and whether it was refused."""
-
-    def target_of(self, stop: Stop) -> str | None:
-        """Returns the truck that the stop was moved to."""
-        customer_id = stop.customer_id
-        if by_order := self.part_moves.get(customer_id):
-            for order in stop.orders:
-                if order.order_id in by_order:
-                    return by_order[order.order_id]
-        return self.moves.get(customer_id)
 
 
 @dataclass(frozen=True)
@@ -96,6 +57,9 @@ class DispatchDay:
 
 class OrderRepository(Protocol):
     """One depot's orders and days, within one transaction. A read sees the writes before it."""
+
+    now: dt.datetime | None
+    """When the transaction began. It is None in a replay, which has no current date."""
 
     def plan(self, version: int | None = None) -> PublishedPlan | None:
         """Returns that version of the plan, or the live one if `version` is None."""

@@ -11,7 +11,7 @@ from reparto.dispatch.rules.customers import remembered_customers
 from reparto.dispatch.rules.decisions import preview_change
 from reparto.dispatch.rules.departed import mark_departed
 from reparto.dispatch.rules.departures import followed_by_pings, trips_begun, with_seen
-from reparto.dispatch.rules.state import ManualChanges
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.unserved import describe_unserved
 from reparto.platform.database.engine import Database
 from reparto_schemas.changes import DayChanges, IdleTruck, MovedStop, Preview

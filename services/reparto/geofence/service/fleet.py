@@ -18,6 +18,7 @@ from reparto.model.messages import Template
 from reparto.plans.repository.cache import PlanCache
 from reparto.plans.repository.versions import live_versions
 from reparto.platform.database.engine import Database
+from reparto.platform.service import WallClock
 from reparto_schemas.alerts import Fix
 from reparto_schemas.progress import DayProgress, Fleet, RouteProgress, Track
 from reparto_schemas.routes import DayRoutes
@@ -27,8 +28,8 @@ TRUCK_NOT_IN_PLAN = Template("geofence.truck_not_in_plan", "the plan of {date:da
 
 
 class FleetQueries:
-    def __init__(self, database: Database, plans: PlanCache) -> None:
-        self._database, self._zones = database, ZoneCache(plans)
+    def __init__(self, database: Database, plans: PlanCache, clock: WallClock) -> None:
+        self._database, self._zones, self._clock = database, ZoneCache(plans), clock
 
     def trucks(self, date: dt.date, depot_id: str | None) -> Fleet:
         with self._database.reading() as session:

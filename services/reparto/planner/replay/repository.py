@@ -18,6 +18,7 @@ class MemoryOrderRepository:
     def __init__(self, plan: PublishedPlan, roads: Roads | None = None, *, remembers: bool = True) -> None:
         """Unless it `remembers`, what an order says of a new customer holds for that order alone, as in a month."""
         self._plan, self._roads, self._remembers = plan, roads, remembers
+        self.now: dt.datetime | None = None
         self._orders: dict[str, PlacedOrder] = {}
         self._by_date: dict[dt.date, dict[str, PlacedOrder]] = defaultdict(dict)
         self._customers: dict[str, Customer] = {}

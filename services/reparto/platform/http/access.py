@@ -10,6 +10,7 @@ from fastapi.security.utils import get_authorization_scheme_param
 from sqlalchemy.exc import OperationalError
 
 from reparto.model.messages import Template
+from reparto.platform.caller import Caller
 from reparto.platform.http.gateway import Gateway, TheGateway
 from reparto.platform.tokens.service import Scope
 
@@ -75,6 +76,14 @@ def _authorise_uploader(
     """Planners upload months, and dispatchers upload days, so either's scope is enough."""
     needed = Scope.PLAN if Scope.PLAN in granted(gateway, request) else Scope.ORDERS
     _authorise(SecurityScopes([needed]), gateway, request, bearer)
+
+
+def _caller_of() -> Caller:
+    return Caller()
+
+
+TheCaller = Annotated[Caller, Depends(_caller_of)]
+"""A route that takes this keeps to the caller's depots. Any other route refuses a token that is limited to depots."""
 
 
 async def _allow_anyone() -> None:

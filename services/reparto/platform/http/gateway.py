@@ -1,5 +1,6 @@
 """What a route can ask for: the server's shared state, and the services."""
 
+import datetime as dt
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -46,6 +47,14 @@ async def _gateway_of(request: Request) -> Gateway:
 
 
 TheGateway = Annotated[Gateway, Depends(_gateway_of)]
+
+
+async def _time_of(gateway: TheGateway) -> dt.datetime:
+    return gateway.services.clock()
+
+
+TheTime = Annotated[dt.datetime, Depends(_time_of)]
+"""When the request was received, by the services' clock."""
 
 
 def provided(kind: type) -> Any:

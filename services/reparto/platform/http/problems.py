@@ -11,7 +11,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from reparto.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
+from reparto.model.errors import ConflictError, ForbiddenError, InputError, NotFoundError, UnavailableError
 from reparto.model.messages import Template, coded, text_of, with_code
 from reparto.model.validation import explain
 from reparto_schemas.receipts import Problem, Rejection
@@ -48,7 +48,9 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(InputError)
     def bad_input(_request: Request, error: InputError) -> Response:
-        return problem({NotFoundError: 404, ConflictError: 409}.get(type(error), 422), text_of(error))
+        return problem(
+            {ForbiddenError: 403, NotFoundError: 404, ConflictError: 409}.get(type(error), 422), text_of(error)
+        )
 
     @app.exception_handler(ClientDisconnect)
     def abandoned(_request: Request, _error: ClientDisconnect) -> Response:

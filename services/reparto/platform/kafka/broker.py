@@ -23,6 +23,7 @@ TOPIC_CONFIGS = {
     topics.PLANS: _LARGE | {"cleanup.policy": "compact"},
     topics.ROUTES: _LARGE,
     topics.ALERTS: {},
+    topics.DELIVERIES: {},
     topics.REJECTED: _LARGE,
 }
 NO_BROKER = Template(

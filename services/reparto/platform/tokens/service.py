@@ -14,6 +14,7 @@ from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.platform.database.engine import Database
 from reparto.platform.database.statements import insert
+from reparto.platform.service import WallClock, system_clock
 
 PREFIX = "rpt_"
 _NAME = re.compile(r"\w[\w.@-]{0,63}")
@@ -41,8 +42,8 @@ class TokenRow(SQLModel, table=True):
 
 
 class Tokens:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, clock: WallClock = system_clock) -> None:
+        self._database, self._clock = database, clock
 
     def create(self, name: str, scopes: Collection[Scope]) -> str:
         """Returns the token, which cannot be retrieved later. A revoked token's name may be reused."""

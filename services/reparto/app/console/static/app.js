@@ -1,6 +1,10 @@
 // Starts the console, and opens the page that the URL names.
+import { activityPage } from "./activity.js";
 import { alertsPage } from "./alerts/page.js";
+import { depotsPage } from "./depots/page.js";
 import { plansPage } from "./plans/page.js";
+import { resultsPage } from "./results/page.js";
+import { rosterPage } from "./roster/page.js";
 import { startAlarm } from "./shell/alarm.js";
 import { connection, token } from "./shell/api.js";
 import { empty } from "./shell/components.js";
@@ -10,10 +14,14 @@ import { drawNavbar } from "./shell/navbar.js";
 import { link, loadSession, session } from "./shell/session.js";
 import { signInPage } from "./shell/signin.js";
 import { View } from "./shell/view.js";
+import { suggestionsPage } from "./suggestions/page.js";
 import { todayPage } from "./today/page.js";
 import { trackersPage } from "./trackers.js";
 
-const PAGES = new Map([["today", todayPage], ["alerts", alertsPage], ["plans", plansPage], ["trackers", trackersPage]]);
+const PAGES = new Map(Object.entries({
+  depots: depotsPage, today: todayPage, alerts: alertsPage, results: resultsPage, suggestions: suggestionsPage,
+  plans: plansPage, roster: rosterPage, trackers: trackersPage, activity: activityPage,
+}));
 const RETRY_MS = 2000;
 const SESSION_MS = 5000;
 let current = null;

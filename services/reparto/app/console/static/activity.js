@@ -1,0 +1,3 @@
+export function activityPage(view) {
+  view.withoutMap();
+}

@@ -1,0 +1,3 @@
+export function depotsPage(view) {
+  view.withoutMap();
+}

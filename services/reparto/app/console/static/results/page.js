@@ -1,0 +1,3 @@
+export function resultsPage(view) {
+  view.withoutMap();
+}

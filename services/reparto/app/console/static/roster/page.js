@@ -1,0 +1,3 @@
+export function rosterPage(view) {
+  view.withoutMap();
+}

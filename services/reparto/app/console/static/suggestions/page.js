@@ -1,0 +1,3 @@
+export function suggestionsPage(view) {
+  view.withoutMap();
+}

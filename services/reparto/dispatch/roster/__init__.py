@@ -1,0 +1,1 @@
+"""Each truck's plate and driver, by date."""

@@ -1,0 +1,1 @@
+"""Suggests the service times and positions that tracks show."""

@@ -1,0 +1,29 @@
+"""Who is making a request, and which depots it may use."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from reparto.model.errors import ForbiddenError
+from reparto.model.messages import Template
+
+OTHER_DEPOT = Template("http.other_depot", "the token is not valid for depot {depot_id}")
+
+
+class Caller(NamedTuple):
+    name: str | None = None
+    """The token's name. It is None on a server that asks for no token."""
+    depot_ids: frozenset[str] | None = None
+    """None means every depot."""
+
+    def may_use(self, depot_id: str | None) -> bool:
+        return self.depot_ids is None or depot_id in self.depot_ids
+
+    def check(self, depot_id: str) -> None:
+        if not self.may_use(depot_id):
+            raise ForbiddenError(OTHER_DEPOT(depot_id=depot_id))
+
+    def depots_among(self, depot_ids: Iterable[str], chosen: str | None = None) -> list[str]:
+        """Returns the depots that a request covers: the `chosen` one, or else all that the caller may use."""
+        if chosen is not None:
+            self.check(chosen)
+        return [id_ for id_ in depot_ids if self.may_use(id_) and chosen in (None, id_)]

@@ -1,0 +1,8 @@
+"""Temporary."""
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,1 @@
+"""What the days came to: planned against actual."""
