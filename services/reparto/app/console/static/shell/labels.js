@@ -37,3 +37,16 @@ export const limitName = (limit) => ({
   departed: t("the truck has departed"),
   out_of_service: t("out of service"),
 })[limit];
+
+/** Why a delivery failed: the codes of `FAILURE_REASONS`, each with its label. */
+export const failureReasons = () => [
+  ["closed", t("The shop was closed")],
+  ["refused", t("The customer refused it")],
+  ["not_found", t("Address not found")],
+  ["no_access", t("No access")],
+  ["damaged", t("Damaged goods")],
+  ["out_of_time", t("Ran out of time")],
+];
+
+/** Any other text is shown as it is. */
+export const failureName = (reason) => (reason ? new Map(failureReasons()).get(reason) ?? reason : t("No reason given"));

@@ -1,12 +1,14 @@
 // The day's overview, and the search for a customer or an order.
 import { badge, toLatLng } from "../map/base.js";
 import { located } from "../map/plan.js";
+import { driverText } from "../roster/truck.js";
 import { buttons, customerName, empty, figures, matcher, more, notice, orderName, pill, rows, searchBox, unservedReason } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
 import { clock, longDate, number, t } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
 import { uploadOrders } from "../uploads/orders.js";
+import { recentUploads } from "../uploads/undo.js";
 import { cancelButton, reoptimiseButton } from "./actions.js";
 import { contact } from "./contact.js";
 import { openExports } from "./exports.js";
@@ -38,7 +40,7 @@ export function overview(day) {
     dateBar(day),
     searchBox(t("Find a customer or an order"), day.search, onsearch),
     day.search.trim() ? found(day) : any ? [totals(day), buttons(el("button", { onclick: () => openExports(day) }, t("Print and export")), upload, reoptimiseButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
-    !day.search.trim() && fleet(day),
+    !day.search.trim() && [fleet(day), el("div", { key: "uploads" }, recentUploads(day))],
   ];
 }
 
@@ -102,7 +104,7 @@ function fleet(day) {
     key: truck.truck_id,
     onclick: () => day.choose(truck.truck_id),
     lead: badge(truck.truck_id),
-    title: truck.truck_id,
+    title: [truck.truck_id, driverText(truck) && el("span.driver", {}, driverText(truck))],
     side: statePill(day, truck),
     note: truck.stops_total > 0 && [
       el("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),

@@ -1,5 +1,6 @@
 // One truck's day.
 import { badge, colourOf, toLatLng } from "../map/base.js";
+import { driverSection } from "../roster/truck.js";
 import { back, buttons, customerName, empty, figures, notice, pill } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
@@ -12,6 +13,8 @@ import { openExports } from "./exports.js";
 import { capacityOf, hasTypes, isLoaded, loadText, setting, tripsBegun, tripsOf } from "./fleet.js";
 import { lateness, statePill } from "./overview.js";
 import { correctButton } from "./position.js";
+import { reorderButton } from "./sequence.js";
+import { transferButton } from "./transfer.js";
 
 export function truckScreen(day, truck) {
   const { truck_id: id, position } = truck;
@@ -19,6 +22,7 @@ export function truckScreen(day, truck) {
   return [
     back(() => day.choose(null), t("All trucks")),
     el("div.heading", {}, el("h1", {}, badge(id), id), statePill(day, truck)),
+    el("div", { key: "driver" }, driverSection(day, truck)),
     hasTypes(day) && el("p.muted", { key: "type" }, t("Type {name}, which carries {capacity}", { name: truck.truck_type, capacity: capacityOf(day, id) })),
     el("p.muted.meta", { key: "last" }, position && [el("span", {}, t("Last position at {time}", { time: clock(position.time) })), el("span", {}, lateness(truck))]),
     truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
@@ -30,6 +34,8 @@ export function truckScreen(day, truck) {
     ),
     el("div", { key: "buttons" }, buttons(
       route && el("button", { onclick: () => openExports(day, id) }, t("Print and export")),
+      route && reorderButton(day, route),
+      transferButton(day, id),
       hasScope("dispatch") && el("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
       route && !out && tripsOf(route).length === 1 && departureButton(day, route),
     )),
