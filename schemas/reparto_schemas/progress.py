@@ -16,9 +16,14 @@ State = Literal["no_signal", "at_depot", "driving", "at_stop", "stopped", "outsi
 
 class StopProgress(RouteStop):
     status: Literal["pending", "reached", "left"] = "pending"
-    reached_at: dt.datetime | None = None
-    left_at: dt.datetime | None = None
-    eta: dt.datetime | None = Field(default=None, description="For a pending stop, once the truck has sent a ping")
+    reached_at: dt.datetime | None = Field(
+        default=None, description="When the pings show the truck arriving, or else the time of the first outcome"
+    )
+    left_at: dt.datetime | None = Field(
+        default=None, description="When the pings show it leaving, or else the time of the last outcome"
+    )
+    visited: bool = Field(default=False, description="The pings show a visit, so the two times are measured")
+    eta: dt.datetime | None = Field(default=None, description="For a pending stop that the truck is still expected at")
     misses_window: bool = Field(
         default=False,
         description="The arrival or the ETA is after the last window, or the visit was between two",
@@ -26,7 +31,9 @@ class StopProgress(RouteStop):
 
 
 class Progress(Message):
-    state: State = Field(default="no_signal", description="`no_signal` until the day's first ping")
+    state: State = Field(
+        default="no_signal", description="`no_signal` until the day's first ping, unless outcomes show it `finished`"
+    )
     stops_done: int = 0
     stops_total: int = 0
     trip: int = Field(default=1, description="The trip that is under way or being loaded. The load left is this trip's")
@@ -35,7 +42,9 @@ class Progress(Message):
     load_left_units: float = 0
     next_customer_id: str | None = None
     minutes_late: int | None = Field(
-        default=None, description="The ETA at the next stop minus the planned arrival; negative if early"
+        default=None,
+        description="The ETA at the next stop minus the planned arrival; negative if early. "
+        "Once nothing is ahead, the same for its return, or else for its last stop",
     )
     returns_eta: dt.datetime | None = None
     stops_failed: int = Field(default=0, description="Of the stops done, those with a failed order")
