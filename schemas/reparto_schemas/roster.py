@@ -21,7 +21,7 @@ _Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100, 
 
 
 class RosterChange(Message):
-    """Sets a truck's plate, its driver or both. A field that is left out stays as it is, and an empty text clears it."""
+    """Sets a truck's plate, its driver or both. A field that is left out is kept, and an empty text clears it."""
 
     truck_id: Id
     plate: _Line | None = None

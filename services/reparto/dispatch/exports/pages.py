@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -19,9 +19,15 @@ _PHONE_NUMBER = re.compile(r"\+?[0-9][0-9\s().-]*")
 _PHONE_DIGITS = range(5, 16)
 
 
-def to_sheets(day: ExportDay, translator: Translator, now: dt.datetime) -> bytes:
-    """One HTML document, with a sheet for each truck."""
-    return _render("sheets.html", translator, day=day, now=now)
+def to_sheets(
+    day: ExportDay,
+    translator: Translator,
+    now: dt.datetime,
+    qr_codes: Mapping[str, str] | None = None,
+    is_loopback: bool = False,
+) -> bytes:
+    """One HTML document, with a sheet for each truck. `qr_codes` are images of the drivers' links, by truck id."""
+    return _render("sheets.html", translator, day=day, now=now, qr_codes=qr_codes or {}, is_loopback=is_loopback)
 
 
 def to_gpx(day: ExportDay, translator: Translator) -> bytes:

@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -16,6 +16,7 @@ from reparto.dispatch.exports.tables import ExportTable, ExportValue
 from reparto.importing.cells.formulas import escape_formula
 from reparto.importing.cells.numbers import format_number
 from reparto.importing.sheets.writing import format_table
+from reparto.model.messages import Template
 from reparto.model.translation import Translator
 from reparto_schemas.fields import format_clock
 
@@ -33,11 +34,13 @@ def to_csv(table: ExportTable) -> bytes:
     return format_table(table.columns, rows).encode("utf-8-sig")
 
 
-def to_workbook(tables: Sequence[ExportTable], translator: Translator) -> bytes:
+def to_workbook(
+    tables: Sequence[ExportTable], translator: Translator, headings: Mapping[str, Template] = HEADINGS
+) -> bytes:
     workbook, file = Workbook(write_only=True), io.BytesIO()
     workbook.properties.creator = "Reparto"
     for table in tables:
-        _fill(workbook.create_sheet(translator.translate(HEADINGS[table.name]())), table, translator)
+        _fill(workbook.create_sheet(translator.translate(headings[table.name]())), table, translator, headings)
     workbook.save(file)
     return file.getvalue()
 
@@ -50,8 +53,8 @@ def _text(value: ExportValue) -> str:
     return str(value).lower() if isinstance(value, dt.date | bool) else format_number(value)
 
 
-def _fill(sheet: Any, table: ExportTable, translator: Translator) -> None:
-    titles = [translator.translate(HEADINGS[column]()) for column in table.columns]
+def _fill(sheet: Any, table: ExportTable, translator: Translator, headings: Mapping[str, Template]) -> None:
+    titles = [translator.translate(headings[column]()) for column in table.columns]
     rows = [[_translated(row.get(column), translator) for column in table.columns] for row in table.rows]
     for number, title in enumerate(titles, 1):
         longest = max((len(_text(row[number - 1])) for row in rows), default=0)

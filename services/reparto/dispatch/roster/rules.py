@@ -73,7 +73,9 @@ def with_change(periods: Sequence[RosterPeriod], change: RosterChange, author: s
     assert first, "the change has been checked"
     for part, text, phone in list(_parts(change, identity_on(periods, first))):
         new = RosterPeriod(part, last is not None, first, last or dt.date.max, text, phone, author)
-        periods = [rest for old in periods for rest in _beside(old, new)] + [new]
+        periods = [rest for old in periods for rest in _beside(old, new)]
+        if not _repeats_usual(periods, new):
+            periods = [*(old for old in periods if old[:3] != new[:3]), new]
     return _joined(periods)
 
 
@@ -99,13 +101,8 @@ def _parts(change: RosterChange, before: TruckIdentity) -> Iterator[tuple[str, s
 
 
 def _beside(old: RosterPeriod, new: RosterPeriod) -> Iterator[RosterPeriod]:
-    """What is left of an old period."""
-    if old.part != new.part:
-        yield old
-    elif not old.temporary:
-        if new.temporary or old.from_date != new.from_date:
-            yield old
-    elif not new.temporary and not old.covers(new.from_date):
+    """What is left of an old period. Only a temporary one is cut."""
+    if old.part != new.part or not old.temporary or not (new.temporary or old.covers(new.from_date)):
         yield old
     else:
         if old.from_date < new.from_date:
@@ -114,13 +111,21 @@ def _beside(old: RosterPeriod, new: RosterPeriod) -> Iterator[RosterPeriod]:
             yield old._replace(from_date=max(old.from_date, new.until_date + _DAY))
 
 
+def _repeats_usual(periods: Sequence[RosterPeriod], new: RosterPeriod) -> bool:
+    """Such a period is not stored, so that sending the whole list every day adds only what differs."""
+    last = new.until_date if new.temporary else new.from_date
+    usual = [old for old in periods if old.part == new.part and not old.temporary and old.from_date <= last]
+    if not usual:
+        return not (new.text or new.phone)
+    latest = max(usual)
+    return latest.from_date <= new.from_date and latest.values() == new.values()
+
+
 def _joined(periods: Sequence[RosterPeriod]) -> list[RosterPeriod]:
-    """Ends each usual period where the next begins. One that only repeats the period before it is dropped."""
+    """Ends each usual period where the next begins."""
     usual: list[RosterPeriod] = []
     for period in sorted(period for period in periods if not period.temporary):
         if usual and usual[-1].part == period.part:
-            if usual[-1].values() == period.values():
-                continue
             usual[-1] = usual[-1]._replace(until_date=period.from_date - _DAY)
         usual.append(period._replace(until_date=dt.date.max))
     return usual + [period for period in periods if period.temporary]

@@ -14,6 +14,9 @@ from reparto.platform.loopback import is_loopback
 from reparto.platform.settings import Settings
 from reparto.platform.tokens.service import Tokens
 
+DRIVER_PATH = "/driver/"
+"""The driver's page and everything that it calls are under this."""
+
 TOKEN_REQUIRED = Template(
     "http.token_required",
     "{setting} opens the server to other machines, and there is no API token. Make one first: reparto token "
@@ -31,19 +34,23 @@ class Exposure:
     """The address that the server listens on."""
     names: frozenset[str] = frozenset()
     """The host names by which other machines reach it, in lower case."""
+    public_url: str | None = None
+    """The address at which phones reach the driver's page. Its name opens that page, and nothing else."""
 
     @classmethod
     def of(cls, settings: Settings) -> "Exposure":
-        return cls(settings.host, frozenset(settings.allowed_hosts.lower().replace(",", " ").split()))
+        names = frozenset(settings.allowed_hosts.lower().replace(",", " ").split())
+        return cls(settings.host, names, settings.public_url)
 
     @property
     def local(self) -> bool:
-        """Whether only this machine can reach it. Having host names means that it is behind a proxy."""
-        return is_loopback(self.host) and not self.names
+        """Whether only this machine can reach it. Having host names or a public URL means that it is behind a proxy."""
+        return is_loopback(self.host) and not self.names and not self.public_url
 
     def require_token(self, tokens: Tokens) -> None:
         if not self.local and not tokens.any_made():
-            cause = "REPARTO_ALLOWED_HOSTS" if is_loopback(self.host) else f"--host {self.host}"
+            variable = "REPARTO_ALLOWED_HOSTS" if self.names else "REPARTO_PUBLIC_URL"
+            cause = variable if is_loopback(self.host) else f"--host {self.host}"
             raise InputError(TOKEN_REQUIRED(setting=cause))
 
     def answers_to(self, name: str) -> bool:
@@ -63,9 +70,12 @@ class BrowserChecks:
 
     def _refusal(self, headers: Headers, path: str) -> tuple[int, str] | None:
         host = headers.get("host", "").lower()
-        if not self._exposure.answers_to(_name_in(host)):
+        public = urlsplit((self._exposure.public_url or "").lower() if path.startswith(DRIVER_PATH) else "")
+        if not (self._exposure.answers_to(_name_in(host)) or _name_in(host) == public.hostname):
             return 400, BAD_HOST()
         ours = {f"{scheme}://{name}" for scheme in ("http", "https") for name in (host, *self._exposure.names)}
+        if public.netloc:  # a proxy may have replaced the Host header
+            ours.add(f"{public.scheme}://{public.netloc}")
         foreign = "origin" in headers and headers["origin"].lower() not in ours
         # An image or a link carries no Origin. Links from elsewhere may lead to pages, but not into the API.
         if foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and path.startswith("/v1/")):

@@ -1,6 +1,5 @@
 """A date's routes: of every depot, of one, or of one truck."""
 
-import datetime as dt
 from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Depends, Response
@@ -15,7 +14,9 @@ from reparto.dispatch.exports.spreadsheets import to_csv, to_workbook
 from reparto.dispatch.exports.tables import day_table, day_tables
 from reparto.model.translation import Language, Translator
 from reparto.plans.api.dependencies import ThePlans
+from reparto.platform.http.access import TheCaller
 from reparto.platform.http.downloads import download, file_response
+from reparto.platform.http.gateway import TheTime
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date
 
@@ -31,9 +32,14 @@ class DayDownload(NamedTuple):
 
 
 def _choose(
-    plans: ThePlans, days: TheDays, date: Date, depot_id: Id | None = None, truck_id: Id | None = None
+    plans: ThePlans,
+    days: TheDays,
+    caller: TheCaller,
+    date: Date,
+    depot_id: Id | None = None,
+    truck_id: Id | None = None,
 ) -> DayDownload:
-    day = select_day(plans, days, date, depot_id, truck_id)
+    day = select_day(plans, days, caller, date, depot_id, truck_id)
     return DayDownload(day, truck_id or depot_id)
 
 
@@ -65,6 +71,6 @@ def export_routes_as_gpx(chosen: ChosenDay, lang: Language = "en") -> Response:
 
 
 @router.get("/routes.html", **file_response("html"))
-def export_drivers_sheets(chosen: ChosenDay, lang: Language = "en") -> Response:
+def export_drivers_sheets(chosen: ChosenDay, now: TheTime, lang: Language = "en") -> Response:
     """A sheet for each driver, to print or to read on a phone."""
-    return chosen.file(to_sheets(chosen.day, Translator(lang), dt.datetime.now(dt.UTC)), "html")
+    return chosen.file(to_sheets(chosen.day, Translator(lang), now), "html")
