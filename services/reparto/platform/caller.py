@@ -1,12 +1,19 @@
 """Who is making a request, and which depots it may use."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from reparto.model.errors import ForbiddenError
+from reparto.model.errors import ForbiddenError, InputError
 from reparto.model.messages import Template
 
 OTHER_DEPOT = Template("http.other_depot", "the token is not valid for depot {depot_id}")
+WHICH_DEPOT = Template("http.which_depot", "depot_id: needed, since the token is valid for {depot_ids:and}")
+
+
+class KnownDepots(NamedTuple):
+    """Tells the platform, which is below the plans, which depots have one."""
+
+    ids: Callable[[], list[str]]
 
 
 class Caller(NamedTuple):
@@ -21,6 +28,16 @@ class Caller(NamedTuple):
     def check(self, depot_id: str) -> None:
         if not self.may_use(depot_id):
             raise ForbiddenError(OTHER_DEPOT(depot_id=depot_id))
+
+    def depot_for(self, chosen: str | None) -> str | None:
+        """Returns the depot of a request that is about one. It is None only if the caller is not limited."""
+        if chosen is not None:
+            self.check(chosen)
+        elif self.depot_ids is not None:
+            if len(self.depot_ids) != 1:
+                raise InputError(WHICH_DEPOT(depot_ids=sorted(self.depot_ids)))
+            [chosen] = self.depot_ids
+        return chosen
 
     def depots_among(self, depot_ids: Iterable[str], chosen: str | None = None) -> list[str]:
         """Returns the depots that a request covers: the `chosen` one, or else all that the caller may use."""

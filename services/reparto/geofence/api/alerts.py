@@ -11,7 +11,7 @@ from pydantic import Field
 
 from reparto.geofence.rules.decoding import decode_ping
 from reparto.geofence.service.alerts import AlertFeed
-from reparto.platform.http.access import READ, SEND_PINGS, granted
+from reparto.platform.http.access import READ, SEND_PINGS, current_grant
 from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway, provided
 from reparto.platform.tokens.service import Scope
@@ -61,7 +61,7 @@ async def stream_alerts(
     cursor = after if last_event_id is None else last_event_id
     while not gateway.stopping():
         alerts = await run_in_threadpool(feed.after, cursor, PAGE)
-        if alerts and Scope.READ not in await run_in_threadpool(granted, gateway, request):
+        if alerts and Scope.READ not in (await run_in_threadpool(current_grant, gateway, request)).scopes:
             return  # the token was revoked while the stream was open
         for cursor, alert in alerts.items():
             yield ServerSentEvent(data=alert, id=str(cursor))

@@ -5,6 +5,10 @@ import { t, translated } from "./language.js";
 const READ_TIMEOUT_MS = 15_000; // for reading; changes and uploads may take longer
 export const connection = new EventTarget();
 let online = true;
+let refusalCode = null;
+
+/** The code of the last answer with status 401. */
+export const lastRefusal = () => refusalCode;
 
 export const token = {
   get: () => sessionStorage.getItem("reparto.token") ?? localStorage.getItem("reparto.token"),
@@ -46,8 +50,11 @@ export async function request(method, route, { query = {}, body, signal } = {}) 
   }
   if (method === "GET") setOnline(reply.status < 502);
   if (reply.ok) return reply;
-  if (reply.status === 401) connection.dispatchEvent(new Event("refused"));
   const problem = await reply.json().catch(() => ({}));
+  if (reply.status === 401) {
+    refusalCode = problem.coded_detail?.code;
+    connection.dispatchEvent(new Event("refused"));
+  }
   throw new ApiError(reply.status, translated(problem, "detail") ?? `HTTP ${reply.status}`);
 }
 

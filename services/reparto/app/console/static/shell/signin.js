@@ -1,5 +1,5 @@
 // Asks for one of the API's tokens.
-import { token } from "./api.js";
+import { lastRefusal, token } from "./api.js";
 import { field, notice } from "./components.js";
 import { el, patch } from "./dom.js";
 import { t } from "./language.js";
@@ -12,13 +12,14 @@ export function signInPage(refusal, then) {
     then();
   }
 
+  const refused = lastRefusal() === "http.expired_token" ? t("That token has expired. Ask for a new one, and sign in again.") : t("That token is unknown or has been revoked.");
   token.set(null);
   document.body.classList.add("no-map");
   patch(document.getElementById("alarm"));
   patch(document.getElementById("panel"), el(
     "form.narrow", { key: "sign in", onsubmit: signIn },
     el("h1", {}, t("Sign in")),
-    refusal && notice("bad", refusal === 403 ? t("That token has no read access. Ask for one with the scope “read”.") : t("That token is unknown or has been revoked.")),
+    refusal && notice("bad", refusal === 403 ? t("That token has no read access. Ask for one with the scope “read”.") : refused),
     field(t("Token"), el("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" })),
     el("label.checkbox", {}, el("input", { name: "persistent", type: "checkbox" }), t("Stay signed in on this device")),
     el("button.primary", {}, t("Sign in")),
