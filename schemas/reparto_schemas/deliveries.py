@@ -1,8 +1,9 @@
 """Whether an order was delivered."""
 
-from typing import Literal, Self
+import datetime as dt
+from typing import Annotated, Literal, Self
 
-from pydantic import AwareDatetime, Field, model_validator
+from pydantic import AfterValidator, AwareDatetime, Field, model_validator
 
 from reparto_schemas.fields import Date, Id, InvalidValueError, Message, Text
 
@@ -11,14 +12,28 @@ FAILURE_REASONS = ("closed", "refused", "not_found", "no_access", "damaged", "ou
 """The reasons that the driver's page and the console offer, and translate. Any other text is shown as it is."""
 
 
+def _in_range(instant: dt.datetime) -> dt.datetime:
+    """Such an instant has a time in every zone."""
+    if not 1970 <= instant.year < dt.MAXYEAR:
+        raise InvalidValueError("invalid.year", "the year {year} is out of range", year=str(instant.year))
+    return instant
+
+
+Instant = Annotated[AwareDatetime, AfterValidator(_in_range)]
+
+
 class OrderOutcome(Message):
     order_id: Id
     status: DeliveryStatus = Field(
         description="`pending` withdraws an outcome, and any visit to the stop that pings showed before `time`"
     )
     reason: Text | None = Field(default=None, description=f"Why it failed: any text, or {', '.join(FAILURE_REASONS)}")
-    time: AwareDatetime | None = Field(
-        default=None, description="When it happened. An outcome with an older time than the latest is ignored"
+    time: Instant | None = Field(
+        default=None, description="When it happened. Left out: now, if the route is being driven, and else unknown"
+    )
+    reported_at: Instant | None = Field(
+        default=None,
+        description="When the report was made. Left out: `time`. A report older than the latest is ignored",
     )
     retry_date: Date | None = Field(default=None, description="For a failed order: a later date on which to try again")
     by: Id | None = Field(default=None, description="Who reported it. Over HTTP, this is the token's name")

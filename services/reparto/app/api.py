@@ -12,6 +12,7 @@ from reparto.dispatch.api.changes import router as changes
 from reparto.dispatch.api.days import router as days
 from reparto.dispatch.api.order_files import router as order_files
 from reparto.dispatch.api.orders import router as orders
+from reparto.dispatch.deliveries.api import router as deliveries
 from reparto.dispatch.exports.api import router as exports
 from reparto.geofence.api.alerts import router as alerts
 from reparto.geofence.api.routes import router as routes
@@ -36,6 +37,7 @@ ROUTERS = (
     changes,
     days,
     exports,
+    deliveries,
     routes,
     trackers,
     trucks,

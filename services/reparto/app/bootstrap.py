@@ -10,6 +10,7 @@ from sqlalchemy import URL
 
 from reparto.app import wiring
 from reparto.app.roles import Role
+from reparto.dispatch.deliveries.service import Deliveries
 from reparto.dispatch.repository.customers import save_new_customers
 from reparto.dispatch.repository.days import departure_dates
 from reparto.dispatch.repository.orders import OrderStore
@@ -68,6 +69,7 @@ class Services(Container):
         orders = OrderStore(plans.cache, seen_leaving, clock)
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
         self.days = self.add(DayQueries(database, orders))
+        self.deliveries = self.add(Deliveries(database, orders))
 
         self.geofence_metrics = counters = GeofenceMetrics(metrics.registry)
         self.geofence = self.add(Geofence(database, metrics, counters, plans.cache, clock))

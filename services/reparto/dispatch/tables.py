@@ -44,6 +44,8 @@ class DayRow(SQLModel, table=True):
     """Holds `DispatchDay.missing_road_times`."""
     awaits_roads: bool = False
     """OSRM has yet to give some of the day's times or lines."""
+    awaits_plan: bool | None = None
+    """The day has yet to be routed again under a newly published plan."""
 
 
 class RouteRow(SQLModel, table=True):

@@ -74,6 +74,7 @@ SCHEMA_ERRORS = (
     Template("invalid.one_coordinate", "give both lat and lon, or neither"),
     Template("invalid.zero_position", "lat 0, lon 0 means no position; give the real one"),
     Template("invalid.retry_not_failed", "retry_date: only a failed order can be tried again"),
+    Template("invalid.year", "the year {year} is out of range"),
     Template("invalid.no_truck", "truck_id: name the truck that is to take the stop"),
     Template("invalid.no_radius", "a Point needs the property radius_m"),
     Template("invalid.url_password", "leave out the user and password; the receiver knows the sender by the signature"),

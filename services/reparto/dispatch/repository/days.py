@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select, update
@@ -72,6 +72,26 @@ def days_before_cutoff(session: Session, first: dt.date, last: dt.date) -> Seque
 def claim_cutoff(session: Session, depot_id: str, date: dt.date) -> bool:
     """Marks the day's cut-off as handled. Returns False if another process has done so."""
     claim = update(DayRow).filter_by(depot_id=depot_id, date=date, cut_off=False).values(cut_off=True)
+    return bool(session.exec(claim).rowcount)
+
+
+def routed_dates(session: Session, depot_id: str) -> set[dt.date]:
+    return set(session.exec(select(col(RouteRow.date)).filter_by(depot_id=depot_id).distinct()))
+
+
+def reopen_days(session: Session, depot_id: str, dates: Collection[dt.date] | None = None) -> None:
+    """Has these days, or all of the depot's, routed again under their newest plan."""
+    query = update(DayRow).filter_by(depot_id=depot_id).values(awaits_plan=True)
+    session.exec(query if dates is None else query.where(col(DayRow.date).in_(dates)))
+
+
+def days_awaiting_plan(session: Session) -> Sequence[DayKey]:
+    return session.exec(_KEYS.where(col(DayRow.awaits_plan))).all()
+
+
+def claim_new_plan(session: Session, depot_id: str, date: dt.date) -> bool:
+    """Marks the day as moved to its new plan. Returns False if another process has done so."""
+    claim = update(DayRow).filter_by(depot_id=depot_id, date=date, awaits_plan=True).values(awaits_plan=False)
     return bool(session.exec(claim).rowcount)
 
 

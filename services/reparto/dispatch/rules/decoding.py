@@ -13,6 +13,7 @@ from reparto.importing.tables.access import type_names
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.model.validation import reason_for
+from reparto_schemas.deliveries import DeliveryReport
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import DAY_S, format_clock
 from reparto_schemas.orders import DayChange, Departure, OrderEvent, PlacedOrder, kind_of
@@ -83,6 +84,8 @@ class EventDecoder(NamedTuple):
                 update["barred_types"] = type_names(event.barred_types, self._types_for(event))
         if isinstance(event, Departure | DayChange) and event.time and received and event.time > received:
             update["time"] = received  # a time in the future would outrank every later update
+        if isinstance(event, DeliveryReport) and received:
+            update["reported_at"] = min(event.reported_at or event.time or received, received)
         return event.model_copy(update=update) if update else event  # type: ignore[return-value]
 
     def warning_for(self, event: OrderEvent) -> str | None:

@@ -11,10 +11,17 @@ from reparto.dispatch.rules.context import DayUpdate, commit, load_context, plan
 from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.decisions import decide
 from reparto.dispatch.rules.new_customers import correct_customer, remember_customers, without_wrong_positions
+from reparto.dispatch.rules.outcomes import (
+    deliveries_since,
+    is_made_on_trip,
+    keeping_retries,
+    new_attempts,
+    with_outcomes,
+)
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.messages import Template
 from reparto.model.reasons import NO_PLAN
-from reparto_schemas.deliveries import DeliveryReport
+from reparto_schemas.deliveries import Delivery, DeliveryReport
 from reparto_schemas.orders import (
     CustomerCorrection,
     DayChange,
@@ -30,14 +37,15 @@ _UNPUBLISHED = Template(
     "no_plan.unpublished", "none is published for the order's depot; the order is kept, and routed when one is"
 )
 
-Step = list[OrderChange] | Polish | Departure | DayChange | CustomerCorrection | DeliveryReport
-"""Consecutive orders and cancellations are routed together. Any other event is a step by itself."""
+DayMessage = TruckRoute | Delivery
+Step = list[OrderChange] | dict[str, DeliveryReport] | Polish | Departure | DayChange | CustomerCorrection
+"""Consecutive orders and cancellations are handled together, and so are reports of different orders, by id."""
 
 
 def handle_orders(
     repository: OrderRepository, events: Sequence[OrderEvent], *, handover: bool = True
-) -> list[TruckRoute]:
-    """Applies one depot's events in sequence, and returns the routes that changed, the latest last.
+) -> list[DayMessage]:
+    """Applies one depot's events in sequence, and returns the routes and outcomes that changed, the latest last.
 
     Without `handover`, a stop goes on its usual truck or on none, as in the paper.
     """
@@ -49,51 +57,74 @@ def handle_depots(
     pool: Executor | None = None,
     *,
     handover: bool = True,
-) -> list[TruckRoute]:
+) -> list[DayMessage]:
     """Does `handle_orders` for several depots. Searches run in the `pool`, and only this thread uses a repository."""
-    routes = []
+    messages = []
     for steps in zip_longest(*(_steps(events) for _, events in batches)):
         pending = ((repository, step) for (repository, _), step in zip(batches, steps, strict=True) if step)
-        routes += _apply((update for repository, step in pending for update in _read(repository, step, handover)), pool)
-    return routes
+        updates = (update for repository, step in pending for update in _read(repository, step, handover))
+        messages += _apply(updates, pool)
+    return messages
 
 
-def handle_plan(repository: OrderRepository) -> list[TruckRoute]:
-    """Moves every open day to the live plan, and returns the routes that changed."""
-    return _apply(_reroute(repository, date, (), replan=True) for date in repository.open_dates())
+def handle_plan(repository: OrderRepository, date: dt.date) -> list[DayMessage]:
+    """Moves a day to the newest plan for its date, unless a truck has departed. Returns the routes that changed."""
+    return _apply([_reroute(repository, date, (), replan=True)])
 
 
-def _steps(events: Sequence[OrderEvent]) -> Iterator[Step]:
-    changes: list[OrderChange] = []
+def _steps(events: Sequence[OrderEvent]) -> list[Step]:
+    steps: list[Step] = []
     for event in events:
+        last = steps[-1] if steps else None
         if isinstance(event, OrderChange):
-            changes.append(event)
+            if not isinstance(last, list):
+                steps.append(last := [])
+            last.append(event)
+        elif isinstance(event, DeliveryReport):
+            if not isinstance(last, dict) or event.order_id in last:
+                steps.append(last := {})
+            last[event.order_id] = event
         else:
-            yield from [changes, event] if changes else [event]
-            changes = []
-    if changes:
-        yield changes
+            steps.append(event)
+    return steps
 
 
-def _apply(updates: Iterable[DayUpdate], pool: Executor | None = None) -> list[TruckRoute]:
-    computed = (pool.map if pool else map)(lambda update: (update, update.compute()), updates)
-    return [route for update, day in computed for route in commit(update.repository, update.before, day)]
+def _apply(updates: Iterable[DayUpdate], pool: Executor | None = None) -> list[DayMessage]:
+    messages: list[DayMessage] = []
+    for update, day in (pool.map if pool else map)(lambda update: (update, update.compute()), updates):
+        routes = commit(update.repository, update.before, day)
+        messages += [*routes, *deliveries_since(update.before, routes)]
+    return messages
 
 
 def _read(repository: OrderRepository, step: Step, handover: bool) -> Iterator[DayUpdate]:
     if isinstance(step, list):
         for date, customer_ids in sorted(_save_orders(repository, step).items()):
             yield _reroute(repository, date, customer_ids, handover=handover)
+    elif isinstance(step, dict):
+        yield from _record(repository, list(step.values()))
     elif isinstance(step, CustomerCorrection):
         for date in correct_customer(repository, step):
             yield _reroute(repository, date, {step.customer_id}, handover=handover)
     elif isinstance(step, DayChange):
         if update := decide(repository, step):
             yield update
-    elif isinstance(step, DeliveryReport):
-        pass
     elif _has_effect(repository, step):
         yield _reroute(repository, step.date, (), step, handover=handover)
+
+
+def _record(repository: OrderRepository, reports: Sequence[DeliveryReport]) -> Iterator[DayUpdate]:
+    """A failed order that is retried leaves its date, but its stop there stays as it is."""
+    attempts = new_attempts(repository, reports)
+    moved = [attempt.moved_order for attempt in attempts if attempt.moved_order]
+    stored = repository.orders([order.order_id for order in moved]) if moved else {}
+    repository.save_orders({order.order_id: order for order in moved})
+    changed: dict[dt.date, set[str]] = {attempt.date: set() for attempt in attempts}
+    for order in (*moved, *stored.values()):
+        changed.setdefault(order.date, set()).add(order.customer_id)
+    for date, customer_ids in sorted(changed.items()):
+        own = [attempt for attempt in attempts if attempt.date == date]
+        yield with_outcomes(repository, date, own, customer_ids) if own else _reroute(repository, date, customer_ids)
 
 
 def _save_orders(repository: OrderRepository, events: Sequence[OrderChange]) -> dict[dt.date, set[str]]:
@@ -101,6 +132,7 @@ def _save_orders(repository: OrderRepository, events: Sequence[OrderChange]) -> 
     events = without_wrong_positions(repository, events)
     latest = {event.order_id: event if isinstance(event, PlacedOrder) else None for event in events}
     stored = repository.orders(latest)
+    latest = keeping_retries(repository, latest, stored)
     differing = {order_id: order for order_id, order in latest.items() if order != stored.get(order_id)}
     repository.save_orders(differing)
     changed: dict[dt.date, set[str]] = defaultdict(set)
@@ -119,6 +151,8 @@ def _has_effect(repository: OrderRepository, event: Polish | Departure) -> bool:
         return day.plan_version is not None and not day.polished
     plan = plan_of(repository, day)
     if plan is None or event.truck_id not in plan.truck_ids:
+        return False
+    if not event.departed and is_made_on_trip(day, event):
         return False
     last = day.departures.get(event.truck_id)
     return last != event and not (last and last.time and event.time and event.time < last.time)

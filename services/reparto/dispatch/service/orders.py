@@ -9,7 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 from sqlmodel import Session
 
-from reparto.dispatch.repository.days import claim_cutoff, days_before_cutoff, has_orders_without_depot
+from reparto.dispatch.repository.days import (
+    claim_cutoff,
+    claim_new_plan,
+    days_awaiting_plan,
+    days_before_cutoff,
+    has_orders_without_depot,
+    reopen_days,
+    routed_dates,
+)
 from reparto.dispatch.repository.orders import OrderStore, SqlOrderRepository
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.rules.handlers import handle_depots, handle_orders, handle_plan
@@ -38,7 +46,7 @@ class Dispatch(BatchService):
     def jobs(self) -> list[Job]:
         """Compiles the kernels first, so that no order waits for that."""
         warm_up()
-        return [Job("plans", self.take_up_plans, 0.2), Job("roads", self.learn_roads, 0.5)]
+        return [Job("plans", self._step, 0.2), Job("roads", self.learn_roads, 0.5)]
 
     def decoder(self) -> EventDecoder:
         """A decoder for one batch, which knows the depots and trucks of this moment."""
@@ -51,6 +59,10 @@ class Dispatch(BatchService):
         """An event that names no depot goes to the only one, or else waits for a plan to claim it."""
         source = source or BatchSource([time.time()] * len(events))
         self._follow_plans()
+        dates = {getattr(event, "date", None) for event in events}
+        for depot_id, date in self._days_awaiting_plan():
+            if date in dates and any(event.depot_id in (None, depot_id) for event in events):
+                self._apply_plan(depot_id, date)
         with self._batch("orders", source) as session:
             lock(session, "plans", shared=True)  # or a new plan could be applied without seeing these orders
             depot_ids = list(live_versions(session))
@@ -69,12 +81,33 @@ class Dispatch(BatchService):
 
     def take_up_plans(self) -> None:
         """Re-optimises the days that have reached their cut-off, and applies any newly published plan."""
-        self._reoptimise_at_cutoff()
-        self._follow_plans()
+        while self._step():
+            pass
 
     def learn_roads(self) -> bool:
         """Fetches some missing road times or geometry, and corrects the routes. Returns False if it got none."""
         return self._roads.step()
+
+    def _step(self) -> bool:
+        """Moves one day to its new plan, so that orders wait for one at most. Returns False if none was left."""
+        self._follow_plans()
+        if days := self._days_awaiting_plan():
+            self._apply_plan(*days[0])
+        else:
+            self._reoptimise_at_cutoff()
+        return bool(days)
+
+    def _days_awaiting_plan(self) -> list[tuple[str, dt.date]]:
+        """The nearest to today come first."""
+        with self.database.reading() as session:
+            days, today = days_awaiting_plan(session), self._clock().date()
+        return [(depot_id, date) for depot_id, date, _ in sorted(days, key=lambda day: abs(day[1] - today))]
+
+    def _apply_plan(self, depot_id: str, date: dt.date) -> None:
+        with self.metrics.batch_seconds.labels("plans").time(), self.database.writing() as session:
+            repository = self._store.open(session, depot_id)
+            if claim_new_plan(session, depot_id, date):
+                enqueue(session, handle_plan(repository, date))
 
     def _reoptimise_at_cutoff(self) -> None:
         """Each day has its own transaction, so orders wait for one at most. Several processes may do this at once."""
@@ -90,13 +123,16 @@ class Dispatch(BatchService):
                         enqueue(session, handle_orders(repository, [Polish(polish=True, date=date)]))
 
     def _follow_plans(self) -> None:
+        """Marks the days that a newly published plan takes over. A past day that has routes keeps them."""
         with self.database.reading() as session:
             if not awaiting_dispatch(session):
                 return
-        with self.metrics.batch_seconds.labels("plans").time(), self.database.writing() as session:
+        with self.database.writing() as session:
             lock(session, "plans")
             for depot in awaiting_dispatch(session):
-                enqueue(session, handle_plan(self._store.open(session, depot.depot_id)))
+                today = self._store.plans(depot.depot_id, depot.live_version).date_at(self._clock())
+                kept = {date for date in routed_dates(session, depot.depot_id) if date < today}
+                reopen_days(session, depot.depot_id, {*self._store.open(session, depot.depot_id).open_dates()} - kept)
                 self._claim_orders_without_depot(session, depot.depot_id, depot.live_version)
                 depot.dispatched_version = depot.live_version
 

@@ -7,6 +7,7 @@ from sqlmodel import Session
 
 from reparto.dispatch.repository import days
 from reparto.dispatch.repository.orders import OrderStore
+from reparto.dispatch.roster.repository import identities_on
 from reparto.dispatch.rules.customers import remembered_customers
 from reparto.dispatch.rules.decisions import preview_change
 from reparto.dispatch.rules.departed import mark_departed
@@ -26,6 +27,10 @@ class DayQueries:
     def day(self, date: dt.date, depot_id: str | None) -> DayRoutes:
         with self._database.reading() as session:
             routes = self._with_departures(session, date, days.routes_on(session, date, depot_id))
+            known = identities_on(session, date, depot_id) if routes else {}
+            routes = [
+                own.model_copy(update=dict(known[own.truck_id])) if own.truck_id in known else own for own in routes
+            ]
             return DayRoutes(date=date, routes=routes, unserved=list(self._unserved(session, date, depot_id)))
 
     def changes(self, date: dt.date, depot_id: str | None) -> DayChanges:

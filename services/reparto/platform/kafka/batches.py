@@ -9,8 +9,8 @@ import psycopg
 from sqlalchemy.exc import DataError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
-from reparto.model.errors import NewerReleaseError, RepartoError
-from reparto.model.messages import Template, coded
+from reparto.model.errors import InputError, NewerReleaseError, RepartoError
+from reparto.model.messages import Template, coded, text_of
 from reparto.model.validation import reason_for
 from reparto.platform.database.engine import Database
 from reparto.platform.kafka import offsets
@@ -92,6 +92,9 @@ class BatchHandler:
             if len(messages) > 1:
                 for half in (messages[: len(messages) // 2], messages[len(messages) // 2 :]):
                     self._commit_or_split(half, before)
+                return
+            if isinstance(error, InputError):  # it is well formed, but does not fit the stored state
+                self._commit(messages, before, _rejecting(text_of(error)))
                 return
             logging.getLogger(__name__).exception("A message on %s broke its handler", self._subscription.topic)
             cause = error.orig if isinstance(error, DBAPIError) else error

@@ -1,0 +1,1 @@
+"""Takes in the outcomes of orders. Dispatch's rules record them."""
