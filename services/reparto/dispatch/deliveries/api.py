@@ -6,7 +6,7 @@ from fastapi import APIRouter
 
 from reparto.dispatch.deliveries.service import Deliveries
 from reparto.model.messages import coded
-from reparto.platform.http.access import READ, REPORT, TheCaller
+from reparto.platform.http.access import READ, SEND_ORDERS, TheCaller
 from reparto.platform.http.batches import Items, decode_items, one_or_many
 from reparto.platform.http.gateway import TheGateway, TheTime, provided
 from reparto_schemas.deliveries import DeliveryReport
@@ -20,7 +20,7 @@ TheDeliveries = Annotated[Deliveries, provided(Deliveries)]
 
 @router.post(
     "/deliveries",
-    dependencies=[REPORT],
+    dependencies=[SEND_ORDERS],
     status_code=202,
     response_model_exclude_none=True,
     openapi_extra=one_or_many(DeliveryReport),

@@ -23,7 +23,7 @@ from reparto_schemas.orders import PlacedOrder
 
 OVERRULED = Template(
     "delivery.overruled",
-    "order {order_id} has a newer report, so this one is ignored; to replace that, give the current time as reported_at",
+    "order {order_id} has a newer report, so this one is ignored; to replace it, give the current time as reported_at",
 )
 
 
