@@ -33,6 +33,7 @@ class Territory(Message):
     compactness: float
     area_km2: float
     truck_type: str = DEFAULT_TYPE
+    colour: str | None = Field(default=None, description="As `#rrggbb`; it differs clearly from the neighbours'")
 
 
 class Plan(Message):

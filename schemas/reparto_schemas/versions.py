@@ -22,6 +22,9 @@ class PlanVersion(Message):
         description="The first date to which it applies; null means every date on which no truck has departed"
     )
     origin: str = Field(description="`published`, `monthly run 3`, `nightly run 4`, `rollback to 2` or `pins`")
+    by: str | None = Field(
+        default=None, description="A token's name, `planner service` or `command line`; null if no token was needed"
+    )
 
 
 class PinChanges(Message):

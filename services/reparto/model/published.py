@@ -3,10 +3,12 @@
 import datetime as dt
 import math
 from collections import defaultdict
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from reparto.model.colours import SPARE_COLOUR, territory_colours
 from reparto.model.fleet import TruckType, spare_types, type_named
 from reparto.model.places import km_between
 from reparto.model.stops import position
@@ -48,6 +50,14 @@ class PublishedPlan:
         self._old_places = np.array(list(self._positions.values())).reshape(-1, 2)
         self._old_trucks = np.array([plan.assignments[old] for old in self._old_ids], dtype=str)
         self._nearest: dict[tuple[tuple[float, float], tuple[str, ...]], str] = {}
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """By territory id."""
+        return territory_colours(self.content.territories)
+
+    def colour_of(self, truck_id: str) -> str:
+        return self.colours.get(truck_id, SPARE_COLOUR)
 
     def moment(self, date: dt.date, clock_s: int) -> dt.datetime:
         """Returns the instant at which the depot's clock shows that time on that date."""

@@ -14,6 +14,13 @@ class PlanRow(SQLModel, table=True):
     effective_from: dt.date | None = None
     """None means that the version applies to every date."""
     origin: str = ""
+    author: str | None = None
+    body: str
+
+
+class PlanOrdersRow(SQLModel, table=True):
+    __tablename__ = "plan_orders"
+    depot_id: str = Field(primary_key=True)
     body: str
 
 

@@ -1,19 +1,19 @@
 """The console's files, and what it needs to start."""
 
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse, JSONResponse
 from xstatic.pkg import leaflet
 
+from reparto.app.console.street_map import NO_TILES, image_source, street_map
 from reparto.dispatch.api.dependencies import TheDays
 from reparto.geofence.api.alerts import TheAlerts
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.translation import Language, load_catalogue
 from reparto.plans.api.dependencies import ThePlans
-from reparto.platform.http.access import OPEN, READ, granted
+from reparto.platform.http.access import OPEN, READ, TheCaller, granted
 from reparto.platform.http.gateway import TheGateway, TheTime
 from reparto_schemas.console import ConsoleSession, LiveDepot
 
@@ -39,8 +39,7 @@ NO_FILE = Template("http.no_console_file", "the console has no such file; it is 
 @router.get("/", dependencies=[OPEN], include_in_schema=False)
 async def read_page(gateway: TheGateway) -> FileResponse:
     """Inline styles are allowed because a driver's sheet, opened from this page, is under this page's policy."""
-    tiles = urlsplit(gateway.tile_url or "")
-    images = f"{tiles.scheme}://{tiles.netloc.replace('{s}', '*')}" if tiles.netloc else ""
+    images = image_source(street_map(gateway.tile_url, gateway.tile_credit))
     policy = (
         f"default-src 'self'; img-src 'self' data: {images}; style-src 'self' 'unsafe-inline'; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; object-src 'none'"
@@ -62,21 +61,36 @@ async def read_file(name: str) -> FileResponse:
 
 @router.get("/v1/console", dependencies=[READ])
 def read_session(
-    gateway: TheGateway, plans: ThePlans, days: TheDays, alerts: TheAlerts, now: TheTime, request: Request
+    gateway: TheGateway,
+    plans: ThePlans,
+    days: TheDays,
+    alerts: TheAlerts,
+    caller: TheCaller,
+    now: TheTime,
+    request: Request,
 ) -> ConsoleSession:
-    """The caller's scopes, the depots that have a plan, and the map's settings."""
+    """The caller's name and scopes, its depots that have a plan, and the map's settings."""
 
     def describe(plan: PublishedPlan) -> LiveDepot:
         today = plan.date_at(now)
         date = days.nearest_order_date(plan.depot.id, today) or today
         depot = plan.depot
-        return LiveDepot(depot=depot, version=plan.version, today=today, date=date, day_starts_s=depot.day_starts)
+        return LiveDepot(
+            depot=depot,
+            version=plan.version,
+            today=today,
+            date=date,
+            day_starts_s=depot.day_starts,
+            colours=plan.colours,
+        )
 
     return ConsoleSession(
         alerts_cursor=alerts.newest_cursor(),
         scopes=sorted(granted(gateway, request)),
-        depots=[describe(plan) for plan in plans.live_plans()],
-        tile_url=gateway.tile_url,
+        depots=[describe(plan) for plan in plans.live_plans() if caller.may_use(plan.depot.id)],
+        tile_url=None if gateway.tile_url == NO_TILES else gateway.tile_url,
         tile_credit=gateway.tile_credit,
         now=now,
+        name=caller.name,
+        street_map=street_map(gateway.tile_url, gateway.tile_credit),
     )

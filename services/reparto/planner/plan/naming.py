@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from reparto.model.colours import with_colours
 from reparto_schemas.plan import Plan
 
 
@@ -29,4 +30,4 @@ def named_after(live: Plan, plan: Plan) -> Plan:
         "territories": sorted(territories, key=lambda territory: territory.territory_id),
         "assignments": {customer_id: names[id_] for customer_id, id_ in plan.assignments.items()},
     }
-    return plan.model_copy(update=renamed)
+    return with_colours(plan.model_copy(update=renamed), live)

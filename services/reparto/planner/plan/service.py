@@ -9,6 +9,7 @@ from threading import Event
 
 from reparto.importing.problems import quoted
 from reparto.importing.roads import with_roads
+from reparto.model.colours import with_colours
 from reparto.model.errors import InputError, RepartoError
 from reparto.model.fleet import is_owned
 from reparto.model.messages import Template
@@ -125,7 +126,7 @@ def plan_month(
         else:
             found, adapted = search_best(model, continuity, bound, budget, options)
         plan, routes = model.to_plan(found, continuity.kept_ids(found.owner))
-        plan = plan.model_copy(update={"pins": continuity.pins})
+        plan = with_colours(plan.model_copy(update={"pins": continuity.pins}), start_from)
         budget.record(len(plan.territories))
         budget.release(HANDOVER_SHARE if estimating else 1)
         routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), budget, threads)

@@ -12,13 +12,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from reparto.model.colours import PALETTE, territory_colours
 from reparto.model.routes import Route
 from reparto.model.stops import position
 from reparto.model.travel.projection import Projection
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import Line
 
-COLOURS = 12  # the classes c0 to c11 of report.css
 _UNITS_ACROSS = 100_000
 _MAX_ANCHORS = 40
 _LONGEST_LABEL = 4
@@ -37,6 +37,7 @@ class TerritoryShape:
     territory_id: str
     label: str
     colour: int
+    """Its index in `PALETTE`."""
     outline: str
     dots: str
     anchors: str
@@ -77,12 +78,12 @@ class MapGeometry:
         self._ids = [territory.territory_id for territory in plan.territories]
         rings = [[self._to_units(ring) for ring in territory.rings] for territory in plan.territories]
         self._polygons = [shapely.make_valid(shapely.Polygon(outline, holes)) for outline, *holes in rings]
-        colours, labels = _colours(self._polygons), _labels(self._ids)
+        colours, labels = territory_colours(plan.territories), _labels(self._ids)
         self.areas = {
             id_: TerritoryShape(
                 id_,
                 labels[index],
-                colours[index],
+                PALETTE.index(colours[id_]),
                 outline="".join(f"M{' '.join(_pairs(ring))}Z" for ring in rings[index]),
                 dots=_dots(_pairs(points[members[id_]])),
                 anchors=" ".join(_pairs(_anchors(self._polygons[index], points[members[id_]]))),
@@ -175,16 +176,3 @@ def _labels(ids: Sequence[str]) -> list[str]:
     if len(set(endings)) == len(ids) and all(0 < len(ending) <= _LONGEST_LABEL for ending in endings):
         return endings
     return [str(number) for number in range(1, len(ids) + 1)]
-
-
-def _colours(polygons: Sequence[Any]) -> list[int]:
-    """Adjacent territories get different colours, and each territory takes the colour whose nearest use is farthest."""
-    tree = shapely.STRtree(polygons)
-    neighbours = [tree.query(polygon, predicate="dwithin", distance=2) for polygon in polygons]
-    centres = shapely.get_coordinates(shapely.point_on_surface(polygons))
-    colours = np.full(len(polygons), -1)
-    for index in sorted(range(len(polygons)), key=lambda index: -len(neighbours[index])):
-        distances = np.hypot(*(centres - centres[index]).T)
-        distances[neighbours[index]] = 0
-        colours[index] = np.argmax([distances[colours == colour].min(initial=np.inf) for colour in range(COLOURS)])
-    return list(map(int, colours))

@@ -7,6 +7,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from reparto.model.colours import PALETTE
 from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of, has_costs, spare_types
 from reparto.model.loads import LOAD_DIMENSIONS
@@ -159,4 +160,5 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(formatting.FILTERS, stop_rows=stop_rows)
+    environment.globals.update(palette=PALETTE)
     return environment

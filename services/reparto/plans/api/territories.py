@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from reparto.model.published import PublishedPlan
 from reparto.plans.api.dependencies import ThePlans
 from reparto.plans.folder.geojson import territories_to_geojson
-from reparto.platform.http.access import READ
+from reparto.platform.http.access import READ, TheCaller
 from reparto_schemas.fields import Id
 
 router = APIRouter(prefix="/v1", tags=["plans"])
@@ -19,14 +19,16 @@ class GeoJSONResponse(JSONResponse):
 
 
 @router.get("/territories", dependencies=[READ], response_class=GeoJSONResponse)
-def read_territories(plans: ThePlans, depot_id: Id | None = None) -> dict[str, Any]:
+def read_territories(plans: ThePlans, caller: TheCaller, depot_id: Id | None = None) -> dict[str, Any]:
     """One polygon for each territory, at one depot or at all."""
-    chosen = [plan for plan in plans.live_plans() if depot_id in (None, plan.depot.id)]
+    depot_ids = caller.depots_among(plans.depot_ids(), depot_id)
+    chosen = [plan for plan in plans.live_plans() if plan.depot.id in depot_ids]
     return {"type": "FeatureCollection", "features": [feature for plan in chosen for feature in _features(plan)]}
 
 
 def _features(plan: PublishedPlan) -> list[dict[str, Any]]:
     features: list[dict[str, Any]] = territories_to_geojson(plan.content)["features"]
-    for feature in features:
-        feature["properties"] |= {"depot_id": plan.depot.id, "plan_version": plan.version}
+    for properties in (feature["properties"] for feature in features):
+        colour = plan.colour_of(properties["territory_id"])
+        properties |= {"colour": colour, "depot_id": plan.depot.id, "plan_version": plan.version}
     return features

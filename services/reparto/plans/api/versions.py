@@ -1,12 +1,13 @@
 """A depot's plan versions and the planner's runs."""
 
-import datetime as dt
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
+from reparto.model.colours import with_colours
 from reparto.plans.api.dependencies import TheVersions
 from reparto.platform.http.access import PLAN, READ
+from reparto.platform.http.gateway import TheTime
 from reparto_schemas.plan import Plan
 from reparto_schemas.versions import PinChanges, PlanComparison, PlanHistory, PlannerRun, PlanVersion
 
@@ -22,15 +23,15 @@ def read_plans(versions: TheVersions, limit: Annotated[int, Query(ge=1, le=10_00
 
 
 @router.patch("/pins", dependencies=[PLAN])
-def change_pins(versions: TheVersions, changes: PinChanges) -> PlanVersion:
+def change_pins(versions: TheVersions, now: TheTime, changes: PinChanges) -> PlanVersion:
     """Tie customers to territories, or untie them, as a new version of the live plan."""
-    return versions.pin(changes.pins, dt.datetime.now(dt.UTC))
+    return versions.pin(changes.pins, now)
 
 
 @router.get("/{version}", dependencies=[READ])
 def read_version(versions: TheVersions, version: Number) -> Plan:
     """A version's territories, customers and settings."""
-    return versions.plan(version)
+    return with_colours(versions.plan(version))
 
 
 @router.get("/{version}/changes", dependencies=[READ])
@@ -42,15 +43,15 @@ def compare_versions(
 
 
 @router.post("/{version}/rollback", dependencies=[PLAN])
-def roll_back(versions: TheVersions, version: Number, today: bool = False) -> PlanVersion:
+def roll_back(versions: TheVersions, now: TheTime, version: Number, today: bool = False) -> PlanVersion:
     """Publish that version's plan again. With `today`, it holds even if today's cut-off has passed."""
-    return versions.roll_back(version, dt.datetime.now(dt.UTC), today=today)
+    return versions.roll_back(version, now, today=today)
 
 
 @router.get("/runs/{run}", dependencies=[READ])
 def read_waiting_plan(versions: TheVersions, run: Number) -> Plan:
     """The plan of a run that waits for approval."""
-    return versions.waiting_plan(run)
+    return with_colours(versions.waiting_plan(run))
 
 
 @router.get("/runs/{run}/changes", dependencies=[READ])
@@ -60,9 +61,9 @@ def preview_run(versions: TheVersions, run: Number) -> PlanComparison:
 
 
 @router.post("/runs/{run}/approve", dependencies=[PLAN])
-def approve_run(versions: TheVersions, run: Number) -> PlanVersion:
+def approve_run(versions: TheVersions, now: TheTime, run: Number) -> PlanVersion:
     """Publish a plan that waits for approval."""
-    return versions.approve(run, dt.datetime.now(dt.UTC))
+    return versions.approve(run, now)
 
 
 @router.post("/runs/{run}/reject", dependencies=[PLAN])

@@ -1,6 +1,5 @@
 """`reparto plans`"""
 
-import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,7 +40,10 @@ def list_plans(
         history = versions.history(limit)
     print(f"Version  {'Published, UTC':16}  {'Holds from':10}  Origin")
     for v in history.versions:
-        first, origin = str(v.effective_from or "any date"), v.origin + " (live)" * v.live
+        first, origin = (
+            str(v.effective_from or "any date"),
+            v.origin + " (live)" * v.live + (f", by {v.by}" if v.by else ""),
+        )
         print(f"{v.version:7}  {v.published:%F %H:%M}  {first:10}  {origin}")
     if history.runs:
         print(f"\n    Run  {'Started, UTC':16}  {'Kind':7}  {'Outcome':10}  Detail")
@@ -92,7 +94,7 @@ def approve(context: typer.Context, run: RunArgument, depot: DepotId = None, dat
         reparto plans approve 12
     """
     with _versions(context, data, depot) as versions:
-        _show_live(versions.approve(run, dt.datetime.now(dt.UTC)))
+        _show_live(versions.approve(run, versions.clock()))
 
 
 @plans.command()
@@ -124,7 +126,7 @@ def rollback(
         reparto plans rollback 3 --today
     """
     with _versions(context, data, depot) as versions:
-        _show_live(versions.roll_back(version, dt.datetime.now(dt.UTC), today=today))
+        _show_live(versions.roll_back(version, versions.clock(), today=today))
 
 
 def _show_live(live: "PlanVersion") -> None:

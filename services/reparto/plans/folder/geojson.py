@@ -12,7 +12,8 @@ def territories_to_geojson(plan: Plan) -> dict[str, Any]:
     features = [
         {
             "type": "Feature",
-            "properties": territory.model_dump(exclude={"rings"}) | {"customers": customers[territory.territory_id]},
+            "properties": territory.model_dump(exclude={"rings"}, exclude_none=True)
+            | {"customers": customers[territory.territory_id]},
             "geometry": {
                 "type": "Polygon",
                 "coordinates": [_oriented(ring, is_outline=index == 0) for index, ring in enumerate(territory.rings)],

@@ -7,27 +7,31 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
 
 from reparto.importing.cells.dates import parse_iso_date
-from reparto.importing.cells.formulas import escape_formula
+from reparto.importing.cells.formulas import escape_formula, unescape_formula
 from reparto.importing.cells.ids import parse_id
 from reparto.importing.cells.numbers import format_number, parse_number
 from reparto.importing.problems import FileProblems
 from reparto.importing.sheets.writing import write_table
 from reparto.importing.tables.table import read_plan_table
 from reparto.model.fleet import driven_km, has_costs
-from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.loads import LOAD_DIMENSIONS, LOAD_FIELDS
 from reparto.model.messages import code_of
+from reparto.model.month import Order
 from reparto.model.routes import Route, cost_of
 from reparto.model.stops import Stop, Unserved
 from reparto_schemas.depot import Depot
-from reparto_schemas.fields import format_clock
+from reparto_schemas.fields import ShiftClock, format_clock
 from reparto_schemas.routes import RouteStop
 
 _STOP_COLUMNS = ("date", "truck_id", "stop", "customer_id", "arrival", "start", "departure")
 _REASON_COLUMNS = ("why", "usual_truck_id", "limit", "reason")
 _SHIFT_COLUMNS = ("date", "truck_id", "truck_type", "leaves", "returns", "break_start", "trips", "km", "cost")
+_parse_clock = TypeAdapter[int](ShiftClock).validate_python
 _FORMAT_1_DIMENSIONS = 2  # the columns of format 1 keep their places, and later ones follow them
 
 
@@ -72,6 +76,34 @@ def read_stop_orders(folder: Path, problems: FileProblems) -> StopOrders:
             if next_trip > trip
         ],
     )
+
+
+def read_history(folder: Path) -> list[Order]:
+    """Return the orders of `routes.csv`. A stop's load and service time go to the first of its orders.
+
+    They only inform people, so rows that cannot be read are left out.
+    """
+    amounts = [f"delivered_{own.unit}" for own in LOAD_DIMENSIONS]
+    optional = ("start", "departure", "order_ids", *amounts)
+    table = read_plan_table(folder / "routes.csv", ("date", "customer_id"), optional, FileProblems())
+    rows = zip(
+        table.required("date", parse_iso_date),
+        table.required("customer_id", parse_id),
+        table.optional("start", _parse_clock),
+        table.optional("departure", _parse_clock),
+        table.optional("order_ids", unescape_formula),
+        zip(*(table.optional(name, parse_number) for name in amounts), strict=True),
+        strict=True,
+    )
+    orders = []
+    for row, (date, customer_id, start_s, departure_s, order_ids, load) in enumerate(rows):
+        if date and customer_id:
+            first, *others = (order_ids or f"stop {row + 1}").split(", ")
+            minutes = None if start_s is None or departure_s is None else max(0, departure_s - start_s) / 60
+            named: dict[str, Any] = {name: amount or 0 for name, amount in zip(LOAD_FIELDS, load, strict=True)}
+            orders.append(Order(first, customer_id, date, service_minutes=minutes, **named))
+            orders += [Order(order_id, customer_id, date, 0) for order_id in others]
+    return orders
 
 
 def write_late(folder: Path, routes: Iterable[Route]) -> None:

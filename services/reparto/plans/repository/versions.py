@@ -2,7 +2,9 @@
 
 import datetime as dt
 from collections.abc import Collection, Sequence
+from typing import Any, cast
 
+from sqlalchemy.orm import defer
 from sqlmodel import Session, col, func, or_, select
 
 from reparto.plans.tables import DepotRow, PlanRow, TruckRow
@@ -38,11 +40,17 @@ def version_for(session: Session, depot_id: str, date: dt.date) -> int | None:
 
 
 def newest_versions(session: Session, depot_id: str, limit: int) -> list[PlanVersion]:
-    query = select(PlanRow.version, PlanRow.published_ms, col(PlanRow.effective_from), PlanRow.origin)
-    rows = session.exec(query.filter_by(depot_id=depot_id).order_by(col(PlanRow.version).desc()).limit(limit))
+    query = select(PlanRow).options(defer(cast(Any, PlanRow.body))).filter_by(depot_id=depot_id)
     return [
-        PlanVersion(version=version, live=not age, published=from_ms(ms), effective_from=first, origin=origin)
-        for age, (version, ms, first, origin) in enumerate(rows)
+        PlanVersion(
+            version=row.version,
+            live=not age,
+            published=from_ms(row.published_ms),
+            effective_from=row.effective_from,
+            origin=row.origin,
+            by=row.author,
+        )
+        for age, row in enumerate(session.exec(query.order_by(col(PlanRow.version).desc()).limit(limit)))
     ]
 
 

@@ -11,6 +11,8 @@ from reparto_schemas.plan import Customer, Plan
 
 PUBLISHED_BY_HAND = "published"
 """The origin of a version that a person published."""
+COMMAND_LINE, PLANNER_SERVICE = "command line", "planner service"
+"""The authors of the versions that no token made."""
 
 NO_PLAN = Template("plans.none", "no plan is published")
 NO_PLAN_FOR_DEPOT = Template("plans.none_for_depot", "no plan is published for depot {depot_id}")

@@ -11,7 +11,7 @@ from reparto.model.published import PublishedPlan
 from reparto.plans.repository.runs import describe_run, find_run, newest_runs, reasons_of, run_between, supersede
 from reparto.plans.repository.versions import find_version, live_versions, lock_depot, newest_versions
 from reparto.plans.rules.comparison import compare_plans
-from reparto.plans.rules.versions import with_pins
+from reparto.plans.rules.versions import COMMAND_LINE, with_pins
 from reparto.plans.service.publishing import PlanService
 from reparto.plans.tables import PlanRow, RunRow
 from reparto_schemas.plan import Plan
@@ -24,8 +24,9 @@ RUN_OUTDATED = Template("plans.run_outdated", "run {run} was compared with versi
 
 
 class Versions:
-    def __init__(self, plans: PlanService, depot_id: str | None) -> None:
-        """`depot_id` may be None while there is one depot."""
+    def __init__(self, plans: PlanService, depot_id: str | None, by: str | None = COMMAND_LINE) -> None:
+        """`depot_id` may be None while there is one depot. `by` is recorded as the author of new versions."""
+        self._by, self.clock = by, plans.clock
         self._plans, self._database, self.depot_id = plans, plans.database, plans.only_depot(depot_id)
 
     def history(self, limit: int) -> PlanHistory:
@@ -79,7 +80,7 @@ class Versions:
             row, plan = self._waiting(session, run)
             if row.base_version != live:
                 raise ConflictError(RUN_OUTDATED(run=run, base=row.base_version, live=live))
-            self._plans.publish_run(session, row, plan, now)
+            self._plans.publish_run(session, row, plan, now, self._by)
             supersede(session, self.depot_id)
             return newest_versions(session, self.depot_id, 1)[0]
 
@@ -94,7 +95,7 @@ class Versions:
         self, session: Session, live: int | None, plan: Plan, origin: str, first: dt.date | None, now: dt.datetime
     ) -> PlanVersion:
         """Runs that wait for approval were compared with the old live plan, so they are superseded."""
-        if self._plans.add_version(session, plan, origin, first, now) != live:
+        if self._plans.add_version(session, plan, origin, first, now, self._by) != live:
             supersede(session, self.depot_id)
         return newest_versions(session, self.depot_id, 1)[0]
 
