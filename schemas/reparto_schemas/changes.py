@@ -29,6 +29,7 @@ class TruckEffect(Message):
     truck_id: str
     before: TruckFigures
     after: TruckFigures
+    overtime_minutes: int = Field(default=0, description="How long after the end of its hours the truck would be back")
 
 
 class StopEffect(Message):
@@ -41,10 +42,22 @@ class StopEffect(Message):
     to_truck_id: str | None
 
 
+class LateStop(Message):
+    """A stop whose service is planned to start after its last window."""
+
+    truck_id: str
+    customer_id: str
+    name: str
+    start: ShiftClock
+    window_end: ShiftClock
+    minutes: int
+
+
 class Effect(Message):
     trucks: list[TruckEffect] = Field(description="The trucks whose routes change")
     stops: list[StopEffect]
     unserved: list[UnservedOrder] = Field(description="The orders that become unserved")
+    late: list[LateStop] = Field(default_factory=list, description="The stops that would newly miss their windows")
 
 
 class Preview(Effect):
@@ -70,8 +83,22 @@ class MovedStop(Message):
     order_ids: list[str] | None = Field(default=None, description="Given if only a part of a split stop was moved")
 
 
+class SequencedTruck(Message):
+    depot_id: str
+    truck_id: str
+    order_ids: list[str] = Field(description="The orders that the truck had at the time, in the order that was chosen")
+
+
+class TransferredRoute(Message):
+    depot_id: str
+    truck_id: str
+    to_truck_id: str = Field(description="The truck that has the route now")
+
+
 class DayChanges(Message):
     date: dt.date
     out_of_service: list[IdleTruck]
     moved: list[MovedStop]
     decisions: list[Decision] = Field(description="The result of the latest change to each stop and truck")
+    sequenced: list[SequencedTruck] = Field(default_factory=list)
+    transferred: list[TransferredRoute] = Field(default_factory=list)

@@ -153,7 +153,9 @@ def _set_service(context: DayContext, change: TruckService) -> RequestedChanges 
         gone = loaded_orders(
             mark_departed(own, day.trips_begun(id_)) for id_, own in day.routes.items() if id_ != truck_id
         )
-        positions = {n for n in earlier.positions_in(route) if gone.intersection(route.stops[n].cancelled_order_ids)}
+        positions = {
+            n for n in earlier.positions_in(route.stops) if gone.intersection(route.stops[n].cancelled_order_ids)
+        }
         if not change.in_service:
             undelivered = _undelivered(route, day.trips_begun(truck_id), change)
             if isinstance(undelivered, ChangeRefusal):

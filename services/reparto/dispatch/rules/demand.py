@@ -60,7 +60,7 @@ def demand_of(context: DayContext) -> Demand:
         order_id: (breakdown.at_s, truck_id)
         for truck_id, breakdown in sorted(changes.breakdowns.items(), key=lambda item: (item[1].at_s, item[0]))
         if truck_id in departed
-        for index in breakdown.positions_in(departed[truck_id])
+        for index in breakdown.positions_in(departed[truck_id].stops)
         for order_id in departed[truck_id].stops[index].cancelled_order_ids
     }
 

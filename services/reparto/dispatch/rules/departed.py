@@ -30,7 +30,7 @@ def mark_departed(route: TruckRoute, begun: int) -> TruckRoute:
 def as_loaded(route: TruckRoute, begun: int, orders: Mapping[str, PlacedOrder], changes: ManualChanges) -> TruckRoute:
     """Marks the stops of the first `begun` trips that no longer match `orders`, or will not be reached."""
     breakdown, out = changes.breakdowns.get(route.truck_id), route.truck_id in changes.out_of_service
-    stranded = breakdown.positions_in(route) if breakdown else ()
+    stranded = breakdown.positions_in(route.stops) if breakdown else ()
     stops = [
         _marked(stop, {} if position in stranded else orders) if stop.trip <= begun else stop
         for position, stop in enumerate(route.stops)
