@@ -1,0 +1,1 @@
+"""How a day's routes and progress become figures."""

@@ -1,0 +1,1 @@
+"""Reads results, and keeps the stored summaries up to date."""
