@@ -18,7 +18,7 @@ ALL_TABLES: tuple[ResultTable, ...] = get_args(ResultTable)
 MAX_STOPS = 200_000  # a month of 220 trucks has about 160,000
 TOO_MANY_STOPS = Template(
     "results.too_many_stops",
-    "the period has {stops:,} stops, and a file holds {most:,}; choose fewer dates or one depot, or leave the stops out",
+    "the period has {stops:,} stops, and a file holds {most:,}; choose fewer dates or one depot, or omit the stops",
 )
 
 _FIGURES = tuple(ResultFigures.model_fields)
