@@ -24,9 +24,9 @@ export function failures({ view, choose }, { totals, failure_reasons: reasons, f
 }
 
 function failureRow(order) {
-  const dayLink = (date, text, truck) => el("a", { href: link("today", { depot: order.depot_id, date, truck }) }, text);
+  const dayLink = (date, text, params) => el("a", { href: link("today", { depot: order.depot_id, date, ...params }) }, text);
   const notes = [
-    dayLink(order.date, `${longDate(order.date)}${order.time?.startsWith(order.date) ? `, ${clock(order.time)}` : ""}`, order.truck_id),
+    dayLink(order.date, `${longDate(order.date)}${order.time?.startsWith(order.date) ? `, ${clock(order.time)}` : ""}`, { truck: order.truck_id, customer: order.customer_id }),
     el("span.reason", {}, failureName(order.reason)),
     t("Order {order}", { order: order.order_id }),
     [order.truck_id, driverText(order)].filter(Boolean).join(" · "),
