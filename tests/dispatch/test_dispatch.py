@@ -24,13 +24,6 @@ def test_new_customer_goes_to_the_nearest_old_customers_truck_not_the_nearest_ne
     assert [route.stops[0].nearest_old_customer_id for route in office.day().routes] == ["w2", "e1"]
 
 
-def test_new_customer_is_remembered_with_its_window(office):
-    office.send(order("a", "new", **at(7, 9), window_start="14:00", window_end="15:00"))
-    office.send(order("b", "new", date=TOMORROW))
-    assert office.trucks(TOMORROW) == {"b": "main-02"}
-    assert office.day(TOMORROW).routes[0].stops[0].start == 14 * 3600
-
-
 @pytest.mark.parametrize("customer", ["stranger", "lost"])
 def test_order_with_no_place_is_routed_once_another_order_gives_it(office, customer):
     office.send(order("a", customer))

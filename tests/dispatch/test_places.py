@@ -108,22 +108,6 @@ def test_unserved_order_says_whom_to_call_and_where_it_was_to_go(office):
     ]
 
 
-def test_new_customers_window_is_not_made_of_two_orders_halves(office):
-    office.send(order("a", "new", **at(3, 9), window_end="12:00"), order("b", "new", window_start="15:00"))
-    office.send(order("c", "new", date=NEXT_DAY))
-    stops = office.stops() | office.stops(NEXT_DAY)
-    hours = [(stops[id_].window_start // 3600, stops[id_].window_end // 3600) for id_ in "abc"]
-    assert hours == [(8, 12), (15, 18), (15, 18)]
-
-
-def test_new_customers_texts_are_remembered_but_an_orders_notes_replace_those_of_another_day(office):
-    office.send(order("a", "new", **at(3, 9), name="Kiosk", phone="555 0100", notes="Side door"))
-    office.send(order("b", "new", date=NEXT_DAY, notes="Call first"), order("c", "new", date="2026-04-03"))
-    stops = [office.stops(date)[id_] for id_, date in zip("abc", (DATE, NEXT_DAY, "2026-04-03"), strict=True)]
-    assert {(stop.name, stop.phone) for stop in stops} == {("Kiosk", "555 0100")}
-    assert [stop.notes for stop in stops] == ["Side door", "Call first", "Call first"]
-
-
 def test_old_customers_text_is_replaced_only_for_the_stop_of_the_order(office):
     office.publish(with_yard())
     office.send(order("a", "w1", **at(-1, 12), address="Gate 2"), order("b", "w1", **at(-1, 12), date=NEXT_DAY))

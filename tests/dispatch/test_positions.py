@@ -1,12 +1,19 @@
+import datetime as dt
+
 import pytest
 
 from reparto.dispatch.repository.customers import remembered_positions
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto_schemas.orders import CustomerPosition
 from reparto_schemas.plan import Customer
-from tests.support.town import DATE, at, order, town
+from tests.support.town import DATE, MORNING, at, order, town
 
 NEXT_DAY = "2026-04-02"
+
+
+@pytest.fixture(autouse=True)
+def evening_before(office):
+    office.now = MORNING - dt.timedelta(hours=14)
 
 
 def place(customer_id, *km):

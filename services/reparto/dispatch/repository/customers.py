@@ -1,23 +1,23 @@
-"""Keeps what is known of the customers that have no territory, and the positions that dispatchers have given."""
+"""Keeps what is known of the customers that have no territory, and the corrections that dispatchers have made."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable
 
 from sqlmodel import Session, select
 
 from reparto.dispatch.tables import NewCustomerRow
-from reparto.model.details import is_at, with_details
-from reparto.model.month import OrderDetails
+from reparto.model.corrections import Correction
 from reparto.model.places import LatLon, given_position
 from reparto.platform.database.statements import among, upsert
 from reparto_schemas.fields import Message
 from reparto_schemas.plan import Customer
 
 
-class _Corrections(Message):
+class _WrongValues(Message):
     """It shares a `NewCustomerRow.body` with the customer's own fields."""
 
     wrong_positions: tuple[LatLon, ...] = ()
+    wrong_minutes: tuple[float | None, ...] = ()
 
 
 def new_customers(session: Session, depot_id: str, customer_ids: Collection[str] | None = None) -> dict[str, Customer]:
@@ -31,35 +31,29 @@ def remembered_positions(session: Session, depot_id: str) -> dict[str, LatLon]:
     return {customer_id: position for customer_id, position in positions.items() if position}
 
 
-def wrong_positions(session: Session, depot_id: str, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
-    """The positions that a dispatcher has corrected, for those of the customers that have any."""
-    bodies = _bodies(session, depot_id, customer_ids).items()
-    return {id_: own for id_, body in bodies if (own := _Corrections.model_validate_json(body).wrong_positions)}
+def corrections(session: Session, depot_id: str, customer_ids: Collection[str] | None = None) -> dict[str, Correction]:
+    """Returns those of the customers that a dispatcher has corrected, or all that the depot has."""
+    found = {}
+    for id_, body in _bodies(session, depot_id, customer_ids).items():
+        wrong = _WrongValues.model_validate_json(body)
+        if wrong.wrong_positions or wrong.wrong_minutes:
+            found[id_] = Correction(Customer.model_validate_json(body), wrong.wrong_positions, wrong.wrong_minutes)
+    return found
 
 
-def save_new_customers(
-    session: Session,
-    depot_id: str,
-    customers: Collection[Customer],
-    wrong: Mapping[str, tuple[LatLon, ...]] | None = None,
-) -> None:
-    """Without `wrong`, each customer keeps the wrong positions that it has, and is not put back at one of them."""
-    if not customers:
-        return
-    if wrong is None:
-        wrong = wrong_positions(session, depot_id, [customer.customer_id for customer in customers])
-        corrected = new_customers(session, depot_id, wrong) if wrong else {}
-        customers = [
-            with_details(own, OrderDetails(right.lat, right.lon))
-            if (right := corrected.get(own.customer_id)) and any(is_at(own, at) for at in wrong[own.customer_id])
-            else own
-            for own in customers
-        ]
-    bodies = {
-        own.customer_id: json.dumps(own.model_dump(mode="json") | {"wrong_positions": wrong.get(own.customer_id, ())})
-        for own in customers
-    }
-    upsert(session, NewCustomerRow, [{"depot_id": depot_id, "customer_id": id_, "body": bodies[id_]} for id_ in bodies])
+def save_new_customers(session: Session, depot_id: str, customers: Collection[Customer]) -> None:
+    """Each customer keeps its corrections, and is not given a wrong value again."""
+    known = corrections(session, depot_id, [customer.customer_id for customer in customers]) if customers else {}
+    pairs = ((own, known.get(own.customer_id) or Correction(own)) for own in customers)
+    save_corrections(session, depot_id, (earlier._replace(customer=earlier.applied_to(own)) for own, earlier in pairs))
+
+
+def save_corrections(session: Session, depot_id: str, corrected: Iterable[Correction]) -> None:
+    rows = []
+    for customer, positions, minutes in corrected:
+        body = customer.model_dump(mode="json") | {"wrong_positions": positions, "wrong_minutes": minutes}
+        rows.append({"depot_id": depot_id, "customer_id": customer.customer_id, "body": json.dumps(body)})
+    upsert(session, NewCustomerRow, rows)
 
 
 def _bodies(session: Session, depot_id: str, customer_ids: Collection[str] | None) -> dict[str, str]:

@@ -9,14 +9,14 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, or_, select, update
 
 from reparto.dispatch.repository.bodies import parse_coded_reason, parse_order, parse_route
-from reparto.dispatch.repository.customers import new_customers, save_new_customers, wrong_positions
+from reparto.dispatch.repository.customers import corrections, new_customers, save_corrections, save_new_customers
 from reparto.dispatch.repository.days import DEPARTURES
 from reparto.dispatch.rules.departures import departed_trucks
 from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.state import DispatchDay
 from reparto.dispatch.tables import DayRow, OrderRow, RouteRow, UnservedRow
+from reparto.model.corrections import Correction
 from reparto.model.messages import code_of, coded, with_code
-from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto.plans.repository.cache import PlanCache
@@ -77,6 +77,10 @@ class SqlOrderRepository:
         query = select(OrderRow.body).where(self._active, OrderRow.date == date)
         return [self._saved.get(body) or parse_order(body) for body in self._session.exec(query)]
 
+    def orders_of(self, customer_id: str) -> list[PlacedOrder]:
+        query = select(OrderRow.body).where(self._active, OrderRow.customer_id == customer_id)
+        return [parse_order(body) for body in self._session.exec(query)]
+
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
         saved = {order.model_dump_json(exclude_none=True): order for order in orders.values() if order}
         self._saved |= saved
@@ -96,11 +100,11 @@ class SqlOrderRepository:
     def save_new_customers(self, customers: Collection[Customer]) -> None:
         save_new_customers(self._session, self._depot_id, customers)
 
-    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
-        return wrong_positions(self._session, self._depot_id, customer_ids)
+    def corrections(self, customer_ids: Collection[str]) -> dict[str, Correction]:
+        return corrections(self._session, self._depot_id, customer_ids)
 
-    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
-        save_new_customers(self._session, self._depot_id, [customer], {customer.customer_id: wrong_positions})
+    def save_correction(self, correction: Correction) -> None:
+        save_corrections(self._session, self._depot_id, [correction])
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         query = select(col(OrderRow.date), OrderRow.customer_id).where(self._active)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 
 from reparto.dispatch.rules.state import OrderRepository
-from reparto.model.details import is_at, with_details
+from reparto.model.corrections import Correction
+from reparto.model.details import with_details
 from reparto.model.month import OrderDetails
-from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
 from reparto_schemas.plan import Customer
@@ -14,36 +14,35 @@ from reparto_schemas.plan import Customer
 def remembered_customers(
     repository: OrderRepository, plan: PublishedPlan, customer_ids: Collection[str]
 ) -> dict[str, Customer]:
-    """Those of the customers whose stored details apply under the plan."""
-    old_ids = {id_ for id_ in customer_ids if id_ in plan.assignments}
-    ids = remembered_ids(plan, customer_ids, repository.wrong_positions(old_ids) if old_ids else {})
-    return repository.new_customers(ids) if ids else {}
+    """Those of the customers, and of their further places, whose usual details are not simply the plan's."""
+    ids = {*customer_ids, *(place.customer_id for id_ in customer_ids for place in plan.further_places(id_))}
+    new_ids = ids - plan.assignments.keys()
+    stored = repository.new_customers(new_ids) if new_ids else {}
+    return as_remembered(plan, stored, repository.corrections(ids) if ids else {})
 
 
-def remembered_ids(
-    plan: PublishedPlan, customer_ids: Collection[str], wrong_positions: Mapping[str, Collection[LatLon]]
-) -> set[str]:
-    """The new customers, and the old ones whose position in the plan a dispatcher has corrected."""
-    return {
-        id_
-        for id_ in customer_ids
-        if id_ not in plan.assignments or any(is_at(plan.customers[id_], own) for own in wrong_positions.get(id_, ()))
-    }
+def as_remembered(
+    plan: PublishedPlan, stored: Mapping[str, Customer], corrections: Mapping[str, Correction]
+) -> dict[str, Customer]:
+    """An old customer has the plan's details, with its corrections. Any other also has those that are stored."""
+    remembered = {}
+    for id_ in stored.keys() - plan.assignments.keys():
+        details = OrderDetails._make(getattr(stored[id_], name) for name in OrderDetails._fields)
+        details = details._replace(barred_types=details.barred_types or None)  # only an order can lift a bar
+        remembered[id_] = with_details(plan.customers[id_], details) if id_ in plan.customers else stored[id_]
+    for id_ in corrections.keys() & plan.customers.keys():
+        remembered[id_] = corrections[id_].applied_to(remembered.get(id_) or plan.customers[id_])
+    return remembered
 
 
 def usual_details(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> Customer:
-    """Returns an old customer's details from the plan, and a new one's from its earlier orders.
+    """The details that a stop has unless its orders give others."""
+    return remembered.get(customer_id) or plan.customers.get(customer_id) or Customer(customer_id=customer_id)
 
-    `remembered` has only the `remembered_ids`, so an old customer in it has a corrected position.
-    """
-    planned, learnt = plan.customers.get(customer_id), remembered.get(customer_id)
-    if planned is None or learnt is None:
-        return planned or learnt or Customer(customer_id=customer_id)
-    if customer_id in plan.assignments:
-        return with_details(planned, OrderDetails(learnt.lat, learnt.lon))
-    details = OrderDetails._make(getattr(learnt, name) for name in OrderDetails._fields)
-    bars = learnt.barred_types or None  # only an order can lift a bar
-    return with_details(planned, details._replace(barred_types=bars))
+
+def further_places(plan: PublishedPlan, remembered: Mapping[str, Customer], customer_id: str) -> list[Customer]:
+    """The customer's other addresses in the plan, with their corrections."""
+    return [remembered.get(place.customer_id, place) for place in plan.further_places(customer_id)]
 
 
 def pin_of(plan: PublishedPlan, customer: Customer) -> str | None:

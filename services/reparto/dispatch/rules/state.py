@@ -7,7 +7,7 @@ from typing import Protocol
 
 from reparto.dispatch.rules.departures import departed_trucks, trips_begun
 from reparto.dispatch.rules.manual import ManualChanges
-from reparto.model.places import LatLon
+from reparto.model.corrections import Correction
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto_schemas.orders import Departure, PlacedOrder
@@ -75,6 +75,8 @@ class OrderRepository(Protocol):
 
     def orders_on(self, date: dt.date) -> list[PlacedOrder]: ...
 
+    def orders_of(self, customer_id: str) -> list[PlacedOrder]: ...
+
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
         """A value of None cancels the order with that id."""
 
@@ -83,11 +85,11 @@ class OrderRepository(Protocol):
 
     def save_new_customers(self, customers: Collection[Customer]) -> None: ...
 
-    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
-        """Returns the positions that a dispatcher has corrected, for those of the customers that have any."""
+    def corrections(self, customer_ids: Collection[str]) -> dict[str, Correction]:
+        """Returns those of the customers whose position or service time a dispatcher has corrected."""
 
-    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
-        """Stores a customer that a dispatcher has placed."""
+    def save_correction(self, correction: Correction) -> None:
+        """Also stores the correction's customer."""
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         """Each date on which one of these customers has an order, with that customer."""

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from reparto.dispatch.rules.state import DispatchDay
-from reparto.model.places import LatLon
+from reparto.model.corrections import Correction
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
 from reparto_schemas.orders import PlacedOrder
@@ -22,7 +22,7 @@ class MemoryOrderRepository:
         self._orders: dict[str, PlacedOrder] = {}
         self._by_date: dict[dt.date, dict[str, PlacedOrder]] = defaultdict(dict)
         self._customers: dict[str, Customer] = {}
-        self._wrong_positions: dict[str, tuple[LatLon, ...]] = {}
+        self._corrections: dict[str, Correction] = {}
         self._days: dict[dt.date, DispatchDay] = {}
 
     def plan(self, version: int | None = None) -> PublishedPlan:
@@ -40,6 +40,9 @@ class MemoryOrderRepository:
     def orders_on(self, date: dt.date) -> list[PlacedOrder]:
         return list(self._by_date[date].values())
 
+    def orders_of(self, customer_id: str) -> list[PlacedOrder]:
+        return [order for order in self._orders.values() if order.customer_id == customer_id]
+
     def save_orders(self, orders: Mapping[str, PlacedOrder | None]) -> None:
         for order_id, order in orders.items():
             if replaced := self._orders.pop(order_id, None):
@@ -54,12 +57,13 @@ class MemoryOrderRepository:
         if self._remembers:
             self._customers |= {customer.customer_id: customer for customer in customers}
 
-    def wrong_positions(self, customer_ids: Collection[str]) -> dict[str, tuple[LatLon, ...]]:
-        return {id_: own for id_, own in self._wrong_positions.items() if id_ in customer_ids}
+    def corrections(self, customer_ids: Collection[str]) -> dict[str, Correction]:
+        known = (id_ for id_ in self._corrections if id_ in customer_ids)
+        return {id_: self._corrections[id_]._replace(customer=self._customers[id_]) for id_ in known}
 
-    def save_position(self, customer: Customer, wrong_positions: tuple[LatLon, ...]) -> None:
-        self._customers[customer.customer_id] = customer
-        self._wrong_positions[customer.customer_id] = wrong_positions
+    def save_correction(self, correction: Correction) -> None:
+        self._customers[correction.customer.customer_id] = correction.customer
+        self._corrections[correction.customer.customer_id] = correction
 
     def dates_of(self, customer_ids: Collection[str]) -> set[tuple[dt.date, str]]:
         return {(order.date, order.customer_id) for order in self._orders.values() if order.customer_id in customer_ids}

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from reparto.dispatch.rules.customers import usual_details
+from reparto.dispatch.rules.customers import further_places, usual_details
 from reparto.model.month import Month, order_from_message
 from reparto.model.places import with_places
 from reparto.model.published import PublishedPlan
@@ -31,7 +31,7 @@ def history_window(oldest: dt.date | None, newest: dt.date | None, today: dt.dat
 
 
 def history_month(
-    live: PublishedPlan, window: HistoryWindow, placed: Sequence[PlacedOrder], new_customers: Mapping[str, Customer]
+    live: PublishedPlan, window: HistoryWindow, placed: Sequence[PlacedOrder], remembered: Mapping[str, Customer]
 ) -> Month:
     """The month has the places that have orders in the window, with their customers, and the pinned ones.
 
@@ -40,8 +40,10 @@ def history_month(
     """
     always_kept = (live.pins if window.is_covered else live.assignments | live.pins).keys()
     customer_ids = {order.customer_id for order in placed} | always_kept
-    known = {id_: usual_details(live, new_customers, id_) for id_ in customer_ids}
-    known = {place.customer_id: place for id_ in customer_ids for place in live.further_places(id_)} | known
+    known = {id_: usual_details(live, remembered, id_) for id_ in customer_ids}
+    known = {
+        place.customer_id: place for id_ in customer_ids for place in further_places(live, remembered, id_)
+    } | known
     places, orders = with_places(known, [order_from_message(order) for order in placed])
     kept = customer_ids | {order.customer_id for order in orders}
     return Month(live.depot, {id_: places[id_] for id_ in sorted(kept)}, orders)

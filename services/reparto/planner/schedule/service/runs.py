@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from sqlmodel import Session
 
-from reparto.dispatch.repository.customers import new_customers, wrong_positions
-from reparto.dispatch.rules.customers import remembered_ids
+from reparto.dispatch.repository.customers import corrections, new_customers
+from reparto.dispatch.rules.customers import as_remembered
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -76,10 +76,8 @@ class RunService:
         with self._database.reading() as session:
             window = history_window(*repository.order_date_range(session, depot_id, today), today, days)
             orders = repository.orders_between(session, depot_id, window.first, window.last)
-            stored = new_customers(session, depot_id)
-            ids = remembered_ids(live, stored, wrong_positions(session, depot_id, stored))
-            month = history_month(live, window, orders, {id_: stored[id_] for id_ in ids})
-            return month, self.plans.cache.roads(session, live)
+            remembered = as_remembered(live, new_customers(session, depot_id), corrections(session, depot_id))
+            return history_month(live, window, orders, remembered), self.plans.cache.roads(session, live)
 
     def save_roads(self, roads: Roads) -> None:
         with self._database.writing() as session:
