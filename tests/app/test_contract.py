@@ -11,7 +11,7 @@ from tests.support.contract import CASES, check_case, check_pings, publish_plans
 from tests.support.office import Office
 from tests.support.town import DATE, order
 
-PATHS = {"lat": "pings", "departed": "departures", "moved": "changes", "order_id": "orders"}
+PATHS = {"lat": "pings", "departed": "departures", "moved": "changes", "order_id": "orders", "status": "deliveries"}
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,10 @@
 import datetime as dt
 import json
+from types import SimpleNamespace
 
 import pytest
 
+from reparto.dispatch.consumer import decode_record
 from reparto_schemas import topics
 from tests.support.inprocess import client_of
 from tests.support.town import DATE, MORNING, order, town
@@ -146,3 +148,13 @@ def test_the_depot_is_needed_only_if_several_have_the_order(office, client):
 def test_an_order_with_a_field_named_reported_is_still_an_order(office, client):
     client.post("/v1/orders", json=order("d", "e2", reported=True, status="delivered"))
     assert ("d" in office.trucks(), outcomes(office)) == (True, {})
+
+
+def test_a_change_from_a_writer_whose_clock_is_ahead_outranks_no_later_one(office, client):
+    ahead = office.now + dt.timedelta(hours=3)
+    fields = {"in_service": False, "truck_id": "main-spare-1", "date": DATE, "time": ahead.isoformat()}
+    record = SimpleNamespace(key=b"main", value=json.dumps(fields).encode(), timestamp=1000 * ahead.timestamp())
+    office.services.take_orders([decode_record(office.services.dispatch.decoder(), lambda: office.now, record)])
+    office.now += dt.timedelta(minutes=1)
+    client.post("/v1/changes", json={"in_service": True, "truck_id": "main-spare-1", "date": DATE})
+    assert client.get("/v1/changes", params={"date": DATE}).json()["out_of_service"] == []

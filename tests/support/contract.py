@@ -17,6 +17,7 @@ class ContractCase(NamedTuple):
     """The truck of each routed order."""
     rejected: tuple = ()
     departed: tuple = ()
+    outcomes: tuple = ()
 
 
 def placed(order_id, customer_id="w1", **more):
@@ -29,6 +30,10 @@ def departure(departed, truck_id="main-01", **more):
 
 def move(truck_id, **more):
     return {"moved": True, "customer_id": "w1", "truck_id": truck_id, "depot_id": "main"} | more
+
+
+def report(order_id, status, **more):
+    return {"reported": True, "order_id": order_id, "status": status, "depot_id": "main"} | more
 
 
 CASES = {
@@ -89,6 +94,16 @@ CASES = {
     "a move dated in the future outranks no later one": ContractCase(
         [placed("a"), move("main-02", time=FAR_FUTURE), move("main-spare-1", time="now")], {"a": "main-spare-1"}
     ),
+    "an outcome is recorded, and marks its trip departed": ContractCase(
+        [placed("a"), report("a", "failed", time=FAR_FUTURE), report("a", "delivered"), report("a", "lost")],
+        {"a": "main-01"},
+        ("status: Input should be 'delivered', 'failed' or 'pending'",),
+        ("main-01",),
+        ("delivered",),
+    ),
+    "an outcome needs its order": ContractCase(
+        [report("a", "delivered")], {}, ("order_id: there is no order a/{date}, or it was cancelled",)
+    ),
 }
 
 [GOOD_PING] = track([(0, 1)], MORNING)
@@ -117,8 +132,9 @@ def check_case(name, services, send):
     day = services.days.day(date, None)
     stops = [(route.truck_id, stop) for route in day.routes for stop in route.stops]
     assert {id_.partition("/")[0]: truck_id for truck_id, stop in stops for id_ in stop.order_ids} == case.trucks
-    assert (tuple(rejected), day.unserved) == (case.rejected, [])
+    assert (tuple(rejected), day.unserved) == (tuple(reason.format(date=date) for reason in case.rejected), [])
     assert tuple(route.truck_id for route in day.routes if route.departed) == case.departed
+    assert tuple(own.status for _, stop in stops for own in stop.outcomes) == case.outcomes
 
 
 def check_pings(services, send):

@@ -12,7 +12,7 @@ from reparto.app import wiring
 from reparto.app.roles import Role
 from reparto.dispatch.deliveries.service import Deliveries
 from reparto.dispatch.repository.customers import save_new_customers
-from reparto.dispatch.repository.days import departure_dates
+from reparto.dispatch.repository.days import departure_dates, reopen_days
 from reparto.dispatch.repository.orders import OrderStore
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries
@@ -64,7 +64,9 @@ class Services(Container):
         self.metrics = metrics = self.add(Metrics(database))
         self.tokens = self.add(Tokens(database, clock))
 
-        self.plans = plans = self.add(PlanService(database, DispatchHooks(departure_dates, save_new_customers)))
+        self.plans = plans = self.add(
+            PlanService(database, DispatchHooks(departure_dates, save_new_customers, reopen_days))
+        )
 
         orders = OrderStore(plans.cache, seen_leaving, clock)
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))

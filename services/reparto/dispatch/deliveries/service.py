@@ -51,6 +51,8 @@ class Deliveries:
 class ReportBatch:
     def __init__(self, session: Session, store: OrderStore, intake: Intake, caller: Caller, now: dt.datetime) -> None:
         self._session, self._store, self._intake, self._caller, self._now = session, store, intake, caller, now
+        self.accepted: dict[tuple[str, str], list[str]] = {}
+        """The ids of the orders, by depot id and status."""
         self._waiting: dict[tuple[str, str], DeliveryReport] = {}
         self._readers: dict[str, tuple[OrderRepository, DayReader]] = {}
 
@@ -69,6 +71,7 @@ class ReportBatch:
         except InputError as error:
             raise ValueError(text_of(error)) from None
         self._waiting[depot_id, report.order_id] = report
+        self.accepted.setdefault((depot_id, report.status), []).append(report.order_id)
         return OVERRULED(order_id=report.order_id) if attempt.is_overruled else None
 
     def send(self) -> None:

@@ -12,10 +12,13 @@ def publish(
     context: typer.Context,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `reparto plan`.")],
     data: DataFolder = None,
+    reroute_past: Annotated[
+        bool, typer.Option("--reroute-past", help="Also route past dates again, unless a truck departed on them.")
+    ] = False,
 ) -> None:
     """Make a plan the live plan of its depot.
 
-    A running server applies it within a second.
+    A running server applies it within a second. Past dates that have routes keep them.
 
     Examples:
         reparto publish plan
@@ -26,7 +29,7 @@ def publish(
     published = read_plan(plan)
     roads = read_roads(plan, published)
     with open_service(context, PlanService, data) as plans:
-        version = plans.publish(published, roads=roads)
+        version = plans.publish(published, roads=roads, reroute_past=reroute_past)
     print(
         f"Plan {version} is live at depot {published.depot.id}: "
         f"{len(published.territories)} territories, {len(published.assignments):,} customers."
