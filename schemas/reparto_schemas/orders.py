@@ -167,7 +167,11 @@ class StopSequence(_DayChange):
 
     sequenced: bool = Field(description="False lets dispatch choose the order again")
     truck_id: Id
-    order_ids: list[Id] = Field(default_factory=list, description="One order of each stop, in the order wanted")
+    order_ids: list[Id] = Field(
+        default_factory=list,
+        description="One order of each stop, in the order wanted. Stops that are left out keep their places",
+    )
+    accept_late: bool = Field(default=False, description="Accept the order even if it misses windows")
 
 
 class RouteTransfer(_DayChange):

@@ -15,7 +15,7 @@ from reparto.dispatch.rules.departures import followed_by_pings, trips_begun, wi
 from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.unserved import describe_unserved
 from reparto.platform.database.engine import Database
-from reparto_schemas.changes import DayChanges, IdleTruck, MovedStop, Preview
+from reparto_schemas.changes import DayChanges, IdleTruck, MovedStop, Preview, SequencedTruck, TransferredRoute
 from reparto_schemas.orders import DayChange
 from reparto_schemas.routes import DayRoutes, TruckRoute, UnservedOrder
 
@@ -44,6 +44,17 @@ class DayQueries:
                 for truck_id in own.out_of_service
             ],
             moved=[stop for id_, own in by_depot.items() for stop in _moved_stops(id_, own)],
+            sequenced=[
+                SequencedTruck(depot_id=id_, truck_id=truck_id, order_ids=sequence.order_ids)
+                for id_, own in by_depot.items()
+                for truck_id, sequence in sorted(own.sequences.items())
+                if sequence.chosen
+            ],
+            transferred=[
+                TransferredRoute(depot_id=id_, truck_id=truck_id, to_truck_id=own.holder_of(truck_id))
+                for id_, own in by_depot.items()
+                for truck_id in sorted(own.transfers)
+            ],
             decisions=[decision for own in by_depot.values() for decision in own.decisions.values()],
         )
 
