@@ -1,12 +1,12 @@
-"""The results of checking uploaded files."""
+"""The results of checking uploaded files, and the files of orders that have been placed."""
 
 import datetime as dt
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from reparto_schemas.coded import CodedMessage
-from reparto_schemas.fields import Message, Text
+from reparto_schemas.fields import Id, Message, Text
 from reparto_schemas.routes import UnservedOrder
 
 Reading = Annotated[dict[Text, Text], Field(description="How to read the files: depot.toml's keys, with dots")]
@@ -88,9 +88,62 @@ class Findings(Message):
     skipped: list[SkippedRow] = Field(default_factory=list, description="The first of those")
 
 
+class WrongDepot(Message):
+    """Why a file of orders may be meant for another depot."""
+
+    depot_id: str | None = Field(description="The depot that it looks like, if there is one and the caller may use it")
+    reasons: list[str]
+    coded_reasons: list[CodedMessage | None]
+
+
 class OrderFile(Findings):
     orders: int
     dates: list[dt.date]
+    wrong_depot: WrongDepot | None = Field(default=None, description="It is also the first of the `warnings`")
+    upload_id: str | None = Field(default=None, description="Once the orders are placed, the id by which to undo that")
+
+
+class UploadStep(Message):
+    """Marks where a file's orders begin and end on the topic, or undoes them. Only Reparto's own API sends it."""
+
+    upload_step: Literal["begin", "end", "undo"]
+    upload_id: Id
+    depot_id: Id | None = None
+    by: Id | None = None
+
+
+class LoadedOrder(Message):
+    order_id: str
+    truck_id: str
+
+
+class UndoReport(Message):
+    """What undoing a file does. An order that is already as it was before the file is in no list."""
+
+    cancelled: list[str] = Field(description="The orders that the file added")
+    restored: list[str] = Field(description="The orders that the file replaced")
+    changed: list[str] = Field(description="Left alone: they have been amended since, or are in a later file")
+    attempted: list[str] = Field(description="Left alone: they have been delivered, or have failed")
+    departed: list[LoadedOrder] = Field(description="Those cancelled or restored orders that have left the depot")
+    forgotten_customers: list[str] = Field(description="The customers that only the file introduced")
+
+
+class PlacedFile(Message):
+    upload_id: str
+    depot_id: str
+    name: str = Field(description="The file's name")
+    time: AwareDatetime
+    by: str | None
+    orders: int
+    dates: list[dt.date]
+    status: Literal["queued", "placed", "undone"] = Field(description="It is `queued` until a worker has read it")
+    undone_time: AwareDatetime | None = None
+    undone_by: str | None = None
+    undo: UndoReport | None = Field(default=None, description="Set once it is undone")
+
+
+class PlacedFiles(Message):
+    uploads: list[PlacedFile] = Field(description="Newest first")
 
 
 class CheckRequest(Message):

@@ -41,12 +41,12 @@ class DriverTable(NamedTuple):
     """By driver, for those whose type of truck the table gives."""
 
 
-def read_drivers(path: Path, month: Month) -> DriverTable:
+def read_drivers(path: Path, month: Month, *, uploaded: bool = False) -> DriverTable:
     """Read the table, and add its notes to the month's.
 
     Raises an InputError that lists every problem found.
     """
-    problems = FileProblems()
+    problems = FileProblems(upload=path.parent if uploaded else None)
     table = read_named_table(path, ASSIGNMENTS, month.reading, problems)
     if table.is_empty:
         problems.errors.add(path, None, _NO_ASSIGNMENTS())
