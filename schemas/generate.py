@@ -40,7 +40,7 @@ CHANNELS = {
         "The depot's id",
         get_args(OrderEvent),
         "Each kind but an order is known by a field: cancelled, polish, departed, moved, in_service, sequenced, "
-        "transferred, located, timed or reported. An order's last message holds.",
+        "transferred, located, timed, reported or upload_step. An order's last message holds.",
     ),
     "pings": Channel(topics.PINGS, "receive", "The truck's id", (Ping,), "GPS fixes, in any order."),
     "plans": Channel(topics.PLANS, "send", "The depot's id", (Plan,), "Each depot's live plan. It is compacted."),

@@ -18,6 +18,7 @@ from reparto_schemas.fields import (
     TypeNames,
 )
 from reparto_schemas.fields import Date as Date
+from reparto_schemas.uploads import UploadStep
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 
@@ -185,7 +186,9 @@ class RouteTransfer(_DayChange):
 OrderChange = Cancellation | PlacedOrder
 DayChange = StopMove | TruckService | StopSequence | RouteTransfer
 CustomerCorrection = CustomerPosition | CustomerServiceTime
-OrderEvent = Cancellation | Polish | Departure | DayChange | CustomerCorrection | DeliveryReport | PlacedOrder
+OrderEvent = (
+    Cancellation | Polish | Departure | DayChange | CustomerCorrection | DeliveryReport | UploadStep | PlacedOrder
+)
 
 DAY_CHANGES: Mapping[str, type[DayChange]] = {
     "moved": StopMove,
@@ -207,5 +210,7 @@ def kind_of(fields: Mapping[str, object]) -> type[OrderEvent]:
     if "order_id" in fields:
         # An order system may have a field of that name, and only an order has a weight.
         return DeliveryReport if "reported" in fields and "weight_kg" not in fields else PlacedOrder
+    if "upload_step" in fields:
+        return UploadStep
     kinds: dict[str, type[OrderEvent]] = {"located": CustomerPosition, "timed": CustomerServiceTime, **DAY_CHANGES}
     return next((kind for key, kind in kinds.items() if key in fields), PlacedOrder)

@@ -68,7 +68,7 @@ class Services(Container):
             PlanService(database, DispatchHooks(departure_dates, save_new_customers, reopen_days))
         )
 
-        orders = OrderStore(plans.cache, seen_leaving, clock)
+        self.order_store = orders = OrderStore(plans.cache, seen_leaving, clock)
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
         self.days = self.add(DayQueries(database, orders))
         self.deliveries = self.add(Deliveries(database, orders))

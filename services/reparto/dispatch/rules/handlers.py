@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import zip_longest
@@ -32,6 +32,7 @@ from reparto_schemas.orders import (
     Polish,
 )
 from reparto_schemas.routes import TruckRoute
+from reparto_schemas.uploads import UploadStep
 
 _UNPUBLISHED = Template(
     "no_plan.unpublished", "none is published for the order's depot; the order is kept, and routed when one is"
@@ -72,6 +73,11 @@ def handle_plan(repository: OrderRepository, date: dt.date) -> list[DayMessage]:
     return _apply([_reroute(repository, date, (), replan=True)])
 
 
+def reroute_customers(repository: OrderRepository, changed: Mapping[dt.date, Collection[str]]) -> list[DayMessage]:
+    """Routes these customers again on these dates, after their orders or details were rewritten."""
+    return _apply(_reroute(repository, date, customer_ids) for date, customer_ids in sorted(changed.items()))
+
+
 def _steps(events: Sequence[OrderEvent]) -> list[Step]:
     steps: list[Step] = []
     for event in events:
@@ -84,7 +90,7 @@ def _steps(events: Sequence[OrderEvent]) -> list[Step]:
             if not isinstance(last, dict) or event.order_id in last:
                 steps.append(last := {})
             last[event.order_id] = event
-        else:
+        elif not isinstance(event, UploadStep):
             steps.append(event)
     return steps
 

@@ -20,10 +20,11 @@ from reparto.dispatch.repository.days import (
 )
 from reparto.dispatch.repository.orders import OrderStore, SqlOrderRepository
 from reparto.dispatch.rules.decoding import EventDecoder
-from reparto.dispatch.rules.handlers import handle_depots, handle_orders, handle_plan
+from reparto.dispatch.rules.handlers import handle_orders, handle_plan
 from reparto.dispatch.rules.handover import warm_up
 from reparto.dispatch.service.roads import RoadFetcher
 from reparto.dispatch.tables import NO_DEPOT
+from reparto.dispatch.uploads.service.steps import handle_with_uploads
 from reparto.plans.repository.versions import awaiting_dispatch, depots_by_truck, live_versions
 from reparto.platform.database.engine import Database
 from reparto.platform.database.locks import lock
@@ -73,7 +74,7 @@ class Dispatch(BatchService):
                 handle_orders(*self._prepare(session, NO_DEPOT, without_depot))
             batches = [self._prepare(session, depot_id, own) for depot_id, own in sorted(by_depot.items())]
             with ThreadPoolExecutor(SEARCH_THREADS) as pool:
-                enqueue(session, handle_depots(batches, pool if len(batches) > 1 else None))
+                enqueue(session, handle_with_uploads(session, batches, pool if len(batches) > 1 else None))
         self.metrics.orders.inc(len(events))
         now_s = time.time()
         for arrival_s in source.arrivals_s:
