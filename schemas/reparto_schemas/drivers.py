@@ -61,6 +61,7 @@ class DriverStop(Message):
     lon: float
     trip: int
     arrival: ShiftClock
+    start: ShiftClock
     window_start: ShiftClock
     window_end: ShiftClock
     window2_start: ShiftClock | None

@@ -14,7 +14,7 @@ from reparto.platform.http.exposure import DRIVER_PATH
 NO_FILE = Template("driver.no_file", "the driver's page has no such file; open the link that the depot gave you")
 
 _FOLDER = Path(__file__).with_name("static")
-_SHARED = ("shell/dom.js", "shell/labels.js", "shell/language.js", "style/icon.svg")
+_SHARED = ("roster/phone.js", "shell/dom.js", "shell/labels.js", "shell/language.js", "style/icon.svg")
 _FILES = {
     f"console/{path.relative_to(_FOLDER).as_posix()}": path
     for path in (*_FOLDER.glob("driver/*.js"), *_FOLDER.glob("driver/*.css"), *(_FOLDER / name for name in _SHARED))
