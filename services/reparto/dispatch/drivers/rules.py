@@ -3,6 +3,7 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
+from reparto.dispatch.rules.attempts import is_made
 from reparto.model.errors import ConflictError, InputError
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
@@ -30,7 +31,11 @@ TRIP_UNDER_WAY = Template("driver.trip_under_way", "the trip already has outcome
 def link_end(plan: PublishedPlan, date: dt.date, now: dt.datetime) -> dt.datetime:
     if not 2000 <= date.year <= 2999:
         raise InputError(BAD_DATE(date=str(date)))
-    return max(plan.moment(date, DAY_S + plan.depot.day_starts) + OVERTIME, now + SHORTEST_LIFE)
+    return max(_day_end(plan, date), now + SHORTEST_LIFE)
+
+
+def _day_end(plan: PublishedPlan, date: dt.date) -> dt.datetime:
+    return plan.moment(date, DAY_S + plan.depot.day_starts) + OVERTIME
 
 
 def time_of_tap(tap: DriverTap, earliest: dt.datetime, now: dt.datetime) -> dt.datetime:
@@ -46,27 +51,35 @@ def time_of_tap(tap: DriverTap, earliest: dt.datetime, now: dt.datetime) -> dt.d
     return min(max(time, earliest), now)
 
 
-def events_of(tap: DriverTap, route: TruckRoute, time: dt.datetime, by: str) -> list[OrderEvent]:
+def check_tap(tap: DriverTap, route: TruckRoute, made_on: dt.date) -> None:
     """The answer is the same for an order of another truck or date as for one that does not exist."""
-    shared = {"depot_id": route.depot_id, "date": route.date, "time": time, "by": by}
-    if tap.trip and not tap.order_ids and not tap.status:
-        if route.out_of_service or tap.trip > len(_trips(route)):
-            raise ConflictError(NO_TRIP())
-        reported = (own for stop in route.stops if stop.trip >= tap.trip for own in stop.outcomes)
-        if not tap.departed and any(own.status != "pending" for own in reported):
-            raise ConflictError(TRIP_UNDER_WAY())
-        if tap.departed and _trips(route)[tap.trip - 1].departed:
-            return []  # pings or a dispatcher have said so, and a later trip may have left too
-        departure = {"truck_id": route.truck_id, "trip": tap.trip, "departed": tap.departed}
-        return [Departure.model_validate(shared | departure)]
-    if tap.trip or not (tap.order_ids and tap.status):
+    if not bool(tap.order_ids) == bool(tap.status) != bool(tap.trip):
         raise InputError(BAD_TAP())
-    on_board = {order_id for stop in route.stops for order_id in stop.order_ids}
-    if not on_board.issuperset(tap.order_ids):
+    if made_on < route.date:
+        raise ConflictError(NOT_STARTED())
+    outcomes = [(stop.trip, own) for stop in route.stops for own in stop.outcomes if is_made(own)]
+    if tap.trip and (route.out_of_service or tap.trip > len(_trips(route))):
+        raise ConflictError(NO_TRIP())
+    if tap.trip and not tap.departed and any(trip >= tap.trip for trip, _ in outcomes):
+        raise ConflictError(TRIP_UNDER_WAY())
+    if not {order_id for stop in route.stops for order_id in stop.order_ids}.issuperset(tap.order_ids):
         raise ConflictError(NOT_ON_ROUTE())
-    if any(own.retry_date and own.order_id in tap.order_ids for stop in route.stops for own in stop.outcomes):
+    if any(own.retry_date and own.order_id in tap.order_ids for _, own in outcomes):
         raise ConflictError(RESCHEDULED())
-    outcome = {"status": tap.status, "reason": (tap.reason or None) if tap.status == "failed" else None}
+
+
+def events_of(tap: DriverTap, route: TruckRoute, plan: PublishedPlan, time: dt.datetime, by: str) -> list[OrderEvent]:
+    """A tap that is made on a later day says what happened, but not when."""
+    shared = {"depot_id": route.depot_id, "date": route.date, "by": by}
+    if tap.trip:
+        departure = {"truck_id": route.truck_id, "trip": tap.trip, "departed": tap.departed, "time": time}
+        return [Departure.model_validate(shared | departure)]
+    outcome = {
+        "status": tap.status,
+        "reason": (tap.reason or None) if tap.status == "failed" else None,
+        "time": time if time <= _day_end(plan, route.date) else None,
+        "reported_at": time,
+    }
     return [DeliveryReport.model_validate(shared | outcome | {"order_id": id_}) for id_ in dict.fromkeys(tap.order_ids)]
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from sqlmodel import Session
 
 from reparto.dispatch.drivers import repository
-from reparto.dispatch.drivers.rules import GRACE, NOT_STARTED, events_of, link_end, shown_to_driver, time_of_tap
+from reparto.dispatch.drivers.rules import GRACE, check_tap, events_of, link_end, shown_to_driver, time_of_tap
 from reparto.dispatch.drivers.tables import DriverLinkRow
 from reparto.dispatch.roster.repository import identities_on, lock_roster
-from reparto.dispatch.roster.rules import is_same_driver
+from reparto.dispatch.roster.rules import plain
 from reparto.dispatch.service.queries import DayQueries
-from reparto.model.errors import ConflictError, ForbiddenError
+from reparto.model.errors import ForbiddenError
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.plans.service.publishing import PlanService
@@ -60,7 +60,6 @@ class DriverLinks:
                     truck_id=truck_id,
                     date=date,
                     driver_name=driver.driver_name,
-                    driver_phone=driver.driver_phone,
                     author=author,
                     created_ms=to_ms(now),
                     ends_ms=to_ms(link_end(plan, date, now)),
@@ -83,9 +82,9 @@ class DriverLinks:
         """Ends the links of a driver who has been replaced. A link made for no driver passes to the first one named."""
         now_ms = to_ms(self._clock())
         for row in repository.open_links(session, truck_id, now_ms):
-            holder = TruckIdentity(driver_name=row.driver_name, driver_phone=row.driver_phone)
-            if not holder.driver_name or is_same_driver(holder, identity_on(row.date)):
-                row.sqlmodel_update(identity_on(row.date).model_dump(exclude={"plate"}))
+            name = identity_on(row.date).driver_name
+            if not row.driver_name or plain(name) == plain(row.driver_name):
+                row.driver_name = name
             else:
                 row.ends_ms = now_ms
 
@@ -122,13 +121,11 @@ class DriverLinks:
             time = from_ms(known.time_ms) if known else time_of_tap(tap, earliest, now)
         if time >= link.expires:
             raise ForbiddenError(ENDED())
-        if self._plan(link).date_at(time) < link.date:
-            raise ConflictError(NOT_STARTED())
-        events = events_of(tap, self._route(link), time, link.driver_name or link.truck_id)
+        plan, route = self._plan(link), self._route(link)
+        check_tap(tap, route, plan.date_at(time))
         with self._database.writing() as session:
             time = from_ms(repository.add_tap(session, digest, tap.tap_id, to_ms(time)))
-        if events:
-            intake.take_orders([event.model_copy(update={"time": time}) for event in events])
+        intake.take_orders(events_of(tap, route, plan, time, link.driver_name or link.truck_id))
         with self._database.writing() as session:
             repository.mark_taken(session, digest, tap.tap_id)
 

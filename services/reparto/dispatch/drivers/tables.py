@@ -15,7 +15,6 @@ class DriverLinkRow(SQLModel, table=True):
     truck_id: str = Field(index=True)
     date: dt.date
     driver_name: str
-    driver_phone: str
     author: str | None = None
     created_ms: int = Field(sa_type=BigInteger)
     ends_ms: int = Field(sa_type=BigInteger)

@@ -13,7 +13,7 @@ def day_to_geojson(day: ExportDay) -> dict[str, Any]:
         figures = route.model_dump(mode="json", exclude={"stops", "geometry"})
         more = {"stops": len(route.stops), "on_roads": exported.on_roads}
         lines.append(_feature("route", "LineString", exported.line(), figures | more))
-        whose = {name: figures[name] for name in ("date", "depot_id", "truck_id")}
+        whose = {name: figures[name] for name in ("date", "depot_id", "truck_id", "plate", "driver_name")}
         for number, stop in enumerate(route.stops, 1):
             details = stop.model_dump(mode="json", exclude={"lat", "lon", "coded_reason"})
             stops.append(_feature("stop", "Point", (stop.lon, stop.lat), whose | {"stop": number} | details))

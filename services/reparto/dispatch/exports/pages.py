@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from reparto.dispatch.exports.day import ExportDay, ExportRoute
+from reparto.dispatch.exports.outcomes import is_done, outcomes_of, reason_of
 from reparto.dispatch.exports.sketch import sketch_of
 from reparto.model.loads import load_of
 from reparto.model.translation import Translator
@@ -37,6 +38,7 @@ def to_gpx(day: ExportDay, translator: Translator) -> bytes:
 def _render(name: str, translator: Translator, **values: object) -> bytes:
     wording = {
         "_": translator.gettext,
+        "translate": translator.translate,
         "decimal": translator.decimal,
         "long_date": translator.long_date,
         "amounts": partial(_amounts, translator),
@@ -88,6 +90,9 @@ def _environment() -> Environment:
         "instant": _instant,
         "dialled": _dialled,
         "load": load_of,
+        "outcomes": outcomes_of,
+        "is_done": is_done,
+        "reason": reason_of,
         "sketch": sketch_of,
     }
     return environment

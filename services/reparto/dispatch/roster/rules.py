@@ -46,12 +46,6 @@ def identity_on(periods: Iterable[RosterPeriod], date: dt.date) -> TruckIdentity
     return TruckIdentity(**{name: value for period in covering for name, value in period.values().items()})
 
 
-def is_same_driver(one: TruckIdentity, other: TruckIdentity) -> bool:
-    """A corrected spelling, or a new phone, does not make another driver. Both at once do."""
-    phone = plain(one.driver_phone)
-    return plain(one.driver_name) == plain(other.driver_name) or bool(phone and phone == plain(other.driver_phone))
-
-
 def plain(text: str) -> str:
     """Only the letters and digits, with no case or accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))

@@ -2,6 +2,7 @@
 import { badge, iconMarker, toLatLng, tooltip } from "./map/base.js";
 import { drawTerritories, extent } from "./map/plan.js";
 import { noPlanYet } from "./plans/welcome.js";
+import { driverText } from "./roster/truck.js";
 import { get, path, send } from "./shell/api.js";
 import { buttons, collapsible, field, more, notice, pill, rows, select } from "./shell/components.js";
 import { el } from "./shell/dom.js";
@@ -20,6 +21,7 @@ export async function trackersPage(view) {
   view.fit(extent(plan));
   const markers = view.layer();
   let picked = null;
+  const truckText = (id) => [id, driverText(trucks.find((truck) => truck.truck_id === id) ?? {})].filter(Boolean).join(" · ");
 
   async function map({ target: form }) {
     const mapping = Object.fromEntries([...new FormData(form)].filter(([, value]) => value));
@@ -57,7 +59,10 @@ export async function trackersPage(view) {
     lead: badge(truck_id),
     title: device_id,
     side: removal(t("Remove"), "devices/mappings", { device_id, from_date, until_date }),
-    note: `${truck_id} · ${longDate(from_date)} – ${until_date ? longDate(until_date) : t("no end date")}`,
+    note: [
+      el("span", {}, from_date > view.live.today || until_date < view.live.today ? truck_id : truckText(truck_id)),
+      el("span", {}, `${longDate(from_date)} – ${until_date ? longDate(until_date) : t("no end date")}`),
+    ],
   });
 
   const form = () => el(
@@ -66,7 +71,7 @@ export async function trackersPage(view) {
     el(
       "div.grid", {},
       field(t("Device"), el("input", { name: "device_id", required: true, maxlength: 200, value: picked?.device_id })),
-      field(t("Truck"), select({ name: "truck_id" }, trucks.map((truck) => [truck.truck_id, truck.truck_id]))),
+      field(t("Truck"), select({ name: "truck_id" }, trucks.map((truck) => [truck.truck_id, truckText(truck.truck_id)]))),
       field(t("From"), el("input", { name: "from_date", type: "date", required: true, value: picked?.kept_since ? localDate(picked.kept_since) : view.live.today })),
       field(t("Until (optional)"), el("input", { name: "until_date", type: "date" })),
     ),

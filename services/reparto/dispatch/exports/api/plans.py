@@ -11,6 +11,7 @@ from reparto.model.published import PublishedPlan
 from reparto.model.translation import Language, Translator
 from reparto.plans.api.dependencies import TheVersions
 from reparto.plans.folder.geojson import territories_to_geojson
+from reparto.platform.http.access import TheCaller
 from reparto.platform.http.downloads import download, file_response
 
 router = APIRouter()
@@ -18,10 +19,13 @@ router = APIRouter()
 
 def _choose(
     versions: TheVersions,
+    caller: TheCaller,
     version: Annotated[int | None, Query(ge=1, lt=2**31, description="The live one, if left out")] = None,
 ) -> PublishedPlan:
     version = version or versions.history(1).versions[0].version
-    return PublishedPlan(versions.plan(version), version)
+    plan = PublishedPlan(versions.plan(version), version)
+    caller.check(plan.depot.id)
+    return plan
 
 
 ChosenPlan = Annotated[PublishedPlan, Depends(_choose)]

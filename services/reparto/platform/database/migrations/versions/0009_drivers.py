@@ -27,7 +27,6 @@ def upgrade() -> None:
         Column("truck_id", String, nullable=False, index=True),
         Column("date", Date, nullable=False),
         Column("driver_name", String, nullable=False),
-        Column("driver_phone", String, nullable=False),
         Column("author", String),
         Column("created_ms", BigInteger, nullable=False),
         Column("ends_ms", BigInteger, nullable=False),
