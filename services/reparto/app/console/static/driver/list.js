@@ -41,7 +41,7 @@ function tripScreen(page, first) {
   return [
     el(
       "section.card", { key: `trip ${trip}` },
-      route.trips.length > 1 && el("p.eyebrow", {}, t("Trip {trip} of {count}", { trip, count: route.trips.length })),
+      route.trips.length > 1 && el("p.eyebrow", {}, t("Trip {trip} of {total}", { trip, total: route.trips.length })),
       el("h1", {}, trip > 1 ? t("Reload at the depot") : t("Load the truck")),
       facts([t("Leaves"), clock(leaves)], [t("Returns"), clock(returns)], [t("Stops"), stops.length], [t("Load"), loadText(...stops)]),
       el("p", {}, t("First stop: {name}", { name: stopName(first) })),

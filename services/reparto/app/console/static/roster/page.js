@@ -76,7 +76,7 @@ export async function rosterPage(view) {
       field(t("Cells copied from a spreadsheet"), el("textarea", { name: "list", rows: 4, required: true, wrap: "off" })),
       buttons(el("button", {}, t("Read the list"))),
     ),
-    filePicker(t("Choose a file, or drop it here"), t("Excel or CSV"), {}, (files) => view.attempt(() => readList(files))),
+    filePicker(t("Choose a file"), t("Excel or CSV"), {}, (files) => view.attempt(() => readList(files))),
   );
 
   function chooseDate({ target }) {
