@@ -30,7 +30,6 @@ async function open() {
   current?.abort();
   const controller = (current = new AbortController());
   const [name, query] = location.hash.slice(2).split("?");
-  const page = PAGES.has(name) ? name : "today";
   try {
     await loadSession();
   } catch (error) {
@@ -44,6 +43,7 @@ async function open() {
     return;
   }
   if (controller.signal.aborted) return;
+  const page = PAGES.has(name) ? name : session.depots.length > 1 ? "depots" : "today";
   const view = new View(page, new URLSearchParams(query), controller.signal);
   drawNavbar(view);
   startAlarm();

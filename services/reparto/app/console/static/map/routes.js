@@ -21,10 +21,11 @@ export function drawRoutes(group, depot, routes, chosen, onclick) {
     L.polyline(routeLine(depot, route), { color: colour, weight: picked ? 2.5 : 1.2, opacity, interactive: false }).addTo(group);
     for (const [index, stop] of route.stops.entries()) {
       const done = stop.status === "left";
+      const failed = stop.outcomes.some((outcome) => outcome.status === "failed");
       const earlier = route.stops.slice(0, index).filter((other) => other.customer_id === stop.customer_id && other.place_id === stop.place_id).length;
       const dot = picked && chosen.length <= MAX_NUMBERED_ROUTES
-        ? iconMarker(toLatLng(stop), el("span.stop", { class: done && "done", style: { "--fill": colour, "margin-left": `${earlier * STOP_WIDTH_PX}px` } }, index + 1))
-        : L.circleMarker(toLatLng(stop), { radius: 3, color: colour, weight: 1.2, opacity: opacity * 1.6, fillColor: done ? "#fff" : colour, fillOpacity: opacity * 1.6, bubblingMouseEvents: false });
+        ? iconMarker(toLatLng(stop), el("span.stop", { class: failed ? "failed" : done && "done", style: { "--fill": colour, "margin-left": `${earlier * STOP_WIDTH_PX}px` } }, index + 1))
+        : failed ? iconMarker(toLatLng(stop), el("span.stop.failed.small", {}, "✕")) : L.circleMarker(toLatLng(stop), { radius: 3, color: colour, weight: 1.2, opacity: opacity * 1.6, fillColor: done ? "#fff" : colour, fillOpacity: opacity * 1.6, bubblingMouseEvents: false });
       tooltip(dot, customerName(stop)).on("click", () => onclick?.(route.truck_id, stop.customer_id)).addTo(group);
     }
   }

@@ -1,4 +1,5 @@
 // Trucks on the map, each with its recent trail.
+import { driverText } from "../roster/truck.js";
 import { el, patch } from "../shell/dom.js";
 import { stateName, stateTone } from "../shell/labels.js";
 import { colourOf, iconMarker, shortName, toLatLng, toLatLngs, tooltip } from "./base.js";
@@ -26,7 +27,7 @@ export class Trucks {
       const classes = `${stateTone(truck.state)} ${faded ? "faded" : ""}`;
       patch(holder, el("span.truck", { class: classes, style: { "--fill": colourOf(id) } }, shortName(id), icon && el("b", {}, icon)));
       marker.setLatLng(toLatLng(truck.position)).setZIndexOffset(icon || chosen === id ? 3000 : 1000);
-      marker.setTooltipContent(el("span", {}, `${id} · ${stateName(truck.state)}`));
+      marker.setTooltipContent(el("span", {}, [id, driverText(truck), stateName(truck.state)].filter(Boolean).join(" · ")));
       trail.setLatLngs(faded ? [] : toLatLngs(truck.trail));
     }
   }

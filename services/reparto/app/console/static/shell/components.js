@@ -10,6 +10,7 @@ export const field = (name, control, hint) => el("label.field", {}, el("span", {
 export const back = (onclick, text) => el("button.back", { onclick }, el("span", { "aria-hidden": "true" }, "‹ "), text);
 export const empty = (title, advice, ...actions) => el("div.empty", {}, el("h2", {}, title), el("p", {}, advice), actions);
 export const buttons = (...content) => el("div.buttons", {}, content);
+export const formError = (message) => el("div.error", { role: "alert" }, message && notice("bad", message));
 export const more = (count, shown) => count > shown && el("p.muted", {}, t("And {count} more.", { count: number(count - shown) }));
 export const collapsible = (key, summary, ...content) => el("details", { key }, el("summary", {}, summary), content);
 
@@ -30,7 +31,7 @@ export function table(head, rows) {
 export function rows(items) {
   return el("ul.rows", {}, items.map(({ key, onclick, lead, title, side, note }) => el(
     "li", { key },
-    el(onclick ? "button.row" : "div.row", { onclick }, lead, el("span.text", {}, el("span.line", {}, el("strong", {}, title), side), note && el("span.note", {}, note))),
+    el(onclick ? "button.row" : "div.row", { onclick, type: onclick && "button" }, lead, el("span.text", {}, el("span.line", {}, el("strong", {}, title), side), note && el("span.note", {}, note))),
   )));
 }
 

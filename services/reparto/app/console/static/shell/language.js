@@ -92,4 +92,31 @@ export function clock(time) {
 export const longDate = (date) => new Date(`${date}T12:00Z`).toLocaleDateString(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 /** Monday is 0. */
 export const weekdayName = (index) => new Date(Date.UTC(2024, 0, 1 + index)).toLocaleDateString(locale, { weekday: "short", timeZone: "UTC" });
-export const dateTime = (instant, timeZone) => new Date(instant).toLocaleString(locale, { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone });
+export const addDays = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
+
+// Instants are shown in the time zone of the page's depot, unless another is given. The browser's counts only while there is no depot.
+let depotZone;
+const zoneFormats = new Map();
+export const useTimeZone = (name) => (depotZone = name);
+
+export const dateTime = (instant, timeZone = depotZone) => new Date(instant).toLocaleString(locale, { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone });
+
+/** What the depot's calendar and clock show at an instant, as 2026-04-01T09:30:00. */
+export function zoned(instant, timeZone = depotZone) {
+  if (!zoneFormats.has(timeZone)) zoneFormats.set(timeZone, new Intl.DateTimeFormat("sv", { dateStyle: "short", timeStyle: "medium", timeZone }));
+  return zoneFormats.get(timeZone).format(new Date(instant)).replace(" ", "T");
+}
+
+/** The instant at which the depot's clock shows a time on a date. The second step allows for a change of the clocks. */
+export function instantOf(date, time) {
+  const wanted = Date.parse(`${date}T${time}Z`);
+  const step = (guess) => guess + wanted - Date.parse(`${zoned(guess)}Z`);
+  return new Date(step(step(wanted))).toISOString();
+}
+
+/** Seconds on the depot's clock from the start of a date, to an instant or to a shift's time such as 25:10. */
+export function secondsInto(date, time) {
+  if (time.includes("T")) return (Date.parse(`${zoned(time)}Z`) - Date.parse(date)) / 1000;
+  const [hours, minutes, seconds = 0] = time.split(":").map(Number);
+  return hours * 3600 + minutes * 60 + seconds;
+}

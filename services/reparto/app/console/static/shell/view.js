@@ -1,6 +1,8 @@
 // A page's panel, map layers and timers, all of which are released when another page opens.
 import { centreOn, getMap, keepInView } from "../map/base.js";
 import { el, patch } from "./dom.js";
+import { useTimeZone } from "./language.js";
+import { drawPanes, resetPanes, setDock } from "./panes.js";
 import { chooseDepot, link, liveDepot } from "./session.js";
 
 const panel = document.getElementById("panel");
@@ -28,7 +30,9 @@ export class View {
   constructor(page, params, signal) {
     Object.assign(this, { page, params, signal, depot: chooseDepot(params.get("depot"))?.depot });
     if (this.depot) centreOn(this.depot);
+    useTimeZone(this.depot?.timezone);
     document.body.classList.remove("no-map");
+    resetPanes();
     this.map = getMap();
     panel.replaceChildren();
     panel.ariaBusy = false;
@@ -61,6 +65,16 @@ export class View {
   /** For a page that has nothing to put on a map. */
   withoutMap() {
     if (!this.signal.aborted) document.body.classList.add("no-map");
+  }
+
+  /** Opens the map on a phone, where it is otherwise hidden. */
+  showMap() {
+    if (!this.signal.aborted) drawPanes("map");
+  }
+
+  /** Puts something that needs width under the map. `draw` is called only while it is open; with none, the dock goes. */
+  dock(title, draw) {
+    if (!this.signal.aborted) setDock(draw && { title, draw });
   }
 
   layer() {

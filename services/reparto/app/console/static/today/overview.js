@@ -1,11 +1,10 @@
-// The day's overview, and the search for a customer or an order.
+// The day's overview, and the search for a customer, an order or a truck.
 import { badge, toLatLng } from "../map/base.js";
 import { located } from "../map/plan.js";
 import { driverText } from "../roster/truck.js";
 import { buttons, customerName, empty, figures, matcher, more, notice, orderName, pill, rows, searchBox, unservedReason } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { stateName, stateTone } from "../shell/labels.js";
-import { clock, longDate, number, t } from "../shell/language.js";
+import { addDays, clock, longDate, number, t } from "../shell/language.js";
 import { go, hasScope, link } from "../shell/session.js";
 import { uploadOrders } from "../uploads/orders.js";
 import { recentUploads } from "../uploads/undo.js";
@@ -13,21 +12,13 @@ import { cancelButton, reoptimiseButton } from "./actions.js";
 import { contact } from "./contact.js";
 import { openExports } from "./exports.js";
 import { hasTypes, loadText, tripsOf } from "./fleet.js";
+import { addOrderButton, editOrderButton } from "./order.js";
+import { failedOrders, failuresOf } from "./outcomes.js";
 import { placeButton } from "./position.js";
+import { byUrgency, failedPill, isLate, lateness, statePill, stopPill } from "./status.js";
 
 const MAX_ROWS = 50;
-const LATE_MINUTES = 10;
 const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
-
-export function lateness({ minutes_late: minutes }) {
-  if (minutes == null) return null;
-  return minutes >= LATE_MINUTES ? pill("warn", t("{minutes} min late", { minutes })) : t("on time");
-}
-
-export function statePill(day, truck) {
-  if (day.isOut(truck.truck_id) && truck.state !== "outside") return pill("warn", t("Out of service"));
-  return truck.state === "no_signal" && day.routeOf(truck.truck_id)?.departed ? pill("plain", t("Departed")) : pill(stateTone(truck.state), stateName(truck.state));
-}
 
 export function overview(day) {
   const any = day.routes.length + day.unserved.length > 0;
@@ -38,15 +29,15 @@ export function overview(day) {
   const elsewhere = usual !== day.date && el("p", {}, el("a", { href: link("today", { depot: day.query.depot_id }) }, t("Go to {date}", { date: longDate(usual) })));
   return [
     dateBar(day),
-    searchBox(t("Find a customer or an order"), day.search, onsearch),
-    day.search.trim() ? found(day) : any ? [totals(day), buttons(el("button", { onclick: () => openExports(day) }, t("Print and export")), upload, reoptimiseButton(day)), unserved(day)] : empty(t("No orders for this day"), advice, upload, elsewhere),
+    searchBox(t("Find a customer, order, plate or driver"), day.search, onsearch),
+    day.search.trim() ? found(day) : any ? [totals(day), buttons(el("button", { onclick: () => openExports(day) }, t("Print and export")), addOrderButton(day), upload, reoptimiseButton(day)), unserved(day), failedOrders(day)] : empty(t("No orders for this day"), advice, buttons(upload, addOrderButton(day)), elsewhere),
     !day.search.trim() && [fleet(day), el("div", { key: "uploads" }, recentUploads(day))],
   ];
 }
 
 function dateBar({ date, view }) {
   const open = (to) => go("today", { depot: view.depot.id, date: to === view.live.today && to === view.live.date ? null : to });
-  const step = (days) => () => open(new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10));
+  const step = (days) => () => open(addDays(date, days));
   // A date input changes at each digit typed, so typing counts on Enter or on leaving it, and its calendar at once.
   const apply = ({ target }) => target.value > "1000" && target.value !== date && open(target.value);
   const input = el("input", {
@@ -62,16 +53,19 @@ function dateBar({ date, view }) {
   );
 }
 
-function totals({ routes, trucks, unserved: unservedOrders }) {
-  const late = trucks.filter((truck) => truck.minutes_late >= LATE_MINUTES).length;
+function totals(day) {
+  const { routes, trucks } = day;
+  const flagged = (name, count, tone) => [name, number(count), count > 0 && tone];
   return [
-    figures(
+    el("div.totals", {}, figures(
       [t("Trucks"), routes.length],
-      [t("Stops completed"), `${number(sum(trucks, (truck) => truck.stops_done))} / ${number(sum(routes, (route) => route.stops.length))}`],
-      [t("Late"), late, late > 0 && "warn"],
-      [t("Unserved"), number(unservedOrders.length), unservedOrders.length > 0 && "bad"],
-    ),
-    routes.some((route) => route.estimated) && notice("warn", t("Some times are estimates, as road times are missing for some stops.")),
+      [t("Stops completed"), `${number(sum(trucks, (truck) => truck.stops_done))} / ${number(sum(trucks, (truck) => truck.stops_total))}`],
+      flagged(t("Unserved"), day.unserved.length, "bad"),
+      flagged(t("Late trucks"), trucks.filter((truck) => isLate(day, truck)).length, "warn"),
+      flagged(t("Late stops"), sum(trucks, (truck) => truck.stops_late), "warn"),
+      flagged(t("Failed orders"), failuresOf(day).length, "bad"),
+    )),
+    el("div", {}, routes.some((route) => route.estimated) && notice("warn", t("Some times are estimates, as road times are missing for some stops."))),
   ];
 }
 
@@ -79,13 +73,13 @@ const unservedRow = (day) => (order) => ({
   key: `order ${order.order_id}`,
   title: orderName(order),
   side: pill("bad", t("Unserved")),
-  note: el("div", {}, order.name && el("bdi", {}, order.name), contact(order), unservedReason(order), buttons(placeButton(day, order), cancelButton(day, order.order_id))),
+  note: el("div", {}, order.name && el("bdi", {}, order.name), contact(order), unservedReason(order), buttons(placeButton(day, order), editOrderButton(day, order.order_id), cancelButton(day, order.order_id))),
 });
 
 function unserved(day) {
   const orders = day.unserved;
   return orders.length > 0 && el(
-    "details", { key: "unserved", open: orders.length <= 3 },
+    "details", { key: "unserved", open: orders.length <= 3 || day.view.params.get("list") === "unserved" },
     el("summary", {}, t("Unserved orders: {count}", { count: number(orders.length) })),
     rows(orders.slice(0, MAX_ROWS).map(unservedRow(day))),
     more(orders.length, MAX_ROWS),
@@ -97,24 +91,33 @@ function tripNumber(route, { trip }) {
   return total > 1 && el("span", {}, t("Trip {trip} of {total}", { trip, total }));
 }
 
+const truckRow = (day) => (truck) => ({
+  key: truck.truck_id,
+  onclick: () => day.choose(truck.truck_id),
+  lead: badge(truck.truck_id),
+  title: [truck.truck_id, driverText(truck) && [" ", el("bdi.driver", {}, driverText(truck))]],
+  side: statePill(day, truck),
+  note: truck.stops_total > 0 && [
+    el("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
+    el("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
+    el("span", {}, loadText(truck.load_left_kg, truck.load_left_units)),
+    hasTypes(day) && el("span", {}, truck.truck_type),
+    tripNumber(day.routeOf(truck.truck_id), truck),
+    lateness(day, truck),
+    failedPill(truck.stops_failed),
+  ],
+});
+
 function fleet(day) {
-  const urgency = (truck) => ({ outside: 0, silent: 1 })[truck.state] ?? 2;
   const trucks = day.trucks.filter((truck) => truck.stops_total || truck.position || day.isOut(truck.truck_id));
-  return el("div", { key: "fleet" }, rows(trucks.toSorted((a, b) => urgency(a) - urgency(b)).map((truck) => ({
-    key: truck.truck_id,
-    onclick: () => day.choose(truck.truck_id),
-    lead: badge(truck.truck_id),
-    title: [truck.truck_id, driverText(truck) && el("span.driver", {}, driverText(truck))],
-    side: statePill(day, truck),
-    note: truck.stops_total > 0 && [
-      el("progress", { max: truck.stops_total, value: truck.stops_done, "aria-hidden": "true" }),
-      el("span", {}, t("{done} of {total} stops", { done: truck.stops_done, total: truck.stops_total })),
-      el("span", {}, loadText(truck.load_left_kg, truck.load_left_units)),
-      hasTypes(day) && el("span", {}, truck.truck_type),
-      tripNumber(day.routeOf(truck.truck_id), truck),
-      el("span", {}, lateness(truck)),
-    ],
-  }))));
+  return el("div", { key: "fleet" }, rows(byUrgency(day, trucks).map(truckRow(day))));
+}
+
+/** A plate or a phone is found with or without its spaces and dashes. */
+function foundTrucks(day) {
+  const bare = (text) => text.replace(/[\s.·()-]/g, "");
+  const [matches, matchesBare] = [matcher(day.search), matcher(bare(day.search) || day.search)];
+  return day.trucks.filter((truck) => matches(truck.truck_id, truck.driver_name) || matchesBare(bare(truck.plate), bare(truck.driver_phone))).map(truckRow(day));
 }
 
 function found(day) {
@@ -128,9 +131,14 @@ function found(day) {
       onclick: () => day.choose(route.truck_id, stop.customer_id),
       lead: badge(route.truck_id),
       title: customerName(stop),
-      note: t("{truck}, stop {number} at {time} · {orders}", { truck: route.truck_id, number: index + 1, time: clock(stop.eta ?? stop.arrival), orders: stop.order_ids.join(", ") }),
+      note: [
+        el("span", {}, t("{truck}, stop {number} at {time} · {orders}", { truck: route.truck_id, number: index + 1, time: clock(stop.reached_at ?? stop.eta ?? stop.arrival), orders: stop.order_ids.join(", ") })),
+        el("bdi", {}, driverText(route)),
+        stopPill(stop),
+      ],
     })),
     ...day.unserved.filter((order) => matches(order.customer_id, order.order_id, order.name, order.address, order.phone)).map(unservedRow(day)),
+    ...foundTrucks(day),
     ...named.filter((customer) => !ordering.has(customer.customer_id)).map((customer) => ({
       key: `customer ${customer.customer_id}`,
       onclick: located([customer]).length > 0 && (() => day.view.fit([toLatLng(customer)])),

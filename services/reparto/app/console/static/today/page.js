@@ -8,6 +8,8 @@ import { get, path } from "../shell/api.js";
 import { t } from "../shell/language.js";
 import { go } from "../shell/session.js";
 import { overview } from "./overview.js";
+import { hasFailed } from "./status.js";
+import { Timeline } from "./timeline.js";
 import { truckScreen } from "./truck.js";
 
 const TRUCKS_MS = 1000;
@@ -27,6 +29,7 @@ class DayPage {
   search = "";
   /** A screen that temporarily replaces the usual ones: `{name, draw(), routes, chosen, marks, onmapclick()}`. */
   task = null;
+  #timeline = new Timeline(this);
   #drawn = {};
   #lastSent = 0;
   #lastReceived = 0;
@@ -37,7 +40,7 @@ class DayPage {
     this.openedOn = view.live.today;
     this.query = { depot_id: view.depot.id, date: this.date };
     this.layers = { plan: view.layer(), routes: view.layer(), highlight: view.layer(), trucks: new Trucks(view, (id) => this.choose(id)) };
-    view.layer().addLayer(legend(["dot", t("Pending stop")], ["ring", t("Completed stop")], ["box", t("Truck")]));
+    view.layer().addLayer(legend(["dot", t("Pending stop")], ["ring", t("Completed stop")], ["failed", t("Failed")], ["box", t("Truck")]));
     // Unlike a click, this also reaches the map from a marker.
     view.onMap("preclick", ({ latlng }) => this.task?.onmapclick?.(latlng.wrap()));
     addEventListener("popstate", () => this.task && !history.state?.task && this.#show(null), { signal: view.signal });
@@ -120,9 +123,10 @@ class DayPage {
     if (task) view.show(task.name, task.draw());
     else if (truck) view.show(`truck ${truckId}`, truckScreen(this, truck));
     else view.show("day", overview(this));
+    if (this.#hasChanged("timeline", [this.#lastReceived, truckId])) this.#timeline.draw();
 
     const [routes, chosen] = [task?.routes ?? this.routes, task?.chosen ?? (truck ? [truckId] : [])];
-    const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.trip, stop.status])]);
+    const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.trip, stop.status, hasFailed(stop)])]);
     const newPlan = this.#redraw("plan", [this.version, truck?.truck_id], (group) => drawTerritories(group, this.plan, { chosen: truck?.truck_id }));
     this.#redraw("routes", [chosen, outline], (group) => drawRoutes(group, this.plan.depot, routes, chosen, (...ids) => this.choose(...ids)), newPlan);
     const stops = task?.marks ?? this.routeOf(truckId)?.stops.filter((stop) => stop.customer_id === view.params.get("customer")).map(toLatLng) ?? [];
@@ -132,10 +136,14 @@ class DayPage {
 
   /** Redraws a layer only if its content has changed, or if it is `covered` by a layer drawn since. */
   #redraw(name, content, draw, covered) {
-    const now = JSON.stringify(content);
-    if (now === this.#drawn[name] && !covered) return false;
-    this.#drawn[name] = now;
+    if (!this.#hasChanged(name, content) && !covered) return false;
     draw(this.layers[name].clearLayers());
     return true;
+  }
+
+  #hasChanged(name, content) {
+    const before = this.#drawn[name];
+    this.#drawn[name] = JSON.stringify(content);
+    return this.#drawn[name] !== before;
   }
 }

@@ -22,9 +22,17 @@ export function correctButton(day, stop) {
   return mayPlace(stop) && el("button", { onclick: () => placeCustomer(day, stop) }, t("Correct the position"));
 }
 
-function parsePosition(text) {
+export const positionText = ({ lat, lng }) => `${lat.toFixed(DECIMALS)}, ${lng.toFixed(DECIMALS)}`;
+
+export function parsePosition(text) {
   const [, lat, lon] = text.match(/^\s*(-?\d+(?:\.\d+)?)\s*[,;\s]\s*(-?\d+(?:\.\d+)?)\s*$/)?.map(Number) ?? [];
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 ? { lat, lon } : null;
+}
+
+/** The map moves to a position that is typed or pasted. */
+export function positionField(day, text, oninput, hint) {
+  const onchange = ({ target }) => parsePosition(target.value) && day.view.map.panInside(toLatLng(parsePosition(target.value)), { padding: [60, 60] });
+  return field(t("Latitude and longitude"), el("input", { value: text, autocomplete: "off", oninput: ({ target }) => oninput(target.value), onchange }), hint);
 }
 
 function placeCustomer(day, customer) {
@@ -50,17 +58,13 @@ function placeCustomer(day, customer) {
   const task = {
     name: `position ${customer.customer_id}`,
     marks: [],
-    onmapclick: ({ lat, lng }) => choose(`${lat.toFixed(DECIMALS)}, ${lng.toFixed(DECIMALS)}`),
+    onmapclick: (at) => choose(positionText(at)),
     draw: () => [back(() => day.open(null), t("Back")), el(
       "form", { onsubmit: view.action(confirm) },
       el("h1", {}, t("Place {customer}", { customer: customerName(customer) })),
       el("div", {}, contact(customer)),
       el("p", {}, t("Click where the customer is on the map. The position is kept for all its orders, and for later plans.")),
-      field(
-        t("Latitude and longitude"),
-        el("input", { value: text, autocomplete: "off", oninput: ({ target }) => choose(target.value), onchange: () => task.marks.forEach((at) => view.map.panInside(at, { padding: [60, 60] })) }),
-        t("You can also paste them, as in 41.6523, -4.7245."),
-      ),
+      positionField(day, text, choose, t("You can also paste them, as in 41.6523, -4.7245.")),
       el("div.sticky", {}, buttons(
         el("button.primary", { disabled: !task.marks.length }, t("Confirm")),
         el("button", { type: "button", onclick: () => day.open(null) }, t("Cancel")),
@@ -68,4 +72,5 @@ function placeCustomer(day, customer) {
     )],
   };
   day.open(task);
+  view.showMap();
 }

@@ -11,9 +11,11 @@ import { moveStop, releaseStop, setService } from "./change.js";
 import { contact } from "./contact.js";
 import { openExports } from "./exports.js";
 import { capacityOf, hasTypes, isLoaded, loadText, setting, tripsBegun, tripsOf } from "./fleet.js";
-import { lateness, statePill } from "./overview.js";
+import { editOrderButton } from "./order.js";
+import { allDeliveredButton, outcomeSection } from "./outcomes.js";
 import { correctButton } from "./position.js";
 import { reorderButton } from "./sequence.js";
+import { failedPill, hasFailed, lateness, outcomesOf, statePill, stopPill, unreported } from "./status.js";
 import { transferButton } from "./transfer.js";
 
 export function truckScreen(day, truck) {
@@ -24,29 +26,33 @@ export function truckScreen(day, truck) {
     el("div.heading", {}, el("h1", {}, badge(id), id), statePill(day, truck)),
     el("div", { key: "driver" }, driverSection(day, truck)),
     hasTypes(day) && el("p.muted", { key: "type" }, t("Type {name}, which carries {capacity}", { name: truck.truck_type, capacity: capacityOf(day, id) })),
-    el("p.muted.meta", { key: "last" }, position && [el("span", {}, t("Last position at {time}", { time: clock(position.time) })), el("span", {}, lateness(truck))]),
+    el("p.muted.meta", { key: "last" }, position && el("span", {}, t("Last position at {time}", { time: clock(position.time) })), truck.km != null && el("span", {}, t("{km} km driven", { km: number(truck.km) })), lateness(day, truck), failedPill(truck.stops_failed)),
     truck.state === "outside" && notice("bad", t("The truck is {km} km outside its allowed zone.", { km: number(truck.outside_km, 1) })),
     route && figures(
       [t("Stops completed"), `${truck.stops_done} / ${truck.stops_total}`],
       route.units > 0 && setting(day, id, "capacity_units") ? [t("On board, units"), number(truck.load_left_units, 1)] : [t("On board, kg"), number(truck.load_left_kg)],
-      [t("Leaves"), clock(route.leaves)],
-      [t("Returns"), clock(truck.returns_eta ?? route.returns)],
+      truck.departed_at ? [t("Left at"), clock(truck.departed_at)] : [t("Leaves"), clock(route.leaves)],
+      truck.returned_at ? [t("Back at"), clock(truck.returned_at)] : [t("Returns"), clock(truck.returns_eta ?? route.returns)],
     ),
     el("div", { key: "buttons" }, buttons(
       route && el("button", { onclick: () => openExports(day, id) }, t("Print and export")),
       route && reorderButton(day, route),
       transferButton(day, id),
       hasScope("dispatch") && el("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
-      route && !out && tripsOf(route).length === 1 && departureButton(day, route),
+      route && !out && tripsOf(route).length === 1 && !isReported(route, 1) && departureButton(day, route),
+      route && allDeliveredButton(day, route),
     )),
     route
-      ? el("ol.rows", { key: "stops" }, timeline(day, route))
+      ? el("ol.rows", { key: "stops" }, stopRows(day, route))
       : empty(t("No stops on this day"), out ? t("Its stops were reassigned to other trucks.") : t("You can move stops here from another truck.")),
   ];
 }
 
+/** A trip with an outcome has certainly departed. */
+const isReported = (route, trip) => route.stops.some((stop) => stop.trip === trip && outcomesOf(stop).length);
+
 /** The stops in order, with the trips, the reloads and the break between them. */
-function timeline(day, route) {
+function stopRows(day, route) {
   const trips = tripsOf(route);
   const rows = route.stops.flatMap((stop, index) => {
     const [row, trip] = [[stop.start, stopRow(day, route, stop, index)], trips[stop.trip - 1]];
@@ -77,7 +83,7 @@ function tripRow(day, route, trip) {
       "span.note", {},
       el("span", {}, loadText(total("weight_kg"), total("units"))),
       trip <= begun && pill("plain", t("Departed")),
-      !day.isOut(route.truck_id) && [begun, begun + 1].includes(trip) && tripDepartureButton(day, route.truck_id, trip, trip === begun),
+      !day.isOut(route.truck_id) && [begun, begun + 1].includes(trip) && !isReported(route, trip) && tripDepartureButton(day, route.truck_id, trip, trip === begun),
     ),
   )));
 }
@@ -106,10 +112,10 @@ function stopRow(day, route, stop, index) {
     "li", { key: `stop ${earlier} ${stop.customer_id}`, class: chosen && "chosen" },
     el(
       "button.row", { onclick, "aria-expanded": String(chosen) },
-      el("span.stop", { class: done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
+      el("span.stop", { class: hasFailed(stop) ? "failed" : done && "done", style: { "--fill": colourOf(route.truck_id) } }, index + 1),
       el(
         "span.text", {},
-        el("span.line", {}, el("strong", {}, customerName(stop)), el("span", {}, done && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
+        el("span.line", {}, el("strong", {}, customerName(stop)), el("span", {}, done && !hasFailed(stop) && "✓ ", clock(stop.reached_at ?? stop.eta ?? stop.arrival))),
         !chosen && stop.address && el("span.note", {}, el("bdi", {}, stop.address)),
         el(
           "span.note", {},
@@ -117,6 +123,7 @@ function stopRow(day, route, stop, index) {
           el("span", {}, loadText(stop.weight_kg, stop.units)),
           stop.priority !== 0 && pill("plain", t("Priority {priority}", { priority: stop.priority })),
           !chosen && stop.notes && pill("plain", t("Notes")),
+          stopPill(stop),
           stop.misses_window && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
           !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
@@ -127,14 +134,15 @@ function stopRow(day, route, stop, index) {
       "div.inset", {},
       contact(stop),
       el("p", {}, t("Orders: {orders}", { orders: stop.order_ids.join(", ") || "–" }), el("br", {}), why(stop)),
-      loaded && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
+      outcomeSection(day, stop),
+      loaded && !done && el("p.muted", {}, t("The truck has departed, so its load is fixed.")),
       buttons(
         hasScope("dispatch") && !loaded && [
           el("button", { onclick: () => moveStop(day, route, stop) }, t("Move to another truck")),
           stop.why === "moved" && el("button", { onclick: () => releaseStop(day, stop) }, t("Undo the move")),
           correctButton(day, stop),
         ],
-        !done && stop.order_ids.map((order) => cancelButton(day, order)),
+        !done && unreported(stop).map((order) => [editOrderButton(day, order), cancelButton(day, order)]),
       ),
     ),
   );
