@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from reparto.app.overview.service import OverviewQueries
 from reparto.platform.jobs import Job
 
 
 def add(services: Any) -> None:
     """Builds the services."""
+    services.overview = services.add(OverviewQueries(services.plans, services.days, services.fleet, services.incidents))
 
 
 def jobs(services: Any) -> list[Job]:
@@ -16,4 +18,6 @@ def jobs(services: Any) -> list[Job]:
 
 def routers() -> list[Any]:
     """Import them here, so that commands do not load FastAPI."""
-    return []
+    from reparto.app.overview.api import router as overview
+
+    return [overview]

@@ -1,0 +1,1 @@
+"""All depots on one page, with their problems first."""
