@@ -3,6 +3,7 @@
 import datetime as dt
 
 from reparto.app.overview.rules import depot_rank, summarise
+from reparto.dispatch.roster.service import RosterService
 from reparto.dispatch.service.queries import DayQueries
 from reparto.geofence.incidents.service import Incidents
 from reparto.geofence.service.fleet import FleetQueries
@@ -10,12 +11,14 @@ from reparto.model.published import PublishedPlan
 from reparto.plans.service.publishing import PlanService
 from reparto.platform.caller import Caller
 from reparto_schemas.overview import DepotOverview, Overview
-from reparto_schemas.roster import TruckIdentity
 
 
 class OverviewQueries:
-    def __init__(self, plans: PlanService, days: DayQueries, fleet: FleetQueries, incidents: Incidents) -> None:
+    def __init__(
+        self, plans: PlanService, days: DayQueries, fleet: FleetQueries, incidents: Incidents, roster: RosterService
+    ) -> None:
         self._plans, self._days, self._fleet, self._incidents = plans, days, fleet, incidents
+        self._roster = roster
 
     def at(self, now: dt.datetime, caller: Caller, depot_id: str | None = None) -> Overview:
         plans = {plan.depot.id: plan for plan in self._plans.live_plans()}
@@ -25,6 +28,8 @@ class OverviewQueries:
     def _depot(self, plan: PublishedPlan, now: dt.datetime) -> DepotOverview:
         depot_id, date = plan.depot.id, plan.date_at(now)
         day = self._fleet.progress(self._days.day(date, depot_id), depot_id)
-        out_of_service = {own.truck_id: TruckIdentity() for own in self._days.changes(date, depot_id).out_of_service}
+        out = {own.truck_id for own in self._days.changes(date, depot_id).out_of_service}
+        roster = self._roster.trucks([depot_id], date) if out else []
+        out_of_service = {own.truck_id: own for own in roster if own.truck_id in out}
         incidents = self._incidents.page(depot_id, statuses=("open", "acknowledged"))
         return summarise(plan, now, day, out_of_service, incidents)

@@ -70,7 +70,7 @@ class OrderForm {
         loads.map(([name, , label], index) => this.#input(name, label, { type: "number", min: 0, step: "any", required: index === 0 && (!stored || name === "weight_kg") })),
         this.#input("priority", t("Priority"), { type: "number", step: 1, placeholder: "0" }, t("Higher is served first.")),
       ),
-      el("div.grid", {}, this.#input("window_start", t("Window starts"), { type: "time" }), this.#input("window_end", t("Window ends"), { type: "time" })),
+      el("div.grid", {}, this.#input("window_start", t("Window start"), { type: "time" }), this.#input("window_end", t("Window end"), { type: "time" })),
       el("p.muted", {}, t("With no window, the customer's usual one applies.")),
       field(t("Notes for the driver"), el("textarea", { rows: 2, maxlength: 1000, oninput: ({ target }) => (this.#typed.notes = target.value) }, start.notes)),
       el("div.sticky", {}, formError(this.#error), buttons(el("button.primary", {}, t("Save the order")), el("button", { type: "button", onclick: () => day.open(null) }, t("Cancel")))),

@@ -35,11 +35,11 @@ function typedTime(day, time) {
 }
 
 const timeOn = (day, instant) => (zoned(instant).startsWith(day.date) ? clock(zoned(instant)) : dateTime(instant));
-const retryText = ({ retry_date: date }) => date && t("Retried on {date}", { date: longDate(date) });
+const retryText = ({ retry_date: date }) => date && t("Next attempt on {date}", { date: longDate(date) });
 
 function reportedText(day, { by, time, reported_at }) {
   const when = (reported_at ?? time) && timeOn(day, reported_at ?? time);
-  return when && (by ? t("Reported by {name}, {time}", { name: by, time: when }) : t("Reported {time}", { time: when }));
+  return when && (by ? t("Reported by {name}, {time}", { name: by, time: when }) : t("Reported: {time}", { time: when }));
 }
 
 function undoButton(day, orderIds, text) {

@@ -15,6 +15,9 @@ export const outcomesOf = (stop) => stop.order_ids.map((id) => outcomeOf(stop, i
 export const unreported = (stop) => stop.order_ids.filter((id) => !outcomeOf(stop, id));
 export const hasFailed = (stop) => stop.outcomes.some((outcome) => outcome.status === "failed");
 
+/** With no actual or expected time, the planned one counts, since a dispatcher may have accepted a late stop. */
+export const missesWindow = (stop) => stop.misses_window || (stop.status === "pending" && !stop.eta && stop.start > (stop.window2_end ?? stop.window_end));
+
 export function stopStatus(stop) {
   if (hasFailed(stop)) return "failed";
   if (stop.order_ids.length && !unreported(stop).length) return "delivered";

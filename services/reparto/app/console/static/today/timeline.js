@@ -6,7 +6,7 @@ import { el } from "../shell/dom.js";
 import { clock, secondsInto, t, zoned } from "../shell/language.js";
 import { session } from "../shell/session.js";
 import { tripsOf } from "./fleet.js";
-import { byUrgency, stopStatus, stopStatusName } from "./status.js";
+import { byUrgency, missesWindow, stopStatus, stopStatusName } from "./status.js";
 
 const HOUR_S = 3600;
 const MAX_LABELS = 14;
@@ -46,7 +46,7 @@ function scaleOf(all) {
 function stopText(stop, index) {
   const actual = stop.reached_at ? t("actual {time}", { time: clock(stop.reached_at) }) : stop.eta && t("expected {time}", { time: clock(stop.eta) });
   const times = [t("planned {time}", { time: clock(stop.arrival) }), actual].filter(Boolean).join(", ");
-  return [`${index + 1}. ${customerName(stop)}`, stopStatusName(stopStatus(stop)), times, stop.misses_window && t("Misses its window")].filter(Boolean).join(" · ");
+  return [`${index + 1}. ${customerName(stop)}`, stopStatusName(stopStatus(stop)), times, missesWindow(stop) && t("Misses its window")].filter(Boolean).join(" · ");
 }
 
 function truckText(route) {
@@ -117,7 +117,7 @@ export class Timeline {
       el(
         "div.lanes", {},
         el("span", {}, trips.map((span) => bar("trip", span)), stops.map(({ planned }) => bar("service", planned)), bar("pause", pause), bar("driven", driven), bar("expected", expected), now && el("i.now", { style: { left: now } })),
-        stops.map(({ stop, actual }, index) => el(`a.visit.${stopStatus(stop)}`, { class: stop.misses_window && "late", style: place(actual), ...this.#link(id, index, stop.customer_id, stopText(stop, index)) })),
+        stops.map(({ stop, actual }, index) => el(`a.visit.${stopStatus(stop)}`, { class: missesWindow(stop) && "late", style: place(actual), ...this.#link(id, index, stop.customer_id, stopText(stop, index)) })),
       ),
     );
   }

@@ -15,7 +15,7 @@ import { editOrderButton } from "./order.js";
 import { allDeliveredButton, outcomeSection } from "./outcomes.js";
 import { correctButton } from "./position.js";
 import { reorderButton } from "./sequence.js";
-import { failedPill, hasFailed, lateness, outcomesOf, statePill, stopPill, unreported } from "./status.js";
+import { failedPill, hasFailed, lateness, missesWindow, outcomesOf, statePill, stopPill, unreported } from "./status.js";
 import { transferButton } from "./transfer.js";
 
 export function truckScreen(day, truck) {
@@ -124,7 +124,7 @@ function stopRow(day, route, stop, index) {
           stop.priority !== 0 && pill("plain", t("Priority {priority}", { priority: stop.priority })),
           !chosen && stop.notes && pill("plain", t("Notes")),
           stopPill(stop),
-          stop.misses_window && pill("warn", t("Misses its window")),
+          missesWindow(stop) && pill("warn", t("Misses its window")),
           stop.usual_truck_id !== route.truck_id && pill("plain", t("From {truck}", { truck: stop.usual_truck_id })),
           !stop.order_ids.length && pill("warn", route.out_of_service ? t("Not delivered") : t("Cancelled")),
         ),
