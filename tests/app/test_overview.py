@@ -31,7 +31,7 @@ def test_each_depot_is_on_its_own_date_and_those_with_problems_come_first(compan
 
 
 def test_failed_orders_and_trucks_out_of_service_are_problems_and_each_stop_counts_once(company, api):
-    api.put("/v1/roster", json={"truck_id": "main-02", "plate": "AB-12", "from_date": DATE}).raise_for_status()
+    api.post("/v1/roster", json={"truck_id": "main-02", "plate": "AB-12", "from_date": DATE}).raise_for_status()
     company.send({"truck_id": "main-02", "in_service": False, "date": DATE, "depot_id": "main"})
     failed = {"status": "failed", "depot_id": "main"}
     api.post(

@@ -13,7 +13,11 @@ TOKYO = {"timezone_id": "Asia/Tokyo"}
 def late_morning(office):
     """At 09:20, main-02 has just left e1, whose window ended at 08:30. main-01 has no tracker."""
     office.now = MORNING - dt.timedelta(days=1)
-    office.send(order("a", "w1", window_start="11:00"), order("b", "e1", window_end="08:30"), order("c", "e2"))
+    office.send(
+        order("a", "w1", window_start="11:00"),
+        order("b", "e1", window_end="08:30"),
+        order("c", "e2", window_start="08:40"),
+    )
     office.now = MORNING + dt.timedelta(minutes=20)
     places = [(0.2 * step, step) for step in range(11)] + [(2, 10)] * 8 + [(3, 10), (4, 10)]
     office.ping(track(places, every_s=60, truck_id="main-02"))
@@ -22,7 +26,7 @@ def late_morning(office):
 
 def test_late_truck_comes_first_also_on_the_next_day_and_is_found_by_plate_or_driver(visit, api, late_morning):
     driver = {"truck_id": "main-01", "plate": "AB-CD 12", "driver_name": "Inés", "from_date": DATE}
-    api.put("/v1/roster", json=driver).raise_for_status()
+    api.post("/v1/roster", json=driver).raise_for_status()
     late_morning.now += dt.timedelta(days=1)
     page = visit(late_morning, TODAY, str(api.base_url))
     trucks = page.locator("#panel button.row strong")

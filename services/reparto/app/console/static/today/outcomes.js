@@ -19,9 +19,10 @@ const refusal = (message) => Object.assign(new Error(message), { status: 422 });
 /** An outcome with a time also says that it is reported now, so that it replaces an outcome with a later time. */
 async function report(day, outcomes, done) {
   const reported_at = new Date(Date.parse(session.now) + AHEAD_MS).toISOString();
-  const { queued, rejected } = await send("POST", "deliveries", outcomes.map((outcome) => ({ ...day.query, ...outcome, ...(outcome.time && { reported_at }) })));
+  const { queued, rejected, warnings = [] } = await send("POST", "deliveries", outcomes.map((outcome) => ({ ...day.query, ...outcome, ...(outcome.time && { reported_at }) })));
   await day.refresh();
-  if (rejected.length) throw refusal(rejected.map((item) => `${outcomes[item.index].order_id}: ${translated(item, "reason")}`).join("\n"));
+  const problems = [...rejected, ...warnings].map((item) => translated(item, "reason"));
+  if (problems.length) throw refusal(problems.join("\n"));
   toast(queued ? t("The change is queued, and will appear in a moment.") : done);
 }
 
