@@ -1,14 +1,14 @@
-// Display names of the API's enumerations.
-import { pill } from "./components.js";
+// Display names of the API's enumerations. The driver's page uses it too, so it imports only what that page is served.
+import { el } from "./dom.js";
 import { labelOf, t } from "./language.js";
 
 /** The geofence declares each kind's label, so that a new kind needs no change here. */
 export const kindName = (kind) => labelOf(`alert_kind.${kind}`) ?? kind;
 
 export const severityPill = (severity) => ({
-  critical: pill("bad", t("Critical")),
-  warning: pill("warn", t("Warning")),
-  info: pill("plain", t("Info")),
+  critical: el("span.pill.bad", {}, t("Critical")),
+  warning: el("span.pill.warn", {}, t("Warning")),
+  info: el("span.pill.plain", {}, t("Info")),
 })[severity];
 
 export const statusName = (status) => ({ open: t("Open"), acknowledged: t("Acknowledged"), closed: t("Resolved"), reopened: t("Reopened") })[status];
