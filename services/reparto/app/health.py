@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from reparto.plans.api.dependencies import ThePlans
-from reparto.platform.http.access import OPEN, SCRAPE, granted
+from reparto.platform.http.access import OPEN, SCRAPE, TheCaller, granted
 from reparto.platform.http.gateway import TheGateway
 from reparto.platform.tokens.service import Scope
 
@@ -18,9 +18,11 @@ async def read_health() -> dict[str, str]:
 
 
 @router.get("/readyz", dependencies=[OPEN])
-def read_readiness(gateway: TheGateway, plans: ThePlans, request: Request) -> dict[str, str | list[str]]:
+def read_readiness(
+    gateway: TheGateway, plans: ThePlans, caller: TheCaller, request: Request
+) -> dict[str, str | list[str]]:
     """The database answers. A caller who may read is told which depots have a plan."""
-    depot_ids = plans.depot_ids()
+    depot_ids = caller.depots_among(plans.depot_ids())
     return {"status": "ready", "depots": depot_ids} if Scope.READ in granted(gateway, request) else {"status": "ready"}
 
 

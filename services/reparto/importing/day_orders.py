@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from reparto.importing.columns.definitions import FLAT_ORDERS
 from reparto.importing.findings import FileFindings
@@ -14,7 +15,7 @@ from reparto.importing.tables.customers import SourcedCustomer
 from reparto.importing.tables.flat import place_orders
 from reparto.importing.tables.history import OrderHistory
 from reparto.importing.tables.mapping import mapping_of, report_bad_rows
-from reparto.importing.tables.orders import OrderRows, one_row_each, read_order_rows
+from reparto.importing.tables.orders import TODAY, OrderRows, one_row_each, read_order_rows
 from reparto.importing.tables.selection import select_tables
 from reparto.importing.tables.sources import SourceFiles
 from reparto.importing.tables.table import BAD_VALUES
@@ -35,11 +36,17 @@ class PlacedOrders(FileFindings):
 
 
 def read_placed_orders(
-    path: Path, reading: ReadingSettings | None = None, *, uploaded: bool = False, depot: Depot | None = None
+    path: Path,
+    reading: ReadingSettings | None = None,
+    *,
+    uploaded: bool = False,
+    depot: Depot | None = None,
+    now: dt.datetime | None = None,
 ) -> PlacedOrders:
     """Given the `depot`, windows may cross midnight as its hours do, and barred types are matched to its own."""
     problems = FileProblems(upload=path.parent if uploaded else None)
-    sources = SourceFiles(path.parent, validate_reading(reading or {}, path, {}, problems), problems)
+    today = {TODAY: now.astimezone(ZoneInfo(depot.timezone)).date().isoformat()} if now and depot else {}
+    sources = SourceFiles(path.parent, validate_reading(reading or {}, path, {}, problems) | today, problems)
     history, earlier = OrderHistory(), dict[str, Path]()
     for header in select_tables(sources, FLAT_ORDERS, [path], [], path):
         rows = read_order_rows(header, problems, [depot] if depot else [])

@@ -1,11 +1,14 @@
 """Who is making a request, and which depots it may use."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+from pydantic import BaseModel
 
 from reparto.model.errors import ForbiddenError, InputError
 from reparto.model.messages import Template
 
+Answer = TypeVar("Answer", bound=BaseModel)
 OTHER_DEPOT = Template("http.other_depot", "the token is not valid for depot {depot_id}")
 WHICH_DEPOT = Template("http.which_depot", "depot_id: needed, since the token is valid for {depot_ids:and}")
 
@@ -44,3 +47,17 @@ class Caller(NamedTuple):
         if chosen is not None:
             self.check(chosen)
         return [id_ for id_ in depot_ids if self.may_use(id_) and chosen in (None, id_)]
+
+    def gather(self, chosen: str | None, read: Callable[[str | None], Answer]) -> Answer:
+        """`read` answers for one depot, or for all. This joins the lists of its answers for the caller's depots."""
+        if chosen is not None or self.depot_ids is None:
+            return read(self.depot_for(chosen))
+        first, *others = map(read, sorted(self.depot_ids))
+        lists = (name for name, value in first if isinstance(value, list))
+        return first.model_copy(
+            update={name: [item for own in (first, *others) for item in getattr(own, name)] for name in lists}
+        )
+
+
+ANYONE = Caller()
+"""A caller that has no name and no limit, such as a command."""

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from reparto.dispatch.uploads.service.files import OrderFiles
 from reparto.platform.jobs import Job
 
 
 def add(services: Any) -> None:
     """Builds the services."""
+    services.add(OrderFiles(services.database, services.order_store))
 
 
 def jobs(services: Any) -> list[Job]:

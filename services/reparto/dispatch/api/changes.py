@@ -5,8 +5,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 from pydantic import Discriminator, Tag
 
+from reparto.dispatch.api.activity import describe_change
 from reparto.dispatch.api.dependencies import TheCommands, TheDays
-from reparto.platform.http.access import DISPATCH, READ
+from reparto.platform.http.access import DISPATCH, READ, TheCaller
+from reparto.platform.http.activity import TheActivity
 from reparto.platform.http.gateway import TheGateway
 from reparto_schemas.changes import DayChanges, Preview
 from reparto_schemas.fields import Id
@@ -40,13 +42,14 @@ def preview_change(commands: TheCommands, change: ChangeBody) -> Preview:
 
 
 @router.post("", dependencies=[DISPATCH], status_code=202, response_model_exclude_none=True)
-def make_change(gateway: TheGateway, commands: TheCommands, change: ChangeBody) -> Receipt:
+def make_change(gateway: TheGateway, commands: TheCommands, activity: TheActivity, change: ChangeBody) -> Receipt:
     """Make a change. It answers 409 if the change is refused, or would no longer do what its preview showed."""
-    commands.change(change)
+    made = commands.change(change)
+    activity.record(made.depot_id, describe_change(made))
     return gateway.receipt(1, [])
 
 
 @router.get("", dependencies=[READ])
-def read_changes(days: TheDays, date: Date, depot_id: Id | None = None) -> DayChanges:
+def read_changes(days: TheDays, caller: TheCaller, date: Date, depot_id: Id | None = None) -> DayChanges:
     """The trucks that are out of service and the stops that are moved on a date, at one depot or at all."""
-    return days.changes(date, depot_id)
+    return caller.gather(depot_id, lambda own: days.changes(date, own))

@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from typing import cast
 
-from reparto.dispatch.rules.decoding import EventDecoder
+from reparto.dispatch.rules.decoding import Decoded, EventDecoder
 from reparto.dispatch.rules.ignored_fields import has_ignored_fields, why_ignored
 from reparto.dispatch.service.queries import DayQueries
 from reparto.model.errors import ConflictError, InputError, NotFoundError
@@ -12,6 +13,7 @@ from reparto.model.published import PublishedPlan
 from reparto.model.stops import why_unplaced
 from reparto.model.validation import reason_for
 from reparto.plans.rules.versions import matching_depots
+from reparto.platform.caller import ANYONE, Caller
 from reparto.platform.intake import Intake
 from reparto_schemas.changes import Preview
 from reparto_schemas.depot import Depot
@@ -27,7 +29,6 @@ from reparto_schemas.orders import (
 )
 from reparto_schemas.plan import Customer
 
-ORDERS_A_BATCH = 2000
 MOST_ITEMS_NAMED = 100  # for their ignored fields, in one reply
 
 NO_ORDER = Template("order.unknown", "there is no order {order_id}")
@@ -44,22 +45,30 @@ FURTHER_PLACE = Template(
 
 
 class DispatchCommands:
-    """An instance serves one request, which was received at `now`."""
+    """An instance serves one request, which was received at `now`. It knows only the depots of the `caller`."""
 
-    def __init__(self, intake: Intake, days: DayQueries, decoder: EventDecoder, now: dt.datetime) -> None:
-        self._intake, self._days, self._decoder, self._now = intake, days, decoder, now
+    def __init__(
+        self, intake: Intake, days: DayQueries, decoder: EventDecoder, now: dt.datetime, caller: Caller = ANYONE
+    ) -> None:
+        self._intake, self._days, self._now, self._caller = intake, days, now, caller
+        self._decoder = decoder._replace(
+            depot_ids=caller.depots_among(decoder.depot_ids),
+            depots_by_truck={truck: id_ for truck, id_ in decoder.depots_by_truck.items() if caller.may_use(id_)},
+            depots={id_: depot for id_, depot in decoder.depots.items() if caller.may_use(id_)},
+        )
         self._hints_left = MOST_ITEMS_NAMED
 
     def decode_order(self, fields: Mapping[str, object]) -> OrderEvent:
         """The reason of a rejection also names the item's ignored fields. It keeps the code of its cause."""
         try:
-            return self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
+            event = self._decoder.decode(fields, self._now, (PlacedOrder, Cancellation))
         except ValueError as error:
             if not (self._hints_left and has_ignored_fields(fields)):
                 raise
             self._hints_left -= 1
             cause = reason_for(error)
             raise ValueError(with_code(CLAUSES(items=[cause, why_ignored([fields])]), coded(cause))) from None
+        return self._signed_item(event)
 
     def warnings_for(self, accepted: Iterable[tuple[int, Mapping[str, object], OrderEvent]]) -> list[tuple[int, str]]:
         """Each item comes with its index and its fields, and so does each warning with the index."""
@@ -78,23 +87,21 @@ class DispatchCommands:
     def settings_of(self, depot_id: str) -> Depot | None:
         return self._decoder.depots.get(depot_id)
 
-    def decode_departure(self, fields: Mapping[str, object]) -> OrderEvent:
+    def decode_departure(self, fields: Mapping[str, object]) -> Departure:
         """One with no `time` gets that of the request, since it may wait in Kafka."""
         dated = {**fields, "time": self._now} if fields.get("time") is None else fields
-        return self._decoder.decode(dated, self._now, (Departure,))
+        return cast(Departure, self._signed_item(self._decoder.decode(dated, self._now, (Departure,))))
 
-    def place_table(self, rows: Iterable[Mapping[str, object]], depot_id: str) -> None:
-        orders = self._decoder.decode_table(rows, depot_id)
-        for first in range(0, len(orders), ORDERS_A_BATCH):
-            self._intake.take_orders(orders[first : first + ORDERS_A_BATCH])
+    def decode_table(self, rows: Iterable[Mapping[str, object]], depot_id: str) -> list[PlacedOrder]:
+        return cast(list[PlacedOrder], self._decoder.decode_table(rows, depot_id))
 
-    def cancel(self, order_id: str, depot_id: str | None) -> None:
-        """`depot_id` is needed only if several depots have an order of that id."""
-        depot_ids = [found for found in self._days.depots_with_order(order_id) if depot_id in (None, found)]
+    def cancel(self, order_id: str, depot_id: str | None) -> str | None:
+        """`depot_id` is needed only if several depots have an order of that id. Returns the order's, if it has one."""
+        depot_ids = self._caller.depots_among(self._days.depots_with_order(order_id), depot_id)
         if not depot_ids and not self._intake.immediate:  # the order may still be on its way to a worker
             if depot_id is None and len(self._decoder.depot_ids) > 1:
                 raise InputError(ORDER_NOT_SEEN(order_id=order_id))
-            depot_ids = [depot_id or ""]
+            depot_ids = [self._caller.depot_for(depot_id) or ""]
         if not depot_ids:
             raise NotFoundError(
                 NO_ORDER_AT_DEPOT(order_id=order_id, depot_id=depot_id) if depot_id else NO_ORDER(order_id=order_id)
@@ -104,13 +111,14 @@ class DispatchCommands:
         self._intake.take_orders(
             [Cancellation(order_id=order_id, cancelled=True, depot_id=id_ or None) for id_ in depot_ids]
         )
+        return next(iter(named), None)
 
-    def reoptimise(self, date: dt.date, depot_id: str | None) -> int:
-        """Re-optimises the day at one depot or at all, and returns the number of depots."""
+    def reoptimise(self, date: dt.date, depot_id: str | None) -> list[str]:
+        """Re-optimises the day at one depot or at all, and returns their ids."""
         depot_ids = matching_depots(self._decoder.depot_ids, depot_id)
         for found in depot_ids:
             self._intake.take_orders([Polish(polish=True, date=date, depot_id=found)])
-        return len(depot_ids)
+        return depot_ids
 
     def place_customer(self, live: PublishedPlan, customer_id: str, position: Coordinates) -> None:
         """Refuses a further address, and a position that no truck could reach."""
@@ -122,6 +130,7 @@ class DispatchCommands:
         self._intake.take_orders([command])
 
     def preview(self, change: DayChange) -> Preview:
+        change = self._signed(change)
         try:
             change = self._decoder.complete(change, self._now)
         except ValueError as error:
@@ -133,8 +142,8 @@ class DispatchCommands:
             raise NotFoundError(NO_PLAN_OF_DEPOT(depot_id=change.depot_id, date=change.date))
         raise NotFoundError(NO_PLAN_ON_DATE(date=change.date))
 
-    def change(self, change: DayChange) -> None:
-        """Raises a `ConflictError` if the change is refused, or would no longer do what its preview showed."""
+    def change(self, change: DayChange) -> DayChange:
+        """Returns it as it was sent on. Raises a `ConflictError` if it is refused, or differs from its preview."""
         preview = self.preview(change)
         if preview.refusal:
             raise ConflictError(with_code(preview.refusal.reason, preview.refusal.coded_reason))
@@ -143,3 +152,20 @@ class DispatchCommands:
         for decision in self._days.changes(event.date, event.depot_id).decisions:
             if decision.change == event and decision.refusal:  # an order arrived between the preview and the change
                 raise ConflictError(with_code(decision.refusal.reason, decision.refusal.coded_reason))
+        return event
+
+    def _signed(self, event: Decoded) -> Decoded:
+        """Gives an event the caller's name, and the caller's depot if it names none. Refuses any other depot."""
+        update = {}
+        if (depot_id := self._caller.depot_for(event.depot_id)) != event.depot_id:
+            update["depot_id"] = depot_id
+        if self._caller.name and isinstance(event, Departure | DayChange):
+            update["by"] = self._caller.name
+        return cast(Decoded, event.model_copy(update=update)) if update else event
+
+    def _signed_item(self, event: OrderEvent) -> OrderEvent:
+        """An item of a batch is refused by a `ValueError`, which does not stop the others."""
+        try:
+            return self._signed(event)
+        except InputError as error:
+            raise ValueError(text_of(error)) from None

@@ -1,25 +1,30 @@
 """The routes for incidents."""
 
-import datetime as dt
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
 
 from reparto.geofence.api.alerts import PAGE, Cursor
-from reparto.geofence.incidents.service import Incidents
-from reparto.platform.http.access import DISPATCH, READ
-from reparto.platform.http.gateway import provided
+from reparto.geofence.incidents.service import NO_SUCH_INCIDENT, Incidents
+from reparto.model.errors import NotFoundError
+from reparto.model.messages import Template
+from reparto.platform.http.access import DISPATCH, READ, TheCaller
+from reparto.platform.http.activity import TheActivity
+from reparto.platform.http.gateway import TheTime, provided
 from reparto_schemas.alerts import Acknowledgement, Action, Closure, Incident, IncidentPage, Status
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date
 
 TheIncidents = Annotated[Incidents, provided(Incidents)]
 router = APIRouter(prefix="/v1/incidents", tags=["alerts"])
+_ACKNOWLEDGED = Template("activity.acknowledged", "Acknowledged an incident of {truck_id} ({incident_id})")
+_RESOLVED = Template("activity.resolved", "Resolved an incident of {truck_id} ({incident_id})")
 
 
 @router.get("", dependencies=[READ])
 def read_incidents(
     incidents: TheIncidents,
+    caller: TheCaller,
     depot_id: Id | None = None,
     truck_id: Id | None = None,
     date: Date | None = None,
@@ -28,24 +33,51 @@ def read_incidents(
     limit: Annotated[int, Query(ge=1, le=PAGE)] = 100,
 ) -> IncidentPage:
     """Incidents with their alerts, newest first."""
-    return incidents.page(depot_id, truck_id, date, set(status or ()), before, limit)
+    page = incidents.page(depot_id, truck_id, date, set(status or ()), before, limit)
+    return page.model_copy(update={"incidents": [own for own in page.incidents if caller.may_use(own.depot_id)]})
+
+
+def _own_incident(incidents: TheIncidents, caller: TheCaller, incident_id: Id) -> Incident:
+    """Another depot's incident gets the same answer as one that does not exist."""
+    if not caller.may_use((incident := incidents.one(incident_id)).depot_id):
+        raise NotFoundError(NO_SUCH_INCIDENT(incident_id=incident_id))
+    return incident
+
+
+OwnIncident = Annotated[Incident, Depends(_own_incident)]
 
 
 @router.get("/{incident_id}", dependencies=[READ])
-def read_incident(incidents: TheIncidents, incident_id: Id) -> Incident:
+def read_incident(incident: OwnIncident) -> Incident:
     """One incident, with its alerts and the actions taken on it."""
-    return incidents.one(incident_id)
+    return incident
 
 
 @router.post("/{incident_id}/acknowledge", dependencies=[DISPATCH])
-def acknowledge_incident(incidents: TheIncidents, incident_id: Id, body: Acknowledgement | None = None) -> Incident:
+def acknowledge_incident(
+    incidents: TheIncidents,
+    incident: OwnIncident,
+    caller: TheCaller,
+    activity: TheActivity,
+    now: TheTime,
+    body: Acknowledgement | None = None,
+) -> Incident:
     """Record that someone is handling the incident."""
-    action = Action(action="acknowledged", time=dt.datetime.now(dt.UTC), by=body.by if body else None)
-    return incidents.act(incident_id, action)
+    activity.record(incident.depot_id, _ACKNOWLEDGED(incident_id=incident.incident_id, truck_id=incident.truck_id))
+    action = Action(action="acknowledged", time=now, by=caller.name or (body.by if body else None))
+    return incidents.act(incident.incident_id, action)
 
 
 @router.post("/{incident_id}/close", dependencies=[DISPATCH])
-def close_incident(incidents: TheIncidents, incident_id: Id, body: Closure) -> Incident:
+def close_incident(
+    incidents: TheIncidents,
+    incident: OwnIncident,
+    caller: TheCaller,
+    activity: TheActivity,
+    now: TheTime,
+    body: Closure,
+) -> Incident:
     """Resolve the incident, with a note. A further alert of the same excursion reopens it."""
-    action = Action(action="closed", time=dt.datetime.now(dt.UTC), by=body.by, note=body.note)
-    return incidents.act(incident_id, action)
+    activity.record(incident.depot_id, _RESOLVED(incident_id=incident.incident_id, truck_id=incident.truck_id))
+    action = Action(action="closed", time=now, by=caller.name or body.by, note=body.note)
+    return incidents.act(incident.incident_id, action)

@@ -30,8 +30,8 @@ def list_devices(context: typer.Context, data: DataFolder = None) -> None:
     """
     from reparto.geofence.trackers.service.devices import Devices
 
-    with open_service(context, Devices, data) as service:
-        found = service.all()
+    with context.obj(data) as services:
+        found = services.get(Devices).all(services.clock())
     mappings, unknown = found.mappings, found.unknown
     if mappings:
         rows = [(m.truck_id, m.device_id, m.from_date, m.until_date or "") for m in mappings]
@@ -84,8 +84,8 @@ def map_device(
         until_date=until.date() if until else None,
         replace=replace,
     )
-    with open_service(context, Devices, data) as service:
-        print(f"The {describe_mapping(service.map(new, dt.datetime.now(dt.UTC)))}.")
+    with context.obj(data) as services:
+        print(f"The {describe_mapping(services.get(Devices).map(new, services.clock()))}.")
 
 
 @devices.command("unmap")
@@ -122,8 +122,8 @@ def forget_device(context: typer.Context, device: DeviceArgument, data: DataFold
     """
     from reparto.geofence.trackers.service.devices import Devices
 
-    with open_service(context, Devices, data) as service:
-        service.forget(_id("DEVICE", device))
+    with context.obj(data) as services:
+        services.get(Devices).forget(_id("DEVICE", device), services.clock())
     print(f"The device {device} is forgotten.")
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from reparto_schemas.mappings import TableShape
 
@@ -15,6 +15,11 @@ _OF_ONE_FILE = ("file", "day")
 def mapping_id_of(shape: TableShape) -> str:
     headers = sorted({_plain(header) for header in shape.headers})
     return hashlib.sha256(json.dumps([shape.table, headers]).encode()).hexdigest()[:32]
+
+
+def id_prefix(depot_ids: Collection[str] | None) -> str:
+    """Callers who are limited to the same depots share their mappings, which may filter rows, with no one else."""
+    return "" if depot_ids is None else hashlib.sha256(json.dumps(sorted(depot_ids)).encode()).hexdigest()[:16] + "-"
 
 
 def lasting_settings(shape: TableShape, reading: Mapping[str, str]) -> dict[str, str]:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from reparto.importing.problems import FileProblems
 from reparto.importing.remembered import repository
-from reparto.importing.remembered.rules import lasting_settings, mapping_id_of
+from reparto.importing.remembered.rules import id_prefix, lasting_settings, mapping_id_of
 from reparto.importing.settings.reading import ReadingSettings, validate_reading
 from reparto.model.errors import InputError
+from reparto.platform.caller import ANYONE, Caller
 from reparto.platform.database.engine import Database
 from reparto.platform.database.locks import lock
 from reparto.platform.service import WallClock
@@ -20,12 +21,14 @@ class Mappings:
     def __init__(self, database: Database, clock: WallClock) -> None:
         self._database, self._clock = database, clock
 
-    def find(self, shapes: Iterable[TableShape]) -> list[RememberedMapping]:
+    def find(self, shapes: Iterable[TableShape], caller: Caller = ANYONE) -> list[RememberedMapping]:
         with self._database.reading() as session:
-            found = [repository.find_mapping(session, key) for key in dict.fromkeys(map(mapping_id_of, shapes))]
+            found = [repository.find_mapping(session, key) for key in _by_id(shapes, caller)]
         return [mapping for mapping in found if mapping]
 
-    def remember(self, shapes: Iterable[TableShape], reading: ReadingSettings) -> list[RememberedMapping]:
+    def remember(
+        self, shapes: Iterable[TableShape], reading: ReadingSettings, caller: Caller = ANYONE
+    ) -> list[RememberedMapping]:
         """Replaces each shape's mapping. A shape that needs no setting is forgotten, and so are the least recent."""
         mappings = [
             RememberedMapping(
@@ -34,7 +37,7 @@ class Mappings:
                 reading=_validated(lasting_settings(shape, reading)),
                 saved=self._clock(),
             )
-            for mapping_id, shape in {mapping_id_of(shape): shape for shape in shapes}.items()
+            for mapping_id, shape in _by_id(shapes, caller).items()
         ]
         with self._database.writing() as session:
             lock(session, "mappings")
@@ -46,10 +49,16 @@ class Mappings:
             repository.keep_newest(session, MAX_MAPPINGS)
         return [mapping for mapping in mappings if mapping.reading]
 
-    def forget(self, mapping_id: str) -> None:
+    def forget(self, mapping_id: str, caller: Caller = ANYONE) -> None:
+        if not mapping_id.startswith(id_prefix(caller.depot_ids)):
+            return
         with self._database.writing() as session:
             lock(session, "mappings")
             repository.delete_mapping(session, mapping_id)
+
+
+def _by_id(shapes: Iterable[TableShape], caller: Caller) -> dict[str, TableShape]:
+    return {id_prefix(caller.depot_ids) + mapping_id_of(shape): shape for shape in shapes}
 
 
 def _validated(reading: ReadingSettings) -> dict[str, str]:

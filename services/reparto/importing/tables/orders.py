@@ -43,6 +43,8 @@ _DECIMAL_IDS = Template(
 _ONE_DAY = Template("file.one_day", "there are no dates, so every order is for one day, which is now {day:date}")
 _NO_WEIGHTS = Template("file.no_weights", "there are no weights, so weight does not limit the loads")
 _ORDERS_IN_EARLIER_FILE = Template("file.group.orders_in_earlier_file", "order ids that an earlier file has")
+TODAY = "today"
+"""A key of the reading that no user can set. A server gives the date by its own clock in it."""
 
 
 class OrderRows(NamedTuple):
@@ -113,7 +115,7 @@ def _unused_ids(header: Header) -> list[int]:
 
 def first_day(header: Header, timezone: str | None) -> dt.date:
     """The date of the setting `day`, or else today at the depot."""
-    given = header.reading.get(DAY)
+    given = header.reading.get(DAY) or header.reading.get(TODAY)
     return dt.date.fromisoformat(given) if given else dt.datetime.now(ZoneInfo(timezone or "UTC")).date()
 
 

@@ -59,7 +59,9 @@ async def _record(gateway: TheGateway, request: Request, activity: TheActivity) 
     if request.method in _READING_METHODS or route.endswith(_READING_ENDINGS):
         return
     caller: Caller = request.state.grant.caller
-    changes = [_unworded(request, caller)] if activity.changes is None else activity.changes
+    changes = [_unworded(request)] if activity.changes is None else activity.changes
+    if caller.depot_ids is not None:  # or the caller could not see its own entry
+        changes = [(own, what) for id_, what in changes for own in ([id_] if id_ else sorted(caller.depot_ids))]
     try:
         if changes:
             await run_in_threadpool(gateway.services.get(ActivityLog).append, caller.name, route, changes)
@@ -67,11 +69,9 @@ async def _record(gateway: TheGateway, request: Request, activity: TheActivity) 
         logging.getLogger(__name__).exception("%s by %s is missing from the activity log", route, caller.name)
 
 
-def _unworded(request: Request, caller: Caller) -> tuple[str | None, str]:
+def _unworded(request: Request) -> tuple[str | None, str]:
     """The query and the body are left out, since they may hold a secret."""
     depot_id = request.path_params.get("depot_id") or request.query_params.get("depot_id")
-    if depot_id is None and caller.depot_ids and len(caller.depot_ids) == 1:
-        [depot_id] = caller.depot_ids
     return depot_id, _REQUEST(request=f"{request.method} {request.scope['path']}")
 
 

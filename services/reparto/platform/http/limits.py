@@ -1,6 +1,7 @@
 """Refuses a body that is too large, too long or too deep, before anything parses it."""
 
 import re
+from fnmatch import fnmatchcase
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -12,7 +13,7 @@ MOST_BYTES = 16 << 20
 MOST_ITEMS = 20_000  # below the 32,766 parameters that SQLite takes in one statement
 MOST_LEVELS = 32
 MOST_UPLOAD_BYTES = 200 << 20
-UPLOAD_PATHS = ("/v1/drafts", "/v1/orders/file")
+UPLOAD_PATHS = ("/v1/drafts", "/v1/orders/file", "/v1/roster/file", "/v1/drafts/*/assignment")
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
@@ -32,7 +33,7 @@ class BodyLimits:
         if scope["type"] == "http":
             headers = Headers(scope=scope)
             is_form = headers.get("content-type", "").lower().startswith("multipart/form-data")
-            if is_form and scope["method"] == "POST" and scope["path"] in UPLOAD_PATHS:
+            if is_form and scope["method"] == "POST" and any(fnmatchcase(scope["path"], own) for own in UPLOAD_PATHS):
                 receive = _counted(receive, headers, MOST_UPLOAD_BYTES, UPLOAD_TOO_LARGE)
             else:
                 receive = _whole(_counted(receive, headers, MOST_BYTES, BODY_TOO_LARGE))

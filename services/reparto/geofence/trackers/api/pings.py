@@ -15,8 +15,9 @@ from reparto.geofence.trackers.rules.traccar import read_traccar
 from reparto.geofence.trackers.rules.values import NoDeviceError
 from reparto.geofence.trackers.service.pings import UNKNOWN_DEVICE, Trackers
 from reparto.model.messages import text_of
-from reparto.platform.database.instants import clock_ms
-from reparto.platform.http.access import SEND_PINGS
+from reparto.platform.caller import Caller
+from reparto.platform.database.instants import to_ms
+from reparto.platform.http.access import SEND_PINGS, TheCaller
 from reparto.platform.http.batches import rejection
 from reparto.platform.http.gateway import Gateway, TheGateway, provided
 from reparto_schemas.receipts import Receipt
@@ -32,28 +33,32 @@ RawBody = Annotated[bytes, Depends(_read_body)]
 TheTrackers = Annotated[Trackers, provided(Trackers)]
 
 
-def take_traccar(gateway: TheGateway, trackers: TheTrackers, body: RawBody) -> Receipt:
+def take_traccar(gateway: TheGateway, trackers: TheTrackers, caller: TheCaller, body: RawBody) -> Receipt:
     """A position that a Traccar server forwards as JSON."""
-    return _receive(gateway, trackers, "traccar", lambda _now_ms: read_traccar(body))
+    return _receive(gateway, trackers, caller, "traccar", lambda _now_ms: read_traccar(body))
 
 
-def take_osmand(gateway: TheGateway, trackers: TheTrackers, request: Request, body: RawBody) -> Receipt:
+def take_osmand(
+    gateway: TheGateway, trackers: TheTrackers, caller: TheCaller, request: Request, body: RawBody
+) -> Receipt:
     """A ping in the OsmAnd protocol, or from Traccar Client of any version."""
     return _receive(
-        gateway, trackers, "osmand", lambda now_ms: read_osmand(request.scope["query_string"], body, now_ms)
+        gateway, trackers, caller, "osmand", lambda now_ms: read_osmand(request.scope["query_string"], body, now_ms)
     )
 
 
-def _receive(gateway: Gateway, trackers: Trackers, kind: str, read: Callable[[int], DevicePing]) -> Receipt:
+def _receive(
+    gateway: Gateway, trackers: Trackers, caller: Caller, kind: str, read: Callable[[int], DevicePing]
+) -> Receipt:
     try:
-        ping = read(clock_ms())
+        ping = read(to_ms(gateway.services.clock()))
     except ValueError as error:
         gateway.metrics.rejected.labels("pings").inc()
         logging.getLogger(__name__).warning("A ping sent to /v1/trackers/%s was rejected: %s", kind, error)
         if isinstance(error, NoDeviceError):  # an error makes the sender keep its queue until it is configured
             raise HTTPException(422, text_of(error)) from None
         return Receipt(accepted=0, rejected=[rejection(0, error)])
-    if (ignored := trackers.forward(ping, gateway.intake)) is None:
+    if (ignored := trackers.forward(ping, gateway.intake, caller)) is None:
         return Receipt(accepted=1, rejected=[], ignored=Counter([UNKNOWN_DEVICE]))
     return gateway.receipt(1, [], ignored)
 

@@ -1,5 +1,7 @@
 """Passes devices' pings to the geofence, or buffers them until their devices have trucks."""
 
+import datetime as dt
+import logging
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -14,31 +16,41 @@ from reparto.geofence.trackers.rules import unknown_devices as limits
 from reparto.geofence.trackers.rules.mappings import match_trucks
 from reparto.geofence.trackers.rules.pings import DevicePing
 from reparto.geofence.trackers.rules.unknown_devices import record_activity
+from reparto.platform.caller import Caller
 from reparto.platform.database.engine import Database
-from reparto.platform.database.instants import clock_ms
+from reparto.platform.database.instants import to_ms
 from reparto.platform.intake import Intake
 from reparto.platform.jobs import Job
-from reparto.platform.service import BatchSource
+from reparto.platform.service import BatchSource, WallClock, system_clock
 
 UNKNOWN_DEVICE = "unknown_device"
 """The reason under which a buffered ping is counted as ignored."""
 
 
 class Trackers:
-    def __init__(self, database: Database, counters: GeofenceMetrics, geofence: Geofence) -> None:
-        self._database, self._counters, self._geofence = database, counters, geofence
+    def __init__(
+        self, database: Database, counters: GeofenceMetrics, geofence: Geofence, clock: WallClock = system_clock
+    ) -> None:
+        self._database, self._counters, self._geofence, self._clock = database, counters, geofence, clock
 
     def jobs(self) -> list[Job]:
         return [Job("buffered pings", self.process_buffered_pings, 1), Job("unknown devices", self.expire, 3600)]
 
-    def forward(self, ping: DevicePing, intake: Intake) -> Counter[str] | None:
-        """Sends one ping to the intake, and returns its answer. If the device has no truck, it buffers the ping."""
+    def forward(self, ping: DevicePing, intake: Intake, caller: Caller) -> Counter[str] | None:
+        """Sends one ping to the intake, and returns its answer. If the device has no truck, it buffers the ping.
+
+        A device of a depot that the caller may not use gets the same answer, but its ping is dropped.
+        """
         with self._database.reading() as session:
             [truck_id] = _trucks_of(session, [ping])
-        if truck_id:
+            depots = depots_of_trucks(session, [truck_id]) if truck_id and caller.depot_ids is not None else {}
+        if truck_id and caller.may_use(depots.get(truck_id)):
             return intake.take_pings([ping.for_truck(truck_id)])
-        with self._database.writing() as session:
-            _buffer(session, [ping])
+        if truck_id:
+            logging.getLogger(__name__).warning("The token %s is not valid for truck %s", caller.name, truck_id)
+        else:
+            with self._database.writing() as session:
+                _buffer(session, [ping], self._clock())
         self._counters.ignored.labels(UNKNOWN_DEVICE).inc()
         return None
 
@@ -56,7 +68,7 @@ class Trackers:
 
         def claim(session: Session) -> None:
             source.claim(session)
-            _buffer(session, unknown)
+            _buffer(session, unknown, self._clock())
 
         self._geofence.take_pings(matched, BatchSource(arrivals_s, claim))
         self._counters.ignored.labels(UNKNOWN_DEVICE).inc(len(unknown))
@@ -80,7 +92,7 @@ class Trackers:
     def expire(self) -> None:
         with self._database.writing() as session:
             unknown_devices.lock_devices(session)
-            unknown_devices.delete_pings_received_before(session, clock_ms() - limits.RETENTION_MS)
+            unknown_devices.delete_pings_received_before(session, to_ms(self._clock()) - limits.RETENTION_MS)
 
 
 def _trucks_of(session: Session, pings: Sequence[DevicePing]) -> list[str | None]:
@@ -88,10 +100,10 @@ def _trucks_of(session: Session, pings: Sequence[DevicePing]) -> list[str | None
     return match_trucks(pings, periods_since(session, device_ids, oldest_ms), depots_of_trucks(session, device_ids))
 
 
-def _buffer(session: Session, pings: Sequence[DevicePing]) -> None:
+def _buffer(session: Session, pings: Sequence[DevicePing], now: dt.datetime) -> None:
     if not pings:
         return
-    now_ms = clock_ms()
+    now_ms = to_ms(now)
     unknown_devices.lock_devices(session)
     unknown_devices.add_pings(session, pings, now_ms)
     before = unknown_devices.read_activity(session, {ping.device_id for ping in pings})
