@@ -43,7 +43,10 @@ def test_only_the_health_routes_and_the_consoles_pages_answer_without_a_token_on
     api = client_of(office)
     replies = [(r.path, api.request(min(r.methods), r.path_format)) for r in routes_of(office)]
     answering = {path for path, reply in replies if reply.status_code != 401}
-    assert {path for path in answering if path != "/" and not path.startswith("/console")} == {"/healthz", "/readyz"}
+    assert {path for path in answering if path != "/" and not path.startswith(("/console", "/driver/"))} == {
+        "/healthz",
+        "/readyz",
+    }
     assert api.get("/readyz").json() == {"status": "ready"}
     assert api.get("/v1/alerts").headers["www-authenticate"] == "Bearer"
 

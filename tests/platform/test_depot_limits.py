@@ -90,7 +90,7 @@ def test_no_route_shows_or_changes_another_depot_or_tells_its_ids_from_unknown_o
                 refusing.add(route.path)
             elif "zeta" in text or status >= 500 or (status >= 400 and (status, text) != unknown):
                 faults.append((route.path, *route.methods, names_depot, text[:300], unknown[1][:300]))
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
     assert refusing == ABOUT_EVERY_DEPOT
     assert rows_of(office, "zeta") == before
     assert api.get("/readyz").json()["depots"] == depot_ids
