@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from reparto.dispatch.rules.day import positions_of
+from reparto.dispatch.rules.stored_routes import positions_of
 from reparto_schemas.fields import format_clock
 from reparto_schemas.routes import TruckRoute
 from tests.dispatch.fleet_day import DAY, EAST, WEST, FleetDay, cancellation, departure, move, service

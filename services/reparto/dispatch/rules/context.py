@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from reparto.dispatch.rules.clock import earliest_leaving_s, overdue_trucks
 from reparto.dispatch.rules.customers import remembered_customers
 from reparto.dispatch.rules.departures import followed_by_pings, with_seen, with_update
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.state import DispatchDay, OrderRepository
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.roads import Roads
@@ -24,6 +26,13 @@ class DayContext(NamedTuple):
     remembered: Mapping[str, Customer]
     """The customers that are not in the plan, or whose position in it is corrected, by id."""
     now: dt.datetime | None = None
+    ready_s: int = 0
+    """No truck can leave before this time. It is 0 unless the date is the current one, or a breakdown sets it."""
+    settled: frozenset[str] = frozenset()
+    """The trucks whose routes have been decided already, so that the searches leave them alone."""
+
+    def with_changes(self, changes: ManualChanges) -> "DayContext":
+        return self._replace(day=replace(self.day, changes=changes))
 
 
 class DayUpdate(NamedTuple):
@@ -42,18 +51,21 @@ def plan_of(repository: OrderRepository, day: DispatchDay) -> PublishedPlan | No
 def load_context(
     repository: OrderRepository, day: DispatchDay, update: Departure | None = None, *, replan: bool = False
 ) -> DayContext | None:
-    """Returns None if no plan applies. With `replan`, the day takes the newest plan unless a truck has departed."""
+    """Returns None if no plan applies. With `replan`, the day takes the newest plan unless a trip has left or was due."""
     if (plan := plan_of(repository, day)) is None:
         return None
+    now = repository.now
     # A truck that is out of service may leave for the workshop.
     followed = followed_by_pings(plan, day.departures, set(plan.truck_ids) - set(day.changes.out_of_service))
     departures = with_seen(day.departures, day.date, repository.seen_leaving(plan, day.date, followed))
     day = replace(day, departures=with_update(departures, update) if update else departures)
-    if replan and not day.departed_trucks():
+    if replan and not (day.departed_trucks() or overdue_trucks(day, earliest_leaving_s(plan, day.date, now))):
         plan = repository.plan_for(day.date) or plan
     orders = repository.orders_on(day.date)
     remembered = remembered_customers(repository, plan, {order.customer_id for order in orders})
-    return DayContext(plan, repository.roads(plan), day, orders, remembered, repository.now)
+    return DayContext(
+        plan, repository.roads(plan), day, orders, remembered, now, earliest_leaving_s(plan, day.date, now)
+    )
 
 
 def commit(repository: OrderRepository, before: DispatchDay, after: DispatchDay) -> list[TruckRoute]:

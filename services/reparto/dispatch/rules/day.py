@@ -1,24 +1,29 @@
 """Turns a day's orders into its routes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
+from reparto.dispatch.rules.breakdowns import with_breakdowns
 from reparto.dispatch.rules.completion import complete_routes
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.customers import usual_truck
-from reparto.dispatch.rules.demand import Demand, demand_of
-from reparto.dispatch.rules.departed import frozen_part, has_left
+from reparto.dispatch.rules.demand import Demand, demand_of, held_trucks, usual_of
+from reparto.dispatch.rules.departed import first_trips, has_left, keeping_outcomes, mark_departed
+from reparto.dispatch.rules.late_orders import HeldRoutes
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.open_routes import OpenRoutes
-from reparto.dispatch.rules.reasons import describe, why_left_out
+from reparto.dispatch.rules.overdue import amend_held, with_routes
+from reparto.dispatch.rules.reasons import describe, why_fields, why_left_out
+from reparto.dispatch.rules.refusals import Refusal
 from reparto.dispatch.rules.state import DispatchDay
+from reparto.dispatch.rules.stored_routes import keep_geometry
 from reparto.dispatch.rules.truck import QUICK, REOPTIMISE_ROUNDS, THOROUGH, best_order, can_drive, fill_truck
+from reparto.model.reasons import NO_TRUCK_LEFT
 from reparto.model.routes import in_trips
 from reparto.model.stops import Stop, StopKey
-from reparto_schemas.depot import Depot
 from reparto_schemas.routes import TruckRoute
-
-StopPositions = tuple[tuple[float, float], ...]
-"""The (lat, lon) of a route's stops in order, with the depot's at each reload."""
 
 
 def dispatch_day(
@@ -29,58 +34,93 @@ def dispatch_day(
     Under the same plan as before, a truck keeps its route unless one of the `changed` customers, a handover or
     re-optimisation (`polish`) affects it. Without `handover`, a stop goes on its usual truck or on none.
     """
-    plan, before, demand = context.plan, context.day, demand_of(context)
-    changed = {*changed, *_reopened(before)}
-    if fetched := before.missing_road_times.keys() - demand.missing_road_times.keys():
-        changed |= {stop.customer_id for stop in demand.stops.values() if stop.customer.customer_id in fetched}
+    before, changed = context.day, {*changed, *_reopened(context.day)}
+    context = with_breakdowns(context, changed)
+    if held_trucks(context):
+        after = _dispatch_around_held(context, changed, polish, handover)
+    else:
+        after = _dispatch_open(context, changed, {}, polish, handover)
+    return keeping_outcomes(before, after)
 
-    stops, trucks = demand.stops, demand.trucks
-    moves = {key: id_ for key, stop in stops.items() if (id_ := before.changes.target_of(stop)) and id_ in trucks}
-    usual = {key: usual_truck(plan, stop.customer) for key, stop in stops.items()} | moves
-    fleet = OpenRoutes(plan, trucks, usual, moves.keys(), demand.unavailable)
+
+def with_own_routes(context: DayContext, routes: Mapping[str, TruckRoute], changes: ManualChanges) -> DispatchDay:
+    """Returns the day with routes that a dispatcher has decided. Nothing is dispatched, so no other route changes."""
+    day = with_routes(context, routes).day
+    marked = {truck_id: mark_departed(route, day.trips_begun(truck_id)) for truck_id, route in day.routes.items()}
+    return replace(day, plan_version=context.plan.version, routes=marked, changes=changes, polished=False)
+
+
+def _dispatch_around_held(context: DayContext, changed: Set[str], polish: bool, handover: bool) -> DispatchDay:
+    """A held route changes only for a stop that is new or has changed, and never because time has passed."""
+    before, amended = context.day, amend_held(context, changed)
+    routed = {order_id for route in before.routes.values() for stop in route.stops for order_id in stop.order_ids}
+    new = {order.order_id for order in context.orders} - routed - before.unserved.keys()
+    has_room = amended is not context
+    tried = set() if has_room else before.unserved.keys()
+
+    demand = demand_of(amended, changed)
+    held = HeldRoutes(amended, demand)
+    wanting = new | (before.unserved.keys() - tried)
+    offered = (own for own in demand.stops.values() if own.customer_id in changed or own.orders[0].order_id in wanting)
+    held.offer(offered, new if handover else ())
+    after = _dispatch_open(held.context, changed, held.refusals, polish, handover)
+
+    left_out = {id_ for id_, reason in after.unserved.items() if NO_TRUCK_LEFT.matches(reason)}
+    wanting = {
+        o.order_id
+        for o in context.orders
+        if o.order_id in left_out and (o.customer_id in changed or o.order_id not in tried)
+    }
+    if not wanting:
+        return after
+    refusals, context = held.refusals, held.context._replace(day=after)
+    held = HeldRoutes(context, demand := demand_of(context))
+    held.refusals |= refusals
+    held.rescue(stop for stop in demand.stops.values() if stop.orders[0].order_id in wanting)
+    if not held.context.day.routes_changed_since(after):
+        return after
+    return replace(_dispatch_open(held.context, (), held.refusals, False, handover), polished=polish)
+
+
+def _dispatch_open(
+    context: DayContext, changed: Collection[str], refused: Mapping[str, Refusal], polish: bool, handover: bool
+) -> DispatchDay:
+    """Routes the trips that can change freely. `refused` says why orders are not on a usual truck that is held."""
+    plan, before, demand = context.plan, context.day, demand_of(context, changed)
+    if fetched := before.missing_road_times.keys() - demand.missing_road_times.keys():
+        changed = {*changed, *(own.customer_id for own in demand.stops.values() if own.customer.customer_id in fetched)}
+
+    trucks = demand.trucks
+    usual = {key: usual_of(context, stop, trucks) for key, stop in demand.stops.items()}
+    moved = {key for key, (_, is_moved) in usual.items() if is_moved}
+    fleet = OpenRoutes(plan, trucks, {key: id_ for key, (id_, _) in usual.items()}, moved, demand.unavailable)
 
     room_made = _assign_stops(fleet, demand, before, changed, handover)
     if polish:
         for truck_id, route in fleet.routes.items():
-            if route:
+            if route and not trucks[truck_id].fixed:
                 shorter = best_order(trucks[truck_id], route, (), REOPTIMISE_ROUNDS[0])
                 fleet.put(truck_id, shorter if can_drive(trucks[truck_id], shorter) else route)
     refusals = complete_routes(fleet, polish=polish, room_made=room_made, handover=handover)
+    for key in (key for key in refusals if usual[key][0] in demand.held):
+        refusals[key] = refused.get(demand.stops[key].orders[0].order_id, refusals[key])
+
+    def explain(truck_id: str, stop: Stop) -> dict[str, Any]:
+        return why_fields(plan, stop, truck_id, *usual[stop.key], refusals.get(stop.key))
 
     unserved = demand.impossible
     for stop in fleet.waiting:
         reason = why_left_out(fleet, stop, refusals[stop.key], handover=handover)
         unserved |= {order.order_id: reason for order in stop.orders}
-    routes = {truck_id: frozen_part(route) for truck_id, route in demand.departed.items()}
+    routes = {id_: first_trips(route, before.trips_begun(id_)) for id_, route in demand.departed.items()} | demand.held
     for truck_id, route in fleet.routes.items():
         if route and truck_id in fleet.changed:
-            described = describe(fleet, truck_id, refusals)
-            routes[truck_id] = _keep_geometry(plan.depot, described, before.routes.get(truck_id))
+            described = describe(plan, trucks[truck_id], route, partial(explain, truck_id))
+            routes[truck_id] = keep_geometry(plan.depot, described, before.routes.get(truck_id))
         elif route:
             routes[truck_id] = demand.departed.get(truck_id) or before.routes[truck_id]
     missing = demand.missing_road_times
     return DispatchDay(before.date, plan.version, routes, unserved, before.departures, polish, before.changes, missing)
-
-
-def positions_of(depot: Depot, route: TruckRoute) -> StopPositions:
-    positions: list[tuple[float, float]] = []
-    trip = 1
-    for stop in route.stops:
-        positions += [*[(depot.lat, depot.lon)] * (stop.trip > trip), (stop.lat, stop.lon)]
-        trip = stop.trip
-    return tuple(positions)
-
-
-def _keep_geometry(depot: Depot, route: TruckRoute, earlier: TruckRoute | None) -> TruckRoute:
-    """Copies the earlier route's geometry if the route visits the same positions in the same order."""
-    if (
-        earlier
-        and earlier.geometry
-        and earlier.plan_version == route.plan_version
-        and positions_of(depot, earlier) == positions_of(depot, route)
-    ):
-        return route.model_copy(update={"geometry": earlier.geometry})
-    return route
 
 
 def _reopened(day: DispatchDay) -> set[str]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.customers import usual_details
+from reparto.dispatch.rules.route_limits import late_stops, overtime_minutes
 from reparto.dispatch.rules.state import DispatchDay
 from reparto.dispatch.rules.unserved import CONTACT_FIELDS, describe_unserved
 from reparto.model.loads import load_fields, load_of, total_load
@@ -15,7 +16,7 @@ from reparto_schemas.routes import DayRoutes, TruckRoute
 def effect_of(context: DayContext, after: DispatchDay) -> Effect:
     before = context.day
     trucks = [
-        TruckEffect(truck_id=id_, before=_figures(before.routes.get(id_)), after=_figures(after.routes.get(id_)))
+        _truck_effect(context, id_, after.routes.get(id_))
         for id_ in sorted(before.routes.keys() | after.routes.keys())
         if _schedule(before.routes.get(id_)) != _schedule(after.routes.get(id_))
     ]
@@ -35,7 +36,8 @@ def effect_of(context: DayContext, after: DispatchDay) -> Effect:
         for (customer_id, source, target), order_ids in moves.items()
     ]
     unserved = [order for order in whole_day(context, after).unserved if order.order_id not in before.unserved]
-    return Effect(trucks=trucks, stops=stops, unserved=unserved)
+    late = [stop for id_, route in sorted(after.routes.items()) for stop in late_stops(route, before.routes.get(id_))]
+    return Effect(trucks=trucks, stops=stops, unserved=unserved, late=late)
 
 
 def digest_of(effect: Effect) -> str:
@@ -59,6 +61,12 @@ def _trucks_by_order(day: DispatchDay) -> dict[str, str]:
 
 def _schedule(route: TruckRoute | None) -> object:
     return route and (route.out_of_service, route.returns, [(stop.order_ids, stop.start) for stop in route.stops])
+
+
+def _truck_effect(context: DayContext, truck_id: str, route: TruckRoute | None) -> TruckEffect:
+    overtime = overtime_minutes(context.plan.trucks[truck_id], route) if route and not route.out_of_service else 0
+    before = _figures(context.day.routes.get(truck_id))
+    return TruckEffect(truck_id=truck_id, before=before, after=_figures(route), overtime_minutes=overtime)
 
 
 def _figures(route: TruckRoute | None) -> TruckFigures:

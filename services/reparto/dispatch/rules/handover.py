@@ -6,7 +6,7 @@ from functools import cached_property
 from reparto.dispatch.rules.customers import pin_of
 from reparto.dispatch.rules.open_routes import OpenRoutes
 from reparto.dispatch.rules.spares import Spares
-from reparto.dispatch.rules.truck import THOROUGH, best_order, can_drive
+from reparto.dispatch.rules.truck import QUICK, THOROUGH, best_order, can_drive, extend_route
 from reparto.model.fleet import is_owned
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.network import stop_columns, stops_in_order
@@ -36,7 +36,7 @@ def hand_over(fleet: OpenRoutes, *, spares_to_save: int, polish: bool, effort: f
     to one of a higher priority. `effort` scales the length of the searches.
     """
     search = _HandoverRun(fleet)
-    if not (displaced := search.waiting + len(list(fleet.handed_over()))):
+    if not (displaced := search.waiting + sum(not fleet.trucks[id_].fixed for id_, _ in fleet.handed_over())):
         return
     quick, thorough = (
         round(effort * min(max(least, each * displaced), most)) for each, least, most in (LIVE_ROUNDS, POLISH_ROUNDS)
@@ -63,19 +63,29 @@ def fill_gaps(fleet: OpenRoutes) -> None:
     while True:
         if fleet.waiting and (search := _HandoverRun(fleet)).waiting:
             search.run(search.spares.ids, 0, may_leave_out=True)
+        _fill_fixed_routes(fleet)
         if fleet.changed.isdisjoint(fleet.plan.spare_ids) or not Spares(fleet, _routed(fleet)).downsize():
             return
 
 
+def _fill_fixed_routes(fleet: OpenRoutes) -> None:
+    """The search leaves out the routes whose order is fixed, so they get what it could not place."""
+    for truck_id, truck in fleet.trucks.items():
+        for stop in sorted(fleet.waiting, key=lambda stop: -stop.priority) if truck.fixed else ():
+            if isinstance(longer := extend_route(truck, fleet.routes[truck_id], [stop], QUICK), list):
+                fleet.put(truck_id, longer)
+                fleet.waiting.remove(stop)
+
+
 def _routed(fleet: OpenRoutes) -> list[Stop]:
-    return [stop for route in fleet.routes.values() for stop in route]
+    return [stop for truck_id in fleet.flexible_ids() for stop in fleet.routes[truck_id]]
 
 
 class _HandoverRun:
     """The open routes as the solver's arrays."""
 
     def __init__(self, fleet: OpenRoutes) -> None:
-        self._fleet, depot, types = fleet, fleet.plan.depot, {truck.type for truck in fleet.trucks.values()}
+        self._fleet, depot, types = fleet, fleet.plan.depot, {fleet.trucks[id_].type for id_ in fleet.flexible_ids()}
         # A stop that none of these trucks could make would fail every search that must serve all.
         possible = [stop for stop in fleet.waiting if any(can_serve_alone(depot, own, stop) for own in types)]
         self._stops = [*_routed(fleet), *possible]

@@ -1,6 +1,7 @@
 """The changes that a dispatcher has made to a day, as they are stored."""
 
 from collections.abc import Sequence
+from typing import Self
 
 from pydantic import Field
 
@@ -68,6 +69,23 @@ class ManualChanges(Message):
         while truck_id in self.transfers:
             truck_id = self.transfers[truck_id]
         return truck_id
+
+    def stranded_orders(self) -> dict[str, tuple[int, str]]:
+        """Returns the time and the truck of the last breakdown that left an order undelivered, by order id."""
+        in_turn = sorted(self.breakdowns.items(), key=lambda item: (item[1].at_s, item[0]))
+        return {order_id: (own.at_s, truck_id) for truck_id, own in in_turn for order_id in own.order_ids()}
+
+    def with_service(self, truck_id: str, *, in_service: bool) -> Self:
+        """A truck that is back in service does its own work again."""
+        if not in_service:
+            return self.model_copy(update={"out_of_service": sorted({*self.out_of_service, truck_id})})
+        transfers = {id_: own for id_, own in self.transfers.items() if id_ != truck_id}
+        out = [id_ for id_ in self.out_of_service if id_ != truck_id]
+        return self.model_copy(update={"out_of_service": out, "transfers": transfers})
+
+    def with_order(self, truck_id: str, fixed: FixedOrder | None) -> Self:
+        sequences = {id_: own for id_, own in (self.sequences | {truck_id: fixed}).items() if own}
+        return self.model_copy(update={"sequences": sequences})
 
     def target_of(self, stop: Stop) -> str | None:
         """Returns the truck that the stop was moved to."""

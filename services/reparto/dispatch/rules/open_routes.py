@@ -47,10 +47,14 @@ class OpenRoutes:
         """The moved stops that are on the truck that they were moved to."""
         return {key for key in self.moved if any(stop.key == key for stop in self.routes[self.usual[key]])}
 
+    def flexible_ids(self) -> list[str]:
+        """The trucks whose stops a search may reorder."""
+        return [truck_id for truck_id, truck in self.trucks.items() if not truck.fixed]
+
     def spare_ids(self) -> list[str]:
-        """The spare trucks that dispatch may call or do without. The others have left, or have a moved stop."""
-        called = {self.usual[key] for key in self.moved}
-        available = (id_ for id_ in self.plan.spare_ids if id_ in self.trucks)
+        """The spare trucks that dispatch may call or do without. The others have left, or a dispatcher has called."""
+        called, flexible = set(self.usual.values()), self.flexible_ids()
+        available = (id_ for id_ in self.plan.spare_ids if id_ in flexible)
         return [id_ for id_ in available if id_ not in called and not self.trucks[id_].frozen]
 
     def put(self, truck_id: str, stops: list[Stop]) -> None:

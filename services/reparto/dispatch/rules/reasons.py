@@ -1,12 +1,14 @@
 """Says why each stop is on its truck, or on none."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from reparto.dispatch.rules.customers import nearest_old_customer, pin_of, usual_truck
 from reparto.dispatch.rules.departed import joined
 from reparto.dispatch.rules.open_routes import OpenRoutes
+from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.priority import why_displaced
-from reparto.dispatch.rules.refusals import Refusal
+from reparto.dispatch.rules.refusals import Refusal, is_out_of_service
 from reparto.model.loads import LOAD_LIMITS, load_fields
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
@@ -19,7 +21,7 @@ from reparto.model.reasons import (
     TRUCK_FULL,
 )
 from reparto.model.routes import TimedStop, trips_of
-from reparto.model.stops import Stop, StopKey, position, why_unservable
+from reparto.model.stops import Stop, position, why_unservable
 from reparto.model.travel.times import is_estimated
 from reparto_schemas.routes import RouteStop, RouteTrip, TruckRoute
 
@@ -37,6 +39,7 @@ _PINNED = Template("pinned", "pinned to {truck_id}")
 _NEW_CUSTOMER = Template("nearest_old_customer", "new customer: the nearest old one is {customer_id}")
 _OWN_TERRITORY = Template("own_territory", "own territory")()  # made once, since nearly every stop has it
 
+WHY_FIELDS = ("why", "reason", "coded_reason", "usual_truck_id", "nearest_old_customer_id", "limit")
 _BLANK_STOP = RouteStop.model_construct()  # copying it is several times quicker than constructing each stop
 
 
@@ -59,11 +62,12 @@ def why_left_out(fleet: OpenRoutes, stop: Stop, refusal: Refusal, *, handover: b
     return cause(details=displaced or refusal.details)
 
 
-def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[StopKey, Refusal]) -> TruckRoute:
-    """The truck's whole day as a message. `refusals` says why each handed-over stop is not on its usual truck."""
-    plan, truck = fleet.plan, fleet.trucks[truck_id]
-    route = truck.route(fleet.routes[truck_id])
-    break_start_s = truck.break_start_s(route)
+def describe(
+    plan: PublishedPlan, truck: OpenTruck, stops: Sequence[Stop], explain: Callable[[Stop], dict[str, Any]]
+) -> TruckRoute:
+    """The truck's whole day as a message. `explain` gives the `WHY_FIELDS` of a stop."""
+    truck_id, route = truck.truck_id, truck.route(stops)
+    break_start_s = truck.rested_s if route.break_start_s is None else route.break_start_s
     # Constructed, not validated: a clock field takes only text as input.
     message = TruckRoute.model_construct(
         depot_id=plan.depot.id,
@@ -73,7 +77,7 @@ def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[StopKey, Refusa
         spare=truck_id not in plan.territories,
         departed=False,
         out_of_service=False,
-        stops=[_describe_stop(fleet, truck_id, timed, refusals) for timed in route.stops],
+        stops=[_describe_stop(stop, timed, explain(stop)) for stop, timed in zip(stops, route.stops, strict=True)],
         leaves=route.leaves_s,
         returns=route.returns_s,
         driving_s=route.driving_s,
@@ -87,33 +91,40 @@ def describe(fleet: OpenRoutes, truck_id: str, refusals: Mapping[StopKey, Refusa
         ],
         break_start=break_start_s,
         break_end=None if break_start_s is None else break_start_s + truck.whole_day.break_s,
-        estimated=any(
-            is_estimated(trip[0].roads, [stop.customer for stop in trip]) for trip in trips_of(fleet.routes[truck_id])
-        ),
+        estimated=any(is_estimated(trip[0].roads, [stop.customer for stop in trip]) for trip in trips_of(stops)),
         geometry=None,
     )
     return joined(truck.frozen, message) if truck.frozen else message
 
 
-def _describe_stop(
-    fleet: OpenRoutes, truck_id: str, timed: TimedStop, refusals: Mapping[StopKey, Refusal]
-) -> RouteStop:
-    plan, stop, customer = fleet.plan, timed.stop, timed.stop.customer
-    usual, nearest, limit = fleet.usual_truck(stop), nearest_old_customer(plan, customer), None
+def why_fields(
+    plan: PublishedPlan, stop: Stop, truck_id: str, usual: str, is_moved: bool, refusal: Refusal | None
+) -> dict[str, Any]:
+    """Says why the stop is on that truck. `refusal` is that of its `usual` one, if that is another."""
+    customer, limit = stop.customer, None
+    nearest, planned = nearest_old_customer(plan, customer), usual_truck(plan, customer)
+    if usual == truck_id != planned and not is_moved:  # the truck has taken over the route
+        usual, refusal = planned, is_out_of_service(planned)
     if usual != truck_id:
-        limit, details = refusals[stop.key]
+        assert refusal is not None
+        limit, details = refusal
         template = _HANDED_OVER if truck_id in plan.territories else _ON_SPARE
         reason = template(usual_truck_id=usual, details=details)
-    elif stop.key in fleet.moved:
-        usual = usual_truck(plan, customer)
-        reason = _MOVED(usual_truck_id=usual)
+    elif is_moved:
+        usual, reason = planned, _MOVED(usual_truck_id=planned)
     elif pin_of(plan, customer):
         reason = _PINNED(truck_id=usual)
     elif nearest:
         reason = _NEW_CUSTOMER(customer_id=nearest)
     else:
         reason = _OWN_TERRITORY
-    fields = {
+    return dict(zip(WHY_FIELDS, (reason.code, reason, reason.coded, usual, nearest, limit), strict=True))
+
+
+def stop_fields(stop: Stop) -> dict[str, Any]:
+    """The fields of a `RouteStop` that follow from its orders."""
+    customer = stop.customer
+    return {
         "customer_id": stop.customer_id,
         "name": customer.name,
         "address": customer.address,
@@ -125,21 +136,15 @@ def _describe_stop(
         "lon": position(customer)[1],
         "window_start": stop.earliest_s,
         "window_end": stop.gap_start_s if stop.gap_end_s else stop.latest_s,
-        "arrival": timed.arrival_s,
-        "start": timed.start_s,
-        "departure": timed.departure_s,
-        **load_fields(stop.load, 6),
-        "why": reason.code,
-        "reason": reason,
-        "coded_reason": reason.coded,
-        "usual_truck_id": usual,
-        "nearest_old_customer_id": nearest,
-        "limit": limit,
-        "cancelled_order_ids": [],
-        "amended": False,
-        "trip": timed.trip,
         "window2_start": stop.gap_end_s or None,
         "window2_end": stop.latest_s if stop.gap_end_s else None,
+        **load_fields(stop.load, 6),
+        "cancelled_order_ids": [],
+        "amended": False,
         "priority": stop.priority,
     }
-    return _BLANK_STOP.model_copy(update=fields)
+
+
+def _describe_stop(stop: Stop, timed: TimedStop, why: dict[str, Any]) -> RouteStop:
+    times = {"arrival": timed.arrival_s, "start": timed.start_s, "departure": timed.departure_s, "trip": timed.trip}
+    return _BLANK_STOP.model_copy(update=stop_fields(stop) | times | why)

@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from reparto.dispatch.rules.clock import listed_trips
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.model.loads import LOAD_DIMENSIONS, total_load
-from reparto.model.messages import Template
+from reparto.model.messages import Template, coded
 from reparto.model.routes import Route, violations_of
 from reparto.model.stops import Stop
 from reparto.model.travel.times import NO_ROAD_S
 from reparto.model.windows import time_of_day
-from reparto_schemas.routes import Limit
+from reparto_schemas.changes import ChangeRefusal
+from reparto_schemas.routes import Limit, TruckRoute
 from reparto_solver.routing.schedule import RouteRule, overloaded_dimensions
 
 _DEPARTED = Template("refusal.departed", "{truck_id} has left the depot")
 _OUT_OF_SERVICE = Template("refusal.out_of_service", "{truck_id} is out of service")
+_OVERDUE = Template("refusal.overdue", "{truck_id} was due to leave at {leaves}, and has no time left for this stop")
+_HOURS_OVER = Template("refusal.hours_over", "{truck_id} has no time left before its hours end at {ends}")
 _BARRED = Template("refusal.barred", "{truck_id} is of type {truck_type}, which customer {customer_id} bars")
 _OVERLOADED = Template(
     "refusal.overloaded",
@@ -63,12 +67,25 @@ class Refusal(NamedTuple):
     details: str
 
 
+def refuse(reason: str, limit: Limit | None = None) -> ChangeRefusal:
+    return ChangeRefusal(limit=limit, reason=reason, coded_reason=coded(reason))
+
+
 def has_departed(truck_id: str) -> Refusal:
     return Refusal("departed", _DEPARTED(truck_id=truck_id))
 
 
 def is_out_of_service(truck_id: str) -> Refusal:
     return Refusal("out_of_service", _OUT_OF_SERVICE(truck_id=truck_id))
+
+
+def is_overdue(route: TruckRoute, begun: int) -> Refusal:
+    leaves = time_of_day(listed_trips(route)[begun].leaves)
+    return Refusal("departed", _OVERDUE(truck_id=route.truck_id, leaves=leaves))
+
+
+def has_no_time(truck: OpenTruck) -> Refusal:
+    return Refusal("hours", _HOURS_OVER(truck_id=truck.truck_id, ends=time_of_day(truck.type.limits.ends_s)))
 
 
 def why_barred(truck: OpenTruck, stops: Sequence[Stop]) -> Refusal | None:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from reparto.dispatch.rules.context import commit, load_context
-from reparto.dispatch.rules.day import StopPositions, dispatch_day, positions_of
+from reparto.dispatch.rules.day import dispatch_day
 from reparto.dispatch.rules.state import OrderRepository
+from reparto.dispatch.rules.stored_routes import StopPositions, positions_of
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Line, TruckRoute
 

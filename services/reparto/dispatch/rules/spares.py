@@ -25,7 +25,7 @@ class Spares:
     def __init__(self, fleet: OpenRoutes, stops: Sequence[Stop]) -> None:
         self._fleet, self._load = fleet, total_load([stop.load for stop in stops])
         spare_ids = fleet.spare_ids()
-        self.regular_ids = [truck_id for truck_id in fleet.trucks if truck_id not in spare_ids]
+        self.regular_ids = [truck_id for truck_id in fleet.flexible_ids() if truck_id not in spare_ids]
         self.ids = sorted(spare_ids, key=lambda truck_id: (-len(fleet.routes[truck_id]), -self._room(truck_id)))
         """Those in use come first, and then the largest."""
         self._is_mixed = len(set(map(self._type_name, spare_ids))) > 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from reparto.dispatch.rules.fixed_order import insert_in_order
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.refusals import Refusal, why_barred, why_infeasible, why_overloaded
 from reparto.model.network import route_network, solver_order, stops_in_order
@@ -18,6 +19,8 @@ MOST_AT_ONCE = 200  # more new stops than this are inserted in parts, to keep th
 
 def best_order(truck: OpenTruck, aboard: Sequence[Stop], extra: Sequence[Stop], rounds: int) -> list[Stop]:
     """The least late, then cheapest, order found. It is no worse than `aboard` if nothing is added."""
+    if truck.fixed:
+        return insert_in_order(truck, truck.fixed.order_ids, aboard, extra)
     stops, limits, order = [*aboard, *extra], truck.type.limits, solver_order(aboard)
     if sum(stop.reloads for stop in aboard) >= limits.trips:  # the route was made for another type
         order = list(map(abs, order))

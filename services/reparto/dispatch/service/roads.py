@@ -8,8 +8,8 @@ from functools import partial
 
 from reparto.dispatch.repository.days import days_awaiting_roads
 from reparto.dispatch.repository.orders import OrderStore
-from reparto.dispatch.rules.day import positions_of
 from reparto.dispatch.rules.roads import add_geometry, correct_estimates
+from reparto.dispatch.rules.stored_routes import positions_of
 from reparto.model.errors import RepartoError
 from reparto.model.published import PublishedPlan
 from reparto.plans.repository.roads import add_strip
