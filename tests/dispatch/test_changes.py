@@ -165,7 +165,7 @@ def test_breakdown_keeps_what_was_delivered_and_sends_the_rest_from_the_depot(of
     assert office.trucks() == {"a": WEST, "b": SPARE, "c": EAST}
     assert preview["unserved"][0]["reason"].startswith("no time left: main-01 broke down at 11:00:00")
     broken, _, spare = office.day().routes
-    assert (broken.out_of_service, len(broken.stops), spare.leaves) == (True, 3, 11 * 3600)
+    assert (broken.out_of_service, len(broken.stops), spare.leaves) == (True, 1, 11 * 3600)
     office.send(leaves(SPARE))
     desk.make(service(WEST, True))
     assert office.trucks() == {"a": WEST, "early": WEST, "b": SPARE, "c": EAST}

@@ -99,7 +99,7 @@ def test_stranded_stop_waits_for_its_second_window():
     windows = {"window_start": "09:00", "window_end": "10:00", "window2_start": "15:00", "window2_end": "16:00"}
     day.send(order("a", "w1", **windows), departure(), service(WEST, False, delivered=[], at="11:00"))
     stop = day.stop("a")
-    assert (stop.start, stop.window_start, stop.window_end, stop.window2_start) == (54_000, 54_000, 57_600, None)
+    assert (stop.start, stop.window_start, stop.window_end, stop.window2_start) == (54_000, 32_400, 36_000, 54_000)
 
 
 def test_stored_route_that_lists_no_trips_stays_as_it_left():

@@ -20,12 +20,12 @@ _WINDOW_PASSED = Template(
     "its window ends at {window_end}, and no truck can leave before {leaves} or arrive before {arrival}",
 )
 _HOURS_PASSED = Template(
-    "no_time_left.hours_passed", "no truck can leave before {leaves}, make this stop and be back by {ends}"
+    "no_time_left.hours_passed", "no truck can leave at {leaves} or later, make this stop and be back by {ends}"
 )
 
 
 def earliest_leaving_s(plan: PublishedPlan, date: dt.date, now: dt.datetime | None) -> int:
-    """Returns the next whole minute on the depot's clock, counted from the start of the date. On other dates it is 0."""
+    """Returns the next whole minute on the depot's clock, as a time of that date's shift. On other dates it is 0."""
     if now is None or plan.date_at(now) != date:
         return 0
     elapsed = now.astimezone(plan.timezone).replace(tzinfo=None) - dt.datetime.combine(date, dt.time())

@@ -51,7 +51,7 @@ def plan_of(repository: OrderRepository, day: DispatchDay) -> PublishedPlan | No
 def load_context(
     repository: OrderRepository, day: DispatchDay, update: Departure | None = None, *, replan: bool = False
 ) -> DayContext | None:
-    """Returns None if no plan applies. With `replan`, the day takes the newest plan unless a trip has left or was due."""
+    """Returns None if no plan applies. With `replan`, the day takes the newest plan unless a trip is gone or due."""
     if (plan := plan_of(repository, day)) is None:
         return None
     now = repository.now

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from reparto.dispatch.rules.clock import overdue_trucks, why_too_late
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.customers import usual_details, usual_truck
+from reparto.dispatch.rules.customers import further_places, usual_details, usual_truck
 from reparto.dispatch.rules.departed import as_loaded, first_trips, loaded_orders, mark_departed
 from reparto.dispatch.rules.open_truck import OpenTruck
 from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.dispatch.rules.refusals import Refusal, has_departed, has_no_time, is_out_of_service, is_overdue
-from reparto.model.details import giving_way_to
 from reparto.model.fleet import TruckType
 from reparto.model.messages import Template
 from reparto.model.month import order_from_message
@@ -118,10 +117,8 @@ def stops_of(context: DayContext, orders: Sequence[PlacedOrder], available: Coll
     plan, customer_id = context.plan, orders[0].customer_id
     customer = usual_details(plan, context.remembered, customer_id)
     of_day = [order_from_message(order) for order in orders]
-    # What is remembered of a new customer was said of another order, and is not mixed with what these say.
-    if customer_id not in plan.customers:
-        customer = giving_way_to(customer, (order.details for order in of_day if order.details))
-    return make_stops(plan.depot, customer, of_day, context.roads, available, plan.further_places(customer_id))
+    further = further_places(plan, context.remembered, customer_id)
+    return make_stops(plan.depot, customer, of_day, context.roads, available, further)
 
 
 def stops_on(context: DayContext, truck_id: str, stored: Iterable[RouteStop]) -> list[tuple[int, Stop]]:
