@@ -83,7 +83,7 @@ def test_no_route_shows_or_changes_another_depot_or_tells_its_ids_from_unknown_o
         return reply.status_code, text
 
     # Reading comes first, while no change has brought the ids into the caller's own depot.
-    for route in sorted(routes, key=lambda route: "GET" not in route.methods or "/trackers/" in route.path):
+    for route in sorted(routes, key=lambda route: ("/trackers/" in route.path, "GET" not in route.methods)):
         for names_depot in () if OPEN in route.dependencies else (False, True):
             (status, text), unknown = answer(route, real, names_depot), answer(route, unreal, names_depot)
             if "http.all_depots_only" in text:
