@@ -124,5 +124,5 @@ def test_file_is_kept_for_a_month(office, desk):
 
 def test_file_with_no_dates_is_for_today_by_the_services_clock(office, desk):
     row = {"order_id": "a", "customer_id": "w1", "weight_kg": 1}
-    sent = {"files": {"files": ("a.csv", order_table(row))}, "data": {"reading": '{"files.orders.date": ""}'}}
+    sent = {"files": {"files": ("a.csv", order_table(row))}, "data": {"reading": '{"files.orders.columns.date": ""}'}}
     assert desk.post("/v1/orders/file", **sent).json()["dates"] == ["2026-09-30"]

@@ -2,7 +2,7 @@
 import { get } from "./shell/api.js";
 import { buttons, empty, field, select } from "./shell/components.js";
 import { el } from "./shell/dom.js";
-import { dateTime, t, translated } from "./shell/language.js";
+import { dateTime, t, worded } from "./shell/language.js";
 import { go, liveDepot, session } from "./shell/session.js";
 
 const POLL_MS = 5000;
@@ -36,7 +36,7 @@ export async function activityPage(view) {
       el("time", { datetime: entry.time }, dateTime(entry.time, timezone)),
       el(entry.by ? "strong" : "span.muted", {}, entry.by ?? t("No token")),
       several && el("span.muted", {}, entry.depot_id ?? "–"),
-      el("p", {}, translated(entry, "what")),
+      el("p", {}, entry.coded_what ? worded(entry.coded_what, entry.what) : entry.what),
     );
   }
 
