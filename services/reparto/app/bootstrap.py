@@ -65,7 +65,7 @@ class Services(Container):
         self.tokens = self.add(Tokens(database, clock))
 
         self.plans = plans = self.add(
-            PlanService(database, DispatchHooks(departure_dates, save_new_customers, reopen_days))
+            PlanService(database, DispatchHooks(departure_dates, save_new_customers, reopen_days), clock)
         )
 
         self.order_store = orders = OrderStore(plans.cache, seen_leaving, clock)
@@ -75,7 +75,7 @@ class Services(Container):
 
         self.geofence_metrics = counters = GeofenceMetrics(metrics.registry)
         self.geofence = self.add(Geofence(database, metrics, counters, plans.cache, clock))
-        self.trackers = self.add(Trackers(database, counters, self.geofence))
+        self.trackers = self.add(Trackers(database, counters, self.geofence, clock))
         self.devices = self.add(Devices(database, plans))
         self.geofence_configs = self.add(GeofenceConfigs(database, plans))
         self.fleet = self.add(FleetQueries(database, plans.cache, clock))
