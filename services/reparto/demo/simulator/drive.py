@@ -2,12 +2,13 @@
 
 import datetime as dt
 import math
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reparto.model.legs import has_break, legs_of
+from reparto.model.legs import DEPOT, has_break, legs_of
 from reparto.model.travel.projection import Projection
 from reparto_schemas.depot import Depot
 from reparto_schemas.pings import Ping
@@ -17,12 +18,23 @@ INTERVAL_S = 30
 NOISE_KM = 0.012
 LOST_SHARE = 0.02
 HIJACK_SPEED_KMH = 80
+YARD_S = 120  # the tracker reports from the yard before the truck leaves, and after it is back
 
 Waypoints = NDArray[np.float64]
 """Rows of seconds since the start of the route's date, km east and km north."""
 
 
+class DrivenRoute(NamedTuple):
+    pings: list[Ping]
+    served_at: list[dt.datetime]
+    """When the service of each stop that the truck made ended, in the route's order."""
+
+
 def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked: bool = False) -> list[Ping]:
+    return drive_route(depot, route, rng, hijacked=hijacked).pings
+
+
+def drive_route(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked: bool = False) -> DrivenRoute:
     """A hijacked truck makes half its stops, then heads away from the depot and does not return."""
     projection = Projection(depot.lat, depot.lon)
     places = projection.to_km([(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in route.stops)])
@@ -33,11 +45,14 @@ def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked
         return (midnight + dt.timedelta(seconds=clock_s)).timestamp() - midnight.timestamp()
 
     path, arrived_s = np.array([[elapsed_s(legs[0].leaves_s), 0, 0]]), legs[0].leaves_s
+    served_s = []
     for leg, line in zip(legs, route.geometry or [[]] * len(legs), strict=True):
         # On a night when the clocks change, nothing takes less time than planned, and no arrival is early.
         after_work_s = path[-1, 0] + leg.leaves_s - arrived_s
         leaves_s = max(after_work_s, elapsed_s(leg.arrives_s) - (leg.arrives_s - leg.leaves_s))
         start, arrived_s = np.r_[leaves_s, places[leg.origin]], leg.arrives_s
+        if leg.origin != DEPOT:
+            served_s.append(leaves_s)
         if leg.origin == last_stop:
             path = np.vstack([path, start, _leg(depot, start, _hijack_destination(start, places), None, rng)])
             break
@@ -48,14 +63,15 @@ def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked
             driven = _with_stand(driven, min(end[0], leaves_s + route.break_start - leg.leaves_s), stand_s)
         path = np.vstack([path, driven])
 
-    seconds = np.arange(path[0, 0], path[-1, 0] + INTERVAL_S, INTERVAL_S)
+    seconds = np.arange(path[0, 0] - YARD_S, path[-1, 0] + INTERVAL_S + (0 if hijacked else YARD_S), INTERVAL_S)
     track = np.column_stack([np.interp(seconds, path[:, 0], path[:, axis]) for axis in (1, 2)])
     speeds_kmh = np.r_[0, np.linalg.norm(np.diff(track, axis=0), axis=1)] * 3600 / INTERVAL_S
     positions = projection.to_degrees(track + rng.normal(0, NOISE_KM, track.shape)).round(6).tolist()
-    return [
+    origin = midnight.astimezone(dt.UTC)
+    pings = [
         Ping(
             truck_id=route.truck_id,
-            time=midnight.astimezone(dt.UTC) + dt.timedelta(seconds=second),
+            time=origin + dt.timedelta(seconds=second),
             lat=lat,
             lon=lon,
             speed_kmh=round(speed_kmh, 1),
@@ -64,6 +80,7 @@ def drive(depot: Depot, route: TruckRoute, rng: np.random.Generator, *, hijacked
         for second, (lon, lat), speed_kmh in zip(seconds.tolist(), positions, speeds_kmh.tolist(), strict=True)
         if rng.random() > LOST_SHARE
     ]
+    return DrivenRoute(pings, [origin + dt.timedelta(seconds=round(second)) for second in served_s])
 
 
 def along(road: NDArray[np.float64], start_s: float, end_s: float) -> Waypoints:

@@ -1,0 +1,1 @@
+"""Pure rules: stay points, their stops, and what they suggest."""
