@@ -1,3 +1,4 @@
+import datetime as dt
 import socket
 
 import pytest
@@ -5,7 +6,7 @@ from typer.testing import CliRunner
 
 from reparto.app.cli import app
 from reparto.model.errors import InputError, RepartoError
-from tests.support.town import DATE, PLACES, at
+from tests.support.town import DATE, MORNING, PLACES, at
 
 DEPOT = """
 [depot]
@@ -40,6 +41,16 @@ def test_fleet_that_keeps_to_its_routes_delivers_every_order_and_raises_no_alert
     assert "10 orders on 2 routes, 0 unserved" in simulate(api.base_url, "--pace", "1e6").output
     assert {stop.departure - stop.start for route in office.day().routes for stop in route.stops} == {25 * 60}
     assert office.alerts() == []
+    routes = api.get("/v1/routes", params={"date": DATE}).json()["routes"]
+    assert all(route["progress"]["returned_at"] for route in routes)
+    assert {(stop["visited"], len(stop["outcomes"])) for route in routes for stop in route["stops"]} == {(True, 2)}
+
+
+@pytest.mark.parametrize(("days_early", "flags"), [(-1, ["--no-outcomes"]), (1, [])])
+def test_no_outcome_is_sent_if_none_is_wanted_or_the_day_is_still_to_come(simulate, api, office, days_early, flags):
+    office.now = MORNING - dt.timedelta(days=days_early)
+    output = simulate(api.base_url, *flags).output
+    assert ("in its future" in output, any(stop.outcomes for stop in office.stops().values())) == (not flags, False)
 
 
 def test_only_the_hijacked_truck_raises_an_alert_and_only_once_however_often_the_day_is_played(simulate, api, office):

@@ -1,6 +1,7 @@
 """`reparto simulate`"""
 
 import datetime as dt
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -43,8 +44,9 @@ def simulate(
     ] = None,
     hijack: Annotated[str | None, typer.Option(metavar="TRUCK", help="Drive this truck off its route.")] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the simulated roads and GPS noise.")] = 0,
+    outcomes: Annotated[bool, typer.Option(help="Report each order as delivered, and a few as failed.")] = True,
 ) -> None:
-    """Send a month's orders and simulated GPS pings to a server.
+    """Send a month's orders, simulated GPS pings and outcomes to a server.
 
     Examples:
         reparto simulate april
@@ -64,33 +66,46 @@ def simulate(
         if hijack is not None and hijack not in truck_ids:
             raise InputError(_UNKNOWN_TRUCK(truck_id=hijack, truck_ids=truck_ids))
         for date in [day.date()] if day else dates:
-            play_pings(client, history, play_orders(client, history, date), hijack, pace, seed)
+            play_pings(client, history, play_orders(client, history, date), hijack, pace, seed, outcomes=outcomes)
 
 
-def play_orders(client: "ApiClient", month: "Month", date: dt.date) -> "DayRoutes":
+def play_orders(client: "ApiClient", month: "Month", date: dt.date, *, polish: bool = False) -> "DayRoutes":
     from reparto.demo.simulator.play import send_orders
 
-    day = send_orders(client, month, date)
+    day = send_orders(client, month, date, polish=polish)
     routed = sum(len(stop.order_ids) for route in day.routes for stop in route.stops)
     print(f"{date}: {routed:,} orders on {len(day.routes)} routes, {len(day.unserved):,} unserved", flush=True)
     return day
 
 
 def play_pings(
-    client: "ApiClient", month: "Month", day: "DayRoutes", hijacked: str | None, pace: float | None, seed: int
+    client: "ApiClient",
+    month: "Month",
+    day: "DayRoutes",
+    hijacked: str | None,
+    pace: float | None,
+    seed: int,
+    *,
+    outcomes: bool = True,
+    on_time: Callable[[dt.datetime], None] | None = None,
 ) -> list["Alert"]:
-    from reparto.demo.simulator.play import fleet_pings, send_pings
+    from reparto.demo.simulator.play import PlayCounts, drive_fleet, send_pings
 
-    pings = fleet_pings(month.depot, day, hijacked, seed)
+    (pings, reports), counts = drive_fleet(month.depot, day, hijacked, seed), PlayCounts()
     if hijacked is not None:
         has_route = any(route.truck_id == hijacked for route in day.routes)
         print(
             f"  {hijacked} " + ("will be hijacked halfway along its route" if has_route else "has no route on this day")
         )
-    alerts = []
-    for alert in send_pings(client, pings, pace):
+    own_ids = {order.order_id for order in month.orders} if outcomes else set()  # the server may have real ones too
+    reports, alerts = [report for report in reports if report.order_id in own_ids], []
+    for alert in send_pings(client, pings, pace, reports, counts, on_time):
         alerts.append(alert)
         where = f"at {alert.time:%H:%M:%S}, lat {alert.lat:.5f}, lon {alert.lon:.5f}"
         print(f"  ALERT {alert.kind}: {alert.truck_id} {where}. {alert.detail}", flush=True)
     print(f"  {len(pings):,} pings sent, {len(alerts)} {'alert' if len(alerts) == 1 else 'alerts'} raised", flush=True)
+    if counts.delivered or counts.failed:
+        print(f"  {counts.delivered:,} orders delivered, {counts.failed:,} failed", flush=True)
+    if counts.future_pings:
+        print(f"  The server ignored {counts.future_pings:,} pings that are in its future; play a past day", flush=True)
     return alerts

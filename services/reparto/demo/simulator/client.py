@@ -56,6 +56,9 @@ class ApiClient:
             raise RepartoError(_REJECTED(path=path, item=str(items[first.index]), reason=first.reason))
         return receipt
 
+    def reoptimise(self, depot_id: str, date: dt.date) -> None:
+        self._call("POST", "/v1/routes/polish", params={"date": date, "depot_id": depot_id})
+
     def truck_ids(self, depot_id: str) -> list[str]:
         features = self._call("GET", "/v1/territories", params={"depot_id": depot_id})["features"]
         return [feature["properties"]["territory_id"] for feature in features]

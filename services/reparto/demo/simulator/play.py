@@ -1,31 +1,34 @@
-"""Sends a day's orders, and then the pings of the routes that the server made of them."""
+"""Sends a day's orders, and then the pings and outcomes of the routes that the server made of them."""
 
 import datetime as dt
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
 
 from reparto.demo.simulator.client import ApiClient
-from reparto.demo.simulator.drive import INTERVAL_S, drive
+from reparto.demo.simulator.drive import INTERVAL_S, drive_route
 from reparto.model.errors import RepartoError
 from reparto.model.messages import Template
 from reparto.model.month import Month, message_fields
 from reparto.model.stops import Stop, stops_of
 from reparto_schemas.alerts import Alert
+from reparto_schemas.deliveries import DeliveryReport
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import MAX_TEXT
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.pings import Ping
-from reparto_schemas.routes import DayRoutes
+from reparto_schemas.routes import DayRoutes, RouteStop
 
 ORDERS_PER_REQUEST = 50
 UNPACED_STEP_S = 600
 DISPATCH_TIMEOUT_S = 60
 QUIET_S = 3  # with a broker, alerts lag behind the pings; the simulator ends after this long without one
 POLL_S = 0.1
+FAILED_SHARE = 0.02  # of the stops
+FAILURES = {"closed": 0.6, "refused": 0.25, "damaged": 0.15}
 CUSTOMER_DETAILS = {"lat", "lon", "window_start", "window_end", "window2_start", "window2_end", "barred_types"}
 CUSTOMER_TEXTS = ("name", "address", "phone", "notes")
 
@@ -37,11 +40,34 @@ _NOT_DISPATCHED = Template(
 )
 
 
-def send_orders(client: ApiClient, month: Month, date: dt.date) -> DayRoutes:
+@dataclass
+class SimulatedClock:
+    """A clock for a server in this process. The simulator moves it on as the day is played."""
+
+    now: dt.datetime
+
+    def __call__(self) -> dt.datetime:
+        return self.now
+
+    def move_to(self, instant: dt.datetime) -> None:
+        self.now = max(self.now, instant)
+
+
+@dataclass
+class PlayCounts:
+    delivered: int = 0
+    failed: int = 0
+    future_pings: int = 0
+    """Those that the server ignored, because its clock has not reached them."""
+
+
+def send_orders(client: ApiClient, month: Month, date: dt.date, *, polish: bool = False) -> DayRoutes:
     """Waits until the server has dispatched every order, with road geometry if the depot has `osrm_url`."""
     orders = [order for stop in stops_of(month) if stop.date == date for order in orders_of(month.depot, stop)]
     for first in range(0, len(orders), ORDERS_PER_REQUEST):
         client.send("/v1/orders", orders[first : first + ORDERS_PER_REQUEST])
+    if polish:
+        client.reoptimise(month.depot.id, date)
     deadline_s = time.monotonic() + DISPATCH_TIMEOUT_S
     while True:
         day = client.routes(month.depot.id, date)
@@ -57,14 +83,46 @@ def send_orders(client: ApiClient, month: Month, date: dt.date) -> DayRoutes:
 
 
 def fleet_pings(depot: Depot, day: DayRoutes, hijacked: str | None, seed: int) -> list[Ping]:
-    """Returns the pings of all trucks, sorted by time."""
-    rng = np.random.default_rng([seed, day.date.toordinal()])
-    pings = [ping for route in day.routes for ping in drive(depot, route, rng, hijacked=route.truck_id == hijacked)]
-    return sorted(pings, key=lambda ping: ping.time)
+    return drive_fleet(depot, day, hijacked, seed)[0]
 
 
-def send_pings(client: ApiClient, pings: list[Ping], pace: float | None) -> Iterator[Alert]:
-    """Yields these trucks' alerts as they are raised. `pace` is simulated seconds per real one."""
+def drive_fleet(
+    depot: Depot, day: DayRoutes, hijacked: str | None, seed: int
+) -> tuple[list[Ping], list[DeliveryReport]]:
+    """Returns the pings of all trucks, sorted by time, and the outcomes of the stops that they make."""
+    rng, luck = (np.random.default_rng([seed, day.date.toordinal(), *more]) for more in ((), (1,)))
+    pings, reports = [], []
+    for route in day.routes:
+        driven = drive_route(depot, route, rng, hijacked=route.truck_id == hijacked)
+        pings += driven.pings
+        for stop, served_at in zip(route.stops, driven.served_at, strict=False):
+            reports += _outcomes(depot, stop, served_at, luck)
+    return sorted(pings, key=lambda ping: ping.time), reports
+
+
+def _outcomes(depot: Depot, stop: RouteStop, served_at: dt.datetime, rng: np.random.Generator) -> list[DeliveryReport]:
+    reason = str(rng.choice(list(FAILURES), p=list(FAILURES.values()))) if rng.random() < FAILED_SHARE else None
+    return [
+        DeliveryReport(
+            order_id=id_, status="failed" if reason else "delivered", reason=reason, time=served_at, depot_id=depot.id
+        )
+        for id_ in stop.order_ids
+    ]
+
+
+def send_pings(
+    client: ApiClient,
+    pings: list[Ping],
+    pace: float | None,
+    reports: Sequence[DeliveryReport] = (),
+    counts: PlayCounts | None = None,
+    on_time: Callable[[dt.datetime], None] | None = None,
+) -> Iterator[Alert]:
+    """Yields these trucks' alerts as they are raised. `pace` is simulated seconds per real one.
+
+    Each report follows the pings up to its time. `on_time` is told the time that the day has reached.
+    """
+    counts = counts or PlayCounts()
     cursor, truck_ids = 0, {ping.truck_id for ping in pings}
     while (page := client.alerts(cursor)).alerts:
         cursor = page.next
@@ -77,10 +135,21 @@ def send_pings(client: ApiClient, pings: list[Ping], pace: float | None) -> Iter
         return [alert for alert in page.alerts if alert.truck_id in truck_ids]
 
     started, queued = time.monotonic(), None
-    for step, batch in groupby(pings, lambda ping: (ping.time - pings[0].time).total_seconds() // step_s):
+    for step, group in groupby(pings, lambda ping: (ping.time - pings[0].time).total_seconds() // step_s):
+        batch = list(group)
         if pace is not None:
             time.sleep(max(0, started + step * step_s / pace - time.monotonic()))
-        queued = client.send("/v1/pings", list(batch)).queued
+        if on_time:
+            on_time(batch[-1].time)
+        receipt = client.send("/v1/pings", batch)
+        queued = receipt.queued
+        counts.future_pings += (receipt.ignored or {}).get("in_the_future", 0)
+        due = [own for own in reports if batch[-1] is pings[-1] or (own.time and own.time <= batch[-1].time)]
+        if due and not counts.future_pings:
+            client.send("/v1/deliveries", due)
+            counts.failed += sum(own.status == "failed" for own in due)
+            counts.delivered += sum(own.status == "delivered" for own in due)
+        reports = [own for own in reports if own.time and own.time > batch[-1].time]
         yield from new_alerts()
     while queued:
         time.sleep(QUIET_S)

@@ -68,7 +68,7 @@ class Suggestions:
         by: str | None,
         now: dt.datetime,
     ) -> SuggestionDecisions:
-        """Accepting or dismissing twice changes nothing. Undoing dismisses an accepted one, and opens a dismissed one."""
+        """Accepting or dismissing twice changes nothing. An undo dismisses an accepted one, or reopens the other."""
         found, result = self._read(live), SuggestionDecisions([], {})
         known, done = {own.suggestion_id: own for own in found.suggestions}, set()
         stamp = {"by": by, "decided_at": now.astimezone(live.timezone)}
