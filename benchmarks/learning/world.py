@@ -19,8 +19,8 @@ SLOWER, QUICKER, MISPLACED = 0.15, 0.05, 0.05
 SLOWER_BY, QUICKER_BY, MISPLACED_KM = (1.5, 3), (0.35, 0.65), (0.2, 2)
 # Standard deviations of logarithms
 FILE_SPREAD, SERVICE_SPREAD, DAY_SPEED_SPREAD, LEG_SPEED_SPREAD = 0.08, 0.25, 0.05, 0.12
-# Shares of the legs or stops
-HALTS, SWAPS, FAILURES, LATE_REPORTS = 0.08, 0.04, 0.03, 0.15
+# Shares of the legs, pairs of stops, or stops
+HALTS, SWAPS, FAILURES, LATE_REPORTS = 0.08, 0.08, 0.03, 0.15
 HALT_S, FAILURE_S, LATE_REPORT_S = (120, 720), 150, 900
 REPORTING_DAYS = 0.5  # of the truck-days; on the others no outcome is sent
 WALK_KM, PARKING_KM = 0.1, 0.02
@@ -90,7 +90,7 @@ class World:
 
     def _sequence(self, route: TruckRoute, trip: int) -> list[RouteStop]:
         stops = [stop for stop in route.stops if stop.trip == trip]
-        for index in range(len(stops) - 1):
+        for index in range(0, len(stops) - 1, 2):
             one, other = stops[index : index + 2]
             is_open = other.window_start <= one.start
             if is_open and self._rng(route.date, one.customer_id, "swap").random() < SWAPS:

@@ -13,7 +13,7 @@ def date_of(day):
 
 
 def places_of(*stands):
-    """From the yard to each (place, minutes) and back, at 1 km a minute. A place is a customer's id, or (east, north)."""
+    """From the yard to each (place, minutes) and back, at 1 km a minute. A place is an id, or (east, north)."""
     places = [(0, 0)] * 4
     for place, minutes in (*stands, ((0, 0), 2)):
         (x, y), (to_x, to_y) = places[-1], PLACES.get(place, place)

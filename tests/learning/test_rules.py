@@ -63,6 +63,14 @@ def test_stop_with_a_wrong_position_gets_the_only_stay_between_its_neighbours():
     assert (is_at(visits["w2"], MOVED), visits["w2"].minutes) == (True, 12)
 
 
+def test_misplaced_stop_that_is_visited_out_of_sequence_gets_the_only_stay_that_is_left():
+    assert is_at(observed([stop("w2"), stop("w1")], ("w1", 5), (MOVED, 12))["w2"], MOVED)
+
+
+def test_stop_that_is_served_on_foot_does_not_take_a_halt_nearby():
+    assert minutes(observed([stop("w2"), stop("next door", (-2.2, 10))], ("w2", 15), (MOVED, 8))) == {"w2": None}
+
+
 def test_of_two_stays_only_the_time_of_its_outcome_gives_a_misplaced_stop_one():
     stands = ((-2, 9), 5), (MOVED, 12)  # the second is from 09:19 to 09:31
     assert observed([stop("w2")], *stands) == {}

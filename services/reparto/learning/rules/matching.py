@@ -1,8 +1,8 @@
 """Matches a day's stay points to the stops of its route, also those whose position on file is wrong."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -50,10 +50,14 @@ def match_stays(stops: Sequence[ExpectedStop], stays: Sequence[StayPoint], pause
 
     unmatched = {n: stay for n, stay in reported.items() if n not in matched and stay not in matched.values()}
     for number, stay in unmatched.items():
-        if list(unmatched.values()).count(stay) == 1 and _km(stops[number], stay) <= LARGEST_ERROR_KM:
+        if list(unmatched.values()).count(stay) == 1 and _may_be_at(stops[number], stay):
             matched[number] = stay
 
-    matched |= _by_sequence(stops, [own for own in stays if own not in matched.values() and own not in pauses], matched)
+    # A stop that is a walk from another's stay may have no stay of its own, and must not take a coffee stop.
+    missing = [n for n, stop in enumerate(stops) if n not in matched and not _is_walked(stop, matched.values())]
+    for match in (_by_sequence, _by_elimination):
+        free = [own for own in stays if own not in matched.values() and own not in pauses]
+        matched |= match({n: stops[n] for n in missing if n not in matched}, free, matched)
 
     free = [own for own in stays if own not in matched.values()]
     left_out = [n for n in range(len(stops)) if n not in matched]
@@ -67,27 +71,41 @@ def match_stays(stops: Sequence[ExpectedStop], stays: Sequence[StayPoint], pause
 
 
 def _by_sequence(
-    stops: Sequence[ExpectedStop], free: Sequence[StayPoint], matched: dict[int, StayPoint]
+    missing: Mapping[int, ExpectedStop], free: Sequence[StayPoint], matched: Mapping[int, StayPoint]
 ) -> dict[int, StayPoint]:
-    """Consecutive unmatched stops take the stays between their neighbours' stays, if there are just as many."""
+    """Consecutive stops take the stays between those of the matched stops around them, if there are just as many."""
     found: dict[int, StayPoint] = {}
-    for is_matched, run in groupby(range(len(stops)), matched.__contains__):
-        if is_matched:
-            continue
-        numbers = list(run)
-        before, after = matched.get(numbers[0] - 1), matched.get(numbers[-1] + 1)
-        from_s, until_s = before.end_s if before else -math.inf, after.start_s if after else math.inf
+    for previous, run in groupby(missing, lambda number: max((n for n in matched if n < number), default=-1)):
+        numbers, following = list(run), min((n for n in matched if n > previous), default=None)
+        from_s = matched[previous].end_s if previous in matched else -math.inf
+        until_s = math.inf if following is None else matched[following].start_s
         between = [
             stay
             for stay in free
             if from_s <= stay.start_s < until_s
             and stay not in found.values()
-            and any(_km(stops[n], stay) <= LARGEST_ERROR_KM for n in numbers)
+            and any(_may_be_at(missing[n], stay) for n in numbers)
         ]
         if len(between) == len(numbers):
-            pairs = zip(numbers, between, strict=True)
-            found |= {number: stay for number, stay in pairs if _km(stops[number], stay) <= LARGEST_ERROR_KM}
+            found |= {n: stay for n, stay in zip(numbers, between, strict=True) if _may_be_at(missing[n], stay)}
     return found
+
+
+def _by_elimination(
+    missing: Mapping[int, ExpectedStop], free: Sequence[StayPoint], _matched: Mapping[int, StayPoint]
+) -> dict[int, StayPoint]:
+    """For a driver who keeps to another sequence: a stop and a stay that are each other's only candidate."""
+    pairs = [(number, stay) for number, stop in missing.items() for stay in free if _may_be_at(stop, stay)]
+    numbers, stays = Counter(number for number, _ in pairs), Counter(stay for _, stay in pairs)
+    return {number: stay for number, stay in pairs if numbers[number] == stays[stay] == 1}
+
+
+def _is_walked(stop: ExpectedStop, stays: Iterable[StayPoint]) -> bool:
+    return any(_km(stop, stay) <= WALKING_KM for stay in stays)
+
+
+def _may_be_at(stop: ExpectedStop, stay: StayPoint) -> bool:
+    return _km(stop, stay) <= LARGEST_ERROR_KM
 
 
 def _stay_at(stays: Sequence[StayPoint], time_s: float | None) -> StayPoint | None:
