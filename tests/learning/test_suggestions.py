@@ -140,7 +140,7 @@ def test_csv_has_the_customers_with_an_accepted_suggestion_and_no_formula(office
 
 
 def test_accepted_suggestions_cut_the_error_of_etas_on_later_days(tmp_path):
-    plan = town()
+    plan = town(service_minutes=20)
     grid = [(east, north) for east in range(-9, 10, 3) for north in (7, 10, 13)]
     customers = {f"c{n}": Customer(customer_id=f"c{n}", **at(*km)) for n, km in enumerate(grid)}
     assignments = {id_: f"main-0{1 + (km[0] >= 0)}" for id_, km in zip(customers, grid, strict=True)}
