@@ -24,8 +24,10 @@ def test_file_for_another_depot_needs_confirming_can_be_undone_and_is_logged_unt
     shows(page, "looks like one for depot port, not main")
     expect(page.get_by_role("button", name="Place these orders")).to_be_disabled()
     page.get_by_label("these orders are for depot main").check()
-    press(page, "Place these orders")
-    press(page, "Undo", "link")
+    with page.expect_response("**/orders/file?*") as placed:
+        press(page, "Place these orders")
+    shows(page, "Uploaded files")
+    page.goto(f"{page.url}&undo={placed.value.json()['upload_id']}")  # as the link in the toast does
     shows(page, "New orders, cancelled: 2")
     assert list(office.reasons()) == ["a", "b"]
 

@@ -7,6 +7,7 @@ import { go, link, session } from "./session.js";
 
 const TAB_OF = { suggestions: "results" };
 const ACROSS_DEPOTS = new Set(["depots", "activity"]);
+const KEPT_PARAMS = ["date", "from", "to"]; // when the depot is changed
 let drawnPage = null;
 
 function signOut() {
@@ -41,7 +42,7 @@ export function drawNavbar(view) {
     name && el("span.who", { key: "who", title: t("Signed in as {name}", { name }) }, name),
     el(
       "div.choices", { key: "choices" },
-      view?.depot && !ACROSS_DEPOTS.has(view.page) && select({ key: "depot", "aria-label": t("Depot") }, depots, view.depot.id, (depot) => go(view.page, { depot, date: view.params.get("date") })),
+      view?.depot && !ACROSS_DEPOTS.has(view.page) && select({ key: "depot", "aria-label": t("Depot") }, depots, view.depot.id, (depot) => go(view.page, { depot, ...Object.fromEntries(KEPT_PARAMS.map((param) => [param, view.params.get(param)])) })),
       select({ key: "language", "aria-label": t("Language") }, Object.entries(LANGUAGES), language, chooseLanguage),
       view && token.get() && el("button", { onclick: signOut }, t("Sign out")),
     ),
