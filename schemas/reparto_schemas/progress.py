@@ -26,13 +26,15 @@ class StopProgress(RouteStop):
     eta: dt.datetime | None = Field(default=None, description="For a pending stop that the truck is still expected at")
     misses_window: bool = Field(
         default=False,
-        description="The arrival or the ETA is after the last window, or the visit was between two",
+        description="The arrival, the ETA or, with neither, the present is after the last window, "
+        "or the visit was between two",
     )
 
 
 class Progress(Message):
     state: State = Field(
-        default="no_signal", description="`no_signal` until the day's first ping, unless outcomes show it `finished`"
+        default="no_signal",
+        description="A truck that sends no pings has `no_signal`, until outcomes show it `finished`",
     )
     stops_done: int = 0
     stops_total: int = 0
@@ -45,6 +47,9 @@ class Progress(Message):
         default=None,
         description="The ETA at the next stop minus the planned arrival; negative if early. "
         "Once nothing is ahead, the same for its return, or else for its last stop",
+    )
+    minutes_overdue: int | None = Field(
+        default=None, description="On the current date: how long ago it was due to leave, if nothing shows that it has"
     )
     returns_eta: dt.datetime | None = None
     stops_failed: int = Field(default=0, description="Of the stops done, those with a failed order")

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from sqlmodel import Session
 
+from reparto.dispatch.roster.repository import identities_on
 from reparto.geofence.incidents import repository
 from reparto.geofence.incidents.repository import IncidentFilter
 from reparto.geofence.incidents.rules import (
@@ -68,4 +69,5 @@ def _read(session: Session, incident_id: str, locked: bool) -> IncidentState:
 
 def _with_alerts(session: Session, incidents: Sequence[IncidentState]) -> list[Incident]:
     alerts = repository.alerts_by_incident(session, [incident.incident_id for incident in incidents])
-    return [describe_incident(incident, alerts[incident.incident_id]) for incident in incidents]
+    known = {date: identities_on(session, date) for date in {incident.date for incident in incidents}}
+    return [describe_incident(own, alerts[own.incident_id], known[own.date]) for own in incidents]

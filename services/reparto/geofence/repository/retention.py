@@ -20,6 +20,12 @@ def oldest_tracks_before(session: Session, date: dt.date) -> list[tuple[str, dt.
 
 
 def delete_track(session: Session, truck_id: str, date: dt.date) -> None:
-    """Also deletes the routes and roads that the track was checked against."""
-    for table in (PingRow, TrackedRouteRow, CorridorRow):
-        session.exec(delete(table).filter_by(truck_id=truck_id, date=date))
+    """Also deletes the routes and roads that the track was checked against.
+
+    The last route stays, because it says which stop each visit of the tracking state belongs to.
+    """
+    day = {"truck_id": truck_id, "date": date}
+    for table in (PingRow, CorridorRow):
+        session.exec(delete(table).filter_by(**day))
+    if last_ms := session.exec(select(func.max(TrackedRouteRow.since_ms)).filter_by(**day)).one():
+        session.exec(delete(TrackedRouteRow).filter_by(**day).where(col(TrackedRouteRow.since_ms) < last_ms))

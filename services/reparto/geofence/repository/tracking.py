@@ -18,6 +18,7 @@ from reparto.geofence.tables import AlertRow, PingRow, TrackedRouteRow, Tracking
 from reparto.platform.database.statements import among, copy_in, upsert
 from reparto_schemas.routes import TruckRoute
 
+_MOST_DAYS_ASLEEP = 4
 _MEASURED = ("lat", "lon", "accuracy_km")
 _STATE_COLUMNS = ("depot_id", "truck_id", "body", "edition", "newest_ms", "heard_ms", "due_ms", "silent")
 
@@ -64,6 +65,13 @@ class SqlTrackingRepository:
                 zone_hash, _, version = edition.partition("/")
                 state = StoredState(decode_state(body), zone_hash, int(version), *rest)
                 found[TruckDayKey(depot_id, date, truck_id)] = state
+        return found
+
+    def states_before(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]:
+        found: dict[TruckDayKey, StoredState] = {}
+        for back in range(1, _MOST_DAYS_ASLEEP + 1):
+            wanted = {day._replace(date=day.date - dt.timedelta(days=back)): day for day in days if day not in found}
+            found |= {wanted[day]: state for day, state in self.states(wanted).items() if day in wanted}
         return found
 
     def save_states(self, states: Mapping[TruckDayKey, StoredState]) -> None:

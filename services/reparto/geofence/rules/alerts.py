@@ -10,8 +10,8 @@ from reparto.geofence.rules.engine import EpisodeEvent
 from reparto.geofence.rules.kernels.layout import BREACH
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.kinds.declaration import AlertFacts
-from reparto.geofence.rules.progress import trail_of
 from reparto.geofence.rules.state import AlertSummary, TrackingRepository, TruckDayKey
+from reparto.geofence.rules.tracks import trail_of
 from reparto.geofence.rules.zone import Zone
 from reparto.model.messages import coded
 from reparto_schemas.alerts import Alert, Kind

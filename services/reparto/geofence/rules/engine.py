@@ -1,5 +1,6 @@
 """Runs the kernels. One call takes any number of trucks, so the cost of a ping does not depend on the fleet's size."""
 
+import struct
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ from reparto.geofence.rules.zone import SHAPES, Zone
 from reparto_schemas.alerts import Kind
 
 EVENTS_AT_ONCE = 256
+_BEGAN_OFFSET = (STATE.fields or {})["began_s"][1]
 
 PingArray = NDArray[np.void]
 """An array of `PING` records."""
@@ -52,16 +54,22 @@ class TrackingState:
     def visits(self) -> NDArray[np.void]:
         return np.frombuffer(self.body, VISIT, offset=STATE.itemsize)
 
-    def arrivals_s(self) -> NDArray[np.float64]:
-        """Returns the ETA of each target, or 0 for a target that the truck is not expected at."""
-        zone, times_s = self.zone, np.zeros(len(self.zone.targets))
-        arrivals(TruckContext(zone.record[0], zone.targets, zone.blocks, self.record, self.visits.copy()), times_s)
-        return times_s
+
+def forecast_arrivals(zone: Zone, record: Any, visits: NDArray[np.void], now_s: float) -> list[float]:
+    """Returns the ETA of each target, or 0 where the truck is not expected. It applies the outcomes to `visits`."""
+    times_s = np.zeros(len(zone.targets))
+    arrivals(TruckContext(zone.record[0], zone.targets, zone.blocks, record, visits), times_s, now_s)
+    return list(times_s.tolist())
 
 
 def state_record(body: bytes) -> Any:
     """Returns a copy of the `STATE` record at the start of a tracking state's body."""
     return np.frombuffer(bytearray(body[: STATE.itemsize]), STATE)[0]
+
+
+def is_from_older_release(body: bytes) -> bool:
+    """Such a state lacks the day's distance, and the times of its departure and return, until it is reprocessed."""
+    return bool(struct.unpack_from("d", body, _BEGAN_OFFSET)[0] < 0)
 
 
 class EpisodeEvent(NamedTuple):
@@ -145,7 +153,7 @@ def warm_up() -> None:
     engine = GeofenceEngine()
     engine.run(engine.pack([]), np.zeros(0, PING))
     zone, state, blocks = np.zeros(1, ZONE)[0], np.zeros(1, STATE)[0], np.zeros(0, BLOCK)
-    arrivals(TruckContext(zone, np.zeros(1, TARGET), blocks, state, np.zeros(1, VISIT)), np.zeros(1))
+    arrivals(TruckContext(zone, np.zeros(1, TARGET), blocks, state, np.zeros(1, VISIT)), np.zeros(1), 0.0)
 
 
 def _extended(pool: NDArray[Any], used: int, more: NDArray[Any]) -> NDArray[Any]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reparto.geofence.rules.alerts import DayEvents, alerts_of
-from reparto.geofence.rules.engine import GeofenceEngine, PingArray, TrackingState, state_record
-from reparto.geofence.rules.reprocessing import config_version_at, reprocess_day, start_day
+from reparto.geofence.rules.engine import GeofenceEngine, PingArray, TrackingState, is_from_older_release, state_record
+from reparto.geofence.rules.reprocessing import config_version_at, reprocess_day, start_day, was_deleted
 from reparto.geofence.rules.silence import ended_silences
 from reparto.geofence.rules.state import StoredState, TrackingRepository, TruckDayKey, ZoneSource
 from reparto.geofence.rules.validation import concatenate_tracks, group_by_day
@@ -46,22 +46,22 @@ def handle_pings(
 
     states: dict[TruckDayKey, TrackingState] = {}
     found: dict[TruckDayKey, DayEvents] = {}
-    previous_days = repository.states([day.previous_day for day in new if day not in stored])
+    previous_days = repository.states_before([day for day in new if day not in stored])
     for date in sorted({day.date for day in new}):  # in order, because a day starts from the previous day's state
         incremental = []
         for day in [day for day in new if day.date == date]:
             zone, times_s, before = zones[day], config_times_s[day.depot_id], stored.get(day)
             first_ms = _ms(new[day], 0)
             found[day] = DayEvents(first_ms, before.newest_ms if before else 0, [], reprocessed=False)
-            in_order = before and before.newest_ms < first_ms
+            in_order = before and before.newest_ms < first_ms and not is_from_older_release(before.body)
             if before and in_order and (before.zone_hash, before.config_version) == (zone.hash, versions[day]):
                 states[day] = TrackingState(zone, before.body)
                 incremental.append(day)
                 continue
-            previous = states.get(day.previous_day) or previous_days.get(day.previous_day)
+            previous = states.get(day.previous_day) or previous_days.get(day)
             previous_body = previous.body if previous else None
             if not before and config_version_at(times_s, first_ms / 1000, now_s) == versions[day]:
-                states[day] = start_day(zone, previous_body, first_ms / 1000)
+                states[day] = start_day(zone, previous_body, new[day][0])
                 incremental.append(day)
             else:
                 states[day], events = reprocess_day(
@@ -103,9 +103,13 @@ def _without_duplicates(
     new = {}
     for day, own in tracks.items():
         if day in stored and _ms(own, 0) <= stored[day].newest_ms:
-            duplicates = np.isin(*(np.rint(pings["time_s"] * 1000) for pings in (own, repository.track(day))))
-            ignored["duplicate"] += int(duplicates.sum())
-            own = own[~duplicates]
+            track, own_ms = repository.track(day), np.rint(own["time_s"] * 1000)
+            if was_deleted(track, stored[day]):
+                reason, unusable = "too_old", own_ms <= stored[day].newest_ms
+            else:
+                reason, unusable = "duplicate", np.isin(own_ms, np.rint(track["time_s"] * 1000))
+            ignored[reason] += int(unusable.sum())
+            own = own[~unusable]
         if len(own):
             new[day] = own
     return new

@@ -69,6 +69,9 @@ class TrackingRepository(Protocol):
 
     def states(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]: ...
 
+    def states_before(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]:
+        """Returns each truck's last state of the few days before. A tracker may sleep through a long weekend."""
+
     def save_states(self, states: Mapping[TruckDayKey, StoredState]) -> None: ...
 
     def alerts(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[AlertSummary]]:

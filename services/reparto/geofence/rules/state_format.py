@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reparto.geofence.rules.kernels.layout import KIND_NAMES, STATE, VISIT
+from reparto.geofence.rules.kernels.layout import KIND_NAMES, PENDING, STATE, VISIT
 from reparto.model.errors import NewerReleaseError
 from reparto.model.messages import Template
 
@@ -65,6 +65,22 @@ VERSIONS = {
         ],
         visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "radius_km")],
     ),
+    3: FormatVersion(
+        state=[
+            *_fields("(8,)<f8", "times_s lats lons"),
+            *_fields(
+                "<f8", "x y accuracy_km outside_km held_s held_lat held_lon held_accuracy_km rest_x rest_y rest_s"
+            ),
+            *_fields("<f8", "parked_x parked_y crossing_s sample_s sample_km moved_s late_since_s timeout_s"),
+            *_fields("<f8", "set_out_s entered_s rested_s"),
+            *_fields("<f8", "began_s unseen_s stood_s exit_s entry_s km last_km returned_s returned_km commute_km"),
+            *_fields("<f4", "gain_km"),
+            *_fields("<i4", "crossing_pings jumps current_stop trip outside_pings"),
+            *_fields("?", "path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area"),
+            *_fields("?", "trip_begun has_rested was_in_yard outbound commuting"),
+        ],
+        visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "radius_km")],
+    ),
 }
 CURRENT_HEADER = f"{max(VERSIONS)};{','.join(KIND_NAMES)}"
 
@@ -107,7 +123,19 @@ def _convert(data: bytes, source: RecordLayout, target: RecordLayout) -> bytes:
     since_s = dict(zip(source.kinds, old["since_s"][0], strict=True))
     state["since_s"] = [since_s.get(kind, 0) for kind in target.kinds]
     visits = _copy_fields(np.frombuffer(data, source.visit, offset=source.state.itemsize), target.visit)
+    if "began_s" in (target.state.names or ()) and "began_s" not in (source.state.names or ()):
+        _infer_departure(state[0], visits)
     return state.tobytes() + visits.tobytes()
+
+
+def _infer_departure(state: Any, visits: np.ndarray) -> None:
+    """Before version 3, `departed` meant only that the truck had been seen outside the yard."""
+    reached_s = visits["reached_s"][visits["status"] != PENDING]
+    state["departed"] &= bool(len(reached_s) or not state["in_yard"])
+    first_s = state["set_out_s"] or reached_s.min(initial=int(state["times_s"][-1]))
+    state["set_out_s"] = state["exit_s"] = first_s if state["departed"] else 0
+    state["trip_begun"] = state["trip_begun"] if state["trip"] else state["departed"]
+    state["began_s"], state["was_in_yard"] = -1, state["departed"] or state["in_yard"]
 
 
 @cache

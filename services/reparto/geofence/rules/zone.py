@@ -12,22 +12,26 @@ import shapely
 from numpy.typing import NDArray
 
 from reparto.geofence.rules.config import GeofenceConfig
-from reparto.geofence.rules.departures import yard_stay_s
 from reparto.geofence.rules.kernels.layout import DEPOT, KM_PER_DEGREE, TARGET, ZONE
-from reparto.geofence.rules.kernels.shapes import blocks_of
+from reparto.geofence.rules.kernels.shapes import BLOCK, blocks_of
 from reparto.model.legs import legs_of
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import seconds_per_km
-from reparto_schemas.routes import Line, TruckRoute
+from reparto_schemas.routes import Line, RouteStop, TruckRoute
 
 ELLIPSE = 1.5  # a drive whose path is unknown may be this many times the straight-line distance
 USUAL_DETOUR = 1.4  # a depot with a larger detour factor gets wider corridors
+YARD_STAY_S = 120, 300  # the least and the most time in the yard that tells a reload from a drive past the depot
+DAY_S = 86_400
 SHAPES = ("territory", "allowed", "forbidden", "roads")
 
 
 class Zone:
-    """If the `roads` between the day's places are given, the zone follows them. It always includes the route's."""
+    """If the `roads` between the day's places are given, the zone follows them. It always includes the route's.
+
+    A `bare` zone has only the stops and their times. That is enough for progress, and is much quicker to build.
+    """
 
     def __init__(
         self,
@@ -37,16 +41,27 @@ class Zone:
         route: TruckRoute | None,
         config: GeofenceConfig,
         roads: Sequence[Line] | None = None,
+        *,
+        bare: bool = False,
     ) -> None:
         self.plan, self.date, self.truck_id, self.config = plan, date, truck_id, config
         self.route = route or TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=0)
         self.stops, self.follows_roads = self.route.stops, bool(roads)
         self.limits, self._legs = plan.trucks[truck_id].limits, legs_of(self.route) if self.stops else []
+        self.ends_s = self.time_s(plan.depot.day_starts + DAY_S)
+        """When the next date's work begins."""
         self.projection = Projection(plan.depot.lat, plan.depot.lon)
         roams = truck_id in plan.territories and (config.settings.roam_territory or not roads)
-        self.territory = plan.territories[truck_id].rings if roams else []
-        self.targets = self._targets()
+        self.territory = plan.territories[truck_id].rings if roams and not bare else []
+        self.targets = self._targets(bare)
         self.record = self._record()
+        self.blocks = np.zeros(0, BLOCK) if bare else self._blocks(roads)
+        self.hash = hash_targets(self.stops, len(self.targets))
+        """A tracking state's visits fit only zones with the same hash. It is stored with the state."""
+
+    def _blocks(self, roads: Sequence[Line] | None) -> NDArray[Any]:
+        """Also writes the range of each shape to the record."""
+        config = self.config
         lines: dict[str, Sequence[Any]] = {
             "territory": self.territory,
             "allowed": _rings(config.merged["allowed"]),
@@ -54,12 +69,10 @@ class Zone:
             "roads": [line for line in (*(roads or ()), *(self.route.geometry or ())) if len(line) > 1],
         }
         shapes = [blocks_of(map(self.projection.to_km, lines[name])) for name in SHAPES]
-        self.blocks, ends = np.concatenate(shapes), np.cumsum([len(shape) for shape in shapes])
+        ends = np.cumsum([len(shape) for shape in shapes])
         for name, shape, end in zip(SHAPES, shapes, ends, strict=True):
             self.record[name] = end - len(shape), end
-        listed = repr([(stop.customer_id, stop.lat, stop.lon) for stop in self.stops])
-        self.hash = hashlib.sha256(f"{listed}{len(self.targets)}".encode()).hexdigest()[:12]
-        """A tracking state's visits fit only zones with the same hash. It is stored with the state."""
+        return np.concatenate(shapes)
 
     def moment(self, time_s: float) -> dt.datetime:
         return dt.datetime.fromtimestamp(round(time_s, 3), self.plan.timezone)
@@ -67,11 +80,11 @@ class Zone:
     def time_s(self, clock_s: int) -> float:
         return self.plan.moment(self.date, clock_s).timestamp()
 
-    def _targets(self) -> NDArray[np.void]:
+    def _targets(self, bare: bool) -> NDArray[np.void]:
         """The targets are the depot, the stops, the allowed areas and the outermost customers of the territory."""
         depot, stops = self.plan.depot, self.stops
         places = [(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in stops)]
-        places += [shape.point_on_surface().coords[0] for shape in self.config.shapes("allowed")]
+        places += [shape.point_on_surface().coords[0] for shape in ([] if bare else self.config.shapes("allowed"))]
         due = len(places)
         if self.territory:
             customers = shapely.MultiPoint([(lon, lat) for lat, lon in self.plan.places_in(self.truck_id)])
@@ -93,6 +106,17 @@ class Zone:
         own["service_s"] = [stop.departure - stop.start for stop in stops]
         own["trip"] = [stop.trip - 1 for stop in stops]
         own["due"] = [bool(stop.order_ids) for stop in stops]
+        if any(stop.outcomes for stop in stops):
+            own["done_s"], own["void_s"] = zip(*map(self._outcome_times_s, stops), strict=True)
+
+    def _outcome_times_s(self, stop: RouteStop) -> tuple[float, float]:
+        """Returns `done_s` and `void_s`. An outcome whose time is unknown takes effect at the end of the day."""
+        done_s: list[float] = []
+        void_s: list[float] = []
+        for outcome in stop.outcomes:
+            time_s = outcome.time.timestamp() if outcome.time else self.ends_s
+            (void_s if outcome.status == "pending" else done_s).append(max(time_s, 1))
+        return (min(done_s), 0) if done_s else (0, max(void_s, default=0))
 
     def _add_legs(self, targets: NDArray[np.void], points: NDArray[np.float64]) -> None:
         """A reload is timed as a service at the depot."""
@@ -140,16 +164,24 @@ class Zone:
             "stop_km": settings.stop_radius_m / 1000,
             "first_s": self.time_s(limits.starts_s) - settings.grace_s,
             "last_s": self.time_s(max(limits.ends_s, route.returns or 0)) + settings.grace_s,
+            "opens_s": self.time_s(depot.opens),
             "leaves_s": self.time_s(route.leaves or limits.starts_s),
             "pace_s_km": driving_s / straight_km if straight_km > 1 else seconds_per_km(depot),
             "reload_s": limits.reload_s,
-            "yard_stay_s": yard_stay_s(limits.reload_s),
-            "may_reload": limits.trips > 1,
+            "yard_stay_s": min(max(limits.reload_s, YARD_STAY_S[0]), YARD_STAY_S[1]),
+            "trips": limits.trips,
+            "has_load": route.departed,
+            "has_outcomes": any(stop.outcomes for stop in self.stops),
             "stops": len(self.stops),
             "targets": (0, len(self.targets)),
             "in_service": not route.out_of_service,
         }
         return np.array([tuple(values.get(name, 0) for name in ZONE.names or ())], ZONE)
+
+
+def hash_targets(stops: Sequence[RouteStop], targets: int) -> str:
+    listed = repr([(stop.customer_id, stop.lat, stop.lon) for stop in stops])
+    return hashlib.sha256(f"{listed}{targets}".encode()).hexdigest()[:12]
 
 
 def _rings(shape: Any) -> list[NDArray[np.float64]]:

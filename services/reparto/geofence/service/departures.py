@@ -1,23 +1,18 @@
-"""Tells dispatch which trucks have departed. It reads the stored pings, so any process can answer."""
+"""Tells dispatch which trucks have departed. It reads the stored tracking states, so any process can answer."""
 
 import datetime as dt
 from collections.abc import Collection
 
 from sqlmodel import Session
 
-from reparto.geofence.repository.departures import ping_runs, track_has_exit, tracked_trucks
-from reparto.geofence.rules.departures import departure_evidence, trips_begun
+from reparto.geofence.repository.tracking import SqlTrackingRepository
+from reparto.geofence.rules.engine import state_record
+from reparto.geofence.rules.state import TruckDayKey
 from reparto.model.published import PublishedPlan
 
 
 def seen_leaving(session: Session, plan: PublishedPlan, date: dt.date, truck_ids: Collection[str]) -> dict[str, int]:
     """Returns how many trips each truck has begun, if it has begun any. Runs within dispatch's transaction."""
-    begun = {id_: _trips_begun(session, plan, date, id_) for id_ in tracked_trucks(session, date, truck_ids)}
-    return {truck_id: trips for truck_id, trips in begun.items() if trips}
-
-
-def _trips_begun(session: Session, plan: PublishedPlan, date: dt.date, truck_id: str) -> int:
-    evidence, truck = departure_evidence(plan, date), plan.trucks.get(truck_id)
-    if truck is None or truck.limits.trips == 1:
-        return int(track_has_exit(session, date, truck_id, evidence))
-    return min(truck.limits.trips, trips_begun(ping_runs(session, date, truck_id, evidence), truck.limits.reload_s))
+    states = SqlTrackingRepository(session).states([TruckDayKey(plan.depot.id, date, id_) for id_ in truck_ids])
+    records = {day.truck_id: state_record(state.body) for day, state in states.items()}
+    return {id_: int(own["trip"]) + int(own["trip_begun"]) for id_, own in records.items() if own["departed"]}

@@ -1,18 +1,25 @@
 """Answers queries about the trucks' positions, progress, tracks and zones."""
 
 import datetime as dt
+from collections.abc import Mapping
 from typing import Any
 
 from sqlmodel import Session
 
+from reparto.dispatch.repository.days import departures_on
+from reparto.dispatch.roster.repository import identities_on
+from reparto.geofence.repository.config import config_times_s
 from reparto.geofence.repository.tracking import SqlTrackingRepository
 from reparto.geofence.repository.zones import find_trucks
 from reparto.geofence.rules.engine import TrackingState
-from reparto.geofence.rules.progress import progress_of, stops_of, truck_of, without_jumps
+from reparto.geofence.rules.estimate import TruckEvidence
+from reparto.geofence.rules.progress import TruckProgress
 from reparto.geofence.rules.reprocessing import state_in_current_zone
 from reparto.geofence.rules.state import TruckDayKey
+from reparto.geofence.rules.tracks import without_jumps
+from reparto.geofence.rules.zone import Zone
 from reparto.geofence.rules.zone_map import map_of
-from reparto.geofence.service.zones import CachedZoneSource, ZoneCache
+from reparto.geofence.service.zones import ZoneCache
 from reparto.model.errors import NotFoundError
 from reparto.model.messages import Template
 from reparto.plans.repository.cache import PlanCache
@@ -29,21 +36,30 @@ TRUCK_NOT_IN_PLAN = Template("geofence.truck_not_in_plan", "the plan of {date:da
 
 class FleetQueries:
     def __init__(self, database: Database, plans: PlanCache, clock: WallClock) -> None:
-        self._database, self._zones, self._clock = database, ZoneCache(plans), clock
+        self._database, self._clock = database, clock
+        self._zones, self._bare_zones = ZoneCache(plans), ZoneCache(plans, bare=True)
 
     def trucks(self, date: dt.date, depot_id: str | None) -> Fleet:
         with self._database.reading() as session:
-            states = self._states(session, date, depot_id=depot_id)
-        return Fleet(date=date, trucks=[truck_of(*states[truck_id]) for truck_id in sorted(states)])
+            known = _evidence(session, date, _current_zones(session, self._bare_zones, date, depot_id))
+            identities, now = identities_on(session, date, depot_id), self._clock()
+        return Fleet(
+            date=date, trucks=[TruckProgress(known[id_], now).truck(identities.get(id_)) for id_ in sorted(known)]
+        )
 
     def progress(self, day: DayRoutes, depot_id: str | None) -> DayProgress:
         with self._database.reading() as session:
-            states = self._states(session, day.date, depot_id=depot_id) if day.routes else {}
+            zones = _current_zones(session, self._bare_zones, day.date, depot_id) if day.routes else {}
+            for route in day.routes:
+                key = TruckDayKey(route.depot_id, day.date, route.truck_id)
+                if (zone := zones.get(key)) and zone.stops != route.stops:  # it has changed since `day` was read
+                    zones[key] = Zone(zone.plan, day.date, route.truck_id, route, zone.config, bare=True)
+            known, now = _evidence(session, day.date, zones), self._clock()
         routes = []
         for route in day.routes:
-            state, silent = states.get(route.truck_id, (None, False))
-            if state and state.zone.stops == route.stops:  # the route may have changed since `day` was read
-                fields: dict[str, Any] = {"stops": stops_of(state), "progress": progress_of(state, silent)}
+            if route.truck_id in known:
+                own = TruckProgress(known[route.truck_id], now)
+                fields: dict[str, Any] = {"stops": own.stops(), "progress": own.progress()}
                 routes.append(RouteProgress.model_construct(**dict(route) | fields))
             else:
                 routes.append(RouteProgress.model_validate(route.model_dump()))
@@ -51,37 +67,44 @@ class FleetQueries:
 
     def track(self, truck_id: str, date: dt.date) -> Track:
         with self._database.reading() as session:
-            zone = self._state(session, truck_id, date).zone
+            zone = _state(session, self._bare_zones, truck_id, date).zone
             track = SqlTrackingRepository(session).track(TruckDayKey(zone.plan.depot.id, date, truck_id))
         pings = [Fix(time=zone.moment(s), lat=lat, lon=lon) for s, lat, lon, *_ in without_jumps(track).tolist()]
         return Track(truck_id=truck_id, date=date, fixes=pings)
 
     def zone(self, truck_id: str, date: dt.date) -> ZoneMap:
         with self._database.reading() as session:
-            state = self._state(session, truck_id, date)
+            state = _state(session, self._zones, truck_id, date)
         return map_of(state)
 
-    def _state(self, session: Session, truck_id: str, date: dt.date) -> TrackingState:
-        if not (states := self._states(session, date, truck_id=truck_id)):
-            raise NotFoundError(TRUCK_NOT_IN_PLAN(date=date, truck_id=truck_id))
-        return states[truck_id][0]
 
-    def _states(
-        self, session: Session, date: dt.date, depot_id: str | None = None, truck_id: str | None = None
-    ) -> dict[str, tuple[TrackingState, bool]]:
-        """Returns each truck's tracking state in its current zone, and whether its signal is lost."""
-        if date == dt.date.max:  # the end of that day cannot be represented
-            return {}
-        repository, source = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
-        days = find_trucks(session, date, depot_id, truck_id)
-        plans, stored = live_versions(session), repository.states(days)
-        times_s = repository.config_times_s({day.depot_id for day in days})
-        live = {day.truck_id: self._zones.plans(day.depot_id, plans[day.depot_id]) for day in days}
-        zones = source.current({day: len(times_s[day.depot_id]) for day in days}, live)
-        self._zones.missing_roads.clear()  # the process that handles the pings fetches them
-        return {
-            day.truck_id: (state_in_current_zone(repository, source, day, stored[day], zone), stored[day].silent)
-            if day in stored
-            else (TrackingState.begin(zone), False)
-            for day, zone in zones.items()
-        }
+def _state(session: Session, cache: ZoneCache, truck_id: str, date: dt.date) -> TrackingState:
+    if not (zones := _current_zones(session, cache, date, truck_id=truck_id)):
+        raise NotFoundError(TRUCK_NOT_IN_PLAN(date=date, truck_id=truck_id))
+    return _evidence(session, date, zones)[truck_id].tracking
+
+
+def _current_zones(
+    session: Session, cache: ZoneCache, date: dt.date, depot_id: str | None = None, truck_id: str | None = None
+) -> dict[TruckDayKey, Zone]:
+    if date >= dt.date.max - dt.timedelta(days=1):  # the end of that day cannot be represented
+        return {}
+    days, plans = find_trucks(session, date, depot_id, truck_id), live_versions(session)
+    times_s = config_times_s(session, {day.depot_id for day in days})
+    live = {day.truck_id: cache.plans(day.depot_id, plans[day.depot_id]) for day in days}
+    zones = cache.current(session, {day: len(times_s[day.depot_id]) for day in days}, live)
+    cache.missing_roads.clear()  # the process that handles the pings fetches them
+    return zones
+
+
+def _evidence(session: Session, date: dt.date, zones: Mapping[TruckDayKey, Zone]) -> dict[str, TruckEvidence]:
+    """Returns what is known of each truck, with its tracking state in the zone that is given."""
+    repository, known = SqlTrackingRepository(session), {}
+    stored = repository.states(zones)
+    departures = {id_: own for *_, recorded in departures_on(session, date) for id_, own in recorded.items()}
+    for day, zone in zones.items():
+        own = stored.get(day)
+        tracking = state_in_current_zone(repository, day, own, zone) if own else TrackingState.begin(zone)
+        heard_s, silent = (own.heard_ms / 1000, own.silent) if own else (0, False)
+        known[day.truck_id] = TruckEvidence(tracking, heard_s, silent, departures.get(day.truck_id))
+    return known

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sqlmodel import Session
 
+from reparto.dispatch.roster.repository import identities_on
 from reparto.geofence.incidents.service import update_incidents
 from reparto.geofence.metrics import GeofenceMetrics
 from reparto.geofence.repository import watchdog
@@ -115,6 +116,8 @@ class Geofence(BatchService):
             return
         versions, plans = live_versions(session), self._zones.plans
         dates = {own.alert_id: plans(own.depot_id, versions[own.depot_id]).date_at(own.time) for own in alerts}
+        known = {date: identities_on(session, date) for date in set(dates.values())}
+        alerts = [own.model_copy(update=dict(known[dates[own.alert_id]].get(own.truck_id, ()))) for own in alerts]
         add_alerts(session, alerts, dates)
         update_incidents(session, alerts, dates, self._clock())
         enqueue(session, alerts)

@@ -19,10 +19,10 @@ MAX_ZONES_PER_TRUCK = 3  # beyond this average the cache is emptied, since the e
 
 
 class ZoneCache:
-    """Several threads may use it at once."""
+    """Several threads may use it at once. `bare` is as in `Zone`."""
 
-    def __init__(self, plans: PlanCache) -> None:
-        self.plans, self.engine = plans, GeofenceEngine()
+    def __init__(self, plans: PlanCache, *, bare: bool = False) -> None:
+        self.plans, self.engine, self._bare = plans, GeofenceEngine(), bare
         self.missing_roads: dict[TruckDayKey, tuple[str, list[RoutePlace]]] = {}
         """For each zone that still lacks its roads, the OSRM server to ask and the places to connect."""
         self._zones: dict[TruckDayKey, tuple[object, Zone]] = {}
@@ -48,10 +48,10 @@ class ZoneCache:
         routes = repository.read_routes(session, stale)
         for day, key in stale.items():
             zones[day] = zone = self.build(session, day, self.plans(day.depot_id, key[0]), routes.get(day), key[1])
-            cached[day] = key, zone
             self._trucks.add(day.truck_id)
-            self._built += 1
-            if (url := zone.plan.depot.osrm_url) and zone.stops and not zone.follows_roads:
+            self._built += not (self._bare and day in cached)  # no engine holds the zone that this one replaces
+            cached[day] = key, zone
+            if (url := zone.plan.depot.osrm_url) and zone.stops and not (zone.follows_roads or self._bare):
                 self.missing_roads[day] = url, places_of(zone.plan.depot, zone.route)
         return zones
 
@@ -61,9 +61,9 @@ class ZoneCache:
         roads, configs = None, self._configs
         if (day.depot_id, version) not in configs:
             configs[day.depot_id, version] = read_config(session, day.depot_id, version)
-        if plan.depot.osrm_url and route:
+        if plan.depot.osrm_url and route and not self._bare:
             roads = repository.read_roads(session, day, hash_places(places_of(plan.depot, route)))
-        return Zone(plan, day.date, day.truck_id, route, configs[day.depot_id, version], roads)
+        return Zone(plan, day.date, day.truck_id, route, configs[day.depot_id, version], roads, bare=self._bare)
 
 
 class CachedZoneSource:

@@ -7,9 +7,9 @@ driven must bring it `headway` km nearer, and it may lag behind that progress on
 
 import math
 
-from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, RUNNING_LATE, SERVED, TruckContext
+from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import contains, distance, length
-from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, next_stop
+from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, is_made, next_stop
 from reparto_solver.jit.decorators import kernel
 
 ELLIPSE_MARGIN_KM = 1.0  # the buffer around the ellipses
@@ -57,15 +57,16 @@ def forbidden_km(truck: TruckContext) -> float:
 
 @kernel
 def allowed_detour_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -> float:
-    """Returns the detour allowed on the way to a target, or minus infinity if the target has been served."""
-    if target != DEPOT and truck.visits[target].status == SERVED:
-        return -math.inf
+    """Returns the detour allowed on the way to a target, or minus infinity if the target is done."""
     zone, state = truck.zone, truck.state
+    is_reported = 0 < truck.targets[target].done_s <= state.times_s[-1]
+    if target != DEPOT and (truck.visits[target].status == SERVED or is_reported):
+        return -math.inf
     given_up = state.since_s[RUNNING_LATE] > 0 or state.times_s[-1] > truck.targets[upcoming].latest_s
     if target == upcoming or (target == DEPOT and given_up) or (target > zone.stops and truck.targets[target].due):
         return float(zone.detour_km)
     if DEPOT < target <= zone.stops and truck.targets[target].trip < state.trip:  # an earlier trip left it out
-        return float(zone.detour_km if truck.visits[target].status == PENDING else -math.inf)
+        return float(-math.inf if is_made(truck.visits[target]) else zone.detour_km)
     return float(zone.reordered_km if reordered else zone.reorder_km)
 
 

@@ -11,6 +11,7 @@ from reparto.geofence.rules.kernels.visits import (
     is_ahead,
     is_at_stop,
     is_standing,
+    last_made,
     next_stop,
     service_times,
 )
@@ -23,8 +24,17 @@ HERE = -1  # the origin of the current leg
 
 
 @kernel
+def is_coming_to_load(truck: TruckContext) -> bool:
+    state = truck.state
+    return bool(not (state.departed or state.in_yard) and (state.commuting or not state.outbound))
+
+
+@kernel
 def ready_s(truck: TruckContext, tolerance_s: float) -> float:
-    """Returns the time at which the truck is expected to drive on. `tolerance_s` is as in `service_times`."""
+    """Returns the time at which the truck is expected to drive on, or to leave the depot if it has yet to load.
+
+    `tolerance_s` is as in `service_times`.
+    """
     zone, state, now_s = truck.zone, truck.state, float(truck.state.times_s[-1])
     if is_reloading(truck):
         is_waiting = now_s > state.entered_s + 2 * zone.reload_s  # the driver is not in a hurry to get ahead
@@ -33,9 +43,21 @@ def ready_s(truck: TruckContext, tolerance_s: float) -> float:
     if is_at_stop(truck) and truck.visits[state.current_stop].status != PENDING:
         reached_s = float(truck.visits[state.current_stop].reached_s)
         return max(now_s, service_times(truck.targets[state.current_stop], reached_s, tolerance_s)[1])
-    if state.set_out_s or (state.departed and not state.in_yard and not is_standing(truck)):
+    if is_coming_to_load(truck):
+        return float(max(now_s + away_km(truck, DEPOT) * zone.pace_s_km, zone.leaves_s))
+    if state.departed or (not state.in_yard and not is_standing(truck) and now_s >= zone.first_s):
         return now_s
     return float(max(now_s, zone.leaves_s))
+
+
+@kernel
+def resumed_order(truck: TruckContext) -> tuple[int, int, int]:
+    """Returns the current trip's first stop, its number of stops, and how many of them lie up to the last visit."""
+    first, count, last = 0, 0, last_made(truck)
+    for stop in range(1, truck.zone.stops + 1):
+        if truck.targets[stop].trip == truck.state.trip:
+            first, count = first or stop, count + 1
+    return first, count, last + 1 - first if last else 0
 
 
 @kernel
@@ -60,10 +82,12 @@ def is_break_leg(zone: Struct, leg: int, start_s: float, end_s: float) -> bool:
 
 @kernel
 def forecast(
-    truck: TruckContext, arrivals_s: Floats, break_s: float, rested_s: float, is_resting: bool
+    truck: TruckContext, arrivals_s: Floats, break_s: float, rested_s: float, is_resting: bool, now_s: float
 ) -> tuple[int, float]:
-    """Fills in the ETA of each stop ahead, in the route's order, and then of the depot.
+    """Fills in the ETA of each stop ahead, and then of the depot.
 
+    The truck goes on in the route's order from its last visit, and comes back to any stop that it skipped at the end of
+    the trip. No stop ahead is done before `now_s`, which matters if the truck has not been heard for a while.
     The ETAs include a break of `break_s`. If it comes before the next stop, the truck has had `rested_s` of it.
     Returns the stop whose optimistic ETA is furthest after its window, and by how many seconds. The optimistic ETA has
     no break, and shortens the current leg. Once the driver has left the route's order, it assumes that each stop of
@@ -76,9 +100,14 @@ def forecast(
     optimistic_s, previous, trip = soonest_s, HERE, int(state.trip)
     if is_reloading(truck):
         previous, trip = DEPOT, targets[first_ahead(truck)].trip
+    elif is_coming_to_load(truck):
+        previous = DEPOT
+    first, count, shift = resumed_order(truck) if reordered else (0, 0, 0)
     worst, worst_s = DEPOT, 0.0
     for position in range(1, zone.stops + 2):
         stop = position if position <= zone.stops else DEPOT
+        if shift and first <= position < first + count:
+            stop = first + (position - first + shift) % count
         if stop != DEPOT and not is_ahead(truck, stop):
             continue
         target = targets[stop]
@@ -91,13 +120,15 @@ def forecast(
             elif previous != (target.origin if end else position - 1):
                 leg_s = unplanned_leg_s(truck, previous, end)
             arrival_s, optimistic_s = clock_s + leg_s, optimistic_s + leg_s
+            if end != DEPOT:
+                arrival_s = max(arrival_s, now_s - target.service_s)
             start_s, end_s = service_times(targets[end], arrival_s, TOLERANCE_S)
             if break_s and (is_resting or is_break_leg(zone, leg, start_s, end_s)):
                 begins_s = clock_s if is_resting else max(clock_s, zone.break_earliest_s)
                 free_s, break_s = max(arrival_s, begins_s) + max(0.0, break_s - rested_s), 0.0
                 arrival_s = free_s if begins_s < arrival_s or stop == DEPOT else arrival_s
                 start_s, end_s = service_times(targets[end], free_s, TOLERANCE_S)
-            arrivals_s[end] = start_s if previous == DEPOT else arrival_s  # between trips, it waits at the depot
+            arrivals_s[end] = start_s if previous == DEPOT else arrival_s  # it waits at the depot instead
             if any_order and end != DEPOT and target.trip == state.trip:
                 optimistic_s = soonest_s + OPTIMISTIC_SHARE * away_km(truck, end) * zone.pace_s_km
             if end != DEPOT and lateness_s(target, optimistic_s) > worst_s:
@@ -108,10 +139,10 @@ def forecast(
 
 
 @kernel
-def forecast_with_break(truck: TruckContext, arrivals_s: Floats) -> None:
+def forecast_with_break(truck: TruckContext, arrivals_s: Floats, now_s: float) -> None:
     """Fills in the ETAs. They include the break until it has been taken, or until it is too late to start it."""
     zone, state = truck.zone, truck.state
-    forecast(truck, arrivals_s, 0.0, 0.0, False)
+    forecast(truck, arrivals_s, 0.0, 0.0, False, now_s)
     if state.has_rested or not is_break_owed(truck, arrivals_s[DEPOT]):
         return
     rested_s = idle_s(truck, ready_s(truck, TOLERANCE_S))
@@ -119,4 +150,4 @@ def forecast_with_break(truck: TruckContext, arrivals_s: Floats) -> None:
         rested_s >= zone.dwell_s and not is_at_stop(truck) and not state.in_yard
     )
     if rested_s or state.times_s[-1] <= zone.break_latest_s + BREAK_SLACK_S:
-        forecast(truck, arrivals_s, zone.break_s, rested_s, is_resting)
+        forecast(truck, arrivals_s, zone.break_s, rested_s, is_resting, now_s)

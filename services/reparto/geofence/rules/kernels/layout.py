@@ -14,8 +14,12 @@ KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 TRAIL = 8  # how many recent pings a state holds
 DEPOT = 0
 """The index of a zone's first target. The route's stops follow in order, and then any other allowed destinations."""
-PENDING, PASSED, SERVED = 0, 1, 2
-"""A stop is passed once the truck comes by it in sequence or pauses there, and served once it stays to deliver."""
+PENDING, VISITED, SERVED, PASSED = 0, 1, 2, 3
+"""A stop is visited once the truck has dwelt there, and served once it has stayed long enough to deliver.
+
+It is passed if the truck came by in sequence without a dwell, or if an outcome was reported without a visit. The truck
+is then no longer expected there, but may still visit it.
+"""
 
 KIND_NAMES: tuple[Kind, ...] = get_args(Kind)
 """An episode is a period in which an alert's condition holds. A kind's position here indexes `since_s` in `STATE`."""
@@ -38,21 +42,26 @@ ZONE = _record(
     *_floats("margin_km band_km detour_km reorder_km reordered_km detour_share headway ellipse stop_km"),
     *_floats("dwell_s confirm_s return_s signal_lost_s long_stop_s late_s"),
     *_floats("first_s last_s"),  # the hours in which the truck may move
+    ("opens_s", "f8"),  # no truck departs before this, unless it makes a stop
     *_floats("leaves_s pace_s_km reload_s yard_stay_s"),
     *_floats("break_s break_earliest_s break_latest_s"),  # the rule of the truck's type
     ("break_start_s", "f8"),  # 0 if the route has no break
     ("break_leg", "i8"),  # the leg to stop n has the number 2n, and a leg to the depot before it has 2n - 1
     ("stops", "i8"),
+    ("trips", "i8"),  # the most that the truck's type may make
     # Each of these is the range of the zone's rows in `PackedZones`.
     *((name, "i8", 2) for name in ("targets", "territory", "allowed", "forbidden", "roads")),
     ("in_service", "?"),
-    ("may_reload", "?"),
+    ("has_load", "?"),  # dispatch has recorded a departure
+    ("has_outcomes", "?"),
 )
 TARGET = _record(
     *_floats("x y earliest_s latest_s service_s gap_start_s gap_end_s"),
     *_floats("leaves_s leg_s leg_km"),  # the planned leg that ends at this stop
     # For the first stop of a later trip, the planned leg to the depot before it. For the depot, the last leg.
     *_floats("home_leaves_s home_s home_km"),
+    ("done_s", "f8"),  # when the stop was reported as delivered or failed, or 0
+    ("void_s", "f8"),  # a visit that began before this does not count
     ("origin", "i4"),  # where the leg to this stop starts
     ("trip", "i4"),  # counted from 0
     ("due", "?"),  # the truck has a reason to go here
@@ -75,15 +84,22 @@ STATE = _record(
     ("moved_s", "f8"),  # when the truck was first seen away from where it parked
     ("late_since_s", "f8"),  # since when the optimistic ETA has been after a window
     ("timeout_s", "f8"),  # the silence that would raise `signal_lost`, or 0 if none would
-    ("set_out_s", "f8"),  # when the shift began, or 0
+    ("set_out_s", "f8"),  # when the truck departed on its first trip, or 0
     ("entered_s", "f8"),  # when a truck that may reload came back into the yard, or 0 while it is out
     ("rested_s", "f8"),  # how much of the break has been used
+    ("began_s", "f8"),  # the day's first ping. It is -1 if an older release, which measured no distance, took that ping
+    ("unseen_s", "f8"),  # the time before the current stand's first ping that driving does not explain
+    ("stood_s", "f8"),  # the estimated length of the stand that the last ping ended, or 0
+    *_floats("exit_s entry_s"),  # when the truck left the yard on its current trip, and when it last came in
+    *_floats("km last_km"),  # the distance driven since the yard, and the last step of it
+    *_floats("returned_s returned_km"),  # the time and the distance at the end of the latest trip
+    ("commute_km", "f8"),  # how far from the depot a commuting truck may be
     ("gain_km", "f4"),  # the growth of the distance outside, between the last two samples
     ("crossing_pings", "i4"),
     ("jumps", "i4"),  # how many pings were discarded as jumps
     ("current_stop", "i4"),
     ("trip", "i4"),  # the trip that is under way or being loaded, counted from 0
-    ("outside_pings", "i4"),  # consecutive pings outside the yard, of a truck that may reload
+    ("outside_pings", "i4"),  # consecutive pings outside the yard
     ("path_unknown", "?"),  # the pings do not show how the truck got here
     ("jumping", "?"),  # the last accepted ping was not reachable from the one before it
     ("in_yard", "?"),
@@ -91,8 +107,11 @@ STATE = _record(
     ("under_way", "?"),  # the truck is on a trip that it may finish after hours
     ("in_forbidden_area", "?"),
     ("in_allowed_area", "?"),
-    ("trip_begun", "?"),  # a truck that may reload has left the yard on its current trip
+    ("trip_begun", "?"),  # the truck has departed on its current trip
     ("has_rested", "?"),
+    ("was_in_yard", "?"),  # it has stayed in the yard, today or overnight, so it may have its load
+    ("outbound", "?"),  # its last move was away from the depot
+    ("commuting", "?"),  # it is on its way to the yard, or parked where it spent the night
 )
 """The tracking state of one truck on one day. It is all zeros before the first ping.
 

@@ -1,10 +1,11 @@
 """Runs the pings of any number of trucks through the rules. Each truck's pings come in time order."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from pathlib import Path
 
-from reparto.geofence.rules.kernels.breaks import end_stand
+from reparto.geofence.rules.kernels.commute import track_commute
 from reparto.geofence.rules.kernels.corridor import base_area_km, forbidden_km, outside_zone_km
 from reparto.geofence.rules.kernels.eta import forecast, forecast_with_break
 from reparto.geofence.rules.kernels.layout import (
@@ -12,16 +13,17 @@ from reparto.geofence.rules.kernels.layout import (
     DEPOT,
     KIND_NAMES,
     KM_PER_DEGREE,
-    TRAIL,
     EventBuffer,
     Measurements,
     PackedStates,
     PackedZones,
     TruckContext,
 )
+from reparto.geofence.rules.kernels.movement import move
+from reparto.geofence.rules.kernels.outcomes import apply_outcomes
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kernels.trips import cross_yard_border, track_trips
-from reparto.geofence.rules.kernels.visits import YARD_KM, mark_visits
+from reparto.geofence.rules.kernels.trips import DEPARTURE_PINGS, track_trips
+from reparto.geofence.rules.kernels.visits import mark_visits
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.kinds.declaration import EpisodeRule
 from reparto.geofence.rules.kinds.signal_lost import timeout_s
@@ -29,9 +31,6 @@ from reparto_solver.jit.arrays import Floats, Struct, Structs
 from reparto_solver.jit.decorators import entry, kernel
 
 MAX_SPEED_KMH = 200
-STILL_KM = 0.15  # a shorter move is jitter, and does not count as driving
-GAP_S = 180  # a longer gap between pings may hide a stop, so the path becomes unknown
-GAP_KM = 0.5  # except for a truck that was outside its zone and has moved less than this
 MAX_EVENTS = 2 * len(KINDS)  # for one ping, and for the held ping that it confirms
 
 
@@ -40,35 +39,6 @@ def is_reachable(zone: Struct, seconds: float, north: float, east: float, error_
     """Returns whether a truck could have moved by these degrees of latitude and longitude in this time."""
     km = length((east - 360 * round(east / 360)) * zone.km_per_lon, north * KM_PER_DEGREE)
     return bool(km <= MAX_SPEED_KMH * seconds / 3600 + error_km)
-
-
-@kernel
-def move(truck: TruckContext, time_s: float, lat: float, lon: float, accuracy_km: float) -> tuple[float, float]:
-    """Moves the truck to a ping. Returns the distance from the last ping, and the distance that counts as driven."""
-    zone, state = truck.zone, truck.state
-    east = lon - zone.lon
-    x, y = (east - 360 * round(east / 360)) * zone.km_per_lon, (lat - zone.lat) * KM_PER_DEGREE
-    first, step_km = not state.times_s[-1], length(x - state.x, y - state.y)
-    if first or state.jumping or (time_s - state.times_s[-1] > GAP_S and (step_km > GAP_KM or not state.outside_km)):
-        state.path_unknown = True
-    driven_km, was_in_yard = length(x - state.rest_x, y - state.rest_y), state.in_yard
-    has_moved = first or driven_km > max(STILL_KM, 2 * accuracy_km)
-    if zone.break_s and has_moved and not first:
-        end_stand(truck, time_s - driven_km * zone.pace_s_km)
-    for older in range(TRAIL - 1):
-        state.times_s[older] = state.times_s[older + 1]
-        state.lats[older], state.lons[older] = state.lats[older + 1], state.lons[older + 1]
-    state.times_s[-1], state.lats[-1], state.lons[-1] = time_s, lat, lon
-    state.x, state.y, state.accuracy_km = x, y, accuracy_km
-    state.in_yard = length(x, y) <= YARD_KM + min(accuracy_km, YARD_KM)
-    if not state.in_yard and time_s >= zone.first_s and not state.jumping:
-        state.departed = True
-    if state.in_yard != was_in_yard:
-        cross_yard_border(truck)
-    if not has_moved:
-        return step_km, 0.0
-    state.rest_x, state.rest_y, state.rest_s = x, y, time_s
-    return step_km, driven_km
 
 
 EpisodeUpdate = Callable[[TruckContext, Measurements, int, EventBuffer], None]
@@ -116,15 +86,21 @@ def apply_rules(
 ) -> None:
     """Measures the truck's new position, and updates its visits, its episodes and its timeout."""
     state = truck.state
-    if truck.zone.may_reload:
+    if state.in_yard or not (state.trip_begun and state.outside_pings >= DEPARTURE_PINGS) or truck.zone.trips > 1:
         track_trips(truck)
+    if truck.zone.has_outcomes:
+        apply_outcomes(truck, state.times_s[-1])
     mark_visits(truck)
     from_base_km, depth_km = base_area_km(truck), forbidden_km(truck)
     outside_km = outside_zone_km(truck, from_base_km, step_km, driven_km, state.since_s[BREACH] > 0)
+    if state.commuting or not (state.was_in_yard or state.departed):
+        track_commute(truck, driven_km)
+        if state.commuting and not state.since_s[BREACH]:
+            outside_km = min(outside_km, 0.0)
     state.in_forbidden_area = depth_km > max(outside_km, 0.0)
     outside_km = depth_km if state.in_forbidden_area else outside_km
     state.outside_km = max(outside_km, 0.0)
-    stop, late_s = forecast(truck, scratch, 0.0, 0.0, False)
+    stop, late_s = forecast(truck, scratch, 0.0, 0.0, False, 0.0)
     measured = Measurements(outside_km, from_base_km, depth_km, stop, late_s, scratch[DEPOT])
     update_episodes(truck, measured, index, events)
     state.timeout_s = timeout_s(truck, measured, step_km)
@@ -165,7 +141,7 @@ def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch
 
 
 PingsKernel = Callable[[PackedZones, PackedStates, Structs, EventBuffer, Floats], int]
-ArrivalsKernel = Callable[[TruckContext, Floats], None]
+ArrivalsKernel = Callable[[TruckContext, Floats, float], None]
 
 
 def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
@@ -190,9 +166,11 @@ def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
         return len(pings)
 
     @entry
-    def arrivals(truck: TruckContext, arrivals_s: Floats) -> None:
+    def arrivals(truck: TruckContext, arrivals_s: Floats, now_s: float) -> None:
+        """Also applies every outcome to the visits."""
         _ = source
-        forecast_with_break(truck, arrivals_s)
+        apply_outcomes(truck, math.inf)
+        forecast_with_break(truck, arrivals_s, now_s)
 
     return process_pings, arrivals
 

@@ -1,29 +1,28 @@
-"""Detects when a truck sets out, and when it is back at the depot to reload for its next trip."""
+"""Detects when a truck departs, and when it is back at the depot. Dispatch fixes its load by the same rule.
 
-from reparto.geofence.rules.departures import DEPARTURE_PINGS
-from reparto.geofence.rules.kernels.layout import DEPOT, TruckContext
+A truck has departed when it was in the yard, and left. If it is soon back without a stop, that was only an errand.
+"""
+
+import math
+
+from reparto.geofence.rules.kernels.layout import DEPOT, PENDING, TruckContext
 from reparto.geofence.rules.kernels.visits import (
     GEOCODING_RADII,
     TOLERANCE_S,
     away_km,
+    depart,
     first_ahead,
     is_at_stop,
     is_standing,
+    last_made,
     last_visit_s,
     next_stop,
     service_times,
 )
 from reparto_solver.jit.decorators import kernel
 
-
-@kernel
-def cross_yard_border(truck: TruckContext) -> None:
-    """The shift begins when the truck leaves the yard. If it comes back before any stop, it has not yet begun."""
-    state = truck.state
-    if not state.in_yard and state.departed and not state.set_out_s:
-        state.set_out_s = state.times_s[-1]
-    elif state.in_yard and not state.trip and not last_visit_s(truck):
-        state.set_out_s = 0.0
+DEPARTURE_PINGS = 2  # a single ping outside the yard may be a GPS error
+ERRAND_SHARE = 0.75  # an absence with no stop that is shorter than this share of the planned trip was not the trip
 
 
 @kernel
@@ -63,9 +62,10 @@ def has_ended_trip(truck: TruckContext) -> bool:
     zone, state, first = truck.zone, truck.state, 1
     while first <= zone.stops and truck.targets[first].trip <= state.trip:
         first += 1
-    if first > zone.stops:
-        return False
     is_done = next_stop(truck)[0] == DEPOT
+    if first > zone.stops:  # dispatch may yet add a trip
+        has_trip_left = state.trip + 1 < zone.trips and last_visit_s(truck) > 0
+        return bool(is_done and has_trip_left and has_stayed_in_yard(truck, is_done))
     if is_done and has_reloaded_unseen(truck, first):
         return True
     if not has_stayed_in_yard(truck, is_done):
@@ -85,18 +85,88 @@ def serves_within_yard(truck: TruckContext) -> bool:
 
 
 @kernel
-def track_trips(truck: TruckContext) -> None:
-    """Moves on to the next trip once the truck has reloaded. A single ping across the yard's border changes nothing."""
+def planned_trip_s(truck: TruckContext) -> float:
+    """Returns the planned length of the current trip, which is infinite if it has no stops."""
+    zone, targets = truck.zone, truck.targets
+    for first in range(1, zone.stops + 1):
+        if targets[first].trip == truck.state.trip:
+            end = first
+            while end <= zone.stops and targets[end].trip == truck.state.trip:
+                end += 1
+            home = targets[end % (zone.stops + 1)]
+            return float(home.home_leaves_s + home.home_s - targets[first].leaves_s)
+    return math.inf
+
+
+@kernel
+def stay_in_yard(truck: TruckContext) -> None:
+    """The truck may now have a load. If it is back from an errand, such as a drive for fuel, its trip has not begun."""
     state = truck.state
-    if state.jumping or state.times_s[-1] < truck.zone.first_s:
+    state.was_in_yard = True
+    if not state.exit_s or last_made(truck) or (state.trip_begun and not truck.zone.in_service):
         return
-    if state.in_yard and state.outside_pings >= DEPARTURE_PINGS:
-        state.entered_s = state.times_s[-1]
+    if state.trip_begun and state.entry_s - state.exit_s >= ERRAND_SHARE * planned_trip_s(truck):
+        return
+    state.trip_begun, state.exit_s, state.current_stop = False, 0.0, DEPOT
+    for stop in range(1, truck.zone.stops + 1):
+        if truck.targets[stop].trip == state.trip:
+            truck.visits[stop].status, truck.visits[stop].left_s = PENDING, 0
+    if not state.trip:
+        state.departed, state.set_out_s, state.entered_s, state.returned_s = False, 0.0, 0.0, 0.0
+
+
+@kernel
+def enter_yard(truck: TruckContext) -> None:
+    """Records a return, unless the truck had already returned with its work done."""
+    state, now_s = truck.state, truck.state.times_s[-1]
+    state.entry_s = now_s
+    if not state.departed:
+        return
+    if truck.zone.trips > 1:
+        state.entered_s = now_s
+    if last_visit_s(truck) > state.returned_s or not state.returned_s or first_ahead(truck) != DEPOT:
+        state.returned_s, state.returned_km = now_s, state.km + away_km(truck, DEPOT)
+
+
+@kernel
+def leave_yard(truck: TruckContext) -> None:
+    """Handles a ping outside the yard before the trip has begun. The tracker may have slept until after it left."""
+    zone, state, now_s = truck.zone, truck.state, truck.state.times_s[-1]
+    if not state.was_in_yard:
+        return
+    if state.outside_pings < DEPARTURE_PINGS:
+        state.exit_s = max(state.times_s[-2], now_s - away_km(truck, DEPOT) * zone.pace_s_km)
+    elif state.departed:
+        state.trip_begun = True
+    elif state.outbound and state.rest_s >= zone.opens_s:
+        depart(truck)
+    elif now_s - state.rest_s >= zone.long_stop_s:  # it has parked elsewhere, and will come back to load
+        state.was_in_yard = False
+
+
+@kernel
+def track_trips(truck: TruckContext) -> None:
+    """Follows the truck into and out of the yard. A single ping across the yard's border changes nothing."""
+    zone, state, now_s = truck.zone, truck.state, truck.state.times_s[-1]
+    if state.jumping:
+        return
+    has_stood = not state.outside_pings and state.stood_s >= zone.dwell_s
+    if state.in_yard and state.outside_pings >= (1 if now_s - state.times_s[-2] > zone.dwell_s else DEPARTURE_PINGS):
+        enter_yard(truck)
+    if has_stood or (state.in_yard and (now_s - state.rest_s >= zone.dwell_s or now_s == state.began_s)):
+        stay_in_yard(truck)
     state.outside_pings = 0 if state.in_yard else state.outside_pings + 1
+    if not (state.in_yard or state.trip_begun):
+        leave_yard(truck)
+    if zone.trips == 1 or now_s < zone.first_s:
+        return
     if state.outside_pings >= DEPARTURE_PINGS:
-        state.trip_begun, state.entered_s = True, 0.0
+        state.entered_s = 0.0
     elif state.in_yard and serves_within_yard(truck):
-        state.entered_s = state.times_s[-1] if next_stop(truck)[0] == DEPOT else 0.0
+        state.entered_s = now_s if next_stop(truck)[0] == DEPOT else 0.0
         return
     if has_ended_trip(truck):
         state.trip, state.trip_begun, state.current_stop = state.trip + 1, False, DEPOT
+        state.exit_s = 0.0 if state.in_yard else state.times_s[-2]
+        state.was_in_yard, state.departed = True, True  # its stops may all have been within the yard
+        state.set_out_s = state.set_out_s or zone.leaves_s

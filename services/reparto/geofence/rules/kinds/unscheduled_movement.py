@@ -12,6 +12,7 @@ AFTER_OWN_HOURS = Template("alert.moving_after_own_hours", "Is moving outside th
 WITHOUT_ROUTE = Template("alert.moving_without_route", "Is moving, and has no route today")
 
 MOVED_KM = 0.5
+COMMUTE_S = 7200  # a truck may set off for the yard this long before it may otherwise move
 
 
 @kernel
@@ -19,7 +20,8 @@ def movement_since_s(truck: TruckContext, _measured: Measurements) -> float:
     """A truck that is still out when its hours end may drive on until it parks."""
     state = truck.state
     now_s = state.times_s[-1]
-    if is_scheduled(truck) or state.in_yard or now_s - state.rest_s >= truck.zone.long_stop_s:
+    is_commuting = state.commuting and now_s >= truck.zone.first_s - COMMUTE_S
+    if is_scheduled(truck) or state.in_yard or is_commuting or now_s - state.rest_s >= truck.zone.long_stop_s:
         state.under_way = is_scheduled(truck) and not state.in_yard
     elif state.under_way:
         state.parked_x, state.parked_y = state.x, state.y
