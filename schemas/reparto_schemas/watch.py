@@ -34,7 +34,7 @@ class WatchSettings(Message):
     off_road_headway: float = Field(default=0.6, ge=0, le=1, description="With road geometry: replaces headway")
     roam_territory: bool = Field(default=False, description="With road geometry: also allow the whole territory")
     stop_radius_m: int = _metres(150, 10, "Radius within which a truck is at a stop")
-    dwell_s: int = _seconds(120, 0, "Dwell time before an out-of-sequence stop counts as visited")
+    dwell_s: int = _seconds(120, 0, "Dwell time before a stop counts as visited")
     confirm_s: int = _seconds(60, 0, "Time outside the zone before a breach, unless the truck is driving further out")
     return_s: int = _seconds(300, 0, "Time back in the base area, away from any stop, that ends an excursion")
     signal_lost_s: int = _seconds(300, 30, "Timeout for the pings of a truck that was driving")

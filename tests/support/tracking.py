@@ -43,13 +43,13 @@ def areas(*features):
     return {"type": "FeatureCollection", "features": list(features)}
 
 
-def drive(start, *steps, first=(0, 0)):
+def drive(start, *steps, first=(0, 0), **more):
     """Pings every 30 s. A step is a place to drive to at 1 km a minute, or a number of minutes to stand."""
     places, here = [], first
     for step in steps:
         places += line(here, step) if isinstance(step, tuple) else [here] * (2 * step)
         here = step if isinstance(step, tuple) else here
-    return track([*places, here], start)
+    return track([*places, here], start, **more)
 
 
 def clock(text):
@@ -60,6 +60,12 @@ def clock(text):
 def progress(office, date=DATE):
     """The route of the day's first truck."""
     return office.services.fleet.progress(office.day(date), None).routes[0]
+
+
+def report(office, order_id, status, time):
+    """Sets the clock to that time of day, and reports an outcome."""
+    office.now = clock(time)
+    office.send({"order_id": order_id, "status": status, "reported": True, "time": office.now.astimezone(dt.UTC)})
 
 
 def minutes_after(instant, shift_s):

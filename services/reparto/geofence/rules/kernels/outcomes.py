@@ -1,7 +1,7 @@
 """Applies the outcomes that drivers and dispatchers report. They overrule the pings."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, TruckContext
-from reparto.geofence.rules.kernels.visits import depart
+from reparto.geofence.rules.kernels.visits import depart, is_made
 from reparto_solver.jit.decorators import kernel
 
 
@@ -11,11 +11,12 @@ def apply_outcomes(truck: TruckContext, until_s: float) -> None:
     state = truck.state
     for stop in range(1, truck.zone.stops + 1):
         target, visit = truck.targets[stop], truck.visits[stop]
-        if 0 < target.void_s <= until_s and 0 < visit.reached_s <= target.void_s:
+        is_done = 0 < target.done_s <= until_s
+        if 0 < visit.reached_s <= target.void_s <= until_s and (is_made(visit) or not is_done):
             visit.status, visit.reached_s, visit.left_s, state.path_unknown = PENDING, 0, 0, True
             if state.current_stop == stop:
                 state.current_stop = DEPOT
-        elif 0 < target.done_s <= until_s:
+        if is_done:
             if visit.status == PENDING:
                 visit.status = PASSED
                 if not visit.left_s or visit.left_s < int(state.times_s[-2]):

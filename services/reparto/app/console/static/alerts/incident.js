@@ -3,13 +3,14 @@ import { badge, iconMarker, legend, toLatLng, tooltip } from "../map/base.js";
 import { drawTerritories } from "../map/plan.js";
 import { Trucks } from "../map/trucks.js";
 import { drawZone } from "../map/zone.js";
+import { driverText, phoneLink } from "../roster/truck.js";
 import { refreshAlarm } from "../shell/alarm.js";
 import { get, path, send } from "../shell/api.js";
 import { back, buttons, field, figures, notice, rows } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
 import { clock, dateTime, longDate, number, t, translated } from "../shell/language.js";
-import { go, hasScope, link } from "../shell/session.js";
+import { go, hasScope, link, session } from "../shell/session.js";
 
 const POLL_MS = 1500;
 const LEAD_UP_MS = 15 * 60_000; // how much of the track before the incident the map opens on
@@ -68,6 +69,7 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
   const last = truck?.position ?? incident.alerts.at(-1);
   const by = localStorage.getItem("reparto.name");
   const who = (form) => {
+    if (!form.by) return null; // the server records the token's name
     localStorage.setItem("reparto.name", form.by.value.trim());
     return form.by.value.trim() || null;
   };
@@ -75,6 +77,7 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
     back(() => go("alerts", { depot }), t("All alerts")),
     el("div.heading", {}, el("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
     el("p.muted.meta", {}, el("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), el("span", {}, longDate(date)), el("strong", {}, statusName(status))),
+    driverLine(incident),
     figures(
       [t("Since"), clock(incident.since)],
       [t("Ended"), incident.ended ? clock(incident.ended) : t("Not yet")],
@@ -84,7 +87,7 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
     hasScope("dispatch") && status !== "closed" && el(
       "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
       field(t("Resolution note"), el("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is required to resolve the incident.")),
-      field(t("Your name"), el("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
+      !session.name && field(t("Your name"), el("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
       buttons(
         status === "open" && el("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
         el(status === "open" ? "button" : "button.primary", { key: "close" }, t("Resolve incident")),
@@ -97,6 +100,11 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
       ...incident.actions.map((action) => ({ title: statusName(action.action), side: dateTime(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
     ])),
   ];
+}
+
+function driverLine(incident) {
+  const [text, phone] = [driverText(incident), incident.driver_phone];
+  return (text || phone) && el("p.meta", {}, text && el("span", {}, text), phone && phoneLink(phone));
 }
 
 function detail(alert) {

@@ -2,6 +2,7 @@
 import { badge, iconMarker, toLatLng, tooltip } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { noPlanYet } from "../plans/welcome.js";
+import { driverText } from "../roster/truck.js";
 import { acknowledge, incidentEvents, refreshAlarm, sound } from "../shell/alarm.js";
 import { get, path } from "../shell/api.js";
 import { buttons, empty, rows } from "../shell/components.js";
@@ -49,7 +50,7 @@ async function listPage(view, plan) {
         lead: badge(incident.truck_id),
         title: `${incident.truck_id}: ${kindName(incident.kind)}`,
         side: severityPill(incident.severity),
-        note: [dateTime(incident.since, view.depot.timezone), statusName(incident.status), incident.note ?? (incident.ended && t("Ended"))].map((text) => text && el("span", {}, text)),
+        note: [dateTime(incident.since, view.depot.timezone), driverText(incident), statusName(incident.status), incident.note ?? (incident.ended && t("Ended"))].map((text) => text && el("span", {}, text)),
       }))) : emptyList(closed),
       next && el("a", { href: view.link({ before: next }) }, t("Older incidents")),
     );

@@ -21,7 +21,7 @@ const groups = () => [
   }],
   [t("Stops"), {
     stop_radius_m: t("Arrival radius around a stop, m"),
-    dwell_s: t("Dwell time before an out-of-sequence stop counts as visited, s"),
+    dwell_s: t("Dwell time before a stop counts as visited, s"),
   }],
   [t("Other alerts"), {
     signal_lost_s: t("Time without pings while driving before an alert, s"),
