@@ -129,7 +129,7 @@ def test_truck_called_back_is_loaded_again_and_older_word_is_ignored(office):
     ("places", "hour", "has_left"),
     [
         ([(0, 0), (0, 1), (0, 2)], 9, True),
-        ([(0, 1), (0, 1), (0, 0)], 9, True),
+        ([(0, 0), (0, 1), (0, 2), (0, 1), (0, 0)], 9, True),
         ([(0, 0.3)] * 5, 9, False),
         ([(0, 0), (0, 40), (0, 0), (9, 9), (0, 0)], 9, False),
         ([(0, 6), (0, 5), (0, 4)], 7, False),

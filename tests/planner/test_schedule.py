@@ -200,7 +200,7 @@ def test_truck_seen_leaving_keeps_its_day_on_the_old_plan(night):
     office = night.office
     office.send(order("a", "w2", date="2026-04-05"))
     office.now = local("2026-04-05 12:00")
-    office.ping(track([(0, 2), (0, 3)], start=local("2026-04-05 09:00")))
+    office.ping(track([(0, 0), (0, 1), (0, 2)], start=local("2026-04-05 09:00")))
     night.plans.publish(town(border_km=5))
     Versions(night.plans, None).roll_back(1, office.now, today=True)
     office.services.dispatch.take_up_plans()

@@ -1,6 +1,5 @@
 """`reparto watch`."""
 
-import datetime as dt
 import json
 import sys
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ import typer
 
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
-from reparto.platform.cli import DataFolder, DepotId, open_service
+from reparto.platform.cli import DataFolder, DepotId
 
 NO_SUCH_SETTING = Template("geofence.no_such_setting", "{name}: no such setting. They are {names}")
 FILE_AND_CLEAR = Template("geofence.file_and_clear", "give a file or --clear, not both")
@@ -47,14 +46,13 @@ def settings(
     fields, given = WatchSettings.model_fields, dict(change.partition("=")[::2] for change in changes or ())
     if unknown := [name for name in given if name not in fields]:
         raise InputError(*(NO_SUCH_SETTING(name=name, names=list(fields)) for name in unknown))
-    with open_service(context, GeofenceConfigs, data) as configs:
+    with context.obj(data) as services:
+        configs: GeofenceConfigs = services.get(GeofenceConfigs)
         values = configs.read(depot).settings
         if given:
             wanted = {name: value for name, value in (dict(values) | given).items() if value != "default"}
             with _explained(None):
-                values = configs.write(
-                    depot, dt.datetime.now(dt.UTC), settings=WatchSettings.model_validate(wanted)
-                ).settings
+                values = configs.write(depot, services.clock(), settings=WatchSettings.model_validate(wanted)).settings
     for name, value in values:
         usual = "" if value == fields[name].default else f" (default {json.dumps(fields[name].default)})"
         print(f"{name:16} {json.dumps(value):>6}  {fields[name].description}{usual}")
@@ -86,14 +84,15 @@ def areas(
 
     if file and clear:
         raise InputError(FILE_AND_CLEAR())
-    with open_service(context, GeofenceConfigs, data) as configs:
+    with context.obj(data) as services:
+        configs: GeofenceConfigs = services.get(GeofenceConfigs)
         depot = configs.only_depot(depot)
         if not (file or clear):
             print(configs.read(depot).areas.model_dump_json(indent=2, exclude_none=True))
             return
         text = file.read_text("utf-8-sig", errors="replace") if file else '{"features": []}'
         with _explained(file):
-            stored = configs.write(depot, dt.datetime.now(dt.UTC), areas=Areas.model_validate_json(text)).areas
+            stored = configs.write(depot, services.clock(), areas=Areas.model_validate_json(text)).areas
     kinds = [area.properties.kind for area in stored.features]
     print(f"Areas: {kinds.count('allowed')} allowed, {kinds.count('forbidden')} forbidden.", file=sys.stderr)
 

@@ -33,8 +33,7 @@ def read_incidents(
     limit: Annotated[int, Query(ge=1, le=PAGE)] = 100,
 ) -> IncidentPage:
     """Incidents with their alerts, newest first."""
-    page = incidents.page(depot_id, truck_id, date, set(status or ()), before, limit)
-    return page.model_copy(update={"incidents": [own for own in page.incidents if caller.may_use(own.depot_id)]})
+    return incidents.page(depot_id, truck_id, date, set(status or ()), before, limit, caller.depot_ids)
 
 
 def _own_incident(incidents: TheIncidents, caller: TheCaller, incident_id: Id) -> Incident:

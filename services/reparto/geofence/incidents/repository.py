@@ -23,6 +23,8 @@ class IncidentFilter(NamedTuple):
     statuses: Collection[Status]
     before: int | None
     """A cursor of the alerts."""
+    depot_ids: Collection[str] | None
+    """The depots that the caller may read, or None for all."""
 
 
 def add_incidents(session: Session, incidents: Sequence[IncidentState]) -> None:
@@ -49,6 +51,8 @@ def find_incidents(session: Session, wanted: IncidentFilter, limit: int) -> list
         (IncidentRow.date, wanted.date),
     )
     query = query.where(*(column == value for column, value in equal if value is not None))
+    if wanted.depot_ids is not None:
+        query = query.where(col(IncidentRow.depot_id).in_(wanted.depot_ids))
     if wanted.statuses:
         query = query.where(col(IncidentRow.status).in_(wanted.statuses))
     if wanted.before is not None:

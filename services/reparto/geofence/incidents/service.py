@@ -43,8 +43,9 @@ class Incidents:
         statuses: Collection[Status] = (),
         before: int | None = None,
         limit: int = 100,
+        depot_ids: Collection[str] | None = None,
     ) -> IncidentPage:
-        wanted = IncidentFilter(depot_id, truck_id, date, statuses, before)
+        wanted = IncidentFilter(depot_id, truck_id, date, statuses, before, depot_ids)
         with self._database.reading() as session:
             found = repository.find_incidents(session, wanted, limit + 1)
             incidents = _with_alerts(session, [incident for incident, _ in found[:limit]])

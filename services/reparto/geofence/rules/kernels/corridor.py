@@ -10,7 +10,7 @@ import math
 from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE, SERVED, TruckContext
 from reparto.geofence.rules.kernels.shapes import contains, distance, length
 from reparto.geofence.rules.kernels.visits import YARD_KM, away_km, is_made, next_stop
-from reparto_solver.jit.decorators import kernel
+from reparto_solver.jit.decorators import inline_kernel, kernel
 
 ELLIPSE_MARGIN_KM = 1.0  # the buffer around the ellipses
 PAUSE_S = 180  # a stop of this length resets the corridors, since the driver may choose another target
@@ -35,10 +35,10 @@ def base_area_km(truck: TruckContext) -> float:
 @kernel
 def place_km(truck: TruckContext) -> float:
     """Returns the distance to the yard or to the radius of the nearest stop, or 0 inside one."""
-    km = away_km(truck, DEPOT) - YARD_KM
+    targets, x, y, least_km2 = truck.targets, truck.state.x, truck.state.y, math.inf
     for stop in range(1, truck.zone.stops + 1):
-        km = min(km, away_km(truck, stop) - truck.zone.stop_km)
-    return max(km, 0.0)
+        least_km2 = min(least_km2, (x - targets[stop].x) ** 2 + (y - targets[stop].y) ** 2)
+    return float(max(min(away_km(truck, DEPOT) - YARD_KM, math.sqrt(least_km2) - truck.zone.stop_km), 0.0))
 
 
 @kernel
@@ -55,7 +55,7 @@ def forbidden_km(truck: TruckContext) -> float:
     return -distance(truck.blocks, span, x, y, CLEAR_KM)
 
 
-@kernel
+@inline_kernel
 def allowed_detour_km(truck: TruckContext, target: int, upcoming: int, reordered: bool) -> float:
     """Returns the detour allowed on the way to a target, or minus infinity if the target is done."""
     zone, state = truck.zone, truck.state

@@ -16,14 +16,14 @@ from reparto.geofence.rules.kernels.visits import (
     service_times,
 )
 from reparto_solver.jit.arrays import Floats, Struct
-from reparto_solver.jit.decorators import kernel
+from reparto_solver.jit.decorators import inline_kernel, kernel
 from reparto_solver.routing.timing import lateness_s
 
 OPTIMISTIC_SHARE = 0.6  # the optimistic ETA takes this share of the time estimated for the current leg
 HERE = -1  # the origin of the current leg
 
 
-@kernel
+@inline_kernel
 def is_coming_to_load(truck: TruckContext) -> bool:
     state = truck.state
     return bool(not (state.departed or state.in_yard) and (state.commuting or not state.outbound))
@@ -60,13 +60,13 @@ def resumed_order(truck: TruckContext) -> tuple[int, int, int]:
     return first, count, last + 1 - first if last else 0
 
 
-@kernel
+@inline_kernel
 def current_leg_s(truck: TruckContext, end: int, planned_s: float, planned_km: float, reordered: bool) -> float:
     pace_s_km = planned_s / planned_km if planned_km > 1 and not reordered else truck.zone.pace_s_km
     return float(away_km(truck, end) * pace_s_km)
 
 
-@kernel
+@inline_kernel
 def unplanned_leg_s(truck: TruckContext, start: int, end: int) -> float:
     a, b = truck.targets[start], truck.targets[end]
     return float(length(a.x - b.x, a.y - b.y) * truck.zone.pace_s_km)
@@ -88,6 +88,7 @@ def forecast(
 
     The truck goes on in the route's order from its last visit, and comes back to any stop that it skipped at the end of
     the trip. No stop ahead is done before `now_s`, which matters if the truck has not been heard for a while.
+    The rules of alerts give 0 for it. They need only the optimistic ETAs, so they keep the route's order.
     The ETAs include a break of `break_s`. If it comes before the next stop, the truck has had `rested_s` of it.
     Returns the stop whose optimistic ETA is furthest after its window, and by how many seconds. The optimistic ETA has
     no break, and shortens the current leg. Once the driver has left the route's order, it assumes that each stop of
@@ -102,7 +103,7 @@ def forecast(
         previous, trip = DEPOT, targets[first_ahead(truck)].trip
     elif is_coming_to_load(truck):
         previous = DEPOT
-    first, count, shift = resumed_order(truck) if reordered else (0, 0, 0)
+    first, count, shift = resumed_order(truck) if reordered and now_s else (0, 0, 0)
     worst, worst_s = DEPOT, 0.0
     for position in range(1, zone.stops + 2):
         stop = position if position <= zone.stops else DEPOT

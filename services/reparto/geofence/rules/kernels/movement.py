@@ -5,7 +5,7 @@ from reparto.geofence.rules.kernels.layout import KM_PER_DEGREE, TRAIL, TruckCon
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import YARD_KM
 from reparto_solver.jit.arrays import Struct
-from reparto_solver.jit.decorators import kernel
+from reparto_solver.jit.decorators import inline_kernel, kernel
 
 STILL_KM = 0.15  # a shorter move is jitter, and does not count as driving
 GAP_S = 180  # a longer gap between pings may hide a stop, so the path becomes unknown
@@ -13,7 +13,7 @@ GAP_KM = 0.5  # except for a truck that was outside its zone and has moved less 
 SLOW_PACE = 1.1  # driving may take this many times the planned time before the rest counts as standing
 
 
-@kernel
+@inline_kernel
 def add_distance(zone: Struct, state: Struct, driven_km: float, was_brief: bool) -> None:
     """A jump adds nothing, and neither does a single ping away from where the truck is standing."""
     east_km = (state.lons[-1] - state.lons[-3]) * zone.km_per_lon

@@ -3,7 +3,7 @@
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED, VISITED, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
 from reparto_solver.jit.arrays import Struct
-from reparto_solver.jit.decorators import kernel
+from reparto_solver.jit.decorators import inline_kernel, kernel
 from reparto_solver.routing.timing import serve
 
 YARD_KM = 0.5  # the radius of the depot's yard
@@ -17,7 +17,7 @@ VISIT_GAP_S = 120  # an absence from a stop that is shorter than this does not e
 TOLERANCE_S = 300  # routes are planned right up to their limits, so an ETA must not jump when it is slightly over one
 
 
-@kernel
+@inline_kernel
 def away_km(truck: TruckContext, target: int) -> float:
     """Returns the straight-line distance from the truck to a target."""
     return length(truck.state.x - truck.targets[target].x, truck.state.y - truck.targets[target].y)
@@ -38,7 +38,7 @@ def next_stop(truck: TruckContext) -> tuple[int, bool]:
     return first, False
 
 
-@kernel
+@inline_kernel
 def is_made(visit: Struct) -> bool:
     return bool(VISITED <= visit.status <= SERVED)
 
@@ -55,14 +55,14 @@ def last_made(truck: TruckContext) -> int:
     return last
 
 
-@kernel
+@inline_kernel
 def is_ahead(truck: TruckContext, stop: int) -> bool:
     """Returns whether the truck is still expected at a stop. One that an earlier trip left out is given up."""
     target = truck.targets[stop]
     return bool(truck.visits[stop].status == PENDING and target.due and target.trip >= truck.state.trip)
 
 
-@kernel
+@inline_kernel
 def is_on_board(truck: TruckContext, stop: int) -> bool:
     """Returns whether a stop is on the current trip, or was left out by an earlier one."""
     trip = truck.targets[stop].trip
@@ -88,7 +88,7 @@ def last_visit_s(truck: TruckContext) -> float:
     return last_s
 
 
-@kernel
+@inline_kernel
 def service_times(target: Struct, arrival_s: float, tolerance_s: float) -> tuple[float, float]:
     """Like `serve`, but a truck that is up to `tolerance_s` after the first window does not wait for the second."""
     start_s, end_s = serve(target, arrival_s)
@@ -97,7 +97,7 @@ def service_times(target: Struct, arrival_s: float, tolerance_s: float) -> tuple
     return float(start_s), float(end_s)
 
 
-@kernel
+@inline_kernel
 def is_standing(truck: TruckContext) -> bool:
     return bool(truck.state.times_s[-1] - truck.state.rest_s >= truck.zone.dwell_s and not truck.state.in_yard)
 
@@ -229,7 +229,7 @@ def mark_visits(truck: TruckContext) -> None:
         extend_visit(truck, stop, first <= upcoming <= last, standing)
 
 
-@kernel
+@inline_kernel
 def is_at_stop(truck: TruckContext) -> bool:
     return bool(
         truck.state.current_stop and truck.visits[truck.state.current_stop].left_s == int(truck.state.times_s[-1])
