@@ -13,8 +13,15 @@ from reparto_schemas.uploads import PlacedFile
 
 
 def add_file(session: Session, file: PlacedFile, effect: FileEffect, kept_until: dt.date) -> None:
-    key = {"upload_id": file.upload_id, "depot_id": file.depot_id}
-    session.add(UploadRow(**key, kept_until=kept_until, summary=file.model_dump_json(), effect=_dump(effect)))
+    session.add(
+        UploadRow(
+            upload_id=file.upload_id,
+            depot_id=file.depot_id,
+            kept_until=kept_until,
+            summary=file.model_dump_json(),
+            effect=_dump(effect),
+        )
+    )
 
 
 def delete_expired(session: Session, depot_id: str, today: dt.date) -> None:

@@ -26,7 +26,10 @@ def handle_with_uploads(
             plain.append((repository, events))
             continue
         for step, run in groupby(events, lambda event: event if isinstance(event, UploadStep) else None):
-            messages += _take_step(session, repository, step) if step else handle_orders(repository, list(run))
+            if isinstance(step, UploadStep):
+                messages += _take_step(session, repository, step)
+            else:
+                messages += handle_orders(repository, list(run))
     return messages + handle_depots(plain, pool)
 
 
