@@ -1,4 +1,4 @@
-"""A draft is an uploaded month, with the search for its plan."""
+"""A draft is an uploaded month, with the plans that were made from it."""
 
 import datetime as dt
 from typing import Literal
@@ -7,7 +7,9 @@ from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
 from reparto_schemas.depot import Depot
+from reparto_schemas.evaluations import EvaluationRequest
 from reparto_schemas.fields import Id, Message
+from reparto_schemas.territories import CustomerMove
 from reparto_schemas.uploads import Reading
 
 
@@ -22,6 +24,7 @@ class SearchRequest(Message):
     pins: dict[Id, Id] | None = Field(
         default=None, description="Territory ids by customer id; null keeps the existing pins"
     )
+    base: int | None = Field(default=None, ge=1, description="The result that `draft` adapts; null means the newest")
 
 
 class SearchProgress(Message):
@@ -47,6 +50,18 @@ class SearchOutcome(Message):
     risks: list[MonthlyRisk] = Field(description="Estimates for this fleet size and up to two larger ones")
     warnings: list[str]
     coded_warnings: list[CodedMessage | None] | None = Field(default=None, description="One item for each warning")
+    compactness: float | None = Field(default=None, description="The mean over the territories")
+    cost: float | None = Field(default=None, description="Of the history; null if the fleet has no costs")
+    handed_over: int | None = Field(default=None, description="The history's stops that do not fit their usual truck")
+
+
+class DraftResult(Message):
+    """One of a draft's plans. It never changes: a further search or a move adds another."""
+
+    number: int
+    outcome: SearchOutcome
+    move: CustomerMove | None = Field(default=None, description="Set if a move made it, and not a search")
+    version: int | None = Field(default=None, description="The version as which it was published")
 
 
 class Draft(Message):
@@ -60,6 +75,13 @@ class Draft(Message):
     coded_error: CodedMessage | None = None
     outcome: SearchOutcome | None = Field(default=None, description="The result of the last search that succeeded")
     version: int | None = Field(default=None, description="The version as which its plan was published")
+    by: str | None = Field(default=None, description="The name of the token that uploaded it")
+    results: list[DraftResult] = Field(default_factory=list, description="Oldest first; the last is `outcome`'s")
+    task: CustomerMove | EvaluationRequest | None = Field(
+        default=None, description="Set if `state` and `error` are about a move or an evaluation, and not a search"
+    )
+    assignment: str | None = Field(default=None, description="The name of the uploaded table of today's drivers")
+    evaluated: bool = Field(default=False, description="Whether there is an evaluation to read")
 
 
 class DraftList(Message):

@@ -21,7 +21,9 @@ class PlanVersion(Message):
     effective_from: dt.date | None = Field(
         description="The first date to which it applies; null means every date on which no truck has departed"
     )
-    origin: str = Field(description="`published`, `monthly run 3`, `nightly run 4`, `rollback to 2` or `pins`")
+    origin: str = Field(
+        description="`published`, `monthly run 3`, `nightly run 4`, `rollback to 2`, `pins` or `move to main-03`"
+    )
     by: str | None = Field(
         default=None, description="A token's name, `planner service` or `command line`; null if no token was needed"
     )

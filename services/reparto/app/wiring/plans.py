@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from reparto.planner.territories.service import TerritoryService
 from reparto.platform.jobs import Job
 
 
 def add(services: Any) -> None:
     """Builds the services."""
+    services.territories = services.add(TerritoryService(services.runs))
 
 
 def jobs(services: Any) -> list[Job]:
@@ -16,4 +18,6 @@ def jobs(services: Any) -> list[Job]:
 
 def routers() -> list[Any]:
     """Import them here, so that commands do not load FastAPI."""
-    return []
+    from reparto.planner.territories.api import router as territory_figures
+
+    return [territory_figures]

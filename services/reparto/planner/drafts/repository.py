@@ -1,15 +1,12 @@
 """Reads and writes drafts and their files."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal
 
 from sqlmodel import Session, col, delete, select
 
-from reparto.planner.drafts.rules.lifecycle import DraftRecord
+from reparto.planner.drafts.rules.lifecycle import DraftRecord, with_results
 from reparto.planner.drafts.tables import DraftFileRow, DraftRow
 from reparto_schemas.drafts import Draft
-
-DraftFolder = Literal["month", "plan"]
 
 
 def find_draft(session: Session, draft_id: str, *, locked: bool = False) -> DraftRecord | None:
@@ -17,9 +14,8 @@ def find_draft(session: Session, draft_id: str, *, locked: bool = False) -> Draf
     return _record(row) if row else None
 
 
-def last_changed_drafts(session: Session, limit: int) -> list[DraftRecord]:
-    query = select(DraftRow).order_by(col(DraftRow.touched_ms).desc()).limit(limit)
-    return [_record(row) for row in session.exec(query)]
+def last_changed_drafts(session: Session) -> Iterator[DraftRecord]:
+    return map(_record, session.exec(select(DraftRow).order_by(col(DraftRow.touched_ms).desc())).all())
 
 
 def drafts_with_searches(session: Session) -> list[DraftRecord]:
@@ -46,16 +42,16 @@ def delete_draft(session: Session, draft_id: str) -> None:
     session.exec(delete(DraftRow).filter_by(draft_id=draft_id))
 
 
-def read_files(session: Session, draft_id: str, folder: DraftFolder) -> Iterator[tuple[str, bytes]]:
+def read_files(session: Session, draft_id: str, folder: str) -> Iterator[tuple[str, bytes]]:
     """Yields each file's name and content."""
     query = select(DraftFileRow).filter_by(draft_id=draft_id, folder=folder)
     return ((row.name, row.content) for row in session.exec(query))
 
 
-def replace_files(session: Session, draft_id: str, folder: DraftFolder, files: Iterable[tuple[str, bytes]]) -> None:
+def replace_files(session: Session, draft_id: str, folder: str, files: Iterable[tuple[str, bytes]]) -> None:
     session.exec(delete(DraftFileRow).filter_by(draft_id=draft_id, folder=folder))
     session.add_all(DraftFileRow(draft_id=draft_id, folder=folder, name=name, content=data) for name, data in files)
 
 
 def _record(row: DraftRow) -> DraftRecord:
-    return DraftRecord(Draft.model_validate_json(row.body), row.touched_ms, row.search_id, row.stopping)
+    return DraftRecord(with_results(Draft.model_validate_json(row.body)), row.touched_ms, row.search_id, row.stopping)

@@ -3,15 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 
+from reparto.model.colours import territory_colours
 from reparto.model.figures import FleetFigures, RouteFigures
 from reparto.model.fleet import TruckType
 from reparto.model.loads import fields_by_unit, total_load
 from reparto.model.month import Month
 from reparto.model.routes import Route, violations_of
 from reparto.model.stops import Unserved
+from reparto_schemas.plan import Territory
 from reparto_solver.routing.schedule import RouteRule
 
 LonLatRing = list[tuple[float, float]]
@@ -64,6 +66,25 @@ class AssignmentResult:
     types: dict[str, TruckType]
     """By driver."""
     fleet: FleetFigures
+    colours: dict[str, str] = field(default_factory=dict)
+    """By driver, if the assignment is a plan's."""
+
+    @property
+    def territories(self) -> list[Territory]:
+        """Maps fill rings by the even-odd rule, so they can draw all the pieces of an area as one territory."""
+        areas = [
+            Territory(
+                territory_id=name,
+                rings=[ring for piece in area.pieces for ring in piece],
+                compactness=area.compactness,
+                area_km2=area.area_km2,
+                truck_type=self.types[name].name,
+                colour=self.colours.get(name),
+            )
+            for name, area in self.patches.items()
+        ]
+        colours = territory_colours(areas) | self.colours
+        return [own.model_copy(update={"colour": colours[own.territory_id]}) for own in areas]
 
     @property
     def trucks(self) -> int:

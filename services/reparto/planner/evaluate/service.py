@@ -6,6 +6,7 @@ from pathlib import Path
 from reparto.importing.problems import FileProblems, quoted
 from reparto.importing.roads import with_roads
 from reparto.importing.tables.assignments import read_drivers
+from reparto.model.colours import territory_colours
 from reparto.model.errors import InputError
 from reparto.model.figures import fleet_figures, route_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of
@@ -21,7 +22,7 @@ from reparto.planner.evaluate.routing import KnownRoutes, route_all
 from reparto.planner.evaluate.truck_types import choose_types
 from reparto.planner.report import render_evaluation
 from reparto.plans.folder.plan import holds_plan, read_plan, read_territories
-from reparto.plans.folder.routes import read_stop_orders
+from reparto.plans.folder.routes import StopOrders, read_stop_orders
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan, Territory
 
@@ -50,31 +51,38 @@ def evaluate(month: Month, assignments: str | Path, *, plan: str | Path | None =
 
     Lateness and overload are measured, not refused. The same input gives the same result every time.
     """
-    depot, table = month.depot, Path(assignments)
-    drivers, warnings, named = read_drivers(table, month)
+    return evaluate_against(month, Path(assignments), None if plan is None else Path(plan))
+
+
+def evaluate_against(month: Month, table: Path, plan: Path | Plan | None, *, uploaded: bool = False) -> Evaluation:
+    """The plan may be a folder or a stored one. Messages name an `uploaded` table without its folder."""
+    depot, file = month.depot, table.name if uploaded else table
+    drivers, warnings, named = read_drivers(table, month, uploaded=uploaded)
     # A company's table names customers, so a further address that it does not name has its customer's driver.
     drivers = {id_: drivers[c.place_of] for id_, c in month.customers.items() if c.place_of in drivers} | drivers
     month = with_roads(month)
     placed = [c for _, c in sorted(month.customers.items()) if why_unplaced(depot, c, month.roads) is None]
     omitted = [customer.customer_id for customer in placed if customer.customer_id not in drivers]
     if len(omitted) == len(placed):
-        raise InputError(_NO_DRIVERS(file=table), *warnings)
-    proposal = None if plan is None else read_plan(Path(plan))
+        raise InputError(_NO_DRIVERS(file=file), *warnings)
+    proposal = read_plan(plan) if isinstance(plan, Path) else plan
 
     problems = FileProblems()
-    folders = dict.fromkeys([table.parent] if plan is None else [table.parent, Path(plan)])
-    known = KnownRoutes(read_stop_orders(place, problems) for place in folders if holds_plan(place))
+    folders = dict.fromkeys([table.parent, plan] if isinstance(plan, Path) else [table.parent])
+    stored = [StopOrders(plan.routes, plan.reloads)] if isinstance(plan, Plan) else []
+    known = KnownRoutes([*stored, *(read_stop_orders(place, problems) for place in folders if holds_plan(place))])
     warnings += [_ROUTES_UNUSABLE(problem=message) for message in problems.errors.messages()[:1]]
     if omitted:
-        warnings.append(_SOME_WITHOUT_DRIVER(file=table, customers=len(omitted), example=quoted(omitted[0])))
+        warnings.append(_SOME_WITHOUT_DRIVER(file=file, customers=len(omitted), example=quoted(omitted[0])))
     stops, unserved = _split_stops(month, drivers)
 
     def measure(owners: dict[str, str], types: dict[str, TruckType], shapes: Sequence[Territory]) -> AssignmentResult:
         routes = route_all(depot, stops, owners, types, known)
         areas = driver_areas(depot, placed, stops, without_access_exceptions(placed, owners, types, shapes))
         types = {driver: types[driver] for driver in areas}
+        colours = territory_colours(shapes)
         figures, fleet = route_figures(depot, routes, unserved), fleet_figures(depot, types, routes)
-        return AssignmentResult(owners, areas, routes, figures, count_violations(routes), types, fleet)
+        return AssignmentResult(owners, areas, routes, figures, count_violations(routes), types, fleet, colours)
 
     planned, new = None, 0
     if proposal:

@@ -11,7 +11,7 @@ from reparto_schemas.plan import Plan
 from reparto_solver.jit.arrays import Structs
 from reparto_solver.territory.annealing.warm_start import WarmStartResult
 
-_PINNED = Template("reassignment.pinned", "pinned: to {territory_id}")
+PINNED = Template("reassignment.pinned", "pinned: to {territory_id}")
 _SMALLER_FLEET = Template("reassignment.smaller_fleet", "smaller fleet: {territory_id} was dissolved")
 _LARGER_FLEET = Template("reassignment.larger_fleet", "larger fleet: {territory_id} is new")
 _CONTIGUITY = Template(
@@ -62,7 +62,7 @@ def list_changes(
         source, target = old[customer_id], new[customer_id]
         number = continuity.names.index(source)
         if customer_id in after.pins:
-            return _PINNED(territory_id=target)
+            return PINNED(territory_id=target)
         if source not in truck_types:
             return _SMALLER_FLEET(territory_id=source)
         if truck_types[source] in model.month.customers[customer_id].barred_types:

@@ -8,7 +8,7 @@ from reparto.model.month import Month
 from reparto.model.routes import Route
 from reparto.planner.evaluate.result import AssignmentResult, DriverArea, ViolationCounts, count_violations
 from reparto.planner.report.geometry import MapGeometry
-from reparto_schemas.plan import Plan, Territory
+from reparto_schemas.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,10 @@ def summarise_assignment(title: str, month: Month, result: AssignmentResult) -> 
         )
         for name, area in result.patches.items()
     ]
-    # The map fills rings by the even-odd rule, so it can draw all the pieces of a driver's area as one territory.
-    territories = [
-        Territory(
-            territory_id=name,
-            rings=[ring for piece in area.pieces for ring in piece],
-            compactness=area.compactness,
-            area_km2=area.area_km2,
-        )
-        for name, area in result.patches.items()
-    ]
     as_plan = Plan(
-        depot=depot, territories=territories, customers=list(month.customers.values()), assignments=result.assignments
+        depot=depot,
+        territories=result.territories,
+        customers=list(month.customers.values()),
+        assignments=result.assignments,
     )
     return AssignmentSummary(title, result, MapGeometry(as_plan), drivers)

@@ -1,4 +1,4 @@
-"""Renders the three kinds of report from their templates."""
+"""Renders the four kinds of report from their templates."""
 
 import datetime as dt
 from collections import Counter
@@ -7,11 +7,14 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from reparto.dispatch.rules.customers import usual_truck
 from reparto.model.colours import PALETTE
 from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of, has_costs, spare_types
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import CodedText
+from reparto.model.month import Month
+from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT, NO_TRUCK_LEFT, TRUCK_FULL, details_of
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
@@ -34,6 +37,7 @@ from reparto.plans.result import BOUND_ON_DATE, PlanResult
 from reparto.plans.rules.access import access_exceptions
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan
+from reparto_schemas.territories import WorkloadBasis
 
 _NO_ROOM = (NO_TRUCK_LEFT, TRUCK_FULL, NO_TIME_LEFT)
 
@@ -54,6 +58,30 @@ def render_report(result: PlanResult) -> str:
         binding_date=bound.date and dt.date.fromisoformat(bound.date),
         bound_proof=_proof_without_date(bound.explanation),
         without_room=sum(any(cause.matches(left.reason) for cause in _NO_ROOM) for left in result.unserved),
+    )
+
+
+def render_published(
+    published: PublishedPlan, month: Month, basis: WorkloadBasis, routes: list[Route], unserved: list[Unserved]
+) -> str:
+    """The report of a stored version, on which `month` has been routed."""
+    served = {timed.stop.customer.customer_id: timed.stop.customer for route in routes for timed in route.stops}
+    customers = month.customers | published.customers | served
+    update = {"customers": list(customers.values()), "assignments": published.assignments | published.pins}
+    plan = published.content.model_copy(update=update)
+    handovers = [
+        HandoverRow(timed.stop, usual, route.truck_id)
+        for route in routes
+        for timed in route.stops
+        if (usual := usual_truck(published, timed.stop.customer)) != route.truck_id
+    ]
+    exceptions = access_exceptions(plan.territories, (customers[id_] for id_ in plan.assignments))
+    template = _environment().get_template("published.html")
+    return template.render(
+        _plan_variables(plan, routes, unserved, handovers, exceptions),
+        result={"plan": plan, "warnings": []},
+        version=published.version,
+        basis=basis,
     )
 
 

@@ -21,6 +21,9 @@ NO_VERSION = Template("plans.no_version", "depot {depot_id} has no plan of versi
 NO_RUN = Template("plans.no_run", "depot {depot_id} has no run {run}")
 NOT_WAITING = Template("plans.run_not_waiting", "run {run} is not waiting for approval: its outcome is `{outcome}`")
 RUN_OUTDATED = Template("plans.run_outdated", "run {run} was compared with version {base}, and {live} is live now")
+BASE_OUTDATED = Template(
+    "plans.base_outdated", "the move was made for version {base}, and {live} is live now; preview it again"
+)
 
 
 class Versions:
@@ -38,6 +41,12 @@ class Versions:
     def plan(self, version: int) -> Plan:
         with self._database.reading() as session:
             return self._plan(session, version)
+
+    def live_plan(self, base: int) -> Plan:
+        """The plan of version `base`, which must still be the live one."""
+        with self._database.reading() as session:
+            _require_live(base, live_versions(session)[self.depot_id])
+            return self._plan(session, base)
 
     def waiting_plan(self, run: int) -> Plan:
         with self._database.reading() as session:
@@ -63,6 +72,12 @@ class Versions:
             live = self._row(session, lock_depot(session, self.depot_id) or 0)
             plan = with_pins(Plan.model_validate_json(live.body), changes)
             return self._replace_live(session, live.version, plan, "pins", live.effective_from, now)
+
+    def amend(self, base: int, plan: Plan, origin: str, now: dt.datetime) -> PlanVersion:
+        """Publishes a changed copy of version `base` for the same dates, unless another version has become live."""
+        with self._database.writing() as session:
+            _require_live(base, lock_depot(session, self.depot_id))
+            return self._replace_live(session, base, plan, origin, self._row(session, base).effective_from, now)
 
     def roll_back(self, version: int, now: dt.datetime, *, today: bool) -> PlanVersion:
         """Publishes that version's plan as a new version. With `today`, it applies today even after the cut-off."""
@@ -113,3 +128,8 @@ class Versions:
         if row.body is None:
             raise ConflictError(NOT_WAITING(run=run, outcome=row.outcome))
         return row, Plan.model_validate_json(row.body)
+
+
+def _require_live(base: int, live: int | None) -> None:
+    if base != live:
+        raise ConflictError(BASE_OUTDATED(base=base, live=live))

@@ -1,4 +1,4 @@
-"""Runs a draft's search, from its stored files to its stored plan."""
+"""Runs a draft's search, move or evaluation, from its stored files to its stored result."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,11 +7,14 @@ from tempfile import TemporaryDirectory
 from threading import Event
 
 from reparto.model.errors import InputError, RepartoError
-from reparto.model.figures import route_figures
+from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
 from reparto.model.messages import Template, coded, text_of
+from reparto.model.month import Month
 from reparto.model.place_ids import with_ids_of
 from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
 from reparto.planner.drafts.service.checking import check_with, known_positions
+from reparto.planner.drafts.service.comparing import write_comparison
+from reparto.planner.drafts.service.moving import moved_result
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
 from reparto.planner.plan.budget import PlanProgress
 from reparto.planner.plan.naming import named_after
@@ -21,7 +24,8 @@ from reparto.plans.folder.plan import read_plan
 from reparto.plans.result import PlanResult
 from reparto.plans.service.publishing import PlanService
 from reparto.platform.redaction import redact
-from reparto_schemas.drafts import MonthlyRisk, SearchOutcome, SearchRequest
+from reparto_schemas.drafts import Draft, MonthlyRisk, SearchOutcome, SearchRequest
+from reparto_schemas.evaluations import EvaluationRequest
 from reparto_schemas.plan import Plan
 
 _NO_REQUEST = Template("draft.no_request", "no search was asked for")
@@ -31,37 +35,51 @@ _TRUCKS_FIELD = Template("draft.trucks_field", "Trucks:")
 def run_search(
     store: DraftStore, plans: PlanService, search: SearchKey, stop: Event, on_progress: Callable[[PlanProgress], None]
 ) -> None:
-    """Stores the plan in the draft, or the reason why there is none."""
+    """Stores the new result or the evaluation in the draft, or else the reason why there is none."""
     try:
-        if (request := store.read(search.draft_id).search) is None:
+        draft = store.read(search.draft_id)
+        if (request := draft.search) is None:
             raise InputError(_NO_REQUEST())
-        result = _plan(store, plans, search.draft_id, request, stop, on_progress)
+        month = _read_month(store, plans, draft.draft_id, request)
         with TemporaryDirectory(prefix="reparto-draft-") as temporary:
+            if isinstance(draft.task, EvaluationRequest):
+                write_comparison(store, plans, draft.draft_id, draft.task, month, Path(temporary))
+                return store.finish_evaluation(search, Path(temporary))
+            if draft.task:
+                with store.unpacked(draft.draft_id, "plan", draft.task.base) as folder:
+                    result = moved_result(folder, month, draft.task)
+            else:
+                result = _plan(store, plans, draft, request, month, stop, on_progress)
             save_plan(result, Path(temporary, "plan"))
             store.finish_search(search, _outcome(request, result), Path(temporary, "plan"))
     except RepartoError as error:
         store.fail_search(search, redact(with_fleet_setting(text_of(error), _TRUCKS_FIELD())))
 
 
-def _plan(
-    store: DraftStore,
-    plans: PlanService,
-    draft_id: str,
-    request: SearchRequest,
-    stop: Event,
-    on_progress: Callable[[PlanProgress], None],
-) -> PlanResult:
+def _read_month(store: DraftStore, plans: PlanService, draft_id: str, request: SearchRequest) -> Month:
     with store.unpacked(draft_id, "month") as folder:
         check = check_with(folder, request.depot, request.reading, known_positions(store, plans, request.depot.id))
     if check.month is None:
         raise InputError(*(error.text for error in check.errors))
+    return check.month
+
+
+def _plan(
+    store: DraftStore,
+    plans: PlanService,
+    draft: Draft,
+    request: SearchRequest,
+    month: Month,
+    stop: Event,
+    on_progress: Callable[[PlanProgress], None],
+) -> PlanResult:
     published = plans.live_plan(request.depot.id)
-    live = published.content if published else None
-    start_from = live_plan_to_adapt(request, live)
-    if request.start == "draft":
-        with store.unpacked(draft_id, "plan") as folder:
-            start_from = read_plan(folder)
-    month = with_ids_of(live.customers, check.month) if live and not start_from else check.month  # pins name places
+    live, earlier = published.content if published else None, None
+    if draft.results or request.start == "draft":
+        with store.unpacked(draft.draft_id, "plan", request.base) as folder:
+            earlier = read_plan(folder)
+    start_from = earlier if request.start == "draft" else live_plan_to_adapt(request, live)
+    month = with_ids_of(live.customers, month) if live and not start_from else month  # pins name places
     result = plan_month(
         month,
         time_limit_s=request.time_limit_s,
@@ -71,13 +89,28 @@ def _plan(
         on_progress=on_progress,
         stop=stop,
     )
-    return _renamed_as(named_after(live, result.plan), result) if live and not start_from else result
+    namesake = None if start_from else live or _comparable(earlier, result.plan)
+    return _renamed_as(named_after(namesake, result.plan), result) if namesake else result
+
+
+def _comparable(earlier: Plan | None, plan: Plan) -> Plan | None:
+    """Results are easier to compare if they share ids and colours, but a first plan should have no gaps in its ids."""
+    if earlier and earlier.depot.id == plan.depot.id and len(earlier.territories) <= len(plan.territories):
+        return earlier
+    return None
 
 
 def _renamed_as(renamed: Plan, result: PlanResult) -> PlanResult:
+    """Spare trucks keep their ids."""
     ids = {old: renamed.assignments[customer_id] for customer_id, old in result.plan.assignments.items()}
-    routes = [replace(route, truck_id=ids[route.truck_id]) for route in result.routes]
-    return replace(result, plan=renamed, routes=sorted(routes, key=lambda route: (route.date, route.truck_id)))
+    routes = [replace(route, truck_id=ids.get(route.truck_id, route.truck_id)) for route in result.routes]
+    return replace(
+        result,
+        plan=renamed,
+        routes=sorted(routes, key=lambda route: (route.date, route.truck_id)),
+        drawn={(date, ids.get(truck_id, truck_id)): legs for (date, truck_id), legs in result.drawn.items()},
+        access_exceptions={customer_id: ids[around] for customer_id, around in result.access_exceptions.items()},
+    )
 
 
 def _outcome(request: SearchRequest, result: PlanResult) -> SearchOutcome:
@@ -90,4 +123,7 @@ def _outcome(request: SearchRequest, result: PlanResult) -> SearchOutcome:
         risks=[MonthlyRisk.model_validate(risk, from_attributes=True) for risk in result.risks],
         warnings=result.warnings,
         coded_warnings=[coded(warning) for warning in result.warnings],
+        compactness=shape_figures(result.plan.territories).mean_compactness,
+        cost=fleet_figures(request.depot, territory_types(result.plan), result.routes).cost,
+        handed_over=len(handed_over(result.plan, result.routes)),
     )
