@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
@@ -11,6 +13,7 @@ from reparto.importing.preview import preview_month
 from reparto.importing.roads import with_roads
 from reparto.importing.settings.depot import DEPOT, write_depot
 from reparto.importing.settings.reading import given_positions
+from reparto.model.corrections import Correction, corrected_month
 from reparto.model.messages import coded
 from reparto.model.month import Month
 from reparto.model.places import LatLon, given_position
@@ -25,12 +28,17 @@ MAX_UNSERVED_LISTED = 50
 MAX_UNLOCATED_LISTED = 1_000
 
 
-def check_upload(
-    folder: Path, request: CheckRequest, positions_at: Callable[[str], Mapping[str, LatLon]]
-) -> MonthCheck:
+class KnownCustomers(NamedTuple):
+    """What the server has learnt about a depot's customers, by their ids."""
+
+    positions: Mapping[str, LatLon] = {}
+    corrections: Mapping[str, Correction] = {}
+
+
+def check_upload(folder: Path, request: CheckRequest, known_at: Callable[[str], KnownCustomers]) -> MonthCheck:
     """Reports errors in the files first, then in the settings, and then in both together. It writes to `folder`.
 
-    `positions_at` gives a depot's known positions.
+    `known_at` takes a depot's id.
     """
     first = MonthCheck.model_validate(preview_month(folder, request.reading, uploaded=True), from_attributes=True)
     if first.errors:
@@ -41,7 +49,7 @@ def check_upload(
         causes = map(describe_error, error.errors())
         errors = [Finding(file="", line=None, message=cause, coded_message=coded(cause)) for cause in causes]
         return first.model_copy(update={"errors": errors})
-    check = check_with(folder, depot, first.reading, positions_at(depot.id))
+    check = check_with(folder, depot, first.reading, known_at(depot.id))
     customers = check.month.customers.values() if check.month else ()
     unserved = [
         UnservedOrder(
@@ -67,13 +75,24 @@ def _unlocated(month: Month, reading: Mapping[str, str]) -> list[UnlocatedCustom
     return sorted(customers, key=lambda customer: -customer.orders)
 
 
-def check_with(folder: Path, depot: Depot, reading: Mapping[str, str], known: Mapping[str, LatLon]) -> CheckResult:
+def check_with(folder: Path, depot: Depot, reading: Mapping[str, str], known: KnownCustomers) -> CheckResult:
     """These settings replace any that were uploaded. OSRM is not called: only a search checks who named its URL."""
     write_depot(folder / DEPOT, depot, reading)
-    return check_month(folder, uploaded=True, with_roads=None if depot.osrm_url else with_roads, known_positions=known)
+
+    def prepare(month: Month) -> Month:
+        by_hand = {id_: month.customers[id_] for id_ in given_positions(reading) if id_ in month.customers}
+        month = corrected_month(month, known.corrections)
+        placed = {
+            id_: month.customers[id_].model_copy(update={"lat": own.lat, "lon": own.lon})
+            for id_, own in by_hand.items()
+        }
+        month = replace(month, customers=month.customers | placed)
+        return month if depot.osrm_url else with_roads(month)
+
+    return check_month(folder, uploaded=True, with_roads=prepare, known_positions=known.positions)
 
 
-def known_positions(store: DraftStore, plans: PlanService, depot_id: str) -> dict[str, LatLon]:
+def known_customers(store: DraftStore, plans: PlanService, depot_id: str) -> KnownCustomers:
     """The positions that the depot uses now. A plan's customer with no territory may be wrongly placed."""
     positions = store.remembered_positions(depot_id)
     if live := plans.live_plan(depot_id):
@@ -81,4 +100,4 @@ def known_positions(store: DraftStore, plans: PlanService, depot_id: str) -> dic
             position = given_position(customer.lat, customer.lon)
             if position and customer.customer_id in live.content.assignments:
                 positions[customer.customer_id] = position
-    return positions
+    return KnownCustomers(positions, store.corrections(depot_id))

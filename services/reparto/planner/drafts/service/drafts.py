@@ -8,10 +8,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from reparto.model.colours import with_colours
 from reparto.model.errors import ConflictError
 from reparto.model.messages import Template
-from reparto.model.places import LatLon
 from reparto.planner.drafts.rules.lifecycle import DraftFolder, require_files, result_of
 from reparto.planner.drafts.rules.requests import check_osrm_url
-from reparto.planner.drafts.service.checking import check_upload, known_positions
+from reparto.planner.drafts.service.checking import KnownCustomers, check_upload, known_customers
 from reparto.planner.drafts.service.store import COMPARISON, DraftStore, SearchKey
 from reparto.planner.territories.borders import move_customers
 from reparto.planner.territories.workload import Workload
@@ -41,11 +40,11 @@ class DraftService:
         return self._store.read(draft_id)
 
     def check(self, draft_id: str, request: CheckRequest, caller: Caller) -> MonthCheck:
-        def positions_at(depot_id: str) -> dict[str, LatLon]:
-            return known_positions(self._store, self._plans, depot_id) if caller.may_use(depot_id) else {}
+        def known_at(depot_id: str) -> KnownCustomers:
+            return known_customers(self._store, self._plans, depot_id) if caller.may_use(depot_id) else KnownCustomers()
 
         with self._store.unpacked(draft_id, "month") as folder:
-            return check_upload(folder, request, positions_at)
+            return check_upload(folder, request, known_at)
 
     def start(self, draft_id: str, request: SearchRequest | EvaluationRequest, *, is_admin: bool) -> Draft:
         draft, task = self.read(draft_id), None

@@ -12,7 +12,7 @@ from reparto.model.messages import Template, coded, text_of
 from reparto.model.month import Month
 from reparto.model.place_ids import with_ids_of
 from reparto.planner.drafts.rules.requests import live_plan_to_adapt, pins_for
-from reparto.planner.drafts.service.checking import check_with, known_positions
+from reparto.planner.drafts.service.checking import check_with, known_customers
 from reparto.planner.drafts.service.comparing import write_comparison
 from reparto.planner.drafts.service.moving import moved_result
 from reparto.planner.drafts.service.store import DraftStore, SearchKey
@@ -58,7 +58,7 @@ def run_search(
 
 def _read_month(store: DraftStore, plans: PlanService, draft_id: str, request: SearchRequest) -> Month:
     with store.unpacked(draft_id, "month") as folder:
-        check = check_with(folder, request.depot, request.reading, known_positions(store, plans, request.depot.id))
+        check = check_with(folder, request.depot, request.reading, known_customers(store, plans, request.depot.id))
     if check.month is None:
         raise InputError(*(error.text for error in check.errors))
     return check.month

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from sqlmodel import Session
 
-from reparto.dispatch.repository.customers import remembered_positions
+from reparto.dispatch.repository.customers import corrections, remembered_positions
+from reparto.model.corrections import Correction
 from reparto.model.errors import InputError, NotFoundError
 from reparto.model.messages import Template
 from reparto.model.places import LatLon
@@ -84,6 +85,10 @@ class DraftStore:
         """Those that dispatch keeps for the customers that have no territory."""
         with self._database.reading() as session:
             return remembered_positions(session, depot_id)
+
+    def corrections(self, depot_id: str) -> dict[str, Correction]:
+        with self._database.reading() as session:
+            return corrections(session, depot_id)
 
     def set_assignment(self, draft_id: str, upload: Path) -> Draft:
         if len(names := [path.name for path in upload.iterdir()]) != 1:

@@ -2,23 +2,33 @@
 import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { session } from "../shell/session.js";
+import { addStreetMap } from "./streets.js";
+
+const SPARE_COLOUR = "#4a5560";
 
 let map = null;
 let refit = null;
 let meridian = 0;
+const shownColours = new Map();
+addEventListener("hashchange", () => shownColours.clear());
+
+export function createMap(element) {
+  element.ariaLabel = t("Map");
+  const made = L.map(element, { renderer: L.canvas({ tolerance: 4, padding: 0.3 }), zoomControl: false, zoomSnap: 0.25, maxZoom: 18, center: [0, 0], zoom: 2 });
+  made.createPane("dots").style.cssText = "z-index: 420; pointer-events: none";
+  made.createPane("trails").style.cssText = "z-index: 440; pointer-events: none";
+  made.trails = L.svg({ pane: "trails" }); // what moves is kept off the canvas, which is costly to redraw
+  made.attributionControl.setPrefix("Leaflet");
+  L.control.zoom({ position: "topright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(made);
+  L.control.scale({ imperial: false, position: "bottomright" }).addTo(made);
+  addStreetMap(made);
+  return made;
+}
 
 export function getMap() {
   if (map) return map;
   const element = document.getElementById("map");
-  element.ariaLabel = t("Map");
-  map = L.map(element, { renderer: L.canvas({ tolerance: 4, padding: 0.3 }), zoomControl: false, zoomSnap: 0.25, maxZoom: 18, center: [0, 0], zoom: 2 });
-  map.createPane("dots").style.cssText = "z-index: 420; pointer-events: none";
-  map.createPane("trails").style.cssText = "z-index: 440; pointer-events: none";
-  map.trails = L.svg({ pane: "trails" }); // what moves is kept off the canvas, which is costly to redraw
-  map.attributionControl.setPrefix("Leaflet");
-  L.control.zoom({ position: "topright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
-  L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
-  if (session.tile_url) L.tileLayer(session.tile_url, { attribution: el("span", {}, session.tile_credit).innerHTML, className: "tiles" }).addTo(map);
+  map = createMap(element);
   map.on("movestart", () => (refit = null));
   new ResizeObserver(() => {
     map.invalidateSize({ pan: false });
@@ -42,11 +52,13 @@ export const toLatLngs = (line) => line.map(([lon, lat]) => toLatLng({ lat, lon 
 /** `07` for `main-07`, and `S1` for `main-spare-1`. */
 export const shortName = (truckId) => [...truckId.replace(/^.*-spare-/, "S").replace(/^.*-/, "")].slice(0, 4).join("");
 
-/** By its number, so that a territory keeps its colour from plan to plan. Each is dark enough for white text. */
-export function colourOf(truckId) {
-  const index = Number(shortName(truckId));
-  return Number.isNaN(index) ? "#4a5560" : `oklch(${index % 2 ? 0.53 : 0.45} 0.14 ${(117 + index * 137.508) % 360})`;
+/** Until another page opens, this plan's colours replace those of its depot's live plan. */
+export function useColours(plan) {
+  for (const { territory_id: id, colour } of plan.territories) shownColours.set(id, colour);
 }
+
+/** The server chooses the colours, so that sheets and reports have the same. Each is dark enough for white text. */
+export const colourOf = (truckId) => shownColours.get(truckId) ?? session.depots.find(({ colours }) => Object.hasOwn(colours, truckId))?.colours[truckId] ?? SPARE_COLOUR;
 
 export const badge = (truckId) => el("span.badge", { style: { "--fill": colourOf(truckId) }, "aria-hidden": "true" }, shortName(truckId));
 

@@ -1,14 +1,15 @@
 // A plan on the map: its territories, and its customers as dots.
 import { el } from "../shell/dom.js";
-import { colourOf, depotMarker, iconMarker, shortName, toLatLng, toLatLngs } from "./base.js";
+import { colourOf, depotMarker, iconMarker, shortName, toLatLng, toLatLngs, useColours } from "./base.js";
 
 const NEAR_PX = 14;
 
 export const located = (customers) => customers.filter((customer) => customer.lat != null && (customer.lat || customer.lon));
-export const extent = (plan) => [toLatLng(plan.depot), ...plan.territories.flatMap((territory) => toLatLngs(territory.rings[0]))];
+export const extent = (plan) => [toLatLng(plan.depot), ...plan.territories.flatMap((territory) => toLatLngs(territory.rings.flat()))];
 
 /** With `chosen`, the other territories fade. */
 export function drawTerritories(group, plan, { chosen } = {}) {
+  useColours(plan);
   const members = Map.groupBy(located(plan.customers), (customer) => plan.assignments[customer.customer_id]);
   for (const { territory_id: id, rings } of plan.territories) {
     const faded = chosen && chosen !== id;
@@ -18,6 +19,13 @@ export function drawTerritories(group, plan, { chosen } = {}) {
     iconMarker(labelPosition(rings, members.get(id) ?? []), name, { interactive: false, zIndexOffset: -1000 }).addTo(group);
   }
   depotMarker(plan.depot).addTo(group);
+}
+
+/** The plan's customers, in the colours of the territories that were drawn last. A pin counts before an assignment. */
+export function customerDots(plan, isRinged) {
+  const trucks = new Map(Object.entries({ ...plan.assignments, ...plan.pins }));
+  const placed = located(plan.customers).filter(({ customer_id: id }) => trucks.has(id));
+  return new Dots(placed.map(({ customer_id: id, lat, lon }) => ({ id, lat, lon, colour: colourOf(trucks.get(id)), ringed: isRinged(id) })));
 }
 
 export function drawOutlines(group, plan) {
@@ -55,6 +63,11 @@ export const Dots = L.GridLayer.extend({
       if (dot.ringed) Object.assign(context, { strokeStyle: dot.colour, lineWidth: 1.5 }).stroke();
     }
     return tile;
+  },
+
+  /** The dots whose `[lat, lng]` passes the test. */
+  within(isInside) {
+    return this.dots.map(({ dot }) => dot).filter((dot) => isInside(toLatLng(dot)));
   },
 
   /** The dot under a click, if any. */

@@ -4,7 +4,9 @@ import { back } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
 import { go, hasScope } from "../shell/session.js";
+import { evaluationPage } from "./evaluation.js";
 import { resultPage } from "./result.js";
+import { resultPairPage } from "./results.js";
 import { searchPage } from "./search.js";
 import { setupPage } from "./setup.js";
 
@@ -21,13 +23,19 @@ export async function draftPage(view, id) {
     draft,
     route,
     reopen,
-    search: (request) => send("POST", `${route}/search`, request).then(() => reopen()),
+    /** The new result opens `beside` an earlier one, if that is given. */
+    search: (request, beside) => send("POST", `${route}/search`, request).then(() => reopen({ beside })),
+    links: () => el("div.heading", {}, back(() => go("plans"), t("All plans")), hasScope("plan") && el("button.link", { onclick: discard }, t("Delete"))),
     header: (step, title) => [
-      el("div.heading", {}, back(() => go("plans"), t("All plans")), hasScope("plan") && el("button.link", { onclick: discard }, t("Delete"))),
+      wizard.links(),
       el("ol.wizard", {}, [t("Set up"), t("Search"), t("Publish")].map((name, index) => el("li", { "aria-current": index === step && "step" }, name))),
       el("h1", {}, title),
     ],
   };
   if (draft.state === "searching") return searchPage(view, wizard);
-  return (draft.outcome && !view.params.has("setup") ? resultPage : setupPage)(view, wizard);
+  if (view.params.has("setup")) return setupPage(view, wizard);
+  if (draft.search && (view.params.has("compare") || (!draft.outcome && draft.task?.depot))) return evaluationPage(view, wizard);
+  if (!draft.outcome) return setupPage(view, wizard);
+  const isPair = view.params.has("beside") && (view.params.has("result") || !draft.error);
+  return (isPair ? resultPairPage : resultPage)(view, wizard);
 }

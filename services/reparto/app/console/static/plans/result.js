@@ -1,53 +1,38 @@
-// After the search: the plan, the risk at each fleet size, and publishing it.
-import { download, get, path, send } from "../shell/api.js";
+// After the search: one of the draft's results, the risk at each fleet size, and publishing it.
+import { download, get, path } from "../shell/api.js";
 import { buttons, collapsible, figures, notice, table } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { number, percent, plural, t, translated } from "../shell/language.js";
-import { go, hasScope, liveDepot } from "../shell/session.js";
-import { toast } from "../shell/view.js";
+import { hasScope, liveDepot } from "../shell/session.js";
+import { publishing, resultList, resultOf } from "./results.js";
 import { planFigures, PlanViewer } from "./viewer.js";
-import { EXAMPLE_DEPOT } from "./welcome.js";
 
 export async function resultPage(view, wizard) {
-  const { outcome, error, version } = wizard.draft;
-  const { search } = outcome;
-  const depot = search.depot.id;
-  const current = liveDepot(depot);
-  const [plan, live, changes] = await Promise.all([get(`${wizard.route}/plan`), current && get(path`plans/${current.version}`, { depot_id: depot }), current && get(`${wizard.route}/changes`)]);
+  const { draft, route } = wizard;
+  const result = resultOf(draft, view.params.get("result"));
+  const [{ outcome }, { search }, query] = [result, result.outcome, { result: result.number }];
+  const current = liveDepot(search.depot.id);
+  const [plan, live, changes] = await Promise.all([get(`${route}/plan`, query), current && get(path`plans/${current.version}`, { depot_id: search.depot.id }), current && get(`${route}/changes`, query)]);
 
-  function pin(customerId, territoryId) {
-    const pins = Object.entries({ ...plan.pins, [customerId]: territoryId }).filter(([, pinned]) => pinned);
-    return wizard.search({ ...search, start: "draft", trucks: null, pins: Object.fromEntries(pins) });
-  }
-
-  async function publish() {
-    await send("POST", `${wizard.route}/publish`);
-    toast(current ? t("The plan is live.") : t("The plan is live. Next, upload a day's orders."));
-    go("today", { depot });
-  }
-
-  const replan = (trucks) => view.action(() => wizard.search({ ...search, trucks, start: search.start === "live" ? "live" : "fresh", pins: plan.pins }));
-  const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`${wizard.route}/${name}`)) }, text);
-  const isLive = current && version === current.version;
-  const viewer = new PlanViewer(view, plan, { live, changes, pin, pinning: t("The territories are then adapted to the pin, which takes a few seconds.") }, () => [
+  const replan = (trucks) => view.action(() => wizard.search({ ...search, trucks, start: search.start === "live" ? "live" : "fresh", base: result.number, pins: plan.pins }, result.number));
+  const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`${route}/${name}`, query)) }, text);
+  const moves = { route: `${route}/moves`, base: result.number, note: t("This makes a new result of the draft, and keeps this one."), done: () => wizard.reopen() };
+  const viewer = new PlanViewer(view, plan, { live, changes, moves, table: [`${route}/territories`, query] }, () => [
     wizard.header(2, plural("{count} truck", "{count} trucks", { count: outcome.trucks })),
     el("p.muted", {}, outcome.trucks === outcome.lower_bound ? t("No plan can use fewer trucks.") : t("The lower bound on the number of trucks is {count}.", { count: outcome.lower_bound })),
-    el("div", { key: "error" }, error && notice("bad", el("strong", {}, t("The last search failed, so this is the plan before it.")), " ", translated(wizard.draft, "error"))),
+    el("div", { key: "error" }, draft.error && !draft.task?.depot && notice("bad", el("strong", {}, t("The last search failed, so this is the plan before it.")), " ", translated(draft, "error"))),
     viewer.customerSearch(),
     !viewer.searching && [
       figures(...planFigures(plan).slice(1), [t("Driving, h"), number(outcome.driving_hours)], [t("Unservable orders"), number(outcome.left_out), outcome.left_out > 0 && "warn"]),
+      viewer.tools(downloadButton("report.html", t("Report")), el("button", { onclick: () => wizard.reopen({ ...query, compare: "" }) }, t("Compare with today's assignment"))),
       outcome.warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: outcome.warnings.length }), translated(outcome, "warnings").map((warning) => notice("warn", warning))),
+      resultList(wizard, result),
       riskTable(outcome, hasScope("plan") && replan),
       search.trucks && hasScope("plan") && buttons(el("button", { onclick: replan(null) }, t("Try the minimum fleet"))),
       viewer.comparison(),
       viewer.trucks(), viewer.pins(),
-      buttons(downloadButton("report.html", t("Report")), downloadButton("plan.zip", t("Download all files")), hasScope("plan") && el("button", { onclick: () => wizard.reopen({ setup: "" }) }, t("Change the settings"))),
-      depot === EXAMPLE_DEPOT && !current && notice("warn", t("This is example data. Publishing it adds a depot that cannot be removed, and once there are two depots, systems that send orders must name theirs.")),
-      isLive ? notice("good", t("Version {version} is live", { version })) : hasScope("plan") && el(
-        "div.sticky", {},
-        buttons(el("button.primary", { onclick: view.action(publish) }, t("Publish"))),
-        el("small", {}, current ? t("At depot {depot}, the plan applies to every day on which no truck has departed. You can roll it back.", { depot }) : t("This will be the first plan of depot {depot}.", { depot })),
-      ),
+      buttons(downloadButton("plan.zip", t("Download all files")), hasScope("plan") && el("button", { onclick: () => wizard.reopen({ ...query, setup: "" }) }, t("Change the settings"))),
+      publishing(view, wizard, result, "div.sticky"),
     ],
   ]);
   viewer.start();

@@ -14,8 +14,9 @@ export function searchPage(view, wizard) {
   const stop = view.action(async () => (stopping = Boolean(await send("POST", `${wizard.route}/stop`))));
   view.withoutMap();
   return view.poll(POLL_MS, async () => {
-    const { state, progress, search } = await get(wizard.route);
-    if (state !== "searching") return view.signal.aborted || wizard.reopen();
+    const { state, progress, search, task } = await get(wizard.route);
+    if (state !== "searching") return view.signal.aborted || wizard.reopen(Object.fromEntries(view.params));
+    if (task) return view.show("task", el("div.narrow", {}, wizard.links(), el("h1", {}, task.depot ? t("Comparing") : t("Moving the customers")), el("progress.wide", {}), el("p.muted", {}, t("Every day of the month is being routed. You can leave this page and come back."))));
     const trucks = progress.trucks_by_second.at(-1)?.[1];
     return view.show("search", el(
       "div.narrow", {},

@@ -9,8 +9,10 @@ import { hasScope, liveDepot, session } from "../shell/session.js";
 import { Answers } from "../uploads/answers.js";
 import { findings, orderTotals } from "../uploads/findings.js";
 import { depotFields } from "./depot.js";
+import { assignmentPicker } from "./evaluation.js";
 import { Guesses } from "./guesses.js";
 import { keptPositions, Positions } from "./positions.js";
+import { resultOf } from "./results.js";
 import { EXAMPLE_DEPOT, monthPicker } from "./welcome.js";
 
 /** The errors in the files that the depot's hours or types may resolve. */
@@ -19,7 +21,9 @@ const GROUPS_FOR_THE_FORM = new Set(["file.group.reversed_windows", "file.group.
 const blocksTheForm = ({ file, coded_message: coded }) => file && !FOR_THE_FORM.has(coded?.code) && !GROUPS_FOR_THE_FORM.has(coded?.params?.group?.code);
 
 export async function setupPage(view, wizard) {
-  const { draft } = wizard;
+  const earlier = resultOf(wizard.draft, view.params.get("result"));
+  const draft = view.params.has("result") && earlier && !wizard.draft.error ? { ...wizard.draft, search: earlier.outcome.search } : wizard.draft;
+  const isComparing = view.params.has("compare");
   if (!hasScope("plan")) {
     view.withoutMap();
     return view.show("setup", wizard.header(0, draft.files.join(", ")), notice("plain", t("A planner has not set up this draft yet.")));
@@ -112,20 +116,25 @@ export async function setupPage(view, wizard) {
   }
 
   /** The last field to be changed may not have been checked yet. */
-  async function start() {
+  async function settings() {
     const checked = await recheck();
     if (checked.errors.length) return document.querySelector(".problems:has(.notice)")?.focus();
     const given = Object.fromEntries(Object.entries(depot).filter(([, value]) => value !== null));
-    const pins = depot.id === draft.search?.depot.id ? options.pins : null;
     await view.attempt(() => answers.remember(checked));
-    return wizard.search({ ...options, start: liveDepot(depot.id) ? options.start : "fresh", depot: given, reading: checked.reading, pins });
+    return { depot: given, reading: checked.reading };
+  }
+
+  async function start() {
+    const chosen = !isComparing && (await settings());
+    const pins = depot.id === draft.search?.depot.id ? options.pins : null;
+    if (chosen) await wizard.search({ ...options, ...chosen, start: liveDepot(depot.id) ? options.start : "fresh", base: earlier?.number, pins }, earlier?.number);
   }
 
   function draw() {
     view.show(
       "setup",
-      wizard.header(0, draft.files.join(", ")),
-      draft.error && notice("bad", el("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
+      isComparing ? [wizard.links(), el("h1", {}, draft.files.join(", "))] : wizard.header(0, draft.files.join(", ")),
+      draft.error && !draft.task && notice("bad", el("strong", {}, t("The search failed.")), " ", translated(draft, "error")),
       !check ? el("p.muted", {}, t("Reading the files…")) : [
         el("div", { key: "totals" }, orderTotals(check)),
         check.left_out > 0 && el("details", { key: "left out" }, el("summary", {}, t("Orders that no truck can serve"), " ", pill("warn", number(check.left_out))), rows(check.unserved.map((order) => ({
@@ -134,15 +143,15 @@ export async function setupPage(view, wizard) {
         }))), more(check.left_out, check.unserved.length)),
         depotChoice(),
         findings(view, { ...check, errors: check.errors.filter((error) => error.file || !depot) }, answers, positions.section(check)),
-        check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"))),
+        check.errors.some((error) => error.file && !error.choices.length) && el("div", { key: "again" }, monthPicker(view, t("Upload the files again"), { compare: view.params.get("compare") })),
         depot && el(
           "form", { key: "form", onsubmit: view.action(start) },
           el("h2", {}, t("Depot settings")),
           depotFields(depot, guesses.keys, check.errors.filter((error) => !error.file), check.totals, change),
-          searchFields(),
-          el(
+          isComparing ? [el("h2", {}, t("Today's assignment")), assignmentPicker(view, wizard, settings)] : searchFields(),
+          !isComparing && el(
             "div.sticky", { key: "buttons" },
-            buttons(el("button.primary", {}, t("Find the territories")), draft.outcome && el("button", { type: "button", onclick: () => wizard.reopen() }, t("Cancel"))),
+            buttons(el("button.primary", {}, t("Find the territories")), draft.outcome && el("button", { type: "button", onclick: () => wizard.reopen({ result: earlier.number }) }, t("Cancel"))),
             el("small", {}, check.errors.length > 0 ? t("Fix the problems above first.") : t("Nothing changes until you publish.")),
           ),
         ),

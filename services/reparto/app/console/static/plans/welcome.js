@@ -10,11 +10,11 @@ const POLL_MS = 2000;
 /** The id that the server gives the depot of its example data. */
 export const EXAMPLE_DEPOT = "example";
 
-export function monthPicker(view, title = t("Upload a month of orders")) {
+export function monthPicker(view, title = t("Upload a month of orders"), params = {}) {
   async function upload(files) {
     const body = new FormData();
     for (const file of files) body.append("files", file);
-    go("plans", { draft: (await send("POST", "drafts", body)).draft_id });
+    go("plans", { draft: (await send("POST", "drafts", body)).draft_id, ...params });
   }
   return filePicker(title, t("CSV or Excel: one export, or separate files of customers and orders. Drop the files here, or click."), { multiple: true }, view.action(upload));
 }
@@ -27,12 +27,12 @@ export function newPlan(view) {
 
 export function draftRows(drafts) {
   const state = (draft) => ({
-    new: pill("plain", t("Not planned yet")),
+    new: pill("plain", draft.evaluated ? t("Compared") : t("Not planned yet")),
     searching: pill("warn", t("Searching")),
-    planned: draft.version ? pill("plain", t("Version {version}", { version: draft.version })) : pill("good", plural("{count} truck", "{count} trucks", { count: draft.outcome?.trucks })),
+    planned: draft.version ? pill("plain", t("Version {version}", { version: draft.version })) : pill("good", draft.results.length > 1 ? t("{count} results", { count: draft.results.length }) : plural("{count} truck", "{count} trucks", { count: draft.outcome?.trucks })),
     failed: pill("bad", t("Failed")),
   })[draft.state];
-  return rows(drafts.map((draft) => ({ onclick: () => go("plans", { draft: draft.draft_id }), title: draft.files.join(", "), side: state(draft), note: [draft.search?.depot.id, dateTime(draft.created)].filter(Boolean).join(" · ") })));
+  return rows(drafts.map((draft) => ({ onclick: () => go("plans", { draft: draft.draft_id }), title: draft.files.join(", "), side: state(draft), note: [draft.search?.depot.id, dateTime(draft.created, draft.search?.depot.timezone), draft.by].filter(Boolean).join(" · ") })));
 }
 
 export function noPlanYet(view) {
