@@ -142,7 +142,7 @@ def test_table_uses_the_plans_history_until_the_server_has_as_many_days_of_order
         "2026-03-17",
     )
 
-    api.patch("/v1/roster", json=[{"truck_id": WEST, "driver_name": "Ana"}]).raise_for_status()
+    api.post("/v1/roster", json=[{"truck_id": WEST, "driver_name": "Ana"}]).raise_for_status()
     office.send(order("a", "a0"), order("b", "a0", 300, date="2026-04-02"))
     table = api.get("/v1/plans/1/territories").json()
     west = table["territories"][0]

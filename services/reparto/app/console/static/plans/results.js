@@ -64,7 +64,7 @@ export async function resultPairPage(view, wizard) {
   const ringed = new Set(changes.moved.map((change) => change.customer_id));
   const side = (result, index) => ({
     plan: plans[index],
-    ringed: index && ringed,
+    ringed: index ? ringed : null,
     heading: [
       el(
         "div.heading", {},
