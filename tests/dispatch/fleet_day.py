@@ -6,6 +6,7 @@ from dataclasses import replace
 from reparto.dispatch.rules.decisions import preview_change
 from reparto.dispatch.rules.decoding import EventDecoder
 from reparto.dispatch.rules.handlers import handle_orders
+from reparto.dispatch.rules.manual import ManualChanges
 from reparto.model.published import PublishedPlan
 from reparto.planner.replay.repository import MemoryOrderRepository
 from reparto_schemas.routes import TruckRoute
@@ -37,6 +38,18 @@ def service(truck_id, in_service, **more):
     return {"date": DATE, "truck_id": truck_id, "in_service": in_service} | more
 
 
+def sequence(truck_id, order_ids, **more):
+    return {"date": DATE, "truck_id": truck_id, "sequenced": bool(order_ids), "order_ids": list(order_ids)} | more
+
+
+def transfer(truck_id=WEST, transferred=True, **more):
+    return {"date": DATE, "truck_id": truck_id, "transferred": transferred} | more
+
+
+def report(order_id, status="delivered", **more):
+    return {"reported": True, "order_id": order_id, "status": status} | more
+
+
 def cancellation(order_id):
     return {"order_id": order_id, "cancelled": True}
 
@@ -51,15 +64,22 @@ class FleetDay(MemoryOrderRepository):
         return {truck_id: trips for truck_id, trips in self.seen.items() if truck_id in truck_ids}
 
     def save_day(self, before, after):
-        """The routes go through JSON, as they do in the database."""
+        """The routes and changes go through JSON, as they do in the database."""
         routes = {id_: TruckRoute.model_validate_json(own.model_dump_json()) for id_, own in after.routes.items()}
-        super().save_day(before, replace(after, routes=routes))
+        changes = ManualChanges.model_validate_json(after.changes.model_dump_json(exclude_defaults=True))
+        super().save_day(before, replace(after, routes=routes, changes=changes))
+
+    def at(self, clock):
+        """Sets the time of day. Hours past 24 are in the next morning."""
+        hours, minutes = map(int, clock.split(":"))
+        self.now = self.plan().moment(DAY, 3600 * hours + 60 * minutes).astimezone(dt.UTC)
+        return self
 
     def send(self, *events):
         return handle_orders(self, [self.decoder.decode(event, None) for event in events], handover=self.handover)
 
     def preview(self, change, now=MORNING):
-        return preview_change(self, self.decoder.decode(change, None), now)
+        return preview_change(self, self.decoder.decode(change, None), self.now or now)
 
     @property
     def routes(self):
@@ -71,6 +91,10 @@ class FleetDay(MemoryOrderRepository):
 
     def stop(self, order_id):
         return next(stop for route in self.routes.values() for stop in route.stops if order_id in stop.order_ids)
+
+    def in_turn(self, truck_id=WEST):
+        """The first order of each of the truck's stops."""
+        return [stop.order_ids[0] for stop in self.routes[truck_id].stops]
 
     def trucks(self):
         return {order_id: truck_id for order_id, (truck_id, _) in self.trips().items()}

@@ -91,7 +91,7 @@ class HeldRoutes:
         others = keeping(aboard, lambda own: own.customer_id != stop.customer_id)
         if not displace:
             return extend_route(truck, others, extra, effort)
-        if isinstance(whole := extend_route(truck, aboard, (), effort), Refusal):
+        if aboard and isinstance(whole := extend_route(truck, aboard, (), effort), Refusal):
             return whole
         target_of = self.context.day.changes.target_of
         lower = [own for own in others if own.priority < stop.priority and not target_of(own)]
