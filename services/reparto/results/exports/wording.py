@@ -32,7 +32,7 @@ def _words(translator: Translator) -> dict[str, dict[str, str]]:
     return {
         "status": {
             "delivered": translator.gettext("Delivered"),
-            "failed": translator.gettext("Failed"),
+            "failed": translator.gettext("Not delivered"),
             "visited": translator.gettext("Visited, not reported"),
             "unreported": translator.gettext("Not reported"),
             "unserved": translator.gettext("Unserved"),
