@@ -12,9 +12,10 @@ from tempfile import TemporaryDirectory
 import httpx
 import numpy as np
 
+from benchmarks.planner import first_plan
 from benchmarks.runner import BenchmarkRunner, Measurements, print_table
 from benchmarks.streaming.company import Company
-from reparto import load_plan, read_month
+from reparto import read_month, read_plan
 from reparto.app.bootstrap import Services
 from reparto.app.server import serving
 from reparto.demo.simulator.drive import drive
@@ -68,8 +69,8 @@ def measure(company: Company, depots: int, days: int) -> Measurements:
 
 
 def result_times(runner: BenchmarkRunner) -> None:
-    month = runner.month("region/2026-03")
-    company = Company(load_plan(runner.plan(month, "--seed", 0)["folder"]), read_month(month))
+    plan = read_plan(first_plan(runner, "region/2026-03")["folder"])
+    company = Company(plan, read_month(runner.month("region/2026-04")))
     rows = []
     for name, depots, days in (("A month of 17 depots", 17, 31), ("A year of one depot", 1, 365)):
         own = runner.saved(f"results {name}", partial(measure, company, depots, days))
