@@ -85,7 +85,11 @@ def test_csv_has_every_stop_with_codes_or_in_a_language(api):
         "e2": ("failed", "", ""),
         "lost": ("unserved", "", ""),
     }
-    assert (rows["e1"]["reason"], rows["e1"]["retry_date"], rows["e2"]["reason"]) == ("closed", "2026-04-09", "'=1+1")
+    assert (rows["e1"]["reason_code"], rows["e1"]["retry_date"], rows["e2"]["reason"]) == (
+        "closed",
+        "2026-04-09",
+        "'=1+1",
+    )
     spanish = rows_of(api.get("/v1/exports/results.csv", params=PERIOD | {"table": "failures", "lang": "es"}))
     assert [row["Motivo"] for row in spanish] == ["El local estaba cerrado", "'=1+1"]
 

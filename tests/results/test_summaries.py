@@ -28,7 +28,7 @@ def watch_reads(office, monkeypatch, after=lambda: None):
 
 
 def run_jobs(office):
-    for job in office.services.summaries.jobs(office.services.clock):
+    for job in office.services.summaries.jobs():
         while job.step():
             pass
 
@@ -52,6 +52,17 @@ def test_late_pings_change_a_stored_summary(office):
     assert statuses(results(office).totals) == {"visited": 1}
 
 
+@pytest.mark.parametrize("sent_at", ["09:30", "200:00"], ids=["live", "replayed"])
+def test_truck_that_came_back_with_stops_left_is_tracked_once_time_shows_it(office, sent_at):
+    office.now = clock("06:00")
+    place(office, "w2", "w1")
+    office.now = clock(sent_at)
+    office.ping(drive(clock("09:00"), 3, (-1, 5), (0, 0), 2))
+    assert results(office).totals.tracked_routes == 0
+    office.now += dt.timedelta(minutes=20)
+    assert results(office).totals.tracked_routes == 1
+
+
 def test_change_while_a_summary_is_made_shows_in_the_next_reply(office, monkeypatch):
     place(office, "w2")
     with monkeypatch.context() as patch:
@@ -73,7 +84,7 @@ def test_day_that_cannot_be_read_does_not_keep_the_job_from_the_others(office, m
     place(office, "w2")
     place(office, "e1", date=NEXT)
     dates = watch_reads(office, monkeypatch, after=lambda: 1 / (dates[-1] != NEXT))
-    job = office.services.summaries.jobs(office.services.clock)[0]
+    job = office.services.summaries.jobs()[0]
     with pytest.raises(ZeroDivisionError):
         list(iter(job.step, False))
     job.step()

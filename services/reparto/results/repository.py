@@ -9,17 +9,14 @@ from pydantic import TypeAdapter
 from sqlmodel import Session, col, select
 
 from reparto.dispatch.tables import DayRow, RouteRow, UnservedRow
+from reparto.geofence.rules.estimate import QUIET_S
 from reparto.geofence.tables import TrackingStateRow
+from reparto.platform.database.instants import to_ms
 from reparto.platform.database.statements import among, upsert
 from reparto.results.rules.summary import SUMMARY_VERSION, DaySummary, DepotDate
 from reparto.results.tables import DaySummaryRow
 
 _SUMMARY = TypeAdapter(DaySummary)
-_SOURCES = (
-    (RouteRow, ("truck_id", "body_hash")),
-    (TrackingStateRow, ("truck_id", "body")),  # a late ping can change a state, and none of its times
-    (UnservedRow, ("order_id",)),
-)
 
 
 class ResultScope(NamedTuple):
@@ -29,21 +26,28 @@ class ResultScope(NamedTuple):
     """None means all."""
 
 
-def source_hashes(session: Session, scope: ResultScope) -> dict[DepotDate, str]:
+def source_hashes(session: Session, scope: ResultScope, now: dt.datetime) -> dict[DepotDate, str]:
     """For each day that has been dispatched, a hash that changes with its routes, tracking or unserved orders."""
-    days = _rows(session, DayRow, ("plan_version", "departures"), scope)
+    is_live = col(TrackingStateRow.heard_ms) >= to_ms(now) - 1000 * QUIET_S  # progress reads such a state differently
+    sources = (
+        _rows(session, RouteRow, scope, RouteRow.truck_id, RouteRow.body_hash),
+        # The whole body, since a late ping can change a state and none of its times.
+        _rows(session, TrackingStateRow, scope, TrackingStateRow.truck_id, TrackingStateRow.body, is_live),
+        _rows(session, UnservedRow, scope, UnservedRow.order_id),
+    )
+    days = _rows(session, DayRow, scope, DayRow.plan_version, DayRow.departures)
     hashes = {
         (date, depot_id): hashlib.sha256(repr([SUMMARY_VERSION, *rest]).encode()) for date, depot_id, *rest in days
     }
-    for table, names in _SOURCES:
-        for date, depot_id, *values in sorted(map(tuple, _rows(session, table, names, scope))):
+    for rows in sources:
+        for date, depot_id, *values in sorted(map(tuple, rows)):
             if own := hashes.get((date, depot_id)):
                 own.update("".join(f"{value}\0" for value in values).encode())
     return {DepotDate(*key): own.hexdigest()[:32] for key, own in hashes.items()}
 
 
 def stored_hashes(session: Session, scope: ResultScope) -> dict[DepotDate, str]:
-    rows = _rows(session, DaySummaryRow, ("source_hash",), scope)
+    rows = _rows(session, DaySummaryRow, scope, DaySummaryRow.source_hash)
     return {DepotDate(date, depot_id): source_hash for date, depot_id, source_hash in rows}
 
 
@@ -51,9 +55,10 @@ def current_summaries(
     session: Session, scope: ResultScope, hashes: Mapping[DepotDate, str]
 ) -> dict[DepotDate, DaySummary]:
     """The stored summaries that were made from these hashes."""
+    rows = _rows(session, DaySummaryRow, scope, DaySummaryRow.source_hash, DaySummaryRow.body)
     return {
         key: _SUMMARY.validate_json(body)
-        for date, depot_id, source_hash, body in _rows(session, DaySummaryRow, ("source_hash", "body"), scope)
+        for date, depot_id, source_hash, body in rows
         if hashes.get(key := DepotDate(date, depot_id)) == source_hash
     }
 
@@ -67,15 +72,19 @@ def plan_version(session: Session, key: DepotDate) -> int | None:
     return session.exec(select(DayRow.plan_version).filter_by(**key._asdict())).first()
 
 
+def dispatched_days(session: Session, scope: ResultScope) -> list[DepotDate]:
+    return sorted(DepotDate(*row) for row in _rows(session, DayRow, scope))
+
+
 def dates_until(session: Session, last: dt.date, limit: int | None) -> list[dt.date]:
     """The dates that have been dispatched, the newest first."""
     dates = select(col(DayRow.date)).distinct().where(DayRow.date <= last)
     return list(session.exec(dates.order_by(col(DayRow.date).desc()).limit(limit)))
 
 
-def _rows(session: Session, table: Any, names: Sequence[str], scope: ResultScope) -> Sequence[Any]:
+def _rows(session: Session, table: Any, scope: ResultScope, *columns: Any) -> Sequence[Any]:
     """Each row is the date, the depot's id, and then these columns."""
-    query = select(table.date, table.depot_id).add_columns(*(getattr(table, name) for name in names))
+    query = select(table.date, table.depot_id).add_columns(*columns)
     query = query.where(table.date.between(scope.first, scope.last))
     if scope.depot_ids is not None:
         query = query.where(among(session, table.depot_id, scope.depot_ids))

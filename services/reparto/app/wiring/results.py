@@ -9,13 +9,15 @@ from reparto.results.service.summaries import DaySummaries
 
 def add(services: Any) -> None:
     """Builds the services."""
-    services.summaries = DaySummaries(services.database, services.plans.cache, services.days, services.fleet)
+    services.summaries = DaySummaries(
+        services.database, services.plans.cache, services.days, services.fleet, services.clock
+    )
     services.results = services.add(ResultQueries(services.summaries))
 
 
 def jobs(services: Any) -> list[Job]:
     """They run under the role `upkeep`."""
-    return list(services.summaries.jobs(services.clock))
+    return list(services.summaries.jobs())
 
 
 def routers() -> list[Any]:

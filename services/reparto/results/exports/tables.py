@@ -4,12 +4,14 @@ import datetime as dt
 from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, get_args
 
+from reparto.dispatch.exports.outcomes import failure_reasons, outcomes_of, reason_of
 from reparto.dispatch.exports.tables import ExportRow, ExportTable
 from reparto.model.errors import InputError
-from reparto.model.messages import Template, with_code
+from reparto.model.messages import Template, code_of, with_code
 from reparto.model.published import PublishedPlan
-from reparto.results.rules.stops import outcomes_of, shift_time_s, tally_stop, territory_of, timing_of
+from reparto.results.rules.stops import shift_time_s, tally_stop, territory_of, timing_of
 from reparto.results.rules.summary import ObservedDay
+from reparto_schemas.deliveries import FAILURE_REASONS, OrderOutcome
 from reparto_schemas.progress import RouteProgress, StopProgress
 from reparto_schemas.results import FailedOrder, ResultFigures, Results
 
@@ -31,22 +33,14 @@ _COLUMNS: dict[ResultTable, tuple[str, ...]] = {
     "territories": ("depot_id", "territory_id", *_FIGURES),
     "depots": ("depot_id", *_FIGURES),
     "failures": (
-        "date",
-        "time",
-        *_TRUCK,
-        "territory_id",
-        "order_id",
-        "customer_id",
-        "name",
-        "reason",
-        "retry_date",
-        "by",
+        *("date", "time", *_TRUCK, "territory_id", "order_id", "customer_id", "name"),
+        *("reason", "reason_code", "retry_date", "by"),
     ),
     "stops": (
         *("date", *_TRUCK, "territory_id", "stop", "customer_id", "name", "order_ids", "status", "punctuality"),
         *("window_start", "window_end", "window2_start", "window2_end", "planned_arrival", "planned_start"),
         *("planned_departure", "actual_arrival", "actual_departure", "time_source", "minutes_late", "delay_minutes"),
-        *("orders", *_ORDER_STATUSES, "unserved", "reason", "retry_date", "by"),
+        *("orders", *_ORDER_STATUSES, "unserved", "reason", "reason_code", "retry_date", "by"),
     ),
 }
 
@@ -70,7 +64,8 @@ def result_tables(names: Collection[ResultTable], results: Results, days: Iterab
 def _failure_row(failure: FailedOrder) -> ExportRow:
     time = failure.time
     clock = time and dt.timedelta(hours=time.hour, minutes=time.minute, seconds=time.second)
-    return dict(failure) | {"time": clock}
+    outcome = OrderOutcome(order_id=failure.order_id, status="failed", reason=failure.reason)
+    return dict(failure) | {"time": clock, "reason": reason_of(outcome), "reason_code": _codes([outcome])}
 
 
 def _stop_rows(day: ObservedDay) -> Iterator[ExportRow]:
@@ -89,7 +84,8 @@ def _stop_rows(day: ObservedDay) -> Iterator[ExportRow]:
             "status": "unserved",
             "orders": 1,
             "unserved": 1,
-            "reason": with_code(order.reason, order.coded_reason),
+            "reason": (reason := with_code(order.reason, order.coded_reason)),
+            "reason_code": code_of(reason),
         }
 
 
@@ -112,7 +108,8 @@ def _stop_row(plan: PublishedPlan, route: RouteProgress, number: int, stop: Stop
         "order_ids": ", ".join(stop.order_ids),
         "status": statuses[0] if len(statuses) == 1 else "mixed",
         "time_source": ("pings" if stop.visited else "outcome") if timing else None,
-        "reason": _joined(own.reason for own in failures),
+        "reason": failure_reasons(stop),
+        "reason_code": _codes(failures),
         "retry_date": min((own.retry_date for own in failures if own.retry_date), default=None),
         "by": _joined(own.by for own in outcomes),
     }
@@ -120,6 +117,10 @@ def _stop_row(plan: PublishedPlan, route: RouteProgress, number: int, stop: Stop
         return row
     minutes = {"minutes_late": round(timing.late_s / 60, 2), "delay_minutes": round(timing.delay_s / 60, 1)}
     return {**row, **minutes, "punctuality": timing.punctuality}
+
+
+def _codes(failures: Iterable[OrderOutcome]) -> str:
+    return _joined(own.reason for own in failures if own.reason in FAILURE_REASONS)
 
 
 def _joined(texts: Iterable[str | None]) -> str:

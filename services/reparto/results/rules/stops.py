@@ -4,9 +4,9 @@ import datetime as dt
 from collections import Counter
 from typing import Literal, NamedTuple
 
+from reparto.dispatch.exports.outcomes import outcomes_of
 from reparto.model.published import PublishedPlan
 from reparto.results.rules.tally import Tally
-from reparto_schemas.deliveries import OrderOutcome
 from reparto_schemas.progress import StopProgress
 
 
@@ -16,11 +16,6 @@ class StopTiming(NamedTuple):
     """After the end of the window."""
     delay_s: int
     """From the planned start of service to the actual one."""
-
-
-def outcomes_of(stop: StopProgress) -> list[OrderOutcome]:
-    """Without those that are withdrawn, or whose orders are cancelled."""
-    return [own for own in stop.outcomes if own.status != "pending" and own.order_id in stop.order_ids]
 
 
 def territory_of(plan: PublishedPlan, stop: StopProgress) -> str:

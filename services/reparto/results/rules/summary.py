@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from reparto.dispatch.exports.outcomes import outcomes_of
 from reparto.model.fleet import has_costs
 from reparto.model.published import PublishedPlan
 from reparto.results.rules.routes import tally_route, working_days
-from reparto.results.rules.stops import outcomes_of, tally_stop, territory_of
+from reparto.results.rules.stops import tally_stop, territory_of
 from reparto.results.rules.tally import Tally, apportion, total
 from reparto_schemas.plan import Customer
 from reparto_schemas.progress import DayProgress, RouteProgress
@@ -41,6 +42,11 @@ class ObservedDay(NamedTuple):
     """The version under which the day was last dispatched."""
     new_customers: Mapping[str, Customer]
     """Those with an unserved order."""
+
+    def is_under_way(self, now: dt.datetime) -> bool:
+        """Until its date is over, the passing of time alone can show that a tracked truck has finished."""
+        is_tracked = any(route.progress.km is not None for route in self.progress.routes)
+        return is_tracked and self.plan is not None and self.plan.date_at(now) <= self.progress.date
 
     def unserved_territory(self, order: UnservedOrder) -> str:
         place_id, plan = order.place_id or order.customer_id, self.plan

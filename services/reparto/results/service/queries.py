@@ -34,5 +34,5 @@ class ResultQueries:
     def days(self, first: dt.date, last: dt.date, depot_ids: Collection[str] | None = None) -> Iterator[ObservedDay]:
         """Each depot's day with all its stops, by date."""
         with self._database.reading() as session:
-            keys = sorted(repository.source_hashes(session, ResultScope(first, last, depot_ids)))
+            keys = repository.dispatched_days(session, ResultScope(first, last, depot_ids))
         return map(self._summaries.observe, keys)

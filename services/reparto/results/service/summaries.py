@@ -17,12 +17,15 @@ DATES_A_STEP = 31
 
 
 class DaySummaries:
-    def __init__(self, database: Database, plans: PlanCache, days: DayQueries, fleet: FleetQueries) -> None:
+    def __init__(
+        self, database: Database, plans: PlanCache, days: DayQueries, fleet: FleetQueries, clock: WallClock
+    ) -> None:
+        self.clock = clock
         self.database, self._plans, self._days, self._fleet = database, plans, days, fleet
 
     def current(self, scope: ResultScope) -> dict[DepotDate, DaySummary]:
         with self.database.reading() as session:
-            hashes = repository.source_hashes(session, scope)
+            hashes = repository.source_hashes(session, scope, self.clock())
             stored = repository.current_summaries(session, scope, hashes)
         # Depot by depot, so that each version of a plan is read once.
         stale = sorted(hashes.keys() - stored.keys(), key=lambda key: (key.depot_id, key.date))
@@ -30,14 +33,15 @@ class DaySummaries:
 
     def stale(self, scope: ResultScope) -> list[DepotDate]:
         with self.database.reading() as session:
-            hashes, stored = repository.source_hashes(session, scope), repository.stored_hashes(session, scope)
+            hashes = repository.source_hashes(session, scope, self.clock())
+            stored = repository.stored_hashes(session, scope)
         return [key for key, own in hashes.items() if stored.get(key) != own]
 
     def refresh(self, key: DepotDate) -> DaySummary:
         """The day is read in several transactions, so its summary is stored only if nothing changed meanwhile."""
-        source_hash = self._source_hash(key)
-        summary = summarise(self.observe(key))
-        if source_hash and source_hash == self._source_hash(key):
+        now, source_hash = self.clock(), self._source_hash(key)
+        summary = summarise(day := self.observe(key))
+        if source_hash and not day.is_under_way(now) and source_hash == self._source_hash(key):
             with self.database.writing() as session:
                 repository.save_summary(session, key, source_hash, summary)
         return summary
@@ -51,22 +55,23 @@ class DaySummaries:
         plans = {route.plan_version: self._plans(depot_id, route.plan_version) for route in day.routes}
         return ObservedDay(day, plans, self._plans(depot_id, version) if version else None, customers)
 
-    def jobs(self, clock: WallClock) -> list[Job]:
+    def jobs(self) -> list[Job]:
         return [
-            Job("recent results", SummaryWarming(self, clock, DATES_A_STEP).step, 120),
-            Job("all results", SummaryWarming(self, clock, None).step, 6 * 3600),
+            Job("recent results", SummaryWarming(self, DATES_A_STEP).step, 120),
+            Job("all results", SummaryWarming(self, None).step, 6 * 3600),
         ]
 
     def _source_hash(self, key: DepotDate) -> str | None:
         with self.database.reading() as session:
-            return repository.source_hashes(session, ResultScope(key.date, key.date, [key.depot_id])).get(key)
+            scope = ResultScope(key.date, key.date, [key.depot_id])
+            return repository.source_hashes(session, scope, self.clock()).get(key)
 
 
 class SummaryWarming:
     """Makes the summaries of past dates before anyone asks for them, the newest first."""
 
-    def __init__(self, summaries: DaySummaries, clock: WallClock, max_dates: int | None) -> None:
-        self._summaries, self._clock, self._max_dates = summaries, clock, max_dates
+    def __init__(self, summaries: DaySummaries, max_dates: int | None) -> None:
+        self._summaries, self._max_dates = summaries, max_dates
         self._dates: list[dt.date] = []
         self._stale: list[DepotDate] = []
 
@@ -78,7 +83,7 @@ class SummaryWarming:
             dates, self._dates = self._dates[:DATES_A_STEP], self._dates[DATES_A_STEP:]
             self._stale = sorted(self._summaries.stale(ResultScope(dates[-1], dates[0])))
         else:
-            yesterday = self._clock().date() - dt.timedelta(days=1)
+            yesterday = self._summaries.clock().date() - dt.timedelta(days=1)
             with self._summaries.database.reading() as session:
                 self._dates = repository.dates_until(session, yesterday, self._max_dates)
         return bool(self._stale or self._dates)

@@ -1,8 +1,8 @@
 // A bar for each day.
 import { el } from "../shell/dom.js";
-import { longDate, t } from "../shell/language.js";
+import { addDays, longDate, t } from "../shell/language.js";
 import { money, orderStatuses, rate, whole } from "./figures.js";
-import { addDays, toggles } from "./period.js";
+import { toggles } from "./period.js";
 
 const MIN_SLOTS = 7; // so that a single day's bar is not the width of the chart
 

@@ -1,10 +1,9 @@
 // The dates and the depots that the results cover.
 import { field, select } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { t } from "../shell/language.js";
+import { addDays, t } from "../shell/language.js";
 import { session } from "../shell/session.js";
 
-export const addDays = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
 const monthStart = (date) => `${date.slice(0, 8)}01`;
 
 function presets(today) {
