@@ -52,12 +52,12 @@ def test_late_pings_change_a_stored_summary(office):
     assert statuses(results(office).totals) == {"visited": 1}
 
 
-@pytest.mark.parametrize("sent_at", ["09:30", "200:00"], ids=["live", "replayed"])
+@pytest.mark.parametrize("sent_at", ["09:42", "200:00"], ids=["live", "replayed"])
 def test_truck_that_came_back_with_stops_left_is_tracked_once_time_shows_it(office, sent_at):
     office.now = clock("06:00")
     place(office, "w2", "w1")
     office.now = clock(sent_at)
-    office.ping(drive(clock("09:00"), 3, (-1, 5), (0, 0), 2))
+    office.ping(drive(clock("09:00"), 3, PLACES[office.day().routes[0].stops[0].customer_id], 10, (0, 0), 2))
     assert results(office).totals.tracked_routes == 0
     office.now += dt.timedelta(minutes=20)
     assert results(office).totals.tracked_routes == 1
