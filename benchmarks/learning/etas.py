@@ -31,13 +31,17 @@ def eta_errors(runner: BenchmarkRunner) -> None:
 
 def print_results(trials: dict[int, Measurements]) -> None:
     def row(label: object, own: list[Measurements]) -> list[object]:
-        means = [fmean(trial[arm][kind] for trial in own) for kind in ("planned", "live") for arm in ARMS]
-        return [label, sum(trial["control"]["stops"] for trial in own), *(f"{mean:.1f}" for mean in means)]
+        cells = [
+            "{:.1f} ({:.1f})".format(*(fmean(trial[arm][kind][name] for trial in own) for name in ("mean", "median")))
+            for kind in ("planned", "live")
+            for arm in ARMS
+        ]
+        return [label, sum(trial["stops"] for trial in own), *cells]
 
-    print("The mean absolute error on the held-out days, in minutes:\n")
+    print("The mean absolute error on the held-out days in minutes, with the median in brackets:\n")
     heads = [f"{kind}: {arm}" for kind in ("Planned arrival", "Live ETA") for arm in ARMS]
     rows = [row(seed, [trial]) for seed, trial in trials.items()]
-    print_table(["Seed", "Stops", *heads], [*rows, row("All", list(trials.values()))])
+    print_table(["Seed", "Stops", *heads], [*rows, row("Average", list(trials.values()))])
 
     rows = []
     for kind, label in (("service_time", "Service time"), ("position", "Position")):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from itertools import groupby
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
 from benchmarks.learning.world import World
@@ -96,7 +96,8 @@ def run_trial(folder: Path, plan: Plan, month: Month, held_out: int, seed: int, 
             elif arm == "true values":
                 services.take_orders([command for real in world.customers.values() for command in _commands(real)])
             errors = depot.run_days(dates[-held_out:], measured=True)
-        result[arm] = {"planned": fmean(errors.planned), "live": fmean(errors.live), "stops": len(errors.planned)}
+        result[arm] = {kind: {"mean": fmean(own), "median": median(own)} for kind, own in errors._asdict().items()}
+        result["stops"] = len(errors.planned)
     return result
 
 

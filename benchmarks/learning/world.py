@@ -64,8 +64,9 @@ class World:
                     path.stand(halt_s)
                     path.go(parking, pace_s_km * speed)
                 arrivals_s[stop.order_ids[0]] = midnight_s + path.now_s
-                has_failed, service_s = luck.random() < FAILURES, 60 * real.service_minutes
-                path.stand(_wait_s(stop, path.now_s))
+                wait_s, service_s = _wait_s(stop, path.now_s), 60 * real.service_minutes
+                has_failed = luck.random() < FAILURES or wait_s is None
+                path.stand(wait_s or 0)
                 path.stand(FAILURE_S if has_failed else service_s * luck.lognormal(0, SERVICE_SPREAD))
                 delay_s = luck.uniform(0, LATE_REPORT_S) if luck.random() < LATE_REPORTS else -20
                 time = dt.datetime.fromtimestamp(midnight_s + path.now_s + delay_s, dt.UTC)
@@ -128,6 +129,8 @@ class _Path:
         self.stand(km * pace_s_km)
 
 
-def _wait_s(stop: RouteStop, now_s: float) -> float:
-    is_between = stop.window2_start is not None and now_s > stop.window_end
-    return max(0, (stop.window2_start if is_between else stop.window_start) - now_s)
+def _wait_s(stop: RouteStop, now_s: float) -> float | None:
+    """None if the driver finds the shop closed at midday, and was not meant to wait for it to open again."""
+    if stop.window2_start is None or now_s <= stop.window_end or now_s >= stop.window2_start:
+        return max(0, stop.window_start - now_s)
+    return stop.window2_start - now_s if stop.start >= stop.window2_start else None

@@ -131,3 +131,9 @@ def test_placed_customers_unserved_order_of_a_past_day_is_routed_only_if_that_da
     office.now = MORNING + dt.timedelta(days=2)
     office.send({"located": True, "customer_id": "lost", **at(7, 9)})
     assert ("b" in office.reasons()) == driven
+
+
+def test_further_address_has_a_corrected_service_time_of_its_own(office):
+    office.publish(town_with(Customer(customer_id="w1@yard", place_of="w1", **at(7, 9))))
+    office.send(order("a", "w1"), order("b", "w1", **at(7, 9)), timed("w1@yard", 25))
+    assert (minutes(office), planned(office)["w1@yard"].service_minutes) == ({"a": 10, "b": 25}, 25)

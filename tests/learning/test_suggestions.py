@@ -139,8 +139,9 @@ def test_csv_has_the_customers_with_an_accepted_suggestion_and_no_formula(office
     assert (header[1:5], row[:2], row[4]) == (["name", "lat", "lon", "service_minutes"], ["w1", "'=1+x"], "30")
 
 
-def test_accepted_suggestions_cut_the_error_of_etas_on_later_days(tmp_path):
-    plan = town(service_minutes=20)
+def test_accepted_suggestions_cut_the_error_of_etas_on_later_days(tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.learning.world.SLOWER", 0.5)  # so that two days of a small town show the effect
+    plan = town()
     grid = [(east, north) for east in range(-9, 10, 3) for north in (7, 10, 13)]
     customers = {f"c{n}": Customer(customer_id=f"c{n}", **at(*km)) for n, km in enumerate(grid)}
     assignments = {id_: f"main-0{1 + (km[0] >= 0)}" for id_, km in zip(customers, grid, strict=True)}
@@ -148,5 +149,7 @@ def test_accepted_suggestions_cut_the_error_of_etas_on_later_days(tmp_path):
     dates = [MORNING.date() + dt.timedelta(days=day) for day in range(7)]
     orders = [Order(f"{id_}-{date}", id_, date, 10) for date in dates for id_ in customers]
     result = run_trial(tmp_path, plan, Month(plan.depot, customers, orders), 2, 0, ("control", "accepted"))
-    assert all(result["accepted"][kind] < 0.8 * result["control"][kind] for kind in ("planned", "live")), result
-    assert all(result[kind]["close"] == result[kind]["suggested"] > 0 for kind in ("service_time", "position")), result
+    assert all(
+        result["accepted"][kind]["mean"] < 0.8 * result["control"][kind]["mean"] for kind in ("planned", "live")
+    ), result
+    assert all(result[kind]["needed"] == result[kind]["suggested"] > 0 for kind in ("service_time", "position")), result

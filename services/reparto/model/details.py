@@ -1,7 +1,7 @@
 """What a customer's orders of one day say about their stops: the place, the windows, the barred types and the texts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 
 from reparto.model.month import NO_DETAILS, Order, OrderDetails
@@ -27,17 +27,6 @@ def with_details(customer: Customer, details: OrderDetails) -> Customer:
         given |= {"lat": customer.lat, "lon": customer.lon}
     if "window_start" in given or "window_end" in given:
         given = {"window2_start": None, "window2_end": None} | given
-    return _updated(customer, given)
-
-
-def giving_way_to(customer: Customer, details: Iterable[OrderDetails]) -> Customer:
-    """The customer without its first window and its notes, if the details have their own to replace them."""
-    given: dict[str, object] = {}
-    for own in details:
-        if own.window_start is not None or own.window_end is not None:
-            given |= {"window_start": None, "window_end": None}
-        if own.notes:
-            given["notes"] = ""
     return _updated(customer, given)
 
 
