@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from benchmarks.learning.world import World
 from reparto.app.bootstrap import Services
-from reparto.learning.rules.evidence import LEAST_VISITS, SAME_SPOT_KM, minutes_differ, positions_differ
 from reparto.model.month import Month, message_fields
 from reparto.model.places import km_between
 from reparto.model.published import PublishedPlan
@@ -22,6 +21,8 @@ from reparto_schemas.plan import Customer, Plan
 from reparto_schemas.suggestions import Suggestion
 
 ETA_EVERY_S = 1800
+# What counts as wrong on file, and as found. These are not the rules' thresholds, so tuning does not move them.
+WRONG_MINUTES, WRONG_RATIO, WRONG_KM, FOUND_KM, FREQUENT_ORDERS = 3, 1.25, 0.15, 0.075, 3
 ARMS = ("control", "accepted", "true values")
 
 
@@ -108,6 +109,10 @@ def _commands(real: Customer) -> list:
     ]
 
 
+def _is_wrong(on_file: float, real: float) -> bool:
+    return abs(on_file - real) >= WRONG_MINUTES and max(on_file, real) >= WRONG_RATIO * min(on_file, real)
+
+
 def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Suggestion], until: dt.date) -> dict:
     """A suggestion is needed if the file is wrong, and close if it also halves the error or finds the real spot."""
     real, usual = world.customers, plan.depot.service_minutes
@@ -116,19 +121,19 @@ def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Sugg
         "service_time": {
             own.customer_id
             for own in plan.customers
-            if minutes_differ(own.service_minutes or usual, real[own.customer_id].service_minutes)
+            if _is_wrong(own.service_minutes or usual, real[own.customer_id].service_minutes)
         },
         "position": {
             own.customer_id
             for own in plan.customers
-            if positions_differ(position(own), position(real[own.customer_id]))
+            if km_between(position(own), position(real[own.customer_id])) > WRONG_KM
         },
     }
 
     def is_close(own: Suggestion) -> bool:
         truth = real[own.customer_id]
         if own.kind == "position":
-            return km_between((own.suggested_lat, own.suggested_lon), position(truth)) <= SAME_SPOT_KM
+            return km_between((own.suggested_lat, own.suggested_lon), position(truth)) <= FOUND_KM
         return 2 * abs(own.suggested_minutes - truth.service_minutes) <= abs(
             own.service_minutes - truth.service_minutes
         )
@@ -139,7 +144,7 @@ def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Sugg
             "needed": sum(own.kind == kind and own.customer_id in ids for own in suggestions),
             "close": sum(own.kind == kind and own.customer_id in ids and is_close(own) for own in suggestions),
             "wrong": len(ids),
-            "frequent": sum(visits.count(id_) >= LEAST_VISITS for id_ in ids),
+            "frequent": sum(visits.count(id_) >= FREQUENT_ORDERS for id_ in ids),
         }
         for kind, ids in wrong.items()
     }

@@ -17,7 +17,7 @@ LEAST_AGREEING_SHARE = 0.75
 POSITION_VISITS = 6  # only the latest count, so that a customer that moves is followed
 SAME_SPOT_KM = 0.075
 
-LEAST_MINUTES, LEAST_RATIO = 3, 1.25  # a smaller difference is not worth a dispatcher's time
+LEAST_MINUTES, LEAST_RATIO = 4, 1.25  # a smaller difference is not worth a dispatcher's time
 STANDARD_ERRORS = 3
 # Service times are about log-normal, so a spread is the standard deviation of their logarithms.
 LEAST_SPREAD, ASSUMED_SPREAD, LARGEST_SPREAD = 0.1, 0.25, 0.5

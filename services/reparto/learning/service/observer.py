@@ -76,7 +76,7 @@ class VisitObserver:
 
 
 def _incidents(session: Session, day: TruckDayKey) -> list[Incident]:
-    wanted = IncidentFilter(day.depot_id, day.truck_id, day.date, (), None)
+    wanted = IncidentFilter(day.depot_id, day.truck_id, day.date, (), None, None)
     states = [state for state, _ in find_incidents(session, wanted, MOST_INCIDENTS)]
     alerts = alerts_by_incident(session, [state.incident_id for state in states])
     return [describe_incident(state, alerts[state.incident_id]) for state in states]

@@ -7,7 +7,7 @@ import { longDate, number, t } from "../shell/language.js";
 const isPosition = (suggestion) => suggestion.kind === "position";
 const suggestedSpot = ({ suggested_lat: lat, suggested_lon: lon }) => ({ lat, lon });
 const minutes = (value) => t("{minutes} min", { minutes: number(value, Number.isInteger(value) ? 0 : 1) });
-const distance = (metres) => (metres < 1000 ? `${number(10 * Math.round(metres / 10))} m` : `${number(metres / 1000, 1)} km`);
+const distance = (metres) => (metres < 1000 ? `${number(10 * Math.round(metres / 10))}\u00a0m` : `${number(metres / 1000, 1)}\u00a0km`);
 const metresBetween = (one, other) => L.latLng(toLatLng(one)).distanceTo(toLatLng(other));
 
 export function headline(suggestion) {
