@@ -15,10 +15,13 @@ TruckProblem = Literal["outside", "silent", "overdue", "late", "out_of_service"]
 
 class FlaggedTruck(TruckIdentity):
     truck_id: str
-    problems: list[TruckProblem] = Field(description="The most urgent first")
+    problems: list[TruckProblem] = Field(
+        description="The most urgent first. `overdue` is overdue to leave or to return"
+    )
     state: State = "no_signal"
     minutes_late: int | None = None
-    minutes_overdue: int = Field(default=0, description="For an overdue truck, how long ago it should have been back")
+    minutes_overdue: int | None = Field(default=None, description="How long ago it was due to leave, if it has not")
+    minutes_past_return: int | None = Field(default=None, description="How long ago it was due back, if it is overdue")
     stops_late: int = 0
 
 

@@ -52,7 +52,7 @@ def test_truck_that_is_still_out_is_overdue_and_one_outside_its_zone_comes_befor
         ("main-02", "outside"),
         ("main-01", "overdue"),
     ]
-    assert main["flagged_trucks"][1]["minutes_overdue"] == (13 * 3600 - company.day().routes[0].returns) // 60
+    assert main["flagged_trucks"][1]["minutes_past_return"] == (13 * 3600 - company.day().routes[0].returns) // 60
     incident = main["incidents"][0]
     assert (incident["truck_id"], incident["kind"]) == ("main-02", "breach")
     api.post(f"/v1/incidents/{incident['incident_id']}/close", json={"note": "Found"})

@@ -3,7 +3,6 @@
 import datetime as dt
 
 from reparto.app.overview.rules import depot_rank, summarise
-from reparto.dispatch.roster.service import RosterService
 from reparto.dispatch.service.queries import DayQueries
 from reparto.geofence.incidents.service import Incidents
 from reparto.geofence.service.fleet import FleetQueries
@@ -14,11 +13,8 @@ from reparto_schemas.overview import DepotOverview, Overview
 
 
 class OverviewQueries:
-    def __init__(
-        self, plans: PlanService, days: DayQueries, fleet: FleetQueries, incidents: Incidents, roster: RosterService
-    ) -> None:
+    def __init__(self, plans: PlanService, days: DayQueries, fleet: FleetQueries, incidents: Incidents) -> None:
         self._plans, self._days, self._fleet, self._incidents = plans, days, fleet, incidents
-        self._roster = roster
 
     def at(self, now: dt.datetime, caller: Caller, depot_id: str | None = None) -> Overview:
         plans = {plan.depot.id: plan for plan in self._plans.live_plans()}
@@ -27,9 +23,7 @@ class OverviewQueries:
 
     def _depot(self, plan: PublishedPlan, now: dt.datetime) -> DepotOverview:
         depot_id, date = plan.depot.id, plan.date_at(now)
-        day = self._fleet.progress(self._days.day(date, depot_id), depot_id)
-        out = {own.truck_id for own in self._days.changes(date, depot_id).out_of_service}
-        roster = self._roster.trucks([depot_id], date) if out else []
-        out_of_service = {own.truck_id: own for own in roster if own.truck_id in out}
+        day, trucks = self._days.day(date, depot_id), self._fleet.trucks(date, depot_id).trucks
+        out_of_service = {own.truck_id for own in self._days.changes(date, depot_id).out_of_service}
         incidents = self._incidents.page(depot_id, statuses=("open", "acknowledged"))
-        return summarise(plan, now, day, out_of_service, incidents)
+        return summarise(plan, now, day, trucks, out_of_service, incidents)

@@ -3,15 +3,12 @@
 from typing import Any
 
 from reparto.app.overview.service import OverviewQueries
-from reparto.dispatch.roster.service import RosterService
 from reparto.platform.jobs import Job
 
 
 def add(services: Any) -> None:
     """Builds the services."""
-    services.overview = services.add(
-        OverviewQueries(services.plans, services.days, services.fleet, services.incidents, services.get(RosterService))
-    )
+    services.overview = services.add(OverviewQueries(services.plans, services.days, services.fleet, services.incidents))
 
 
 def jobs(services: Any) -> list[Job]:

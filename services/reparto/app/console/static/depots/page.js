@@ -99,7 +99,7 @@ function truckRows({ flagged_trucks: trucks }, day) {
       [truck.truck_id, driverText(truck) && [" ", el("bdi.driver", {}, driverText(truck))]], null,
       [
         ["outside", "silent"].includes(truck.state) && pill(stateTone(truck.state), stateName(truck.state)),
-        latenessPills(truck, truck.minutes_overdue),
+        latenessPills(truck, truck.minutes_past_return),
         truck.problems.includes("out_of_service") && pill("warn", t("Out of service")),
       ],
     )),

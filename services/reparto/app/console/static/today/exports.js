@@ -1,8 +1,10 @@
 // Printing and exporting the day's routes.
+import { printWithLinks } from "../roster/links.js";
 import { download } from "../shell/api.js";
 import { back, rows } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { language, longDate, t } from "../shell/language.js";
+import { hasScope } from "../shell/session.js";
 
 /** Without `truckId`, it exports all trucks. */
 export function openExports(day, truckId) {
@@ -15,13 +17,16 @@ export function openExports(day, truckId) {
     ["geojson", "GeoJSON", t("For mapping software")],
   ];
   const downloadAction = (extension) => day.view.action(() => download(`exports/routes.${extension}`, query, extension === "html" ? window.open() : null));
+  const row = (onclick, form, title, note) => ({ onclick, lead: el("span.badge.wide", { "aria-hidden": "true" }, form), title, note });
+  const [sheets, ...files] = formats.map((format) => row(downloadAction(format[0]), ...format));
+  const withLinks = hasScope("dispatch") && row(day.view.action(() => printWithLinks(query)), "qr", t("Sheets with QR codes"), t("Each opens the driver's page for its truck"));
   day.open({
     name: "exports",
     draw: () => [
       back(() => day.open(null), t("Back")),
       el("h1", {}, t("Print and export")),
       el("p.muted", {}, `${truckId ?? t("All trucks")} · ${longDate(day.date)}`),
-      rows(formats.map(([extension, title, note]) => ({ onclick: downloadAction(extension), lead: el("span.badge.wide", { "aria-hidden": "true" }, extension), title, note }))),
+      rows([sheets, withLinks, ...files].filter(Boolean)),
     ],
   });
 }

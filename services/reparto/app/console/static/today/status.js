@@ -35,35 +35,37 @@ export function stopPill(stop) {
 }
 
 const isBehind = (truck) => truck.state !== "finished" && truck.minutes_late >= LATE_MINUTES;
+const hasNotLeft = (truck) => truck.minutes_overdue >= OVERDUE_MINUTES;
 
 /** How long ago the truck should have been back, if it is known to be out on the current date. */
-function minutesOverdue(day, truck) {
+function minutesPastReturn(day, truck) {
   const route = day.routeOf(truck.truck_id);
   if (!route?.returns || day.date !== day.view.live.today || route.out_of_service || ["no_signal", "at_depot", "finished"].includes(truck.state)) return 0;
   const minutes = Math.floor((secondsInto(day.date, session.now) - secondsInto(day.date, route.returns)) / 60);
   return minutes >= OVERDUE_MINUTES ? minutes : 0;
 }
 
-export const isLate = (day, truck) => truck.stops_late > 0 || isBehind(truck) || minutesOverdue(day, truck) > 0;
+export const isLate = (day, truck) => truck.stops_late > 0 || isBehind(truck) || hasNotLeft(truck) || minutesPastReturn(day, truck) > 0;
 
 /** Trucks outside their zone come first, then those that are silent, and then the late ones, the worst first. */
 export function byUrgency(day, trucks) {
   const rank = (truck) => ({ outside: 0, silent: 1 })[truck.state] ?? (isLate(day, truck) ? 2 : 3);
-  const delay = (truck) => (isLate(day, truck) ? truck.minutes_late ?? 0 : 0);
+  const delay = (truck) => (isLate(day, truck) ? truck.minutes_late ?? truck.minutes_overdue ?? 0 : 0);
   return trucks.toSorted((a, b) => rank(a) - rank(b) || b.stops_late - a.stops_late || delay(b) - delay(a));
 }
 
-/** `truck` has `state`, `minutes_late` and `stops_late`. */
-export function latenessPills(truck, overdueMinutes) {
+/** `truck` has `state`, `minutes_late`, `minutes_overdue` and `stops_late`. */
+export function latenessPills(truck, pastReturnMinutes) {
   return [
-    overdueMinutes > 0 && pill("warn", t("{minutes} min overdue", { minutes: overdueMinutes })),
-    !overdueMinutes && truck.minutes_late >= LATE_MINUTES && pill(isBehind(truck) ? "warn" : "plain", t("{minutes} min late", { minutes: truck.minutes_late })),
+    hasNotLeft(truck) && pill("warn", t("Due to leave {minutes} min ago", { minutes: truck.minutes_overdue })),
+    !hasNotLeft(truck) && truck.minutes_late >= LATE_MINUTES && pill(isBehind(truck) ? "warn" : "plain", t("{minutes} min late", { minutes: truck.minutes_late })),
+    pastReturnMinutes > 0 && pill("warn", t("Due back {minutes} min ago", { minutes: pastReturnMinutes })),
     truck.stops_late > 0 && pill("warn", plural("{count} late stop", "{count} late stops", { count: truck.stops_late })),
   ].filter(Boolean);
 }
 
 export function lateness(day, truck) {
-  const pills = latenessPills(truck, minutesOverdue(day, truck));
+  const pills = latenessPills(truck, minutesPastReturn(day, truck));
   return pills.length ? pills : truck.minutes_late != null && el("span", {}, t("on time"));
 }
 
