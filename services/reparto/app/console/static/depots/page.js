@@ -39,7 +39,7 @@ function totals(depots) {
   return figures(
     [t("Trucks"), number(sum((depot) => depot.trucks))],
     [t("Stops completed"), `${number(sum((depot) => depot.stops_done))} / ${number(sum((depot) => depot.stops_total))}`],
-    flagged(t("Open incidents"), sum((depot) => depot.incidents.length), "bad", depots.some((depot) => depot.more_incidents) ? "+" : ""),
+    flagged(t("Incidents"), sum((depot) => depot.incidents.length), "bad", depots.some((depot) => depot.more_incidents) ? "+" : ""),
     flagged(t("Unserved"), sum((depot) => depot.unserved), "bad"),
     flagged(t("Late trucks"), sum((depot) => depot.flagged_trucks.filter(isLate).length), "warn"),
     flagged(t("Failed orders"), sum((depot) => depot.failed), "bad"),

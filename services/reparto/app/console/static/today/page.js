@@ -123,7 +123,7 @@ class DayPage {
     if (task) view.show(task.name, task.draw());
     else if (truck) view.show(`truck ${truckId}`, truckScreen(this, truck));
     else view.show("day", overview(this));
-    if (this.#hasChanged("timeline", [this.#lastReceived, truckId])) this.#timeline.draw();
+    if (this.#hasChanged("timeline", [this.#lastReceived, truckId, Boolean(task)])) this.#timeline.draw();
 
     const [routes, chosen] = [task?.routes ?? this.routes, task?.chosen ?? (truck ? [truckId] : [])];
     const outline = routes.map((route) => [route.truck_id, route.geometry?.flat().length, route.stops.map((stop) => [stop.lat, stop.lon, stop.trip, stop.status, hasFailed(stop)])]);

@@ -70,6 +70,12 @@ function onkeydown(event) {
   targets[event.key]?.focus();
 }
 
+/** On a phone the chart scrolls sideways. */
+function centreOnNow() {
+  const [chart, now] = [".timeline", ".timeline .axis b"].map((selector) => document.querySelector(selector));
+  if (now) chart.scrollLeft = now.offsetLeft + now.offsetParent.offsetLeft - chart.clientWidth / 2;
+}
+
 export class Timeline {
   #focused = null;
   #caption = "";
@@ -78,10 +84,11 @@ export class Timeline {
     this.day = day;
   }
 
+  /** A task gets the whole map. */
   draw() {
     const { day } = this;
     const trucks = byUrgency(day, day.trucks.filter((truck) => day.routeOf(truck.truck_id)?.stops.length));
-    day.view.dock(t("Timeline"), trucks.length > 0 && (() => this.#chart(trucks.map((truck) => day.routeOf(truck.truck_id)))));
+    day.view.dock(t("Timeline"), !day.task && trucks.length > 0 && (() => this.#chart(trucks.map((truck) => day.routeOf(truck.truck_id)))));
   }
 
   #chart(routes) {
@@ -93,13 +100,15 @@ export class Timeline {
     const hours = Array.from({ length: Math.ceil((last - first) / step) }, (_, index) => first + index * step);
     const now = nowS !== null && nowS >= first * HOUR_S && nowS <= last * HOUR_S && place([nowS]).left;
     if (!routes.some((route, row) => this.#focused?.[0] === route.truck_id && this.#focused[1] < times[row].stops.length)) this.#focused = [routes[0].truck_id, -1];
+    if (now && !document.querySelector(".timeline")) queueMicrotask(centreOnNow);
+    const isCovered = (hour) => now && nowS - hour * HOUR_S > -0.4 * HOUR_S * step && nowS - hour * HOUR_S < 0.95 * HOUR_S * step;
     const samples = [["trip", t("Planned")], ["pause", t("Break")], ["driven", t("Actual")], ...["pending", "visited", "delivered", "failed"].map((status) => [`visit.${status}`, stopStatusName(status)]), ["visit.pending.late", t("Misses its window")]];
     return [
       el("div.timeline", { style: { "--step": `${(100 * step) / (last - first)}%` } }, el(
         "div.sheet", {},
         el("div.axis", { "aria-hidden": "true" }, el(
           "div.lanes", {},
-          hours.map((hour) => el("span", { style: { left: place([hour * HOUR_S]).left } }, `${String((hour + 24) % 24).padStart(2, "0")}:00`)),
+          hours.map((hour) => isCovered(hour) || el("span", { style: { left: place([hour * HOUR_S]).left } }, `${String((hour + 24) % 24).padStart(2, "0")}:00`)),
           now && el("b", { key: "now", style: { left: now } }, clock(zoned(session.now))),
         )),
         el("ul", { onkeydown }, routes.map((route, row) => this.#row(route, times[row], place, now))),
