@@ -21,6 +21,7 @@ BENCHMARKS = {
     "nightly": ("robustness:nightly", "Customers moved by ten nightly runs"),
     "console": ("console:page_times", "Page times in Chromium"),
     "results": ("results:result_times", "GET /v1/results for a month of 17 depots, and a year of one"),
+    "suggestions": ("learning.etas:eta_errors", "The error of ETAs with and without accepted suggestions; 3 seeds"),
     "ping-rate": ("streaming.tables:ping_rate", "A worker's pings a second, against a bare Faust agent"),
     "alert-latency": ("streaming.tables:alert_latency", "From a ping to its alert, through Kafka"),
     "orders": ("streaming.tables:order_time", "A day's orders through Kafka, against PyVRP"),
