@@ -126,7 +126,7 @@ def test_token_keeps_to_its_depot_and_its_name_is_recorded(desk, office):
     "text",
     [
         "main-01\tKX-12\tAna\t+56 9 1111 1111",
-        "Flota de abril\nNº de camión;Tipo de camión;Teléfono del chofer;Chofer;Patente\n1;van;'+56 9 1111 1111; Ana ;KX-12",
+        "Flota\nNº de camión;Tipo de camión;Fono del chofer;Chofer;Patente\n1;van;'+56 9 1111 1111; Ana ;KX-12",
         "Driver ID,Driver's name,Driver's phone,Licence plate,Truck\n7,Ana,+56 9 1111 1111,KX-12,MAIN 01",
         "truck_id,plate,driver_name,driver_phone\nmain-01,KX-12,Ana,+56 9 1111 1111",
     ],

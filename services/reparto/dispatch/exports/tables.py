@@ -25,7 +25,7 @@ _FLEET_COLUMNS = ("truck_type", "trip", "window2_start", "window2_end", "units",
 _CONTACT_COLUMNS = ("address", "phone", "notes")
 _IDENTITY_COLUMNS = ("plate", "driver_name", "driver_phone")
 _OUTCOME_COLUMNS = ("delivered_order_ids", "failed_order_ids", "failure_reason", "outcome_time", "retry_dates")
-_LATER_STOP_COLUMNS = (*_FLEET_COLUMNS, *_CONTACT_COLUMNS, *_IDENTITY_COLUMNS, *_OUTCOME_COLUMNS)
+_DRIVEN_COLUMNS = (*_IDENTITY_COLUMNS, *_OUTCOME_COLUMNS)
 _UNSERVED_COLUMNS = ("date", "depot_id", "order_id", "customer_id", "reason", "reason_code", *CONTACT_FIELDS)
 _TRUCK_COLUMNS = (
     *("date", "depot_id", "truck_id", "stops", "leaves", "returns", "driving"),
@@ -45,10 +45,11 @@ class ExportTable(NamedTuple):
 
 
 def day_tables(day: ExportDay) -> list[ExportTable]:
-    """There is a table of trips only if a truck makes several."""
-    trips = list(_trip_rows(day))
+    """There is a table of trips only if a truck makes several, and stops have drivers and outcomes only if any does."""
+    stops, trips = list(_stop_rows(day)), list(_trip_rows(day))
+    driven = _DRIVEN_COLUMNS if any(row[name] for row in stops for name in _DRIVEN_COLUMNS) else ()
     return [
-        ExportTable("stops", (*_STOP_COLUMNS, *_LATER_STOP_COLUMNS), list(_stop_rows(day))),
+        ExportTable("stops", (*_STOP_COLUMNS, *_FLEET_COLUMNS, *_CONTACT_COLUMNS, *driven), stops),
         ExportTable("trucks", _TRUCK_COLUMNS, list(_truck_rows(day))),
         ExportTable("unserved", _UNSERVED_COLUMNS, _unserved_rows(day)),
         *([ExportTable("trips", _TRIP_COLUMNS, trips)] if len(trips) > len(day.routes) else []),
@@ -60,8 +61,8 @@ def day_table(day: ExportDay) -> ExportTable:
     stops: list[ExportRow] = [{**row, "status": "routed"} for row in _stop_rows(day)]
     # Programs that read this table expect no name on an unserved order's row.
     unserved = [{**row, "status": "unserved", "order_ids": row["order_id"], "name": ""} for row in _unserved_rows(day)]
-    columns = (*_STOP_COLUMNS, "status", "reason", "reason_code", *_LATER_STOP_COLUMNS)
-    return ExportTable("stops", columns, [*stops, *unserved])
+    columns = (*_STOP_COLUMNS, "status", "reason", "reason_code", *_FLEET_COLUMNS, *_CONTACT_COLUMNS)
+    return ExportTable("stops", (*columns, *_DRIVEN_COLUMNS), [*stops, *unserved])
 
 
 def assignment_table(plan: Plan) -> ExportTable:
