@@ -41,10 +41,9 @@ def open_link(office, url, visit):
     return open_page
 
 
-def settled(page):
-    """Makes the page read the route again, and waits until no tap is on its way."""
+def sync(page):
+    """Waits for an exchange with the server, which the page otherwise makes every few seconds."""
     page.evaluate("async () => (await import('./console/driver/sync.js')).sync()")
-    page.wait_for_function('() => Object.values(localStorage).every((text) => !/"state":"(waiting|sent)"/.test(text))')
 
 
 def statuses(office):
@@ -69,7 +68,7 @@ def test_driver_starts_reports_single_orders_out_of_order_and_undoes(office, ope
     press(page, "Damaged goods")
     press(page, "The rest delivered")
     shows(page, "All stops are done")
-    settled(page)
+    sync(page)
     assert statuses(office) == {
         "a": ("delivered", None),
         "a2": ("failed", "damaged"),
@@ -83,7 +82,7 @@ def test_taps_with_no_signal_outlive_the_tab_and_are_sent_once_with_their_own_ti
     context, address, wrong_time = page.context, page.url, dt.datetime(2019, 1, 1, tzinfo=dt.UTC)
     context.clock.set_fixed_time(wrong_time)
     page.wait_for_function("() => navigator.serviceWorker.controller")
-    settled(page)
+    sync(page)
     context.set_offline(True)
     context.clock.set_fixed_time(wrong_time + HOUR)
     press(page, "Start route")
@@ -101,9 +100,8 @@ def test_taps_with_no_signal_outlive_the_tab_and_are_sent_once_with_their_own_ti
     context.clock.set_fixed_time(wrong_time + 3 * HOUR)
     page.route("**/taps", lambda route: (route.fetch(), route.abort()), times=2)  # the answers are lost
     context.set_offline(False)
-    for _ in range(2):
-        page.evaluate("async () => (await import('./console/driver/sync.js')).sync()")
-    settled(page)
+    for _ in range(3):
+        sync(page)
     expect(page.locator("#signal")).to_be_empty()
     assert {own.order_id: own.time for own in outcomes(office).values()} == {"a": MORNING + HOUR, "a2": MORNING + HOUR}
 
@@ -117,15 +115,15 @@ def test_page_follows_the_dispatcher_and_shows_a_tap_that_is_refused(office, url
     shows(page, "Hay 1 registro guardado", "#signal")
     office.send(move("w2", EAST))
     page.unroute("**/taps")
-    settled(page)
+    sync(page)
     shows(page, re.compile("Esto no quedó registrado.*Luna.*El pedido no está en su ruta.*Ya no está en su ruta: Luna"))
     press(page, "Iniciar la ruta")
-    settled(page)
+    sync(page)
     office.cancel("a2")
     page.reload()
     shows(page, re.compile("Esto no quedó registrado.*Pedido cancelado: <b>Sol</b>.*No entregara2"))
     httpx.delete(f"{url}/v1/driver-links", params={"truck_id": WEST, "date": DATE}, trust_env=False)
-    settled(page)
+    sync(page)
     shows(page, "Este enlace no funciona")
     assert "Calle 1" not in page.evaluate("JSON.stringify(localStorage)")
 

@@ -21,7 +21,10 @@ const page = {
     history[replace ? "replaceState" : "pushState"](screen, "");
     page.paused = true;
     clearTimeout(pauseTimer);
-    pauseTimer = setTimeout(() => draw((page.paused = false)), PAUSE_MS);
+    pauseTimer = setTimeout(() => {
+      page.paused = false;
+      draw();
+    }, PAUSE_MS);
     draw();
     scrollTo(0, 0);
     panel.focus({ preventScroll: true });

@@ -87,16 +87,18 @@ function forgetOldLinks() {
   }
 }
 
-let [running, again] = [false, false];
+let [last, isQueued] = [Promise.resolve(), false];
 
-/** Only one exchange runs at a time, so that taps arrive in order. */
-export async function sync() {
-  again = running;
-  if (running) return;
-  running = true;
+async function exchange() {
+  isQueued = false;
   connection.online = await sendTaps().then(readRoute).then(() => true, () => false);
-  running = false;
   forgetOldLinks();
   connection.dispatchEvent(new Event("change"));
-  if (again) await sync();
+}
+
+/** Only one exchange runs at a time, so that taps arrive in order, and at most one more waits for it. */
+export function sync() {
+  if (!isQueued) last = last.catch(() => {}).then(exchange);
+  isQueued = true;
+  return last;
 }
