@@ -14,6 +14,7 @@ x-reparto: &reparto
   environment:
     REPARTO_BROKER: kafka://kafka:9092
     REPARTO_DATABASE_URL: postgresql://reparto@postgres/reparto
+    REPARTO_PUBLIC_URL: ${REPARTO_PUBLIC_URL:-}
     PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in deploy/.env}
 
 services:

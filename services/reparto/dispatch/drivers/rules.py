@@ -18,6 +18,7 @@ OVERTIME = dt.timedelta(hours=4)  # a link outlasts its date by this, for a rout
 SHORTEST_LIFE = dt.timedelta(hours=12)
 GRACE = dt.timedelta(hours=72)  # for taps that were made in time: a phone may be left in the cab over a weekend
 CLOCK_TOLERANCE = dt.timedelta(minutes=2)
+NETWORK_DELAY = dt.timedelta(seconds=15)  # the estimates are no more exact than this, so a newer tap was made now
 
 BAD_DATE = Template("driver.bad_date", "date: {date} is outside the years 2000 to 2999")
 BAD_TAP = Template("driver.bad_tap", "a tap has either order_ids and a status, or a trip")
@@ -48,7 +49,7 @@ def time_of_tap(tap: DriverTap, earliest: dt.datetime, now: dt.datetime) -> dt.d
     if tap.age_ms is not None and 0 <= tap.age_ms < 1000 * 365 * DAY_S:
         estimates.append(now - dt.timedelta(milliseconds=tap.age_ms))
     time = max((estimate for estimate in estimates if estimate <= now + CLOCK_TOLERANCE), default=now)
-    return min(max(time, earliest), now)
+    return now if now - time < NETWORK_DELAY else min(max(time, earliest), now)
 
 
 def check_tap(tap: DriverTap, route: TruckRoute, made_on: dt.date) -> None:

@@ -30,7 +30,7 @@ ENDED = Template(
     "driver.link_ended", "this link has expired, or the truck has another driver. Ask the depot for a new one"
 )
 
-_SECRET_BYTES = 18  # 144 bits cannot be guessed, and keep the QR code coarse enough for a cheap camera
+_SECRET_BYTES = 16  # written in hexadecimal, since a messaging app may leave a final - or _ out of a link
 
 
 class HeldLink(NamedTuple):
@@ -53,7 +53,7 @@ class DriverLinks:
             lock_roster(session)
             identities = identities_on(session, date)
             for plan, truck_id in trucks:
-                secret, driver = secrets.token_urlsafe(_SECRET_BYTES), identities.get(truck_id, TruckIdentity())
+                secret, driver = secrets.token_hex(_SECRET_BYTES), identities.get(truck_id, TruckIdentity())
                 row = DriverLinkRow(
                     digest=_digest(secret),
                     depot_id=plan.depot.id,

@@ -20,7 +20,7 @@ export function nextScreen(page) {
   return [
     el(
       "div", { key: "before" },
-      skipped.map((stop) => warning("bad", el("strong", {}, t("Cancelled: do not deliver")), stopName(stop))),
+      skipped.map((stop) => warning("bad", el("strong", {}, t("Cancelled: do not deliver")), `${stopName(stop)} · ${stop.cancelled_order_ids.join(", ")}`)),
       route.break_start && next && afterBreak(route) === next && warning("plain", el("strong", {}, breakText(route)), t("It is planned before this stop.")),
     ),
     next ? stopScreen(page, next, true) : finished(route),

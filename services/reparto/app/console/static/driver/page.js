@@ -91,9 +91,11 @@ function routeScreens() {
   const failing = stop && screen.failing?.filter((id) => pendingIds(stop).includes(id));
   if (failing?.length) return failureScreen(page, stop, failing);
   const tab = (text, target, isCurrent) => el("button", { "aria-current": Boolean(isCurrent) && "page", onclick: () => page.open(target) }, text);
+  const live = page.route.stops.filter((each) => each.orders.length);
+  const progress = el("small", {}, t("{done} of {count} done", { done: live.filter((each) => !pendingIds(each).length).length, count: live.length }));
   const hasStops = page.route.stops.length > 0;
   return [
-    hasStops && el("nav.pair", { key: "tabs" }, tab(t("Next stop"), {}, !screen.list && !stop), tab(t("All stops"), { list: true }, screen.list)),
+    hasStops && el("nav.pair", { key: "tabs" }, tab(t("Next stop"), {}, !screen.list && !stop), tab([t("All stops"), " ", progress], { list: true }, screen.list)),
     el("div", { key: "undo" }, latest && undoBar(latest)),
     stop ? stopScreen(page, stop, false) : screen.list && hasStops ? listScreen(page) : nextScreen(page),
   ];
@@ -107,12 +109,10 @@ function withoutRoute(ended) {
 
 function drawBar(route) {
   const other = Object.keys(LANGUAGES).find((code) => code !== language);
-  const live = route?.stops.filter((stop) => stop.orders.length) ?? [];
-  const done = live.filter((stop) => !pendingIds(stop).length).length;
   document.title = route ? `${route.truck_id} · ${longDate(route.date)}` : "Reparto";
   patch(
     bar,
-    el("div", {}, el("strong", {}, document.title), route && el("small", {}, [route.plate, route.driver_name, live.length && t("{done} of {count} done", { done, count: live.length })].filter(Boolean).join(" · "))),
+    el("div", {}, el("strong", {}, document.title), route && el("small", {}, [route.plate, route.driver_name].filter(Boolean).join(" · "))),
     el("button", { lang: other, onclick: () => chooseLanguage(other) }, LANGUAGES[other]),
   );
 }

@@ -14,7 +14,7 @@ export const driverText = (truck) => [truck.plate, truck.driver_name].filter(Boo
 
 /** For a truck's own screen on Today: the plate, the driver with a link to call, and the buttons to change them and to get the driver's link. */
 export const driverSection = (day, truck) => el(
-  "div.driver", {},
+  "div.truck-driver", {},
   el(
     "p", {},
     truck.plate && el("bdi.plate", {}, truck.plate),
@@ -44,7 +44,8 @@ async function openDriverForm(day, truckId) {
     name: "driver",
     draw: () => [
       back(() => day.open(null), t("Back")),
-      el("h1", {}, t("Driver and plate of {truck}", { truck: truckId })),
+      el("h1", {}, t("Change driver or plate")),
+      el("p.muted", {}, truckId),
       el(
         "form", { onsubmit: day.view.action(save) },
         Object.entries(fieldNames()).map(([name, label]) => field(label, draft.input(truck, name, redraw))),
