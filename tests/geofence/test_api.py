@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from reparto.app.cli import app
 from reparto.model.errors import InputError
+from reparto_schemas.topics import ALERTS
 from reparto_schemas.watch import Areas
 from tests.support.inprocess import client_of
 from tests.support.office import Office
@@ -189,3 +190,16 @@ def test_terminal_sets_what_the_api_shows(office, api, tmp_path):
     assert json.loads(watch("areas").stdout) == api.get("/v1/watch/areas").json() == areas(circle("allowed", HOME))
     watch("areas", "--clear")
     assert api.get("/v1/watch/areas").json() == areas()
+
+
+def test_trucks_alerts_and_incidents_name_the_driver_of_their_date(office, api):
+    driver = {"plate": "KXTR-42", "driver_name": "Ana", "driver_phone": "+56 9 8123 4567"}
+    office.now = later(10)
+    api.post("/v1/roster", json={"truck_id": "main-01", "from_date": DATE, "until_date": DATE} | driver)
+    office.ping(track([AWAY] * 4))
+    [sent] = [json.loads(body) for (topic, _), (_, body) in office.outbox().items() if topic == ALERTS]
+    shown = [
+        api.get(f"/v1/{name}", params={"date": DATE}).json()[name][0] for name in ("trucks", "alerts", "incidents")
+    ]
+    assert [{name: own[name] for name in driver} for own in (sent, *shown)] == [driver] * 4
+    assert api.get("/v1/trucks", params={"date": "2026-04-02"}).json()["trucks"][0]["driver_name"] == ""

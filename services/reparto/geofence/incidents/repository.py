@@ -23,7 +23,7 @@ class IncidentFilter(NamedTuple):
     statuses: Collection[Status]
     before: int | None
     """A cursor of the alerts."""
-    depot_ids: Collection[str] | None
+    depot_ids: Collection[str] | None = None
     """The depots that the caller may read, or None for all."""
 
 
