@@ -106,6 +106,18 @@ def test_taps_with_no_signal_outlive_the_tab_and_are_sent_once_with_their_own_ti
     assert {own.order_id: own.time for own in outcomes(office).values()} == {"a": MORNING + HOUR, "a2": MORNING + HOUR}
 
 
+def test_tap_that_kafka_has_is_shown_as_made_until_the_depot_fails_to_record_it(open_link):
+    page = open_link(service_workers="block")
+    page.clock.set_fixed_time(MORNING)
+    page.route("**/taps", lambda route: route.fulfill(status=202, json={"accepted": 1, "queued": True}))
+    press(page, "Start route")
+    sync(page)
+    shows(page, "Next stop: 1 of 2")
+    page.clock.set_fixed_time(MORNING + HOUR)
+    sync(page)
+    shows(page, re.compile("This was not recordedTrip 1 started.*Start route"))
+
+
 def test_page_follows_the_dispatcher_and_shows_a_tap_that_is_refused(office, url, open_link):
     page = open_link(locale="es-CL", service_workers="block")
     page.route("**/taps", lambda route: route.fulfill(body="<html>Sign in to this Wi-Fi</html>"))

@@ -62,10 +62,10 @@ def _fill(sheet: Any, table: ExportTable, translator: Translator, headings: Mapp
         sheet.column_dimensions[get_column_letter(number)].width = min(width, WIDEST_COLUMN)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
-    headings = [_cell(sheet, title) for title in titles]
-    for heading in headings:
+    first_row = [_cell(sheet, title) for title in titles]
+    for heading in first_row:
         heading.font, heading.fill = _HEADING_FONT, _HEADING_FILL
-    sheet.append(headings)
+    sheet.append(first_row)
     for row in rows:
         sheet.append([_cell(sheet, value) for value in row])
 

@@ -9,8 +9,8 @@ const FILES = [
 /** `addAll` stores all the files or none, so those of two releases are not mixed. */
 const renew = async () => (await caches.open(CACHE)).addAll(FILES);
 
-addEventListener("install", (event) => event.waitUntil(renew().then(() => skipWaiting())));
-addEventListener("activate", (event) => event.waitUntil(clients.claim()));
+addEventListener("install", (event) => event.waitUntil(renew().then(() => self.skipWaiting())));
+addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
 addEventListener("fetch", (event) => {
   const url = event.request.url.split(/[?#]/)[0];
   if (!FILES.includes(url)) return;
