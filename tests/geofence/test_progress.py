@@ -65,14 +65,14 @@ def test_truck_with_no_tracker_follows_its_departure_its_outcomes_and_the_clock(
     assert figures(office, *names) == ("no_signal", 0, None, 10, 0)
     office.send({"date": DATE, "truck_id": "main-01", "departed": True, "time": office.now})
     assert figures(office, *names, "departed_at") == ("no_signal", 0, 10, None, 1, clock("08:10"))
-    report(office, "a", "delivered", "08:25")
-    assert figures(office, *names) == ("no_signal", 1, 5, None, 1)
+    report(office, "a", "delivered", "08:30")
+    assert figures(office, *names) == ("no_signal", 1, 10, None, 1)
     office.now = clock("09:30")
     assert figures(office, *names) == ("no_signal", 1, 54, None, 2)
     assert progress(office).stops[1].eta == office.now
     report(office, "b", "failed", "09:36")
     assert figures(office, *names, "stops_failed", "km") == ("finished", 2, 60, None, 2, 1, None)
-    assert [stop.reached_at.isoformat()[11:] for stop in progress(office).stops] == ["08:25:00-03:00", "09:36:00-03:00"]
+    assert [stop.reached_at.isoformat()[11:] for stop in progress(office).stops] == ["08:30:00-03:00", "09:36:00-03:00"]
 
 
 @pytest.mark.parametrize(("steps", "minutes"), [([2], 60), ([(-1, 5)], 40)], ids=["in the yard", "on the road"])
@@ -109,6 +109,11 @@ def test_outcome_with_no_time_is_done_and_not_late(office):
     office.send(*({"order_id": id_, "status": "delivered", "reported": True} for id_ in "ab"))
     assert figures(office, "state", "stops_done", "stops_late", "minutes_late") == ("finished", 2, 0, None)
     assert [(stop.status, stop.reached_at) for stop in progress(office).stops] == [("left", None)] * 2
+
+
+def test_outcome_at_the_end_of_a_service_that_began_in_time_is_not_late(office):
+    report(office, "a", "delivered", "08:20")
+    assert figures(office, "stops_late", "minutes_late") == (0, 0)
 
 
 def test_future_date_is_not_late(office):

@@ -8,7 +8,6 @@ from reparto.geofence.rules.kinds import KINDS
 from reparto.model.errors import ConflictError
 from reparto.model.messages import Template
 from reparto_schemas.alerts import Action, Alert, Incident, Severity, Status
-from reparto_schemas.roster import TruckIdentity
 
 ALREADY_CLOSED = Template("incident.already_closed", "incident {incident_id} is closed already")
 
@@ -53,14 +52,13 @@ def apply_action(incident: IncidentState, action: Action) -> IncidentState:
     return _after(incident, action)
 
 
-def describe_incident(incident: IncidentState, found: IncidentAlerts, roster: Mapping[str, TruckIdentity]) -> Incident:
-    """`roster` is that of the incident's date. Times are in the time zone of the first alert, which is the depot's."""
+def describe_incident(incident: IncidentState, found: IncidentAlerts) -> Incident:
+    """All times are given in the time zone of the first alert, which is the depot's."""
     first, timezone = found.alerts[0], found.alerts[0].time.tzinfo
     actions = [action.model_copy(update={"time": action.time.astimezone(timezone)}) for action in incident.actions]
     return Incident(
         **incident._replace(actions=actions)._asdict(),
         **first.model_dump(include={"truck_id", "kind", "since"}),
-        **dict(roster.get(first.truck_id, ())),
         severity=max((alert.severity for alert in found.alerts), key=get_args(Severity).index),
         ended=None if found.ended_ms is None else dt.datetime.fromtimestamp(found.ended_ms / 1000, timezone),
         note=actions[-1].note if actions else None,

@@ -71,4 +71,5 @@ def _read(session: Session, incident_id: str, locked: bool) -> IncidentState:
 def _with_alerts(session: Session, incidents: Sequence[IncidentState]) -> list[Incident]:
     alerts = repository.alerts_by_incident(session, [incident.incident_id for incident in incidents])
     known = {date: identities_on(session, date) for date in {incident.date for incident in incidents}}
-    return [describe_incident(own, alerts[own.incident_id], known[own.date]) for own in incidents]
+    described = (describe_incident(incident, alerts[incident.incident_id]) for incident in incidents)
+    return [own.model_copy(update=dict(known[own.date].get(own.truck_id, ()))) for own in described]

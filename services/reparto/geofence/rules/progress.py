@@ -122,7 +122,8 @@ class TruckProgress:
 
     def _misses_window(self, number: int, latest_s: float, gap_start_s: float, gap_end_s: float) -> bool:
         if done := self._done.get(number):
-            soonest_s = done.reached_s - ETA_ERROR_S
+            stop = self._stops[number]  # a driver may report an outcome only when the service is over
+            soonest_s = done.reached_s - (0 if done.visited else stop.departure - stop.start) - ETA_ERROR_S
             return soonest_s > latest_s or (gap_start_s < soonest_s and 0 < done.left_s < gap_end_s)
         if not (self._estimate.is_known and self._stops[number].order_ids):
             return False

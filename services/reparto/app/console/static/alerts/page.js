@@ -50,7 +50,7 @@ async function listPage(view, plan) {
         lead: badge(incident.truck_id),
         title: `${incident.truck_id}: ${kindName(incident.kind)}`,
         side: severityPill(incident.severity),
-        note: [dateTime(incident.since, view.depot.timezone), driverText(incident), statusName(incident.status), incident.note ?? (incident.ended && t("Ended"))].map((text) => text && el("span", {}, text)),
+        note: [dateTime(incident.since, view.depot.timezone), statusName(incident.status), incident.note ?? (incident.ended && t("Ended")), driverText(incident)].map((text) => text && el("span", {}, text)),
       }))) : emptyList(closed),
       next && el("a", { href: view.link({ before: next }) }, t("Older incidents")),
     );

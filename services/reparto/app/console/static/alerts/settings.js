@@ -84,5 +84,6 @@ export async function settingsPage(view, plan) {
     draw();
   });
   draw();
+  if (editable) view.showMap();
   view.fit(extent(plan));
 }
