@@ -107,7 +107,7 @@ def unmap_device(
 
     dates = [moment.date() if moment else None for moment in (first, until)]
     with open_service(context, Devices, data) as service:
-        service.unmap(_id("DEVICE", device), *dates)
+        service.unmap(_id("DEVICE", device), dates[0], dates[1])
     print(f"The device {device} is on no truck{' then' * any(dates)}.")
 
 

@@ -110,7 +110,8 @@ def _as_corrected(repository: OrderRepository, orders: Mapping[str, PlacedOrder]
 
 def _on_the_road(repository: OrderRepository, orders: Collection[PlacedOrder]) -> tuple[dict[str, str], set[str]]:
     """Returns the truck of each order that has left the depot on these orders' dates, and the orders with outcomes."""
-    trucks, attempted, dates = {}, set(), {order.order_id: order.date for order in orders}
+    trucks: dict[str, str] = {}
+    attempted, dates = set[str](), {order.order_id: order.date for order in orders}
     for date in set(dates.values()):
         if context := load_context(repository, repository.day(date)):
             for truck_id, route in context.day.routes.items():
