@@ -47,7 +47,8 @@ export function comparison(totals) {
     return planned != null && row(label, format, planned, totals[`actual_${name}`]);
   };
   const rows = [
-    row(t("Stops"), whole, totals.stops, totals.stops > 0 && totals.unreported === totals.orders - totals.unserved ? null : totals.stops_made),
+    // While some orders are not reported, the stops made are only a lower bound.
+    totals.unreported ? [t("Stops"), whole(totals.stops), totals.stops_made ? `≥ ${whole(totals.stops_made)}` : "–", "–"] : row(t("Stops"), whole, totals.stops, totals.stops_made),
     compared("km", whole, "km"),
     compared(t("Hours"), known((hours) => number(hours, hours < 100 ? 1 : 0)), "hours"),
     compared(t("Cost"), whole, "cost"),
