@@ -16,7 +16,9 @@ class ResultFigures(Message):
     orders: int = Field(description="Without cancelled ones. An order that is retried counts on each of its dates")
     delivered: int
     failed: int
-    visited: int = Field(description="Orders with no outcome, at a stop that the pings show was visited")
+    visited: int = Field(
+        description="Orders with no outcome, at a stop that pings or a breakdown's report show was made"
+    )
     unreported: int = Field(description="Orders on a route, with no outcome and no visit")
     unserved: int = Field(description="Orders that no truck could take")
     stops: int = Field(description="The planned stops that have an order")

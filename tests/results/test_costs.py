@@ -1,6 +1,7 @@
 """Km, hours and cost, as planned and as driven."""
 
 import datetime as dt
+import math
 
 import pytest
 from hypothesis import given
@@ -10,7 +11,7 @@ from reparto.model.published import PublishedPlan
 from reparto.results.rules.routes import planned_usage
 from reparto.results.rules.tally import Tally, apportion, total
 from tests.results.days import COSTS, NEXT, ROUND_KM, open_town, place, report, results, visit
-from tests.support.town import DATE, at, town
+from tests.support.town import DATE, PLACES, at, town
 from tests.support.tracking import clock, drive, progress
 
 HOURS = (ROUND_KM + 10) / 60
@@ -45,6 +46,16 @@ def test_route_that_pings_show_only_in_part_counts_as_planned(office):
     office.ping(drive(clock("09:00"), 3, (-1, 5)))
     totals = results(office).totals
     assert (totals.km, totals.actual_km) == (pytest.approx(ROUND_KM, rel=0.002), None)
+
+
+def test_truck_that_broke_down_counts_as_driven_until_its_last_stop(office):
+    place(office, "w1", "w2")
+    first = office.day().routes[0].stops[0].customer_id
+    office.ping(drive(clock("09:00"), 3, PLACES[first], 10, (-5, 10), 30))
+    office.send({"in_service": False, "truck_id": "main-01", "date": DATE, "delivered": [first], "at": "10:30"})
+    broken, out_km = results(office).trucks[0], math.hypot(*PLACES[first])
+    assert (broken.truck_id, broken.stops, broken.tracked_routes) == ("main-01", 1, 1)
+    assert (broken.km, broken.hours) == pytest.approx((out_km + 3, (out_km + 10) / 60), rel=0.07)
 
 
 def test_fleet_with_no_costs_has_none_and_does_not_lower_the_cost_a_stop(new_office):

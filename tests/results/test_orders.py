@@ -84,11 +84,11 @@ def test_moved_stop_counts_for_its_truck_and_for_the_customers_territory(new_off
 def test_breakdown_counts_each_stop_once(office):
     place(office, "w1", "w2")
     first, second = (stop.customer_id for stop in office.day().routes[0].stops)
-    report(office, first, at="09:00")
+    office.send({"departed": True, "truck_id": "main-01", "date": DATE})
     office.send({"in_service": False, "truck_id": "main-01", "date": DATE, "delivered": [first], "at": "09:30"})
     report(office, second, at="11:00")
     found = results(office)
-    assert (found.totals.stops, statuses(found.totals)) == (2, {"delivered": 2})
+    assert (found.totals.stops, statuses(found.totals)) == (2, {"delivered": 1, "visited": 1})
     assert [row.stops for row in found.trucks] == [1, 1]
     assert [(row.territory_id, row.stops) for row in found.territories] == [("main-01", 2)]
 
@@ -97,13 +97,14 @@ def test_breakdown_counts_each_stop_once(office):
     ("window", "time", "rate", "minutes_late"),
     [
         (WINDOW, "10:30", 1, 0),
-        (WINDOW, "11:40", 0, 40),
+        (WINDOW, "11:09", 1, 0),
+        (WINDOW, "11:40", 0, 30),
         (WINDOW, "09:00", 0, 0),
         (WINDOW, None, None, None),
         (WINDOW, "33:00", None, None),
-        (TWO_WINDOWS, "13:00", 0, 120),
+        (TWO_WINDOWS, "13:00", 0, 110),
         (TWO_WINDOWS, "15:30", 1, 0),
-        (TWO_WINDOWS, "16:45", 0, 45),
+        (TWO_WINDOWS, "16:45", 0, 35),
     ],
 )
 def test_reported_stop_is_on_time_only_within_its_window(new_office, window, time, rate, minutes_late):
@@ -112,6 +113,14 @@ def test_reported_stop_is_on_time_only_within_its_window(new_office, window, tim
     report(office, "w2", at=time)
     totals = results(office).totals
     assert (totals.delivered, totals.on_time_rate, totals.minutes_late) == (1, rate, minutes_late)
+
+
+@pytest.mark.parametrize(("time", "delay"), [("10:00", 0), ("10:10", 0), ("10:35", 25)])
+def test_outcome_during_the_planned_service_is_no_delay(new_office, time, delay):
+    office = open_town(new_office, windows={"w2": WINDOW})
+    place(office, "w2")
+    report(office, "w2", at=time)
+    assert results(office).totals.mean_delay_minutes == delay
 
 
 @pytest.mark.parametrize(

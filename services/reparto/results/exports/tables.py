@@ -90,7 +90,7 @@ def _stop_rows(day: ObservedDay) -> Iterator[ExportRow]:
 
 
 def _stop_row(plan: PublishedPlan, route: RouteProgress, number: int, stop: StopProgress) -> ExportRow:
-    tally, timing, outcomes = tally_stop(plan, route.date, stop), timing_of(plan, route.date, stop), outcomes_of(stop)
+    tally, timing, outcomes = tally_stop(plan, route, stop), timing_of(plan, route.date, stop), outcomes_of(stop)
     statuses = [name for name in _ORDER_STATUSES if getattr(tally, name)]
     failures = [own for own in outcomes if own.status == "failed"]
     clocks_s = {name: getattr(stop, name) for name in ("window_start", "window_end", "window2_start", "window2_end")}

@@ -1,13 +1,15 @@
 """What became of one stop: its orders' outcomes, and whether it was on time."""
 
 import datetime as dt
+import math
 from collections import Counter
 from typing import Literal, NamedTuple
 
 from reparto.dispatch.exports.outcomes import outcomes_of
+from reparto.geofence.rules.progress import ETA_ERROR_S
 from reparto.model.published import PublishedPlan
 from reparto.results.rules.tally import Tally
-from reparto_schemas.progress import StopProgress
+from reparto_schemas.progress import RouteProgress, StopProgress
 
 
 class StopTiming(NamedTuple):
@@ -33,24 +35,28 @@ def timing_of(plan: PublishedPlan, date: dt.date, stop: StopProgress) -> StopTim
     """None if the time is unknown. An outcome that is timed on another date says only when it was typed in."""
     if stop.reached_at is None or not (stop.visited or plan.date_at(stop.reached_at) == date):
         return None
-    reached_s, opens_s, closes_s = shift_time_s(plan, date, stop.reached_at), stop.window_start, stop.window_end
-    if stop.misses_window and reached_s > closes_s:
-        closes_s = stop.window2_end if stop.window2_end and reached_s > stop.window2_end else closes_s
-        return StopTiming("late", reached_s - closes_s, reached_s - stop.start)
-    left_s = shift_time_s(plan, date, stop.left_at) if stop.left_at else None
-    if left_s is not None and left_s < opens_s:
-        return StopTiming("early", 0, reached_s - stop.start)
-    if stop.window2_start and reached_s > closes_s and (left_s is None or left_s >= stop.window2_start):
-        opens_s = stop.window2_start
-    return StopTiming("on_time", 0, max(reached_s, opens_s) - stop.start)
+    latest_s = shift_time_s(plan, date, stop.reached_at)
+    left_s = shift_time_s(plan, date, stop.left_at) if stop.left_at else math.inf
+    # A driver may report at any time during the service, which began between `soonest_s` and `latest_s`.
+    soonest_s = latest_s if stop.visited else latest_s - (stop.departure - stop.start)
+    opens_s, closes_s = stop.window_start, stop.window_end
+    if stop.window2_start and stop.window2_end and soonest_s - ETA_ERROR_S > closes_s and left_s >= stop.window2_start:
+        opens_s, closes_s = stop.window2_start, stop.window2_end
+    started_s = min(max(soonest_s, stop.start), latest_s)
+    if soonest_s - ETA_ERROR_S > closes_s:
+        return StopTiming("late", soonest_s - closes_s, started_s - stop.start)
+    if left_s < opens_s:
+        return StopTiming("early", 0, started_s - stop.start)
+    return StopTiming("on_time", 0, max(started_s, opens_s) - stop.start)
 
 
-def tally_stop(plan: PublishedPlan, date: dt.date, stop: StopProgress) -> Tally:
+def tally_stop(plan: PublishedPlan, route: RouteProgress, stop: StopProgress) -> Tally:
+    """A truck that broke down has kept only the stops that it made, so they count as visited."""
     statuses = Counter(own.status for own in outcomes_of(stop))
     without_outcome = len(stop.order_ids) - statuses.total()
-    visited = without_outcome if stop.visited else 0
+    visited = without_outcome if stop.visited or (route.out_of_service and not stop.outcomes) else 0
     made = bool(statuses["delivered"] or visited)
-    timing = timing_of(plan, date, stop) if made else None
+    timing = timing_of(plan, route.date, stop) if made else None
     return Tally(
         orders=len(stop.order_ids),
         delivered=statuses["delivered"],

@@ -76,7 +76,7 @@ def _share_route(plan: PublishedPlan, route: RouteProgress, days_of_month: int) 
     by_territory = defaultdict(list)
     for stop in route.stops:
         if stop.order_ids:
-            by_territory[territory_of(plan, stop)].append(tally_stop(plan, route.date, stop))
+            by_territory[territory_of(plan, stop)].append(tally_stop(plan, route, stop))
     own_id = route.truck_id if route.truck_id in plan.territories else ""
     stops = {id_: total(own) for id_, own in by_territory.items()} or {own_id: Tally()}
     whole = tally_route(plan, route, days_of_month)
