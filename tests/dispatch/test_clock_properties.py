@@ -90,7 +90,7 @@ def test_nothing_new_leaves_before_now_and_time_alone_changes_nothing(seed):
         scenario.wait(scenario.rng.choice([0, 1, 5, 20, 60]))
         served, overdue = day.trucks(), scenario.overdue()
         correct_estimates(day, DAY)
-        gained = [scenario.orders[id_]["priority"] for id_ in day.trucks().keys() - served.keys()]
+        gained = [day.stop(id_).priority for id_ in day.trucks().keys() - served.keys()]
         lost = [scenario.orders[id_]["priority"] for id_ in served.keys() - day.trucks().keys()]
         assert not lost or max(lost) < max(gained)
         assert all(day.routes[id_] == route for id_, route in overdue.items())

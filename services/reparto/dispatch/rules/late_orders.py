@@ -5,8 +5,9 @@ from typing import Any
 
 from reparto.dispatch.rules.clock import listed_trips, trips_due
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.demand import Demand, held_trucks, open_truck, stops_of, stops_on, usual_of
+from reparto.dispatch.rules.demand import Demand, held_trucks, open_truck, usual_of
 from reparto.dispatch.rules.open_truck import OpenTruck
+from reparto.dispatch.rules.order_stops import stops_of, stops_on
 from reparto.dispatch.rules.overdue import with_routes
 from reparto.dispatch.rules.reasons import WHY_FIELDS, describe, why_fields
 from reparto.dispatch.rules.refusals import Refusal, is_overdue
@@ -42,7 +43,8 @@ class HeldRoutes:
         """Tries stops that would be unserved on every held truck, and then in the place of lower priorities."""
         for stop in _by_priority(stops):
             nearest = self._nearest(stop)
-            _ = self._hand_over(stop, nearest) or self._hand_over(stop, nearest, displace=True)
+            if not self._hand_over(stop, nearest):
+                self._hand_over(stop, nearest, displace=True)
 
     def add(self, truck_id: str, stop: Stop, why: Refusal | None = None, *, displace: bool = False) -> Refusal | None:
         """`why` says what keeps the stop off its usual truck, if this is another one."""

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from reparto.dispatch.rules.breakdowns import with_breakdowns
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day
-from reparto.dispatch.rules.demand import Demand, demand_of, held_trucks, stops_on
+from reparto.dispatch.rules.demand import Demand, demand_of, held_trucks
 from reparto.dispatch.rules.departed import loaded_orders
 from reparto.dispatch.rules.late_orders import HeldRoutes, extend_open_route
 from reparto.dispatch.rules.manual import ManualChanges
+from reparto.dispatch.rules.order_stops import stops_on
 from reparto.dispatch.rules.overdue import without_held
 from reparto.dispatch.rules.refusals import Refusal, refuse
 from reparto.dispatch.rules.state import DispatchDay

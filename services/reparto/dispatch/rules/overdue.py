@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from reparto.dispatch.rules.context import DayContext
-from reparto.dispatch.rules.demand import held_trucks, stops_on
+from reparto.dispatch.rules.demand import held_trucks
 from reparto.dispatch.rules.departed import mark_departed
+from reparto.dispatch.rules.order_stops import stops_on
 from reparto.dispatch.rules.reasons import stop_fields, why_no_truck
 from reparto.dispatch.rules.route_limits import why_late, why_long_shift, why_overloaded_trip, why_overtime
 from reparto.dispatch.rules.stored_routes import retimed_on_the_road, with_stops

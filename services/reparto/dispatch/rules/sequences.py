@@ -95,8 +95,10 @@ def _reordered(context: DayContext, route: TruckRoute, order_ids: Sequence[str])
 def _why_refused(context: DayContext, route: TruckRoute, earlier: TruckRoute, *, accept_late: bool) -> Refusal | None:
     """Missed windows can be accepted. So can a late return, once the truck is on the road and has to finish."""
     truck = context.plan.trucks[route.truck_id]
-    if route is earlier or (refusal := why_undrivable(truck, route)):
-        return None if route is earlier else refusal
+    if route is earlier:
+        return None
+    if refusal := why_undrivable(truck, route):
+        return refusal
     late = None if accept_late else why_late(route, earlier)
     if accept_late and route.trips[-1].departed:
         return None

@@ -5,9 +5,10 @@ from typing import Any
 
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.day import dispatch_day, with_own_routes
-from reparto.dispatch.rules.demand import held_trucks, stops_on, usual_of
+from reparto.dispatch.rules.demand import held_trucks, usual_of
 from reparto.dispatch.rules.manual import ManualChanges
 from reparto.dispatch.rules.open_truck import OpenTruck
+from reparto.dispatch.rules.order_stops import stops_on
 from reparto.dispatch.rules.reasons import describe, why_fields
 from reparto.dispatch.rules.refusals import Refusal, has_departed, has_no_time, is_out_of_service, refuse, why_barred
 from reparto.dispatch.rules.route_limits import (
