@@ -1,8 +1,9 @@
 // The table of a plan's territories, sorted by any column.
 import { badge } from "../map/base.js";
 import { el } from "../shell/dom.js";
-import { language, longDate, number, percent, plural, t } from "../shell/language.js";
+import { language, longDate, number, plural, t } from "../shell/language.js";
 
+const share = (value) => `${number(100 * value)}%`;
 const byText = new Intl.Collator(language, { numeric: true }).compare;
 
 /** Says which days the figures come from. */
@@ -23,8 +24,8 @@ export function workloadColumns({ source }) {
   return [
     column(t("Customers"), "customers", number),
     routed && column(loaded ? t("Orders") : t("Stops"), "orders", number),
-    loaded && column(t("Mean load"), "mean_load", percent),
-    loaded && { ...column(t("Peak load"), "peak_load", percent), isBad: (row) => row.peak_load > 1 },
+    loaded && column(t("Mean load"), "mean_load", share),
+    loaded && { ...column(t("Peak load"), "peak_load", share), isBad: (row) => row.peak_load > 1 },
     routed && column(t("Hours a day"), "mean_hours", tenths),
     routed && column(t("Longest day, h"), "longest_hours", tenths),
     routed && { ...column(t("Days that do not fit"), "infeasible_dates", (dates) => dates.length), value: (row) => row.infeasible_dates.length, isBad: (row) => row.infeasible_dates.length > 0 },
