@@ -48,6 +48,9 @@ class RouteStop(Message):
     notes: str = Field(default="", description="The customer's notes, and then those of the orders")
     place_id: str | None = Field(default=None, description="Set if the stop is at a further address of the customer")
     outcomes: list[OrderOutcome] = Field(default_factory=list, description="The latest, for each order that has one")
+    visits_from: dt.datetime | None = Field(
+        default=None, description="When an outcome was last withdrawn. A visit that began before then does not count"
+    )
 
 
 class RouteTrip(Message):

@@ -87,11 +87,11 @@ def test_upgrade_forgets_the_windows_that_orders_gave_and_restores_those_of_plan
     office.publish(town())
     from_orders = {"window_start": 5 * 3600, "window_end": 6 * 3600, "notes": "Today only"}
     kiosk = Customer(customer_id="kiosk", **at(3, 9), name="Kiosk")
-    migration = importlib.import_module("reparto.platform.database.migrations.versions.0011_learning")
+    migration = importlib.import_module("reparto.platform.database.migrations.versions.0008_order_windows")
     with office.services.database.writing() as session:
         save_new_customers(session, "main", [own.model_copy(update=from_orders) for own in (SHOP, kiosk)])
         with Operations.context(MigrationContext.configure(session.connection())):
-            migration._forget_windows_from_orders()
+            migration.upgrade()
         assert new_customers(session, "main") == {"shop": SHOP, "kiosk": kiosk}
 
 

@@ -75,6 +75,15 @@ def test_pending_outcome_voids_a_visit_but_not_the_next(office):
     assert progress(office).stops[0].reached_at > clock("08:35")
 
 
+def test_voided_visit_stays_void_when_the_order_is_delivered_later(office):
+    office.send(order("a", "w2"))
+    office.ping(drive(START, W2, 10, (-5, 10)))
+    report(office, "a", "pending", "08:30")
+    report(office, "a", "delivered", "10:00")
+    office.now = clock("10:30")
+    assert progress(office).stops[0].reached_at == clock("10:00")
+
+
 def test_outcome_keeps_the_times_that_the_pings_measure(office):
     office.send(order("a", "w2"))
     pings = drive(START, W2, 10, (-1, 5))

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import URL
 
-from reparto.app import wiring
+from reparto.app.overview.service import OverviewQueries
 from reparto.app.roles import Role
 from reparto.dispatch.deliveries.service import Deliveries
+from reparto.dispatch.drivers.service import DriverLinks
 from reparto.dispatch.repository.customers import save_new_customers
 from reparto.dispatch.repository.days import departure_dates, reopen_days
 from reparto.dispatch.repository.orders import OrderStore
+from reparto.dispatch.roster.service import RosterService
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries
+from reparto.dispatch.uploads.service.files import OrderFiles
 from reparto.geofence.incidents.service import Incidents
 from reparto.geofence.metrics import GeofenceMetrics, geofence_metrics
 from reparto.geofence.service.alerts import AlertFeed
@@ -29,13 +32,18 @@ from reparto.geofence.trackers.service.pings import Trackers
 from reparto.geofence.webhooks.sender import WebhookSender
 from reparto.geofence.webhooks.service import Webhooks
 from reparto.importing.remembered.service import Mappings
+from reparto.learning.service.observer import VisitObserver
+from reparto.learning.service.suggestions import Suggestions
 from reparto.planner.drafts.process import SearchLauncher
 from reparto.planner.drafts.service.drafts import DraftService
 from reparto.planner.drafts.service.store import DraftStore
 from reparto.planner.schedule.metrics import planner_metrics
 from reparto.planner.schedule.service.runs import RunService
+from reparto.planner.territories.service import TerritoryService
 from reparto.plans.metrics import plan_metrics
 from reparto.plans.service.publishing import DispatchHooks, PlanService
+from reparto.platform.activity.service import ActivityLog
+from reparto.platform.caller import KnownDepots
 from reparto.platform.container import Container
 from reparto.platform.database.engine import Database
 from reparto.platform.jobs import Job, running
@@ -44,6 +52,8 @@ from reparto.platform.outbox import outbox_metrics
 from reparto.platform.service import BatchSource, WallClock, system_clock
 from reparto.platform.settings import Settings
 from reparto.platform.tokens.service import Tokens
+from reparto.results.service.queries import ResultQueries
+from reparto.results.service.summaries import DaySummaries
 from reparto_schemas import topics
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.pings import Ping
@@ -72,6 +82,9 @@ class Services(Container):
         self.dispatch = self.add(Dispatch(database, metrics, orders, clock))
         self.days = self.add(DayQueries(database, orders))
         self.deliveries = self.add(Deliveries(database, orders))
+        self.order_files = self.add(OrderFiles(database, orders))
+        self.driver_links = self.add(DriverLinks(database, plans, self.days, clock))
+        self.roster = self.add(RosterService(database, plans, clock, self.driver_links.follow_roster))
 
         self.geofence_metrics = counters = GeofenceMetrics(metrics.registry)
         self.geofence = self.add(Geofence(database, metrics, counters, plans.cache, clock))
@@ -84,13 +97,18 @@ class Services(Container):
         self.webhooks = self.add(Webhooks(database))
 
         self.runs = self.add(RunService(plans, clock))
+        self.territories = self.add(TerritoryService(self.runs))
         self.draft_store = draft_store = self.add(DraftStore(database))
         launcher = SearchLauncher(draft_store, database.url, "reparto.app.draft_search")
         self.drafts = self.add(DraftService(draft_store, plans, launcher))
         self.mappings = self.add(Mappings(database, clock))
 
-        for part in wiring.PARTS:
-            part.add(self)
+        self.summaries = DaySummaries(database, plans.cache, self.days, self.fleet, clock)
+        self.results = self.add(ResultQueries(self.summaries))
+        self.visits = VisitObserver(database, orders)
+        self.suggestions = self.add(Suggestions(database))
+        self.overview = self.add(OverviewQueries(plans, self.days, self.fleet, self.incidents))
+        self.activity = self.add(ActivityLog(database, self.add(KnownDepots(plans.depot_ids)), clock))
 
         outbox = partial(outbox_metrics, has_broker=has_broker)
         metrics.stored.readers += [outbox, plan_metrics, geofence_metrics, planner_metrics]
@@ -112,10 +130,16 @@ class Services(Container):
             if Role.UPKEEP in roles:
                 webhooks = stack.enter_context(closing(WebhookSender(self.webhooks, self.geofence_metrics)))
                 retention = PingRetention(self.database, settings.keep_pings_days)
-                jobs = [Job("webhooks", webhooks.send_due, 0.2), Job("retention", retention.step, 3600)]
-                stack.enter_context(
-                    running([*jobs, *self.trackers.jobs(), *(job for part in wiring.PARTS for job in part.jobs(self))])
-                )
+                jobs = [
+                    Job("webhooks", webhooks.send_due, 0.2),
+                    Job("retention", retention.step, 3600),
+                    Job("driver links", self.driver_links.delete_ended, 3600),
+                    *self.trackers.jobs(),
+                    *self.summaries.jobs(),
+                    *self.visits.jobs(),
+                    *self.activity.jobs(),
+                ]
+                stack.enter_context(running(jobs))
             yield
 
     def subscriptions(self, roles: Collection[Role], broker: "Broker") -> dict[str, "Subscription"]:

@@ -28,8 +28,7 @@ class BatchSource(NamedTuple):
 
 class BatchService:
     def __init__(self, database: Database, metrics: Metrics, clock: WallClock) -> None:
-        self.database, self.metrics, self._clock = database, metrics, clock
-        self.clock = clock
+        self.database, self.metrics, self.clock = database, metrics, clock
 
     @contextmanager
     def _batch(self, kind: str, source: BatchSource) -> Iterator[Session]:

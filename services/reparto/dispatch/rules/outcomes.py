@@ -49,7 +49,9 @@ def _marked(stop: RouteStop, outcomes: dict[str, OrderOutcome]) -> RouteStop:
     if not (new := {id_: outcomes[id_] for id_ in stop.order_ids if id_ in outcomes}):
         return stop
     latest = {own.order_id: own for own in stop.outcomes} | new
-    return stop.model_copy(update={"outcomes": [latest[order_id] for order_id in sorted(latest)]})
+    withdrawn = [stop.visits_from, *(own.time for own in new.values() if own.status == "pending")]
+    visits_from = max(filter(None, withdrawn), default=None)
+    return stop.model_copy(update={"outcomes": [latest[id_] for id_ in sorted(latest)], "visits_from": visits_from})
 
 
 def keeping_retries(

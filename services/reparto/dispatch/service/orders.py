@@ -101,7 +101,7 @@ class Dispatch(BatchService):
     def _days_awaiting_plan(self) -> list[tuple[str, dt.date]]:
         """The nearest to today come first."""
         with self.database.reading() as session:
-            days, today = days_awaiting_plan(session), self._clock().date()
+            days, today = days_awaiting_plan(session), self.clock().date()
         return [(depot_id, date) for depot_id, date, _ in sorted(days, key=lambda day: abs(day[1] - today))]
 
     def _apply_plan(self, depot_id: str, date: dt.date) -> None:
@@ -112,7 +112,7 @@ class Dispatch(BatchService):
 
     def _reoptimise_at_cutoff(self) -> None:
         """Each day has its own transaction, so orders wait for one at most. Several processes may do this at once."""
-        now = self._clock()
+        now = self.clock()
         with self.database.reading() as session:
             days = days_before_cutoff(session, (now - CUTOFF_RANGE).date(), (now + CUTOFF_RANGE).date())
         for depot_id, date, version in days:
@@ -131,7 +131,7 @@ class Dispatch(BatchService):
         with self.database.writing() as session:
             lock(session, "plans")
             for depot in awaiting_dispatch(session):
-                today = self._store.plans(depot.depot_id, depot.live_version).date_at(self._clock())
+                today = self._store.plans(depot.depot_id, depot.live_version).date_at(self.clock())
                 kept = {date for date in routed_dates(session, depot.depot_id) if date < today}
                 reopen_days(session, depot.depot_id, {*self._store.open(session, depot.depot_id).open_dates()} - kept)
                 self._claim_orders_without_depot(session, depot.depot_id, depot.live_version)

@@ -116,7 +116,8 @@ class Zone:
         for outcome in stop.outcomes:
             time_s = outcome.time.timestamp() if outcome.time else self.ends_s
             (void_s if outcome.status == "pending" else done_s).append(max(time_s, 1))
-        return (min(done_s), 0) if done_s else (0, max(void_s, default=0))
+        earlier_s = stop.visits_from.timestamp() if stop.visits_from else 0
+        return (min(done_s), earlier_s) if done_s else (0, max(void_s, default=0))
 
     def _add_legs(self, targets: NDArray[np.void], points: NDArray[np.float64]) -> None:
         """A reload is timed as a service at the depot."""

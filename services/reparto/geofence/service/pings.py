@@ -61,7 +61,7 @@ class Geofence(BatchService):
         source = source or BatchSource([time.time()] * len(pings))
         with self._batch("pings", source) as session:
             repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
-            alerts, ignored, ended_ms = handle_pings(repository, zones, self._zones.engine, pings, self._clock())
+            alerts, ignored, ended_ms = handle_pings(repository, zones, self._zones.engine, pings, self.clock())
             self._save_alerts(session, alerts)
             end_episodes(session, ended_ms)
         self._handled[-1] += len(pings)
@@ -78,7 +78,7 @@ class Geofence(BatchService):
         if days := self._overdue_trucks():
             with self.database.writing() as session:
                 repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
-                alerts = handle_silence(repository, zones, days, self._clock())
+                alerts = handle_silence(repository, zones, days, self.clock())
                 self._save_alerts(session, alerts)
             self._count_alerts(alerts)
 
@@ -104,7 +104,7 @@ class Geofence(BatchService):
         lagging = is_lagging(waiting, self._handled)
         self._handled.append(0)
         with self.database.writing() as session:
-            now = self._clock()
+            now = self.clock()
             before, first = watchdog.lock_times(session), now.date() - LOOKBACK
             deadlines_ms, heard_ms = watchdog.deadlines_ms(session, first), watchdog.last_heard_ms(session, first)
             times = record_check(before, to_ms(now), deadlines_ms.values(), heard_ms, lagging)
@@ -119,7 +119,7 @@ class Geofence(BatchService):
         known = {date: identities_on(session, date) for date in set(dates.values())}
         alerts = [own.model_copy(update=dict(known[dates[own.alert_id]].get(own.truck_id, ()))) for own in alerts]
         add_alerts(session, alerts, dates)
-        update_incidents(session, alerts, dates, self._clock())
+        update_incidents(session, alerts, dates, self.clock())
         enqueue(session, alerts)
 
     def _count_alerts(self, alerts: Sequence[Alert]) -> None:

@@ -1,46 +1,18 @@
-"""Observed visits and suggestions. Windows and notes that were remembered from orders are forgotten."""
+"""An order's window and notes hold for its own day, so they are removed from the stored new customers."""
 
 import json
 from typing import Any
 
 from alembic import op
-from sqlalchemy import BigInteger, Column, Date, Float, String, text
+from sqlalchemy import text
 
-revision = "0011"
-down_revision = "0010"
+revision = "0008"
+down_revision = "0007"
 
 _OF_ONE_DELIVERY = {"window_start": None, "window_end": None, "window2_start": None, "window2_end": None, "notes": ""}
 
 
 def upgrade() -> None:
-    op.create_table(
-        "observed_visits",
-        Column("depot_id", String, primary_key=True),
-        Column("place_id", String, primary_key=True),
-        Column("date", Date, primary_key=True),
-        Column("truck_id", String, nullable=False),
-        Column("lat", Float, nullable=False),
-        Column("lon", Float, nullable=False),
-        Column("minutes", Float),
-    )
-    op.create_index("observed_visits_by_truck", "observed_visits", ["date", "truck_id"])
-    op.create_table(
-        "observed_tracks",
-        Column("date", Date, primary_key=True),
-        Column("truck_id", String, primary_key=True),
-        Column("inputs", String, nullable=False),
-    )
-    op.create_table(
-        "decided_suggestions",
-        Column("depot_id", String, primary_key=True),
-        Column("suggestion_id", String, primary_key=True),
-        Column("decided_ms", BigInteger, nullable=False),
-        Column("body", String, nullable=False),
-    )
-    _forget_windows_from_orders()
-
-
-def _forget_windows_from_orders() -> None:
     """A stored customer gets those of the newest plan that gave it a territory, or else none."""
     connection = op.get_bind()
     by_depot: dict[str, dict[str, dict[str, Any]]] = {}
