@@ -7,7 +7,7 @@ from contextlib import closing
 from itertools import groupby
 from pathlib import Path
 from statistics import fmean, median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.learning.world import World
 from reparto.app.bootstrap import Services
@@ -16,7 +16,9 @@ from reparto.model.places import km_between
 from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
 from reparto.platform.settings import Settings
-from reparto_schemas.orders import CustomerPosition, CustomerServiceTime, PlacedOrder, Polish
+from reparto_schemas.deliveries import DeliveryReport
+from reparto_schemas.pings import Ping
+from reparto_schemas.orders import CustomerCorrection, CustomerPosition, CustomerServiceTime, PlacedOrder, Polish
 from reparto_schemas.plan import Customer, Plan
 from reparto_schemas.suggestions import Suggestion
 
@@ -43,7 +45,9 @@ class _Depot:
 
     @property
     def plan(self) -> PublishedPlan:
-        return self.services.plans.live_plan(self._month.depot.id)
+        plan = self.services.plans.live_plan(self._month.depot.id)
+        assert plan is not None  # a trial starts by publishing it
+        return plan
 
     def close(self) -> None:
         self.services.close()
@@ -60,12 +64,15 @@ class _Depot:
             for stop in (stop for route in routes for stop in route.stops):
                 planned_s = plan.moment(date, stop.arrival).timestamp()
                 errors.planned.append(abs(planned_s - arrivals_s[stop.order_ids[0]]) / 60)
-            events = sorted((event for own in driven for event in (*own.pings, *own.reports)), key=lambda e: e.time)
-            for _, group in groupby(events, lambda event: measured and event.time.timestamp() // ETA_EVERY_S):
+            events: list[Ping | DeliveryReport] = []
+            for own in driven:
+                events += [*own.pings, *own.reports]
+            events.sort(key=_time_of)
+            for _, group in groupby(events, lambda event: measured and _time_of(event).timestamp() // ETA_EVERY_S):
                 batch = list(group)
-                self.now = batch[-1].time
-                services.take_pings([event for event in batch if hasattr(event, "lat")])
-                services.take_orders([event for event in batch if not hasattr(event, "lat")])
+                self.now = _time_of(batch[-1])
+                services.take_pings([event for event in batch if isinstance(event, Ping)])
+                services.take_orders([event for event in batch if isinstance(event, DeliveryReport)])
                 if measured:
                     errors.live.extend(self._live_errors(date, arrivals_s))
             self.now = plan.cutoff(date + dt.timedelta(days=1))
@@ -78,7 +85,12 @@ class _Depot:
                     yield abs(stop.eta.timestamp() - arrival_s) / 60
 
 
-def run_trial(folder: Path, plan: Plan, month: Month, held_out: int, seed: int, arms: Sequence[str] = ARMS) -> dict:
+def _time_of(event: Ping | DeliveryReport) -> dt.datetime:
+    assert event.time is not None  # the simulated drivers always give one
+    return event.time
+
+
+def run_trial(folder: Path, plan: Plan, month: Month, held_out: int, seed: int, arms: Sequence[str] = ARMS) -> dict[str, Any]:
     """The last `held_out` dates of the month are only measured. The plan must know every customer."""
     dates, world = sorted({own.date for own in month.orders}), World(PublishedPlan(plan, 1), plan.customers, seed)
     with closing(_Depot(folder / "learnt", month, world)) as depot:
@@ -95,33 +107,33 @@ def run_trial(folder: Path, plan: Plan, month: Month, held_out: int, seed: int, 
                 ids = [own.suggestion_id for own in suggestions]
                 services.suggestions.decide(depot.plan, "accept", ids, services, None, depot.now)
             elif arm == "true values":
-                services.take_orders([command for real in world.customers.values() for command in _commands(real)])
+                services.take_orders(list(_true_values(world)))
             errors = depot.run_days(dates[-held_out:], measured=True)
         result[arm] = {kind: {"mean": fmean(own), "median": median(own)} for kind, own in errors._asdict().items()}
         result["stops"] = len(errors.planned)
     return result
 
 
-def _commands(real: Customer) -> list:
-    return [
-        CustomerPosition(located=True, customer_id=real.customer_id, lat=real.lat, lon=real.lon),
-        CustomerServiceTime(timed=True, customer_id=real.customer_id, service_minutes=real.service_minutes),
-    ]
+def _true_values(world: World) -> Iterable[CustomerCorrection]:
+    for customer_id, real in world.customers.items():
+        lat, lon = position(real)
+        yield CustomerPosition(located=True, customer_id=customer_id, lat=lat, lon=lon)
+        yield CustomerServiceTime(timed=True, customer_id=customer_id, service_minutes=world.minutes_of(real))
 
 
 def _is_wrong(on_file: float, real: float) -> bool:
     return abs(on_file - real) >= WRONG_MINUTES and max(on_file, real) >= WRONG_RATIO * min(on_file, real)
 
 
-def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Suggestion], until: dt.date) -> dict:
+def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Suggestion], until: dt.date) -> dict[str, Any]:
     """A suggestion is needed if the file is wrong, and close if it also halves the error or finds the real spot."""
-    real, usual = world.customers, plan.depot.service_minutes
+    real = world.customers
     visits = [id_ for id_, _ in {(own.customer_id, own.date) for own in month.orders if own.date < until}]
     wrong = {
         "service_time": {
             own.customer_id
             for own in plan.customers
-            if _is_wrong(own.service_minutes or usual, real[own.customer_id].service_minutes)
+            if _is_wrong(world.minutes_of(own), world.minutes_of(real[own.customer_id]))
         },
         "position": {
             own.customer_id
@@ -132,11 +144,10 @@ def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Sugg
 
     def is_close(own: Suggestion) -> bool:
         truth = real[own.customer_id]
-        if own.kind == "position":
+        if own.suggested_lat is not None and own.suggested_lon is not None:
             return km_between((own.suggested_lat, own.suggested_lon), position(truth)) <= FOUND_KM
-        return 2 * abs(own.suggested_minutes - truth.service_minutes) <= abs(
-            own.service_minutes - truth.service_minutes
-        )
+        minutes = world.minutes_of(truth)
+        return 2 * abs((own.suggested_minutes or 0) - minutes) <= abs(own.service_minutes - minutes)
 
     return {
         kind: {

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reparto.model.published import PublishedPlan
+from reparto.model.stops import position
 from reparto.model.travel.projection import Projection
 from reparto_schemas.deliveries import DeliveryReport
 from reparto_schemas.pings import Ping
@@ -48,15 +49,16 @@ class World:
         limits, midnight_s = self._plan.trucks[route.truck_id].limits, self._plan.moment(route.date, 0).timestamp()
         pace_s_km = 3600 * depot.detour_factor / depot.speed_kmh * rng.lognormal(0, DAY_SPEED_SPREAD)
         reports, has_app, rests_at_stop = [], rng.random() < REPORTING_DAYS, rng.random() < 0.5
-        path, arrivals_s, break_s = _Path(route.leaves - YARD_S), {}, limits.break_s if route.break_start else 0
+        path, arrivals_s = _Path(route.trips[0].leaves - YARD_S), {}
+        break_s, break_due_s = limits.break_s * bool(route.break_start), route.break_start or 0
         for number, trip in enumerate(route.trips, 1):
             path.stand(max(trip.leaves - path.now_s, limits.reload_s if number > 1 else 0))
             for stop in self._sequence(route, number):
                 luck, real = self._rng(route.date, stop.customer_id), self.customers[stop.customer_id]
-                door = self._map.to_km((real.lon, real.lat))
+                door = self._map.to_km(position(real)[::-1])
                 parking, speed = door + luck.normal(0, PARKING_KM, 2), luck.lognormal(0, LEG_SPEED_SPREAD)
                 halt_s, part = luck.uniform(*HALT_S) * (luck.random() < HALTS), luck.uniform(0.2, 0.8)
-                if break_s and path.now_s >= min(route.break_start, limits.break_latest_s):
+                if break_s and path.now_s >= min(break_due_s, limits.break_latest_s):
                     path.stand(break_s * rests_at_stop)
                     halt_s, break_s = halt_s + break_s * (not rests_at_stop), 0
                 if np.hypot(*(door - path.here)) > WALK_KM:
@@ -64,17 +66,21 @@ class World:
                     path.stand(halt_s)
                     path.go(parking, pace_s_km * speed)
                 arrivals_s[stop.order_ids[0]] = midnight_s + path.now_s
-                wait_s, service_s = _wait_s(stop, path.now_s), 60 * real.service_minutes
+                wait_s, service_s = _wait_s(stop, path.now_s), 60 * self.minutes_of(real)
                 has_failed = luck.random() < FAILURES or wait_s is None
                 path.stand(wait_s or 0)
                 path.stand(FAILURE_S if has_failed else service_s * luck.lognormal(0, SERVICE_SPREAD))
                 delay_s = luck.uniform(0, LATE_REPORT_S) if luck.random() < LATE_REPORTS else -20
                 time = dt.datetime.fromtimestamp(midnight_s + path.now_s + delay_s, dt.UTC)
                 outcome = {"status": "failed" if has_failed else "delivered", "time": time, "depot_id": depot.id}
-                reports += [DeliveryReport(order_id=order_id, **outcome) for order_id in stop.order_ids if has_app]
+                if has_app:
+                    reports += [DeliveryReport.model_validate(outcome | {"order_id": id_}) for id_ in stop.order_ids]
             path.go(np.zeros(2), pace_s_km)
         path.stand(YARD_S)
         return DrivenDay(self._pings(route.truck_id, midnight_s, np.array(path.points), rng), reports, arrivals_s)
+
+    def minutes_of(self, customer: Customer) -> float:
+        return customer.service_minutes or self._plan.depot.service_minutes
 
     def _rng(self, *keys: object) -> np.random.Generator:
         return np.random.default_rng([self._seed, zlib.crc32(repr(keys).encode())])
@@ -85,8 +91,8 @@ class World:
         factor = rng.choice(factors, p=[SLOWER, QUICKER, 1 - SLOWER - QUICKER])
         km, bearing = rng.uniform(*MISPLACED_KM) * (rng.random() < MISPLACED), rng.uniform(0, 2 * np.pi)
         offset = km * np.array([np.cos(bearing), np.sin(bearing)])
-        lon, lat = self._map.to_degrees(self._map.to_km((customer.lon, customer.lat)) + offset).tolist()
-        minutes = float(factor) * (customer.service_minutes or self._plan.depot.service_minutes)
+        lon, lat = self._map.to_degrees(self._map.to_km(position(customer)[::-1]) + offset).tolist()
+        minutes = float(factor) * self.minutes_of(customer)
         return customer.model_copy(update={"lat": lat, "lon": lon, "service_minutes": minutes})
 
     def _sequence(self, route: TruckRoute, trip: int) -> list[RouteStop]:
@@ -122,7 +128,7 @@ class _Path:
 
     def stand(self, seconds: float) -> None:
         self.now_s += seconds
-        self.points.append((self.now_s, *self.here))
+        self.points.append((self.now_s, self.here[0], self.here[1]))
 
     def go(self, there: np.ndarray, pace_s_km: float) -> None:
         km, self.here = float(np.hypot(*(there - self.here))), there

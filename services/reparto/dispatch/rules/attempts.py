@@ -115,7 +115,7 @@ def _completed(
     local = {
         name: _with_offset(at.astimezone(plan.timezone)) for name in ("time", "reported_at") if (at := fields[name])
     }
-    return OrderOutcome(**fields | local)
+    return OrderOutcome.model_validate(fields | local)
 
 
 def _with_offset(instant: dt.datetime) -> dt.datetime:

@@ -34,8 +34,10 @@ def earliest_leaving_s(plan: PublishedPlan, date: dt.date, now: dt.datetime | No
 
 def listed_trips(route: TruckRoute) -> list[RouteTrip]:
     """A route that release 0.1.0 stored lists none, and has one."""
-    times = {"leaves": route.leaves or 0, "returns": route.returns or 0, "driving_s": route.driving_s}
-    return route.trips or [RouteTrip.model_construct(departed=route.departed, **times)]
+    leaves, returns, departed = route.leaves or 0, route.returns or 0, route.departed
+    return route.trips or [
+        RouteTrip.model_construct(leaves=leaves, returns=returns, departed=departed, driving_s=route.driving_s)
+    ]
 
 
 def trips_due(day: DispatchDay, truck_id: str, ready_s: int) -> int:

@@ -35,8 +35,8 @@ def amend_held(context: DayContext, changed: Collection[str]) -> DayContext:
         amended, truck = {n: stops[n] for n in grown}, context.plan.trucks[truck_id]
         for index in grown:
             stops[index] = route.stops[index]
-        for index, stop in amended.items():
-            stops[index] = stop
+        for index, as_amended in amended.items():
+            stops[index] = as_amended
             if why_overloaded_trip(truck, route.model_copy(update={"stops": list(filter(None, stops))})):
                 stops[index] = None
         if stops != route.stops:
