@@ -17,9 +17,9 @@ from reparto.model.published import PublishedPlan
 from reparto.model.stops import position
 from reparto.platform.settings import Settings
 from reparto_schemas.deliveries import DeliveryReport
-from reparto_schemas.pings import Ping
 from reparto_schemas.orders import CustomerCorrection, CustomerPosition, CustomerServiceTime, PlacedOrder, Polish
-from reparto_schemas.plan import Customer, Plan
+from reparto_schemas.pings import Ping
+from reparto_schemas.plan import Plan
 from reparto_schemas.suggestions import Suggestion
 
 ETA_EVERY_S = 1800
@@ -90,7 +90,9 @@ def _time_of(event: Ping | DeliveryReport) -> dt.datetime:
     return event.time
 
 
-def run_trial(folder: Path, plan: Plan, month: Month, held_out: int, seed: int, arms: Sequence[str] = ARMS) -> dict[str, Any]:
+def run_trial(
+    folder: Path, plan: Plan, month: Month, held_out: int, seed: int, arms: Sequence[str] = ARMS
+) -> dict[str, Any]:
     """The last `held_out` dates of the month are only measured. The plan must know every customer."""
     dates, world = sorted({own.date for own in month.orders}), World(PublishedPlan(plan, 1), plan.customers, seed)
     with closing(_Depot(folder / "learnt", month, world)) as depot:
@@ -125,7 +127,9 @@ def _is_wrong(on_file: float, real: float) -> bool:
     return abs(on_file - real) >= WRONG_MINUTES and max(on_file, real) >= WRONG_RATIO * min(on_file, real)
 
 
-def _accuracy(plan: Plan, month: Month, world: World, suggestions: Sequence[Suggestion], until: dt.date) -> dict[str, Any]:
+def _accuracy(
+    plan: Plan, month: Month, world: World, suggestions: Sequence[Suggestion], until: dt.date
+) -> dict[str, Any]:
     """A suggestion is needed if the file is wrong, and close if it also halves the error or finds the real spot."""
     real = world.customers
     visits = [id_ for id_, _ in {(own.customer_id, own.date) for own in month.orders if own.date < until}]

@@ -86,7 +86,7 @@ def reopen_days(session: Session, depot_id: str, dates: Collection[dt.date] | No
 
 
 def days_awaiting_plan(session: Session) -> Sequence[DayKey]:
-    return session.exec(_KEYS.where(col(DayRow.awaits_plan) == true())).all()
+    return session.exec(_KEYS.filter_by(awaits_plan=True)).all()
 
 
 def claim_new_plan(session: Session, depot_id: str, date: dt.date) -> bool:

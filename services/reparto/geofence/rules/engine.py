@@ -28,7 +28,7 @@ from reparto.geofence.rules.zone import SHAPES, Zone
 from reparto_schemas.alerts import Kind
 
 EVENTS_AT_ONCE = 256
-_BEGAN_OFFSET = (STATE.fields or {})["began_s"][1]
+_BEGAN_OFFSET = dict(STATE.fields or ())["began_s"][1]
 
 PingArray = NDArray[np.void]
 """An array of `PING` records."""
