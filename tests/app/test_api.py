@@ -6,7 +6,7 @@ from time import sleep
 import pytest
 
 from reparto.platform.http.limits import MOST_BYTES, MOST_ITEMS
-from tests.support.town import DATE, order, town, track
+from tests.support.town import DATE, EVE, order, town, track
 
 AWAY = [(-5, 60)] * 4
 
@@ -70,6 +70,7 @@ def test_depot_must_be_named_once_there_are_two(api, office):
 
 
 def test_running_server_takes_up_a_new_plan_unasked(api, office):
+    office.now = EVE
     api.post("/v1/orders", json=order("a", "e1"))
     office.services.plans.publish(town(border_km=5))
     for _ in range(600):

@@ -24,7 +24,9 @@ def test_every_column_of_the_template_is_read_without_a_question_as_a_month_and_
     files = {"files": ("template.xlsx", template_in(api, language))}
     draft_id = api.post("/v1/drafts", files=files).json()["draft_id"]
     month = api.post(f"/v1/drafts/{draft_id}/check", json={}).json()
-    for found in (month, api.post("/v1/orders/file?preview=true", files=files).json()):
+    day = api.post("/v1/orders/file?preview=true", files=files).json()
+    assert day["warnings"].pop()["coded_message"]["code"] == "upload.not_of_depot"  # its customers are invented
+    for found in (month, day):
         [table] = found["tables"]
         assert (found["errors"], found["warnings"], found["orders"], table["headers"][0]) == ([], [], 5, first_title)
         assert {column["header"] for column in table["columns"]} >= set(table["headers"])

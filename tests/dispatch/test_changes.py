@@ -195,7 +195,7 @@ def test_changes_come_off_the_topic_as_they_went_on(office):
     for change in (change.model_copy(update={"depot_id": "main"}) for change in changes):
         _, key, value = _record("orders", "main", change)[:3]
         record = SimpleNamespace(key=key, value=value, timestamp=0)
-        assert decode_record(office.services.dispatch.decoder(), record) == change
+        assert decode_record(office.services.dispatch.decoder(), office.services.clock, record) == change
 
 
 def test_bad_requests_are_explained(office, desk):
@@ -203,7 +203,7 @@ def test_bad_requests_are_explained(office, desk):
         reply = desk.api.post("/v1/changes/preview", json=change)
         return f"{reply.status_code} {reply.json()['detail']}"
 
-    assert answer({"date": DATE}) == "422 body: give either moved or in_service"
+    assert answer({"date": DATE}) == "422 body: give moved, in_service, sequenced or transferred"
     assert "truck_id: name the truck" in answer(move("w1", None, moved=True))
     assert answer(move("w1", EAST, depot_id="north")).startswith("404 no plan of depot north")
     office.publish(town("north"))

@@ -47,7 +47,7 @@ def test_map_files_have_the_texts(export):
     ],
 )
 def test_sheet_shows_the_texts_and_links_only_the_digits_of_one_number(export, office, phone, link):
-    office.send(order("a", "new", phone=phone))
+    office.send(order("a", "new", phone=phone, notes=TEXTS["notes"]))
     sheet = export("html").text
     assert "=1+1 &lt;b&gt;High St&lt;/b&gt;" in sheet
     assert TEXTS["notes"] in sheet

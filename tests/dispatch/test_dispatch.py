@@ -122,6 +122,7 @@ def test_new_plan_moves_the_days_on_which_no_truck_has_left(office):
     office.send(order("a", "e1"), order("b", "e1", date=TOMORROW))
     office.ping(track([(0, 0), (0, 1), (0, 2)]))
     office.ping(track([(0, 0)] * 3, start=MORNING + dt.timedelta(days=1)))
+    office.now = MORNING + dt.timedelta(minutes=5)
     office.publish(town(border_km=5))
     office.send(order("c", "e1"))
     assert (office.trucks(), office.trucks(TOMORROW)) == ({"a": "main-02", "c": "main-02"}, {"b": "main-01"})

@@ -125,10 +125,11 @@ def test_only_a_dispatcher_of_the_trucks_depot_manages_its_links(desk, office):
     office.publish(town("hill"))
     which = {"truck_id": WEST, "date": DATE}
     reader = bearer(office, "reader", *set(Scope) - {Scope.DISPATCH, Scope.ADMIN})
-    for headers in (reader, bearer(office, "hill", Scope.READ, Scope.DISPATCH, depot_ids=["hill"])):
+    stranger = bearer(office, "hill", Scope.READ, Scope.DISPATCH, depot_ids=["hill"])
+    for headers, status in ((reader, 403), (stranger, 404)):
         for method, path in [("POST", ""), ("GET", ""), ("DELETE", ""), ("POST", "/sheets")]:
             reply = desk.request(method, f"/v1/driver-links{path}", headers=headers, params=which, json=which)
-            assert reply.status_code == 403
+            assert reply.status_code == status
     assert desk.get("/v1/driver-links", params=which).json() == {"links": []}
     assert "<img" not in desk.get("/v1/exports/routes.html", params=which, headers=reader).text
 

@@ -24,7 +24,7 @@ from tests.dispatch.fleet_day import (
     service,
 )
 from tests.support.inprocess import client_of
-from tests.support.town import DATE, at, one_truck, order, town
+from tests.support.town import DATE, EVE, at, one_truck, order, town
 
 VAN, RIGID = {"name": "van", "capacity_kg": 500}, {"name": "rigid", "capacity_kg": 1000}
 
@@ -115,6 +115,7 @@ def test_spare_of_the_only_type_that_may_enter_is_called_unless_there_is_no_hand
 
 
 def test_new_plan_takes_a_stop_off_a_truck_whose_type_it_now_bars(office):
+    office.now = EVE
     office.publish(fleet_town(RIGID, VAN, west="van"))
     office.send(order("a", "w1", barred_types="rigid"))
     office.publish(fleet_town(RIGID, VAN, east="van"))

@@ -67,5 +67,5 @@ def test_token_of_one_depot_exports_nothing_of_another(desk, office):
     office.send(order("h", "w1", depot_id="hill"), order("huge", "w2", 5000, depot_id="main"))
     desk.headers["Authorization"] = f"Bearer {office.services.tokens.create('eva', [Scope.READ], ['hill'])}"
     assert [row["order_ids"] for row in csv_rows(get(desk, "routes.csv").content)] == ["h"]
-    assert get(desk, "routes.csv", truck_id=WEST).status_code == 403
+    assert get(desk, "routes.csv", truck_id=WEST).status_code == 404
     assert {row["territory_id"][:4] for row in csv_rows(get(desk, "assignments.csv").content)} == {"hill"}

@@ -119,7 +119,7 @@ def test_token_keeps_to_its_depot_and_its_name_is_recorded(desk, office):
     assert [item["index"] for item in reply["rejected"]] == [0]
     trucks = desk.get("/v1/roster").json()["trucks"]
     assert ({truck["depot_id"] for truck in trucks}, trucks[0]["entries"][0]["by"]) == ({"main"}, "eva")
-    assert desk.delete("/v1/roster", params={"truck_id": "hill-01", "from_date": DATE}).status_code == 403
+    assert desk.delete("/v1/roster", params={"truck_id": "hill-01", "from_date": DATE}).status_code == 404
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from reparto.app.bootstrap import Services
 from reparto.geofence.rules.kinds import KINDS
 from reparto.model.messages import with_code
 from reparto.model.translation import Translator
-from tests.support.town import MORNING, order, town, track
+from tests.support.town import EVE, MORNING, order, town, track
 from tests.support.tracking import AWAY, HOME, kinds, later, line, truck, wait
 
 W1, W2, LAY_BY = (-8, 10), (-2, 10), (-4, 4)
@@ -92,8 +92,9 @@ def test_unscheduled_movement(office, truck_id, hour, places, alerts):
 
 @pytest.mark.parametrize(("hour", "alerts"), [(8, 0), (9, 1)])
 def test_running_late_comes_once_and_before_the_window_ends(office, hour, alerts):
-    office.now = later(600)
+    office.now = EVE
     office.send(order("b", "new", lat=-34.9, lon=-71.65, window_start="08:00", window_end="09:15"))
+    office.now = later(600)
     office.ping(track([(0, 0)] * 20 + line((0, 0), (-4.5, 55.6)), MORNING.replace(hour=hour)))
     raised = [(alert.kind, alert.customer_id, alert.time < later(15)) for alert in office.alerts()]
     assert raised == [("running_late", "new", True)] * alerts
@@ -158,8 +159,10 @@ def test_silence_is_not_blamed_on_the_truck_until_reparto_has_been_listening(off
     assert kinds(office) == ["signal_lost"]
 
 
-def test_whole_fleet_falling_silent_is_an_outage(office):
+def test_whole_fleet_falling_silent_is_an_outage(new_office):
+    office = new_office()
     office.publish(town(spare_trucks=4))
+    at_work(office)
     for number in range(1, 5):
         live(office, [AWAY] * 3, truck_id=f"main-spare-{number}")
     live(office, UNDER_WAY)

@@ -1,6 +1,5 @@
 import datetime as dt
 import logging
-import time
 from logging.handlers import BufferingHandler
 
 import pytest
@@ -123,7 +122,7 @@ def test_unknown_device_is_listed_and_its_pings_are_processed_once_it_is_mapped(
     listed = unknown(client)["007"]
     expected = {"name": "Blue van", "fixes": 8, "kept": 8, "kept_since": "2026-03-31T12:00:00Z", **at(-5, 60)}
     assert {name: listed[name] for name in expected} == expected
-    assert abs(dt.datetime.fromisoformat(listed["last_seen"]).timestamp() - time.time()) < 600
+    assert dt.datetime.fromisoformat(listed["last_seen"]) == office.now
     assert processed(office) == {}
     put(client, "007", "main-01", until_date="2026-04-02")
     assert (processed(office), breaches(office), unknown(client)["007"]["kept"]) == ({"main-01": 6}, ["main-01"], 1)

@@ -13,7 +13,7 @@ from reparto.geofence.api import alerts
 from reparto.platform.http.access import OPEN
 from tests.support.depots import EAST_KM, far_town, headers_of, order_table, signed_in, upload
 from tests.support.inprocess import client_of
-from tests.support.town import DATE, MORNING, at, order, town, track
+from tests.support.town import DATE, EVE, MORNING, at, order, town, track
 
 ABOUT_EVERY_DEPOT = {"/metrics", "/v1/webhooks", "/v1/webhooks/{webhook_id}", "/v1/examples/draft"}
 """These refuse a limited token. Any other route must take `TheCaller`."""
@@ -22,13 +22,14 @@ ABOUT_EVERY_DEPOT = {"/metrics", "/v1/webhooks", "/v1/webhooks/{webhook_id}", "/
 @pytest.fixture
 def boss(office):
     """Is not limited. The depot `zeta` has one of everything."""
-    office.now = MORNING + dt.timedelta(minutes=5)
+    office.now = EVE
     office.publish(far_town("zeta"))
     api = signed_in(office, "zeta.boss")
     upload(api, order("zeta.a", "zeta.w1"), order("zeta.b", "zeta.e1"), order("zeta.c", "zeta.x"), depot_id="zeta")
     office.send(order("a", "w1", depot_id="main"))
+    office.now, start = MORNING + dt.timedelta(minutes=5), MORNING + dt.timedelta(minutes=1)
     for route, body in {
-        "pings": track([(EAST_KM - 5, 60)] * 4, truck_id="zeta-01") + track([(-5, 60)] * 4),
+        "pings": track([(EAST_KM - 5, 60)] * 4, start, truck_id="zeta-01") + track([(-5, 60)] * 4, start),
         "deliveries": {"order_id": "zeta.a", "status": "delivered"},
         "changes": {"depot_id": "zeta", "date": DATE, "truck_id": "zeta-02", "in_service": False},
         "devices/mappings": {"device_id": "zeta.phone", "truck_id": "zeta-01"},

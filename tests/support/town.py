@@ -15,6 +15,7 @@ from reparto_schemas.plan import Customer, Plan, Territory
 
 DATE = "2026-04-01"
 MORNING = dt.datetime(2026, 4, 1, 9, tzinfo=ZoneInfo("America/Santiago"))
+EVE = MORNING - dt.timedelta(hours=12)
 PLACES = {"w1": (-8, 10), "w2": (-2, 10), "e1": (2, 10), "e2": (8, 10)}
 MAP = Projection(-35.4, -71.6)
 

@@ -13,10 +13,10 @@ from reparto.geofence.rules.estimate import QUIET_S
 from reparto.geofence.tables import TrackingStateRow
 from reparto.platform.database.instants import to_ms
 from reparto.platform.database.statements import among, upsert
-from reparto.results.rules.summary import SUMMARY_VERSION, DaySummary, DepotDate
+from reparto.results.rules.summary import SUMMARY_VERSION, DayResults, DepotDate
 from reparto.results.tables import DaySummaryRow
 
-_SUMMARY = TypeAdapter(DaySummary)
+_SUMMARY = TypeAdapter(DayResults)
 
 
 class ResultScope(NamedTuple):
@@ -53,7 +53,7 @@ def stored_hashes(session: Session, scope: ResultScope) -> dict[DepotDate, str]:
 
 def current_summaries(
     session: Session, scope: ResultScope, hashes: Mapping[DepotDate, str]
-) -> dict[DepotDate, DaySummary]:
+) -> dict[DepotDate, DayResults]:
     """The stored summaries that were made from these hashes."""
     rows = _rows(session, DaySummaryRow, scope, DaySummaryRow.source_hash, DaySummaryRow.body)
     return {
@@ -63,7 +63,7 @@ def current_summaries(
     }
 
 
-def save_summary(session: Session, key: DepotDate, source_hash: str, summary: DaySummary) -> None:
+def save_summary(session: Session, key: DepotDate, source_hash: str, summary: DayResults) -> None:
     row = {**key._asdict(), "source_hash": source_hash, "body": _SUMMARY.dump_json(summary).decode()}
     upsert(session, DaySummaryRow, [row])
 

@@ -12,4 +12,4 @@ class DaySummaryRow(SQLModel, table=True):
     source_hash: str
     """The hash of what the summary was made from. The row is used only while that is unchanged."""
     body: str
-    """A `DaySummary`, as JSON."""
+    """A `DayResults`, as JSON."""

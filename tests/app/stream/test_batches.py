@@ -19,7 +19,7 @@ from reparto_schemas.orders import Cancellation, Departure, PlacedOrder, Polish
 from reparto_schemas.pings import Ping
 from reparto_schemas.routes import TruckRoute
 from tests.app.stream.traffic import LAP
-from tests.support.town import DATE, order, town, track
+from tests.support.town import DATE, MORNING, order, town, track
 
 
 def messages(*values, first=0, at_ms=100):
@@ -97,7 +97,7 @@ def test_state_from_a_newer_release_is_not_blamed_on_the_message(site):
 def test_each_kind_of_event_is_told_by_its_key():
     def decode(key, value):
         decoder = EventDecoder(["main", "port"], {"main-01": "port"})
-        return decode_record(decoder, SimpleNamespace(key=key, value=value, timestamp=0))
+        return decode_record(decoder, lambda: MORNING, SimpleNamespace(key=key, value=value, timestamp=0))
 
     kinds = [
         (order("a", "w1", cancelled=False), PlacedOrder),

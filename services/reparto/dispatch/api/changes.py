@@ -1,4 +1,4 @@
-"""A dispatcher changes a day: moves a stop, or takes a truck out of service."""
+"""A dispatcher changes a day: moves or reorders stops, transfers a route, or takes a truck out of service."""
 
 from typing import Annotated, Any
 
@@ -23,7 +23,7 @@ def _kind(fields: Any) -> str | None:
 
 
 _BY_KEY = Discriminator(
-    _kind, custom_error_type="kind", custom_error_message="give either moved or in_service, or sequenced or transferred"
+    _kind, custom_error_type="kind", custom_error_message="give moved, in_service, sequenced or transferred"
 )
 ChangeBody = Annotated[
     Annotated[StopMove, Tag("moved")]

@@ -19,13 +19,13 @@ def select_day(
     plans: PlanService, days: DayQueries, caller: Caller, date: dt.date, depot_id: str | None, truck_id: str | None
 ) -> ExportDay:
     """The routes of one truck, of one depot or of all. Unserved orders are included unless a truck is named."""
-    if truck_id:
-        own_depot_id = plans.depots_by_truck().get(truck_id)
-        if own_depot_id is None or depot_id not in (None, own_depot_id):
-            raise NotFoundError((NO_TRUCK_AT_DEPOT if depot_id else NO_TRUCK)(truck_id=truck_id))
-        depot_id = own_depot_id
     if depot_id:
         caller.check(depot_id)
+    if truck_id:
+        own_depot_id = plans.depots_by_truck().get(truck_id)
+        if own_depot_id is None or depot_id not in (None, own_depot_id) or not caller.may_use(own_depot_id):
+            raise NotFoundError((NO_TRUCK_AT_DEPOT if depot_id else NO_TRUCK)(truck_id=truck_id))
+        depot_id = own_depot_id
     found = days.day(date, depot_id)
     if depot_id and not found.unserved:
         plans.only_depot(depot_id)  # refuses a depot with no plan

@@ -29,13 +29,11 @@ class TruckFinder:
 
     def __init__(self, plans: PlanService, caller: Caller) -> None:
         live = {plan.depot.id: plan for plan in plans.live_plans()}
-        self._plans = {truck_id: live[depot_id] for truck_id, depot_id in plans.depots_by_truck().items()}
-        self._caller = caller
+        self._plans = {truck_id: live[id_] for truck_id, id_ in plans.depots_by_truck().items() if caller.may_use(id_)}
 
     def plan_of(self, truck_id: str) -> PublishedPlan:
         if not (plan := self._plans.get(truck_id)):
             raise NotFoundError(NO_TRUCK(truck_id=truck_id))
-        self._caller.check(plan.depot.id)
         return plan
 
 

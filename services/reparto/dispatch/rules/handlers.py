@@ -110,8 +110,8 @@ def _read(repository: OrderRepository, step: Step, handover: bool) -> Iterator[D
     elif isinstance(step, dict):
         yield from _record(repository, list(step.values()))
     elif isinstance(step, CustomerCorrection):
-        for date in correct_customer(repository, step):
-            yield _reroute(repository, date, {step.customer_id}, handover=handover)
+        for date, customer_ids in correct_customer(repository, step).items():
+            yield _reroute(repository, date, customer_ids, handover=handover)
     elif isinstance(step, DayChange):
         if update := decide(repository, step):
             yield update

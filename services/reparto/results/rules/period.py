@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
-from reparto.results.rules.summary import DaySummary, DepotDate
+from reparto.results.rules.summary import DayResults, DepotDate
 from reparto.results.rules.tally import figures_of, total
 from reparto_schemas.results import FailureCount, Results
 from reparto_schemas.roster import TruckIdentity
@@ -28,7 +28,7 @@ def check_period(first: dt.date, last: dt.date) -> None:
         raise InputError(TOO_LONG(days=days, most=MAX_DAYS))
 
 
-def add_up(days: Mapping[DepotDate, DaySummary], identity: IdentityLookup, max_failures: int | None) -> Results:
+def add_up(days: Mapping[DepotDate, DayResults], identity: IdentityLookup, max_failures: int | None) -> Results:
     dates, trucks, territories, depots = _groups(), _groups(), _groups(), _groups()
     last_dates: dict[str, dt.date] = {}
     for (date, depot_id), summary in sorted(days.items()):

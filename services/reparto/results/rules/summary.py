@@ -25,7 +25,7 @@ class DepotDate(NamedTuple):
     depot_id: str
 
 
-class DaySummary(NamedTuple):
+class DayResults(NamedTuple):
     shares: list[tuple[str, str, tuple[int, ...]]]
     """A truck's id, a territory's id, and the `Tally` of what that truck did there."""
     failures: list[FailedOrder]
@@ -56,8 +56,8 @@ class ObservedDay(NamedTuple):
         return plan.assignments.get(place_id) or (plan.territory_of(new) if new and new.lat is not None else "")
 
 
-def summarise(day: ObservedDay) -> DaySummary:
-    summary, date = DaySummary([], []), day.progress.date
+def summarise(day: ObservedDay) -> DayResults:
+    summary, date = DayResults([], []), day.progress.date
     days_of_month = {version: working_days(plan, date) for version, plan in day.plans.items()}
     for route in day.progress.routes:
         if route.stops or route.departed:

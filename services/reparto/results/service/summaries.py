@@ -11,7 +11,7 @@ from reparto.platform.jobs import Job
 from reparto.platform.service import WallClock
 from reparto.results import repository
 from reparto.results.repository import ResultScope
-from reparto.results.rules.summary import DaySummary, DepotDate, ObservedDay, summarise
+from reparto.results.rules.summary import DayResults, DepotDate, ObservedDay, summarise
 
 DATES_A_STEP = 31
 
@@ -23,7 +23,7 @@ class DaySummaries:
         self.clock = clock
         self.database, self._plans, self._days, self._fleet = database, plans, days, fleet
 
-    def current(self, scope: ResultScope) -> dict[DepotDate, DaySummary]:
+    def current(self, scope: ResultScope) -> dict[DepotDate, DayResults]:
         with self.database.reading() as session:
             hashes = repository.source_hashes(session, scope, self.clock())
             stored = repository.current_summaries(session, scope, hashes)
@@ -37,7 +37,7 @@ class DaySummaries:
             stored = repository.stored_hashes(session, scope)
         return [key for key, own in hashes.items() if stored.get(key) != own]
 
-    def refresh(self, key: DepotDate) -> DaySummary:
+    def refresh(self, key: DepotDate) -> DayResults:
         """The day is read in several transactions, so its summary is stored only if nothing changed meanwhile."""
         now, source_hash = self.clock(), self._source_hash(key)
         summary = summarise(day := self.observe(key))

@@ -16,7 +16,7 @@ from reparto_schemas.uploads import LoadedOrder, UndoReport
 Value = TypeVar("Value")
 
 
-class Snapshot(BaseModel):
+class FileRecords(BaseModel):
     """What a depot has stored of a file's orders and customers at one moment, by id."""
 
     orders: dict[str, PlacedOrder]
@@ -29,8 +29,8 @@ class FileEffect(BaseModel):
 
     order_ids: list[str]
     customer_ids: list[str]
-    before: Snapshot | None = None
-    after: Snapshot | None = None
+    before: FileRecords | None = None
+    after: FileRecords | None = None
     """It stays None if the file's last orders could not be sent."""
 
 
@@ -44,7 +44,7 @@ class Undo(NamedTuple):
     """The customers whose stops are to be routed again, by date."""
 
 
-def plan_undo(repository: OrderRepository, effect: FileEffect, now: Snapshot, later: Sequence[FileEffect]) -> Undo:
+def plan_undo(repository: OrderRepository, effect: FileEffect, now: FileRecords, later: Sequence[FileEffect]) -> Undo:
     """What is also in one of the `later` files is left alone. See `inherit`."""
     before, after = effect.before or now, effect.after or now
     old, placed = _as_corrected(repository, before.orders), _as_corrected(repository, after.orders)

@@ -9,7 +9,7 @@ from sqlmodel import Session
 from reparto.dispatch.repository.orders import SqlOrderRepository
 from reparto.dispatch.rules.handlers import DayMessage, handle_depots, handle_orders, reroute_customers
 from reparto.dispatch.uploads import repository as files
-from reparto.dispatch.uploads.rules.undo import FileEffect, Snapshot, inherit, plan_undo
+from reparto.dispatch.uploads.rules.undo import FileEffect, FileRecords, inherit, plan_undo
 from reparto_schemas.orders import OrderEvent
 from reparto_schemas.uploads import PlacedFile, UploadStep
 
@@ -33,8 +33,8 @@ def handle_with_uploads(
     return messages + handle_depots(plain, pool)
 
 
-def snapshot(session: Session, repository: SqlOrderRepository, depot_id: str, effect: FileEffect) -> Snapshot:
-    taken = Snapshot(orders={}, customers={})
+def snapshot(session: Session, repository: SqlOrderRepository, depot_id: str, effect: FileEffect) -> FileRecords:
+    taken = FileRecords(orders={}, customers={})
     for ids in _in_parts(effect.order_ids):
         taken.orders |= repository.orders(ids)
     for ids in _in_parts(effect.customer_ids):
@@ -61,7 +61,7 @@ def _take_step(session: Session, repository: SqlOrderRepository, step: UploadSte
 
 
 def _undo(
-    session: Session, repository: SqlOrderRepository, file: PlacedFile, effect: FileEffect, now: Snapshot
+    session: Session, repository: SqlOrderRepository, file: PlacedFile, effect: FileEffect, now: FileRecords
 ) -> list[DayMessage]:
     later = files.later_effects(session, file)
     undo = plan_undo(repository, effect, now, list(later.values()))
