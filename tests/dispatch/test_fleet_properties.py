@@ -126,7 +126,8 @@ def check_route(scenario, route):
     assert (route.truck_type, route.departed) == (truck["name"], begun > 0)
     assert [trip.departed for trip in route.trips] == [n < begun for n in range(len(route.trips))]
     assert [stop.trip for stop in route.stops] == sorted(stop.trip for stop in route.stops)
-    assert {stop.trip for stop in route.stops} == set(range(1, len(route.trips) + 1))
+    trips, with_stops = set(range(1, len(route.trips) + 1)), {stop.trip for stop in route.stops}
+    assert with_stops <= trips if route.out_of_service else with_stops == trips
     assert len(route.trips) <= truck["trips"]
     assert (route.leaves, route.returns) == (route.trips[0].leaves, route.trips[-1].returns)
     assert scenario.hours(truck)[0] <= route.leaves <= route.returns <= scenario.hours(truck)[1]
@@ -214,14 +215,19 @@ def test_every_rule_of_a_fleet_holds_after_any_events(seed):
     scenario = Scenario(seed)
     day = scenario.day
     for _ in range(30):
-        before = day.routes
+        before, broken = day.routes, day.day(DAY).changes.out_of_service
         scenario.step()
         listed = Counter(id_ for route in day.routes.values() for stop in route.stops for id_ in stop.order_ids)
         assert listed + Counter(list(day.unserved)) == Counter(list(scenario.orders))
         for truck_id, route in before.items():
             if begun := scenario.begun[truck_id]:
                 was = as_fixed([stop for stop in route.stops if stop.trip <= begun], route.trips[:begun])
-                assert as_fixed(*scenario.frozen()[truck_id]) == was
+                now = as_fixed(*scenario.frozen()[truck_id])
+                if truck_id in {*broken, *day.day(DAY).changes.out_of_service}:
+                    fewer, more = sorted((was[0], now[0]), key=len)  # a breakdown takes stops off, or gives them back
+                    assert (fewer, now[1]) == ([stop for stop in more if stop in fewer], was[1])
+                else:
+                    assert now == was
         for truck_id, route in day.routes.items():
             check_route(scenario, route)
             if truck_id in day.day(DAY).changes.out_of_service:

@@ -20,6 +20,7 @@ def test_tutorial_ends_with_the_sheets_and_one_breach(tmp_path):
     env = {name: value for name, value in os.environ.items() if not name.startswith("REPARTO_")}
     env |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}", "REPARTO_PORT": "0", "no_proxy": "*"}
     options, url = {"cwd": tmp_path, "env": env, "stdout": subprocess.PIPE, "text": True}, None
+    printed = []
     with ExitStack() as stack:
         for command in script.splitlines():
             if command == "reparto serve":
@@ -30,8 +31,9 @@ def test_tutorial_ends_with_the_sheets_and_one_breach(tmp_path):
             if url:
                 command = command.replace(USUAL_URL, url).replace("simulate", f"simulate --url {url}")
             assert USUAL_URL not in command
-            printed = subprocess.run(command, shell=True, check=True, timeout=300, **options).stdout
-    breaches = [each["truck_id"] for each in json.loads(printed)["incidents"] if each["kind"] == "breach"]
-    assert breaches == ["main-01"]
+            printed.append(subprocess.run(command, shell=True, check=True, timeout=300, **options).stdout)
+    alarms, _, results = map(json.loads, printed[-3:])
+    assert [each["truck_id"] for each in alarms["incidents"] if each["kind"] == "breach"] == ["main-01"]
+    assert results["totals"]["delivered"] >= 1
     assert "kiosk" in (tmp_path / "sheets.html").read_text()
     assert all((tmp_path / folder / "report.html").is_file() for folder in ("plan", "april"))

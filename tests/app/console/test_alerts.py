@@ -51,7 +51,7 @@ def test_unknown_device_is_put_on_a_truck_and_its_fixes_then_count(visit, office
     press(page, "Assign to a truck")
     expect(page.get_by_label("Device")).to_have_value("86001")
     press(page, "Save")
-    shows(page, "main-01 · 1 Apr 2026")
+    shows(page, "main-011 Apr 2026 – no end date")
     page.goto(page.url.replace("trackers", TODAY))
     expect(page.locator("#map .truck")).to_have_text("01")
 

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.console.conftest import TODAY, press, shows
-from tests.support.town import at, order, town
+from tests.support.town import EVE, at, order, town
 
 MARKUP = "<img src=x onerror=alert(1)>"
 TEXTS = {"address": MARKUP, "phone": "+56 71 555 0100 (Ana)", "notes": "Side door"}
@@ -22,6 +22,7 @@ def test_customer_without_coordinates_is_placed_by_a_click(visit, office):
 
 
 def test_new_customers_stop_shows_its_texts_and_its_position_can_be_typed(visit, office):
+    office.now = EVE
     office.send(order("a", "new", **at(-7, 9), name="Kiosk", **TEXTS), order("b", "w1"))
     page = visit(office, f"{TODAY}&truck=main-01&customer=w1")
     shows(page, "Move to another truck")

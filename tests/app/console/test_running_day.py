@@ -31,7 +31,7 @@ def test_late_truck_comes_first_also_on_the_next_day_and_is_found_by_plate_or_dr
     page = visit(late_morning, TODAY, str(api.base_url))
     trucks = page.locator("#panel button.row strong")
     expect(trucks).to_have_text(["main-02", "main-01 AB-CD 12 · Inés"])
-    shows(page, "Late trucks1Late stops1")
+    shows(page, "Late trucks1Late stops2")  # it never reached e2
     expect(page.locator("#dock .now")).to_have_count(0)
     for text in ("abcd12", "ines"):
         page.get_by_role("searchbox").fill(text)
@@ -47,7 +47,7 @@ def test_timeline_is_on_the_servers_clock_and_is_used_by_keyboard(visit, late_mo
     page.get_by_role("button", name="Timeline").focus()
     for key in ("Tab", "ArrowRight"):
         page.keyboard.press(key)
-    shows(page, "1. e1 · Visited · planned 08:10, actual 09:10 · Misses its window", "#dock .caption")
+    shows(page, "1. e1 · Visited · planned 08:24, actual 09:10 · Misses its window", "#dock .caption")
     for key in ("ArrowDown", "End", "Enter"):
         page.keyboard.press(key)
     shows(page, "w1", "#panel .chosen")

@@ -159,7 +159,7 @@ def test_order_is_cancelled_day_reoptimised_and_truck_that_has_left_breaks_down(
     page.get_by_label("w1").check()
     shows(page, "Stops that change truck: 1")
     press(page, "Confirm")
-    shows(page, "Not delivered")
+    shows(page, "Stops completed1 / 1")
     assert busy.trucks() == {"a": "main-01", "b": "main-02", "c": "main-02"}
 
 

@@ -74,7 +74,7 @@ def test_a_day_with_a_sick_driver_a_closed_shop_a_breakdown_and_late_orders_adds
     shows(desk, "Next attempt on 2 Apr 2026")
 
     # The spare has a tracker. It serves e1, and breaks down on its way to e2.
-    places = [(0, 0)] * 3 + [(0.2 * km, km) for km in range(1, 11)] + [(2, 10)] * 10 + [(3, 10)] * 50
+    places = [(0, 0)] * 3 + [(0.2 * km, km) for km in range(1, 11)] + [(2, 10)] * 10 + [(3, 10)] * 70
     office.ping(track(places, at_time("07:58"), every_s=60, truck_id=SPARES[0]))
     open_at("09:30", f"&truck={SPARES[0]}&customer=e1")
     click(desk, "Delivered")

@@ -30,10 +30,11 @@ def play(url, services, settle):
         send("DELETE", "/v1/orders/gone")
         send("POST", "/v1/orders", order("new", "n1", 30))
         settle()
-        services.plans.publish(town(border_km=-5))
+        services.plans.publish(town(border_km=-5), reroute_past=True)
         wait_for(lambda: api.get(f"/v1/routes?date={DATE}").json()["routes"][0]["plan_version"] == 2, "the next plan")
         pings = track(LAP * 2) + track(LAP, MORNING + dt.timedelta(hours=1), truck_id="main-02")
-        for part in (pings[:10] + pings[28:], pings[5:30]):
+        in_yard = track([(0, 0)], MORNING - dt.timedelta(minutes=15))
+        for part in (in_yard + pings[:10] + pings[28:], pings[5:30]):
             send("POST", "/v1/pings", part)
             settle()
         send("POST", "/v1/orders", order("after", "w1", 5))

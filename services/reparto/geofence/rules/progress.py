@@ -82,7 +82,8 @@ class TruckProgress:
         failed = any(outcome.status == "failed" for outcome in outcomes)
         if status in (VISITED, SERVED):
             return DoneStop(reached_s, 0 if left_s == self._at_s else left_s, True, failed)
-        if not outcomes:
+        is_served_before_breakdown = self._zone.route.out_of_service and stop.order_ids and not stop.outcomes
+        if not (outcomes or is_served_before_breakdown):
             return None
         times_s = [outcome.time.timestamp() for outcome in outcomes if outcome.time] or [0.0]
         return DoneStop(min(times_s), max(times_s), False, failed)
