@@ -34,6 +34,7 @@ def play(url, services, settle):
         wait_for(lambda: api.get(f"/v1/routes?date={DATE}").json()["routes"][0]["plan_version"] == 2, "the next plan")
         pings = track(LAP * 2) + track(LAP, MORNING + dt.timedelta(hours=1), truck_id="main-02")
         in_yard = track([(0, 0)], MORNING - dt.timedelta(minutes=15))
+        in_yard += track([(0, 0)], MORNING + dt.timedelta(minutes=45), truck_id="main-02")
         for part in (in_yard + pings[:10] + pings[28:], pings[5:30]):
             send("POST", "/v1/pings", part)
             settle()
