@@ -59,7 +59,7 @@ def main() -> None:
     out.mkdir(parents=True, exist_ok=True)
     print(f"Results are saved in {out}. Delete that folder to measure the same code again.\n")
     runner = BenchmarkRunner(
-        options.shared, out, options.months, options.seeds, options.load, options.highs, options.loose
+        options.shared.resolve(), out, options.months, options.seeds, options.load, options.highs, options.loose
     )
     for name in options.names or BENCHMARKS:
         print(f"## {name}\n", flush=True)
