@@ -12,7 +12,7 @@ DETOUR_KM, DETOUR_SHARE, HEADWAY = 3.0, 0.2, 0.4
 def track_commute(truck: TruckContext, driven_km: float) -> None:
     """A commute begins if the truck is first heard before it is due to leave, or its first move is towards the depot.
 
-    It ends for good once the truck has stayed in the yard, strays from the corridor, or stands for long when it is due.
+    It ends for good once the truck has stayed in the yard, leaves the corridor, or stands for long when it is due.
     """
     zone, state, now_s, depot_km = truck.zone, truck.state, truck.state.times_s[-1], away_km(truck, DEPOT)
     allowed_km = (1 + DETOUR_SHARE) * depot_km + DETOUR_KM
