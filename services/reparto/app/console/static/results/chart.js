@@ -15,8 +15,8 @@ export function chart({ view, choose }, { totals, days }) {
   ].filter(([name]) => totals[name] != null);
   const [name, label, format] = measures.find(([own]) => own === view.params.get("chart")) ?? measures[0];
   const byDate = new Map(days.map((day) => [day.date, day]));
-  const dates = [days[0].date];
-  while (dates.at(-1) < days.at(-1).date || dates.length < MIN_SLOTS) dates.push(addDays(dates.at(-1), 1));
+  const dates = [days.at(-1).date];
+  while (dates[0] > days[0].date || dates.length < MIN_SLOTS) dates.unshift(addDays(dates[0], -1));
   const top = name === "on_time_rate" ? 1 : Math.max(...days.map((day) => day[name] ?? 0));
   function bar(date) {
     const day = byDate.get(date);

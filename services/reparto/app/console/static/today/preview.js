@@ -98,7 +98,7 @@ function effect(preview) {
       note: t("Reached at {time}. Its window ends at {end}.", { time: clock(stop.start), end: clock(stop.window_end) }),
     }))),
     el("p", {}, t("Driving time changes by {minutes} min. The map shows the resulting routes.", { minutes: drivingChange(trucks) })),
-    trucks.length > 0 && table(
+    trucks.length > 0 && el("div.effect", {}, table(
       [t("Truck"), t("Stops"), "kg", ...(hasUnits ? [t("Units")] : []), t("Driving"), t("Returns")],
       trucks.map((truck) => [
         truck.truck_id,
@@ -108,7 +108,7 @@ function effect(preview) {
         both(truck, (day) => duration(day.driving_s)),
         both(truck, (day) => clock(day.returns)),
       ]),
-    ),
+    )),
     stops.length > 0 && collapsible("stops", t("Stops that change truck: {count}", { count: stops.length }), rows(stops.map((stop) => ({
       lead: stop.to_truck_id && badge(stop.to_truck_id),
       title: customerName(stop),
