@@ -69,7 +69,7 @@ export async function resultPairPage(view, wizard) {
       el(
         "div.heading", {},
         select({ "aria-label": t("Result") }, choices, String(result.number), (chosen) => wizard.reopen({ beside: left, result: right, [index ? "result" : "beside"]: chosen })),
-        el("button", { onclick: () => wizard.reopen({ result: result.number }) }, t("Open")),
+        el("button", { onclick: () => wizard.reopen({ result: result.number }) }, t("Show")),
       ),
       el("p.muted", {}, howMade(result)),
     ],
