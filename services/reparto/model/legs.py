@@ -1,4 +1,4 @@
-"""The legs of a dispatched route, in the order of its `geometry`."""
+"""The trips and legs of a dispatched route, in the order of its `geometry`."""
 
 from typing import NamedTuple
 
@@ -18,10 +18,17 @@ class Leg(NamedTuple):
     """The time between the two, without a break on the way."""
 
 
+def listed_trips(route: TruckRoute) -> list[RouteTrip]:
+    """A route that release 0.1.0 stored lists none, and has one."""
+    leaves, returns, departed = route.leaves or 0, route.returns or 0, route.departed
+    return route.trips or [
+        RouteTrip.model_construct(leaves=leaves, returns=returns, departed=departed, driving_s=route.driving_s)
+    ]
+
+
 def legs_of(route: TruckRoute) -> list[Leg]:
-    """The route must have stops. One that lists no trips has a single trip."""
-    stops, legs = route.stops, []
-    trips = route.trips or [RouteTrip.model_construct(leaves=route.leaves or 0, returns=route.returns or 0)]
+    """The route must have stops."""
+    stops, trips, legs = route.stops, listed_trips(route), []
     origin, leaves_s = DEPOT, 0
     for number, stop in enumerate(stops, 1):
         trip = trips[stop.trip - 1]

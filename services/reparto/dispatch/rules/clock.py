@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from reparto.dispatch.rules.state import DispatchDay
 from reparto.model.fleet import TruckType, fleet_of
+from reparto.model.legs import listed_trips
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT
@@ -13,7 +14,6 @@ from reparto.model.stops import Stop, can_serve_alone
 from reparto.model.travel.times import depot_legs_s
 from reparto.model.windows import time_of_day
 from reparto_schemas.depot import Depot
-from reparto_schemas.routes import RouteTrip, TruckRoute
 
 _WINDOW_PASSED = Template(
     "no_time_left.window_passed",
@@ -30,14 +30,6 @@ def earliest_leaving_s(plan: PublishedPlan, date: dt.date, now: dt.datetime | No
         return 0
     elapsed = now.astimezone(plan.timezone).replace(tzinfo=None) - dt.datetime.combine(date, dt.time())
     return 60 * math.ceil(elapsed.total_seconds() / 60)
-
-
-def listed_trips(route: TruckRoute) -> list[RouteTrip]:
-    """A route that release 0.1.0 stored lists none, and has one."""
-    leaves, returns, departed = route.leaves or 0, route.returns or 0, route.departed
-    return route.trips or [
-        RouteTrip.model_construct(leaves=leaves, returns=returns, departed=departed, driving_s=route.driving_s)
-    ]
 
 
 def trips_due(day: DispatchDay, truck_id: str, ready_s: int) -> int:

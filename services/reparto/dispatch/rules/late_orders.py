@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from reparto.dispatch.rules.clock import listed_trips, trips_due
+from reparto.dispatch.rules.clock import trips_due
 from reparto.dispatch.rules.context import DayContext
 from reparto.dispatch.rules.demand import Demand, held_trucks, open_truck, usual_of
 from reparto.dispatch.rules.open_truck import OpenTruck
@@ -13,6 +13,7 @@ from reparto.dispatch.rules.reasons import WHY_FIELDS, describe, why_fields
 from reparto.dispatch.rules.refusals import Refusal, is_overdue
 from reparto.dispatch.rules.stored_routes import keep_geometry
 from reparto.dispatch.rules.truck import QUICK, THOROUGH, extend_route, fill_truck
+from reparto.model.legs import listed_trips
 from reparto.model.loads import LOAD_LIMITS
 from reparto.model.places import km_between
 from reparto.model.routes import in_trips, keeping

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reparto.dispatch.rules.clock import listed_trips
 from reparto.dispatch.rules.open_truck import OpenTruck
+from reparto.model.legs import listed_trips
 from reparto.model.loads import LOAD_DIMENSIONS, total_load
 from reparto.model.messages import Template, coded
 from reparto.model.routes import Route, violations_of

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from reparto.dispatch.rules.clock import listed_trips
 from reparto.dispatch.rules.manual import FixedOrder
 from reparto.dispatch.rules.refusals import Refusal
 from reparto.model.fleet import TruckType
+from reparto.model.legs import listed_trips
 from reparto.model.loads import LOAD_DIMENSIONS, load_of, total_load
 from reparto.model.messages import Template
 from reparto.model.travel.times import NO_ROAD_S

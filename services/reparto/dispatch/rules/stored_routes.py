@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
-from reparto.dispatch.rules.clock import listed_trips
 from reparto.dispatch.rules.context import DayContext
+from reparto.model.legs import listed_trips
 from reparto.model.loads import load_fields, load_of, total_load
 from reparto.model.travel.times import legs_s
 from reparto_schemas.depot import Depot
