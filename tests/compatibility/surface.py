@@ -53,14 +53,7 @@ def _schema_facts(schema, document, path, *, is_input, seen=()):
             target = target[step]
         if reference not in seen:
             yield from _schema_facts(target, document, path, is_input=is_input, seen=(*seen, reference))
-    # A caller chooses one alternative, so only what they all require must be given.
-    options = [own for key in ("anyOf", "oneOf") for own in schema.get(key, ())]
-    facts = [set(_schema_facts(own, document, path, is_input=is_input, seen=seen)) for own in options]
-    objects = [own for own in facts if f"{path} : null" not in own]
-    for fact in set().union(*facts):
-        if not fact.endswith(REQUIRED) or all(fact in own for own in objects):
-            yield fact
-    inner = [(part, path) for part in schema.get("allOf", ())]
+    inner = [(option, path) for key in ("anyOf", "oneOf", "allOf") for option in schema.get(key, ())]
     inner += [(field, f"{path}.{name}") for name, field in schema.get("properties", {}).items()]
     inner += [(item, f"{path}[{index}]") for index, item in enumerate(schema.get("prefixItems", ()))]
     inner += [(schema.get("items"), f"{path}[]"), (schema.get("additionalProperties"), f"{path}{{}}")]

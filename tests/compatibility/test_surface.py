@@ -18,11 +18,21 @@ def promised(release):
     return json.loads((release / "surface.json").read_text())
 
 
+def without_new_bodies(openapi, promised):
+    """A route may accept further kinds of body. What those require asks nothing of an old caller."""
+    openapi, released = copy.deepcopy(openapi), {name.rpartition(".")[2] for name in promised["schemas"]}
+    for operation in (own for item in openapi["paths"].values() for own in item.values()):
+        for content in operation.get("requestBody", {}).get("content", {}).values():
+            if kinds := content.get("schema", {}).get("oneOf"):
+                kinds[:] = [own for own in kinds if "$ref" not in own or own["$ref"].rpartition("/")[2] in released]
+    return openapi
+
+
 @pytest.fixture(scope="session")
 def offered(release, promised, on_sqlite, tmp_path_factory):
     scratch = tmp_path_factory.mktemp("surface")
     return {
-        "routes": surface.routes(on_sqlite.openapi),
+        "routes": surface.routes(without_new_bodies(on_sqlite.openapi, promised)),
         "metrics": surface.metrics(on_sqlite.metrics),
         "commands": surface.commands(),
         "settings": surface.settings(scratch),
@@ -75,6 +85,13 @@ def test_route_may_gain_optional_inputs_but_no_required_ones(on_sqlite):
         "GET /v1/alerts: newly required: query after must be given",
         "POST /v1/incidents/{incident_id}/close: newly required: body.by must be given",
     ]
+
+
+def test_released_kind_of_body_may_not_require_more(on_sqlite, promised):
+    changed = without_new_bodies(on_sqlite.openapi, promised)
+    changed["components"]["schemas"]["StopMove"]["required"].append("expect")
+    faults = broken(promised["routes"], surface.routes(changed))
+    assert "POST /v1/changes: newly required: body.expect must be given" in faults
 
 
 def test_changes_to_python_names_and_messages_are_noticed(promised, monkeypatch):
