@@ -16,7 +16,8 @@ from benchmarks.planner import SEEDS
 from benchmarks.runner import BenchmarkRunner, Measurements, print_table
 from reparto import read_month
 from reparto.model.fleet import TruckType, driven_km, fleet_of, has_costs
-from reparto.model.stops import Stop, position, stops_of
+from reparto.model.order_groups import stops_of
+from reparto.model.stops import Stop, position
 from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 

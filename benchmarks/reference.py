@@ -14,8 +14,9 @@ from pyvrp.stop import MaxIterations
 
 from reparto import read_month
 from reparto.model.fleet import fleet_of
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import time_route
-from reparto.model.stops import Stop, position, stops_of
+from reparto.model.stops import Stop, position
 from reparto.model.travel.straight import travel_s
 from reparto_schemas.depot import Depot
 

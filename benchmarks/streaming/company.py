@@ -8,7 +8,7 @@ import numpy as np
 from reparto.demo.simulator.drive import drive
 from reparto.demo.simulator.play import orders_of
 from reparto.model.month import Month
-from reparto.model.stops import stops_of
+from reparto.model.order_groups import stops_of
 from reparto.platform.kafka.producer import OutgoingRecord
 from reparto_schemas import topics
 from reparto_schemas.orders import PlacedOrder

@@ -10,8 +10,10 @@ from reparto.demo.example.history import invent_months
 from reparto.importing.month import read_month
 from reparto.model.errors import InputError
 from reparto.model.fleet import fleet_of
-from reparto.model.stops import position, stops_of, why_unservable
+from reparto.model.order_groups import stops_of
+from reparto.model.stops import position
 from reparto.model.travel.straight import distance_km
+from reparto.model.unservable import why_unservable
 
 
 def contents(folder):

@@ -6,9 +6,9 @@ import pytest
 
 from reparto.dispatch.rules.completion import complete_day
 from reparto.model.month import Month, Order
+from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import is_feasible
-from reparto.model.stops import stops_of
 from reparto.planner.replay.service import replay_month
 from reparto_schemas.plan import Customer
 from tests.dispatch.fleet_day import (

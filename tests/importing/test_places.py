@@ -11,8 +11,8 @@ from reparto.importing.cells.weekdays import parse_weekdays
 from reparto.importing.check import check_month
 from reparto.importing.day_orders import read_placed_orders
 from reparto.importing.month import write_month
+from reparto.model.order_groups import stops_of
 from reparto.model.places import SAME_PLACE_KM, find_places
-from reparto.model.stops import stops_of
 from reparto.model.travel.straight import distance_km
 from tests.support.samples import CUSTOMERS
 from tests.support.saving import folder_with

@@ -13,7 +13,7 @@ from reparto.importing.month import read_month
 from reparto.importing.preview import preview_month
 from reparto.importing.settings.depot import write_depot
 from reparto.importing.settings.template import depot_template
-from reparto.model.stops import stops_of
+from reparto.model.order_groups import stops_of
 from reparto.planner.plan.service import plan_month, save_plan
 from tests.support.samples import CUSTOMERS, DEPOT, ORDERS
 from tests.support.saving import folder_with, typed, xlsx

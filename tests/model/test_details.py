@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reparto.model.month import Order, OrderDetails
-from reparto.model.stops import make_stops
+from reparto.model.order_groups import make_stops
 from reparto_schemas.plan import Customer
 from tests.support.town import at, town
 

@@ -8,9 +8,10 @@ import pytest
 
 from reparto import InputError, evaluate, read_plan, save_evaluation, save_plan
 from reparto.model.fleet import fleet_of
+from reparto.model.order_groups import stops_of
 from reparto.model.reasons import NO_TRUCK_LEFT
 from reparto.model.routes import time_route
-from reparto.model.stops import Unserved, stops_of
+from reparto.model.stops import Unserved
 from reparto.planner.evaluate.routing import KnownRoutes
 from reparto.planner.replay.folder import write_replay
 from reparto.planner.replay.service import replay_month

@@ -11,8 +11,9 @@ import pytest
 from reparto import InputError, plan_month
 from reparto.model.fleet import fleet_of
 from reparto.model.month import Month, Order
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import is_feasible, time_route, with_reload
-from reparto.model.stops import stops_of, why_unservable
+from reparto.model.unservable import why_unservable
 from reparto.planner.plan.lower_bound import prove_lower_bound
 from reparto.planner.plan.model import MonthModel
 from reparto.planner.plan.naming import named_after

@@ -6,9 +6,9 @@ import pytest
 from reparto.demo.simulator.play import orders_of
 from reparto.model.errors import InputError
 from reparto.model.month import Month, Order, OrderDetails
+from reparto.model.order_groups import stops_of
 from reparto.model.places import with_places
 from reparto.model.published import PublishedPlan
-from reparto.model.stops import stops_of
 from reparto.planner.evaluate.service import evaluate
 from reparto.planner.plan.service import plan_month
 from reparto.planner.replay.service import replay_month

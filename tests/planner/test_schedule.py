@@ -12,9 +12,9 @@ from reparto.app.bootstrap import Services
 from reparto.app.cli import app
 from reparto.model.errors import InputError, RepartoError
 from reparto.model.messages import CLAUSES, with_code
+from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import time_route
-from reparto.model.stops import stops_of
 from reparto.model.translation import Translator
 from reparto.planner.plan.naming import named_after
 from reparto.planner.plan.service import plan_month

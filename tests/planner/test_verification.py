@@ -6,8 +6,10 @@ import pytest
 
 from reparto.model.fleet import fleet_of, type_named
 from reparto.model.month import Order
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import is_feasible, time_route, with_reload
-from reparto.model.stops import Unserved, can_serve_alone, stops_of
+from reparto.model.stops import Unserved
+from reparto.model.unservable import can_serve_alone
 from reparto.planner.schedule.rules.route_rules import StatedShift, StatedStop, first_violation, is_possible
 from reparto.planner.schedule.rules.verification import find_violations
 from reparto_schemas.plan import Customer

@@ -8,8 +8,8 @@ import datetime as dt
 
 from reparto.model.fleet import type_named
 from reparto.model.month import Month, Order
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import time_route, with_reload
-from reparto.model.stops import stops_of
 from reparto.plans.result import LowerBound, PlanResult, SearchRun
 from reparto_schemas.plan import Customer
 from tests.support.town import DATE, town

@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 
 from reparto.model.fleet import fleet_of
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import time_route
-from reparto.model.stops import Unserved, stops_of, why_unplaced, why_unservable
+from reparto.model.stops import Unserved
 from reparto.model.travel.projection import Projection
+from reparto.model.unservable import why_unplaced, why_unservable
 from reparto.plans.result import LowerBound, PlanResult, SearchRun
 from reparto_schemas.plan import Plan, Territory
 

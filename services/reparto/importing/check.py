@@ -11,8 +11,10 @@ from reparto.importing.settings.depot import DEPOT
 from reparto.model.errors import RepartoError
 from reparto.model.messages import text_of
 from reparto.model.month import Month
+from reparto.model.order_groups import stops_of
 from reparto.model.places import LatLon
-from reparto.model.stops import Unserved, stops_of, why_unservable
+from reparto.model.stops import Unserved
+from reparto.model.unservable import why_unservable
 from reparto.platform.redaction import redact
 
 

@@ -9,10 +9,12 @@ from reparto.importing.problems import quoted
 from reparto.model import reasons
 from reparto.model.messages import Template, code_of
 from reparto.model.month import Month, TravelMatrix
-from reparto.model.stops import looks_swapped, position, stops_of, why_unplaced, why_unservable
+from reparto.model.order_groups import stops_of
+from reparto.model.stops import position
 from reparto.model.travel.detours import quickest_from_depot
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, PlaceKey, Roads, RoadTimes, as_road_times, from_matrix
 from reparto.model.travel.straight import distance_km
+from reparto.model.unservable import looks_swapped, why_unplaced, why_unservable
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer
 

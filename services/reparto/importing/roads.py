@@ -11,8 +11,8 @@ from reparto.importing.problems import quoted
 from reparto.model.messages import Template, code_of
 from reparto.model.month import Month
 from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
-from reparto.model.stops import why_unplaced
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads
+from reparto.model.unservable import why_unplaced
 from reparto.platform.osrm.fetching import fetch_roads
 from reparto_schemas.plan import Customer
 

@@ -13,7 +13,8 @@ from reparto.demo.simulator.drive import INTERVAL_S, drive_route
 from reparto.model.errors import RepartoError
 from reparto.model.messages import Template
 from reparto.model.month import Month, message_fields
-from reparto.model.stops import Stop, stops_of
+from reparto.model.order_groups import stops_of
+from reparto.model.stops import Stop
 from reparto_schemas.alerts import Alert
 from reparto_schemas.deliveries import DeliveryReport
 from reparto_schemas.depot import Depot

@@ -10,8 +10,9 @@ from reparto.model.legs import listed_trips
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_TIME_LEFT
-from reparto.model.stops import Stop, can_serve_alone
+from reparto.model.stops import Stop
 from reparto.model.travel.times import depot_legs_s
+from reparto.model.unservable import can_serve_alone
 from reparto.model.windows import time_of_day
 from reparto_schemas.depot import Depot
 

@@ -10,9 +10,10 @@ from reparto.dispatch.rules.truck import QUICK, THOROUGH, best_order, can_drive,
 from reparto.model.fleet import is_owned
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.network import stop_columns, stops_in_order
-from reparto.model.stops import Stop, can_serve_alone, position
+from reparto.model.stops import Stop, position
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
+from reparto.model.unservable import can_serve_alone
 from reparto_solver.handover import search as handover_search
 from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.handover.state import NO_TRUCK

@@ -10,7 +10,7 @@ from reparto.model.details import is_at, with_details
 from reparto.model.month import OrderDetails
 from reparto.model.places import SAME_PLACE_KM, LatLon, given_position, km_between
 from reparto.model.published import PublishedPlan
-from reparto.model.stops import why_unplaced
+from reparto.model.unservable import why_unplaced
 from reparto_schemas.orders import CustomerCorrection, CustomerPosition, OrderChange, PlacedOrder
 from reparto_schemas.plan import Customer
 

@@ -11,8 +11,9 @@ from reparto.dispatch.rules.reasons import why_no_truck
 from reparto.model.fleet import TruckType
 from reparto.model.messages import Template
 from reparto.model.month import order_from_message
+from reparto.model.order_groups import make_stops
 from reparto.model.reasons import NO_TIME_LEFT
-from reparto.model.stops import Stop, make_stops
+from reparto.model.stops import Stop
 from reparto.model.windows import time_of_day
 from reparto_schemas.orders import PlacedOrder
 from reparto_schemas.routes import RouteStop

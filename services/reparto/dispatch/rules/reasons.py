@@ -21,8 +21,9 @@ from reparto.model.reasons import (
     TRUCK_FULL,
 )
 from reparto.model.routes import TimedStop, trips_of
-from reparto.model.stops import Stop, position, why_unservable
+from reparto.model.stops import Stop, position
 from reparto.model.travel.times import is_estimated
+from reparto.model.unservable import why_unservable
 from reparto_schemas.routes import RouteStop, RouteTrip, TruckRoute
 
 _UNKNOWN_CUSTOMER = Template(

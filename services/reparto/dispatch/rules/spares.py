@@ -12,7 +12,8 @@ from reparto.dispatch.rules.refusals import Refusal
 from reparto.dispatch.rules.truck import QUICK, extend_route
 from reparto.model.fleet import DAY_IN_DRIVING_S, driven_km
 from reparto.model.loads import LOAD_DIMENSIONS, total_load
-from reparto.model.stops import Stop, can_serve_alone
+from reparto.model.stops import Stop
+from reparto.model.unservable import can_serve_alone
 from reparto_solver.routing.trucks import largest_share
 
 VARIED_SPARES = 2  # of the spare trucks in a choice, this many are tried with every type

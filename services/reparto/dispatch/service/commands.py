@@ -10,7 +10,7 @@ from reparto.dispatch.service.queries import DayQueries
 from reparto.model.errors import ConflictError, InputError, NotFoundError
 from reparto.model.messages import CLAUSES, Template, coded, text_of, with_code
 from reparto.model.published import PublishedPlan
-from reparto.model.stops import why_unplaced
+from reparto.model.unservable import why_unplaced
 from reparto.model.validation import reason_for
 from reparto.plans.rules.versions import matching_depots
 from reparto.platform.caller import ANYONE, Caller

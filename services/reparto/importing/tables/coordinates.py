@@ -12,8 +12,9 @@ from reparto.importing.tables.customers import SourcedCustomer
 from reparto.importing.tables.table import BAD_VALUES
 from reparto.model.messages import Template
 from reparto.model.reasons import OUT_OF_REACH, cause_of, details_of
-from reparto.model.stops import looks_swapped, position, why_unplaced
+from reparto.model.stops import position
 from reparto.model.travel.straight import travel_s
+from reparto.model.unservable import looks_swapped, why_unplaced
 from reparto_schemas.depot import Depot
 
 _BEYOND_POLE = Template("file.beyond_pole", "lat {lat:g} is beyond the pole; write -90 to 90")

@@ -12,9 +12,11 @@ from reparto.model.figures import fleet_figures, route_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
+from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
 from reparto.model.reasons import NO_DRIVER
-from reparto.model.stops import Stop, Unserved, stops_of, why_unplaced, why_unservable
+from reparto.model.stops import Stop, Unserved
+from reparto.model.unservable import why_unplaced, why_unservable
 from reparto.planner.evaluate.areas import driver_areas, without_access_exceptions
 from reparto.planner.evaluate.folder import write_evaluation
 from reparto.planner.evaluate.result import AssignmentResult, Evaluation, count_violations

@@ -12,8 +12,9 @@ from reparto.model.errors import InputError
 from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.published import PublishedPlan
-from reparto.model.stops import position, why_unplaced
+from reparto.model.stops import position
 from reparto.model.travel.straight import sphere_points_s
+from reparto.model.unservable import why_unplaced
 from reparto.planner.plan.model import MonthModel
 from reparto_schemas.plan import Plan
 from reparto_solver.jit.arrays import Ints

@@ -11,7 +11,8 @@ from reparto.model.errors import InputError, RepartoError
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.model.month import Month
-from reparto.model.stops import stops_of, why_unplaced
+from reparto.model.order_groups import stops_of
+from reparto.model.unservable import why_unplaced
 from reparto.planner.plan.budget import PlanBudget
 from reparto.planner.plan.model import MonthModel
 from reparto.plans.result import LowerBound

@@ -14,11 +14,13 @@ from reparto.model.fleet import TruckType, barred_bits, fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.network import stop_columns, stops_in_order
+from reparto.model.order_groups import stops_of
 from reparto.model.routes import Route, time_route
-from reparto.model.stops import Stop, Unserved, position, stops_of, why_unplaced, why_unservable
+from reparto.model.stops import Stop, Unserved, position
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import sphere_points_s
 from reparto.model.travel.times import table_s
+from reparto.model.unservable import why_unplaced, why_unservable
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.one_truck import all_types, divide_for_one_truck, types_serving
 from reparto.planner.plan.supplies import truck_supplies

@@ -6,7 +6,8 @@ from itertools import groupby
 from reparto.model.fleet import TruckType, fleet_of
 from reparto.model.network import route_network, stops_in_order
 from reparto.model.routes import is_feasible, time_route
-from reparto.model.stops import Stop, can_serve_alone
+from reparto.model.stops import Stop
+from reparto.model.unservable import can_serve_alone
 from reparto_schemas.depot import Depot
 from reparto_solver.routing.sequence import sequence
 

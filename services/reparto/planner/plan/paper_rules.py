@@ -4,7 +4,7 @@ from reparto.model.errors import InputError
 from reparto.model.fleet import fleet_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
-from reparto.model.stops import stops_of
+from reparto.model.order_groups import stops_of
 from reparto.model.windows import window_times
 from reparto_solver.routing.trucks import NO_LIMIT_S
 

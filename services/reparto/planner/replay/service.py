@@ -18,9 +18,10 @@ from reparto.importing.roads import with_roads
 from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.model.month import Month, message_fields
+from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import Route, in_trips
-from reparto.model.stops import Stop, Unserved, stops_of
+from reparto.model.stops import Stop, Unserved
 from reparto.model.travel.roads import Roads
 from reparto.model.travel.straight import distance_km
 from reparto.planner.replay.repository import MemoryOrderRepository

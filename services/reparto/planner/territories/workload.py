@@ -9,10 +9,12 @@ from typing import Literal
 from reparto.dispatch.rules.customers import usual_truck
 from reparto.model.figures import load_share
 from reparto.model.month import Month, Order
+from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
 from reparto.model.routes import Route, is_feasible
-from reparto.model.stops import Stop, Unserved, stops_of, why_unservable
+from reparto.model.stops import Stop, Unserved
 from reparto.model.travel.roads import Roads
+from reparto.model.unservable import why_unservable
 from reparto.planner.evaluate.routing import KnownRoutes, route_all
 from reparto.planner.replay.service import replay_month
 from reparto.planner.territories.borders import move_customers
