@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from reparto_schemas.alert_kinds import Kind as Kind
+from reparto_schemas.alert_kinds import Severity as Severity
 from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import WITHOUT_NUL, Id, Message
 from reparto_schemas.roster import TruckIdentity
 
-Kind = Literal["breach", "returned", "signal_lost", "long_stop", "unscheduled_movement", "running_late"]
-Severity = Literal["info", "warning", "critical"]
 Status = Literal["open", "acknowledged", "closed"]
 
 

@@ -25,7 +25,7 @@ from reparto.geofence.rules.kernels.layout import (
 from reparto.geofence.rules.kernels.pipeline import arrivals, process_pings
 from reparto.geofence.rules.kernels.shapes import BLOCK
 from reparto.geofence.rules.zone import SHAPES, Zone
-from reparto_schemas.alerts import Kind
+from reparto_schemas.alert_kinds import Kind
 
 EVENTS_AT_ONCE = 256
 _BEGAN_OFFSET = dict(STATE.fields or ())["began_s"][1]

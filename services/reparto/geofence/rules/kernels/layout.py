@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from reparto.model.travel.straight import EARTH_RADIUS_KM
-from reparto_schemas.alerts import Kind
+from reparto_schemas.alert_kinds import Kind
 from reparto_solver.jit.arrays import Struct, Structs
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)

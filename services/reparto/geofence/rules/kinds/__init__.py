@@ -7,6 +7,6 @@ from importlib import import_module
 
 from reparto.geofence.rules.kernels.layout import KIND_NAMES
 from reparto.geofence.rules.kinds.declaration import AlertKind
-from reparto_schemas.alerts import Kind
+from reparto_schemas.alert_kinds import Kind
 
 KINDS: dict[Kind, AlertKind] = {name: import_module(f"{__name__}.{name}").KIND for name in KIND_NAMES}
