@@ -42,4 +42,6 @@ class BufferedPingRow(SQLModel, table=True):
     valid: bool
     speed_kmh: float | None
     accuracy_m: float | None
+    ignition: bool | None
+    alarm: str | None
     seen_ms: int = Field(index=True, sa_type=BigInteger)
