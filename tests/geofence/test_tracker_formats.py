@@ -19,7 +19,7 @@ SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=1
 
 
 def traccar(fields):
-    return read_traccar(json.dumps(fields).encode())
+    return read_traccar(json.dumps(fields).encode(), NOW_MS)
 
 
 def client(fields):
@@ -142,6 +142,6 @@ def test_junk_in_any_field_gives_a_storable_ping_or_names_a_field(read, write, j
 @SEEDED
 @given(st.binary() | st.sampled_from([b"[" * 100_000, b'{"device":' + b"9" * 5000 + b"}", b"\xff\xfe{}"]))
 def test_bytes_that_name_no_device_are_refused_as_such(noise):
-    for read in (read_traccar, lambda body: read_osmand(body, body, NOW_MS)):
+    for read in (partial(read_traccar, now_ms=NOW_MS), lambda body: read_osmand(body, body, NOW_MS)):
         with pytest.raises(NoDeviceError):
             read(noise.replace(b"id", b""))

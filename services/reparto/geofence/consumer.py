@@ -26,4 +26,4 @@ def _decode_ping(record: KafkaRecord) -> Ping:
 
 
 def _decode_traccar(record: KafkaRecord) -> DevicePing:
-    return read_traccar(record.value or b"")
+    return read_traccar(record.value or b"", record.timestamp)

@@ -16,6 +16,7 @@ def _number(unit: str) -> OpenApiObject:
 _TEXT, _FLAG = {"type": "string"}, {"type": "boolean"}
 _TIME = {"type": "string", "description": "ISO 8601, or seconds or milliseconds since 1970"}
 _DEGREES, _METRES, _KNOTS, _MPS = map(_number, ("Degrees", "Metres", "Knots", "Metres a second"))
+_ALARM = {"type": "string", "description": "Traccar's names of alarms, with commas between them, as in sos,powerCut"}
 
 _PARAMETERS: dict[str, OpenApiObject] = {
     "id": _TEXT,
@@ -28,10 +29,23 @@ _PARAMETERS: dict[str, OpenApiObject] = {
     "speed": _KNOTS,
     "speed_mps": _MPS,
     "accuracy": _METRES,
+    "ignition": _FLAG,
+    "alarm": _ALARM,
 }
 _COORDS = _object(latitude=_DEGREES, longitude=_DEGREES, speed=_MPS, accuracy=_METRES)
-_CLIENT = _object(device_id=_TEXT, location=_object(timestamp=_TIME, coords=_COORDS))
-_POSITION = _object(fixTime=_TIME, latitude=_DEGREES, longitude=_DEGREES, valid=_FLAG, speed=_KNOTS, accuracy=_METRES)
+_CLIENT = _object(device_id=_TEXT, location=_object(timestamp=_TIME, coords=_COORDS, extras=_object(alarm=_ALARM)))
+_POSITION = _object(
+    fixTime=_TIME,
+    deviceTime=_TIME,
+    serverTime=_TIME,
+    outdated=_FLAG,
+    attributes=_object(ignition=_FLAG, alarm=_ALARM),
+    latitude=_DEGREES,
+    longitude=_DEGREES,
+    valid=_FLAG,
+    speed=_KNOTS,
+    accuracy=_METRES,
+)
 _FORWARDED = _object(position=_POSITION, device=_object(uniqueId=_TEXT, name=_TEXT))
 
 TOKEN_IN_QUERY = {"name": "token", "in": "query", "schema": _TEXT}

@@ -35,7 +35,7 @@ TheTrackers = Annotated[Trackers, provided(Trackers)]
 
 def take_traccar(gateway: TheGateway, trackers: TheTrackers, caller: TheCaller, body: RawBody) -> Receipt:
     """A position that a Traccar server forwards as JSON."""
-    return _receive(gateway, trackers, caller, "traccar", lambda _now_ms: read_traccar(body))
+    return _receive(gateway, trackers, caller, "traccar", lambda now_ms: read_traccar(body, now_ms))
 
 
 def take_osmand(

@@ -37,8 +37,10 @@ def save_activity(session: Session, devices: Sequence[DeviceActivity]) -> None:
 
 
 def add_pings(session: Session, pings: Sequence[DevicePing], now_ms: int) -> None:
+    """A ping replaces one with the same time, but does not erase its alarm."""
     rows = [{name: getattr(ping, name) for name in _PING_COLUMNS} | {"seen_ms": now_ms} for ping in pings]
-    upsert(session, BufferedPingRow, rows)
+    upsert(session, BufferedPingRow, [{name: row[name] for name in row if name != "alarm"} for row in rows])
+    upsert(session, BufferedPingRow, [row for row in rows if row["alarm"]])
 
 
 def keep_newest_pings(session: Session, device_id: str, count: int) -> None:
@@ -102,7 +104,8 @@ def delete_devices(session: Session, device_ids: Collection[str]) -> None:
 
 def _pings(session: Session, device_id: str, *conditions: ColumnElement[bool]) -> list[DevicePing]:
     query = select(*(getattr(BufferedPingRow, name) for name in _PING_COLUMNS)).filter_by(device_id=device_id)
-    return [DevicePing(*row) for row in session.connection().execute(query.where(*conditions).order_by(_PING_TIME))]
+    rows = session.connection().execute(query.where(*conditions).order_by(_PING_TIME))
+    return [DevicePing(**row._asdict()) for row in rows]
 
 
 def _mapping_covers(time_ms: object) -> ColumnElement[bool]:

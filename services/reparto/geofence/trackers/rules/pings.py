@@ -4,7 +4,7 @@ import datetime as dt
 from typing import NamedTuple
 
 from reparto.geofence.rules.decoding import decode_ping
-from reparto_schemas.pings import Ping
+from reparto_schemas.pings import Alarm, Ping
 
 
 class DevicePing(NamedTuple):
@@ -18,6 +18,8 @@ class DevicePing(NamedTuple):
     speed_kmh: float | None = None
     accuracy_m: float | None = None
     name: str = ""
+    ignition: bool | None = None
+    alarm: Alarm | None = None
 
     def for_truck(self, truck_id: str) -> Ping:
         time = dt.datetime.fromtimestamp(self.time_ms / 1000, dt.UTC)

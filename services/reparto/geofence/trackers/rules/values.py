@@ -79,6 +79,12 @@ def parse_valid(value: object) -> bool:
     return value is None or str(value).lower() in ("true", "1")
 
 
+def parse_flag(value: object) -> bool | None:
+    """Returns None for anything that is neither true nor false. Traccar forwards a parameter of 1 as 1.0."""
+    text = value.strip().lower() if isinstance(value, str) else str(value).lower()
+    return {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}.get(text)
+
+
 def _number(value: object) -> float | None:
     text = str(value).strip() if type(value) in (str, int, float) else ""
     return number if _NUMBER.fullmatch(text) and math.isfinite(number := float(text)) else None
