@@ -1,17 +1,19 @@
 """The geofence's alerts, their incidents, and the actions that people take on them."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from reparto_schemas.alert_kinds import Kind as Kind
 from reparto_schemas.alert_kinds import Severity as Severity
 from reparto_schemas.coded import CodedMessage
-from reparto_schemas.fields import WITHOUT_NUL, Id, Message
+from reparto_schemas.fields import WITHOUT_NUL, Id, InvalidValueError, Message
 from reparto_schemas.roster import TruckIdentity
 
 Status = Literal["open", "acknowledged", "closed"]
+IncidentOutcome = Literal["harmless", "theft"]
+NoteText = Annotated[str, Field(max_length=4000, pattern=WITHOUT_NUL)]
 
 
 class Fix(Message):
@@ -57,34 +59,68 @@ class Acknowledgement(Message):
 
 
 class Closure(Message):
-    note: Annotated[str, Field(min_length=1, max_length=4000, pattern=WITHOUT_NUL)] = Field(
-        description="The resolution note"
-    )
+    note: NoteText = Field(min_length=1, description="The resolution note")
     by: Id | None = None
+    outcome: IncidentOutcome | None = Field(default=None, description="What it was; null if neither, or unknown")
+    make_familiar: bool = Field(
+        default=False, description="Make the place familiar, so that it raises no alert again. It needs `harmless`"
+    )
+
+    @model_validator(mode="after")
+    def _only_harmless_is_familiar(self) -> Self:
+        if self.make_familiar and self.outcome != "harmless":
+            raise InvalidValueError("invalid.familiar_outcome", "make_familiar needs the outcome harmless")
+        return self
 
 
 class Action(Message):
-    """An action taken on an incident. Reparto itself adds `reopened`, when a new alert joins a closed incident."""
+    """An action taken on an incident. Reparto itself adds `reopened`, when a new alert needs attention again."""
 
     action: Literal["acknowledged", "closed", "reopened"]
     time: dt.datetime
     by: str | None = None
     note: str | None = None
+    outcome: IncidentOutcome | None = None
+    make_familiar: bool = False
+
+
+class NoteEdit(Message):
+    text: NoteText = Field(description="The whole note. An empty one deletes it")
+    replaces: NoteText | None = Field(
+        default=None, description="The text that was edited. If the note is no longer that, the edit gets status 409"
+    )
+    by: Id | None = None
+
+
+class DraftNote(Message):
+    """The note that colleagues share while they handle an incident."""
+
+    text: str
+    time: dt.datetime = Field(description="When it was last edited")
+    by: str | None = None
 
 
 class Incident(TruckIdentity):
-    """One excursion with all of its alerts, or a single alert that belongs to no excursion."""
+    """The alerts of one event, such as an excursion, and what people did about it."""
 
     incident_id: str
     depot_id: str
     truck_id: str
     date: dt.date = Field(description="The date of its first alert, in the depot's time zone")
     kind: Kind = Field(description="The kind of its first alert")
+    headline: Kind | None = Field(default=None, description="The kind of the latest of its most severe alerts")
     severity: Severity = Field(description="The highest severity among its alerts")
-    status: Status
+    status: Status = Field(description="An incident that has only `info` alerts is `closed`, with no action")
+    alarm_id: str | None = Field(
+        default=None, description="The id of its newest critical alert, until someone acknowledges or resolves it"
+    )
     since: dt.datetime
-    ended: dt.datetime | None = Field(description="When the truck came back, moved on or sent a ping again")
+    ended: dt.datetime | None = Field(
+        description="When the last episode of its warnings and critical alerts ended; null while any goes on"
+    )
     note: str | None = Field(description="The resolution note, if it is closed")
+    outcome: IncidentOutcome | None = Field(default=None, description="What it was, if it is closed and someone said")
+    draft_note: DraftNote | None = None
     actions: list[Action]
     alerts: list[Alert]
 

@@ -29,6 +29,7 @@ class IncidentSummary(TruckIdentity):
     incident_id: str
     truck_id: str
     kind: Kind
+    headline: Kind | None = Field(default=None, description="The kind of the latest of its most severe alerts")
     severity: Severity
     status: Status
     since: dt.datetime

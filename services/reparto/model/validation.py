@@ -77,6 +77,7 @@ SCHEMA_ERRORS = (
     Template("invalid.year", "the year {year} is out of range"),
     Template("invalid.no_truck", "truck_id: name the truck that is to take the stop"),
     Template("invalid.no_radius", "a Point needs the property radius_m"),
+    Template("invalid.familiar_outcome", "make_familiar needs the outcome harmless"),
     Template("invalid.url_password", "leave out the user and password; the receiver knows the sender by the signature"),
 )
 """One for each `InvalidValueError` in `reparto_schemas`, which cannot import the catalogue."""

@@ -34,7 +34,7 @@ def summarise(
         for outcome in stop.outcomes
         if outcome.status == "failed"
     }
-    unresolved = sorted((own for own in incidents.incidents if own.severity != "info"), key=_incident_rank)
+    unresolved = sorted(incidents.incidents, key=_incident_rank)
     return DepotOverview(
         depot_id=plan.depot.id,
         date=day.date,

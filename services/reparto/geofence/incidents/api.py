@@ -11,7 +11,7 @@ from reparto.model.messages import Template
 from reparto.platform.http.access import DISPATCH, READ, TheCaller
 from reparto.platform.http.activity import TheActivity
 from reparto.platform.http.gateway import TheTime, provided
-from reparto_schemas.alerts import Acknowledgement, Action, Closure, Incident, IncidentPage, Status
+from reparto_schemas.alerts import Acknowledgement, Action, Closure, Incident, IncidentPage, NoteEdit, Status
 from reparto_schemas.fields import Id
 from reparto_schemas.orders import Date
 
@@ -29,11 +29,12 @@ def read_incidents(
     truck_id: Id | None = None,
     date: Date | None = None,
     status: Annotated[list[Status] | None, Query(description="Repeat the parameter for several statuses")] = None,
+    alarming: Annotated[bool, Query(description="Only those with a critical alert that is unacknowledged")] = False,
     before: Cursor | None = None,
     limit: Annotated[int, Query(ge=1, le=PAGE)] = 100,
 ) -> IncidentPage:
     """Incidents with their alerts, newest first."""
-    return incidents.page(depot_id, truck_id, date, set(status or ()), before, limit, caller.depot_ids)
+    return incidents.page(depot_id, truck_id, date, set(status or ()), before, limit, caller.depot_ids, alarming)
 
 
 def _own_incident(incidents: TheIncidents, caller: TheCaller, incident_id: Id) -> Incident:
@@ -67,6 +68,20 @@ def acknowledge_incident(
     return incidents.act(incident.incident_id, action)
 
 
+@router.put("/{incident_id}/note", dependencies=[DISPATCH])
+def edit_incident_note(
+    incidents: TheIncidents,
+    incident: OwnIncident,
+    caller: TheCaller,
+    activity: TheActivity,
+    now: TheTime,
+    body: NoteEdit,
+) -> Incident:
+    """Save the note of an unresolved incident, so that colleagues see it."""
+    activity.skip()  # the console sends it as it is typed
+    return incidents.edit_note(incident.incident_id, body.model_copy(update={"by": caller.name or body.by}), now)
+
+
 @router.post("/{incident_id}/close", dependencies=[DISPATCH])
 def close_incident(
     incidents: TheIncidents,
@@ -76,7 +91,7 @@ def close_incident(
     now: TheTime,
     body: Closure,
 ) -> Incident:
-    """Resolve the incident, with a note. A further alert of the same excursion reopens it."""
+    """Resolve the incident, with a note. A further warning or critical alert of the incident reopens it."""
     activity.record(incident.depot_id, _RESOLVED(incident_id=incident.incident_id, truck_id=incident.truck_id))
-    action = Action(action="closed", time=now, by=caller.name or body.by, note=body.note)
+    action = Action(action="closed", time=now, by=caller.name or body.by, **body.model_dump(exclude={"by"}))
     return incidents.act(incident.incident_id, action)

@@ -11,7 +11,7 @@ from reparto.geofence.incidents.rules import IncidentAlerts, IncidentState
 from reparto.geofence.incidents.tables import IncidentRow
 from reparto.geofence.tables import AlertRow
 from reparto.platform.database.statements import among, insert, upsert
-from reparto_schemas.alerts import Action, Alert, Status
+from reparto_schemas.alerts import Action, Alert, DraftNote, Status
 
 _ACTIONS = TypeAdapter(list[Action])
 
@@ -25,6 +25,7 @@ class IncidentFilter(NamedTuple):
     """A cursor of the alerts."""
     depot_ids: Collection[str] | None = None
     """The depots that the caller may read, or None for all."""
+    alarming: bool = False
 
 
 def add_incidents(session: Session, incidents: Sequence[IncidentState]) -> None:
@@ -39,6 +40,7 @@ def save_incidents(session: Session, incidents: Sequence[IncidentState]) -> None
 
 def read_incidents(session: Session, incident_ids: Collection[str], *, locked: bool) -> list[IncidentState]:
     query = select(IncidentRow).where(among(session, IncidentRow.incident_id, incident_ids))
+    query = query.order_by(IncidentRow.incident_id)  # every writer locks them in this order
     return [_state(row) for row in session.exec(query.with_for_update() if locked else query)]
 
 
@@ -55,6 +57,8 @@ def find_incidents(session: Session, wanted: IncidentFilter, limit: int) -> list
         query = query.where(col(IncidentRow.depot_id).in_(wanted.depot_ids))
     if wanted.statuses:
         query = query.where(col(IncidentRow.status).in_(wanted.statuses))
+    if wanted.alarming:
+        query = query.where(IncidentRow.status == "open", col(IncidentRow.alarm_id).is_not(None))
     if wanted.before is not None:
         query = query.where(AlertRow.position < wanted.before)
     rows = session.exec(query.order_by(col(AlertRow.position).desc()).limit(limit))
@@ -65,7 +69,8 @@ def alerts_by_incident(session: Session, incident_ids: Collection[str]) -> dict[
     query = select(AlertRow).where(among(session, AlertRow.incident_id, incident_ids))
     found: dict[str, IncidentAlerts] = {}
     for row in session.exec(query.order_by(col(AlertRow.position))):
-        own = found.setdefault(row.incident_id, IncidentAlerts([], row.ended_ms))
+        own = found.setdefault(row.incident_id, IncidentAlerts([], []))
+        own.ended_ms.append(row.ended_ms)
         own.alerts.append(Alert.model_validate_json(row.body))
     return found
 
@@ -75,8 +80,14 @@ def count_incidents(session: Session, status: Status) -> int:
 
 
 def _state(row: IncidentRow) -> IncidentState:
-    return IncidentState(**row.model_dump(exclude={"actions"}), actions=_ACTIONS.validate_json(row.actions))
+    draft = DraftNote.model_validate_json(row.draft_note) if row.draft_note else None
+    return IncidentState(**row.model_dump() | {"actions": _ACTIONS.validate_json(row.actions), "draft_note": draft})
 
 
 def _rows(incidents: Sequence[IncidentState]) -> list[dict[str, object]]:
-    return [own._asdict() | {"actions": _ACTIONS.dump_json(list(own.actions)).decode()} for own in incidents]
+    return [
+        own._asdict()
+        | {"actions": _ACTIONS.dump_json(list(own.actions)).decode()}
+        | {"draft_note": own.draft_note and own.draft_note.model_dump_json()}
+        for own in incidents
+    ]

@@ -1,7 +1,7 @@
 """Opens, lists, acknowledges and resolves incidents."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from sqlmodel import Session
 
@@ -11,24 +11,28 @@ from reparto.geofence.incidents.repository import IncidentFilter
 from reparto.geofence.incidents.rules import (
     IncidentState,
     apply_action,
+    apply_alert,
+    apply_note,
     describe_incident,
-    escalated_by,
-    opened_by,
-    reopened,
+    started_by,
 )
 from reparto.model.errors import NotFoundError
 from reparto.model.messages import Template
 from reparto.platform.database.engine import Database
-from reparto_schemas.alerts import Action, Alert, Incident, IncidentPage, Status
+from reparto_schemas.alerts import Action, Alert, Incident, IncidentPage, NoteEdit, Status
 
 NO_SUCH_INCIDENT = Template("incident.not_found", "there is no incident {incident_id}")
 
 
 def update_incidents(session: Session, alerts: Sequence[Alert], dates: Mapping[str, dt.date], now: dt.datetime) -> None:
     """Opens and reopens the incidents of new alerts, within the transaction that stores the alerts."""
-    repository.add_incidents(session, opened_by(alerts, dates))
-    if incident_ids := escalated_by(alerts):
-        repository.save_incidents(session, reopened(repository.read_incidents(session, incident_ids, locked=True), now))
+    repository.add_incidents(session, started_by(alerts, dates))
+    found = repository.read_incidents(session, {alert.incident_id for alert in alerts}, locked=True)
+    incidents = {incident.incident_id: incident for incident in found}
+    for alert in alerts:
+        if incident := incidents.get(alert.incident_id):
+            incidents[alert.incident_id] = apply_alert(incident, alert, now)
+    repository.save_incidents(session, list(incidents.values()))
 
 
 class Incidents:
@@ -44,8 +48,9 @@ class Incidents:
         before: int | None = None,
         limit: int = 100,
         depot_ids: Collection[str] | None = None,
+        alarming: bool = False,
     ) -> IncidentPage:
-        wanted = IncidentFilter(depot_id, truck_id, date, statuses, before, depot_ids)
+        wanted = IncidentFilter(depot_id, truck_id, date, statuses, before, depot_ids, alarming)
         with self._database.reading() as session:
             found = repository.find_incidents(session, wanted, limit + 1)
             incidents = _with_alerts(session, [incident for incident, _ in found[:limit]])
@@ -56,8 +61,14 @@ class Incidents:
             return _with_alerts(session, [_read(session, incident_id, locked=False)])[0]
 
     def act(self, incident_id: str, action: Action) -> Incident:
+        return self._change(incident_id, lambda incident: apply_action(incident, action))
+
+    def edit_note(self, incident_id: str, edit: NoteEdit, now: dt.datetime) -> Incident:
+        return self._change(incident_id, lambda incident: apply_note(incident, edit, now))
+
+    def _change(self, incident_id: str, change: Callable[[IncidentState], IncidentState]) -> Incident:
         with self._database.writing() as session:
-            incident = apply_action(_read(session, incident_id, locked=True), action)
+            incident = change(_read(session, incident_id, locked=True))
             repository.save_incidents(session, [incident])
             return _with_alerts(session, [incident])[0]
 

@@ -14,3 +14,7 @@ class IncidentRow(SQLModel, table=True):
     date: dt.date = Field(index=True)
     status: str = Field(index=True)
     actions: str
+    alarm_id: str | None = None
+    """The newest critical alert, until someone acknowledges or resolves the incident."""
+    draft_note: str | None = None
+    """A `DraftNote`, as JSON."""
