@@ -81,7 +81,8 @@ def count_incidents(session: Session, status: Status) -> int:
 
 def _state(row: IncidentRow) -> IncidentState:
     draft = DraftNote.model_validate_json(row.draft_note) if row.draft_note else None
-    return IncidentState(**row.model_dump() | {"actions": _ACTIONS.validate_json(row.actions), "draft_note": draft})
+    plain = row.model_dump(exclude={"actions", "draft_note"})
+    return IncidentState(**plain, actions=_ACTIONS.validate_json(row.actions), draft_note=draft)
 
 
 def _rows(incidents: Sequence[IncidentState]) -> list[dict[str, object]]:

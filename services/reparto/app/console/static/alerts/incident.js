@@ -1,5 +1,6 @@
 // One incident: the truck's track against its allowed zone, and the security desk's actions.
 import { badge, iconMarker, legend, toLatLng, tooltip } from "../map/base.js";
+import { follower } from "../map/follow.js";
 import { drawTerritories } from "../map/plan.js";
 import { Trucks } from "../map/trucks.js";
 import { drawZone } from "../map/zone.js";
@@ -7,46 +8,69 @@ import { phoneLink } from "../roster/phone.js";
 import { driverText } from "../roster/truck.js";
 import { refreshAlarm } from "../shell/alarm.js";
 import { get, path, send } from "../shell/api.js";
-import { back, buttons, field, figures, notice, rows } from "../shell/components.js";
+import { back, figures, notice, rows } from "../shell/components.js";
 import { el } from "../shell/dom.js";
-import { kindName, severityPill, stateName, statusName } from "../shell/labels.js";
-import { clock, dateTime, longDate, number, t, translated } from "../shell/language.js";
-import { go, hasScope, link, session } from "../shell/session.js";
+import { incidentStatus, kindName, severityPill, stateName, statusName } from "../shell/labels.js";
+import { addDays, clock, dateTime, longDate, number, t, translated } from "../shell/language.js";
+import { go, hasScope, link, liveDepot } from "../shell/session.js";
+import { headlineAlert, outcomeName } from "./headline.js";
+import { SharedNote } from "./note.js";
+import { resolutionForm, typedName } from "./resolution.js";
 
 const POLL_MS = 1500;
 const LEAD_UP_MS = 15 * 60_000; // how much of the track before the incident the map opens on
 
 export async function incidentPage(view, plan, id) {
   let incident = await get(path`incidents/${id}`);
-  const { truck_id: truckId, date } = incident;
-  let [truck, drawn, unsent] = [null, null, ""];
+  const { truck_id: truckId, depot_id: depotId } = incident;
+  let [truck, drawn] = [null, null];
   drawTerritories(view.layer(), plan, { chosen: truckId });
   const [layer, trucks] = [view.layer(), new Trucks(view)];
   view.layer().addLayer(legend(["zone", t("Allowed zone")], ["line", t("GPS track")], ["incident-track", t("During the incident")]));
+  const follow = follower(view, incident.status !== "closed" && !incident.ended);
+  const note = new SharedNote(incident, typedName, draw);
 
   async function act(step, body) {
     incident = await send("POST", path`incidents/${id}/${step}`, body).catch((error) => {
       if (error.status !== 409) throw error;
       return get(path`incidents/${id}`); // someone else has resolved it
     });
-    if (incident.note === unsent) unsent = "";
+    if (incident.note === note.text) note.clear();
     draw();
     await refreshAlarm();
   }
-  const draw = () => view.show("incident", incidentScreen(view, incident, truck, { act, unsent, onnote: ({ target }) => (unsent = target.value) }));
+
+  function draw() {
+    if (view.signal.aborted) return;
+    view.show("incident", incidentScreen(view, incident, truck, { note, act, draw }));
+    const input = document.querySelector("#panel [name=note]");
+    if (input && input.value !== note.text) input.value = note.text;
+  }
+
+  /** The truck on the incident's date, and on the next one if the incident goes on into it. */
+  async function truckDays() {
+    const next = addDays(incident.date, 1);
+    const dates = !incident.ended && liveDepot(depotId)?.today === next ? [incident.date, next] : [incident.date];
+    const fleets = await Promise.all(dates.map((date) => get("trucks", { date, depot_id: depotId })));
+    const days = fleets.map((fleet) => ({ date: fleet.date, own: fleet.trucks.find((each) => each.truck_id === truckId) }));
+    return days.filter(({ own }, index) => index === 0 || own?.position);
+  }
 
   async function refresh() {
-    const [latest, fleet] = await Promise.all([get(path`incidents/${id}`), get("trucks", { date, depot_id: incident.depot_id })]);
+    const [latest, days] = await Promise.all([note.read(), truckDays()]);
     if (latest.actions.length >= incident.actions.length) incident = latest;
-    truck = fleet.trucks.find((each) => each.truck_id === truckId);
+    truck = days.at(-1).own;
     draw();
-    const shown = JSON.stringify([truck?.position, incident.alerts.length]);
+    const shown = JSON.stringify([truck?.position, truck?.state, incident.alerts.length]);
     if (shown === drawn) return;
-    const [zone, { fixes }] = await Promise.all([get(path`trucks/${truckId}/zone`, { date }), get(path`trucks/${truckId}/track`, { date })]);
+    const read = (what, { date }) => get(path`trucks/${truckId}/${what}`, { date });
+    const [zone, ...tracks] = await Promise.all([read("zone", days.at(-1)), ...days.map((day) => read("track", day))]);
+    const fixes = tracks.flatMap((track) => track.fixes);
     drawZone(layer.clearLayers(), zone);
     const near = drawTrail(layer, incident, fixes.length ? fixes : incident.alerts.flatMap((alert) => alert.fixes));
     trucks.draw(truck ? [{ ...truck, trail: [] }] : []);
     if (!drawn) view.fit([...near, ...incident.alerts].map(toLatLng), 13);
+    follow(truck?.position);
     drawn = shown;
   }
   await view.poll(POLL_MS, refresh);
@@ -59,25 +83,26 @@ function drawTrail(layer, incident, fixes) {
   L.polyline(fixes.map(toLatLng), { color: "#1c2733", weight: 2, interactive: false }).addTo(layer);
   L.polyline(from(since).map(toLatLng), { color: "#c0231b", weight: 5, interactive: false }).addTo(layer);
   for (const alert of incident.alerts) {
-    const icon = iconMarker(toLatLng(alert), el(`span.incident.${alert.severity}`, {}, alert.kind === "returned" ? "✓" : "!"), { zIndexOffset: 2000 });
+    const icon = iconMarker(toLatLng(alert), el(`span.incident.${alert.severity}`, {}, alert.severity === "info" ? "i" : "!"), { zIndexOffset: 2000 });
     tooltip(icon, `${clock(alert.time)} · ${kindName(alert.kind)}`).addTo(layer);
   }
   return from(since - LEAD_UP_MS);
 }
 
-function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
-  const { truck_id: truckId, depot_id: depot, date, status } = incident;
+function incidentScreen(view, incident, truck, desk) {
+  const { truck_id: truckId, depot_id: depot, date, status, draft_note: draft } = incident;
   const last = truck?.position ?? incident.alerts.at(-1);
-  const by = localStorage.getItem("reparto.name");
-  const who = (form) => {
-    if (!form.by) return null; // the server records the token's name
-    localStorage.setItem("reparto.name", form.by.value.trim());
-    return form.by.value.trim() || null;
-  };
+  const editable = hasScope("dispatch") && status !== "closed";
   return [
-    back(() => go("alerts", { depot }), t("All alerts")),
-    el("div.heading", {}, el("h1", {}, badge(truckId), kindName(incident.kind)), severityPill(incident.severity)),
-    el("p.muted.meta", {}, el("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), el("span", {}, longDate(date)), el("strong", {}, statusName(status))),
+    back(() => go("alerts"), t("All alerts")),
+    el("div.heading", {}, el("h1", {}, badge(truckId), kindName(incident.headline)), severityPill(incident.severity)),
+    el(
+      "p.muted.meta", {},
+      el("a", { href: link("today", { depot, date, truck: truckId }) }, truckId), el("span", {}, longDate(date)),
+      el("strong", {}, [incidentStatus(incident), outcomeName(incident.outcome)].filter(Boolean).join(" · ")),
+      el("a", { href: link("alerts", { truck: truckId }) }, t("Alert history")),
+    ),
+    el("p", {}, detail(headlineAlert(incident))),
     driverLine(incident),
     figures(
       [t("Since"), clock(incident.since)],
@@ -85,22 +110,24 @@ function incidentScreen(view, incident, truck, { act, unsent, onnote }) {
       truck?.position && [t("Outside the zone, km"), number(truck.outside_km, 1), truck.outside_km > 0 && "bad"],
     ),
     el("p", {}, t("Last position at {time}", { time: clock(last.time) }), ": ", el("a", { href: `geo:${last.lat},${last.lon}` }, `${last.lat.toFixed(5)}, ${last.lon.toFixed(5)}`), truck && ` · ${stateName(truck.state)}`),
-    hasScope("dispatch") && status !== "closed" && el(
-      "form.card", { key: "form", onsubmit: view.action(({ target }) => act("close", { note: target.note.value, by: who(target) })) },
-      field(t("Resolution note"), el("textarea", { name: "note", required: true, rows: 2, maxlength: 4000, oninput: onnote }, unsent), t("A note is required to resolve the incident.")),
-      !session.name && field(t("Your name"), el("input", { name: "by", value: by, maxlength: 200, autocomplete: "name" })),
-      buttons(
-        status === "open" && el("button.primary", { key: "acknowledge", type: "button", onclick: view.action(({ target }) => act("acknowledge", { by: who(target.form) })) }, t("Acknowledge")),
-        el(status === "open" ? "button" : "button.primary", { key: "close" }, t("Resolve incident")),
-      ),
-    ),
-    status === "closed" && unsent && !incident.actions.some((action) => action.note === unsent)
-      && el("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else resolved the incident first. Your note was not saved: {note}", { note: unsent }))),
-    el("div", { key: "history" }, el("h2", {}, t("History")), rows([
-      ...incident.alerts.map((alert) => ({ title: kindName(alert.kind), side: clock(alert.time), note: detail(alert) })),
-      ...incident.actions.map((action) => ({ title: statusName(action.action), side: dateTime(action.time, view.depot.timezone), note: [action.by, action.note].filter(Boolean).join(": ") })),
-    ])),
+    editable && resolutionForm(view, incident, truck, desk),
+    !editable && draft && el("div", { key: "draft" }, notice("plain", [t("Note"), draft.by].filter(Boolean).join(" · "), ": ", draft.text)),
+    status === "closed" && !desk.note.isSaved && desk.note.text !== incident.note
+      && el("div", { key: "unsent", role: "status" }, notice("warn", t("Someone else resolved the incident first. Your note was not saved: {note}", { note: desk.note.text }))),
+    el("div.history", { key: "history" }, el("h2", {}, t("History")), rows(history(incident, view.depot.timezone))),
   ];
+}
+
+/** The alerts and the actions, in order of time. */
+function history({ alerts, actions }, timezone) {
+  const alertRow = (alert) => ({ time: alert.time, title: kindName(alert.kind), note: [severityPill(alert.severity), detail(alert)] });
+  const actionRow = ({ time, action, outcome, by, note, make_familiar: familiar }) => ({
+    time,
+    title: [statusName(action), outcomeName(outcome)].filter(Boolean).join(" · "),
+    note: [[by, note].filter(Boolean).join(": "), familiar && t("Its place was made familiar.")].filter(Boolean).map((text) => el("span", {}, text)),
+  });
+  const entries = [...alerts.map(alertRow), ...actions.map(actionRow)].toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
+  return entries.map((entry) => ({ ...entry, side: el("span.muted", {}, entry.time.slice(0, 10) === entries[0].time.slice(0, 10) ? clock(entry.time) : dateTime(entry.time, timezone)) }));
 }
 
 function driverLine(incident) {

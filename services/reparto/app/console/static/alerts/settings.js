@@ -6,9 +6,9 @@ import { ApiError, get, send } from "../shell/api.js";
 import { back, buttons, collapsible, field, filePicker, notice, pill, rows, select } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { t } from "../shell/language.js";
-import { go, hasScope } from "../shell/session.js";
+import { go, hasScope, session } from "../shell/session.js";
 import { toast } from "../shell/view.js";
-import { thresholdFields } from "./thresholds.js";
+import { thresholdFields, thresholdValues } from "./thresholds.js";
 
 export async function settingsPage(view, plan) {
   const query = { depot_id: view.depot.id };
@@ -39,8 +39,7 @@ export async function settingsPage(view, plan) {
   }
 
   async function saveSettings({ target }) {
-    const entries = [...target.querySelectorAll("input")].map((input) => [input.name, input.type === "checkbox" ? input.checked : input.valueAsNumber]);
-    await send("PUT", "watch/settings", Object.fromEntries(entries), query);
+    await send("PUT", "watch/settings", thresholdValues(target), query);
     settings = await get("watch/settings", query);
     toast(t("Saved."));
   }
@@ -52,8 +51,9 @@ export async function settingsPage(view, plan) {
     const numeric = (name, value, limit) => el("input", { name, type: "number", step: "any", min: -limit, max: limit, value: value?.toFixed(5), required: true });
     view.show(
       "rules",
-      back(() => go("alerts", { depot: view.depot.id }), t("All alerts")),
+      back(() => go("alerts"), t("All alerts")),
       el("h1", {}, t("Geofence settings")),
+      session.depots.length > 1 && field(t("Depot"), select({}, session.depots.map(({ depot }) => [depot.id, depot.id]), view.depot.id, (depot) => go("alerts", { depot, rules: "" }))),
       el("p.muted", {}, t("A truck may always go to an allowed area, such as a fuel station, and never to a forbidden one.")),
       editable || notice("plain", t("Only an administrator can change these.")),
       rows(areas.features.map((area) => ({ title: area.properties.name || "–", side: remove(area), note: pill(area.properties.kind === "allowed" ? "good" : "bad", areaKind(area.properties.kind)) }))),

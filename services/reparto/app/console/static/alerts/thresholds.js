@@ -3,44 +3,63 @@ import { field } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { number, t } from "../shell/language.js";
 
+// A label leaves out the unit, which follows from the setting's name.
 const groups = () => [
-  [t("Zone breaches"), {
-    margin_m: t("Buffer around the territory and stops, m"),
-    detour_m: t("Allowed detour to the next stop, m"),
-    reorder_m: t("Allowed detour to an out-of-sequence stop, m"),
-    detour_share: t("Extra detour, km per km remaining"),
-    headway: t("Minimum progress, km per km driven"),
-    confirm_s: t("Time outside the zone before an alert, s"),
-    return_s: t("Time inside the zone before a truck counts as returned, s"),
+  [t("Where a truck may go"), {
+    margin_m: t("How far beyond its territory, the yard and its stops"),
+    detour_m: t("Detour allowed on the way to the next stop"),
+    reorder_m: t("Detour allowed on the way to a stop out of sequence"),
+    detour_share: t("Extra detour, as a share of the distance left"),
+    headway: t("Share of its driving that must bring it nearer to a stop"),
   }],
-  [t("With road geometry"), {
-    road_margin_m: t("Buffer around a road, m"),
-    off_road_m: t("Allowed detour off the planned roads, m"),
-    off_road_headway: t("Minimum progress off the planned roads, km per km driven"),
+  [t("Where it may go, if the depot has a road map"), {
+    road_margin_m: t("How far from the planned roads"),
+    off_road_m: t("Detour allowed off the planned roads"),
+    off_road_headway: t("Share of its driving off those roads that must bring it nearer to a stop"),
     roam_territory: t("Allow a truck anywhere in its territory"),
   }],
-  [t("Stops"), {
-    stop_radius_m: t("Arrival radius around a stop, m"),
-    dwell_s: t("Dwell time before a stop counts as visited, s"),
+  [t("How long before an alert"), {
+    confirm_s: t("Outside its zone"),
+    signal_lost_s: t("No ping while driving"),
+    long_stop_s: t("Standing away from any customer"),
+    late_s: t("Expected after a customer's time window closes"),
+    grace_s: t("Moving before or after working hours"),
   }],
-  [t("Other alerts"), {
-    signal_lost_s: t("Time without pings while driving before an alert, s"),
-    long_stop_s: t("Time stopped away from customers before an alert, s"),
-    late_s: t("Delay past a time window before an alert, s"),
-    grace_s: t("Grace period outside the depot's hours, s"),
+  [t("Visits and returns"), {
+    stop_radius_m: t("How near a stop counts as being there"),
+    dwell_s: t("Dwell time before a stop counts as visited"),
+    return_s: t("Time back in its zone before a truck counts as returned"),
   }],
 ];
+
+// `size` is how many of the API's units make one that is shown.
+const UNITS = [
+  { pattern: /_s$/, symbol: "min", size: 60 },
+  { pattern: /_m$/, symbol: "m", size: 1 },
+  { pattern: /(share|headway)$/, symbol: "%", size: 0.01 },
+];
+const unitOf = (name) => UNITS.find(({ pattern }) => pattern.test(name)) ?? { size: 1 };
+const rounded = (value, digits) => Number(value.toFixed(digits));
 
 /** A setting that has no label here goes last, under its description. */
 export function thresholdFields(properties, settings) {
   function setting([name, label]) {
     const { minimum, maximum, type, default: defaultValue } = properties[name];
     if (type === "boolean") return el("label.checkbox", {}, el("input", { name, type: "checkbox", checked: settings[name] }), label);
-    const input = el("input", { name, type: "number", step: type === "integer" ? 1 : "any", min: minimum, max: maximum, value: settings[name], required: true });
-    return el("div.inline", { title: name }, field(label, input, t("Default: {value}", { value: number(defaultValue, 2) })));
+    const { symbol, size } = unitOf(name);
+    const shown = (value) => value != null && rounded(value / size, 2);
+    const input = el("input", { name, type: "number", step: "any", min: shown(minimum), max: shown(maximum), value: shown(settings[name]), required: true, "data-digits": type === "integer" ? 0 : 6 });
+    const hint = t("Default: {value}", { value: [number(defaultValue / size, 2), symbol].filter(Boolean).join(" ") });
+    return el("div.inline", { title: name }, field([label, symbol].filter(Boolean).join(", "), input, hint));
   }
   const known = groups().map(([title, labels]) => [title, Object.entries(labels).filter(([name]) => name in properties)]);
   const labelled = new Set(known.flatMap(([, labels]) => labels.map(([name]) => name)));
   const rest = Object.entries(properties).filter(([name]) => !labelled.has(name)).map(([name, { description }]) => [name, description ?? name]);
   return [...known, [t("More settings"), rest]].map(([title, labels]) => labels.length > 0 && [el("h3", {}, title), labels.map(setting)]);
+}
+
+/** The form's settings, in the API's units. */
+export function thresholdValues(form) {
+  const valueOf = (input) => (input.type === "checkbox" ? input.checked : rounded(input.valueAsNumber * unitOf(input.name).size, input.dataset.digits));
+  return Object.fromEntries([...form.querySelectorAll("input")].map((input) => [input.name, valueOf(input)]));
 }

@@ -79,7 +79,7 @@ function incidentRows({ depot_id: depot, date, incidents, more_incidents: older 
     incidents.slice(0, MAX_INCIDENTS).map((incident) => {
       const when = [!incident.since.startsWith(date) && longDate(incident.since.slice(0, 10)), clock(incident.since)].filter(Boolean).join(", ");
       const note = [incident.truck_id, driverText(incident), when, incident.status !== "open" && statusName(incident.status)].filter(Boolean).map((text) => el("bdi", {}, text));
-      return row(`incident ${incident.incident_id}`, link("alerts", { depot, incident: incident.incident_id }), icon(incident.severity === "critical" ? "bad" : "warn"), kindName(incident.kind), severityPill(incident.severity), note);
+      return row(`incident ${incident.incident_id}`, link("alerts", { depot, incident: incident.incident_id }), icon(incident.severity === "critical" ? "bad" : "warn"), kindName(incident.headline), severityPill(incident.severity), note);
     }),
     (others > 0 || older) && moreRow("incidents", link("alerts", { depot }), t("More incidents: {count}", { count: `${Math.max(0, others)}${older ? "+" : ""}` })),
   ];

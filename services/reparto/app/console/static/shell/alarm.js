@@ -1,7 +1,7 @@
-// On every page: a banner, the tab's title and a sound, for as long as an incident of any depot is open.
+// On every page: a banner, the tab's title and a sound, for as long as a critical alert of any depot is unacknowledged.
+import { headlineAlert, incidentTitle } from "../alerts/headline.js";
 import { get, path, request, send } from "./api.js";
 import { el, patch } from "./dom.js";
-import { kindName } from "./labels.js";
 import { clock, longDate, t } from "./language.js";
 import { go, hasScope, liveDepot, session } from "./session.js";
 import { restoreFocus, toast } from "./view.js";
@@ -15,8 +15,12 @@ export const sound = {
 };
 let started = false;
 let known = null;
+let alarming = [];
 let audio = null;
 let [lastSent, lastReceived] = [0, 0];
+
+/** The incidents that the banner stands for. */
+export const alarmingIncidents = () => alarming;
 
 export function startAlarm() {
   refreshAlarm();
@@ -44,18 +48,18 @@ async function listen(cursor) {
 
 export async function refreshAlarm() {
   const sequence = ++lastSent;
-  const page = hasScope("read") && (await get("incidents", { status: "open", limit: 100 }).catch(() => null));
+  const page = hasScope("read") && (await get("incidents", { alarming: true, limit: 100 }).catch(() => null));
   if (!page || sequence < lastReceived) return;
   lastReceived = sequence;
-  const open = page.incidents.filter((incident) => incident.severity !== "info");
-  const keys = open.map((incident) => `${incident.incident_id} ${incident.severity}`);
-  if (known && keys.some((key) => !known.has(key))) beep();
-  known = new Set(keys);
-  document.title = open.length ? `⚠ (${open.length}) Reparto` : "Reparto";
-  const worst = open.find((incident) => incident.severity === "critical") ?? open[0];
+  alarming = page.incidents.toSorted((a, b) => Date.parse(headlineAlert(b).time) - Date.parse(headlineAlert(a).time));
+  const alarms = alarming.map((incident) => incident.alarm_id);
+  if (known && alarms.some((id) => !known.has(id))) beep();
+  known = new Set(alarms);
+  document.title = alarming.length ? `⚠ (${alarming.length}) Reparto` : "Reparto";
+  const [newest] = alarming;
   const holder = document.getElementById("alarm");
   const focused = holder.contains(document.activeElement);
-  patch(holder, worst && banner(worst, `${open.length - 1}${page.next ? "+" : ""}`));
+  patch(holder, newest && banner(newest, `${alarming.length - 1}${page.next ? "+" : ""}`));
   if (focused) restoreFocus();
   incidentEvents.dispatchEvent(new Event("change"));
 }
@@ -67,11 +71,12 @@ export const acknowledge = ({ incident_id: id }) => send("POST", path`incidents/
 function banner(incident, others) {
   // The second half of a double click would hit the next incident's banner.
   const onclick = (event) => event.detail > 1 || acknowledge(incident).catch((error) => toast(error.message, true)).then(refreshAlarm);
-  const when = [incident.date !== liveDepot(incident.depot_id)?.today && longDate(incident.date), clock(incident.since)].filter(Boolean).join(", ");
+  const { time } = headlineAlert(incident);
+  const when = [incident.date !== liveDepot(incident.depot_id)?.today && longDate(time.slice(0, 10)), clock(time)].filter(Boolean).join(", ");
   return el(
-    `div.${incident.severity}`, { key: incident.incident_id },
+    "div", { key: incident.alarm_id },
     el("span.icon", { "aria-hidden": "true" }, "!"),
-    el("p", {}, el("strong", {}, `${incident.truck_id}: ${kindName(incident.kind)}`), ` · ${when}`, others !== "0" && ` · ${t("{count} more open", { count: others })}`),
+    el("p", {}, el("strong", {}, incidentTitle(incident)), ` · ${when}`, others !== "0" && ` · ${t("{count} more critical", { count: others })}`),
     el("button", { onclick: () => go("alerts", { depot: incident.depot_id, incident: incident.incident_id }) }, t("Show")),
     hasScope("dispatch") && el("button", { onclick }, t("Acknowledge")),
   );

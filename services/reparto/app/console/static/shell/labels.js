@@ -13,6 +13,9 @@ export const severityPill = (severity) => ({
 
 export const statusName = (status) => ({ open: t("Open"), acknowledged: t("Acknowledged"), closed: t("Resolved"), reopened: t("Reopened") })[status];
 
+/** An incident that has only info alerts is closed without anyone resolving it. */
+export const incidentStatus = ({ severity, status }) => (severity === "info" ? t("For the record") : statusName(status));
+
 export const stateName = (state) => ({
   no_signal: t("No signal yet"),
   at_depot: t("At the depot"),

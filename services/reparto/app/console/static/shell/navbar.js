@@ -6,7 +6,7 @@ import { chooseLanguage, language, LANGUAGES, t } from "./language.js";
 import { go, link, session } from "./session.js";
 
 const TAB_OF = { suggestions: "results" };
-const ACROSS_DEPOTS = new Set(["depots", "activity"]);
+const ACROSS_DEPOTS = new Set(["depots", "alerts", "activity"]);
 const KEPT_PARAMS = ["date", "from", "to"]; // when the depot is changed
 let drawnPage = null;
 

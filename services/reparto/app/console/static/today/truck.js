@@ -5,7 +5,7 @@ import { back, buttons, customerName, empty, figures, notice, pill } from "../sh
 import { el } from "../shell/dom.js";
 import { limitName } from "../shell/labels.js";
 import { clock, number, t } from "../shell/language.js";
-import { hasScope } from "../shell/session.js";
+import { go, hasScope } from "../shell/session.js";
 import { cancelButton, departureButton, tripDepartureButton } from "./actions.js";
 import { moveStop, releaseStop, setService } from "./change.js";
 import { contact } from "./contact.js";
@@ -41,6 +41,7 @@ export function truckScreen(day, truck) {
       hasScope("dispatch") && el("button", { onclick: () => setService(day, id, out) }, out ? t("Put back in service") : t("Take out of service")),
       route && !out && tripsOf(route).length === 1 && !isReported(route, 1) && departureButton(day, route),
       route && allDeliveredButton(day, route),
+      el("button", { onclick: () => go("alerts", { truck: id }) }, t("Alert history")),
     )),
     route
       ? el("ol.rows", { key: "stops" }, stopRows(day, route))
