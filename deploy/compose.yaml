@@ -15,6 +15,7 @@ x-reparto: &reparto
     REPARTO_BROKER: kafka://kafka:9092
     REPARTO_DATABASE_URL: postgresql://reparto@postgres/reparto
     REPARTO_PUBLIC_URL: ${REPARTO_PUBLIC_URL:-}
+    REPARTO_CONSOLE_URL: ${REPARTO_CONSOLE_URL:-}
     PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in deploy/.env}
 
 services:

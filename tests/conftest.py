@@ -5,7 +5,7 @@ from unittest import mock
 import fastapi.applications
 import pytest
 
-pytest_plugins = ["tests.support.office", "tests.support.road_fixtures"]
+pytest_plugins = ["tests.support.office", "tests.support.receiver", "tests.support.road_fixtures"]
 
 
 def pytest_collection_finish():

@@ -129,6 +129,18 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'reparto_channel_pending{channel="c"}', values: 1x2 0x4 1x20}
+    alert_rule_test:
+      - {alertname: RepartoChannelBehind, eval_time: 10m, exp_alerts: []}
+      - alertname: RepartoChannelBehind
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical, channel: c}
+            exp_annotations:
+              summary: Channel c is not sending its notifications. GET /v1/channels has the last error.
+
+  - interval: 1m
+    input_series:
       - {series: 'reparto_plan_age_seconds{depot="main"}', values: 3887400+60x30}
     alert_rule_test:
       - {alertname: RepartoPlanOld, eval_time: 9m, exp_alerts: []}

@@ -78,6 +78,13 @@ groups:
         annotations:
           summary: Webhook {{ $labels.webhook }} is not accepting its alerts. GET /v1/webhooks has the last error.
 
+      - alert: RepartoChannelBehind
+        expr: max by (channel) (reparto_channel_pending) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Channel {{ $labels.channel }} is not sending its notifications. GET /v1/channels has the last error.
+
       - alert: RepartoPlanOld
         expr: max by (depot) (reparto_plan_age_seconds) > 45 * 86400
         labels: {severity: warning}

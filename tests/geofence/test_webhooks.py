@@ -4,22 +4,13 @@ import time
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from reparto.geofence.webhooks.rules import LEASE_S, LONGEST_RETRY_S, backoff_s
-from reparto.geofence.webhooks.sender import WebhookSender
+from reparto.geofence.sending.rules import LONGEST_RETRY_S, backoff_s
+from reparto.geofence.sending.sender import DeliverySender
 from reparto.geofence.webhooks.service import Webhooks
 from reparto.platform.database.engine import Database
 from reparto_schemas.webhooks import NewWebhook
 from tests.support.inprocess import client_of
-from tests.support.receiver import Receiver
 from tests.support.town import MORNING, track
-
-
-@pytest.fixture
-def new_receiver():
-    receivers = []
-    yield lambda: receivers.append(Receiver()) or receivers[-1]
-    for receiver in receivers:
-        receiver.close()
 
 
 @pytest.fixture
@@ -42,8 +33,8 @@ def breach(office):
 
 def sender_at(office, now_s):
     """As a process that has just started: it shares only the database with those before it."""
-    return WebhookSender(
-        Webhooks(Database(office.settings.database())), office.services.geofence_metrics, lambda: now_s
+    return DeliverySender(
+        Webhooks(Database(office.settings.database())), office.services.geofence_metrics.webhook_attempts, lambda: now_s
     )
 
 
@@ -152,9 +143,9 @@ def test_several_processes_send_each_alert_once_between_them(office, receiver):
 def test_delivery_claimed_by_a_process_that_died_is_sent_when_the_claim_runs_out(office, webhooks, receiver):
     alert_id = breach(office)
     webhooks.claim(webhooks.states()[0].webhook_id, 0)
-    deliver(office, LEASE_S - 1)
+    deliver(office, webhooks.lease_s - 1)
     assert receiver.ids() == []
-    deliver(office, LEASE_S)
+    deliver(office, webhooks.lease_s)
     assert receiver.ids() == [alert_id]
 
 

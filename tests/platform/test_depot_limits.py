@@ -15,7 +15,9 @@ from tests.support.depots import EAST_KM, far_town, headers_of, order_table, sig
 from tests.support.inprocess import client_of
 from tests.support.town import DATE, EVE, MORNING, at, order, town, track
 
-ABOUT_EVERY_DEPOT = {"/metrics", "/v1/webhooks", "/v1/webhooks/{webhook_id}", "/v1/examples/draft"}
+ABOUT_EVERY_DEPOT = {"/metrics", "/v1/webhooks", "/v1/webhooks/{webhook_id}", "/v1/examples/draft"} | {
+    f"/v1/channels{ending}" for ending in ("", "/{channel_id}", "/{channel_id}/test")
+}
 """These refuse a limited token. Any other route must take `TheCaller`."""
 
 

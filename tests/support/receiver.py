@@ -4,6 +4,8 @@ import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
+
 
 class Receiver(ThreadingHTTPServer):
     def __init__(self):
@@ -27,6 +29,14 @@ class Receiver(ThreadingHTTPServer):
         self.may_answer.set()
         self.shutdown()
         self.server_close()
+
+
+@pytest.fixture
+def new_receiver():
+    receivers = []
+    yield lambda: receivers.append(Receiver()) or receivers[-1]
+    for receiver in receivers:
+        receiver.close()
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -23,6 +23,7 @@ from reparto.geofence.api.routes import router as routes
 from reparto.geofence.api.settings import router as settings
 from reparto.geofence.api.trucks import router as trucks
 from reparto.geofence.incidents.api import router as incidents
+from reparto.geofence.notifications.api import router as channels
 from reparto.geofence.trackers.api import router as trackers
 from reparto.geofence.webhooks.api import router as webhooks
 from reparto.importing.remembered.api import router as mappings
@@ -66,6 +67,7 @@ ROUTERS = (
     examples,
     mappings,
     webhooks,
+    channels,
     activity,
     console,
     health,

@@ -21,6 +21,8 @@ from reparto.dispatch.service.queries import DayQueries
 from reparto.dispatch.uploads.service.files import OrderFiles
 from reparto.geofence.incidents.service import Incidents
 from reparto.geofence.metrics import GeofenceMetrics, geofence_metrics
+from reparto.geofence.notifications.service import Channels
+from reparto.geofence.sending.sender import DeliverySender
 from reparto.geofence.service.alerts import AlertFeed
 from reparto.geofence.service.config import GeofenceConfigs
 from reparto.geofence.service.departures import seen_leaving
@@ -29,7 +31,6 @@ from reparto.geofence.service.pings import Geofence
 from reparto.geofence.service.retention import PingRetention
 from reparto.geofence.trackers.service.devices import Devices
 from reparto.geofence.trackers.service.pings import Trackers
-from reparto.geofence.webhooks.sender import WebhookSender
 from reparto.geofence.webhooks.service import Webhooks
 from reparto.importing.remembered.service import Mappings
 from reparto.learning.service.observer import VisitObserver
@@ -68,7 +69,14 @@ class Services(Container):
 
     immediate = True
 
-    def __init__(self, url: str | URL, clock: WallClock = system_clock, *, has_broker: bool = False) -> None:
+    def __init__(
+        self,
+        url: str | URL,
+        clock: WallClock = system_clock,
+        *,
+        has_broker: bool = False,
+        console_url: str | None = None,
+    ) -> None:
         super().__init__(clock)
         self.database = database = self.add(Database(url))
         self.metrics = metrics = self.add(Metrics(database))
@@ -95,6 +103,7 @@ class Services(Container):
         self.alerts = self.add(AlertFeed(database))
         self.incidents = self.add(Incidents(database))
         self.webhooks = self.add(Webhooks(database))
+        self.channels = self.add(Channels(database, plans, clock, console_url))
 
         self.runs = self.add(RunService(plans, clock))
         self.territories = self.add(TerritoryService(self.runs))
@@ -128,10 +137,13 @@ class Services(Container):
             if Role.GEOFENCE in roles:
                 stack.enter_context(running(self.geofence.jobs()))
             if Role.UPKEEP in roles:
-                webhooks = stack.enter_context(closing(WebhookSender(self.webhooks, self.geofence_metrics)))
+                counters = self.geofence_metrics
+                webhooks = stack.enter_context(closing(DeliverySender(self.webhooks, counters.webhook_attempts)))
+                channels = stack.enter_context(closing(DeliverySender(self.channels, counters.channel_attempts)))
                 retention = PingRetention(self.database, settings.keep_pings_days)
                 jobs = [
                     Job("webhooks", webhooks.send_due, 0.2),
+                    Job("notifications", channels.send_due, 0.5),
                     Job("retention", retention.step, 3600),
                     Job("driver links", self.driver_links.delete_ended, 3600),
                     *self.trackers.jobs(),

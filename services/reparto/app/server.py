@@ -22,7 +22,10 @@ def serving(settings: Settings, clock: WallClock = system_clock) -> Iterator[str
     """Serves in the background, and yields the URL. On exit, it finishes the requests under way and stops."""
     stop = threading.Event()
     with ExitStack() as stack:
-        services = stack.enter_context(closing(Services(settings.database(), clock, has_broker=bool(settings.broker))))
+        services = Services(
+            settings.database(), clock, has_broker=bool(settings.broker), console_url=settings.console_url
+        )
+        stack.callback(services.close)
         exposure = Exposure.of(settings)
         exposure.require_token(services.tokens)
         intake = stack.enter_context((_kafka_intake if settings.broker else _direct_intake)(services, settings))

@@ -36,7 +36,8 @@ def work(settings: Settings, roles: Collection[Role], announce: Callable[[str], 
     broker = Broker(settings)
     agents: list[Agent] = []
     with ExitStack() as stack:
-        services = stack.enter_context(closing(Services(settings.database(), has_broker=True)))
+        services = Services(settings.database(), has_broker=True, console_url=settings.console_url)
+        stack.callback(services.close)
         exposure = Exposure.of(settings)
         exposure.require_token(services.tokens)
         producer = stack.enter_context(closing(Producer(broker, services.metrics)))

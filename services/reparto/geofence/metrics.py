@@ -7,11 +7,13 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from sqlmodel import Session
 
 from reparto.geofence.incidents.repository import count_incidents
+from reparto.geofence.notifications.tables import ChannelRow
 from reparto.geofence.repository.watchdog import read_times
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.validation import IGNORE_REASONS
 from reparto.geofence.rules.watchdog import is_suppressed
-from reparto.geofence.webhooks.repository import pending_alerts
+from reparto.geofence.sending.repository import pending_alerts
+from reparto.geofence.webhooks.tables import WebhookRow
 from reparto.platform.metrics import LATENCIES_S
 
 
@@ -25,6 +27,9 @@ class GeofenceMetrics:
         self.webhook_attempts = Counter(
             "reparto_webhook_attempts", "Attempts to deliver an alert", ["result"], registry=registry
         )
+        self.channel_attempts = Counter(
+            "reparto_channel_attempts", "Attempts to send a notification", ["result"], registry=registry
+        )
         self.ping_to_alert = Histogram(
             "reparto_ping_to_alert_seconds",
             "From the deciding ping's arrival, at Kafka or at a standalone server, to the commit of its alert",
@@ -37,14 +42,16 @@ class GeofenceMetrics:
             self.ignored.labels(reason)
         for result in ("delivered", "failed"):
             self.webhook_attempts.labels(result)
+            self.channel_attempts.labels(result)
 
 
 def geofence_metrics(session: Session, now_s: float) -> Iterator[Metric]:
     """Yields the gauges that are read from the database at each scrape."""
-    pending = GaugeMetricFamily("reparto_webhook_pending", "Alerts not yet accepted", labels=["webhook"])
-    for webhook_id, count in pending_alerts(session).items():
-        pending.add_metric([webhook_id], count)
-    yield pending
+    for kind, table in (("webhook", WebhookRow), ("channel", ChannelRow)):
+        pending = GaugeMetricFamily(f"reparto_{kind}_pending", "Alerts not yet accepted", labels=[kind])
+        for receiver_id, count in pending_alerts(session, table).items():
+            pending.add_metric([receiver_id], count)
+        yield pending
     outage = is_suppressed(read_times(session), now_s * 1000)
     yield GaugeMetricFamily(
         "reparto_watch_deaf", "1 while signal_lost is suppressed because of an ingest outage", outage

@@ -22,7 +22,7 @@ BAD_TILE_URL = Template(
     "write an address with {{z}}, {{x}} and {{y}}, as in https://tiles.example.org/{{z}}/{{x}}/{{y}}.png",
 )
 BAD_PUBLIC_URL = Template(
-    "setting.bad_public_url", "write the address at which phones reach the server, as in https://reparto.example.org"
+    "setting.bad_public_url", "write the address at which people reach the server, as in https://reparto.example.org"
 )
 DATA_IS_FILE = Template("setting.data_is_file", "{path} is a file; --data takes the folder for the database")
 BAD_SETTING = Template("setting.bad_variable", "--{flag} or {variable}: {cause}")
@@ -36,6 +36,7 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     allowed_hosts: str = Field(default="", pattern=r"^[\w., -]*$")
     public_url: str | None = None
+    console_url: str | None = None
     port: int = Field(default=8000, ge=0, le=65535)
     keep_pings_days: int = Field(default=90, ge=1, le=36_500)
     tile_url: str | None = None
@@ -79,7 +80,7 @@ class Settings(BaseSettings):
             raise ValueError(BAD_TILE_URL())
         return url
 
-    @field_validator("public_url")
+    @field_validator("public_url", "console_url")
     @classmethod
     def _is_an_address(cls, url: str | None) -> str | None:
         if url and not re.fullmatch(rf"https?://{_SERVER}(/[\w.~-]+)*/?", url, re.ASCII):

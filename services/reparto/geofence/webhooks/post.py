@@ -2,30 +2,39 @@
 
 import asyncio
 import time
+from functools import cache
+from urllib.parse import urlsplit
 
 import httpx
 
-from reparto.geofence.webhooks.rules import TIMEOUT_S, DeliveryAttempt, DeliveryFailure, signature_headers
+from reparto.geofence.sending.rules import EXCHANGE_FAILED, REFUSED, TIMED_OUT, DeliveryFailure
+from reparto.geofence.webhooks.rules import signature_headers
 from reparto.model.messages import Template
+from reparto.platform.loopback import is_loopback
+from reparto_schemas.alerts import Alert
 from reparto_schemas.webhooks import WebhookEvent
 
-TIMED_OUT = Template("webhook.timed_out", "no answer within {seconds:g} s")
+TIMEOUT_S = 15
 NO_CONNECTION = Template("webhook.no_connection", "could not connect: {cause}")
-EXCHANGE_FAILED = Template("webhook.exchange_failed", "the exchange failed: {cause}")
-REFUSED = Template("webhook.refused", "answered {status}")
 REDIRECTED = Template("webhook.redirected", "answered {status}; redirects are not followed")
+_tls = cache(httpx.create_ssl_context)  # reading the certificates takes longer than a delivery
 
 
-async def post(client: httpx.AsyncClient, attempt: DeliveryAttempt) -> DeliveryFailure | None:
-    alert = attempt.alert
+def post(url: str, secret: str, alert: Alert) -> DeliveryFailure | None:
+    return asyncio.run(_post(url, secret, alert))
+
+
+async def _post(url: str, secret: str, alert: Alert) -> DeliveryFailure | None:
+    local = is_loopback(urlsplit(url).hostname or "")  # a proxy could not reach it
     body = WebhookEvent(type=f"alert.{alert.kind}", timestamp=alert.time, data=alert).model_dump_json().encode()
-    signed = signature_headers(attempt.secret, alert.alert_id, int(time.time()), body)
+    signed = signature_headers(secret, alert.alert_id, int(time.time()), body)
     headers = {"content-type": "application/json"} | signed
     try:
         # One deadline covers the whole exchange and the reply's body is not read, so a slow receiver cannot stall it.
         async with (
+            httpx.AsyncClient(verify=_tls(), timeout=None, trust_env=not local) as client,
             asyncio.timeout(TIMEOUT_S),
-            client.stream("POST", attempt.url, content=body, headers=headers, follow_redirects=False) as reply,
+            client.stream("POST", url, content=body, headers=headers, follow_redirects=False) as reply,
         ):
             return None if reply.is_success else _refusal(reply)
     except TimeoutError:

@@ -1,0 +1,1 @@
+"""Sends critical alerts to people by email, chat or SMS, through Apprise."""
