@@ -45,6 +45,11 @@ class _DatabaseTests:
         assert (alert["kind"], alert["incident_id"]) == ("returned", database.recorded["breach"]["incident_id"])
         assert database.continued["alerts after the late ping"]["content"]["alerts"] == [alert]
 
+    def test_open_breach_still_raises_the_alarm(self, database):
+        incidents = database.stored["/v1/incidents"]["content"]["incidents"]
+        alarms = {own["status"]: own["alarm_id"] for own in incidents}
+        assert alarms == {"open": database.recorded["breach"]["incident_id"], "closed": None}
+
     def test_visited_stops_are_remembered(self, database):
         routes = database.continued["routes"]["content"]["routes"]
         [route] = [route for route in routes if route["truck_id"] == database.recorded["breach"]["truck_id"]]

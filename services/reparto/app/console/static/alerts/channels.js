@@ -69,7 +69,7 @@ export async function channelsPage(view) {
     const count = (name, min, max) => el("input", { name, type: "number", min, max, value: shown[name], required: true });
     const hint = edited ? t("Leave it empty to keep the present address.") : t("It may hold a password, so it is never shown again.");
     return el(
-      "form.card", { key: `form ${saves} ${edited?.channel_id}`, onsubmit: view.action(save) },
+      "form.card.channel", { key: `form ${saves} ${edited?.channel_id}`, onsubmit: view.action(save) },
       el("h2", {}, edited ? t("Edit {name}", { name: edited.name }) : t("Add a channel")),
       field(t("Name"), el("input", { name: "name", required: true, maxlength: 200, value: shown.name })),
       field(t("Address, as an Apprise URL"), el("input", { name: "url", required: !edited, maxlength: 4000, autocomplete: "off", autocapitalize: "none", spellcheck: "false" }), hint),

@@ -92,6 +92,7 @@ function drawTrail(layer, incident, fixes) {
 function incidentScreen(view, incident, truck, desk) {
   const { truck_id: truckId, depot_id: depot, date, status, draft_note: draft } = incident;
   const last = truck?.position ?? incident.alerts.at(-1);
+  const headline = headlineAlert(incident);
   const editable = hasScope("dispatch") && status !== "closed";
   return [
     back(() => go("alerts"), t("All alerts")),
@@ -102,7 +103,7 @@ function incidentScreen(view, incident, truck, desk) {
       el("strong", {}, [incidentStatus(incident), outcomeName(incident.outcome)].filter(Boolean).join(" · ")),
       el("a", { href: link("alerts", { truck: truckId }) }, t("Alert history")),
     ),
-    el("p", {}, detail(headlineAlert(incident))),
+    el("p", {}, el("span.muted", {}, `${clock(headline.time)} · `), detail(headline)),
     driverLine(incident),
     figures(
       [t("Since"), clock(incident.since)],

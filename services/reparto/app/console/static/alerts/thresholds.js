@@ -50,7 +50,7 @@ export function thresholdFields(properties, settings) {
     const shown = (value) => value != null && rounded(value / size, 2);
     const input = el("input", { name, type: "number", step: "any", min: shown(minimum), max: shown(maximum), value: shown(settings[name]), required: true, "data-digits": type === "integer" ? 0 : 6 });
     const hint = t("Default: {value}", { value: [number(defaultValue / size, 2), symbol].filter(Boolean).join(" ") });
-    return el("div.inline", { title: name }, field([label, symbol].filter(Boolean).join(", "), input, hint));
+    return el("div.inline", { title: name }, field([label, symbol].filter(Boolean).join(",\u00a0"), input, hint));
   }
   const known = groups().map(([title, labels]) => [title, Object.entries(labels).filter(([name]) => name in properties)]);
   const labelled = new Set(known.flatMap(([, labels]) => labels.map(([name]) => name)));
