@@ -1,39 +1,47 @@
-"""Plots the trade-off between false breaches and the time to detect a diversion."""
+"""Plots the trade-off between false alerts and the time to notice a getaway."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from benchmarks.geofence.trials import DIVERSION_S, DetectionScore
+from benchmarks.geofence.trials import Delays, FalseAlerts
 
-COLOURS = ("#1f6feb", "#2da44e", "#8250df", "#cf222e")
-
-
-class PlotPanel(NamedTuple):
-    title: str
-    curves: Mapping[str, Sequence[DetectionScore]]
-    """The baseline rule's curve comes last."""
-    default: DetectionScore
+COLOURS = {"critical": "#cf222e", "warning": "#b26a00"}
+LABELS = {"critical": "critical alerts", "warning": "warnings"}
 
 
-def draw(panels: Sequence[PlotPanel], path: Path) -> None:
-    figure = Figure(figsize=(5.5 * len(panels), 4.4), layout="constrained")
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-        colours = [*COLOURS[: len(panel.curves) - 1], COLOURS[-1]]
-        for (label, scores), colour in zip(panel.curves.items(), colours, strict=True):
-            shares, medians = [100 * score.share for score in scores], [score.median for score in scores]
-            axes.plot(shares, medians, ".-", color=colour, label=label, clip_on=False)
-        point = 100 * panel.default.share, panel.default.median
-        axes.plot(*point, "o", color="black", fillstyle="none", markersize=11, label="The defaults", clip_on=False)
-        axes.set_xscale("symlog", linthresh=0.5)
-        axes.set(
-            xlim=(0, 100), ylim=(0, DIVERSION_S / 60), title=panel.title, xticks=[0, 0.5, 1, 2, 5, 10, 20, 50, 100]
+class TradePoint(NamedTuple):
+    false: FalseAlerts
+    delays: Delays
+    is_default: bool
+
+    def at(self, severity: str) -> tuple[float, float]:
+        minutes = self.delays.critical if severity == "critical" else self.delays.first
+        return self.false.per_100_days(severity), float(np.median(minutes))
+
+
+def draw(panels: Mapping[str, Mapping[str, Sequence[TradePoint]]], path: Path) -> None:
+    figure = Figure(figsize=(5.5 * len(panels), 4.6), layout="constrained")
+    for axes, (title, curves) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
+        for (name, points), style in zip(curves.items(), (".-", ".--"), strict=True):
+            for severity, colour in COLOURS.items():
+                x, y = zip(*(point.at(severity) for point in points), strict=True)
+                axes.plot(x, y, style, color=colour, label=f"{name}: {LABELS[severity]}")
+        defaults = [
+            own.at(severity) for points in curves.values() for own in points if own.is_default for severity in COLOURS
+        ]
+        axes.plot(
+            *zip(*defaults, strict=True), "o", color="black", fillstyle="none", markersize=11, label="The defaults"
         )
-        axes.set(xlabel="Normal legs with a false breach", ylabel="Median minutes to detect a diversion")
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:g}%"))
+        axes.set_xscale("symlog", linthresh=1)
+        axes.set(xlim=(-0.1, 300), ylim=(0, 45), title=title, xticks=[0, 1, 2, 5, 10, 20, 50, 100, 200])
+        axes.set(xlabel="False alerts per 100 truck-days", ylabel="Median minutes to notice a straight getaway")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:g}"))
         axes.grid(alpha=0.3)
         axes.legend(fontsize=9, loc="upper right")
+    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)

@@ -22,6 +22,7 @@ from reparto.geofence.api.alerts import router as alerts
 from reparto.geofence.api.routes import router as routes
 from reparto.geofence.api.settings import router as settings
 from reparto.geofence.api.trucks import router as trucks
+from reparto.geofence.familiar.api import router as familiar
 from reparto.geofence.incidents.api import router as incidents
 from reparto.geofence.notifications.api import router as channels
 from reparto.geofence.trackers.api import router as trackers
@@ -59,6 +60,7 @@ ROUTERS = (
     trucks,
     incidents,
     settings,
+    familiar,
     alerts,
     territory_figures,
     territories,

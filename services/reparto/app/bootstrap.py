@@ -19,6 +19,7 @@ from reparto.dispatch.roster.service import RosterService
 from reparto.dispatch.service.orders import Dispatch
 from reparto.dispatch.service.queries import DayQueries
 from reparto.dispatch.uploads.service.files import OrderFiles
+from reparto.geofence.familiar.service import FamiliarService
 from reparto.geofence.incidents.service import Incidents
 from reparto.geofence.metrics import GeofenceMetrics, geofence_metrics
 from reparto.geofence.notifications.service import Channels
@@ -100,6 +101,7 @@ class Services(Container):
         self.devices = self.add(Devices(database, plans))
         self.geofence_configs = self.add(GeofenceConfigs(database, plans))
         self.fleet = self.add(FleetQueries(database, plans.cache, clock))
+        self.familiar = self.add(FamiliarService(database, plans, clock))
         self.alerts = self.add(AlertFeed(database))
         self.incidents = self.add(Incidents(database))
         self.webhooks = self.add(Webhooks(database))
@@ -149,6 +151,7 @@ class Services(Container):
                     *self.trackers.jobs(),
                     *self.summaries.jobs(),
                     *self.visits.jobs(),
+                    *self.familiar.jobs(),
                     *self.activity.jobs(),
                 ]
                 stack.enter_context(running(jobs))

@@ -2,8 +2,6 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -13,11 +11,7 @@ from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.platform.cli import DataFolder, DepotId
 
-NO_SUCH_SETTING = Template("geofence.no_such_setting", "{name}: no such setting. They are {names}")
 FILE_AND_CLEAR = Template("geofence.file_and_clear", "give a file or --clear, not both")
-IN_FILE = Template("geofence.in_file", "{file}: {cause}")
-
-MAX_PROBLEMS = 20
 
 watch = typer.Typer(name="watch", no_args_is_help=True, help="Configure a depot's geofence.")
 
@@ -40,19 +34,15 @@ def settings(
         reparto watch settings
         reparto watch settings margin_m=800 signal_lost_s=default
     """
+    from reparto.geofence.rules.config_input import changed_settings
     from reparto.geofence.service.config import GeofenceConfigs
     from reparto_schemas.watch import WatchSettings
 
-    fields, given = WatchSettings.model_fields, dict(change.partition("=")[::2] for change in changes or ())
-    if unknown := [name for name in given if name not in fields]:
-        raise InputError(*(NO_SUCH_SETTING(name=name, names=list(fields)) for name in unknown))
     with context.obj(data) as services:
         configs: GeofenceConfigs = services.get(GeofenceConfigs)
-        values = configs.read(depot).settings
-        if given:
-            wanted = {name: value for name, value in (dict(values) | given).items() if value != "default"}
-            with _explained(None):
-                values = configs.write(depot, services.clock(), settings=WatchSettings.model_validate(wanted)).settings
+        values, fields = configs.read(depot).settings, WatchSettings.model_fields
+        if changes:
+            values = configs.write(depot, services.clock(), settings=changed_settings(values, changes)).settings
     for name, value in values:
         usual = "" if value == fields[name].default else f" (default {json.dumps(fields[name].default)})"
         print(f"{name:16} {json.dumps(value):>6}  {fields[name].description}{usual}")
@@ -79,8 +69,8 @@ def areas(
         reparto watch areas
         reparto watch areas --clear
     """
+    from reparto.geofence.rules.config_input import explained, read_areas
     from reparto.geofence.service.config import GeofenceConfigs
-    from reparto_schemas.watch import Areas
 
     if file and clear:
         raise InputError(FILE_AND_CLEAR())
@@ -90,24 +80,31 @@ def areas(
         if not (file or clear):
             print(configs.read(depot).areas.model_dump_json(indent=2, exclude_none=True))
             return
-        text = file.read_text("utf-8-sig", errors="replace") if file else '{"features": []}'
-        with _explained(file):
-            stored = configs.write(depot, services.clock(), areas=Areas.model_validate_json(text)).areas
+        with explained(file):
+            stored = configs.write(depot, services.clock(), areas=read_areas(file)).areas
     kinds = [area.properties.kind for area in stored.features]
     print(f"Areas: {kinds.count('allowed')} allowed, {kinds.count('forbidden')} forbidden.", file=sys.stderr)
 
 
-@contextmanager
-def _explained(file: Path | None) -> Iterator[None]:
-    """Turns validation errors into an `InputError` that names the file, if there is one."""
-    from pydantic import ValidationError
+@watch.command()
+def familiar(
+    context: typer.Context,
+    erase: Annotated[bool, typer.Option("--erase", help="Erase all that has been learned.")] = False,
+    depot: DepotId = None,
+    data: DataFolder = None,
+) -> None:
+    """Show or erase the roads and places that have been learned from the tracks.
 
-    from reparto.model.validation import describe_error
+    Examples:
+        reparto watch familiar
+    """
+    from reparto.geofence.familiar.service import FamiliarService
 
-    try:
-        yield
-    except (ValidationError, InputError) as error:
-        problems = (
-            error.problems if isinstance(error, InputError) else map(describe_error, error.errors()[:MAX_PROBLEMS])
-        )
-        raise InputError(*(IN_FILE(file=file, cause=problem) if file else problem for problem in problems)) from None
+    with context.obj(data) as services:
+        service: FamiliarService = services.get(FamiliarService)
+        view = service.erase(depot, None) if erase else service.view(depot)
+    print(f"Learned from: {view.truck_days:,} truck-days")
+    print(f"New driving on familiar roads: {view.coverage:.0%}")
+    print(
+        f"Familiar places: {len(view.places):,}, of which {sum(own.marked for own in view.places):,} were marked by hand"
+    )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from sqlalchemy import BigInteger, Index
+from sqlalchemy import BigInteger, Index, SmallInteger
 from sqlmodel import Field, SQLModel
 
 
@@ -14,6 +14,8 @@ class PingRow(SQLModel, table=True):
     lat: float
     lon: float
     accuracy_km: float
+    ignition: int | None = Field(default=None, sa_type=SmallInteger)
+    """As in a `PING` record."""
 
 
 class TrackingStateRow(SQLModel, table=True):
@@ -30,6 +32,17 @@ class TrackingStateRow(SQLModel, table=True):
     heard_ms: int = Field(sa_type=BigInteger)
     due_ms: int | None = Field(sa_type=BigInteger)
     silent: bool
+    heartbeat_ms: int | None = Field(default=None, sa_type=BigInteger)
+
+
+class TrackerClockRow(SQLModel, table=True):
+    """Holds a `TrackerClock`."""
+
+    __tablename__ = "tracker_clocks"
+    truck_id: str = Field(primary_key=True)
+    offset_s: float
+    pings: int
+    seen_s: float
 
 
 class TrackedRouteRow(SQLModel, table=True):
@@ -71,6 +84,7 @@ class AlertRow(SQLModel, table=True):
     truck_id: str
     date: dt.date
     kind: str
+    severity: str = Field(default="warning", sa_column_kwargs={"server_default": "warning"})
     since_ms: int = Field(sa_type=BigInteger)
     ended_ms: int | None = Field(sa_type=BigInteger)
     body: str

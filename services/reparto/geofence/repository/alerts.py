@@ -23,7 +23,7 @@ def add_alerts(session: Session, alerts: Sequence[Alert], dates: Mapping[str, dt
     count = count.on_conflict_do_update(index_elements=["name"], set_={"value": CounterRow.value + len(alerts)})
     last = session.connection().execute(count.returning(col(CounterRow.value))).scalar_one()
     rows = [
-        alert.model_dump(include={"alert_id", "incident_id", "truck_id", "kind"})
+        alert.model_dump(include={"alert_id", "incident_id", "truck_id", "kind", "severity"})
         | {"position": position, "date": dates[alert.alert_id], "since_ms": to_ms(alert.since)}
         | {"body": alert.model_dump_json()}
         for position, alert in enumerate(alerts, last - len(alerts) + 1)

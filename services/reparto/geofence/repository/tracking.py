@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from sqlalchemy import ColumnElement
@@ -12,15 +13,15 @@ from reparto.geofence.repository.config import config_times_s
 from reparto.geofence.repository.zones import trucks_by_date
 from reparto.geofence.rules.engine import PingArray
 from reparto.geofence.rules.kernels.layout import PING
-from reparto.geofence.rules.state import AlertSummary, StoredState, TruckDayKey
+from reparto.geofence.rules.state import MOST_DAYS_ASLEEP, AlertSummary, StoredState, TrackerClock, TruckDayKey
 from reparto.geofence.rules.state_format import decode_state, encode_state
-from reparto.geofence.tables import AlertRow, PingRow, TrackedRouteRow, TrackingStateRow
+from reparto.geofence.tables import AlertRow, PingRow, TrackedRouteRow, TrackerClockRow, TrackingStateRow
 from reparto.platform.database.statements import among, copy_in, upsert
+from reparto_schemas.alert_kinds import Kind
 from reparto_schemas.routes import TruckRoute
 
-_MOST_DAYS_ASLEEP = 4
-_MEASURED = ("lat", "lon", "accuracy_km")
-_STATE_COLUMNS = ("depot_id", "truck_id", "body", "edition", "newest_ms", "heard_ms", "due_ms", "silent")
+_MEASURED = ("lat", "lon", "accuracy_km", "ignition")
+_STATE_COLUMNS = ("depot_id", "truck_id", "body", "edition", *StoredState._fields[3:])
 
 
 class SqlTrackingRepository:
@@ -51,9 +52,10 @@ class SqlTrackingRepository:
             copy_in(self._session, PingRow, ("truck_id", "date", "time_ms", *_MEASURED), rows)
 
     def track(self, day: TruckDayKey) -> PingArray:
-        query = select(PingRow.time_ms, PingRow.lat, PingRow.lon, PingRow.accuracy_km).order_by(col(PingRow.time_ms))
+        query: Any = select(PingRow.time_ms, PingRow.lat, PingRow.lon, PingRow.accuracy_km)
+        query = query.add_columns(col(PingRow.ignition)).order_by(col(PingRow.time_ms))
         rows = self._session.connection().execute(query.filter_by(truck_id=day.truck_id, date=day.date))
-        return np.array([(time_ms / 1000, *rest, 0) for time_ms, *rest in rows.all()], PING)
+        return np.array([(time_ms / 1000, *rest, 0, ignition or 0) for time_ms, *rest, ignition in rows.all()], PING)
 
     def states(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]:
         found = {}
@@ -69,9 +71,11 @@ class SqlTrackingRepository:
 
     def states_before(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]:
         found: dict[TruckDayKey, StoredState] = {}
-        for back in range(1, _MOST_DAYS_ASLEEP + 1):
+        for back in range(1, MOST_DAYS_ASLEEP + 1):
             wanted = {day._replace(date=day.date - dt.timedelta(days=back)): day for day in days if day not in found}
-            found |= {wanted[day]: state for day, state in self.states(wanted).items() if day in wanted}
+            found |= {
+                wanted[day]: state for day, state in self.states(wanted).items() if day in wanted and state.newest_ms
+            }
         return found
 
     def save_states(self, states: Mapping[TruckDayKey, StoredState]) -> None:
@@ -86,6 +90,7 @@ class SqlTrackingRepository:
                 "heard_ms": state.heard_ms,
                 "due_ms": state.due_ms,
                 "silent": state.silent,
+                "heartbeat_ms": state.heartbeat_ms,
             }
             for day, state in states.items()
         ]
@@ -94,14 +99,26 @@ class SqlTrackingRepository:
     def alerts(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[AlertSummary]]:
         return self._alerts(truck_ids, col(AlertRow.date).between(first, last))
 
-    def ongoing_alerts(self, truck_ids: Collection[str], kind: str) -> dict[str, list[AlertSummary]]:
-        return self._alerts(truck_ids, (col(AlertRow.kind) == kind) & col(AlertRow.ended_ms).is_(None))
+    def ongoing_alerts(self, truck_ids: Collection[str], kinds: Collection[Kind]) -> dict[str, list[AlertSummary]]:
+        return self._alerts(truck_ids, col(AlertRow.kind).in_(kinds) & col(AlertRow.ended_ms).is_(None))
+
+    def clocks(self, truck_ids: Collection[str]) -> dict[str, TrackerClock]:
+        query = select(
+            TrackerClockRow.truck_id, TrackerClockRow.offset_s, TrackerClockRow.pings, TrackerClockRow.seen_s
+        )
+        rows = self._session.exec(query.where(among(self._session, TrackerClockRow.truck_id, truck_ids)))
+        return {truck_id: TrackerClock(offset_s, pings, seen_s) for truck_id, offset_s, pings, seen_s in rows}
+
+    def save_clocks(self, clocks: Mapping[str, TrackerClock]) -> None:
+        upsert(self._session, TrackerClockRow, [{"truck_id": id_, **own._asdict()} for id_, own in clocks.items()])
 
     def _alerts(self, truck_ids: Collection[str], condition: ColumnElement[bool]) -> dict[str, list[AlertSummary]]:
         columns = (getattr(AlertRow, name) for name in AlertSummary.__annotations__)
         query = select(AlertRow.truck_id).add_columns(*columns)
         query = query.where(among(self._session, AlertRow.truck_id, truck_ids), condition)
         found = defaultdict(list)
-        for truck_id, *fields in self._session.connection().execute(query.order_by(col(AlertRow.since_ms))):
+        for truck_id, *fields in self._session.connection().execute(
+            query.order_by(col(AlertRow.since_ms), col(AlertRow.position))
+        ):
             found[truck_id].append(AlertSummary(*fields))
         return found

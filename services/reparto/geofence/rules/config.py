@@ -30,6 +30,11 @@ class GeofenceConfig:
         self.settings = settings or WatchSettings()
         self.areas = areas or Areas(features=[])
 
+    @cached_property
+    def changed(self) -> set[str]:
+        """The names of the settings that do not have their default values."""
+        return set(self.settings.model_dump(exclude_defaults=True))
+
     def differs_from(self, other: "GeofenceConfig") -> bool:
         return (dict(self.settings), self.areas) != (dict(other.settings), other.areas)
 

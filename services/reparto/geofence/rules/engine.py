@@ -9,9 +9,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from reparto.geofence.rules.familiar import FamiliarMap
 from reparto.geofence.rules.kernels.layout import (
+    EPISODES,
     EVENT,
-    KIND_NAMES,
+    FAMILIAR_PLACE,
     PING,
     STATE,
     TARGET,
@@ -29,6 +31,7 @@ from reparto_schemas.alert_kinds import Kind
 
 EVENTS_AT_ONCE = 256
 _BEGAN_OFFSET = dict(STATE.fields or ())["began_s"][1]
+_NOTHING_FAMILIAR = np.zeros(0, np.int64), np.zeros(0, FAMILIAR_PLACE)
 
 PingArray = NDArray[np.void]
 """An array of `PING` records."""
@@ -58,7 +61,9 @@ class TrackingState:
 def forecast_arrivals(zone: Zone, record: Any, visits: NDArray[np.void], now_s: float) -> list[float]:
     """Returns the ETA of each target, or 0 where the truck is not expected. It applies the outcomes to `visits`."""
     times_s = np.zeros(len(zone.targets))
-    arrivals(TruckContext(zone.record[0], zone.targets, zone.blocks, record, visits), times_s, now_s)
+    arrivals(
+        TruckContext(zone.record[0], zone.targets, zone.blocks, *_NOTHING_FAMILIAR, record, visits), times_s, now_s
+    )
     return list(times_s.tolist())
 
 
@@ -93,8 +98,10 @@ class GeofenceEngine:
     """Keeps every zone that it has been given in packed arrays. Several threads may use it at once."""
 
     def __init__(self) -> None:
-        self._zones = PackedZones(np.zeros(0, ZONE), np.zeros(0, TARGET), np.zeros(0, BLOCK))
-        self._used, self._max_targets = (0, 0, 0), 1
+        self._zones = PackedZones(np.zeros(0, ZONE), np.zeros(0, TARGET), np.zeros(0, BLOCK), *_NOTHING_FAMILIAR)
+        self._used, self._max_targets = (0,) * len(self._zones), 1
+        self._familiar: dict[FamiliarMap, tuple[int, int]] = {}
+        """Where each map's cells and places begin. A depot's zones share them."""
         self._rows: dict[Zone, int] = {}
         self._lock = threading.Lock()
 
@@ -119,7 +126,7 @@ class GeofenceEngine:
             for number, record in enumerate(events.records[: events.count[0]].tolist()):
                 since_s, late_s, truck_index, episode, stop, begins = record
                 found.append(
-                    EpisodeEvent(truck_index, KIND_NAMES[episode], begins, since_s, stop, late_s, events.states[number])
+                    EpisodeEvent(truck_index, EPISODES[episode], begins, since_s, stop, late_s, events.states[number])
                 )
             if not len(pings):
                 return found
@@ -135,14 +142,19 @@ class GeofenceEngine:
         return events
 
     def _add(self, zone: Zone) -> int:
-        row, targets, blocks = self._used
-        record = zone.record.copy()
-        record["targets"] += targets
-        for name in SHAPES:
-            record[name] += blocks
-        parts = (record, zone.targets, zone.blocks)
+        (row, targets, blocks, *free), familiar, record = self._used, zone.familiar, zone.record.copy()
+        shared = _NOTHING_FAMILIAR if familiar in self._familiar else (familiar.cells, familiar.place_records)
+        cells, places = self._familiar.setdefault(familiar, (free[0], free[1]))
+        for name, first in {
+            "targets": targets,
+            "cells": cells,
+            "places": places,
+            **dict.fromkeys(SHAPES, blocks),
+        }.items():
+            record[name] += first
+        parts = (record, zone.targets, zone.blocks, *shared)
         self._zones = PackedZones(*map(_extended, self._zones, self._used, parts))
-        self._used = (row + 1, targets + len(zone.targets), blocks + len(zone.blocks))
+        self._used = tuple(used + len(part) for used, part in zip(self._used, parts, strict=True))
         self._max_targets = max(self._max_targets, len(zone.targets))
         self._rows[zone] = row
         return row
@@ -153,7 +165,9 @@ def warm_up() -> None:
     engine = GeofenceEngine()
     engine.run(engine.pack([]), np.zeros(0, PING))
     zone, state, blocks = np.zeros(1, ZONE)[0], np.zeros(1, STATE)[0], np.zeros(0, BLOCK)
-    arrivals(TruckContext(zone, np.zeros(1, TARGET), blocks, state, np.zeros(1, VISIT)), np.zeros(1), 0.0)
+    arrivals(
+        TruckContext(zone, np.zeros(1, TARGET), blocks, *_NOTHING_FAMILIAR, state, np.zeros(1, VISIT)), np.zeros(1), 0.0
+    )
 
 
 def _extended(pool: NDArray[Any], used: int, more: NDArray[Any]) -> NDArray[Any]:

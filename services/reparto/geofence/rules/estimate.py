@@ -34,7 +34,7 @@ class TruckEstimate(NamedTuple):
     """The truck's place comes from a report, because its pings are missing or have stopped."""
     state: Any
     """A `STATE` record that puts the truck at that place."""
-    visits: list[tuple[int, int, int, float]]
+    visits: list[tuple[int, int, int, float, float]]
     """The `VISIT` of the depot and of each stop, with the outcomes applied."""
     arrivals_s: list[float]
     """As in `forecast_arrivals`."""

@@ -3,38 +3,57 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from reparto.geofence.rules.alerts import DayEvents, alerts_of
+from reparto.geofence.rules.alerts import AlertBatch, DayEvents
+from reparto.geofence.rules.clocks import correct_clocks
 from reparto.geofence.rules.engine import GeofenceEngine, PingArray, TrackingState, is_from_older_release, state_record
-from reparto.geofence.rules.reprocessing import config_version_at, reprocess_day, start_day, was_deleted
-from reparto.geofence.rules.silence import ended_silences
-from reparto.geofence.rules.state import StoredState, TrackingRepository, TruckDayKey, ZoneSource
-from reparto.geofence.rules.validation import concatenate_tracks, group_by_day
-from reparto_schemas.alerts import Alert
+from reparto.geofence.rules.reprocessing import (
+    config_version_at,
+    has_same_stops,
+    reprocess_day,
+    start_day,
+    state_in_current_zone,
+    was_deleted,
+)
+from reparto.geofence.rules.signals import handle_signals
+from reparto.geofence.rules.silence import SILENCES, end_silences
+from reparto.geofence.rules.state import LIVE_S, StoredState, TrackingRepository, TruckDayKey, ZoneSource
+from reparto.geofence.rules.validation import CheckedPings, concatenate_tracks, group_by_day
+from reparto.model.published import PublishedPlan
 from reparto_schemas.pings import Ping
-
-LIVE_S = 7200  # a ping that is older than this when it arrives is part of a replay, and sets no timeout
-
-
-class PingBatchResult(NamedTuple):
-    alerts: list[Alert]
-    ignored: Counter[str]
-    """The number of ignored pings, by reason."""
-    ended_ms: dict[str, int]
-    """When episodes ended, by the id of the alert that reported each."""
 
 
 def handle_pings(
     repository: TrackingRepository, source: ZoneSource, engine: GeofenceEngine, pings: Sequence[Ping], now: dt.datetime
-) -> PingBatchResult:
-    """`now` is used to reject impossible timestamps, detect a replay and set timeouts. Rules use the pings' times."""
+) -> tuple[AlertBatch, Counter[str]]:
+    """Also returns the number of ignored pings, by reason.
+
+    `now` is used to reject impossible timestamps, detect a replay and set timeouts. Rules use the pings' times.
+    """
     ignored: Counter[str] = Counter()
-    live, now_s = source.lock_trucks({ping.truck_id for ping in pings}), now.timestamp()
-    tracks = group_by_day(pings, live, now, ignored)
-    stored = repository.states(tracks)
+    live, batch = source.lock_trucks({ping.truck_id for ping in pings}), AlertBatch(repository)
+    checked = CheckedPings(pings, live)
+    offsets_s = correct_clocks(repository, checked.records, list(live), now.timestamp())
+    tracks = group_by_day(checked.usable(now, ignored), live, ignored)
+    _handle_positions(repository, source, engine, live, tracks, batch, ignored, now.timestamp())
+    if signals := checked.signals(now, offsets_s):
+        handle_signals(repository, source, live, signals, batch, now.timestamp())
+    return batch, +ignored
+
+
+def _handle_positions(
+    repository: TrackingRepository,
+    source: ZoneSource,
+    engine: GeofenceEngine,
+    live: Mapping[str, PublishedPlan],
+    tracks: Mapping[TruckDayKey, PingArray],
+    batch: AlertBatch,
+    ignored: Counter[str],
+    now_s: float,
+) -> None:
+    stored = {day: own for day, own in repository.states(tracks).items() if own.newest_ms}
     config_times_s = repository.config_times_s({day.depot_id for day in tracks})
     newest_ms = {day: max(_ms(own, -1), stored[day].newest_ms if day in stored else 0) for day, own in tracks.items()}
     versions = {day: config_version_at(config_times_s[day.depot_id], ms / 1000, now_s) for day, ms in newest_ms.items()}
@@ -54,8 +73,8 @@ def handle_pings(
             first_ms = _ms(new[day], 0)
             found[day] = DayEvents(first_ms, before.newest_ms if before else 0, [], reprocessed=False)
             in_order = before and before.newest_ms < first_ms and not is_from_older_release(before.body)
-            if before and in_order and (before.zone_hash, before.config_version) == (zone.hash, versions[day]):
-                states[day] = TrackingState(zone, before.body)
+            if before and in_order and before.config_version == versions[day] and has_same_stops(before, zone):
+                states[day] = state_in_current_zone(repository, day, before, zone)
                 incremental.append(day)
                 continue
             previous = states.get(day.previous_day) or previous_days.get(day)
@@ -68,8 +87,8 @@ def handle_pings(
                     repository, source, day, zone, before, previous_body, times_s, now_s
                 )
                 found[day] = found[day]._replace(events=events, reprocessed=True)
-        batch = concatenate_tracks([new[day] for day in incremental])
-        for event in engine.advance([states[day] for day in incremental], batch):
+        pings = concatenate_tracks([new[day] for day in incremental])
+        for event in engine.advance([states[day] for day in incremental], pings):
             day = incremental[event.truck_index]
             found[day].events.append((event, zones[day]))
 
@@ -86,11 +105,11 @@ def handle_pings(
         saved[day] = StoredState(
             state.body, state.zone.hash, versions[day], newest_ms[day], round(now_s * 1000), due_ms, silent=False
         )
-        if not before or before.silent:
+        if not before or before.silent or before.heartbeat_ms:
             resumed_ms[day.truck_id] = _ms(new[day], 0 if not before or _ms(new[day], 0) > before.newest_ms else -1)
     repository.save_states(saved)
-    alerts, ended_ms = alerts_of(repository, {day: own for day, own in found.items() if own.events})
-    return PingBatchResult(alerts, +ignored, ended_ms | ended_silences(repository, resumed_ms))
+    end_silences(repository, batch, resumed_ms, (*SILENCES, "no_fix"))
+    batch.add_events({day: own for day, own in found.items() if own.events})
 
 
 def _without_duplicates(

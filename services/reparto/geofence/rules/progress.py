@@ -77,7 +77,7 @@ class TruckProgress:
         )
 
     def _done_at(self, number: int, stop: RouteStop) -> DoneStop | None:
-        reached_s, left_s, status, _ = self._estimate.visits[number]
+        reached_s, left_s, status, *_ = self._estimate.visits[number]
         outcomes = [outcome for outcome in stop.outcomes if outcome.status != "pending"]
         failed = any(outcome.status == "failed" for outcome in outcomes)
         if status in (VISITED, SERVED):
@@ -113,7 +113,7 @@ class TruckProgress:
         etas_s = {number: estimate.arrivals_s[number] for number in (DEPOT, *self._ahead)}
         last = max((n for n in self._ahead if self._stops[n].trip == trip), key=etas_s.__getitem__, default=DEPOT)
         for number, stop in self._stops.items():
-            reached_s, left_s, status, _ = estimate.visits[number]
+            reached_s, left_s, status, *_ = estimate.visits[number]
             if status == PASSED and number not in self._done and stop.order_ids and stop.trip == trip:
                 origin, target = targets[last] if last else estimate.state, targets[number]
                 free_s = etas_s[last] + origin["service_s"] if last else estimate.now_s

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reparto.geofence.rules.engine import EpisodeEvent, GeofenceEngine, PingArray, TrackingState, state_record
-from reparto.geofence.rules.kernels.layout import DEPOT, RUNNING_LATE, STATE, VISIT
+from reparto.geofence.rules.kernels.layout import BREACH, DEPOT, RUNNING_LATE, STATE, VISIT
 from reparto.geofence.rules.state import StoredState, TrackingRepository, TruckDayKey, ZoneSource
 from reparto.geofence.rules.zone import Zone, hash_targets
 from reparto.model.travel.straight import distance_km
@@ -22,8 +22,9 @@ SAME_PLACE_KM = 0.5
 DAILY_FIELDS = (
     *("current_stop", "jumps", "departed", "late_since_s", "set_out_s"),
     *("trip", "trip_begun", "entered_s", "outside_pings", "rested_s", "has_rested"),
-    *("began_s", "exit_s", "entry_s", "returned_s", "returned_km", "commuting"),
+    *("began_s", "exit_s", "entry_s", "returned_s", "returned_km", "commuting", "past_km"),
 )
+HABIT_FIELDS = ("sleeps", "sleep_after_s", "sleep_kmh", "steady_stands", "awake_when_off", "stands_at_stops")
 
 
 def config_version_at(config_times_s: Sequence[float], time_s: float, now_s: float) -> int:
@@ -35,7 +36,7 @@ def start_day(zone: Zone, previous_body: bytes | None, first: Any) -> TrackingSt
     """Takes the truck's last state before this day, and the day's first ping.
 
     The day continues from that state, so that an excursion through midnight is still one excursion. After a longer
-    gap, it matters only where the truck was parked.
+    gap, it matters only where the truck was parked, and how its tracker behaves.
     """
     if previous_body is None:
         return TrackingState.begin(zone)
@@ -47,8 +48,11 @@ def start_day(zone: Zone, previous_body: bytes | None, first: Any) -> TrackingSt
         record["since_s"][RUNNING_LATE], record["path_unknown"] = 0, True
         record["outside_pings"] = not in_yard
     else:
-        record = TrackingState.begin(zone).record
+        previous, record = record, TrackingState.begin(zone).record
+        for name in HABIT_FIELDS:
+            record[name] = previous[name]
         record["commuting"] = distance_km(parked, (first["lat"], first["lon"])) <= SAME_PLACE_KM
+        record["stayed_overnight"] = record["commuting"] and not previous["since_s"][BREACH]
     record["was_in_yard"] = in_yard
     return TrackingState.begin(zone, record)
 
@@ -103,21 +107,29 @@ def reprocess_day(
     return _in_zone(state or TrackingState.begin(current), current), events
 
 
+def has_same_stops(stored: StoredState, zone: Zone) -> bool:
+    """The other targets may differ, as they do when a place becomes familiar."""
+    return stored.zone_hash == zone.hash or stored.zone_hash == hash_targets(zone.stops, _target_count(stored))
+
+
 def state_in_current_zone(
     repository: TrackingRepository, day: TruckDayKey, stored: StoredState, zone: Zone
 ) -> TrackingState:
     """Adapts a stored state to the current zone, which may have changed since the truck's last ping."""
     if stored.zone_hash == zone.hash:
         return TrackingState(zone, stored.body)
-    targets = (len(stored.body) - STATE.itemsize) // VISIT.itemsize
-    if stored.zone_hash == hash_targets(zone.stops, targets):
+    if has_same_stops(stored, zone):
         return _transfer(stored.body, zone.route, zone)
     for _, route in repository.past_routes(day)[-1:]:
-        if stored.zone_hash == hash_targets(route.stops, targets):
+        if stored.zone_hash == hash_targets(route.stops, _target_count(stored)):
             return _transfer(stored.body, route, zone)
     record = state_record(stored.body)
     record["current_stop"], record["path_unknown"] = 0, True
     return TrackingState.begin(zone, record)
+
+
+def _target_count(stored: StoredState) -> int:
+    return (len(stored.body) - STATE.itemsize) // VISIT.itemsize
 
 
 def _places(route: TruckRoute, last_trip: float = math.inf) -> list[tuple[str, float, float]]:
@@ -134,6 +146,7 @@ def _transfer(body: bytes, route: TruckRoute, zone: Zone) -> TrackingState:
     """Moves a state that was made with `route` to another zone. Stops that are in both keep their visits."""
     record, former = state_record(body), np.frombuffer(body, VISIT, offset=STATE.itemsize)
     visits, count = np.zeros(len(zone.targets), VISIT), len(zone.stops)
+    visits[DEPOT] = former[DEPOT]
     if route is zone.route:
         visits[1 : 1 + count] = former[1 : 1 + count]
     else:
@@ -141,11 +154,8 @@ def _transfer(body: bytes, route: TruckRoute, zone: Zone) -> TrackingState:
         numbers = {old[key]: new[key] for key in old.keys() & new.keys()}
         visits[list(numbers.values())] = former[list(numbers)]
         record["current_stop"] = numbers.get(record["current_stop"], DEPOT)
-    others, trip = former[1 + len(route.stops) :], int(record["trip"])
-    if len(others) == len(visits) - 1 - count and _places(route, trip) == _places(zone.route, trip):
-        visits[DEPOT], visits[1 + count :] = former[DEPOT], others  # only later trips differ, so the corridors stand
-    else:
-        record["path_unknown"] = True
+    if _places(route, int(record["trip"])) != _places(zone.route, int(record["trip"])):
+        record["path_unknown"] = True  # if only later trips differ, the evidence stands
     return TrackingState(zone, record.tobytes() + visits.tobytes())
 
 

@@ -8,7 +8,11 @@ from typing import NamedTuple, Protocol
 from reparto.geofence.rules.engine import PingArray
 from reparto.geofence.rules.zone import Zone
 from reparto.model.published import PublishedPlan
+from reparto_schemas.alert_kinds import Kind, Severity
 from reparto_schemas.routes import TruckRoute
+
+MOST_DAYS_ASLEEP = 4
+LIVE_S = 7200  # a ping that is older than this when it arrives is part of a replay, and sets no timeout
 
 
 class TruckDayKey(NamedTuple):
@@ -29,13 +33,28 @@ class StoredState(NamedTuple):
     zone_hash: str
     config_version: int
     newest_ms: int
-    """The timestamp of the newest ping."""
+    """The timestamp of the newest ping with a position, or 0 if there has been none."""
     heard_ms: int
     """When the newest ping arrived, by the server's clock."""
     due_ms: int | None
     """When the truck's timeout expires, by the server's clock."""
     silent: bool
     """`signal_lost` has been raised, and no ping has arrived since."""
+    heartbeat_ms: int | None = None
+    """The timestamp of the newest ping without a position."""
+
+    @property
+    def last_report_ms(self) -> int:
+        return max(self.newest_ms, self.heartbeat_ms or 0)
+
+
+class TrackerClock(NamedTuple):
+    """The clock of a tracker that has sent pings from the future."""
+
+    offset_s: float
+    pings: int
+    """How many pings have confirmed the offset."""
+    seen_s: float
 
 
 @dataclass
@@ -44,7 +63,8 @@ class AlertSummary:
 
     alert_id: str
     incident_id: str
-    kind: str
+    kind: Kind
+    severity: Severity
     date: dt.date
     since_ms: int
     ended_ms: int | None
@@ -70,15 +90,19 @@ class TrackingRepository(Protocol):
     def states(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]: ...
 
     def states_before(self, days: Collection[TruckDayKey]) -> dict[TruckDayKey, StoredState]:
-        """Returns each truck's last state of the few days before. A tracker may sleep through a long weekend."""
+        """Returns each truck's last state with a position, of the few days before. It may sleep for days."""
 
     def save_states(self, states: Mapping[TruckDayKey, StoredState]) -> None: ...
 
     def alerts(self, truck_ids: Collection[str], first: dt.date, last: dt.date) -> dict[str, list[AlertSummary]]:
         """Returns each truck's alerts of these dates, oldest first."""
 
-    def ongoing_alerts(self, truck_ids: Collection[str], kind: str) -> dict[str, list[AlertSummary]]:
-        """Returns each truck's alerts of this kind whose episodes have not ended."""
+    def ongoing_alerts(self, truck_ids: Collection[str], kinds: Collection[Kind]) -> dict[str, list[AlertSummary]]:
+        """Returns each truck's alerts of these kinds whose episodes have not ended."""
+
+    def clocks(self, truck_ids: Collection[str]) -> dict[str, TrackerClock]: ...
+
+    def save_clocks(self, clocks: Mapping[str, TrackerClock]) -> None: ...
 
 
 class ZoneSource(Protocol):

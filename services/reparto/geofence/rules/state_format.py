@@ -11,18 +11,21 @@ only a new entry in `VERSIONS`. Never edit an entry that has been released.
 
 from base64 import b64decode, b64encode
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from reparto.geofence.rules.kernels.layout import KIND_NAMES, PENDING, STATE, VISIT
+from reparto.geofence.rules.kernels.layout import BREACH, EPISODES, LONG_STOP, PENDING, STATE, VISIT
 from reparto.model.errors import NewerReleaseError
 from reparto.model.messages import Template
+from reparto_schemas.alert_kinds import Kind
 
 NEWER_FORMAT = Template(
     "geofence.newer_state_format",
     "the database holds tracking state from a newer release of Reparto (format {header}); upgrade this process",
 )
+
+EXCURSION_KM = 10.0
 
 
 class FormatVersion(NamedTuple):
@@ -81,8 +84,27 @@ VERSIONS = {
         ],
         visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "radius_km")],
     ),
+    4: FormatVersion(
+        state=[
+            *_fields("(8,)<f8", "times_s lats lons"),
+            *_fields(
+                "<f8", "x y accuracy_km outside_km held_s held_lat held_lon held_accuracy_km rest_x rest_y rest_s"
+            ),
+            *_fields("<f8", "parked_x parked_y crossing_s moved_s late_since_s timeout_s set_out_s entered_s rested_s"),
+            *_fields("<f8", "began_s unseen_s stood_s exit_s entry_s km last_km returned_s returned_km commute_km"),
+            *_fields("<f8", "evidence_km origin_s origin_x origin_y step_x step_y peak_km past_km"),
+            *_fields("<f8", "forbidden_x forbidden_y halt_x halt_y halt_s stand_warning_s stand_critical_s"),
+            *_fields("<f8", "critical_timeout_s awake_s sleep_after_s sleep_kmh counted_s"),
+            *_fields("<i4", "stands_at_stops steady_stands strays rising ignition stand_place"),
+            *_fields("<i4", "crossing_pings jumps current_stop trip outside_pings"),
+            *_fields("?", "path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area"),
+            *_fields("?", "trip_begun has_rested was_in_yard outbound commuting stayed_overnight any_order loaded"),
+            *_fields("?", "on_unfamiliar_road sleeps awake_when_off may_be_asleep"),
+        ],
+        visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "lost_km unfamiliar_km")],
+    ),
 }
-CURRENT_HEADER = f"{max(VERSIONS)};{','.join(KIND_NAMES)}"
+CURRENT_HEADER = f"{max(VERSIONS)};{','.join(EPISODES)}"
 
 
 class RecordLayout:
@@ -92,7 +114,7 @@ class RecordLayout:
         self.kinds, self.state, self.visit = kinds, state, visit
 
 
-IN_MEMORY = RecordLayout(KIND_NAMES, STATE, VISIT)
+IN_MEMORY = RecordLayout(EPISODES, STATE, VISIT)
 
 
 def encode_state(body: bytes) -> str:
@@ -109,7 +131,7 @@ def decode_state(text: str) -> bytes:
 def stored_layout(header: str) -> RecordLayout:
     number, _, names = header.partition(";")
     version, kinds = VERSIONS.get(int(number)) if number.isdecimal() else None, tuple(names.split(","))
-    if version is None or not set(kinds) <= set(KIND_NAMES):
+    if version is None or not set(kinds) <= set(get_args(Kind)):
         raise NewerReleaseError(NEWER_FORMAT(header=header))
     return RecordLayout(kinds, np.dtype([("since_s", "<f8", (len(kinds),)), *version.state]), np.dtype(version.visit))
 
@@ -125,7 +147,17 @@ def _convert(data: bytes, source: RecordLayout, target: RecordLayout) -> bytes:
     visits = _copy_fields(np.frombuffer(data, source.visit, offset=source.state.itemsize), target.visit)
     if "began_s" in (target.state.names or ()) and "began_s" not in (source.state.names or ()):
         _infer_departure(state[0], visits)
+    if "evidence_km" in (target.state.names or ()) and "evidence_km" not in (source.state.names or ()):
+        _infer_evidence(state[0])
     return state.tobytes() + visits.tobytes()
+
+
+def _infer_evidence(state: Any) -> None:
+    """Before version 4 there was none. It starts at the next ping, and is high if an excursion is under way."""
+    state["path_unknown"], state["origin_x"], state["origin_y"] = True, state["x"], state["y"]
+    state["origin_s"], state["evidence_km"] = state["times_s"][-1], EXCURSION_KM if state["since_s"][BREACH] else 0
+    if state["since_s"][LONG_STOP]:
+        state["halt_x"], state["halt_y"], state["halt_s"] = state["rest_x"], state["rest_y"], state["rest_s"]
 
 
 def _infer_departure(state: Any, visits: np.ndarray) -> None:

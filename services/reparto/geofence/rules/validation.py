@@ -4,19 +4,23 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from reparto.geofence.rules.clocks import MAX_AHEAD_S
 from reparto.geofence.rules.engine import PingArray
-from reparto.geofence.rules.kernels.layout import PING
+from reparto.geofence.rules.kernels.layout import ENGINE_OFF, ENGINE_ON, PING, UNREPORTED
 from reparto.geofence.rules.state import TruckDayKey
+from reparto.model.places import LatLon
 from reparto.model.published import PublishedPlan
-from reparto_schemas.pings import Ping
+from reparto_schemas.pings import Alarm, Ping
 
-MAX_AHEAD = dt.timedelta(minutes=10)
 MAX_AGE = dt.timedelta(weeks=780)  # well below the error of 1,024 weeks that a GPS week rollover causes
 UNKNOWN_ACCURACY_M = 50
 WORST_ACCURACY_M = 5000
+FAR_DEGREES, NEAR_DEGREES = 12, 4  # from the depot
 QUARTER_HOUR_S = 900  # every time zone differs from UTC by a multiple of this
 IGNORE_REASONS = (
     "invalid",
@@ -25,44 +29,97 @@ IGNORE_REASONS = (
     "too_old",
     "inaccurate",
     "unknown_truck",
+    "mirrored",
     "duplicate",
     "jump",
 )
 
+_IGNITION = {None: UNREPORTED, True: ENGINE_ON, False: ENGINE_OFF}
 _SPAN = 1 << 32  # two integers are packed into one key as a * _SPAN + b
 
 
-def valid_pings(
-    pings: Sequence[Ping], numbers: Mapping[str, int], now: dt.datetime, ignored: Counter[str]
-) -> PingArray:
-    """Returns the valid pings in the order given. A ping's `truck_index` is its truck's entry in `numbers`."""
-    records = np.empty(len(pings), PING)
-    records["time_s"] = np.round([ping.time.timestamp() for ping in pings], 3)
-    records["lat"], records["lon"] = (list(map(attrgetter(name), pings)) for name in ("lat", "lon"))
-    records["truck_index"] = [numbers.get(ping.truck_id, -1) for ping in pings]
-    accuracy_m = np.array([ping.accuracy_m or 0 for ping in pings], float)
-    records["accuracy_km"] = np.where(accuracy_m > 0, accuracy_m, UNKNOWN_ACCURACY_M) / 1000
-    faults = {
-        "invalid": ~np.array([ping.valid for ping in pings], bool),
-        "no_position": (records["lat"] == 0) & (records["lon"] == 0),
-        "in_the_future": records["time_s"] > (now + MAX_AHEAD).timestamp(),
-        "too_old": records["time_s"] < (now - MAX_AGE).timestamp(),
-        "inaccurate": accuracy_m > WORST_ACCURACY_M,
-        "unknown_truck": records["truck_index"] < 0,
-    }
-    usable = np.ones(len(pings), bool)
-    for reason, faulty in faults.items():
-        ignored[reason] += int(np.count_nonzero(usable & faulty))
-        usable &= ~faulty
-    return records[usable]
+class TrackerSignal(NamedTuple):
+    """A ping that says something other than where the truck is."""
+
+    day: TruckDayKey
+    time_s: float
+    position: LatLon | None
+    is_heartbeat: bool = False
+    """It shows that the tracker works, though it has no usable position."""
+    alarm: Alarm | None = None
+    ignition: bool | None = None
+    ahead_s: float = 0
+    """How far its time has been moved back."""
+
+
+class CheckedPings:
+    """A batch of pings as an array. A ping's `truck_index` is its truck's position in `live`, or -1."""
+
+    def __init__(self, pings: Sequence[Ping], live: Mapping[str, PublishedPlan]) -> None:
+        self._pings, self._live = pings, live
+        numbers = {truck_id: number for number, truck_id in enumerate(live)}
+        self.records = records = np.empty(len(pings), PING)
+        records["time_s"] = np.round([ping.time.timestamp() for ping in pings], 3)
+        records["lat"], records["lon"] = (list(map(attrgetter(name), pings)) for name in ("lat", "lon"))
+        records["truck_index"] = [numbers.get(ping.truck_id, -1) for ping in pings]
+        records["ignition"] = [_IGNITION[ping.ignition] for ping in pings]
+        accuracy_m = np.array([ping.accuracy_m or 0 for ping in pings], float)
+        records["accuracy_km"] = np.where(accuracy_m > 0, accuracy_m, UNKNOWN_ACCURACY_M) / 1000
+        self._has_fix = self._has_time = np.ones(len(pings), bool)
+
+    def usable(self, now: dt.datetime, ignored: Counter[str]) -> PingArray:
+        """Returns the pings that give a truck's position, in the order given, and counts the others."""
+        records = self.records
+        faults = {
+            "invalid": ~np.array([ping.valid for ping in self._pings], bool),
+            "no_position": (records["lat"] == 0) & (records["lon"] == 0),
+            "in_the_future": records["time_s"] > now.timestamp() + MAX_AHEAD_S,
+            "too_old": records["time_s"] < (now - MAX_AGE).timestamp(),
+            "inaccurate": records["accuracy_km"] > WORST_ACCURACY_M / 1000,
+            "unknown_truck": records["truck_index"] < 0,
+            "mirrored": self._mirrored(),
+        }
+        usable = np.ones(len(records), bool)
+        for reason, faulty in faults.items():
+            ignored[reason] += int(np.count_nonzero(usable & faulty))
+            usable &= ~faulty
+        self._has_fix = ~(faults["invalid"] | faults["no_position"] | faults["inaccurate"] | faults["mirrored"])
+        self._has_time = ~(faults["in_the_future"] | faults["too_old"])
+        return records[usable]
+
+    def signals(self, now: dt.datetime, offsets_s: Mapping[str, float]) -> list[TrackerSignal]:
+        """Call `usable` first. An alarm whose time is impossible counts as of now."""
+        wanted = set(np.flatnonzero(self._has_time & ~self._has_fix).tolist())
+        wanted.update(number for number, ping in enumerate(self._pings) if ping.alarm or ping.truck_id in offsets_s)
+        signals = []
+        for number in sorted(wanted):
+            ping, has_time, has_fix = self._pings[number], bool(self._has_time[number]), self._has_fix[number]
+            if plan := self._live.get(ping.truck_id):
+                time_s = float(self.records["time_s"][number]) if has_time else round(now.timestamp(), 3)
+                day = TruckDayKey(plan.depot.id, plan.date_at(dt.datetime.fromtimestamp(time_s, dt.UTC)), ping.truck_id)
+                position, ahead_s = (ping.lat, ping.lon) if has_fix else None, offsets_s.get(ping.truck_id, 0)
+                signals.append(
+                    TrackerSignal(day, time_s, position, has_time and not has_fix, ping.alarm, ping.ignition, ahead_s)
+                )
+        return signals
+
+    def _mirrored(self) -> NDArray[np.bool_]:
+        """Finds the pings that are far from their depots only because a coordinate has the wrong sign."""
+        depots = np.array([*((plan.depot.lat, plan.depot.lon) for plan in self._live.values()), (0, 0)])
+        mirrored = np.zeros(len(self.records), bool)
+        for name, own in zip(("lat", "lon"), depots[self.records["truck_index"]].T, strict=True):
+            apart = np.abs(self.records[name] - own)
+            mirrored |= (
+                (apart > FAR_DEGREES) & (apart < 360 - FAR_DEGREES) & (np.abs(self.records[name] + own) < NEAR_DEGREES)
+            )
+        return mirrored
 
 
 def group_by_day(
-    pings: Sequence[Ping], live: Mapping[str, PublishedPlan], now: dt.datetime, ignored: Counter[str]
+    records: PingArray, live: Mapping[str, PublishedPlan], ignored: Counter[str]
 ) -> dict[TruckDayKey, PingArray]:
     """Returns each truck's pings of each day in time order, without duplicate timestamps."""
     truck_ids, plans = list(live), list(dict.fromkeys(live.values()))
-    records = valid_pings(pings, {truck_id: number for number, truck_id in enumerate(truck_ids)}, now, ignored)
     if not len(records):
         return {}
     records = records[np.lexsort((records["time_s"], records["truck_index"]))]

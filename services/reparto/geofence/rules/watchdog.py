@@ -11,6 +11,8 @@ LAG_CHECKS = 6  # a process is lagging if more pings are waiting than it has han
 MAX_CHECK_GAP_MS = 60_000  # a longer gap between checks means that no process was running
 RECOVERY_MS = 120_000  # the time that trackers get to report again after an outage
 OUTAGE_TRUCKS = 5  # this many overdue trucks are an outage, if no truck at all is reporting
+UNHEARD_EVERY_S = 30  # how often the trucks that were due to leave are checked
+TRACKED_FOR = dt.timedelta(days=7)  # a depot that has had no ping for longer does not use trackers
 LOOKBACK = dt.timedelta(days=2)  # the states of earlier dates are not checked
 
 

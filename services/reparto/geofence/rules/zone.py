@@ -5,6 +5,7 @@ import hashlib
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from reparto.geofence.rules.config import GeofenceConfig
+from reparto.geofence.rules.familiar import NOTHING_FAMILIAR, FamiliarMap
 from reparto.geofence.rules.kernels.layout import DEPOT, KM_PER_DEGREE, TARGET, ZONE
 from reparto.geofence.rules.kernels.shapes import BLOCK, blocks_of
 from reparto.model.legs import legs_of
@@ -21,7 +23,10 @@ from reparto.model.travel.straight import seconds_per_km
 from reparto_schemas.routes import Line, RouteStop, TruckRoute
 
 ELLIPSE = 1.5  # a drive whose path is unknown may be this many times the straight-line distance
-USUAL_DETOUR = 1.4  # a depot with a larger detour factor gets wider corridors
+USUAL_DETOUR = 1.4  # a depot with a larger detour factor may lose more ground
+# The weights of the evidence. `make bench NAME=detection` shows what they give.
+LEAST_TOLERANCE, MOST_TOLERANCE, LEG_TOLERANCE = 0.75, 2.5, 0.33  # the last is added for each km of the median leg
+UNFAMILIAR_WEIGHT = 1.1  # when the familiar roads cover the fleet's driving
 YARD_STAY_S = 120, 300  # the least and the most time in the yard that tells a reload from a drive past the depot
 DAY_S = 86_400
 SHAPES = ("territory", "allowed", "forbidden", "roads")
@@ -41,6 +46,7 @@ class Zone:
         route: TruckRoute | None,
         config: GeofenceConfig,
         roads: Sequence[Line] | None = None,
+        familiar: FamiliarMap = NOTHING_FAMILIAR,
         *,
         bare: bool = False,
     ) -> None:
@@ -51,8 +57,8 @@ class Zone:
         self.ends_s = self.time_s(plan.depot.day_starts + DAY_S)
         """When the next date's work begins."""
         self.projection = Projection(plan.depot.lat, plan.depot.lon)
-        roams = truck_id in plan.territories and (config.settings.roam_territory or not roads)
-        self.territory = plan.territories[truck_id].rings if roams and not bare else []
+        self.territory = plan.territories[truck_id].rings if truck_id in plan.territories and not bare else []
+        self.familiar = familiar if config.settings.use_familiar else NOTHING_FAMILIAR
         self.targets = self._targets(bare)
         self.record = self._record()
         self.blocks = np.zeros(0, BLOCK) if bare else self._blocks(roads)
@@ -81,10 +87,11 @@ class Zone:
         return self.plan.moment(self.date, clock_s).timestamp()
 
     def _targets(self, bare: bool) -> NDArray[np.void]:
-        """The targets are the depot, the stops, the allowed areas and the outermost customers of the territory."""
+        """They are the depot, the stops, allowed and familiar places, and the territory's outermost customers."""
         depot, stops = self.plan.depot, self.stops
         places = [(depot.lon, depot.lat), *((stop.lon, stop.lat) for stop in stops)]
         places += [shape.point_on_surface().coords[0] for shape in ([] if bare else self.config.shapes("allowed"))]
+        places += self.familiar.destinations(self.truck_id, places[: 1 + len(stops)])
         due = len(places)
         if self.territory:
             customers = shapely.MultiPoint([(lon, lat) for lat, lon in self.plan.places_in(self.truck_id)])
@@ -145,22 +152,46 @@ class Zone:
             "break_leg": 2 * leg.destination or 2 * leg.origin + 1,
         }
 
+    def _thresholds(self) -> dict[str, float]:
+        """A truck with no route has no reason to lose ground, so it gets no warning first."""
+        settings, depot, trust = self.config.settings, self.plan.depot, self.familiar.trust
+        legs_km = self.targets["leg_km"][1 : 1 + len(self.stops)]
+        leg_km = median(legs_km.tolist()) if self.stops else 0
+        warning_m = settings.off_route_m if self.stops else settings.detour_m
+        return {
+            "warning_km": warning_m / 1000,
+            "breach_km": (warning_m + settings.detour_m * bool(self.stops)) / 1000,
+            "reorder_km": settings.reorder_m / 1000,
+            "empty_km": settings.empty_m / 1000,
+            "detour_share": settings.detour_share + max(0, depot.detour_factor - USUAL_DETOUR) / 2,
+            "headway": settings.off_road_headway if self.follows_roads else settings.headway,
+            "tolerance": min(LEAST_TOLERANCE + LEG_TOLERANCE * leg_km, MOST_TOLERANCE),
+            "plain_weight": 1 - trust * (1 - settings.familiar_share) * bool(self.stops),
+            "unfamiliar_weight": trust * UNFAMILIAR_WEIGHT,
+        }
+
     def _record(self) -> NDArray[np.void]:
         depot, settings, route, roads = self.plan.depot, self.config.settings, self.route, self.follows_roads
         straight_km = self.targets["leg_km"].sum() + self.targets["home_km"].sum()
         limits, driving_s = self.limits, sum(leg.driving_s for leg in self._legs)
+        changed = self.config.changed
         values = settings.model_dump(include=set(ZONE.names or ())) | {
             **self._break(),
             "lat": depot.lat,
             "lon": depot.lon,
             "km_per_lon": KM_PER_DEGREE * math.cos(math.radians(depot.lat)),
+            **self._thresholds(),
             "margin_km": (settings.off_road_m if roads else settings.margin_m) / 1000,
             "band_km": settings.road_margin_m / 1000,
-            "detour_km": (settings.off_road_m if roads else settings.detour_m) / 1000,
-            "reorder_km": -math.inf if roads else settings.reorder_m / 1000,
-            "reordered_km": -math.inf if roads else settings.detour_m / 1000,
-            "detour_share": 0 if roads else settings.detour_share + max(0, depot.detour_factor - USUAL_DETOUR) / 2,
-            "headway": settings.off_road_headway if roads else settings.headway,
+            "halt_s": settings.long_stop_s
+            if changed & {"halt_s", "long_stop_s"} == {"long_stop_s"}
+            else settings.halt_s,
+            "roams": settings.roam_territory or "margin_m" in changed or not self.stops,
+            "trackers_sleep": self.familiar.habits.sleep,
+            "usual_gap_s": self.familiar.habits.usual_gap_s,
+            "cell_lon": self.familiar.cell_lon,
+            "cells": (0, len(self.familiar.cells)),
+            "places": (0, len(self.familiar.places)),
             "ellipse": max(ELLIPSE, depot.detour_factor),
             "stop_km": settings.stop_radius_m / 1000,
             "first_s": self.time_s(limits.starts_s) - settings.grace_s,

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from reparto.geofence.rules.engine import TrackingState
-from reparto.geofence.rules.kernels.corridor import ELLIPSE_MARGIN_KM, allowed_detour_km
+from reparto.geofence.rules.kernels.areas import ELLIPSE_MARGIN_KM
+from reparto.geofence.rules.kernels.evidence import breach_threshold_km, following_stop, is_expected, plain_weight
 from reparto.geofence.rules.kernels.layout import TruckContext
-from reparto.geofence.rules.kernels.visits import YARD_KM, next_stop
+from reparto.geofence.rules.kernels.visits import YARD_KM, away_km
 from reparto.geofence.rules.zone import Zone
 from reparto_schemas.watch import ZoneFeature, ZoneMap, ZoneProperties
 
@@ -18,10 +19,10 @@ _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 96, endpoint=False))
 
 
 def map_of(tracking: TrackingState) -> ZoneMap:
-    """While the truck's path is unknown, as before its first ping, ellipses take the place of the corridors."""
+    """While the truck's path is unknown, as before its first ping, the zone is a set of ellipses."""
     zone, state = tracking.zone, tracking.record
-    path_known = state["times_s"][-1] and not state["path_unknown"]
-    shape = shapely.union_all([*_base_area(zone), *(_corridors(tracking) if path_known else _ellipses(zone))])
+    path_known = state["times_s"][-1] and not (state["path_unknown"] or state["commuting"])
+    shape = shapely.union_all([*_base_area(zone), *(_reach(tracking) if path_known else _ellipses(zone))])
     shape = shape.difference(_in_km(zone, zone.config.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
     shape = shapely.orient_polygons(shapely.transform(shape.simplify(DETAIL_KM), zone.projection.to_degrees))
     feature = ZoneFeature(
@@ -34,7 +35,7 @@ def map_of(tracking: TrackingState) -> ZoneMap:
 def _base_area(zone: Zone) -> list[Any]:
     record, territory = zone.record[0], zone.territory
     shapes = [*_places(zone), _in_km(zone, zone.config.merged["allowed"])]
-    if territory:
+    if territory and record["roams"]:
         shapes.append(_in_km(zone, shapely.Polygon(territory[0], territory[1:])))
     sides = zone.blocks[slice(*record["roads"]), 1:].reshape(-1, 2, 2)
     roads = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides))))
@@ -50,20 +51,21 @@ def _places(zone: Zone) -> list[Any]:
     return list(shapely.buffer(shapely.points(targets["x"], targets["y"]), radii_km))
 
 
-def _corridors(tracking: TrackingState) -> list[Any]:
+def _reach(tracking: TrackingState) -> list[Any]:
+    """Returns a disc around each expected target. Driving straight out of all of them would use up the evidence."""
     zone, visits = tracking.zone, tracking.visits.view(np.recarray)
     record, state = zone.record.view(np.recarray)[0], np.array([tracking.record]).view(np.recarray)[0]
-    truck = TruckContext(record, zone.targets.view(np.recarray), zone.blocks, state, visits)
-    upcoming, reordered = next_stop(truck)
-    radii_km = visits.radius_km + [
-        allowed_detour_km(truck, target, upcoming, reordered) for target in range(len(visits))
-    ]
-    reachable = radii_km > 0
-    return list(
-        shapely.buffer(
-            shapely.points(zone.targets["x"], zone.targets["y"])[reachable], radii_km[reachable], quad_segs=32
-        )
-    )
+    truck = TruckContext(record, zone.targets.view(np.recarray), zone.blocks, None, None, state, visits)
+    following, discs = following_stop(truck), []
+    for number, target in enumerate(zone.targets[: 1 + len(zone.stops)]):
+        if is_expected(truck, number, following):
+            spare_km = (breach_threshold_km(truck) - visits[number].lost_km) / plain_weight(truck)
+            if weight := record.unfamiliar_weight * (1 + record.headway):
+                spare_km = min(spare_km, (record.breach_km - visits[number].unfamiliar_km) / weight)
+            discs.append(
+                shapely.Point(target["x"], target["y"]).buffer(away_km(truck, number) + spare_km, quad_segs=32)
+            )
+    return discs
 
 
 def _ellipses(zone: Zone) -> list[Any]:

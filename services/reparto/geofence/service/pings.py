@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sqlmodel import Session
 
@@ -13,16 +13,20 @@ from reparto.geofence.repository import watchdog
 from reparto.geofence.repository.alerts import add_alerts, end_episodes
 from reparto.geofence.repository.tracking import SqlTrackingRepository
 from reparto.geofence.repository.zones import save_roads
+from reparto.geofence.rules.alerts import AlertBatch
 from reparto.geofence.rules.engine import warm_up
 from reparto.geofence.rules.handlers import handle_pings
 from reparto.geofence.rules.roads import hash_places, roads_between
-from reparto.geofence.rules.silence import handle_silence
-from reparto.geofence.rules.state import TruckDayKey
+from reparto.geofence.rules.silence import handle_silence, handle_unheard, unheard_due_s
+from reparto.geofence.rules.state import TrackingRepository, TruckDayKey, ZoneSource
 from reparto.geofence.rules.watchdog import (
     CHECK_EVERY_S,
     LAG_CHECKS,
     LOOKBACK,
+    TRACKED_FOR,
+    UNHEARD_EVERY_S,
     is_lagging,
+    is_suppressed,
     overdue_trucks,
     record_check,
 )
@@ -49,21 +53,26 @@ class Geofence(BatchService):
     ) -> None:
         super().__init__(database, metrics, clock)
         self._counters, self._zones = counters, ZoneCache(plans)
+        self._bare_zones = ZoneCache(plans, bare=True)
         self._handled = deque([0], LAG_CHECKS)
 
     def jobs(self) -> list[Job]:
         """Compiles the kernels first, so that no ping has to wait for that."""
         warm_up()
-        return [Job("watchdog", self.check_timeouts, CHECK_EVERY_S), Job("corridors", self.fetch_roads, 0.5)]
+        return [
+            Job("watchdog", self.check_timeouts, CHECK_EVERY_S),
+            Job("departures", self.check_departures, UNHEARD_EVERY_S),
+            Job("corridors", self.fetch_roads, 0.5),
+        ]
 
     def take_pings(self, pings: Sequence[Ping], source: BatchSource | None = None) -> Counter[str]:
         """Returns how many pings were ignored, by reason."""
         source = source or BatchSource([time.time()] * len(pings))
         with self._batch("pings", source) as session:
             repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
-            alerts, ignored, ended_ms = handle_pings(repository, zones, self._zones.engine, pings, self.clock())
-            self._save_alerts(session, alerts)
-            end_episodes(session, ended_ms)
+            batch, ignored = handle_pings(repository, zones, self._zones.engine, pings, self.clock())
+            self._save_alerts(session, alerts := batch.alerts)
+            end_episodes(session, batch.ended_ms)
         self._handled[-1] += len(pings)
         self._counters.pings.inc(len(pings))
         for reason, count in ignored.items():
@@ -74,13 +83,32 @@ class Geofence(BatchService):
         return ignored
 
     def check_timeouts(self) -> None:
-        """Raises `signal_lost` for each truck whose timeout has expired, unless there is an ingest outage."""
+        """Raises an alert for each truck whose timeout has expired, unless there is an ingest outage."""
         if days := self._overdue_trucks():
-            with self.database.writing() as session:
-                repository, zones = SqlTrackingRepository(session), CachedZoneSource(session, self._zones)
-                alerts = handle_silence(repository, zones, days, self.clock())
-                self._save_alerts(session, alerts)
-            self._count_alerts(alerts)
+            self._raise(lambda repository, zones: handle_silence(repository, zones, days, self.clock()))
+
+    def check_departures(self) -> None:
+        """Raises `signal_lost` for each truck that was due to leave and is not reporting."""
+        now, plans = self.clock(), self._zones.plans
+        with self.database.reading() as session:
+            if is_suppressed(watchdog.read_times(session), to_ms(now)):
+                return
+            live = {depot_id: plans(depot_id, version) for depot_id, version in live_versions(session).items()}
+            dates = {depot_id: plan.date_at(now) for depot_id, plan in live.items()}
+            days = watchdog.trucks_without_timeout(session, dates, now.date() - TRACKED_FOR)
+            repository = SqlTrackingRepository(session)
+            stored, times_s = repository.states(days), repository.config_times_s(live)
+            versions = {day: len(times_s[day.depot_id]) for day in days}
+            zones = self._bare_zones.current(session, versions, {day.truck_id: live[day.depot_id] for day in days})
+        due_s = {day: unheard_due_s(zone, stored.get(day), now.timestamp()) for day, zone in zones.items()}
+        if overdue := {day: versions[day] for day, own in due_s.items() if own and own <= now.timestamp()}:
+            self._raise(lambda repository, source: handle_unheard(repository, source, overdue, now))
+
+    def _raise(self, handle: Callable[[TrackingRepository, ZoneSource], AlertBatch]) -> None:
+        with self.database.writing() as session:
+            alerts = handle(SqlTrackingRepository(session), CachedZoneSource(session, self._zones)).alerts
+            self._save_alerts(session, alerts)
+        self._count_alerts(alerts)
 
     def fetch_roads(self) -> bool:
         """Fetches the roads of one zone that lacks them. Returns False if there is no such zone."""

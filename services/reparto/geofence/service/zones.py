@@ -1,13 +1,15 @@
-"""Builds zones, and caches each until its plan, configuration, route or roads change."""
+"""Builds zones, and caches each until its plan, configuration, route, roads or familiar map change."""
 
 from collections.abc import Collection, Mapping
 
 from sqlmodel import Session
 
+from reparto.geofence.familiar.repository import map_versions, read_map
 from reparto.geofence.repository import zones as repository
 from reparto.geofence.repository.config import read_config
 from reparto.geofence.rules.config import GeofenceConfig
 from reparto.geofence.rules.engine import GeofenceEngine
+from reparto.geofence.rules.familiar import NOTHING_FAMILIAR, FamiliarMap
 from reparto.geofence.rules.roads import RoutePlace, hash_places, places_of
 from reparto.geofence.rules.state import TruckDayKey
 from reparto.geofence.rules.zone import Zone
@@ -27,6 +29,7 @@ class ZoneCache:
         """For each zone that still lacks its roads, the OSRM server to ask and the places to connect."""
         self._zones: dict[TruckDayKey, tuple[object, Zone]] = {}
         self._configs: dict[tuple[str, int], GeofenceConfig] = {}
+        self._familiar: dict[str, tuple[int, FamiliarMap]] = {}
         self._trucks: set[str] = set()
         self._built = 0
 
@@ -37,10 +40,10 @@ class ZoneCache:
             self.engine, self._zones, self._configs, self._built = GeofenceEngine(), {}, {}, 0
         cached = self._zones  # another thread may replace the attribute
         plan_versions, hashes = repository.plan_versions(session, versions), repository.route_hashes(session, versions)
-        zones, stale = {}, {}
+        zones, stale, familiar = {}, {}, self._read_familiar(session, {day.depot_id for day in versions})
         for day, version in versions.items():
             plan_version = plan_versions.get((day.depot_id, day.date)) or live[day.truck_id].version
-            key, entry = (plan_version, version, hashes.get(day)), cached.get(day)
+            key, entry = (plan_version, version, hashes.get(day), familiar.get(day.depot_id)), cached.get(day)
             if entry and entry[0] == key:
                 zones[day] = entry[1]
             elif day.truck_id in self.plans(day.depot_id, plan_version).truck_ids:
@@ -63,7 +66,16 @@ class ZoneCache:
             configs[day.depot_id, version] = read_config(session, day.depot_id, version)
         if plan.depot.osrm_url and route and not self._bare:
             roads = repository.read_roads(session, day, hash_places(places_of(plan.depot, route)))
-        return Zone(plan, day.date, day.truck_id, route, configs[day.depot_id, version], roads, bare=self._bare)
+        config, (_, familiar) = configs[day.depot_id, version], self._familiar.get(day.depot_id, (0, NOTHING_FAMILIAR))
+        return Zone(plan, day.date, day.truck_id, route, config, roads, familiar, bare=self._bare)
+
+    def _read_familiar(self, session: Session, depot_ids: Collection[str]) -> dict[str, int]:
+        """Brings the depots' familiar maps up to date, and returns their versions."""
+        versions = {} if self._bare or not depot_ids else map_versions(session, depot_ids)
+        for depot_id, version in versions.items():
+            if depot_id not in self._familiar or self._familiar[depot_id][0] != version:
+                self._familiar[depot_id] = version, read_map(session, depot_id)[0]
+        return versions
 
 
 class CachedZoneSource:

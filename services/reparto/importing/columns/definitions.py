@@ -300,6 +300,20 @@ MATRIX = TableType(
         TRAVEL_TIME,
     ),
 )
+PINGS = TableType(
+    "pings",
+    Template("file.table.pings", "pings"),
+    ("truck_id", "time", "lat", "lon"),
+    _by_name(
+        Column("truck_id", ValueType.ID, "truck #, truck | territory #, territory"),
+        Column("time", ValueType.TEXT, "date time, time | date", qualifiers=_qualifiers("coordinates location")),
+        Column("lat", ValueType.DEGREES, "lat", qualifiers=_qualifiers("coordinates")),
+        Column("lon", ValueType.DEGREES, "lon", qualifiers=_qualifiers("coordinates")),
+        Column("accuracy_m", ValueType.AMOUNT, "accuracy"),
+        *(Column(name, ValueType.TEXT, name) for name in ("valid", "ignition", "alarm", "received")),
+    ),
+)
 
-TABLE_TYPES = {table.name: table for table in (VISITS, FLAT_ORDERS, MATRIX, PINS, ASSIGNMENTS)}
-ALL_COLUMNS = tuple(dict.fromkeys(column for table in TABLE_TYPES.values() for column in table.columns.values()))
+_OF_A_PLAN = (VISITS, FLAT_ORDERS, MATRIX, PINS, ASSIGNMENTS)
+TABLE_TYPES = {table.name: table for table in (*_OF_A_PLAN, PINGS)}
+ALL_COLUMNS = tuple(dict.fromkeys(column for table in _OF_A_PLAN for column in table.columns.values()))

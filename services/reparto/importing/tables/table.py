@@ -1,6 +1,6 @@
 """A table's cells as text, by column, and the two ways to read one: a user's table, and one that Reparto wrote."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import compress, islice
@@ -27,9 +27,7 @@ _WRONG_COLUMN = Template(
 )
 _EMPTY_VALUE = Template("file.empty_value", "{title} is empty; fill it in, or remove the row")
 _DUPLICATE_ID = Template("file.duplicate_id", "{title} {id} is also on line {line}; remove one, or change its id")
-_TOO_MANY_ROWS = Template(
-    "file.too_many_rows", "the table has more than {limit:,} rows; split it, and name each part as a month"
-)
+_TOO_MANY_ROWS = Template("file.too_many_rows", "the table has more than {limit:,} rows; split it, and name each part")
 _HEADER_LACKS = Template(
     "file.header_lacks", "the header lacks {columns:and}; restore the file, or save it as CSV UTF-8 with commas"
 )
@@ -117,10 +115,14 @@ class TextTable:
         """Report each empty cell of the column, `unless` the row has a value in that other column."""
         if all(texts := self.cells.get(column, ())):
             return
+        self.report_empty(
+            column, (row for row, own in enumerate(zip(texts, self.texts(unless), strict=True)) if not any(own))
+        )
+
+    def report_empty(self, column: str, rows: Iterable[int]) -> None:
         message, group = _EMPTY_VALUE(title=self.title(column)), _EMPTY_VALUES(title=self.title(column))
-        for row, (text, other) in enumerate(zip(texts, self.texts(unless), strict=True)):
-            if not text and not other:
-                self.add_error(row, message, group)
+        for row in rows:
+            self.add_error(row, message, group)
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
         self.require(column)

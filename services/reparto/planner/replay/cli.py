@@ -1,13 +1,22 @@
 """`reparto replay`"""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reparto.model.errors import InputError
 from reparto.model.messages import Template
 from reparto.planner.terminal import print_input, print_warnings
 
+if TYPE_CHECKING:
+    from reparto.model.month import Month
+    from reparto.planner.replay.alerts import ReplayedAlerts
+    from reparto.planner.replay.result import Replay
+
+_NEEDS_PINGS = Template("replay.needs_pings", "--watch, --areas and --harmless apply only with --pings")
 _UNSERVED = Template("replay.unserved_orders", "orders unserved: {orders:,}; see {file}")
 
 
@@ -20,11 +29,32 @@ def replay(
     no_handover: Annotated[
         bool, typer.Option("--no-handover", help="Leave out what a stop's usual truck cannot take, as in the paper.")
     ] = False,
+    pings: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="A table of GPS pings, to see which alerts they raise. Repeat it for several."
+        ),
+    ] = None,
+    watch: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="With --pings: a setting of the geofence. Repeat it for several."),
+    ] = None,
+    areas: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", exists=True, dir_okay=False, help="With --pings: allowed and forbidden areas, as GeoJSON."
+        ),
+    ] = None,
+    harmless: Annotated[
+        bool,
+        typer.Option("--harmless", help="With --pings: resolve each day's warnings as harmless, and learn from them."),
+    ] = False,
 ) -> None:
     """Dispatch a month of orders under a plan, and report the results.
 
     Examples:
         reparto replay plan april --out april-replay
+        reparto replay plan april --out april-replay --pings tracks.csv
     """
     from reparto.importing.month import read_month
     from reparto.model.figures import fleet_figures, territory_types
@@ -33,13 +63,17 @@ def replay(
     from reparto.planner.report.page import render_replay
     from reparto.plans.folder.plan import read_plan, read_roads
 
+    if (watch or areas or harmless) and not pings:
+        raise InputError(_NEEDS_PINGS())
     inputs = read_plan(plan), read_month(month)
+    find_alerts = _alert_finder(inputs[1], pings, watch or [], areas, harmless=harmless) if pings else None
     print_input(inputs[1])
     check_replay_destination(out)
     result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
-    write_replay(result, out, render_replay(result))
+    alerts = find_alerts(result) if find_alerts else None
+    write_replay(result, out, render_replay(result, alerts), alerts)
 
-    print_warnings(result.warnings)
+    print_warnings(result.warnings + (alerts.warnings if alerts else []))
     if result.unserved:
         print_warnings([_UNSERVED(orders=len(result.unserved), file=out / "unserved.csv")])
     figures, hours = result.figures, sum(route.driving_s for route in result.routes) / 3600
@@ -54,4 +88,25 @@ def replay(
         if infeasible:
             amounts = f"IAC {infeasible.iac_kg:,.0f} kg, IATW {infeasible.iatw_hours:.2f} h"
             print(f"{group} customers: TIC {infeasible.tic:,}, TID {infeasible.tid}, {amounts}")
+    if alerts:
+        print(f"Pings: {alerts.pings:,} of {alerts.truck_days:,} truck-days, {sum(alerts.ignored.values()):,} ignored")
+        counts = (f"{count:,} {kind} ({severity})" for severity, kind, count in alerts.counts())
+        print(f"Alerts: {', '.join(counts) or 'none'}; see {out / 'alerts.csv'}")
     print(f"Report: {out / 'report.html'}")
+
+
+def _alert_finder(
+    month: "Month", files: list[Path], changes: list[str], areas: Path | None, *, harmless: bool
+) -> "Callable[[Replay], ReplayedAlerts]":
+    """Reads the geofence's input first, so that a fault in it is reported before the month is dispatched."""
+    from reparto.geofence.rules.config import GeofenceConfig, check_areas
+    from reparto.geofence.rules.config_input import changed_settings, explained, read_areas
+    from reparto.importing.tables.pings import read_pings
+    from reparto.planner.replay.alerts import replay_pings
+    from reparto_schemas.watch import WatchSettings
+
+    settings = changed_settings(WatchSettings(), changes)
+    with explained(areas):
+        config = GeofenceConfig(settings, read_areas(areas))
+        check_areas(config.areas, month.depot)
+    return partial(replay_pings, pings=read_pings(files, month), config=config, harmless=harmless)

@@ -1,13 +1,14 @@
 """The result of dispatching a month under a plan."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reparto.model.month import InputSummary
 from reparto.model.routes import Route
 from reparto.model.stops import Stop, Unserved
 from reparto_schemas.plan import Plan
-from reparto_schemas.routes import RouteStop
+from reparto_schemas.routes import RouteStop, TruckRoute
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Replay:
     figures: ReplayFigures
     warnings: list[str]
     source: InputSummary | None = None
+    dispatched: Sequence[TruckRoute] = ()
+    """The same routes, as dispatch publishes them."""
 
     def reason_of(self, stop: Stop) -> RouteStop:
         """Returns what dispatch says about a stop of one of the `routes`."""

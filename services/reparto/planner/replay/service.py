@@ -29,7 +29,7 @@ from reparto.planner.replay.result import InfeasibleStops, Replay, ReplayFigures
 from reparto_schemas.depot import Depot
 from reparto_schemas.orders import OrderEvent, Polish
 from reparto_schemas.plan import Plan
-from reparto_schemas.routes import RouteStop
+from reparto_schemas.routes import RouteStop, TruckRoute
 from reparto_solver.routing.timing import overtime_s
 
 DateAndTruck = tuple[dt.date, str]
@@ -65,6 +65,7 @@ def replay_month(
     stops = stops_of(month, set(published.trucks.values()))
     decoder, routes, unserved = EventDecoder([plan.depot.id], {}, {plan.depot.id: month.depot}), [], []
     reasons: dict[tuple[dt.date, str], RouteStop] = {}
+    dispatched: list[TruckRoute] = []
     for date, of_day in groupby(stops, key=lambda stop: stop.date):
         by_order = {order.order_id: (order, stop) for stop in of_day for order in stop.orders}
         orders = [order for order, _ in by_order.values()]
@@ -74,6 +75,7 @@ def replay_month(
         ]
         handle_orders(repository, events, handover=handover)
         day = repository.day(date)
+        dispatched += day.routes.values()
         for truck_id, route in sorted(day.routes.items()):
             own = [(by_order[routed.order_ids[0]][1], routed) for routed in route.stops]
             in_order = in_trips([(routed.trip, stop) for stop, routed in own])
@@ -91,6 +93,7 @@ def replay_month(
         _figures(published, stops, routes, handover),
         warnings,
         month.source,
+        dispatched,
     )
 
 

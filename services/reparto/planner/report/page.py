@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cache
+from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -38,6 +39,9 @@ from reparto.plans.rules.access import access_exceptions
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan
 from reparto_schemas.territories import WorkloadBasis
+
+if TYPE_CHECKING:  # a report without alerts does not load the geofence
+    from reparto.planner.replay.alerts import ReplayedAlerts
 
 _NO_ROOM = (NO_TRUCK_LEFT, TRUCK_FULL, NO_TIME_LEFT)
 
@@ -103,7 +107,7 @@ def render_evaluation(result: Evaluation) -> str:
     )
 
 
-def render_replay(result: Replay) -> str:
+def render_replay(result: Replay, alerts: "ReplayedAlerts | None" = None) -> str:
     plan = result.plan
     handovers = [
         HandoverRow(timed.stop, routed.usual_truck_id, route.truck_id, details_of(routed.reason))
@@ -117,6 +121,7 @@ def render_replay(result: Replay) -> str:
         _plan_variables(plan, result.routes, result.unserved, handovers, exceptions),
         result=result,
         source=result.source,
+        geofence=alerts,
     )
 
 

@@ -9,10 +9,11 @@ DETOUR_KM, DETOUR_SHARE, HEADWAY = 3.0, 0.2, 0.4
 
 
 @kernel
-def track_commute(truck: TruckContext, driven_km: float) -> None:
+def track_commute(truck: TruckContext, driven_km: float) -> bool:
     """A commute begins if the truck is first heard before it is due to leave, or its first move is towards the depot.
 
     It ends for good once the truck has stayed in the yard, leaves the corridor, or stands for long when it is due.
+    Returns whether it has just ended in one of the last two ways.
     """
     zone, state, now_s, depot_km = truck.zone, truck.state, truck.state.times_s[-1], away_km(truck, DEPOT)
     allowed_km = (1 + DETOUR_SHARE) * depot_km + DETOUR_KM
@@ -25,4 +26,8 @@ def track_commute(truck: TruckContext, driven_km: float) -> None:
     has_load = state.was_in_yard or state.departed or (zone.has_load and now_s > zone.leaves_s)
     is_overdue = now_s - max(state.rest_s, zone.leaves_s) > zone.long_stop_s
     if has_load or is_overdue or not zone.stops or depot_km - state.accuracy_km > state.commute_km:
+        # The commute gathered no evidence, so a truck that it no longer explains is judged by where it is.
+        is_unexplained = state.commuting and not has_load and zone.stops > 0
         state.commuting, state.commute_km = False, 0.0
+        return bool(is_unexplained)
+    return False

@@ -1,7 +1,7 @@
 """The records that the kernels work on."""
 
 import math
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -21,9 +21,16 @@ It is passed if the truck came by in sequence without a dwell, or if an outcome 
 is then no longer expected there, but may still visit it.
 """
 
-KIND_NAMES: tuple[Kind, ...] = get_args(Kind)
-"""An episode is a period in which an alert's condition holds. A kind's position here indexes `since_s` in `STATE`."""
-BREACH, UNSCHEDULED_MOVEMENT, RUNNING_LATE = map(KIND_NAMES.index, ("breach", "unscheduled_movement", "running_late"))
+EPISODES: tuple[Kind, ...] = ("breach", "off_route", "long_stop", "abandoned", "unscheduled_movement", "running_late")
+"""The kinds of alert that the kernels raise, in the order in which their rules run.
+
+An episode is a period in which an alert's condition holds. A kind's position here indexes `since_s` in `STATE`.
+"""
+BREACH, OFF_ROUTE, LONG_STOP, ABANDONED, UNSCHEDULED_MOVEMENT, RUNNING_LATE = range(len(EPISODES))
+UNREPORTED, ENGINE_ON, ENGINE_OFF = 0, 1, 2
+"""The values of `ignition`."""
+UNKNOWN_PLACE, AT_STOP, KNOWN_PLACE = 0, 1, 2
+"""The values of `stand_place`."""
 
 
 def _floats(names: str) -> list[tuple[str, str]]:
@@ -36,11 +43,16 @@ def _record(*fields: Any) -> np.dtype[np.void]:
     return np.dtype((np.record, dtype)) if numba.config.DISABLE_JIT else dtype
 
 
-PING = _record(*_floats("time_s lat lon accuracy_km"), ("truck_index", "i8"))
+PING = _record(*_floats("time_s lat lon accuracy_km"), ("truck_index", "i8"), ("ignition", "i8"))
 ZONE = _record(
     *_floats("lat lon km_per_lon"),  # of the depot, which is the origin of x and y
-    *_floats("margin_km band_km detour_km reorder_km reordered_km detour_share headway ellipse stop_km"),
-    *_floats("dwell_s confirm_s return_s signal_lost_s long_stop_s late_s"),
+    *_floats("margin_km band_km reorder_km empty_km detour_share headway ellipse stop_km"),
+    *_floats("warning_km breach_km"),  # the thresholds of the evidence
+    *_floats("tolerance plain_weight unfamiliar_weight"),  # see `reparto.geofence.rules.kernels.evidence`
+    *_floats("dwell_s confirm_s return_s late_s signal_lost_s long_silence_s"),
+    *_floats("halt_s overstay_s long_stop_s abandoned_s"),
+    ("usual_gap_s", "f8"),  # the depot's trackers often fall silent for this long while their trucks drive on
+    ("cell_lon", "f8"),  # the width of a cell of familiar roads, in degrees
     *_floats("first_s last_s"),  # the hours in which the truck may move
     ("opens_s", "f8"),  # no truck departs before this, unless it makes a stop
     *_floats("leaves_s pace_s_km reload_s yard_stay_s"),
@@ -50,7 +62,9 @@ ZONE = _record(
     ("stops", "i8"),
     ("trips", "i8"),  # the most that the truck's type may make
     # Each of these is the range of the zone's rows in `PackedZones`.
-    *((name, "i8", 2) for name in ("targets", "territory", "allowed", "forbidden", "roads")),
+    *((name, "i8", 2) for name in ("targets", "territory", "allowed", "forbidden", "roads", "cells", "places")),
+    ("trackers_sleep", "?"),  # most of the depot's do
+    ("roams", "?"),  # the territory is part of the base area
     ("in_service", "?"),
     ("has_load", "?"),  # dispatch has recorded a departure
     ("has_outcomes", "?"),
@@ -70,17 +84,22 @@ VISIT = _record(
     ("reached_s", "u4"),
     ("left_s", "u4"),
     ("status", "u4"),
-    ("radius_km", "f4"),  # how far from the target the truck would be if it had made the required progress
+    ("lost_km", "f4"),  # the weighted ground lost on the way to the target
+    ("unfamiliar_km", "f4"),  # the same on unfamiliar roads
+)
+FAMILIAR_PLACE = _record(
+    *_floats("lat lon"),
+    ("usual_s", "f8"),  # a stand of this length is usual here
+    ("silent_s", "f8"),  # and so is a silence of this length
 )
 STATE = _record(
-    ("since_s", "f8", len(KIND_NAMES)),  # when each kind's current episode began, or 0
+    ("since_s", "f8", len(EPISODES)),  # when each kind's current episode began, or 0
     *((name, "f8", TRAIL) for name in ("times_s", "lats", "lons")),  # the last accepted pings, newest last
     *_floats("x y accuracy_km outside_km"),  # at the last accepted ping
     *_floats("held_s held_lat held_lon held_accuracy_km"),  # a suspected jump, until the next ping decides
     *_floats("rest_x rest_y rest_s"),  # where, and since when, the truck has been stationary
     *_floats("parked_x parked_y"),  # unscheduled movement is measured from here
     ("crossing_s", "f8"),  # the first of the consecutive pings that are across the zone's border
-    *_floats("sample_s sample_km"),  # the last sample of the distance outside the zone
     ("moved_s", "f8"),  # when the truck was first seen away from where it parked
     ("late_since_s", "f8"),  # since when the optimistic ETA has been after a window
     ("timeout_s", "f8"),  # the silence that would raise `signal_lost`, or 0 if none would
@@ -94,7 +113,23 @@ STATE = _record(
     *_floats("km last_km"),  # the distance driven since the yard, and the last step of it
     *_floats("returned_s returned_km"),  # the time and the distance at the end of the latest trip
     ("commute_km", "f8"),  # how far from the depot a commuting truck may be
-    ("gain_km", "f4"),  # the growth of the distance outside, between the last two samples
+    ("evidence_km", "f8"),  # that the truck has left its route
+    *_floats("origin_s origin_x origin_y"),  # when and where there last was none
+    *_floats("step_x step_y"),  # where it was last updated
+    *_floats("peak_km past_km"),  # its highest value on this leg, and on the day's earlier legs
+    *_floats("forbidden_x forbidden_y"),  # where the truck was last in a forbidden area
+    *_floats("halt_x halt_y halt_s"),  # like the rest, but it outlasts jitter; `halt_s` is 0 while the truck drives
+    *_floats("stand_warning_s stand_critical_s"),  # when standing here would raise each alert, or 0 if never
+    ("critical_timeout_s", "f8"),  # the silence that would raise `long_silence`, or 0 if none would
+    ("awake_s", "f8"),  # since when the pings have come without a gap
+    *_floats("sleep_after_s sleep_kmh"),  # the shortest stand, and the highest speed, before the tracker has slept
+    ("counted_s", "f8"),  # the latest of the `stands_at_stops`
+    ("stands_at_stops", "i4"),  # how many the truck has ever been seen to make, up to a limit
+    ("steady_stands", "i4"),  # how many stands the tracker has reported throughout, since it last slept
+    ("strays", "i4"),  # consecutive pings away from the halt
+    ("rising", "i4"),  # consecutive moves that added to the evidence
+    ("ignition", "i4"),
+    ("stand_place", "i4"),
     ("crossing_pings", "i4"),
     ("jumps", "i4"),  # how many pings were discarded as jumps
     ("current_stop", "i4"),
@@ -112,6 +147,13 @@ STATE = _record(
     ("was_in_yard", "?"),  # it has stayed in the yard, today or overnight, so it may have its load
     ("outbound", "?"),  # its last move was away from the depot
     ("commuting", "?"),  # it is on its way to the yard, or parked where it spent the night
+    ("stayed_overnight", "?"),  # it is first heard where it was last heard, and was not in an excursion then
+    ("any_order", "?"),  # the pings may have missed some visits, so any stop may be next
+    ("loaded", "?"),
+    ("on_unfamiliar_road", "?"),
+    ("sleeps", "?"),  # the tracker stops reporting when the truck stands
+    ("awake_when_off", "?"),  # it has kept reporting with the ignition off
+    ("may_be_asleep", "?"),  # one of these explains a silence after the last ping
 )
 """The tracking state of one truck on one day. It is all zeros before the first ping.
 
@@ -126,6 +168,10 @@ class PackedZones(NamedTuple):
     zones: Structs
     targets: Structs
     blocks: Any
+    cells: Any
+    """The keys of each depot's familiar roads, sorted."""
+    places: Structs
+    """Each depot's familiar places, from south to north."""
 
 
 class PackedStates(NamedTuple):
@@ -155,6 +201,8 @@ class TruckContext(NamedTuple):
     zone: Struct
     targets: Structs
     blocks: Any
+    cells: Any
+    places: Structs
     state: Struct
     visits: Structs
 
@@ -164,8 +212,6 @@ class Measurements(NamedTuple):
 
     outside_km: float
     """How far the truck is outside its zone, or inside a forbidden area. It is negative within the zone."""
-    from_base_km: float
-    """The distance to the truck's base area."""
     forbidden_km: float
     """How far the truck is inside a forbidden area. It is negative outside them."""
     late_stop: int

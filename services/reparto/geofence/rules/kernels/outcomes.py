@@ -7,7 +7,7 @@ from reparto_solver.jit.decorators import kernel
 
 @kernel
 def apply_outcomes(truck: TruckContext, until_s: float) -> None:
-    """Applies those up to a time. Either kind may make the driver turn round, so the corridors start again."""
+    """Applies those up to a time. Either kind may make the driver turn round, so the path counts as unknown."""
     state = truck.state
     for stop in range(1, truck.zone.stops + 1):
         target, visit = truck.targets[stop], truck.visits[stop]

@@ -5,13 +5,14 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
+from reparto.geofence.rules.kernels.areas import forbidden_km
 from reparto.geofence.rules.kernels.commute import track_commute
-from reparto.geofence.rules.kernels.corridor import base_area_km, forbidden_km, outside_zone_km
 from reparto.geofence.rules.kernels.eta import forecast, forecast_with_break
+from reparto.geofence.rules.kernels.evidence import outside_zone_km, update_evidence
+from reparto.geofence.rules.kernels.habits import learn_habit, set_timeouts
 from reparto.geofence.rules.kernels.layout import (
-    BREACH,
     DEPOT,
-    KIND_NAMES,
+    EPISODES,
     KM_PER_DEGREE,
     EventBuffer,
     Measurements,
@@ -19,19 +20,21 @@ from reparto.geofence.rules.kernels.layout import (
     PackedZones,
     TruckContext,
 )
-from reparto.geofence.rules.kernels.movement import move
+from reparto.geofence.rules.kernels.misplaced import MISPLACED_KM
+from reparto.geofence.rules.kernels.movement import GAP_S, move
 from reparto.geofence.rules.kernels.outcomes import apply_outcomes
-from reparto.geofence.rules.kernels.shapes import length
+from reparto.geofence.rules.kernels.schedule import may_be_loaded
+from reparto.geofence.rules.kernels.shapes import contains, length
+from reparto.geofence.rules.kernels.stands import set_stand_limits
 from reparto.geofence.rules.kernels.trips import DEPARTURE_PINGS, track_trips
 from reparto.geofence.rules.kernels.visits import mark_visits
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.kinds.declaration import EpisodeRule
-from reparto.geofence.rules.kinds.signal_lost import timeout_s
 from reparto_solver.jit.arrays import Floats, Struct, Structs
 from reparto_solver.jit.decorators import entry, kernel
 
 MAX_SPEED_KMH = 200
-MAX_EVENTS = 2 * len(KINDS)  # for one ping, and for the held ping that it confirms
+MAX_EVENTS = 2 * len(EPISODES)  # for one ping, and for the held ping that it confirms
 
 
 @kernel
@@ -71,9 +74,9 @@ def _followed_by(earlier: EpisodeUpdate, episode: int, rule: EpisodeRule) -> Epi
 def _chain_rules() -> EpisodeUpdate:
     """Joins the rules of all kinds into one kernel, because numba cannot loop over a list of functions."""
     update: EpisodeUpdate = _update_nothing
-    for episode, kind in enumerate(KINDS.values()):
-        if kind.rule:
-            update = _followed_by(update, episode, kind.rule)
+    for episode, name in enumerate(EPISODES):
+        if rule := KINDS[name].rule:
+            update = _followed_by(update, episode, rule)
     return update
 
 
@@ -84,26 +87,38 @@ update_episodes = _chain_rules()
 def apply_rules(
     truck: TruckContext, step_km: float, driven_km: float, index: int, events: EventBuffer, scratch: Floats
 ) -> None:
-    """Measures the truck's new position, and updates its visits, its episodes and its timeout."""
-    state = truck.state
-    if state.in_yard or not (state.trip_begun and state.outside_pings >= DEPARTURE_PINGS) or truck.zone.trips > 1:
+    """Measures the truck's new position, and updates its visits, its evidence, its episodes and its timeouts."""
+    zone, state = truck.zone, truck.state
+    if state.in_yard or not (state.trip_begun and state.outside_pings >= DEPARTURE_PINGS) or zone.trips > 1:
         track_trips(truck)
-    if truck.zone.has_outcomes:
+    if zone.has_outcomes:
         apply_outcomes(truck, state.times_s[-1])
     mark_visits(truck)
-    from_base_km, depth_km = base_area_km(truck), forbidden_km(truck)
-    outside_km = outside_zone_km(truck, from_base_km, step_km, driven_km, state.since_s[BREACH] > 0)
-    if state.commuting or not (state.was_in_yard or state.departed):
-        track_commute(truck, driven_km)
-        if state.commuting and not state.since_s[BREACH]:
-            outside_km = min(outside_km, 0.0)
+    may_commute = state.commuting or not (state.was_in_yard or state.departed)
+    has_left_commute = may_commute and track_commute(truck, driven_km)
+    state.loaded, state.in_allowed_area = may_be_loaded(truck), contains(truck.blocks, zone.allowed, state.x, state.y)
+    update_evidence(truck, driven_km, has_left_commute)
+    outside_km, depth_km = outside_zone_km(truck), forbidden_km(truck, state.x, state.y)
     state.in_forbidden_area = depth_km > max(outside_km, 0.0)
-    outside_km = depth_km if state.in_forbidden_area else outside_km
+    if state.in_forbidden_area:
+        outside_km, state.forbidden_x, state.forbidden_y = depth_km, state.x, state.y
     state.outside_km = max(outside_km, 0.0)
     stop, late_s = forecast(truck, scratch, 0.0, 0.0, False, 0.0)
-    measured = Measurements(outside_km, from_base_km, depth_km, stop, late_s, scratch[DEPOT])
+    measured = Measurements(outside_km, depth_km, stop, late_s, scratch[DEPOT])
+    is_moving = driven_km > 0 and state.times_s[-1] - state.times_s[-2] <= GAP_S
+    usual_silence_s = set_stand_limits(truck, measured, min(step_km, MISPLACED_KM) if is_moving else 0.0)
     update_episodes(truck, measured, index, events)
-    state.timeout_s = timeout_s(truck, measured, step_km)
+    set_timeouts(truck, measured, usual_silence_s)
+
+
+@kernel
+def is_mirrored(zone: Struct, state: Struct, ping: Struct) -> bool:
+    """Returns whether an unreachable ping would be reachable with the sign of one coordinate changed."""
+    seconds, error_km = ping.time_s - state.times_s[-1], ping.accuracy_km + state.accuracy_km
+    lat, lon = state.lats[-1], state.lons[-1]
+    return is_reachable(zone, seconds, ping.lat - lat, -ping.lon - lon, error_km) or is_reachable(
+        zone, seconds, -ping.lat - lat, ping.lon - lon, error_km
+    )
 
 
 @kernel
@@ -117,6 +132,9 @@ def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch
         ping.lon - state.lons[-1],
         ping.accuracy_km + state.accuracy_km,
     )
+    if not reachable and is_mirrored(zone, state, ping):
+        state.jumps += 1
+        return
     if state.held_s:
         held_s, state.held_s = state.held_s, 0.0
         north, east = ping.lat - state.held_lat, ping.lon - state.held_lon
@@ -135,7 +153,8 @@ def process_ping(truck: TruckContext, ping: Struct, events: EventBuffer, scratch
             ping.accuracy_km,
         )
         return
-    state.jumping = not reachable
+    learn_habit(truck, ping.time_s, ping.lat, ping.lon)
+    state.jumping, state.ignition = not reachable, ping.ignition
     step_km, driven_km = move(truck, ping.time_s, ping.lat, ping.lon, ping.accuracy_km)
     apply_rules(truck, step_km, driven_km, ping.truck_index, events, scratch)
 
@@ -160,9 +179,8 @@ def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
             zone, first = zones.zones[states.zones[index]], states.firsts[index]
             targets = zones.targets[zone.targets[0] : zone.targets[1]]
             visits = states.visits[first : first + len(targets)]
-            process_ping(
-                TruckContext(zone, targets, zones.blocks, states.states[index], visits), pings[number], events, scratch
-            )
+            truck = TruckContext(zone, targets, zones.blocks, zones.cells, zones.places, states.states[index], visits)
+            process_ping(truck, pings[number], events, scratch)
         return len(pings)
 
     @entry
@@ -176,5 +194,5 @@ def _compiled(source: str) -> tuple[PingsKernel, ArrivalsKernel]:
 
 
 _FILES = sorted(path for name in ("kernels", "kinds") for path in (Path(__file__).parents[1] / name).glob("*.py"))
-_SOURCES = repr(KIND_NAMES).encode() + b"".join(path.read_bytes() for path in _FILES)
+_SOURCES = b"".join(path.read_bytes() for path in _FILES)
 process_pings, arrivals = _compiled(hashlib.sha256(_SOURCES).hexdigest())

@@ -1,12 +1,16 @@
-"""The kinds of alert. Each name in `reparto_schemas.alerts.Kind` has a module here, which declares it as `KIND`.
+"""The kinds of alert. Each name in `reparto_schemas.alert_kinds.Kind` is declared by one module here."""
 
-For each ping, the kinds' rules run in the order of those names.
-"""
-
-from importlib import import_module
-
-from reparto.geofence.rules.kernels.layout import KIND_NAMES
+from reparto.geofence.rules.kinds import (
+    alarms,
+    breach,
+    long_stop,
+    off_route,
+    running_late,
+    silence,
+    unscheduled_movement,
+)
 from reparto.geofence.rules.kinds.declaration import AlertKind
 from reparto_schemas.alert_kinds import Kind
 
-KINDS: dict[Kind, AlertKind] = {name: import_module(f"{__name__}.{name}").KIND for name in KIND_NAMES}
+_MODULES = (alarms, breach, long_stop, off_route, running_late, silence, unscheduled_movement)
+KINDS: dict[Kind, AlertKind] = {name: kind for module in _MODULES for name, kind in module.KINDS.items()}

@@ -1,70 +1,78 @@
-"""The truck has been stationary for a long time, away from any customer or outside its zone."""
+"""The truck has stood for longer than the place explains. `reparto.geofence.rules.kernels.stands` sets the limits."""
 
-from reparto.geofence.rules.kernels.breaks import break_allowance_s, idle_s
-from reparto.geofence.rules.kernels.corridor import place_km
-from reparto.geofence.rules.kernels.layout import BREACH, KIND_NAMES, Measurements, TruckContext
-from reparto.geofence.rules.kernels.schedule import is_delivering
-from reparto.geofence.rules.kernels.visits import away_km, next_stop
-from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind
+from reparto.geofence.rules.kernels.layout import (
+    ABANDONED,
+    AT_STOP,
+    ENGINE_OFF,
+    KNOWN_PLACE,
+    LONG_STOP,
+    Measurements,
+    TruckContext,
+)
+from reparto.geofence.rules.kinds.declaration import (
+    AlertFacts,
+    AlertKind,
+    Declarations,
+    critical_in_excursion,
+    with_load,
+)
 from reparto.model.messages import Template
-from reparto.model.travel.straight import distance_km
-from reparto_solver.jit.decorators import kernel
-from reparto_solver.routing.timing import serve
+from reparto_solver.jit.decorators import inline_kernel, kernel
 
-STOPPED = Template("alert.stopped", "Has stood for {minutes:,} min away from any customer")
-STOPPED_OUTSIDE = Template("alert.stopped_outside_zone", "Has stood for {minutes:,} min outside its zone")
+AT_UNKNOWN_PLACE = Template("alert.stopped_at_unknown_place", "Has stood for {minutes:,} min at an unknown place")
+AT_KNOWN_PLACE = Template(
+    "alert.stopped_at_known_place", "Has stood for {minutes:,} min, far longer than is usual there"
+)
+AT_A_STOP = Template(
+    "alert.stopped_at_stop", "Has stood at a stop for {minutes:,} min, far longer than its service takes"
+)
+OUTSIDE = Template("alert.stopped_outside_zone", "Has stood for {minutes:,} min outside its zone")
+FROZEN = Template("alert.frozen", "Its position repeats exactly, so the tracker may have no GPS fix")
+ENGINE_IS_OFF = Template("alert.engine_off", "The engine is off")
 
-LONG_STOP = KIND_NAMES.index("long_stop")
-EXCURSION_STOP_S = 600  # during an excursion, a stop of this length is long
-CUSTOMER_KM = 0.3  # a truck that is this near to a stop's radius is taken to be delivering
+
+@inline_kernel
+def _stand_since_s(truck: TruckContext, episode: int, limit_s: float) -> float:
+    state = truck.state
+    if state.since_s[episode]:
+        return float(state.since_s[episode]) if 0 < state.halt_s <= state.since_s[episode] else 0.0
+    is_standing = state.rest_s < state.times_s[-1] and not state.strays
+    return float(state.halt_s) if is_standing and 0 < limit_s <= state.times_s[-1] else 0.0
 
 
 @kernel
-def due_to_drive_s(truck: TruckContext) -> float:
-    """Returns when the truck's stand begins to count. A driver who is ahead of the plan may wait for a window."""
-    zone, state, upcoming = truck.zone, truck.state, next_stop(truck)[0]
-    if not state.set_out_s:
-        return float(max(state.rest_s, zone.leaves_s))
-    target, driving_s = truck.targets[upcoming], away_km(truck, upcoming) * zone.pace_s_km
-    return float(max(state.rest_s, min(target.leaves_s, serve(target, state.rest_s + driving_s)[0] - driving_s)))
+def long_stop_since_s(truck: TruckContext, _measured: Measurements) -> float:
+    return _stand_since_s(truck, LONG_STOP, truck.state.stand_warning_s)
 
 
 @kernel
-def long_stop_since_s(truck: TruckContext, measured: Measurements) -> float:
-    zone, state = truck.zone, truck.state
-    if state.since_s[LONG_STOP]:
-        return float(state.since_s[LONG_STOP]) if state.rest_s <= state.since_s[LONG_STOP] else 0.0
-    if state.since_s[BREACH]:
-        since_s, longest_s = state.rest_s, min(zone.long_stop_s, EXCURSION_STOP_S)
-    elif state.times_s[-1] - state.rest_s < zone.long_stop_s:
-        return 0.0
-    else:
-        excused_s = min(idle_s(truck, state.times_s[-1]), break_allowance_s(truck, measured.returns_s))
-        since_s, longest_s = due_to_drive_s(truck), zone.long_stop_s + excused_s
-    if state.times_s[-1] - since_s < longest_s or state.in_allowed_area or place_km(truck) <= CUSTOMER_KM:
-        return 0.0
-    return float(since_s) if state.since_s[BREACH] or is_delivering(truck) else 0.0
-
-
-def _is_at_a_customer(facts: AlertFacts) -> bool:
-    """Within the zone, a long stop at any customer of the depot is normal, whether or not it is on the route."""
-    plan, state = facts.zone.plan, facts.state
-    if state["since_s"][BREACH] or not plan.assignments:
-        return False
-    place = float(state["lats"][-1]), float(state["lons"][-1])
-    customer = plan.customers[plan.nearest_old_customer(place)]
-    near_km = CUSTOMER_KM + facts.zone.record["stop_km"][0]
-    return bool(distance_km(place, (customer.lat or 0, customer.lon or 0)) <= near_km)
+def abandoned_since_s(truck: TruckContext, _measured: Measurements) -> float:
+    return _stand_since_s(truck, ABANDONED, truck.state.stand_critical_s)
 
 
 def _describe(facts: AlertFacts) -> str:
-    return STOPPED_OUTSIDE(minutes=facts.minutes) if facts.excursion_id else STOPPED(minutes=facts.minutes)
+    state = facts.state
+    where = {AT_STOP: AT_A_STOP, KNOWN_PLACE: AT_KNOWN_PLACE}.get(state["stand_place"], AT_UNKNOWN_PLACE)
+    is_frozen = len({*zip(state["lats"].tolist(), state["lons"].tolist(), strict=True)}) == 1
+    stood = (OUTSIDE if facts.in_excursion else where)(minutes=facts.minutes)
+    return with_load(
+        facts, stood, ENGINE_IS_OFF() if state["ignition"] == ENGINE_OFF else FROZEN() if is_frozen else ""
+    )
 
 
-KIND = AlertKind(
-    label=Template("alert_kind.long_stop", "Long stop"),
-    severity="warning",
-    describe=_describe,
-    rule=long_stop_since_s,
-    is_exempt=_is_at_a_customer,
-)
+KINDS: Declarations = {
+    "long_stop": AlertKind(
+        label=Template("alert_kind.long_stop", "Long stop"),
+        severity=critical_in_excursion,
+        describe=_describe,
+        rule=long_stop_since_s,
+        same_as=("signal_lost",),
+    ),
+    "abandoned": AlertKind(
+        label=Template("alert_kind.abandoned", "May be abandoned"),
+        severity="critical",
+        describe=_describe,
+        rule=abandoned_since_s,
+        same_as=("long_silence",),
+    ),
+}

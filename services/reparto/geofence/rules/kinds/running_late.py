@@ -2,8 +2,9 @@
 
 from reparto.geofence.rules.kernels.layout import BREACH, RUNNING_LATE, Measurements, TruckContext
 from reparto.geofence.rules.kernels.schedule import is_delivering
+from reparto.geofence.rules.kernels.stands import may_be_serving_misplaced_stop
 from reparto.geofence.rules.kernels.trips import is_reloading
-from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind, whole_minutes
+from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind, Declarations, whole_minutes
 from reparto.model.messages import Template
 from reparto.model.windows import time_of_day
 from reparto_solver.jit.decorators import kernel
@@ -28,7 +29,7 @@ def late_since_s(truck: TruckContext, measured: Measurements) -> float:
         state.late_since_s = 0.0
     elif not state.late_since_s:
         state.late_since_s = now_s
-    elif now_s - state.late_since_s >= LATE_CONFIRM_S:
+    elif now_s - state.late_since_s >= LATE_CONFIRM_S and not may_be_serving_misplaced_stop(truck):
         return float(state.late_since_s)
     return 0.0
 
@@ -42,12 +43,14 @@ def _describe(facts: AlertFacts) -> str:
     )
 
 
-KIND = AlertKind(
-    label=Template("alert_kind.running_late", "Running late"),
-    severity="warning",
-    describe=_describe,
-    rule=late_since_s,
-    joins_excursion=False,
-    is_exempt=lambda facts: facts.found_late,  # newer pings have already replaced that ETA
-    customer_id=lambda facts: facts.zone.stops[facts.late_stop - 1].customer_id,
-)
+KINDS: Declarations = {
+    "running_late": AlertKind(
+        label=Template("alert_kind.running_late", "Running late"),
+        severity="warning",
+        describe=_describe,
+        rule=late_since_s,
+        is_security=False,
+        is_exempt=lambda facts: facts.found_late,  # newer pings have already replaced that ETA
+        customer_id=lambda facts: facts.zone.stops[facts.late_stop - 1].customer_id,
+    )
+}

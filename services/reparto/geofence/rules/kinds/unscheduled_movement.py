@@ -1,17 +1,22 @@
 """The truck is moving outside its hours, or on a day when it has no route."""
 
+import math
+
 from reparto.geofence.rules.kernels.layout import BREACH, UNSCHEDULED_MOVEMENT, Measurements, TruckContext
 from reparto.geofence.rules.kernels.schedule import is_scheduled
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind
+from reparto.geofence.rules.kinds.declaration import SENTENCES, AlertFacts, AlertKind, Declarations
 from reparto.model.messages import Template
 from reparto_solver.jit.decorators import kernel
 
 AFTER_HOURS = Template("alert.moving_after_hours", "Is moving outside the depot's hours")
 AFTER_OWN_HOURS = Template("alert.moving_after_own_hours", "Is moving outside the hours of its type of truck")
 WITHOUT_ROUTE = Template("alert.moving_without_route", "Is moving, and has no route today")
+FROM_YARD = Template("alert.from_yard", "It was parked in the yard")
 
 MOVED_KM = 0.5
+NEAR_YARD_KM = 1.5  # a tracker that slept in the yard may first report from this far away
+GOING_HOME_S = 7200  # a truck that leaves the yard this soon after its return may be taking its driver home
 COMMUTE_S = 7200  # a truck may set off for the yard this long before it may otherwise move
 
 
@@ -39,17 +44,26 @@ def movement_since_s(truck: TruckContext, _measured: Measurements) -> float:
     return 0.0
 
 
+def _is_taken_from_yard(facts: AlertFacts) -> bool:
+    state = facts.state
+    is_going_home = facts.zone.stops and state["departed"] and facts.since_s - state["entry_s"] <= GOING_HOME_S
+    return bool(
+        state["was_in_yard"] and math.hypot(state["parked_x"], state["parked_y"]) <= NEAR_YARD_KM and not is_going_home
+    )
+
+
 def _describe(facts: AlertFacts) -> str:
     zone, depot = facts.zone, facts.zone.plan.depot
-    if not zone.stops:
-        return WITHOUT_ROUTE()
     depot_is_open = zone.time_s(depot.opens) <= facts.since_s <= zone.time_s(depot.closes)
-    return AFTER_OWN_HOURS() if depot_is_open else AFTER_HOURS()
+    moving = WITHOUT_ROUTE() if not zone.stops else AFTER_OWN_HOURS() if depot_is_open else AFTER_HOURS()
+    return SENTENCES(first=moving, second=FROM_YARD()) if _is_taken_from_yard(facts) else moving
 
 
-KIND = AlertKind(
-    label=Template("alert_kind.unscheduled_movement", "Unscheduled movement"),
-    severity="warning",
-    describe=_describe,
-    rule=movement_since_s,
-)
+KINDS: Declarations = {
+    "unscheduled_movement": AlertKind(
+        label=Template("alert_kind.unscheduled_movement", "Unscheduled movement"),
+        severity=lambda facts: "critical" if _is_taken_from_yard(facts) else "warning",
+        describe=_describe,
+        rule=movement_since_s,
+    )
+}

@@ -11,6 +11,7 @@ import { incidentStatus, severityPill } from "../shell/labels.js";
 import { dateTime, t } from "../shell/language.js";
 import { go, hasScope, link, liveDepot, session } from "../shell/session.js";
 import { channelsPage } from "./channels.js";
+import { familiarPage } from "./familiar.js";
 import { headlineAlert, incidentTitle, outcomeName } from "./headline.js";
 import { incidentPage } from "./incident.js";
 import { settingsPage } from "./settings.js";
@@ -24,6 +25,7 @@ export async function alertsPage(view) {
   if (!view.depot) return noPlanYet(view);
   if (view.params.has("incident")) return incidentPage(view, await livePlan(view), view.params.get("incident"));
   if (view.params.has("channels")) return channelsPage(view);
+  if (view.params.has("familiar")) return familiarPage(view, await livePlan(view));
   if (view.params.has("rules")) return settingsPage(view, await livePlan(view));
   return listPage(view);
 }
@@ -86,7 +88,7 @@ function heading(view, list, incidents) {
   const acknowledgeMinor = view.action(() => Promise.all(minor.map(acknowledge)).finally(refreshAlarm));
   const tab = (name, params, text) => el("a", { href: link("alerts", params), "aria-current": list === name && "true" }, text);
   return [
-    el("div.heading", {}, el("h1", {}, t("Alerts")), el("span.meta", {}, el("a", { href: link("alerts", { depot: view.depot.id, rules: "" }) }, t("Geofence settings")), hasScope("admin") && el("a", { href: link("alerts", { channels: "" }) }, t("Notifications")))),
+    el("div.heading", {}, el("h1", {}, t("Alerts")), el("span.meta", {}, el("a", { href: link("alerts", { depot: view.depot.id, rules: "" }) }, t("Geofence settings")), el("a", { href: link("alerts", { depot: view.depot.id, familiar: "" }) }, t("Familiar roads and places")), hasScope("admin") && el("a", { href: link("alerts", { channels: "" }) }, t("Notifications")))),
     el(
       "div.heading", {},
       el("nav.tabs", {}, tab("open", {}, t("Open incidents")), tab("closed", { closed: "" }, t("Resolved incidents"))),

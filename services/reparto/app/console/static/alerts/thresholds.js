@@ -6,22 +6,35 @@ import { number, t } from "../shell/language.js";
 // A label leaves out the unit, which follows from the setting's name.
 const groups = () => [
   [t("Where a truck may go"), {
-    margin_m: t("How far beyond its territory, the yard and its stops"),
-    detour_m: t("Detour allowed on the way to the next stop"),
-    reorder_m: t("Detour allowed on the way to a stop out of sequence"),
+    off_route_m: t("Driving away from its next stop, before a warning"),
+    detour_m: t("Further driving away, before a critical alert"),
     detour_share: t("Extra detour, as a share of the distance left"),
-    headway: t("Share of its driving that must bring it nearer to a stop"),
+    reorder_m: t("Detour allowed on the way to a stop out of sequence"),
+    margin_m: t("How far beyond the yard and its stops; changing this also allows its territory"),
+    empty_m: t("How far from its territory when it is empty"),
+    roam_territory: t("Allow a truck anywhere in its territory"),
+  }],
+  [t("Familiar roads and places"), {
+    use_familiar: t("Learn them from the tracks, and use them"),
+    familiar_share: t("How much driving away counts on a familiar road"),
+    headway: t("Share of its driving on other roads that must bring it nearer to a stop"),
   }],
   [t("Where it may go, if the depot has a road map"), {
     road_margin_m: t("How far from the planned roads"),
     off_road_m: t("Detour allowed off the planned roads"),
     off_road_headway: t("Share of its driving off those roads that must bring it nearer to a stop"),
-    roam_territory: t("Allow a truck anywhere in its territory"),
+  }],
+  [t("How long a loaded truck may stand"), {
+    halt_s: t("At an unknown place, before a warning"),
+    abandoned_s: t("Further time there, before a critical alert"),
+    overstay_s: t("At a stop, after its service should have ended"),
+    long_stop_s: t("Near the other stops of its route"),
   }],
   [t("How long before an alert"), {
+    signal_lost_s: t("No ping from a tracker that should be awake"),
+    long_silence_s: t("Further silence, before a critical alert"),
+    unheard_s: t("No ping after it was due to leave; 0 for never"),
     confirm_s: t("Outside its zone"),
-    signal_lost_s: t("No ping while driving"),
-    long_stop_s: t("Standing away from any customer"),
     late_s: t("Expected after a customer's time window closes"),
     grace_s: t("Moving before or after working hours"),
   }],
