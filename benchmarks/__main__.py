@@ -27,7 +27,7 @@ BENCHMARKS = {
     "orders": ("streaming.tables:order_time", "A day's orders through Kafka, against PyVRP"),
     "memory": ("streaming.tables:worker_memory", "A worker's memory over a million pings"),
     "detection": ("geofence.detection:detection", "False alerts and time to notice; draws alert-trade.png"),
-    "scenarios": ("geofence.scenarios:scenarios", "The alerts that thefts and honest days raise on a real plan"),
+    "thefts": ("geofence.scenarios:scenarios", "The alerts that thefts and honest days raise on a real plan"),
     "geofence-speed": ("geofence.speed:engine_speed", "The geofence engine's time for a ping"),
 }
 

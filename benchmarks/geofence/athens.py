@@ -67,7 +67,7 @@ class RealFleet:
         self.days = [day for track in tracks for day in self._draws(track)]
 
     def with_history(self, track_count: int | None = None) -> list[TrialDay]:
-        """Each day gets the map of the tracks outside its fold, or of that many of them. Their incidents were harmless."""
+        """Each day gets the map of the tracks outside its fold, or of that many of them."""
         tracks, settings = self.days[::DRAWS], WatchSettings()
         learned = [
             learn_day(day.zone(settings), day.track, [])._replace(date=DATE - dt.timedelta(days=int(back)))
@@ -134,7 +134,7 @@ class RealFleet:
             vehicle, km = self._driving[other][0], self._driving[other][1][ping + 1 : ping + 1 + count]
             is_whole = vehicle != track.vehicle and len(km) == count and np.hypot(*np.diff(km, axis=0).T).max() < 1.2
             if is_whole and math.dist(km[count // 2], heading_for) >= math.dist(here, heading_for) + AWAY_KM:
-                return km
+                return np.asarray(km)
         return None
 
 

@@ -63,7 +63,7 @@ class ScriptedDrive:
     def off_its_route(self, km: float) -> np.ndarray:
         """Returns the place that is furthest from any stop, of a few at this distance from the truck."""
         places = [self.here + km * self.heading() for _ in range(4)]
-        return max(places, key=lambda place: np.hypot(*(self.stops - place).T).min())
+        return np.asarray(max(places, key=lambda place: np.hypot(*(self.stops - place).T).min()))
 
     def stand(self, minutes: float) -> Self:
         self.path.append(np.array([self.now_s + 60 * max(minutes, 0), *self.here]))

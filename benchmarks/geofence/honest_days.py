@@ -48,7 +48,7 @@ def closed_road(drive: ScriptedDrive) -> list[RecordedPing]:
 def home_of(drive: ScriptedDrive) -> np.ndarray:
     """Each truck has one home, 15 km from the depot."""
     angle = sum(drive.route.truck_id.encode())
-    return 15 * np.array([math.cos(angle), math.sin(angle)])
+    return np.array([15 * math.cos(angle), 15 * math.sin(angle)])
 
 
 def starts_from_home(drive: ScriptedDrive) -> list[RecordedPing]:

@@ -12,7 +12,7 @@ from alembic.config import Config
 from sqlalchemy import create_engine, text
 
 from reparto.geofence.rules import state_format
-from reparto.geofence.rules.kernels.layout import KIND_NAMES, STATE, VISIT
+from reparto.geofence.rules.kernels.layout import EPISODES, STATE, VISIT
 from reparto.geofence.rules.state_format import (
     CURRENT_HEADER,
     VERSIONS,
@@ -61,7 +61,7 @@ def test_version_1_is_read_field_by_field(flag):
     assert [state[name] for name in VERSION_1_SCALARS] == SCALARS
     assert [name for name in VERSION_1_FLAGS if state[name]] == [flag]
     assert [*state["times_s"], *state["lats"], *state["lons"]] == TRAILS
-    assert {kind: s for kind, s in zip(KIND_NAMES, state["since_s"], strict=True) if s} == {
+    assert {kind: s for kind, s in zip(EPISODES, state["since_s"], strict=True) if s} == {
         "breach": 60,
         "running_late": 50,
     }
@@ -74,7 +74,7 @@ def test_state_survives_being_stored():
 
 
 def test_new_field_and_new_kind_start_at_zero(monkeypatch):
-    names = ("speeding", *KIND_NAMES)
+    names = ("speeding", *EPISODES)
     wider = np.dtype([("speed_kmh", "f4"), ("since_s", "f8", len(names)), ("timeout_s", "f8")], align=True)
     monkeypatch.setattr(state_format, "IN_MEMORY", RecordLayout(names, wider, VISIT))
     state, visits = unpack(decode_state(version_1({"breach": 60})), wider)

@@ -106,5 +106,5 @@ def familiar(
     print(f"Learned from: {view.truck_days:,} truck-days")
     print(f"New driving on familiar roads: {view.coverage:.0%}")
     print(
-        f"Familiar places: {len(view.places):,}, of which {sum(own.marked for own in view.places):,} were marked by hand"
+        f"Familiar places: {len(view.places):,}, of which {sum(own.marked for own in view.places):,} were marked"
     )
