@@ -36,6 +36,7 @@ class Progress(Message):
         default="no_signal",
         description="A truck that sends no pings has `no_signal`, until outcomes show it `finished`",
     )
+    no_fix: bool = Field(default=False, description="The tracker is reporting, but has no GPS fix")
     stops_done: int = 0
     stops_total: int = 0
     trip: int = Field(default=1, description="The trip that is under way or being loaded. The load left is this trip's")

@@ -111,7 +111,7 @@ def test_fleet_track_and_zone(office, api):
     assert api.get("/v1/trucks/van/zone", params={"date": DATE}).status_code == 404
 
     api.put("/v1/watch/areas", json=areas(circle("forbidden", (5, 12))))
-    for truck_id, inside, outside in [("main-01", HOME, (3, -4)), ("main-02", (7, 1), (5, 12))]:
+    for truck_id, inside, outside in [("main-01", HOME, (3, -45)), ("main-02", (7, 1), (5, 12))]:
         zone, area = api.get(f"/v1/trucks/{truck_id}/zone", params={"date": DATE}).json()["features"]
         shape = shapely.geometry.shape(zone["geometry"])
         assert [shapely.contains_xy(shape, at(*km)["lon"], at(*km)["lat"]) for km in (inside, outside)] == [True, False]
@@ -131,7 +131,11 @@ def test_forbidden_area_is_a_breach_even_in_the_territory(office, api):
     api.put("/v1/watch/areas", json=areas(polygon((-6, 9), (-4, 9), (-4, 11), (-6, 11))))
     office.ping(track([*[HOME] * 4, *line(HOME, W1), *[W1] * 4]))
     breach, back = office.alerts()
-    assert (breach.detail, breach.outside_km, back.kind) == ("Is in the forbidden area the quarry", 1, "returned")
+    assert (breach.detail, breach.outside_km, back.kind) == (
+        "Has entered the forbidden area the quarry. It has its load",
+        1,
+        "returned",
+    )
 
 
 @pytest.mark.parametrize(("kind", "breached"), [("forbidden", later(61)), ("allowed", later(1))])

@@ -30,12 +30,12 @@ def office(new_office):
     [
         ([170, LAY_BY, 60, W1], []),
         ([150, LAY_BY, 75, W1], []),
-        ([170, LAY_BY, 30, (-6, 10), 50, W1], []),
+        ([170, LAY_BY, 30, (-6, 10), 40, W1], []),
         ([170, LAY_BY, 110, W1], ["long_stop"]),
         ([170, LAY_BY, 60, (-6, 10), 50, W1], ["long_stop"]),
         ([230, LAY_BY, 50, W1], ["long_stop"]),
-        ([30, LAY_BY, 60, W1], ["long_stop"]),
-        ([170, FAR, 15], ["breach", "long_stop"]),
+        ([30, LAY_BY, 50, W1], ["long_stop"]),
+        ([170, (-2, 35), 15], ["off_route", "breach", "long_stop"]),
     ],
     ids=["on the road", "early and long", "in two", "too long", "twice", "after one at a stop", "too early", "outside"],
 )

@@ -58,8 +58,8 @@ def test_commute_counts_in_neither_the_time_nor_the_distance_and_may_arrive_late
 
 @pytest.mark.parametrize(
     ("start", "steps", "first"),
-    [("09:00", [2], AWAY), ("07:30", [(40, -40)], HOME), ("07:30", [90], HOME), ("08:00", [YARD, (-30, -20)], HOME)],
-    ids=["first heard outside when it is due", "drives away from home", "stays at home", "goes on past the yard"],
+    [("09:00", [2], AWAY), ("07:30", [(40, -40)], HOME), ("07:30", [90], AWAY), ("08:00", [YARD, (-30, -20)], HOME)],
+    ids=["first heard outside when it is due", "drives away from home", "stays far away", "goes on past the yard"],
 )
 def test_truck_that_is_outside_and_not_coming_to_load_is_in_breach(office, start, steps, first):
     office.ping(drive(clock(start), *steps, first=first))

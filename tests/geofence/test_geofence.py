@@ -16,7 +16,7 @@ from tests.support.tracking import AWAY, EXCURSION, HOME, breaches, kinds, later
         [(-8, 10), (-2, 10)],
         [(-2, 10), (-8, 10)],
         [(-8, 0), (-8, 10), (-2, 10), (0, 10)],
-        [(-8, 10), (-10, 15), (0, 15), (-2, 10)],
+        [(-8, 10), (-8, 14), (-2, 14), (-2, 10)],
     ],
     ids=["straight", "reordered", "street grid", "along the border"],
 )
@@ -39,10 +39,11 @@ def test_zone_reaches_a_new_customer_only_on_the_day_of_its_order(office):
 def test_one_excursion_is_one_breach_and_the_next_is_another(office):
     office.send(order("a", "w1"))
     office.ping(track(EXCURSION * 2))
-    first, back, second, _ = alerts = office.alerts()
-    assert [(alert.kind, alert.severity) for alert in alerts] == [("breach", "critical"), ("returned", "info")] * 2
+    warning, first, back, _, second, _ = alerts = office.alerts()
+    raised = [("off_route", "warning"), ("breach", "critical"), ("returned", "info")]
+    assert [(alert.kind, alert.severity) for alert in alerts] == raised * 2
     assert (first.truck_id, first.late) == ("main-01", False)
-    assert first.incident_id == back.incident_id != second.incident_id
+    assert warning.alert_id == first.incident_id == back.incident_id != second.incident_id
     assert first.outside_km > 0 == back.outside_km
     assert (first.fixes[-1].time, first.fixes[-1].lat, len(first.fixes)) == (first.time, first.lat, 8)
     assert {subject for topic, subject in office.outbox() if topic == ALERTS} == {alert.alert_id for alert in alerts}
@@ -139,7 +140,7 @@ def test_ping_belongs_to_the_depots_date_not_to_utcs(office, date):
     evening = dt.datetime.fromisoformat(f"{date}T23:30").replace(tzinfo=MORNING.tzinfo, fold=1)
     office.ping(track([AWAY] * 5, evening))
     assert breaches(office) == []
-    office.ping(track([AWAY] * 5, evening.astimezone(dt.UTC) + dt.timedelta(minutes=30)))
+    office.ping(track(line(AWAY, (-5, 72)), evening.astimezone(dt.UTC) + dt.timedelta(minutes=30)))
     assert len(breaches(office)) == 1
 
 
@@ -183,8 +184,8 @@ def test_late_pings_do_not_move_the_truck_back(office):
 def test_truck_that_turns_away_is_noticed_long_before_it_could_not_be_on_any_road(office):
     office.send(order("a", "far", **at(0, 80)))
     office.ping(track(line((0, 0), (0, 50), (30, 50)), truck_id=office.trucks()["a"]))
-    [alert] = breaches(office)
-    assert alert.lon < at(15, 50)["lon"]
+    warning, breach = office.alerts()
+    assert (warning.lon < at(17, 50)["lon"], breach.kind) == (True, "breach")
 
 
 @pytest.mark.parametrize("order_of_stops", [[0, 1, 2], [2, 0, 1], [1, 2, 0]])
@@ -201,7 +202,7 @@ def test_stop_that_is_made_is_no_longer_a_reason_to_drive_that_way(office):
     office.send(order("a", "far", **at(-40, 10)))
     there_and_back = [*line((0, 0), (-40, 10)), *[(-40, 10)] * 10, *line((-40, 10), (0, 0))]
     office.ping(track(there_and_back + line((0, 0), (-30, 7.5))))
-    assert [alert.since > later(len(there_and_back) / 2) for alert in breaches(office)] == [True]
+    assert [(own.kind, own.time > later(len(there_and_back) / 2)) for own in office.alerts()] == [("off_route", True)]
 
 
 def test_late_ping_is_checked_against_the_route_of_its_own_time(office):

@@ -103,7 +103,7 @@ def test_running_server_emails_a_breach_with_the_driver_and_the_links(office, de
     [mail], [alert] = wait_for(lambda: mailbox, "the email"), office.alerts()
     assert (mail["To"], mail["Subject"]) == ("guard@example.org", "Alerta crítica. main-01: Salió de su zona")
     detail, *lines = mail.get_content().splitlines()
-    assert "44,5 km" in detail
+    assert "60,2 km" in detail
     assert lines == [
         "Camión: main-01, KXTR-42",
         "Conductor: Ana Núñez, +56 9 8123 4567",

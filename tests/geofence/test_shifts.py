@@ -30,7 +30,7 @@ def afternoon(office):
 
 @pytest.mark.parametrize(
     ("steps", "alerts"),
-    [([W2, 10, (-5, 10), 200, W1], []), ([LAY_BY, 60], ["long_stop"])],
+    [([W2, 10, (-5, 10), 200, W1], []), ([LAY_BY, 30], ["long_stop"])],
     ids=["waits for a window", "stands with a stop open"],
 )
 def test_driver_may_leave_hours_early(afternoon, steps, alerts):

@@ -58,14 +58,15 @@ def test_newest_version_has_the_fields_that_the_kernels_use():
 def test_version_1_is_read_field_by_field(flag):
     stored = version_1({"running_late": 50, "breach": 60}, [name == flag for name in VERSION_1_FLAGS])
     state, visits = unpack(decode_state(stored))
-    assert [state[name] for name in VERSION_1_SCALARS] == SCALARS
-    assert [name for name in VERSION_1_FLAGS if state[name]] == [flag]
+    kept = {name: value for name, value in zip(VERSION_1_SCALARS, SCALARS, strict=True) if name in STATE.names}
+    assert ({name: state[name] for name in kept}, len(kept)) == (kept, 20)
+    assert {name for name in VERSION_1_FLAGS if state[name]} == {flag, "path_unknown"}  # it has no evidence to go on
     assert [*state["times_s"], *state["lats"], *state["lons"]] == TRAILS
     assert {kind: s for kind, s in zip(EPISODES, state["since_s"], strict=True) if s} == {
         "breach": 60,
         "running_late": 50,
     }
-    assert visits[["reached_s", "left_s", "status", "radius_km"]].tolist() == VISITS
+    assert visits[["reached_s", "left_s", "status"]].tolist() == [visit[:3] for visit in VISITS]
 
 
 def test_state_survives_being_stored():

@@ -98,7 +98,7 @@ def test_outcome_keeps_the_times_that_the_pings_measure(office):
     assert (route.progress.stops_done, route.progress.stops_failed) == (1, 1)
 
 
-@pytest.mark.parametrize(("then", "alerts"), [(YARD, []), (FAR, ["breach"])], ids=["turns round", "drives on"])
+@pytest.mark.parametrize(("then", "alerts"), [(YARD, []), (FAR, ["off_route"])], ids=["turns round", "drives on"])
 def test_stop_that_has_failed_is_no_longer_a_reason_to_drive_or_to_be_late(office, then, alerts):
     office.send(order("a", "far", window_end="08:45", **at(*FAR)))
     pings = drive(clock("09:00"), (-24, 6), then)

@@ -105,6 +105,4 @@ def familiar(
         view = service.erase(depot, None) if erase else service.view(depot)
     print(f"Learned from: {view.truck_days:,} truck-days")
     print(f"New driving on familiar roads: {view.coverage:.0%}")
-    print(
-        f"Familiar places: {len(view.places):,}, of which {sum(own.marked for own in view.places):,} were marked"
-    )
+    print(f"Familiar places: {len(view.places):,}, of which {sum(own.marked for own in view.places):,} were marked")

@@ -3,11 +3,13 @@ import datetime as dt
 import httpx
 from playwright.sync_api import expect
 
+from reparto_schemas.alerts import Action
 from reparto_schemas.watch import WatchSettings
 from tests.app.console.conftest import TODAY, press, shows
 from tests.support.depots import far_town
 from tests.support.desk import raise_alert
 from tests.support.town import MORNING, at, order, track
+from tests.support.tracking import drive
 
 NOTE = "[name=note]"
 
@@ -55,7 +57,9 @@ def test_area_and_margin_are_set(visit, office):
     shows(page, "FuelRemoveAllowed")
     page.get_by_text("Alert thresholds").click()
     page.locator("[name=margin_m]").fill("750")
-    expect(page.get_by_label("No ping while driving, min")).to_have_value(str(WatchSettings().signal_lost_s // 60))
+    expect(page.get_by_label("No ping from a tracker that should be awake, min")).to_have_value(
+        str(WatchSettings().signal_lost_s // 60)
+    )
     page.locator("[name=signal_lost_s]").fill("7.5")
     page.locator("[name=headway]").fill("35")
     with page.expect_response(lambda reply: reply.request.method == "PUT"):
@@ -179,3 +183,25 @@ def test_channel_is_added_tested_edited_and_removed_without_showing_its_address(
     page.on("dialog", lambda asked: asked.accept())
     press(page, "Remove")
     shows(page, "There is no channel")
+
+
+def test_familiar_place_is_shown_and_erased(visit, office):
+    office.send(order("a", "w1"), order("b", "w2"))
+    office.ping(drive(MORNING, 3, (-8, 10), 10, (-5, 7), 30, (-2, 10), 10, (0, 0)))
+    page = visit(office, "alerts?familiar=")
+    shows(page, "Nothing has been learned yet")
+    [incident] = office.services.incidents.page().incidents
+    office.services.incidents.act(
+        incident.incident_id,
+        Action(action="closed", time=office.now, note="Lunch", outcome="harmless", make_familiar=True),
+    )
+    while office.services.familiar.step():
+        pass
+    page.reload()
+    shows(page, "main-01Marked by a person")
+    page.on("dialog", lambda asked: asked.accept())
+    page.get_by_role("button", name="Erase", exact=True).click()
+    expect(page.get_by_text("Marked by a person")).to_have_count(0)
+    assert not any(own.destination_of for own in office.services.familiar.view(None).places)
+    press(page, "Erase everything")
+    shows(page, "Nothing has been learned yet")

@@ -38,7 +38,7 @@ class PingReplay:
         harmless: bool = False,
     ) -> None:
         self.config, self._plan, self._harmless = config or GeofenceConfig(), plan, harmless
-        self._repository, self.zones = MemoryTrackingRepository(), MemoryZoneSource(plan, routes, self.config, roads)
+        self.repository, self.zones = MemoryTrackingRepository(), MemoryZoneSource(plan, routes, self.config, roads)
         self._alerts: list[Alert] = []
         self._latest: dict[str, TruckDayKey] = {}
         """Each truck's newest day with a state, which is the one whose timeout counts."""
@@ -79,7 +79,7 @@ class PingReplay:
             for batch in self._batches(pings[day.truck_id]):
                 self._wait(day, batch[0].received_s)
                 now = _moment(batch[-1].received_s)
-                alerts, ignored = handle_pings(self._repository, self.zones, engine, [own.ping for own in batch], now)
+                alerts, ignored = handle_pings(self.repository, self.zones, engine, [own.ping for own in batch], now)
                 self._save(day, alerts)
                 self.ignored += ignored
             self._wait(day, self._ends_s(date))
@@ -101,7 +101,7 @@ class PingReplay:
 
     def _wait(self, day: TruckDayKey, until_s: float) -> None:
         """Lets the truck's timeouts expire, up to this time."""
-        repository = self._repository
+        repository = self.repository
         while (latest := self._latest.get(day.truck_id)) and day.date - latest.date <= LOOKBACK:
             due_ms = repository.states([latest])[latest].due_ms
             if not due_ms or due_ms >= until_s * 1000:
@@ -114,14 +114,14 @@ class PingReplay:
 
     def _save(self, day: TruckDayKey, batch: AlertBatch) -> None:
         self._alerts += batch.alerts
-        self._repository.save_alerts(day.truck_id, batch, self._plan)
-        if self._repository.states([day]):
+        self.repository.save_alerts(day.truck_id, batch, self._plan)
+        if self.repository.states([day]):
             self._latest[day.truck_id] = day
 
     def _learn(self, day: TruckDayKey) -> None:
-        if len(track := self._repository.track(day)):
-            zone, state = self.zones.zone(day), self._repository.states([day])[day]
-            alerts = self._repository.alerts([day.truck_id], day.date - DAY, day.date)[day.truck_id]
+        if len(track := self.repository.track(day)):
+            zone, state = self.zones.zone(day), self.repository.states([day])[day]
+            alerts = self.repository.alerts([day.truck_id], day.date - DAY, day.date)[day.truck_id]
             critical = {own.incident_id for own in alerts if own.severity == "critical"}
             verdicts: dict[str, Verdict] = {
                 own.incident_id: "harmless" for own in alerts if self._harmless and own.incident_id not in critical

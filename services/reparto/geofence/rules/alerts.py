@@ -146,7 +146,8 @@ class AlertBatch:
             if own.ended_ms is not None:
                 is_current = own.ended_ms + JOIN_MS >= facts.since_s * 1000
             elif own.kind in EPISODES:  # an episode has no end if the tracker slept until another day
-                is_current = bool(facts.state["since_s"][EPISODES.index(own.kind)])
+                since_s = facts.state["since_s"][EPISODES.index(own.kind)]
+                is_current = round(since_s * 1000) == own.since_ms or (since_s > 0 and own.date == day.date)
             else:
                 is_current = own.kind != "returned"
             if is_current:

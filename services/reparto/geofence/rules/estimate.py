@@ -22,6 +22,8 @@ class TruckEvidence(NamedTuple):
     """`signal_lost` has been raised, and no ping has arrived since."""
     departure: Departure | None
     """The latest that dispatch has recorded."""
+    no_fix: bool = False
+    """Its newest ping is a heartbeat."""
 
 
 class TruckEstimate(NamedTuple):

@@ -149,6 +149,7 @@ class TruckProgress:
         departed_s = self._departure_s()
         return {
             "state": self._state(),
+            "no_fix": self._evidence.no_fix,
             "stops_done": len(done),
             "stops_total": len(done) + sum(bool(stop.order_ids) for stop in left.values()),
             "stops_failed": sum(own.failed for own in done.values()),

@@ -99,7 +99,7 @@ VERSIONS = {
             *_fields("<i4", "crossing_pings jumps current_stop trip outside_pings"),
             *_fields("?", "path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area"),
             *_fields("?", "trip_begun has_rested was_in_yard outbound commuting stayed_overnight any_order loaded"),
-            *_fields("?", "on_unfamiliar_road sleeps awake_when_off may_be_asleep"),
+            *_fields("?", "has_unloaded on_unfamiliar_road sleeps awake_when_off may_be_asleep"),
         ],
         visit=[*_fields("<u4", "reached_s left_s status"), *_fields("<f4", "lost_km unfamiliar_km")],
     ),

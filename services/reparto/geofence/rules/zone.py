@@ -27,6 +27,7 @@ USUAL_DETOUR = 1.4  # a depot with a larger detour factor may lose more ground
 # The weights of the evidence. `make bench NAME=detection` shows what they give.
 LEAST_TOLERANCE, MOST_TOLERANCE, LEG_TOLERANCE = 0.75, 2.5, 0.33  # the last is added for each km of the median leg
 UNFAMILIAR_WEIGHT = 1.1  # when the familiar roads cover the fleet's driving
+OFF_ROAD_WEIGHT = 0.4  # the least, off the roads that OSRM gives
 YARD_STAY_S = 120, 300  # the least and the most time in the yard that tells a reload from a drive past the depot
 DAY_S = 86_400
 SHAPES = ("territory", "allowed", "forbidden", "roads")
@@ -164,14 +165,16 @@ class Zone:
             "reorder_km": settings.reorder_m / 1000,
             "empty_km": settings.empty_m / 1000,
             "detour_share": settings.detour_share + max(0, depot.detour_factor - USUAL_DETOUR) / 2,
-            "headway": settings.off_road_headway if self.follows_roads else settings.headway,
+            "headway": settings.off_road_headway
+            if self.follows_roads and "off_road_headway" in self.config.changed
+            else settings.headway,
             "tolerance": min(LEAST_TOLERANCE + LEG_TOLERANCE * leg_km, MOST_TOLERANCE),
             "plain_weight": 1 - trust * (1 - settings.familiar_share) * bool(self.stops),
-            "unfamiliar_weight": trust * UNFAMILIAR_WEIGHT,
+            "unfamiliar_weight": max(trust * UNFAMILIAR_WEIGHT, self.follows_roads * OFF_ROAD_WEIGHT),
         }
 
     def _record(self) -> NDArray[np.void]:
-        depot, settings, route, roads = self.plan.depot, self.config.settings, self.route, self.follows_roads
+        depot, settings, route = self.plan.depot, self.config.settings, self.route
         straight_km = self.targets["leg_km"].sum() + self.targets["home_km"].sum()
         limits, driving_s = self.limits, sum(leg.driving_s for leg in self._legs)
         changed = self.config.changed
@@ -181,8 +184,8 @@ class Zone:
             "lon": depot.lon,
             "km_per_lon": KM_PER_DEGREE * math.cos(math.radians(depot.lat)),
             **self._thresholds(),
-            "margin_km": (settings.off_road_m if roads else settings.margin_m) / 1000,
-            "band_km": settings.road_margin_m / 1000,
+            "margin_km": settings.margin_m / 1000,
+            "band_km": (settings.road_margin_m + settings.off_road_m) / 1000,
             "halt_s": settings.long_stop_s
             if changed & {"halt_s", "long_stop_s"} == {"long_stop_s"}
             else settings.halt_s,

@@ -8,7 +8,8 @@ import shapely
 
 from reparto.geofence.rules.engine import TrackingState
 from reparto.geofence.rules.kernels.areas import ELLIPSE_MARGIN_KM
-from reparto.geofence.rules.kernels.evidence import breach_threshold_km, following_stop, is_expected, plain_weight
+from reparto.geofence.rules.kernels.evidence import breach_threshold_km, plain_weight
+from reparto.geofence.rules.kernels.expected import following_stop, is_expected
 from reparto.geofence.rules.kernels.layout import TruckContext
 from reparto.geofence.rules.kernels.visits import YARD_KM, away_km
 from reparto.geofence.rules.zone import Zone
@@ -22,7 +23,8 @@ def map_of(tracking: TrackingState) -> ZoneMap:
     """While the truck's path is unknown, as before its first ping, the zone is a set of ellipses."""
     zone, state = tracking.zone, tracking.record
     path_known = state["times_s"][-1] and not (state["path_unknown"] or state["commuting"])
-    shape = shapely.union_all([*_base_area(zone), *(_reach(tracking) if path_known else _ellipses(zone))])
+    is_empty = bool(zone.stops and state["departed"] and not state["loaded"])
+    shape = shapely.union_all([*_base_area(zone, is_empty), *(_reach(tracking) if path_known else _ellipses(zone))])
     shape = shape.difference(_in_km(zone, zone.config.merged["forbidden"]).difference(shapely.union_all(_places(zone))))
     shape = shapely.orient_polygons(shapely.transform(shape.simplify(DETAIL_KM), zone.projection.to_degrees))
     feature = ZoneFeature(
@@ -32,15 +34,15 @@ def map_of(tracking: TrackingState) -> ZoneMap:
     return ZoneMap(features=[feature, *zone.config.areas.features])
 
 
-def _base_area(zone: Zone) -> list[Any]:
+def _base_area(zone: Zone, is_empty: bool) -> list[Any]:
     record, territory = zone.record[0], zone.territory
     shapes = [*_places(zone), _in_km(zone, zone.config.merged["allowed"])]
-    if territory and record["roams"]:
+    if territory and (record["roams"] or is_empty):
         shapes.append(_in_km(zone, shapely.Polygon(territory[0], territory[1:])))
     sides = zone.blocks[slice(*record["roads"]), 1:].reshape(-1, 2, 2)
     roads = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides))))
     return [
-        *shapely.buffer(shapes, record["margin_km"]),
+        *shapely.buffer(shapes, max(record["margin_km"], is_empty * record["empty_km"])),
         *shapely.buffer(roads, record["margin_km"] + record["band_km"], quad_segs=3),
     ]
 

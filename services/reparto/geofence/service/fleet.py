@@ -106,5 +106,6 @@ def _evidence(session: Session, date: dt.date, zones: Mapping[TruckDayKey, Zone]
         own = stored.get(day)
         tracking = state_in_current_zone(repository, day, own, zone) if own else TrackingState.begin(zone)
         heard_s, silent = (own.heard_ms / 1000, own.silent) if own else (0, False)
-        known[day.truck_id] = TruckEvidence(tracking, heard_s, silent, departures.get(day.truck_id))
+        no_fix = bool(own and own.last_report_ms > own.newest_ms)
+        known[day.truck_id] = TruckEvidence(tracking, heard_s, silent, departures.get(day.truck_id), no_fix)
     return known

@@ -306,7 +306,12 @@ PINGS = TableType(
     ("truck_id", "time", "lat", "lon"),
     _by_name(
         Column("truck_id", ValueType.ID, "truck #, truck | territory #, territory"),
-        Column("time", ValueType.TEXT, "date time, time | date", qualifiers=_qualifiers("coordinates location")),
+        Column(
+            "time",
+            ValueType.TEXT,
+            "date time, date y time, time, date/time utc/gmt | date",
+            qualifiers=_qualifiers("coordinates location"),
+        ),
         Column("lat", ValueType.DEGREES, "lat", qualifiers=_qualifiers("coordinates")),
         Column("lon", ValueType.DEGREES, "lon", qualifiers=_qualifiers("coordinates")),
         Column("accuracy_m", ValueType.AMOUNT, "accuracy"),

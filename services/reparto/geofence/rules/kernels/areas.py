@@ -41,7 +41,7 @@ def base_area_km(truck: TruckContext, with_territory: bool) -> float:
 
 @inline_kernel
 def is_on_planned_road(truck: TruckContext) -> bool:
-    zone, within_km = truck.zone, truck.zone.band_km + truck.zone.margin_km
+    zone, within_km = truck.zone, truck.zone.band_km
     return bool(distance(truck.blocks, zone.roads, truck.state.x, truck.state.y, 2 * within_km) <= within_km)
 
 

@@ -15,7 +15,7 @@ from reparto.geofence.rules.kernels.layout import (
     TruckContext,
 )
 from reparto.geofence.rules.kernels.movement import GAP_KM, GAP_S
-from reparto.geofence.rules.kernels.schedule import is_scheduled
+from reparto.geofence.rules.kernels.schedule import INNER_YARD_KM, is_scheduled
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.stands import ASLEEP_FACTOR, STANDS_TO_FORGET, is_sleeper
 from reparto.geofence.rules.kernels.trips import is_reloading
@@ -32,7 +32,6 @@ PARKING_KMH, SLEEP_SPEED_FACTOR = (
     1.5,
 )  # a truck may park just after a step at this speed, or this multiple of its own
 CRUISING_KMH = 60  # at this speed no tracker falls asleep
-INNER_YARD_KM = 0.3  # further from the depot, a loaded truck may already be on the street
 GATE_KM = 0.6
 PLANNED_BREAK_S = 300  # a tracker that falls silent this near to the planned start of the break may be asleep
 

@@ -150,6 +150,7 @@ STATE = _record(
     ("stayed_overnight", "?"),  # it is first heard where it was last heard, and was not in an excursion then
     ("any_order", "?"),  # the pings may have missed some visits, so any stop may be next
     ("loaded", "?"),
+    ("has_unloaded", "?"),  # it has come back for the day, with stops left
     ("on_unfamiliar_road", "?"),
     ("sleeps", "?"),  # the tracker stops reporting when the truck stands
     ("awake_when_off", "?"),  # it has kept reporting with the ignition off

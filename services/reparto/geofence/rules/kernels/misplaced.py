@@ -1,11 +1,36 @@
 """Infers the service of a stop whose position on file is wrong, or whose tracker fell asleep just short of it."""
 
+from reparto.geofence.rules.kernels.areas import place_km
+from reparto.geofence.rules.kernels.expected import is_open
 from reparto.geofence.rules.kernels.layout import BREACH, DEPOT, PASSED, PENDING, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kernels.visits import SEQUENCE_STOPS, is_ahead
+from reparto.geofence.rules.kernels.visits import SEQUENCE_STOPS, TOLERANCE_S, is_ahead, is_made, last_made
 from reparto_solver.jit.decorators import kernel
 
 MISPLACED_KM = 1.2  # a stand this near to a stop may be its service
+
+
+@kernel
+def misplaced_service_end_s(truck: TruckContext, start_s: float, x: float, y: float) -> float:
+    """Returns when a stand should end if it serves one of the next two stops, or 0 if it is near neither."""
+    end_s, candidates = 0.0, 0
+    for stop in range(last_made(truck) + 1, truck.zone.stops + 1):
+        target = truck.targets[stop]
+        if candidates == 2 or target.trip > truck.state.trip:
+            break
+        if target.due and is_open(truck, stop) and not is_made(truck.visits[stop]):
+            candidates += truck.visits[stop].status == PENDING
+            if length(x - target.x, y - target.y) <= MISPLACED_KM:
+                end_s = max(end_s, start_s + target.service_s + TOLERANCE_S)
+    return float(end_s)
+
+
+@kernel
+def may_be_serving_misplaced_stop(truck: TruckContext) -> bool:
+    state = truck.state
+    if not state.halt_s or place_km(truck, state.x, state.y) == 0:
+        return False
+    return bool(state.times_s[-1] <= misplaced_service_end_s(truck, state.halt_s, state.halt_x, state.halt_y))
 
 
 @kernel

@@ -11,7 +11,7 @@ from reparto_solver.jit.decorators import inline_kernel, kernel
 STILL_KM = 0.15  # a shorter move is jitter, and does not count as driving
 GAP_S = 180  # a longer gap between pings may hide a stop, if driving does not explain it; the path is then unknown
 GAP_KM = 0.5  # except for a truck that has moved less than this
-HALT_KM, HALT_STRAYS = 0.35, 2  # a halt ends after this many consecutive pings that are this far from it
+HALT_KM, HALT_STRAYS = 0.35, 3  # a halt ends after this many consecutive pings that are this far from it
 SLOW_PACE = 1.1  # driving may take this many times the planned time before the rest counts as standing
 
 

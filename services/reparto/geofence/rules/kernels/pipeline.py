@@ -8,7 +8,8 @@ from pathlib import Path
 from reparto.geofence.rules.kernels.areas import forbidden_km
 from reparto.geofence.rules.kernels.commute import track_commute
 from reparto.geofence.rules.kernels.eta import forecast, forecast_with_break
-from reparto.geofence.rules.kernels.evidence import outside_zone_km, update_evidence
+from reparto.geofence.rules.kernels.evidence import update_evidence
+from reparto.geofence.rules.kernels.excuses import outside_zone_km
 from reparto.geofence.rules.kernels.habits import learn_habit, set_timeouts
 from reparto.geofence.rules.kernels.layout import (
     DEPOT,
@@ -23,7 +24,7 @@ from reparto.geofence.rules.kernels.layout import (
 from reparto.geofence.rules.kernels.misplaced import MISPLACED_KM
 from reparto.geofence.rules.kernels.movement import GAP_S, move
 from reparto.geofence.rules.kernels.outcomes import apply_outcomes
-from reparto.geofence.rules.kernels.schedule import may_be_loaded
+from reparto.geofence.rules.kernels.schedule import track_load
 from reparto.geofence.rules.kernels.shapes import contains, length
 from reparto.geofence.rules.kernels.stands import set_stand_limits
 from reparto.geofence.rules.kernels.trips import DEPARTURE_PINGS, track_trips
@@ -96,7 +97,8 @@ def apply_rules(
     mark_visits(truck)
     may_commute = state.commuting or not (state.was_in_yard or state.departed)
     has_left_commute = may_commute and track_commute(truck, driven_km)
-    state.loaded, state.in_allowed_area = may_be_loaded(truck), contains(truck.blocks, zone.allowed, state.x, state.y)
+    track_load(truck)
+    state.in_allowed_area = contains(truck.blocks, zone.allowed, state.x, state.y)
     update_evidence(truck, driven_km, has_left_commute)
     outside_km, depth_km = outside_zone_km(truck), forbidden_km(truck, state.x, state.y)
     state.in_forbidden_area = depth_km > max(outside_km, 0.0)

@@ -1,10 +1,12 @@
 """What a truck is scheduled to be doing at the time of its last ping."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, TruckContext
-from reparto.geofence.rules.kernels.visits import first_ahead, last_visit_s
+from reparto.geofence.rules.kernels.visits import away_km, first_ahead, last_visit_s
 from reparto_solver.jit.decorators import kernel
 
 LOADING_S = 900  # a truck in the yard has its load from this long before it is due to leave
+UNLOADING_S = 300
+INNER_YARD_KM = 0.3  # further from the depot, a truck may already be on the street
 
 
 @kernel
@@ -21,11 +23,14 @@ def is_delivering(truck: TruckContext) -> bool:
 
 
 @kernel
-def may_be_loaded(truck: TruckContext) -> bool:
-    """Returns whether the truck has stops left, and is neither driving to work nor back for the day without them."""
-    zone, state = truck.zone, truck.state
-    if state.commuting or first_ahead(truck) == DEPOT:
-        return False
-    if state.returned_s >= truck.targets[DEPOT].home_leaves_s and state.returned_s >= last_visit_s(truck):
-        return False
-    return bool(state.departed or not state.in_yard or state.times_s[-1] >= zone.leaves_s - LOADING_S)
+def track_load(truck: TruckContext) -> None:
+    """A truck is loaded if it has stops left, and is neither driving to work nor back for the day with them."""
+    zone, state, now_s = truck.zone, truck.state, truck.state.times_s[-1]
+    is_back = state.returned_s >= truck.targets[DEPOT].home_leaves_s and state.returned_s >= last_visit_s(truck)
+    has_stayed = state.outside_pings <= 1 and now_s - state.entry_s >= UNLOADING_S
+    state.has_unloaded = is_back and (state.has_unloaded or has_stayed)
+    if state.commuting or state.has_unloaded or (is_back and state.in_yard) or first_ahead(truck) == DEPOT:
+        state.loaded = False
+    else:
+        is_leaving = state.outbound and away_km(truck, DEPOT) > INNER_YARD_KM and now_s >= zone.opens_s
+        state.loaded = state.departed or not state.in_yard or is_leaving or now_s >= zone.leaves_s - LOADING_S

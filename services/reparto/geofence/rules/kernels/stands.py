@@ -6,20 +6,20 @@ from reparto.geofence.rules.kernels.familiar import usual_here_s
 from reparto.geofence.rules.kernels.layout import (
     AT_STOP,
     BREACH,
-    DEPOT,
     KNOWN_PLACE,
     PENDING,
     UNKNOWN_PLACE,
     Measurements,
     TruckContext,
 )
-from reparto.geofence.rules.kernels.misplaced import MISPLACED_KM
+from reparto.geofence.rules.kernels.misplaced import misplaced_service_end_s
 from reparto.geofence.rules.kernels.schedule import is_scheduled
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import (
     TOLERANCE_S,
     away_km,
     is_ahead,
+    is_at_stop,
     next_stop,
     service_times,
 )
@@ -77,13 +77,6 @@ def work_here_s(truck: TruckContext, reach_km: float) -> tuple[float, float]:
     return (end_s, service_s) if has_stop else (0.0, 0.0)
 
 
-@kernel
-def may_be_serving_misplaced_stop(truck: TruckContext) -> bool:
-    """Returns whether the truck stands near its next stop, and has not yet stood for longer than the service."""
-    end_s = work_here_s(truck, MISPLACED_KM)[0] if truck.state.halt_s else 0.0
-    return bool(truck.state.stand_place != AT_STOP and truck.state.times_s[-1] <= end_s + TOLERANCE_S)
-
-
 @inline_kernel
 def is_frozen(truck: TruckContext) -> bool:
     """A real position jitters. One that repeats exactly may be the last that the tracker had."""
@@ -100,10 +93,12 @@ def set_stand_limits(truck: TruckContext, measured: Measurements, reach_km: floa
     zone, state, (start_s, x, y) = truck.zone, truck.state, current_stand(truck)
     state.stand_warning_s, state.stand_critical_s, state.stand_place = 0.0, 0.0, KNOWN_PLACE
     if state.in_yard or state.in_allowed_area:
+        state.stand_place = AT_STOP if is_at_stop(truck) else KNOWN_PLACE
         return 0.0
     near_km, (usual_s, silent_s) = zone.stop_km + state.accuracy_km + reach_km, usual_here_s(truck, x, y, reach_km)
     end_s, service_s = work_here_s(truck, near_km)
-    is_near_place = not end_s and place_km(truck, x, y) <= state.accuracy_km + reach_km
+    away_from_places_km = place_km(truck, x, y)
+    is_near_place = not end_s and away_from_places_km <= state.accuracy_km + reach_km
     state.stand_place = AT_STOP if end_s else KNOWN_PLACE if usual_s or is_near_place else UNKNOWN_PLACE
     if state.since_s[BREACH] and not (end_s or is_near_place):
         state.stand_warning_s = start_s + min(zone.long_stop_s, EXCURSION_STOP_S)
@@ -113,12 +108,13 @@ def set_stand_limits(truck: TruckContext, measured: Measurements, reach_km: floa
     ):
         return silent_s
     upcoming, has_load = next_stop(truck)[0], state.departed or zone.has_load
-    allowed_s = zone.long_stop_s if is_near_place or not has_load else zone.halt_s
+    is_known = is_near_place or (usual_s > 0 and is_sleeper(truck))
+    allowed_s = zone.long_stop_s if is_known or not has_load else zone.halt_s
     limit_s = max(due_to_drive_s(truck, start_s, upcoming) + allowed_s, start_s + usual_s)
     if end_s:
         limit_s = max(limit_s, end_s + max(zone.overstay_s, 0.0 if is_frozen(truck) else service_s))
-    elif upcoming != DEPOT and away_km(truck, upcoming) <= MISPLACED_KM:
-        limit_s = max(limit_s, work_here_s(truck, MISPLACED_KM)[0] + TOLERANCE_S)
+    if (away_from_places_km > 0 or not end_s) and not is_frozen(truck):
+        limit_s = max(limit_s, misplaced_service_end_s(truck, start_s, x, y))
     if may_start_break(truck, limit_s):
         limit_s += break_allowance_s(truck, measured.returns_s)
     state.stand_warning_s = limit_s

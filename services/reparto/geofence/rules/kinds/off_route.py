@@ -2,7 +2,7 @@
 
 import math
 
-from reparto.geofence.rules.kernels.evidence import is_heading_for_destination
+from reparto.geofence.rules.kernels.excuses import is_heading_for_destination
 from reparto.geofence.rules.kernels.layout import BREACH, OFF_ROUTE, Measurements, TruckContext
 from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind, Declarations, whole_minutes, with_load
 from reparto.model.messages import Template
@@ -42,7 +42,7 @@ def route_evidence(facts: AlertFacts) -> tuple[str, str]:
         ), ""
     away = AWAY_FROM_STOP if state["loaded"] else AWAY_FROM_DEPOT
     moved = away(km=km, minutes=whole_minutes(facts.time_s - state["origin_s"]))
-    return moved, UNFAMILIAR_ROAD() if state["on_unfamiliar_road"] else ""
+    return moved, UNFAMILIAR_ROAD() if state["on_unfamiliar_road"] and facts.zone.familiar.trust else ""
 
 
 KINDS: Declarations = {

@@ -1,8 +1,8 @@
 """Even the optimistic ETA of a stop is after its window."""
 
 from reparto.geofence.rules.kernels.layout import BREACH, RUNNING_LATE, Measurements, TruckContext
+from reparto.geofence.rules.kernels.misplaced import may_be_serving_misplaced_stop
 from reparto.geofence.rules.kernels.schedule import is_delivering
-from reparto.geofence.rules.kernels.stands import may_be_serving_misplaced_stop
 from reparto.geofence.rules.kernels.trips import is_reloading
 from reparto.geofence.rules.kinds.declaration import AlertFacts, AlertKind, Declarations, whole_minutes
 from reparto.model.messages import Template

@@ -73,5 +73,6 @@ export const failedPill = (count) => count > 0 && pill("bad", plural("{count} fa
 
 export function statePill(day, truck) {
   if (day.isOut(truck.truck_id) && truck.state !== "outside") return pill("warn", t("Out of service"));
+  if (truck.no_fix && !["outside", "silent"].includes(truck.state)) return pill("warn", t("No GPS fix"));
   return truck.state === "no_signal" && day.routeOf(truck.truck_id)?.departed ? pill("plain", t("Departed")) : pill(stateTone(truck.state), stateName(truck.state));
 }
