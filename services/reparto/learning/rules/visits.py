@@ -21,7 +21,8 @@ BREAK_SLACK_S = 3600  # drivers do not keep exactly to the hours of the break
 def is_usable(incidents: Iterable[Incident]) -> bool:
     """Running late casts no doubt on a track, and wrong service times cause it."""
     return not any(
-        own.severity == "critical" or (own.status != "closed" and own.kind != "running_late") for own in incidents
+        own.severity == "critical" or own.outcome == "theft" or (own.status != "closed" and own.kind != "running_late")
+        for own in incidents
     )
 
 

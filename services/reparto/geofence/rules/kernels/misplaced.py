@@ -1,36 +1,48 @@
 """Infers the service of a stop whose position on file is wrong, or whose tracker fell asleep just short of it."""
 
-from reparto.geofence.rules.kernels.areas import place_km
-from reparto.geofence.rules.kernels.expected import is_open
 from reparto.geofence.rules.kernels.layout import BREACH, DEPOT, PASSED, PENDING, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
-from reparto.geofence.rules.kernels.visits import SEQUENCE_STOPS, TOLERANCE_S, is_ahead, is_made, last_made
+from reparto.geofence.rules.kernels.visits import (
+    MISPLACED_KM,
+    SEQUENCE_STOPS,
+    TOLERANCE_S,
+    away_km,
+    is_ahead,
+    is_at_stop,
+    last_made,
+    service_times,
+)
 from reparto_solver.jit.decorators import kernel
-
-MISPLACED_KM = 1.2  # a stand this near to a stop may be its service
 
 
 @kernel
-def misplaced_service_end_s(truck: TruckContext, start_s: float, x: float, y: float) -> float:
-    """Returns when a stand should end if it serves one of the next two stops, or 0 if it is near neither."""
-    end_s, candidates = 0.0, 0
-    for stop in range(last_made(truck) + 1, truck.zone.stops + 1):
+def misplaced_service_end_s(truck: TruckContext, start_s: float) -> float:
+    """Returns when a stand should end if it serves one of the next two stops, or 0 if it is near neither.
+
+    A stop may have seemed to be visited only because its position on file is beside an earlier one, so it counts too.
+    """
+    end_s, candidates, last = 0.0, 0, last_made(truck)
+    was_with_previous = last > 1 and truck.visits[last].reached_s < truck.visits[last - 1].left_s
+    for stop in range(last if was_with_previous else last + 1, truck.zone.stops + 1):
         target = truck.targets[stop]
         if candidates == 2 or target.trip > truck.state.trip:
             break
-        if target.due and is_open(truck, stop) and not is_made(truck.visits[stop]):
+        if target.due and not 0 < target.done_s <= truck.state.times_s[-1]:
+            if away_km(truck, stop) <= MISPLACED_KM:
+                served_s = start_s + target.service_s if candidates else service_times(target, start_s, TOLERANCE_S)[1]
+                end_s = max(end_s, served_s + TOLERANCE_S)
             candidates += truck.visits[stop].status == PENDING
-            if length(x - target.x, y - target.y) <= MISPLACED_KM:
-                end_s = max(end_s, start_s + target.service_s + TOLERANCE_S)
     return float(end_s)
 
 
 @kernel
 def may_be_serving_misplaced_stop(truck: TruckContext) -> bool:
+    """A truck that has just reached a stop is serving that one."""
     state = truck.state
-    if not state.halt_s or place_km(truck, state.x, state.y) == 0:
+    has_reached_stop = is_at_stop(truck) and truck.visits[state.current_stop].reached_s >= state.halt_s - TOLERANCE_S
+    if not state.halt_s or has_reached_stop:
         return False
-    return bool(state.times_s[-1] <= misplaced_service_end_s(truck, state.halt_s, state.halt_x, state.halt_y))
+    return bool(state.times_s[-1] <= misplaced_service_end_s(truck, state.halt_s))
 
 
 @kernel

@@ -21,14 +21,13 @@ from reparto.geofence.rules.kernels.layout import (
     PackedZones,
     TruckContext,
 )
-from reparto.geofence.rules.kernels.misplaced import MISPLACED_KM
 from reparto.geofence.rules.kernels.movement import GAP_S, move
 from reparto.geofence.rules.kernels.outcomes import apply_outcomes
 from reparto.geofence.rules.kernels.schedule import track_load
 from reparto.geofence.rules.kernels.shapes import contains, length
 from reparto.geofence.rules.kernels.stands import set_stand_limits
 from reparto.geofence.rules.kernels.trips import DEPARTURE_PINGS, track_trips
-from reparto.geofence.rules.kernels.visits import mark_visits
+from reparto.geofence.rules.kernels.visits import MISPLACED_KM, mark_visits
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.kinds.declaration import EpisodeRule
 from reparto_solver.jit.arrays import Floats, Struct, Structs

@@ -97,8 +97,7 @@ def set_stand_limits(truck: TruckContext, measured: Measurements, reach_km: floa
         return 0.0
     near_km, (usual_s, silent_s) = zone.stop_km + state.accuracy_km + reach_km, usual_here_s(truck, x, y, reach_km)
     end_s, service_s = work_here_s(truck, near_km)
-    away_from_places_km = place_km(truck, x, y)
-    is_near_place = not end_s and away_from_places_km <= state.accuracy_km + reach_km
+    is_near_place = not end_s and place_km(truck, x, y) <= state.accuracy_km + reach_km
     state.stand_place = AT_STOP if end_s else KNOWN_PLACE if usual_s or is_near_place else UNKNOWN_PLACE
     if state.since_s[BREACH] and not (end_s or is_near_place):
         state.stand_warning_s = start_s + min(zone.long_stop_s, EXCURSION_STOP_S)
@@ -113,8 +112,9 @@ def set_stand_limits(truck: TruckContext, measured: Measurements, reach_km: floa
     limit_s = max(due_to_drive_s(truck, start_s, upcoming) + allowed_s, start_s + usual_s)
     if end_s:
         limit_s = max(limit_s, end_s + max(zone.overstay_s, 0.0 if is_frozen(truck) else service_s))
-    if (away_from_places_km > 0 or not end_s) and not is_frozen(truck):
-        limit_s = max(limit_s, misplaced_service_end_s(truck, start_s, x, y))
+    served_s = misplaced_service_end_s(truck, max(start_s, end_s))
+    if served_s > limit_s and not is_frozen(truck) and (not end_s or place_km(truck, state.x, state.y) > 0):
+        limit_s = served_s
     if may_start_break(truck, limit_s):
         limit_s += break_allowance_s(truck, measured.returns_s)
     state.stand_warning_s = limit_s

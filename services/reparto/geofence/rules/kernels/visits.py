@@ -8,6 +8,7 @@ from reparto_solver.routing.timing import serve
 
 YARD_KM = 0.5  # the radius of the depot's yard
 GEOCODING_RADII = 3  # a truck that is stationary within this many stop radii of its next stop is at that stop
+MISPLACED_KM = 1.2  # a stand this near to a stop that is due may be its service
 ADJACENT_STOP_KM = 0.04
 SERVED_S = 600  # a stay of this length, or of half the planned service time, counts as a delivery
 SHORTEST_DWELL_S, DWELL_SHARE = 45, 0.75  # a short service needs a dwell of only this share of its planned time
@@ -131,7 +132,11 @@ def stop_at(truck: TruckContext, upcoming: int, near_km: float, standing: bool) 
             is_open = truck.visits[stop].status != SERVED and is_on_board(truck, stop)
             if is_open and away_km(truck, stop) <= (ADJACENT_STOP_KM if served else near_km):
                 return stop
-    return int(current) if current and standing else DEPOT
+    if not (current and standing):
+        return DEPOT
+    # The truck has driven by a stop out of its turn, and parked further on. It more probably serves the next one.
+    is_doubtful = upcoming and truck.visits[current].status == PENDING and away_km(truck, upcoming) <= MISPLACED_KM
+    return DEPOT if is_doubtful and current != upcoming else int(current)
 
 
 @kernel
