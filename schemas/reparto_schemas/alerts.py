@@ -44,7 +44,8 @@ class Alert(TruckIdentity):
     detail: str = Field(default="", description="What happened, in English")
     coded_detail: CodedMessage | None = Field(default=None, description="The same, as a code with parameters")
     customer_id: str | None = Field(
-        default=None, description="For `running_late`, the customer whose window will be missed"
+        default=None,
+        description="For `running_late`, the customer whose window will be missed. For `long_stop`, where it stands",
     )
     fixes: tuple[Fix, ...] = Field(default=(), description="The last pings up to the deciding one, oldest first")
 

@@ -1,6 +1,7 @@
 """A database that a release left in mid-morning opens whole, and the day carries on."""
 
 import datetime as dt
+import re
 
 import pytest
 import time_machine
@@ -9,12 +10,15 @@ from standardwebhooks import Webhook
 from tests.compatibility.answers import SENTENCES, missing
 
 ROUTED_AGAIN = ("routes", "tomorrow's routes")
+ZONE_OUTLINE = re.compile(r"\S+/zone\?\S+/features/0/geometry/coordinates was ")
 
 
 class _DatabaseTests:
     def test_every_recorded_answer_is_still_given(self, database):
         recorded = {name: request["answer"] for name, request in database.recorded["stored"].items()}
-        assert list(missing(recorded, database.stored)) == []
+        # A zone's outline is not stored. It is drawn by the current rules.
+        changed = (own for own in missing(recorded, database.stored) if not ZONE_OUTLINE.match(own))
+        assert list(changed) == []
 
     def test_day_carries_on_as_it_did_under_the_release(self, database):
         steps = database.recorded["continued"]

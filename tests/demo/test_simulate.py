@@ -56,7 +56,7 @@ def test_no_outcome_is_sent_if_none_is_wanted_or_the_day_is_still_to_come(simula
 def test_only_the_hijacked_truck_raises_an_alert_and_only_once_however_often_the_day_is_played(simulate, api, office):
     outputs = [simulate(api.base_url, "--day", DATE, "--hijack", "main-02").output for _ in range(2)]
     assert [output.count("ALERT breach: main-02") for output in outputs] == [1, 0]
-    assert [alert.truck_id for alert in office.alerts()] == ["main-02"]
+    assert [(own.truck_id, own.kind) for own in office.alerts()] == [("main-02", "off_route"), ("main-02", "breach")]
 
 
 @pytest.mark.parametrize(

@@ -63,9 +63,13 @@ def test_detour_that_ends_at_the_next_stop_ends_its_warning(office):
     assert (incident.severity, incident.ended is not None) == ("warning", True)
 
 
-def test_driving_back_to_the_depot_with_a_load_is_only_a_warning(office):
-    office.ping(drive(clock("08:55"), 3, STOPS[0], 4, STOPS[1], 4, (-0.3, 0.7)))
-    assert kinds(office) == ["off_route"]
+@pytest.mark.parametrize(("window_end", "alerts"), [("17:00", ["off_route"]), ("09:32", [])])
+def test_taking_a_load_back_to_the_depot_is_a_warning_until_its_window_has_passed(new_office, window_end, alerts):
+    office = new_office()
+    office.publish(town())
+    office.send(order("a", "w1", window_end="09:15"), order("b", "w2", window_end=window_end))
+    office.ping(drive(clock("08:55"), 3, (-8, 10), 20, (-0.3, 0.7)))
+    assert [kind for kind in kinds(office) if kind != "running_late"] == alerts
 
 
 @pytest.mark.parametrize(("home", "alerts"), [((-30, 25), ["off_route"]), ((-50, 50), ["off_route", "breach"])])

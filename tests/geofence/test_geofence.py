@@ -39,8 +39,9 @@ def test_zone_reaches_a_new_customer_only_on_the_day_of_its_order(office):
 def test_one_excursion_is_one_breach_and_the_next_is_another(office):
     office.send(order("a", "w1"))
     office.ping(track(EXCURSION * 2))
-    warning, first, back, _, second, _ = alerts = office.alerts()
-    raised = [("off_route", "warning"), ("breach", "critical"), ("returned", "info")]
+    warning, first, back, _, _, second, _, _ = alerts = office.alerts()
+    # The last warning is for taking the load back to the depot.
+    raised = [("off_route", "warning"), ("breach", "critical"), ("returned", "info"), ("off_route", "warning")]
     assert [(alert.kind, alert.severity) for alert in alerts] == raised * 2
     assert (first.truck_id, first.late) == ("main-01", False)
     assert warning.alert_id == first.incident_id == back.incident_id != second.incident_id

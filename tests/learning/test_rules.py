@@ -35,7 +35,7 @@ def observed(stops, *stands, lost=(), timed=(), **settings):
     """The truck leaves at 09:02. `lost` are the minutes after 09:00 that have no pings."""
     places = enumerate(places_of(*stands))
     pings = [
-        (MORNING.timestamp() + n * PING_S, *spot(*km), 0.02, 0) for n, km in places if n * PING_S // 60 not in lost
+        (MORNING.timestamp() + n * PING_S, *spot(*km), 0.02, 0, 0) for n, km in places if n * PING_S // 60 not in lost
     ]
     route = TruckRoute.model_construct(date=MORNING.date(), truck_id="main-01", stops=stops)
     return observe_visits(PublishedPlan(town(**settings), 1), route, np.array(pings, PING), timed)

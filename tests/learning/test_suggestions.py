@@ -72,7 +72,7 @@ def test_day_is_observed_once_it_has_ended_and_again_when_an_outcome_changes(off
 
 
 def test_day_with_an_unresolved_incident_counts_once_it_is_resolved_and_one_with_a_breach_never(office):
-    drive_days(office, [0], ("w1", 10), ((-5, 10), 60), ("w2", 10))
+    drive_days(office, [0], ("w1", 10), ((-5, 10), 40), ("w2", 10))
     drive_days(office, [1], ("w1", 10), ((-8, 40), 1), ("w2", 10))
     assert ({"long_stop", "breach"} <= {alert.kind for alert in office.alerts()}, visits(office)) == (True, {})
     for incident_id in {alert.incident_id for alert in office.alerts()}:

@@ -104,6 +104,23 @@ def test_pings_of_unknown_trucks_or_other_dates_get_a_warning(folder):
     )
 
 
+@pytest.mark.parametrize("sleeps", [False, True])
+def test_tracks_from_before_the_plan_get_the_routes_that_they_drove(folder, sleeps):
+    """On the first day, each of two trucks makes one stop. On the second, one makes both, and halts between them."""
+    pings = [
+        *drive(START, 5, W1, 10, (0, 0), 5, truck_id="AB-12"),
+        *drive(START, 5, W2, 10, (0, 0), 5, truck_id="CD-34"),
+        *drive(START + DAY, 5, W2, 10, LAY_BY, 25, W1, 10, (0, 0), 5, truck_id="CD-34"),
+        *drive(START + 2 * DAY, 5, W2, 10, (0, 0), 5, truck_id="AB-12"),
+    ]
+    if sleeps:
+        pings = [own for before, own in zip([{}, *pings], pings, strict=False) if own["lat"] != before.get("lat")]
+    assert "add --as-driven" in replay(folder, pings)[0]
+    output, rows = replay(folder, pings, "--as-driven")
+    assert [(row["truck_id"], row["kind"]) for row in rows] == [("CD-34", "signal_lost" if sleeps else "long_stop")]
+    assert "stops that no truck stood at, which are on no route: 1" in output
+
+
 def test_time_of_arrival_reveals_a_wrong_clock(folder):
     pings = drive(START, 5, W1, 10, W2, 10, (0, 0), 5)
     ahead = drive(START + dt.timedelta(hours=8), 5, W1, 10, W2, 10, (0, 0), 5)

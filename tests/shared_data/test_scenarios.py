@@ -55,11 +55,18 @@ def test_clock_that_is_ahead_gives_one_warning_about_the_device(days):
         assert [alert.severity for alert in own.alerts if alert.kind == "device_clock"] == ["warning"]
 
 
-@pytest.mark.parametrize("name", [name for name in HONEST_DAYS if name != PARKED])
+@pytest.mark.parametrize("name", [name for name in HONEST_DAYS if name not in (PARKED, MISPLACED)])
 def test_honest_day_raises_at_most_a_warning(days, name):
     alerts = [alert for own in play(HONEST_DAYS[name], *days) for alert in own.alerts]
     assert {alert.kind for alert in alerts} <= MAY_RAISE.get(name, set())
     assert "critical" not in {alert.severity for alert in alerts}
+
+
+def test_misplaced_customers_do_not_make_a_truck_late(days):
+    """The exception is a customer that really lies beside another stop, whose visit is taken for that one's."""
+    played = play(HONEST_DAYS[MISPLACED], *days)
+    assert sum(bool(own.alerts) for own in played) <= 1
+    assert "critical" not in {alert.severity for own in played for alert in own.alerts}
 
 
 def test_truck_that_is_parked_with_jitter_raises_one_long_stop(days):

@@ -19,9 +19,11 @@ BREAK_SLACK_S = 3600  # drivers do not keep exactly to the hours of the break
 
 
 def is_usable(incidents: Iterable[Incident]) -> bool:
-    """Running late casts no doubt on a track, and wrong service times cause it."""
+    """A wrong position or service time itself causes `off_route`, and the warnings about a customer."""
     return not any(
-        own.severity == "critical" or own.outcome == "theft" or (own.status != "closed" and own.kind != "running_late")
+        own.severity == "critical"
+        or own.outcome == "theft"
+        or (own.status != "closed" and not all(alert.kind == "off_route" or alert.customer_id for alert in own.alerts))
         for own in incidents
     )
 

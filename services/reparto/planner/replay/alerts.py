@@ -16,6 +16,7 @@ from reparto.importing.tables.pings import RecordedPing
 from reparto.model.errors import UnavailableError
 from reparto.model.messages import Template, text_of
 from reparto.model.published import PublishedPlan
+from reparto.planner.replay.as_driven import routes_as_driven
 from reparto.planner.replay.result import Replay
 from reparto.platform.osrm.client import Osrm
 from reparto_schemas.alert_kinds import Kind, Severity
@@ -24,8 +25,10 @@ from reparto_schemas.routes import Line, TruckRoute
 
 _UNKNOWN_TRUCKS = Template(
     "replay.unknown_trucks",
-    "pings ignored: {pings:,}, of trucks that the plan does not have, such as {found}. Its ids are like {known}",
+    "pings ignored: {pings:,}, of trucks that the plan does not have, such as {found}. Its ids are like {known}. "
+    "If the tracks were not driven under this plan, add --as-driven",
 )
+_UNVISITED = Template("replay.unvisited_stops", "stops that no truck stood at, which are on no route: {stops:,}")
 _NO_ROUTES = Template(
     "replay.pings_without_routes", "no ping is of a date on which the month has routes; check the pings' times"
 )
@@ -69,10 +72,13 @@ class ReplayedAlerts:
 
 
 def replay_pings(
-    replay: Replay, pings: Sequence[RecordedPing], config: GeofenceConfig, *, harmless: bool = False
+    replay: Replay, pings: Sequence[RecordedPing], config: GeofenceConfig, *, harmless: bool, as_driven: bool
 ) -> ReplayedAlerts:
     """It covers the dates from the first ping to the last, or all of the month's if there is none."""
-    plan, warnings = PublishedPlan(replay.plan, version=1), list[str]()
+    content, routes, unvisited = replay.plan, replay.dispatched, 0
+    if as_driven and pings:
+        content, routes, unvisited = routes_as_driven(content, routes, pings)
+    plan, warnings = PublishedPlan(content, version=1), list[str]()
     osrm = Osrm(plan.depot.osrm_url) if plan.depot.osrm_url else None
     ways = cache(osrm.alternatives) if osrm else None
 
@@ -83,13 +89,15 @@ def replay_pings(
             warnings.append(_NO_ROADS(cause=text_of(error)))
             return None
 
-    played = PingReplay(plan, replay.dispatched, config, roads, harmless=harmless)
+    played = PingReplay(plan, routes, config, roads, harmless=harmless)
     dates = {route.date for route in replay.dispatched}
     with osrm or nullcontext():
         played.play(pings, () if pings else dates)
     if count := played.ignored["unknown_truck"]:
         found = next(own.ping.truck_id for own in pings if own.ping.truck_id not in plan.truck_ids)
         warnings.append(_UNKNOWN_TRUCKS(pings=count, found=quoted(found), known=quoted(min(plan.truck_ids))))
+    if unvisited:
+        warnings.append(_UNVISITED(stops=unvisited))
     if played.learned and dates.isdisjoint(day.date for day in played.learned):
         warnings.append(_NO_ROUTES())
     return ReplayedAlerts(played.alerts, len(pings), dict(+played.ignored), played.truck_days, warnings)

@@ -8,6 +8,7 @@ from reparto.geofence.rules.kernels.layout import (
     ENGINE_OFF,
     ENGINE_ON,
     KM_PER_DEGREE,
+    KNOWN_PLACE,
     OFF_ROUTE,
     UNKNOWN_PLACE,
     UNSCHEDULED_MOVEMENT,
@@ -79,12 +80,13 @@ def learn_habit(truck: TruckContext, time_s: float, lat: float, lon: float) -> N
 
 @kernel
 def may_fall_asleep(truck: TruckContext) -> bool:
-    """A tracker that has hardly been seen through a stand may sleep at a stop."""
+    """A tracker that has hardly been seen through a stand may sleep at a stop, or at another known place."""
     state = truck.state
     if state.ignition == ENGINE_OFF and not state.awake_when_off:
         return True
     if not is_sleeper(truck):
-        return bool(state.stand_place == AT_STOP and state.steady_stands < 2)
+        is_known = state.stand_place == KNOWN_PLACE and away_km(truck, DEPOT) > GATE_KM
+        return bool((state.stand_place == AT_STOP or is_known) and state.steady_stands < 2)
     has_stood = 2 * (state.times_s[-1] - state.rest_s + truck.zone.signal_lost_s) >= state.sleep_after_s
     is_slow = speed_kmh(truck, -1) <= max(PARKING_KMH, SLEEP_SPEED_FACTOR * state.sleep_kmh)
     return bool(has_stood and (is_slow or state.stand_place != UNKNOWN_PLACE))

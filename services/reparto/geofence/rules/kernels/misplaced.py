@@ -1,5 +1,6 @@
 """Infers the service of a stop whose position on file is wrong, or whose tracker fell asleep just short of it."""
 
+from reparto.geofence.rules.kernels.areas import place_km
 from reparto.geofence.rules.kernels.layout import BREACH, DEPOT, PASSED, PENDING, TruckContext
 from reparto.geofence.rules.kernels.shapes import length
 from reparto.geofence.rules.kernels.visits import (
@@ -40,9 +41,9 @@ def may_be_serving_misplaced_stop(truck: TruckContext) -> bool:
     """A truck that has just reached a stop is serving that one."""
     state = truck.state
     has_reached_stop = is_at_stop(truck) and truck.visits[state.current_stop].reached_s >= state.halt_s - TOLERANCE_S
-    if not state.halt_s or has_reached_stop:
+    if not state.halt_s or (has_reached_stop and place_km(truck, state.x, state.y) == 0):
         return False
-    return bool(state.times_s[-1] <= misplaced_service_end_s(truck, state.halt_s))
+    return bool(state.times_s[-1] <= misplaced_service_end_s(truck, max(state.halt_s, state.rest_s)))
 
 
 @kernel

@@ -113,7 +113,7 @@ def set_stand_limits(truck: TruckContext, measured: Measurements, reach_km: floa
     if end_s:
         limit_s = max(limit_s, end_s + max(zone.overstay_s, 0.0 if is_frozen(truck) else service_s))
     served_s = misplaced_service_end_s(truck, max(start_s, end_s))
-    if served_s > limit_s and not is_frozen(truck) and (not end_s or place_km(truck, state.x, state.y) > 0):
+    if served_s > limit_s and (not end_s or place_km(truck, state.x, state.y) > 0):
         limit_s = served_s
     if may_start_break(truck, limit_s):
         limit_s += break_allowance_s(truck, measured.returns_s)

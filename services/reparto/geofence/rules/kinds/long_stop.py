@@ -60,6 +60,11 @@ def _describe(facts: AlertFacts) -> str:
     )
 
 
+def _customer_id(facts: AlertFacts) -> str | None:
+    stop = facts.state["current_stop"]
+    return facts.zone.stops[stop - 1].customer_id if stop and facts.state["stand_place"] == AT_STOP else None
+
+
 KINDS: Declarations = {
     "long_stop": AlertKind(
         label=Template("alert_kind.long_stop", "Long stop"),
@@ -67,6 +72,7 @@ KINDS: Declarations = {
         describe=_describe,
         rule=long_stop_since_s,
         same_as=("signal_lost",),
+        customer_id=_customer_id,
     ),
     "abandoned": AlertKind(
         label=Template("alert_kind.abandoned", "May be abandoned"),
