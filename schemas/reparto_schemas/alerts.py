@@ -108,7 +108,7 @@ class Incident(TruckIdentity):
     depot_id: str
     truck_id: str
     date: dt.date = Field(description="The date of its first alert, in the depot's time zone")
-    kind: Kind = Field(description="The kind of its first alert")
+    kind: Kind = Field(description="`breach` if it has one, and otherwise the kind of its first alert")
     headline: Kind | None = Field(default=None, description="The kind of the latest of its most severe alerts")
     severity: Severity = Field(description="The highest severity among its alerts")
     status: Status = Field(description="An incident that has only `info` alerts is `closed`, with no action")

@@ -52,7 +52,7 @@ def test_all_of_an_excursion_is_one_incident(office):
         ("returned", "info"),
     ]
     assert [alert.outside_km > 0 for alert in incident.alerts] == [False, True, True, True, False]
-    assert (incident.kind, incident.severity, incident.ended) == ("off_route", "critical", incident.alerts[-1].time)
+    assert (incident.kind, incident.severity, incident.ended) == ("breach", "critical", incident.alerts[-1].time)
 
 
 @pytest.mark.parametrize(

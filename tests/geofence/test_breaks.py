@@ -62,13 +62,14 @@ def test_eta_drops_a_break_that_it_is_too_late_to_start(office):
 
 
 @pytest.mark.parametrize(
-    ("steps", "quiet_minutes"),
-    [([170, LAY_BY, 1], 102), ([170, LAY_BY], 63), ([200, LAY_BY], 3), ([170, LAY_BY, 60, (-6, 10), 1], 43)],
-    ids=["parked", "as the break is due", "at full speed", "after the break"],
+    ("steps", "ignition", "quiet_minutes"),
+    [([170, LAY_BY, 1], False, 75), ([170, LAY_BY, 1], None, 3), ([170, LAY_BY, 60, (-6, 10), 1], False, 15)],
+    ids=["switched off", "known to stay awake", "after the break"],
 )
 @pytest.mark.slow
-def test_tracker_may_sleep_through_the_break(office, steps, quiet_minutes):
+def test_tracker_may_sleep_through_the_break(office, steps, ignition, quiet_minutes):
     pings = drive(START, W2, *steps)
+    pings[-1]["ignition"] = ignition
     office.now = dt.datetime.fromisoformat(pings[-1]["time"]) - dt.timedelta(minutes=3)
     wait(office, 3)
     office.ping(pings)
@@ -80,10 +81,10 @@ def test_tracker_may_sleep_through_the_break(office, steps, quiet_minutes):
 
 @pytest.mark.slow
 def test_route_without_a_break_owes_one_only_if_it_comes_to_span_the_rule(new_office):
-    for start, alerts in (("10:30", []), ("11:30", ["long_stop"])):
+    for start, alerts in (("10:40", []), ("11:30", ["long_stop", "abandoned"])):
         office = new_office()
         office.publish(town(break_=RULE))
         office.send(order("a", "w1", service_minutes=100))
         assert office.day().routes[0].break_start is None
-        office.ping(drive(clock(start), 1, (-4, 5), 25, LAY_BY, 60, W1))
+        office.ping(drive(clock(start), 1, (-4, 5), 15, LAY_BY, 60, W1))
         assert kinds(office) == alerts

@@ -45,6 +45,7 @@ def test_getaway_is_a_warning_that_escalates_within_one_incident(office):
         "critical",
     )
     assert warning.incident_id == breach.incident_id == warning.alert_id
+    assert [own.kind for own in office.services.incidents.page().incidents] == ["breach"]  # programs look for this
     assert [round((own.time - warning.since).total_seconds() / 60) for own in (warning, breach)] == [3, 6]
     assert (
         breach.detail

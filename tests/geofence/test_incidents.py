@@ -61,7 +61,7 @@ def test_headline_is_the_latest_of_the_most_severe_alerts(office, api):
     for severity, kind in [("critical", "breach"), ("critical", "signal_lost"), ("warning", "long_stop")]:
         raise_alert(office, severity, first, kind)
     for incident in api.get(PATH).json(), api.get("/v1/overview").json()["depots"][0]["incidents"][0]:
-        assert [incident[name] for name in ("kind", "headline", "severity")] == [first.kind, "signal_lost", "critical"]
+        assert [incident[name] for name in ("kind", "headline", "severity")] == ["breach", "signal_lost", "critical"]
 
 
 def test_incident_ends_with_the_last_episode_of_its_warnings_and_critical_alerts(office):

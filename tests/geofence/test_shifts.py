@@ -87,7 +87,7 @@ def test_truck_that_is_seconds_after_the_first_window_is_not_expected_to_wait_fo
     assert route.progress.returns_eta < clock("09:30")
 
 
-@pytest.mark.parametrize(("end", "alerts"), [(E2, []), ((20, 14), ["breach"])])
+@pytest.mark.parametrize(("end", "alerts"), [(E2, []), ((20, 14), ["off_route"])])
 @pytest.mark.slow
 def test_truck_may_drive_to_its_customer_in_another_territory_and_no_further(new_office, end, alerts):
     plan = town()

@@ -56,11 +56,11 @@ def test_progress_is_that_of_the_trip_under_way(two_trips, steps, state, trip, l
     [
         ([FAR, 10, YARD, 30, W2, 10, YARD], ["left", "left"], []),
         ([FAR, 10, YARD, 3, W2, 10, YARD], ["left", "left"], []),
-        ([FAR, 10, YARD, W2, (-3, 12)], ["left", "pending"], []),
+        ([FAR, 10, YARD, W2, (-3, 12)], ["left", "pending"], ["off_route"]),
         ([FAR, 10, W2, 10, YARD], ["left", "pending"], []),
         ([(-1, 3), YARD, 10, W2, FAR, 10], ["reached", "pending"], []),
         ([FAR, 10, YARD, 100, W2, 10, YARD], ["left", "left"], ["running_late"]),
-        ([FAR, 10, (-3, 15), 50], ["left", "pending"], ["running_late", "long_stop"]),
+        ([FAR, 10, (-3, 15), 50], ["left", "pending"], ["running_late"]),
     ],
     ids=["as planned", "quick", "past the depot", "not loaded", "fuel first", "slow reload", "stands on the way back"],
 )

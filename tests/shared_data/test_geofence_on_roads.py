@@ -20,7 +20,7 @@ from tests.support.tracking import kinds
 EXTRACT = Path(os.environ.get("SHARED", "../shared")) / "data/osm/andorra.osm.pbf"
 DEPOT, SPAIN = (42.4975, 1.5040), (42.4365, 1.4730)
 STOPS = {"la-massana": (42.5450, 1.5148), "ordino": (42.5562, 1.5332), "arinsal": (42.5720, 1.4844)}
-CANILLO = (42.5670, 1.5980)
+FRANCE = (42.5430, 1.7330)
 MAP = Projection(*DEPOT)
 
 
@@ -80,11 +80,11 @@ def test_normal_drive_raises_nothing(office, server, step):
     assert office.services.fleet.trucks(MORNING.date(), None).trucks[0].state == "finished"
 
 
-@pytest.mark.parametrize("destination", [SPAIN, CANILLO])
-def test_diversion_is_one_breach(office, server, destination):
+@pytest.mark.parametrize(("destination", "alerts"), [(SPAIN, ["off_route"]), (FRANCE, ["off_route", "breach"])])
+def test_diversion_is_a_warning_and_then_one_breach(office, server, destination, alerts):
     office.services.geofence.fetch_roads()
     drive(office, server, [STOPS["la-massana"], destination])
-    assert kinds(office) == ["breach"]
+    assert kinds(office) == alerts
 
 
 def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
@@ -92,13 +92,13 @@ def test_truck_is_watched_without_roads_until_osrm_is_back(office, server):
     with pytest.raises(UnavailableError):
         office.services.geofence.fetch_roads()
     server.start()
-    drive(office, server, [SPAIN])
-    assert (follows_roads(office), kinds(office)) == (False, ["breach"])
+    drive(office, server, [FRANCE])
+    assert (follows_roads(office), kinds(office)) == (False, ["off_route", "breach"])
     assert office.services.geofence.fetch_roads()
     assert follows_roads(office)
 
 
-@pytest.mark.parametrize(("hijacked", "alerts"), [(False, []), (True, ["breach"])])
+@pytest.mark.parametrize(("hijacked", "alerts"), [(False, []), (True, ["off_route", "breach"])])
 def test_simulator_keeps_to_the_routes_roads(office, hijacked, alerts):
     while office.services.dispatch.learn_roads() or office.services.geofence.fetch_roads():
         pass

@@ -187,9 +187,9 @@ def test_channel_is_added_tested_edited_and_removed_without_showing_its_address(
 
 def test_familiar_place_is_shown_and_erased(visit, office):
     office.send(order("a", "w1"), order("b", "w2"))
-    office.ping(drive(MORNING, 3, (-8, 10), 10, (-5, 7), 30, (-2, 10), 10, (0, 0)))
     page = visit(office, "alerts?familiar=")
     shows(page, "Nothing has been learned yet")
+    office.ping(drive(MORNING, 3, (-8, 10), 10, (-5, 7), 30, (-2, 10), 10, (0, 0)))
     [incident] = office.services.incidents.page().incidents
     office.services.incidents.act(
         incident.incident_id,

@@ -61,7 +61,7 @@ def test_alerts_kind_and_detail_are_shown_in_spanish(visit, office):
     office.ping(track([(-5, 60)] * 4))
     page = spanish_page(visit, office, f"alerts?incident={office.alerts()[0].incident_id}")
     shows(page, "main-01: Salió de su zona", "#alarm")
-    shows(page, "a 44,5 km")
+    shows(page, "a 50,1 km")
 
 
 def test_problem_details_are_shown_in_spanish(visit, office):

@@ -15,8 +15,9 @@ from tests.support.town import DATE, MORNING, PLACES, order, town, track
 DEPOTS = [f"town{number}" for number in range(6)]
 TRUCKS = [f"{depot}-01" for depot in DEPOTS]
 HOME, AWAY = (-5, 10), (-5, 60)
-LAP = [HOME] * 20 + [AWAY] * 5 + [HOME] * 5
-"""One breach."""
+LAP = [HOME] * 3 + [AWAY] * 5 + [HOME] * 22
+"""One breach, and the return."""
+PING_S = 15
 
 
 def record(topic, key, value):
@@ -42,8 +43,8 @@ class Traffic:
                 events += [order(f"{depot}/{wave - 1}/2", "w1", 2)]
             self.standing |= {event["order_id"]: event.get("customer_id") for event in events}
             records += [record(topics.ORDERS, depot, event) for event in events]
-            start = MORNING - dt.timedelta(days=1) + wave * len(LAP) * dt.timedelta(seconds=5)
-            records += [record(topics.PINGS, truck, ping) for ping in track(LAP, start, 5, truck)]
+            start = MORNING - dt.timedelta(days=1) + wave * len(LAP) * dt.timedelta(seconds=PING_S)
+            records += [record(topics.PINGS, truck, ping) for ping in track(LAP, start, PING_S, truck)]
         self.site.send(records)
         self.waves += 1
 

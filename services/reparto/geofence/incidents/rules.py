@@ -78,7 +78,8 @@ def describe_incident(incident: IncidentState, found: IncidentAlerts) -> Inciden
     ended_ms = _ended_ms(found)
     return Incident(
         **incident._replace(actions=actions, draft_note=draft)._asdict(),
-        **first.model_dump(include={"truck_id", "kind", "since"}),
+        **first.model_dump(include={"truck_id", "since"}),
+        kind="breach" if any(alert.kind == "breach" for alert in found.alerts) else first.kind,
         headline=headline.kind,
         severity=headline.severity,
         ended=None if ended_ms is None else dt.datetime.fromtimestamp(ended_ms / 1000, timezone),

@@ -27,7 +27,7 @@ USUAL_DETOUR = 1.4  # a depot with a larger detour factor may lose more ground
 # The weights of the evidence. `make bench NAME=detection` shows what they give.
 LEAST_TOLERANCE, MOST_TOLERANCE, LEG_TOLERANCE = 0.75, 2.5, 0.33  # the last is added for each km of the median leg
 UNFAMILIAR_WEIGHT = 1.1  # when the familiar roads cover the fleet's driving
-OFF_ROAD_WEIGHT = 0.4  # the least, off the roads that OSRM gives
+OFF_ROAD_WEIGHT = 0.35  # the least, off the roads that OSRM gives
 YARD_STAY_S = 120, 300  # the least and the most time in the yard that tells a reload from a drive past the depot
 DAY_S = 86_400
 SHAPES = ("territory", "allowed", "forbidden", "roads")
@@ -159,6 +159,7 @@ class Zone:
         legs_km = self.targets["leg_km"][1 : 1 + len(self.stops)]
         leg_km = median(legs_km.tolist()) if self.stops else 0
         warning_m = settings.off_route_m if self.stops else settings.detour_m
+        off_road_weight = self.follows_roads * OFF_ROAD_WEIGHT
         return {
             "warning_km": warning_m / 1000,
             "breach_km": (warning_m + settings.detour_m * bool(self.stops)) / 1000,
@@ -170,7 +171,8 @@ class Zone:
             else settings.headway,
             "tolerance": min(LEAST_TOLERANCE + LEG_TOLERANCE * leg_km, MOST_TOLERANCE),
             "plain_weight": 1 - trust * (1 - settings.familiar_share) * bool(self.stops),
-            "unfamiliar_weight": max(trust * UNFAMILIAR_WEIGHT, self.follows_roads * OFF_ROAD_WEIGHT),
+            "unfamiliar_weight": max(trust * UNFAMILIAR_WEIGHT, off_road_weight),
+            "most_unfamiliar_km": warning_m / 1000 if off_road_weight > trust * UNFAMILIAR_WEIGHT else math.inf,
         }
 
     def _record(self) -> NDArray[np.void]:

@@ -62,7 +62,8 @@ def _reach(tracking: TrackingState) -> list[Any]:
     for number, target in enumerate(zone.targets[: 1 + len(zone.stops)]):
         if is_expected(truck, number, following):
             spare_km = (breach_threshold_km(truck) - visits[number].lost_km) / plain_weight(truck)
-            if weight := record.unfamiliar_weight * (1 + record.headway):
+            weight = record.unfamiliar_weight * (1 + record.headway)
+            if weight and record.most_unfamiliar_km > record.breach_km:
                 spare_km = min(spare_km, (record.breach_km - visits[number].unfamiliar_km) / weight)
             discs.append(
                 shapely.Point(target["x"], target["y"]).buffer(away_km(truck, number) + spare_km, quad_segs=32)

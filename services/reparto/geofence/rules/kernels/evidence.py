@@ -6,6 +6,7 @@ For each target that the truck is expected at, two cumulative sums (CUSUM) measu
   the detours that the driver has already made today.
 - `unfamiliar_km` counts on roads that the fleet has not used, where each km driven must also gain `headway` km. Its
   weight is 0 until the familiar roads cover most of the fleet's driving, and the other sum's weight falls as it rises.
+  Until then, it counts a little off the roads that OSRM gives, and can then raise only a warning.
 
 The evidence is the larger sum, for the target where that is smallest. Only progress reduces it, and only a known place
 resets it. A pause does not.
@@ -92,7 +93,7 @@ def add_move(truck: TruckContext) -> None:
             visit.unfamiliar_km = _summed_km(
                 visit.unfamiliar_km, lost_km + expected_km, zone.unfamiliar_weight, road_share, free_km
             )
-            least_km = min(least_km, max(visit.lost_km, visit.unfamiliar_km, 0.0))
+            least_km = min(least_km, max(visit.lost_km, min(visit.unfamiliar_km, zone.most_unfamiliar_km), 0.0))
     least_km = least_km if least_km < math.inf else 0.0
     state.rising = state.rising + 1 if least_km > state.evidence_km else 0
     state.evidence_km, state.step_x, state.step_y = least_km, state.x, state.y

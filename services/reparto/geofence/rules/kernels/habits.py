@@ -8,7 +8,6 @@ from reparto.geofence.rules.kernels.layout import (
     ENGINE_OFF,
     ENGINE_ON,
     KM_PER_DEGREE,
-    KNOWN_PLACE,
     OFF_ROUTE,
     UNKNOWN_PLACE,
     UNSCHEDULED_MOVEMENT,
@@ -66,7 +65,8 @@ def learn_habit(truck: TruckContext, time_s: float, lat: float, lon: float) -> N
         if state.ignition == ENGINE_OFF and last_s - from_s >= 2 * truck.zone.signal_lost_s:
             state.awake_when_off = True
     else:
-        stood_s, kmh, state.awake_s = last_s - max(state.rest_s, state.awake_s), speed_kmh(truck, -1), time_s
+        kmh = speed_kmh(truck, -1)
+        stood_s, state.awake_s = 0.0 if kmh >= DRIVING_KMH else last_s - max(state.rest_s, state.awake_s), time_s
         moved_km = length((lon - state.lons[-1]) * truck.zone.km_per_lon, (lat - state.lats[-1]) * KM_PER_DEGREE)
         has_stood = moved_km <= max(GAP_KM, MISSED_PINGS * usual_s * kmh / 3600) and time_s - last_s <= LONGEST_SLEEP_S
         if state.ignition == ENGINE_OFF:
@@ -80,13 +80,12 @@ def learn_habit(truck: TruckContext, time_s: float, lat: float, lon: float) -> N
 
 @kernel
 def may_fall_asleep(truck: TruckContext) -> bool:
-    """A tracker that has hardly been seen through a stand may sleep at a stop, or at another known place."""
+    """A tracker that has hardly been seen through a stand may sleep at a stop."""
     state = truck.state
     if state.ignition == ENGINE_OFF and not state.awake_when_off:
         return True
     if not is_sleeper(truck):
-        is_known = state.stand_place == KNOWN_PLACE and away_km(truck, DEPOT) > GATE_KM
-        return bool((state.stand_place == AT_STOP or is_known) and state.steady_stands < 2)
+        return bool(state.stand_place == AT_STOP and state.steady_stands < 2)
     has_stood = 2 * (state.times_s[-1] - state.rest_s + truck.zone.signal_lost_s) >= state.sleep_after_s
     is_slow = speed_kmh(truck, -1) <= max(PARKING_KMH, SLEEP_SPEED_FACTOR * state.sleep_kmh)
     return bool(has_stood and (is_slow or state.stand_place != UNKNOWN_PLACE))

@@ -48,7 +48,7 @@ ZONE = _record(
     *_floats("lat lon km_per_lon"),  # of the depot, which is the origin of x and y
     *_floats("margin_km band_km reorder_km empty_km detour_share headway ellipse stop_km"),
     *_floats("warning_km breach_km"),  # the thresholds of the evidence
-    *_floats("tolerance plain_weight unfamiliar_weight"),  # see `reparto.geofence.rules.kernels.evidence`
+    *_floats("tolerance plain_weight unfamiliar_weight most_unfamiliar_km"),  # see the module `evidence`
     *_floats("dwell_s confirm_s return_s late_s signal_lost_s long_silence_s"),
     *_floats("halt_s overstay_s long_stop_s abandoned_s"),
     ("usual_gap_s", "f8"),  # the depot's trackers often fall silent for this long while their trucks drive on

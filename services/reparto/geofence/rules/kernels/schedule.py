@@ -1,7 +1,7 @@
 """What a truck is scheduled to be doing at the time of its last ping."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, TruckContext
-from reparto.geofence.rules.kernels.visits import away_km, first_ahead, last_visit_s
+from reparto.geofence.rules.kernels.visits import away_km, first_ahead, last_visit_s, next_stop
 from reparto_solver.jit.decorators import kernel
 
 LOADING_S = 900  # a truck in the yard has its load from this long before it is due to leave
@@ -24,12 +24,12 @@ def is_delivering(truck: TruckContext) -> bool:
 
 @kernel
 def track_load(truck: TruckContext) -> None:
-    """A truck is loaded if it has stops left, and is neither driving to work nor back for the day with them."""
+    """A truck is loaded if its trip has stops left, and it is neither driving to work nor back for the day with them."""
     zone, state, now_s = truck.zone, truck.state, truck.state.times_s[-1]
     is_back = state.returned_s >= truck.targets[DEPOT].home_leaves_s and state.returned_s >= last_visit_s(truck)
     has_stayed = state.outside_pings <= 1 and now_s - state.entry_s >= UNLOADING_S
     state.has_unloaded = is_back and (state.has_unloaded or has_stayed)
-    if state.commuting or state.has_unloaded or (is_back and state.in_yard) or first_ahead(truck) == DEPOT:
+    if state.commuting or state.has_unloaded or (is_back and state.in_yard) or next_stop(truck)[0] == DEPOT:
         state.loaded = False
     else:
         is_leaving = state.outbound and away_km(truck, DEPOT) > INNER_YARD_KM and now_s >= zone.opens_s
