@@ -67,9 +67,10 @@ def misplaced(drive: ScriptedDrive) -> list[RecordedPing]:
 
 
 def parked_with_jitter(drive: ScriptedDrive) -> list[RecordedPing]:
-    samples = drive.halfway_round().go(drive.off_its_route(1.5)).mark().stand(180).samples()
+    samples = drive.halfway_round().go(drive.off_its_route(1.5)).mark().stand(180).finish().samples()
+    is_parked = (drive.event_s <= samples[:, :1]) & (samples[:, :1] <= drive.event_s + 180 * 60)
     is_spike = drive.rng.random((len(samples), 1)) < 0.02
-    return drive.pings(samples, np.where(samples[:, :1] < drive.event_s, NOISE_KM, np.where(is_spike, 0.25, 0.04)))
+    return drive.pings(samples, np.where(is_parked, np.where(is_spike, 0.25, 0.04), NOISE_KM))
 
 
 def heartbeats(drive: ScriptedDrive) -> list[RecordedPing]:

@@ -100,10 +100,10 @@ def test_leaving_familiar_roads_is_noticed_sooner(office):
         return (incident.alerts[1].time - incident.since).total_seconds() / 60, incident.alerts[1].detail
 
     before, _ = minutes_to_breach(0)
-    for day in range(1, 4):
+    for day in range(1, 13):
         work(office, day, PLAIN)
-    assert learn(office).trust == 1
-    after, detail = minutes_to_breach(4)
+        assert learn(office).trust == (day > 10)  # fewer days say little of how well they cover the next
+    after, detail = minutes_to_breach(13)
     assert (after < 0.7 * before, "The fleet does not use this road" in detail) == (True, True)
 
 

@@ -99,7 +99,7 @@ def test_frozen_position_does_not_get_the_allowance_of_a_long_service(new_office
 
 @pytest.mark.parametrize(
     "steps",
-    [[*FOUR_STOPS, STOPS[4], 2], [*FOUR_STOPS, (-4.5, 10), 1], [5, (0, 0.45), 1]],
+    [[*FOUR_STOPS, (-4.7, 9.6), 4, (-4.3, 9.6), 4, STOPS[4], 2], [*FOUR_STOPS, (-4.5, 10), 1], [5, (0, 0.45), 1]],
     ids=["during a delivery", "on the road", "at the gate"],
 )
 def test_silence_of_a_tracker_that_stays_awake_escalates(office, steps):

@@ -23,8 +23,8 @@ PLACE_CELLS = 3  # stays in one square of this many cells a side are one place
 USUAL_FACTOR, USUAL_MARGIN_S = 1.5, 300  # a usual stand may exceed the longest that was seen by this much
 MARKED_STAND_S = 2700
 MAX_USUAL_GAP_S = 10_800
-HELD_OUT_SHARE = 0.1  # of the days, which measure how much of new driving the others cover
-LEAST_COVERAGE, FULL_COVERAGE = 0.55, 0.8
+HELD_OUT_SHARE, LEAST_HELD_OUT = 0.1, 10  # of the days, which measure how much of new driving the others cover
+LEAST_COVERAGE, FULL_COVERAGE = 0.7, 0.92
 MAX_DESTINATIONS, SHARED_KM = 8, 5.0  # another truck's destination counts if it is this near to a stop
 
 Segments = NDArray[np.float32]
@@ -123,7 +123,7 @@ def build_map(lat: float, days: Sequence[LearnedDay]) -> FamiliarMap:
     days, cell_lon = sorted(days, key=lambda day: (day.date, day.truck_id), reverse=True), cell_lon_at(lat)
     roads = np.concatenate([NOTHING_FAMILIAR.roads, *(day.roads for day in days)])
     keys, owners = road_keys(roads, cell_lon)
-    held_out = sum(len(day.roads) for day in days[: math.ceil(HELD_OUT_SHARE * len(days))])
+    held_out = sum(len(day.roads) for day in days[: max(math.ceil(HELD_OUT_SHARE * len(days)), LEAST_HELD_OUT)])
     coverage = _covered_share(keys[owners < held_out], np.unique(keys[owners >= held_out]))
     firsts = np.unique(owners[np.unique(keys, return_index=True)[1]])
     return FamiliarMap(lat, roads[firsts[:MAX_SEGMENTS]], _places(days, cell_lon)[:MAX_PLACES], coverage, _habits(days))

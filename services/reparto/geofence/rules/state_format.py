@@ -92,7 +92,7 @@ VERSIONS = {
             ),
             *_fields("<f8", "parked_x parked_y crossing_s moved_s late_since_s timeout_s set_out_s entered_s rested_s"),
             *_fields("<f8", "began_s unseen_s stood_s exit_s entry_s km last_km returned_s returned_km commute_km"),
-            *_fields("<f8", "evidence_km origin_s origin_x origin_y step_x step_y peak_km past_km"),
+            *_fields("<f8", "evidence_km origin_s origin_x origin_y step_x step_y peak_km past_km forgiven_km"),
             *_fields("<f8", "forbidden_x forbidden_y halt_x halt_y halt_s stand_warning_s stand_critical_s"),
             *_fields("<f8", "critical_timeout_s awake_s sleep_after_s sleep_kmh counted_s"),
             *_fields("<i4", "stands_at_stops steady_stands strays rising ignition stand_place"),

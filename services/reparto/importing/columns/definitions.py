@@ -305,7 +305,7 @@ PINGS = TableType(
     Template("file.table.pings", "pings"),
     ("truck_id", "time", "lat", "lon"),
     _by_name(
-        Column("truck_id", ValueType.ID, "truck #, truck | territory #, territory"),
+        Column("truck_id", ValueType.ID, "truck #, truck | territory #, territory, plate"),
         Column(
             "time",
             ValueType.TEXT,

@@ -106,6 +106,7 @@ _GROUPS = (
     "chofer conductor repartidor motorista",
     "truck vehicle camion vehiculo caminhao veiculo",
     "trucks vehicles camiones vehiculos caminhoes veiculos",
+    "plate patente matricula placa",
     "type tipo",
     "types tipos",
     "barred banned forbidden excluded prohibited prohibidos vetados excluidos proibidos",

@@ -20,6 +20,7 @@ from reparto_schemas.routes import RouteStop, TruckRoute
 STILL_KM = 0.1
 LEAST_STAND_S = 90  # most red lights are shorter
 MATCH_KM = 0.45  # a truck may park this far from a customer's position on file
+EARLY_S = 3600  # a stand that ends longer before a window is for another customer
 HULL_BUFFER_KM = 0.01  # the hull of two places has no area
 
 
@@ -50,7 +51,7 @@ def routes_as_driven(plan: Plan, dispatched: Sequence[TruckRoute], pings: Sequen
     for date, by_truck in sorted(tracks.items()):
         stands = [stand for track in by_truck.values() for stand in _stands(track, projection, published)]
         stops = [stop for route in dispatched if route.date == date for stop in route.stops]
-        visits = _visits(stops, stands, projection)
+        visits = _visits(stops, stands, projection, published.moment(date, 0).timestamp())
         unvisited += len(stops) - sum(map(len, visits.values()))
         for truck_id, own in visits.items():
             routes.append(_route(published, date, own, [stand for stand in stands if stand.truck_id == truck_id]))
@@ -77,13 +78,14 @@ def _stands(track: Sequence[Ping], projection: Projection, plan: PublishedPlan) 
 
 
 def _visits(
-    stops: Sequence[RouteStop], stands: Sequence[Stand], projection: Projection
+    stops: Sequence[RouteStop], stands: Sequence[Stand], projection: Projection, midnight_s: float
 ) -> Mapping[str, list[tuple[Stand, RouteStop]]]:
     """Returns each truck's visits in time order."""
     visits: dict[str, list[tuple[Stand, RouteStop]]] = defaultdict(list)
-    points = np.array([(stand.x, stand.y) for stand in stands])
+    points, ends_s = np.array([(own.x, own.y) for own in stands]), np.array([own.end_s for own in stands])
     for stop in stops if stands else ():
         km = np.hypot(*(points - projection.to_km((stop.lon, stop.lat))).T)
+        km[ends_s < midnight_s + stop.window_start - EARLY_S] = np.inf
         if km.min() <= MATCH_KM:
             stand = stands[int(km.argmin())]
             visits[stand.truck_id].append((stand, stop))

@@ -60,7 +60,7 @@ def restart(truck: TruckContext, evidence_km: float) -> None:
     if not (evidence_km and state.evidence_km):
         state.origin_s, state.origin_x, state.origin_y = state.times_s[-1], state.x, state.y
     state.evidence_km, state.step_x, state.step_y = evidence_km, state.x, state.y
-    state.path_unknown, state.rising = False, 0
+    state.path_unknown, state.rising, state.forgiven_km = False, 0, 0.0
 
 
 @inline_kernel
@@ -80,7 +80,7 @@ def add_move(truck: TruckContext) -> None:
     headway_km = zone.headway * driven_km
     road_share = share if state.on_unfamiliar_road else share * FAMILIAR_SHARE
     # A tracker that reports rarely shows no roads, so familiar ones cannot lower the weight of its moves.
-    plain_share, least_km = share if is_seen else share / zone.plain_weight, math.inf
+    plain_share, least_km, least_lost_km = share if is_seen else share / zone.plain_weight, math.inf, math.inf
     if is_tested and not (state.on_unfamiliar_road or state.loaded):
         plain_share, road_share = EMPTY_SHARE * plain_share, EMPTY_SHARE * road_share
     for target in range(zone.stops + 1):
@@ -94,10 +94,13 @@ def add_move(truck: TruckContext) -> None:
                 visit.unfamiliar_km, lost_km + expected_km, zone.unfamiliar_weight, road_share, free_km
             )
             least_km = min(least_km, max(visit.lost_km, min(visit.unfamiliar_km, zone.most_unfamiliar_km), 0.0))
+            least_lost_km = min(least_lost_km, lost_km + plain_km)
+    if least_lost_km < math.inf:  # a detour earns its tolerance on a planned road too
+        state.forgiven_km = _summed_km(state.forgiven_km, least_lost_km, weight, 1 - share, 0.0)
     least_km = least_km if least_km < math.inf else 0.0
     state.rising = state.rising + 1 if least_km > state.evidence_km else 0
     state.evidence_km, state.step_x, state.step_y = least_km, state.x, state.y
-    state.peak_km = 0.0 if state.since_s[BREACH] else max(state.peak_km, least_km)  # a breach earns no tolerance
+    state.peak_km = 0.0 if state.since_s[BREACH] else max(state.peak_km, least_km + state.forgiven_km)
     if not least_km:
         state.origin_s, state.origin_x, state.origin_y = state.times_s[-1], state.x, state.y
 

@@ -27,10 +27,9 @@ MISSED_PINGS = 3
 LONGEST_SLEEP_S = 14_400  # a longer gap may be a tracker that is switched off for the night
 STEADY_S = 180  # pings throughout a stand of this length show that the tracker stays awake
 SURE_STANDS = 4  # after this many such stands, its silence can soon become critical
-PARKING_KMH, SLEEP_SPEED_FACTOR = (
-    30,
-    1.5,
-)  # a truck may park just after a step at this speed, or this multiple of its own
+SURE_STANDS_AT_STOP = 7  # a stop may be the first place where the driver turns the engine off
+PARKING_KMH = 30  # a truck may park just after a step at this speed
+SLEEP_SPEED_FACTOR = 1.5  # or at this multiple of the highest speed before its tracker has slept
 CRUISING_KMH = 60  # at this speed no tracker falls asleep
 GATE_KM = 0.6
 PLANNED_BREAK_S = 300  # a tracker that falls silent this near to the planned start of the break may be asleep
@@ -97,7 +96,8 @@ def is_surely_awake(truck: TruckContext) -> bool:
     state = truck.state
     if state.ignition == ENGINE_ON or (speed_kmh(truck, -1) >= CRUISING_KMH and not truck.zone.usual_gap_s):
         return True
-    return bool(not is_sleeper(truck) and (state.steady_stands >= SURE_STANDS or away_km(truck, DEPOT) <= GATE_KM))
+    needed = SURE_STANDS_AT_STOP if state.stand_place == AT_STOP else SURE_STANDS
+    return bool(not is_sleeper(truck) and (state.steady_stands >= needed or away_km(truck, DEPOT) <= GATE_KM))
 
 
 @kernel

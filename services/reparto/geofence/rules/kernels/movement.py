@@ -31,8 +31,8 @@ def add_distance(zone: Struct, state: Struct, driven_km: float, was_brief: bool)
 def track_halt(zone: Struct, state: Struct) -> None:
     if state.halt_s:
         is_away = length(state.x - state.halt_x, state.y - state.halt_y) > HALT_KM + state.accuracy_km
-        state.strays = state.strays + 1 if is_away else 0
-    if state.strays >= HALT_STRAYS or state.in_yard:
+        state.strays = state.strays + 1 if is_away or state.in_yard else 0
+    if state.strays >= HALT_STRAYS:
         state.halt_s, state.strays = 0.0, 0
     if not (state.halt_s or state.in_yard) and state.times_s[-1] - state.rest_s >= min(zone.dwell_s, zone.halt_s):
         state.halt_x, state.halt_y, state.halt_s = state.rest_x, state.rest_y, state.rest_s
