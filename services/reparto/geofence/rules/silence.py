@@ -29,7 +29,7 @@ def handle_silence(
         record, due_ms = records[day], None
         kinds: tuple[Kind, Kind] = ("long_silence", "abandoned") if own.silent else ("signal_lost", "long_stop")
         # A tracker may wake briefly during a stand that has been reported.
-        stand_ms = round(record["halt_s"] * 1000) if record["may_be_asleep"] and not record["strays"] else 0
+        stand_ms = round(record["halt_s"] * 1000) if record["may_be_asleep"] and not record["away_pings"] else 0
         if day in zones and not any(0 < stand_ms <= known.since_ms for known in batch.of_kind(day, *kinds)):
             batch.add(day, kinds[0], AlertFacts(zones[day], record, own.last_report_ms / 1000, now_s))
         if record["critical_timeout_s"] and own.due_ms and not own.silent:

@@ -95,7 +95,7 @@ VERSIONS = {
             *_fields("<f8", "evidence_km origin_s origin_x origin_y step_x step_y peak_km past_km forgiven_km"),
             *_fields("<f8", "forbidden_x forbidden_y halt_x halt_y halt_s stand_warning_s stand_critical_s"),
             *_fields("<f8", "critical_timeout_s awake_s sleep_after_s sleep_kmh counted_s"),
-            *_fields("<i4", "stands_at_stops steady_stands strays rising ignition stand_place"),
+            *_fields("<i4", "stands_at_stops steady_stands away_pings rising ignition stand_place"),
             *_fields("<i4", "crossing_pings jumps current_stop trip outside_pings"),
             *_fields("?", "path_unknown jumping in_yard departed under_way in_forbidden_area in_allowed_area"),
             *_fields("?", "trip_begun has_rested was_in_yard outbound commuting stayed_overnight any_order loaded"),

@@ -314,7 +314,7 @@ PINGS = TableType(
         ),
         Column("lat", ValueType.DEGREES, "lat", qualifiers=_qualifiers("coordinates")),
         Column("lon", ValueType.DEGREES, "lon", qualifiers=_qualifiers("coordinates")),
-        Column("accuracy_m", ValueType.AMOUNT, "accuracy"),
+        Column("accuracy_m", ValueType.AMOUNT, "accuracy, accuracy m"),
         *(Column(name, ValueType.TEXT, name) for name in ("valid", "ignition", "alarm", "received")),
     ),
 )

@@ -127,7 +127,7 @@ STATE = _record(
     ("counted_s", "f8"),  # the latest of the `stands_at_stops`
     ("stands_at_stops", "i4"),  # how many the truck has ever been seen to make, up to a limit
     ("steady_stands", "i4"),  # how many stands the tracker has reported throughout, since it last slept
-    ("strays", "i4"),  # consecutive pings away from the halt
+    ("away_pings", "i4"),  # consecutive pings away from the halt
     ("rising", "i4"),  # consecutive moves that added to the evidence
     ("ignition", "i4"),
     ("stand_place", "i4"),

@@ -53,7 +53,7 @@ def pass_stops_near_stand(truck: TruckContext, until_s: float) -> None:
     They count as passed, so the truck is no longer expected there, but may still visit them.
     """
     state, last = truck.state, DEPOT
-    start_s = state.halt_s if state.halt_s and not state.strays else state.rest_s  # jitter may have split the stand
+    start_s = state.halt_s if state.halt_s and not state.away_pings else state.rest_s  # jitter may have split the stand
     spare_s = state.stood_s + state.rest_s - start_s
     if spare_s < truck.zone.dwell_s or not state.trip_begun or state.since_s[BREACH]:
         return

@@ -11,7 +11,7 @@ from reparto_solver.jit.decorators import inline_kernel, kernel
 STILL_KM = 0.15  # a shorter move is jitter, and does not count as driving
 GAP_S = 180  # a longer gap between pings may hide a stop, if driving does not explain it; the path is then unknown
 GAP_KM = 0.5  # except for a truck that has moved less than this
-HALT_KM, HALT_STRAYS = 0.35, 3  # a halt ends after this many consecutive pings that are this far from it
+HALT_KM, HALT_END_PINGS = 0.35, 3  # a halt ends after this many consecutive pings that are this far from it
 SLOW_PACE = 1.1  # driving may take this many times the planned time before the rest counts as standing
 
 
@@ -31,9 +31,9 @@ def add_distance(zone: Struct, state: Struct, driven_km: float, was_brief: bool)
 def track_halt(zone: Struct, state: Struct) -> None:
     if state.halt_s:
         is_away = length(state.x - state.halt_x, state.y - state.halt_y) > HALT_KM + state.accuracy_km
-        state.strays = state.strays + 1 if is_away or state.in_yard else 0
-    if state.strays >= HALT_STRAYS:
-        state.halt_s, state.strays = 0.0, 0
+        state.away_pings = state.away_pings + 1 if is_away or state.in_yard else 0
+    if state.away_pings >= HALT_END_PINGS:
+        state.halt_s, state.away_pings = 0.0, 0
     if not (state.halt_s or state.in_yard) and state.times_s[-1] - state.rest_s >= min(zone.dwell_s, zone.halt_s):
         state.halt_x, state.halt_y, state.halt_s = state.rest_x, state.rest_y, state.rest_s
 

@@ -43,7 +43,7 @@ def is_sleeper(truck: TruckContext) -> bool:
 def current_stand(truck: TruckContext) -> tuple[float, float, float]:
     """Returns when the truck's stand began, and where. For a truck that is driving, that is now and here."""
     state = truck.state
-    if state.halt_s and not state.strays:
+    if state.halt_s and not state.away_pings:
         return float(state.halt_s), float(state.halt_x), float(state.halt_y)
     return float(state.rest_s), float(state.x), float(state.y)
 

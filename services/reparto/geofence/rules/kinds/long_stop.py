@@ -36,7 +36,7 @@ def _stand_since_s(truck: TruckContext, episode: int, limit_s: float) -> float:
     state = truck.state
     if state.since_s[episode]:
         return float(state.since_s[episode]) if 0 < state.halt_s <= state.since_s[episode] else 0.0
-    is_standing = state.rest_s < state.times_s[-1] and not state.strays
+    is_standing = state.rest_s < state.times_s[-1] and not state.away_pings
     return float(state.halt_s) if is_standing and 0 < limit_s <= state.times_s[-1] else 0.0
 
 
