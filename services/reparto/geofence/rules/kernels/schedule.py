@@ -24,7 +24,7 @@ def is_delivering(truck: TruckContext) -> bool:
 
 @kernel
 def track_load(truck: TruckContext) -> None:
-    """A truck is loaded if its trip has stops left, and it is neither driving to work nor back for the day with them."""
+    """A truck is loaded if its trip has stops left, unless it is driving to work or is back for the day."""
     zone, state, now_s = truck.zone, truck.state, truck.state.times_s[-1]
     is_back = state.returned_s >= truck.targets[DEPOT].home_leaves_s and state.returned_s >= last_visit_s(truck)
     has_stayed = state.outside_pings <= 1 and now_s - state.entry_s >= UNLOADING_S
