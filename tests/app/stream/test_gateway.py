@@ -35,7 +35,7 @@ def play(url, services, settle):
         pings = track(LAP * 2) + track(LAP, MORNING + dt.timedelta(hours=1), truck_id="main-02")
         in_yard = track([(0, 0)], MORNING - dt.timedelta(minutes=15))
         in_yard += track([(0, 0)], MORNING + dt.timedelta(minutes=45), truck_id="main-02")
-        for part in (in_yard + pings[:10] + pings[28:], pings[5:30]):
+        for part in (in_yard + pings[:2] + pings[28:], pings[1:30]):
             send("POST", "/v1/pings", part)
             settle()
         send("POST", "/v1/orders", order("after", "w1", 5))
