@@ -16,7 +16,7 @@ from reparto.geofence.rules.kernels.movement import GAP_KM, GAP_S, STILL_KM
 from reparto.geofence.rules.kernels.visits import GEOCODING_RADII, YARD_KM
 from reparto.geofence.rules.kinds import KINDS
 from reparto.geofence.rules.state import AlertSummary, StoredState
-from reparto.geofence.rules.tracks import without_jumps
+from reparto.geofence.rules.tracks import rests, without_jumps
 from reparto.geofence.rules.zone import Zone
 from reparto.model.travel.projection import Projection
 from reparto.model.travel.straight import distance_km
@@ -101,22 +101,14 @@ def _stays(
 ) -> Iterator[tuple[int, int, float, float]]:
     """Yields each stay's first and last ping, its length, and the silence after it if the truck drove on unseen.
 
-    A tracker may sleep, so a stay includes the time before the next ping that driving does not explain. The day's first
-    and last places are stays too, since the truck may have spent the night there.
+    The day's first and last places are stays too, since the truck may have spent the night there.
     """
-    first, pace_s_km = 0, zone.record["pace_s_km"][0]
-    for last in range(len(points)):
-        is_end = last + 1 == len(points)
-        if not is_end and math.dist(points[last + 1], points[first]) <= STILL_KM:
-            continue
-        gap_s, km = (
-            (0.0, 0.0) if is_end else (times_s[last + 1] - times_s[last], math.dist(points[last + 1], points[last]))
-        )
+    for first, last, stood_s in rests(times_s, points, zone.record["pace_s_km"][0]):
+        after = min(last + 1, len(points) - 1)
+        gap_s, km = times_s[after] - times_s[last], math.dist(points[after], points[last])
         silent_s = gap_s if gap_s >= max(LEAST_STAY_S, MISSED_PINGS * interval_s) and km > 2 * GAP_KM else 0.0
-        stood_s = times_s[last] - times_s[first] + max(0.0, gap_s - km * pace_s_km)
-        if stood_s >= LEAST_STAY_S or silent_s or is_end or not first:
+        if stood_s >= LEAST_STAY_S or silent_s or after == last or not first:
             yield first, last, stood_s, silent_s
-        first = last + 1
 
 
 def _roads(zone: Zone, times_s: np.ndarray, points: np.ndarray, usable: np.ndarray) -> Segments:

@@ -1,10 +1,13 @@
 """A truck's pings, as they are shown."""
 
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from reparto.geofence.rules.engine import PingArray
+from reparto.geofence.rules.kernels.movement import STILL_KM
 from reparto.geofence.rules.kernels.pipeline import MAX_SPEED_KMH
 from reparto.geofence.rules.zone import Zone
 from reparto.model.travel.straight import distance_km
@@ -28,3 +31,19 @@ def without_jumps(track: PingArray) -> PingArray:
     if len(track) < 3:
         return track
     return track.compress(~np.r_[False, ~reachable(1)[:-1] & ~reachable(1)[1:] & reachable(2), False])
+
+
+def rests(
+    times_s: Sequence[float], points_km: Sequence[Sequence[float]], pace_s_km: float
+) -> Iterator[tuple[int, int, float]]:
+    """Splits a track wherever the truck moves. Yields each part's first and last ping, and how long the truck stood.
+
+    A tracker may sleep, so that includes the time before the next ping that driving does not explain.
+    """
+    first = 0
+    for last in range(len(points_km)):
+        after = min(last + 1, len(points_km) - 1)
+        if after == last or math.dist(points_km[after], points_km[first]) > STILL_KM:
+            unseen_s = times_s[after] - times_s[last] - math.dist(points_km[after], points_km[last]) * pace_s_km
+            yield first, last, times_s[last] - times_s[first] + max(0.0, unseen_s)
+            first = last + 1

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from reparto.geofence.rules.kernels.visits import YARD_KM
+from reparto.geofence.rules.tracks import rests
 from reparto.importing.tables.pings import RecordedPing
 from reparto.model.published import PublishedPlan
 from reparto.model.travel.projection import Projection
@@ -17,7 +18,6 @@ from reparto_schemas.pings import Ping
 from reparto_schemas.plan import Plan, Territory
 from reparto_schemas.routes import RouteStop, TruckRoute
 
-STILL_KM = 0.1
 LEAST_STAND_S = 90  # most red lights are shorter
 MATCH_KM = 0.45  # a truck may park this far from a customer's position on file
 EARLY_S = 3600  # a stand that ends longer before a window is for another customer
@@ -62,19 +62,12 @@ def routes_as_driven(plan: Plan, dispatched: Sequence[TruckRoute], pings: Sequen
 
 
 def _stands(track: Sequence[Ping], projection: Projection, plan: PublishedPlan) -> Iterator[Stand]:
-    """A tracker may sleep, so a stand includes the time before the next ping that driving does not explain."""
     track = sorted(track, key=lambda ping: ping.time)
     points, times_s = projection.to_km([(own.lon, own.lat) for own in track]), [own.time.timestamp() for own in track]
-    first = 0
-    for after in range(1, len(track) + 1):
-        km = float(np.hypot(*(points[after] - points[first]))) if after < len(track) else 0.0
-        if after < len(track) and km <= STILL_KM:
-            continue
-        unseen_s = times_s[after] - times_s[after - 1] - km * seconds_per_km(plan.depot) if km else 0.0
-        if (end_s := times_s[after - 1] + max(unseen_s, 0)) - times_s[first] >= LEAST_STAND_S:
-            x, y = np.median(points[first:after], axis=0).tolist()
-            yield Stand(track[0].truck_id, x, y, times_s[first], end_s)
-        first = after
+    for first, last, stood_s in rests(times_s, points.tolist(), seconds_per_km(plan.depot)):
+        if stood_s >= LEAST_STAND_S:
+            x, y = np.median(points[first : last + 1], axis=0).tolist()
+            yield Stand(track[0].truck_id, x, y, times_s[first], times_s[first] + stood_s)
 
 
 def _visits(
