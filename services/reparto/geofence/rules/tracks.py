@@ -1,4 +1,4 @@
-"""A truck's pings, as they are shown."""
+"""Reads a truck's track: its last pings, its pings without jumps, and where it rested."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,8 @@ def routes_as_driven(plan: Plan, dispatched: Sequence[TruckRoute], pings: Sequen
         for truck_id, own in visits.items():
             routes.append(_route(published, date, own, [stand for stand in stands if stand.truck_id == truck_id]))
             places[truck_id] += [(stand.x, stand.y) for stand, _ in own]
-    territories = [_territory(truck_id, km, projection, plan) for truck_id, km in sorted(places.items())]
+    commonest = mode(own.truck_type for own in plan.territories)  # the pings do not show a truck's type
+    territories = [_territory(truck_id, km, projection, commonest) for truck_id, km in sorted(places.items())]
     update = {"territories": territories, "assignments": {}, "pins": {}}
     return DrivenRoutes(plan.model_copy(update=update), routes, unvisited)
 
@@ -106,16 +108,7 @@ def _route(
     return route.model_copy(update={"stops": stops, **times})
 
 
-def _territory(truck_id: str, km: Sequence[tuple[float, float]], projection: Projection, plan: Plan) -> Territory:
-    """The pings do not show a truck's type, so each has the plan's commonest."""
-    hull, types = (
-        shapely.MultiPoint(km).convex_hull.buffer(HULL_BUFFER_KM, 1),
-        [own.truck_type for own in plan.territories],
-    )
-    return Territory(
-        territory_id=truck_id,
-        rings=[projection.to_degrees(hull.exterior.coords).tolist()],
-        compactness=0,
-        area_km2=hull.area,
-        truck_type=max(types, key=types.count),
-    )
+def _territory(truck_id: str, km: Sequence[tuple[float, float]], projection: Projection, truck_type: str) -> Territory:
+    hull = shapely.MultiPoint(km).convex_hull.buffer(HULL_BUFFER_KM, 1)
+    ring = projection.to_degrees(hull.exterior.coords).tolist()
+    return Territory(territory_id=truck_id, rings=[ring], compactness=0, area_km2=hull.area, truck_type=truck_type)

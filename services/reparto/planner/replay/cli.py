@@ -14,6 +14,7 @@ from reparto.planner.terminal import print_input, print_warnings
 if TYPE_CHECKING:
     from reparto.model.month import Month
     from reparto.planner.replay.alerts import ReplayedAlerts
+    from reparto.planner.replay.result import Replay
 
 _NEEDS_PINGS = Template("replay.needs_pings", "--watch, --areas, --harmless and --as-driven apply only with --pings")
 _UNSERVED = Template("replay.unserved_orders", "orders unserved: {orders:,}; see {file}")
@@ -69,11 +70,13 @@ def replay(
     if (watch or areas or harmless or as_driven) and not pings:
         raise InputError(_NEEDS_PINGS())
     inputs = read_plan(plan), read_month(month)
-    find_alerts = _alert_finder(inputs[1], pings, watch or [], areas) if pings else None
+    find_alerts = None
+    if pings:
+        find_alerts = _alert_finder(inputs[1], pings, watch or [], areas, harmless=harmless, as_driven=as_driven)
     print_input(inputs[1])
     check_replay_destination(out)
     result = replay_month(*inputs, roads=read_roads(plan, inputs[0]), handover=not no_handover)
-    alerts = find_alerts(result, harmless=harmless, as_driven=as_driven) if find_alerts else None
+    alerts = find_alerts(result) if find_alerts else None
     write_replay(result, out, render_replay(result, alerts), alerts)
 
     print_warnings(result.warnings + (alerts.warnings if alerts else []))
@@ -99,8 +102,8 @@ def replay(
 
 
 def _alert_finder(
-    month: "Month", files: list[Path], changes: list[str], areas: Path | None
-) -> "Callable[..., ReplayedAlerts]":
+    month: "Month", files: list[Path], changes: list[str], areas: Path | None, *, harmless: bool, as_driven: bool
+) -> "Callable[[Replay], ReplayedAlerts]":
     """Reads the geofence's input first, so that a fault in it is reported before the month is dispatched."""
     from reparto.geofence.rules.config import GeofenceConfig, check_areas
     from reparto.geofence.rules.config_input import changed_settings, explained, read_areas
@@ -112,4 +115,4 @@ def _alert_finder(
     with explained(areas):
         config = GeofenceConfig(settings, read_areas(areas))
         check_areas(config.areas, month.depot)
-    return partial(replay_pings, pings=read_pings(files, month), config=config)
+    return partial(replay_pings, pings=read_pings(files, month), config=config, harmless=harmless, as_driven=as_driven)

@@ -100,6 +100,7 @@ def add_move(truck: TruckContext) -> None:
     least_km = least_km if least_km < math.inf else 0.0
     state.rising = state.rising + 1 if least_km > state.evidence_km else 0
     state.evidence_km, state.step_x, state.step_y = least_km, state.x, state.y
+    # A breach earns no tolerance.
     state.peak_km = 0.0 if state.since_s[BREACH] else max(state.peak_km, least_km + state.forgiven_km)
     if not least_km:
         state.origin_s, state.origin_x, state.origin_y = state.times_s[-1], state.x, state.y

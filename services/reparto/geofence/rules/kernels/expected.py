@@ -1,7 +1,7 @@
 """Which targets a truck is expected to be driving to, given the stops that it has made and their order."""
 
 from reparto.geofence.rules.kernels.layout import DEPOT, PASSED, PENDING, SERVED, TruckContext
-from reparto.geofence.rules.kernels.visits import is_ahead, is_made, is_on_board, last_made, next_stop
+from reparto.geofence.rules.kernels.visits import is_ahead, is_made, is_on_board, is_reported, last_made, next_stop
 from reparto_solver.jit.decorators import inline_kernel, kernel
 
 ANY_STOP = -1
@@ -38,8 +38,7 @@ def following_stop(truck: TruckContext) -> int:
 @inline_kernel
 def is_open(truck: TruckContext, stop: int) -> bool:
     """Returns whether the truck still has a reason to go to a stop."""
-    is_reported = 0 < truck.targets[stop].done_s <= truck.state.times_s[-1]
-    return bool(truck.visits[stop].status != SERVED and not is_reported and is_on_board(truck, stop))
+    return bool(truck.visits[stop].status != SERVED and not is_reported(truck, stop) and is_on_board(truck, stop))
 
 
 @inline_kernel

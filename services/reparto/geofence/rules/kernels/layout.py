@@ -117,7 +117,7 @@ STATE = _record(
     *_floats("origin_s origin_x origin_y"),  # when and where there last was none
     *_floats("step_x step_y"),  # where it was last updated
     *_floats("peak_km past_km"),  # its highest value on this leg, and on the day's earlier legs
-    ("forgiven_km", "f8"),  # what planned roads have kept from being added to it
+    ("forgiven_km", "f8"),  # what planned roads have kept out of the evidence
     *_floats("forbidden_x forbidden_y"),  # where the truck was last in a forbidden area
     *_floats("halt_x halt_y halt_s"),  # like the rest, but it outlasts jitter; `halt_s` is 0 while the truck drives
     *_floats("stand_warning_s stand_critical_s"),  # when standing here would raise each alert, or 0 if never

@@ -10,6 +10,7 @@ from reparto.geofence.rules.kernels.visits import (
     away_km,
     is_ahead,
     is_at_stop,
+    is_reported,
     last_made,
     service_times,
 )
@@ -28,7 +29,7 @@ def misplaced_service_end_s(truck: TruckContext, start_s: float) -> float:
         target = truck.targets[stop]
         if candidates == 2 or target.trip > truck.state.trip:
             break
-        if target.due and not 0 < target.done_s <= truck.state.times_s[-1]:
+        if target.due and not is_reported(truck, stop):
             if away_km(truck, stop) <= MISPLACED_KM:
                 served_s = start_s + target.service_s if candidates else service_times(target, start_s, TOLERANCE_S)[1]
                 end_s = max(end_s, served_s + TOLERANCE_S)

@@ -64,6 +64,12 @@ def is_ahead(truck: TruckContext, stop: int) -> bool:
 
 
 @inline_kernel
+def is_reported(truck: TruckContext, stop: int) -> bool:
+    """Returns whether the stop had been reported as delivered or failed by the last ping."""
+    return bool(0 < truck.targets[stop].done_s <= truck.state.times_s[-1])
+
+
+@inline_kernel
 def is_on_board(truck: TruckContext, stop: int) -> bool:
     """Returns whether a stop is on the current trip, or was left out by an earlier one."""
     trip = truck.targets[stop].trip
