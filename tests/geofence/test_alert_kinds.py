@@ -51,6 +51,7 @@ def test_all_of_an_excursion_is_one_incident(office):
         ("signal_lost", "critical"),
         ("returned", "info"),
     ]
+    assert [round(alert.outside_km) for alert in incident.alerts] == [0, 0, 3, 3, 0]
     assert [alert.outside_km > 0 for alert in incident.alerts] == [False, True, True, True, False]
     assert (incident.kind, incident.severity, incident.ended) == ("breach", "critical", incident.alerts[-1].time)
 
@@ -154,5 +155,9 @@ def test_detail_is_stored_with_its_code_and_can_be_translated(office):
     office.ping(track(UNDER_WAY + [LAY_BY, (-4.01, 4)] * 30))
     [alert] = office.alerts()
     assert alert.detail == "Has stood for 18 min at an unknown place. It has its load"
+    assert alert.coded_detail.model_dump()["params"] == {
+        "first": {"code": "alert.stopped_at_unknown_place", "params": {"minutes": 18}},
+        "second": {"code": "alert.loaded", "params": {}},
+    }
     spanish = Translator("es").translate(with_code(alert.detail, alert.coded_detail))
     assert spanish == "Lleva 18 min detenido en un lugar desconocido. Lleva su carga"

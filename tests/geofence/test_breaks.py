@@ -79,6 +79,19 @@ def test_tracker_may_sleep_through_the_break(office, steps, ignition, quiet_minu
     assert kinds(office) == ["signal_lost"]
 
 
+@pytest.mark.parametrize(("start", "quiet_minutes"), [("11:10", 63), ("11:40", 3)], ids=["as it is due", "later"])
+@pytest.mark.slow
+def test_tracker_of_unknown_habit_may_fall_asleep_at_speed_only_when_the_break_is_due(office, start, quiet_minutes):
+    pings = drive(clock(start), LAY_BY, first=W2)
+    office.now = dt.datetime.fromisoformat(pings[-1]["time"]) - dt.timedelta(minutes=3)
+    wait(office, 3)
+    office.ping(pings)
+    wait(office, quiet_minutes)
+    assert kinds(office) == []
+    wait(office, 4)
+    assert kinds(office) == ["signal_lost"]
+
+
 @pytest.mark.slow
 def test_route_without_a_break_owes_one_only_if_it_comes_to_span_the_rule(new_office):
     for start, alerts in (("10:40", []), ("11:30", ["long_stop", "abandoned"])):
