@@ -25,6 +25,9 @@ class SearchRequest(Message):
         default=None, description="Territory ids by customer id; null keeps the existing pins"
     )
     base: int | None = Field(default=None, ge=1, description="The result that `draft` adapts; null means the newest")
+    by_weekday: bool | None = Field(
+        default=None, description="Whether to make maps by weekday; null does so only if the adapted plan has them"
+    )
 
 
 class SearchProgress(Message):
@@ -53,6 +56,16 @@ class SearchOutcome(Message):
     compactness: float | None = Field(default=None, description="The mean over the territories")
     cost: float | None = Field(default=None, description="Of the history; null if the fleet has no costs")
     handed_over: int | None = Field(default=None, description="The history's stops that do not fit their usual truck")
+    maps: int = 1
+    truck_days: int | None = Field(default=None, description="Of the history")
+    truck_days_lower_bound: int | None = None
+    truck_days_saved_by_weekday: int | None = Field(
+        default=None, description="For a plan with one map, what a short search for maps by weekday saved"
+    )
+    worst_compactness: float | None = None
+    compact_alternative: bool = Field(
+        default=False, description="It has more trucks than the next result, whose territories are ragged"
+    )
 
 
 class DraftResult(Message):

@@ -1,12 +1,15 @@
 """A plan as dispatch and the geofence need it: the territories and their customers, without the order history."""
 
 import datetime as dt
+from typing import Literal
 
 from pydantic import Field
 
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import Clock, Id, Latitude, Longitude, Message, Minutes, TypeNames
 from reparto_schemas.fleet import DEFAULT_TYPE
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 class Customer(Message):
@@ -36,9 +39,19 @@ class Territory(Message):
     colour: str | None = Field(default=None, description="As `#rrggbb`; it differs clearly from the neighbours'")
 
 
+class WeekdayMap(Message):
+    """The territories of some weekdays. A truck that has none here stays at the depot, unless it is needed."""
+
+    weekdays: list[Weekday]
+    territories: list[Territory]
+    assignments: dict[str, str]
+    """Territory ids by customer id. Every map of a plan has the same customers."""
+
+
 class Plan(Message):
     depot: Depot
     territories: list[Territory]
+    """One for each truck. With `maps`, they and the `assignments` are those of the map that has most trucks."""
     customers: list[Customer]
     assignments: dict[str, str]
     """Territory ids by customer id. A customer with no coordinates, or out of reach, has none. One that bars the
@@ -51,4 +64,7 @@ class Plan(Message):
     """The date and customer id of each stop in `routes` after which the truck goes back to reload."""
     roads_id: str | None = Field(
         default=None, description="Identifies the plan's road times, which are stored separately"
+    )
+    maps: list[WeekdayMap] = Field(
+        default_factory=list, description="Each weekday is on one of them; empty if one map serves the whole week"
     )

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from reparto_schemas.fields import Id, Message
-from reparto_schemas.plan import Territory
+from reparto_schemas.plan import Territory, Weekday, WeekdayMap
 from reparto_schemas.roster import TruckIdentity
 
 
@@ -40,6 +40,7 @@ class TerritoryFigures(TruckIdentity):
     infeasible_dates: list[dt.date] = Field(description="The days on which no route was found that keeps every rule")
     area_km2: float
     compactness: float
+    weekdays: list[Weekday] | None = Field(default=None, description="Of its map, if the plan has maps by weekday")
 
 
 class TerritoryTable(Message):
@@ -48,7 +49,7 @@ class TerritoryTable(Message):
 
 
 class CustomerMove(Message):
-    """Pins customers to a territory, and redraws the borders around them."""
+    """Pins customers to a territory, and redraws the borders around them on every map that has the territory."""
 
     customer_ids: list[Id] = Field(min_length=1, max_length=20_000)
     territory_id: Id | None = Field(description="Null removes the customers' pins, and moves no border")
@@ -61,6 +62,7 @@ class MovePreview(Message):
     before: list[TerritoryFigures] = Field(description="The territories that gain or lose customers")
     after: list[TerritoryFigures]
     territories: list[Territory] = Field(description="All territories, with their new borders")
+    maps: list[WeekdayMap] = Field(default_factory=list, description="The maps by weekday, with their new borders")
     split: list[str] = Field(description="The territories whose customers would no longer be in one piece")
     cut_off: list[str] = Field(description="The customers that would then lie outside their territory's border")
     joining: list[str] = Field(description="Moving these customers as well would keep every territory in one piece")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reparto_schemas.coded import CodedMessage
 from reparto_schemas.fields import Id, Message
+from reparto_schemas.plan import Weekday
 
 RunKind = Literal["monthly", "nightly"]
 Outcome = Literal[
@@ -59,6 +60,9 @@ class Reassignment(Message):
     after: str | None = Field(description="Its territory in the second plan; null for a removed customer")
     reason: str | None = Field(description="The planner's reason, if it adapted the second plan from the first")
     coded_reason: CodedMessage | None = None
+    weekdays: list[Weekday] | None = Field(
+        default=None, description="Those to which it applies, if either plan has maps by weekday"
+    )
 
 
 class TypeChange(Message):
@@ -75,7 +79,7 @@ class PlanComparison(Message):
     types_changed: list[TypeChange] = Field(default_factory=list, description="Of the territories in both plans")
     settings_changed: list[str]
     pins_changed: list[str] = Field(description="The ids of the customers whose pins differ")
-    stayed: int = Field(description="The number of customers that keep their territory")
-    moved: list[Reassignment]
+    stayed: int = Field(description="The number of customers that keep their territory on every weekday")
+    moved: list[Reassignment] = Field(description="With maps by weekday, a customer may have several")
     taken_in: list[Reassignment] = Field(description="Customers that only the second plan assigns")
     let_go: list[Reassignment] = Field(description="Customers that only the first plan assigns")

@@ -17,12 +17,21 @@ _TOUCHING_DEGREES = 1e-5
 _CONFLICT = {0: 10, 1: 1}  # by the steps between two neighbours' colours
 
 
-def territory_colours(territories: Sequence[Territory]) -> dict[str, str]:
+def plan_colours(plan: Plan) -> dict[str, str]:
+    """A truck has one colour on all maps."""
+    return territory_colours(plan.territories, [own.territories for own in plan.maps])
+
+
+def territory_colours(territories: Sequence[Territory], maps: Sequence[Sequence[Territory]] = ()) -> dict[str, str]:
     """Each territory has its own `colour`, or else that of its number, unless a neighbour's is the same or similar.
 
     Conflicts are repaired by min-conflicts local search, which changes few colours and prefers to keep given ones.
+    If there are `maps`, two territories are neighbours if they touch on any of them.
     """
-    neighbours = _neighbours(territories)
+    number = {territory.territory_id: index for index, territory in enumerate(territories)}
+    neighbours: list[list[int]] = [[] for _ in territories]
+    for one, other in (pair for own in maps or [territories] for pair in _touching(own)):
+        neighbours[number[one]].append(number[other])
     colours = [_preferred(territory, index) for index, territory in enumerate(territories)]
     tried = set(enumerate(colours))
 
@@ -48,12 +57,16 @@ def territory_colours(territories: Sequence[Territory]) -> dict[str, str]:
 
 def with_colours(plan: Plan, earlier: Plan | None = None) -> Plan:
     """Gives every territory its `colour`. One that the `earlier` plan has keeps its colour there, where it can."""
-    territories = _painted(plan.territories, territory_colours(earlier.territories)) if earlier else plan.territories
-    return plan.model_copy(update={"territories": _painted(territories, territory_colours(territories))})
+    plan = _painted(plan, plan_colours(earlier)) if earlier else plan
+    return _painted(plan, plan_colours(plan))
 
 
-def _painted(territories: Sequence[Territory], colours: Mapping[str, str]) -> list[Territory]:
-    return [own.model_copy(update={"colour": colours.get(own.territory_id)}) for own in territories]
+def _painted(plan: Plan, colours: Mapping[str, str]) -> Plan:
+    def paint(territories: Sequence[Territory]) -> dict[str, list[Territory]]:
+        return {"territories": [t.model_copy(update={"colour": colours.get(t.territory_id)}) for t in territories]}
+
+    maps = [own.model_copy(update=paint(own.territories)) for own in plan.maps]
+    return plan.model_copy(update={**paint(plan.territories), "maps": maps})
 
 
 def _preferred(territory: Territory, index: int) -> int:
@@ -67,8 +80,10 @@ def _steps(one: int, other: int) -> int:
     return min((one - other) % len(PALETTE), (other - one) % len(PALETTE))
 
 
-def _neighbours(territories: Sequence[Territory]) -> list[list[int]]:
+def _touching(territories: Sequence[Territory]) -> list[tuple[str, str]]:
+    """Returns the ids of each pair of neighbours, in both orders."""
+    ids = [own.territory_id for own in territories]
     borders = [shapely.MultiLineString([ring for ring in own.rings if len(ring) > 1]) for own in territories]
     tree = shapely.STRtree(borders)
     near = (tree.query(border, predicate="dwithin", distance=_TOUCHING_DEGREES).tolist() for border in borders)
-    return [[other for other in found if other != index] for index, found in enumerate(near)]
+    return [(ids[index], ids[other]) for index, found in enumerate(near) for other in found if other != index]

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from reparto.model.fleet import TruckType, driven_km, fleet_of, has_costs, type_named
+from reparto.model.maps import WEEKDAYS, map_on, maps_of
 from reparto.model.routes import Route, cost_of
 from reparto.model.stops import Stop, Unserved
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Plan, Territory
+from reparto_schemas.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -85,11 +86,12 @@ def fleet_figures(depot: Depot, types: Mapping[str, TruckType], routes: Sequence
 
 def handed_over(plan: Plan, routes: Sequence[Route]) -> list[tuple[Route, Stop]]:
     """The stops of the plan's customers that are not on their usual truck."""
+    usual = [map_on(plan, weekday).assignments for weekday in WEEKDAYS]
     return [
         (route, timed.stop)
         for route in routes
         for timed in route.stops
-        if plan.assignments.get(timed.stop.customer.customer_id, route.truck_id) != route.truck_id
+        if usual[route.date.weekday()].get(timed.stop.customer.customer_id, route.truck_id) != route.truck_id
     ]
 
 
@@ -98,6 +100,13 @@ def spare_truck_days(plan: Plan, routes: Sequence[Route]) -> int:
     return sum(route.truck_id not in regular for route in routes)
 
 
-def shape_figures(territories: Sequence[Territory]) -> ShapeFigures:
-    ratios = [territory.compactness for territory in territories]
+def drivers_per_customer(routes: Sequence[Route]) -> float | None:
+    """The mean number of trucks that visit a customer, over those that have a stop."""
+    visits = {(timed.stop.customer.customer_id, route.truck_id) for route in routes for timed in route.stops}
+    return round(len(visits) / len({customer_id for customer_id, _ in visits}), 2) if visits else None
+
+
+def shape_figures(plan: Plan) -> ShapeFigures:
+    """Over the territories of all maps."""
+    ratios = [territory.compactness for own in maps_of(plan) for territory in own.territories]
     return ShapeFigures(round(fmean(ratios), 2), round(max(ratios), 2)) if ratios else ShapeFigures(None, None)

@@ -1,5 +1,6 @@
 """A published plan, with the indexes that dispatch and the geofence need."""
 
+import copy
 import datetime as dt
 import math
 from collections import defaultdict
@@ -8,13 +9,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reparto.model.colours import SPARE_COLOUR, territory_colours
+from reparto.model.colours import SPARE_COLOUR, plan_colours
 from reparto.model.fleet import TruckType, spare_types, type_named
+from reparto.model.maps import weekday_of
 from reparto.model.places import km_between
 from reparto.model.stops import position
 from reparto.model.travel.roads import OSRM
 from reparto.model.travel.straight import distance_km
-from reparto_schemas.plan import Customer, Plan
+from reparto_schemas.plan import Customer, Plan, Weekday, WeekdayMap
 
 CUTOFF_BEFORE_OPENING_S = 3600  # for a depot that sets no cut-off
 NEAR_PLACE_KM = 0.5  # a stop this near to a planned place of its customer goes on that place's truck
@@ -28,19 +30,20 @@ def truck_types(plan: Plan) -> dict[str, TruckType]:
 
 
 class PublishedPlan:
+    """With maps by weekday, whatever concerns one date asks the plan `on` that date for territories and spares."""
+
     def __init__(self, plan: Plan, version: int) -> None:
         self.content = plan
         self.version = version
         self.depot = plan.depot
         self.timezone = ZoneInfo(plan.depot.timezone)
-        self.territories = {territory.territory_id: territory for territory in plan.territories}
+        self.regular_ids = {territory.territory_id for territory in plan.territories}
+        """The trucks that have a territory on any weekday."""
         self.customers = {customer.customer_id: customer for customer in plan.customers}
-        self.assignments = plan.assignments
-        self.pins = {customer_id: pin for customer_id, pin in plan.pins.items() if pin in self.territories}
+        self.pins = {customer_id: pin for customer_id, pin in plan.pins.items() if pin in self.regular_ids}
         self.roads_id = plan.roads_id or (f"{OSRM}-{plan.depot.id}-{version}" if plan.depot.osrm_url else None)
         self.trucks = truck_types(plan)
         self.truck_ids = list(self.trucks)
-        self.spare_ids = self.truck_ids[len(self.territories) :]
         self._further_places: dict[str, list[Customer]] = defaultdict(list)
         for customer in plan.customers:
             if customer.place_of:
@@ -48,13 +51,33 @@ class PublishedPlan:
         self._old_ids = sorted(plan.assignments)
         self._positions = {old: position(self.customers[old]) for old in self._old_ids}
         self._old_places = np.array(list(self._positions.values())).reshape(-1, 2)
-        self._old_trucks = np.array([plan.assignments[old] for old in self._old_ids], dtype=str)
+        self._by_weekday: dict[Weekday, PublishedPlan] = {}
+        self._use_map(plan)
+
+    def _use_map(self, own: Plan | WeekdayMap) -> None:
+        self.territories = {territory.territory_id: territory for territory in own.territories}
+        self.assignments = own.assignments
+        self.spare_ids = [truck_id for truck_id in self.truck_ids if truck_id not in self.territories]
+        """The regular trucks that are off duty come first."""
+        self._old_trucks = np.array([own.assignments[old] for old in self._old_ids], dtype=str)
         self._nearest: dict[tuple[tuple[float, float], tuple[str, ...]], str] = {}
+
+    def on(self, date: dt.date) -> "PublishedPlan":
+        """Returns the plan with that date's map. A truck that has no territory there is one of its spares."""
+        return self.on_weekday(weekday_of(date)) if self.content.maps else self
+
+    def on_weekday(self, weekday: Weekday) -> "PublishedPlan":
+        if weekday not in self._by_weekday:
+            for own in (own for own in self.content.maps if weekday in own.weekdays):
+                view = copy.copy(self)
+                view._use_map(own)
+                self._by_weekday.update(dict.fromkeys(own.weekdays, view))
+        return self._by_weekday.get(weekday, self)
 
     @cached_property
     def colours(self) -> dict[str, str]:
         """By territory id."""
-        return territory_colours(self.content.territories)
+        return plan_colours(self.content)
 
     def colour_of(self, truck_id: str) -> str:
         return self.colours.get(truck_id, SPARE_COLOUR)

@@ -1,14 +1,17 @@
 """The result of planning a month."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field
 
+from reparto.model.figures import drivers_per_customer, fleet_figures, route_figures, shape_figures, territory_types
+from reparto.model.maps import maps_of
 from reparto.model.messages import Template
 from reparto.model.month import InputSummary
 from reparto.model.routes import Route
 from reparto.model.stops import Unserved
 from reparto.model.travel.roads import Roads
-from reparto_schemas.plan import Plan
+from reparto_schemas.plan import Plan, Weekday
 from reparto_schemas.routes import Line
 
 BOUND_ON_DATE = Template("plan.bound.on_date", "On {date:date} {proof}.")
@@ -25,6 +28,8 @@ class LowerBound:
     """The day on which the limit binds, in ISO form, or None if no single day sets the bound."""
     explanation: str
     """The proof, as a sentence."""
+    truck_days: int | None = None
+    """No routes serve the history in fewer truck-days, even with no territories."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,45 @@ class TerritoryChange:
     to_territory_id: str | None
     reason: str
     """The text is a short cause, a colon and the details. Its code starts with `reassignment.`."""
+    weekdays: tuple[Weekday, ...] = ()
+    """The weekdays to which the change applies, if either plan has maps by weekday."""
+
+
+@dataclass(frozen=True)
+class WeekdaySaving:
+    """What feasible maps by weekday from a short search save over the history, compared with one map."""
+
+    trucks_by_weekday: dict[Weekday, int]
+    truck_days_saved: int
+    cost_saved: float | None
+    """The `cost_per_day` of those truck-days. None if the fleet has none."""
+
+
+@dataclass(frozen=True)
+class PlanOption:
+    """What a plan takes to serve the history, for comparing it with another."""
+
+    trucks: int
+    maps: int
+    truck_days: int
+    driving_hours: float
+    cost: float | None
+    """None if the fleet has no costs."""
+    drivers_per_customer: float | None
+    mean_compactness: float | None
+    worst_compactness: float | None
+
+    @classmethod
+    def of(cls, plan: Plan, routes: Sequence[Route]) -> "PlanOption":
+        return cls(
+            len(plan.territories),
+            len(maps_of(plan)),
+            len(routes),
+            route_figures(plan.depot, routes, ()).driving_hours,
+            fleet_figures(plan.depot, territory_types(plan), routes).cost,
+            drivers_per_customer(routes),
+            *astuple(shape_figures(plan)),
+        )
 
 
 @dataclass(frozen=True)
@@ -93,6 +137,14 @@ class PlanResult:
     """For each customer that bars the truck of the territory around it, that territory's id."""
     source: InputSummary | None = None
     """How the month's files were read."""
+    compact: "PlanResult | None" = None
+    """A plan with more trucks, if this one has ragged territories and that one has none."""
+    weekday_saving: WeekdaySaving | None = None
+    """None unless the plan has one map and was made from scratch, with time to spare."""
+
+    @property
+    def moved_customers(self) -> int:
+        return len({change.customer_id for change in self.moves})
 
     @property
     def moves(self) -> list[TerritoryChange]:

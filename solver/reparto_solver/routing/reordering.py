@@ -8,12 +8,14 @@ from reparto_solver.jit.rng import RngState, random_below, uniform
 from reparto_solver.routing.changes import cheapest_insertion
 from reparto_solver.routing.costs import time_cost_model
 from reparto_solver.routing.local_search import or_opt, two_opt
-from reparto_solver.routing.network import Network
+from reparto_solver.routing.network import Network, travel_s
 from reparto_solver.routing.routes import get_order, insert, running_cost, set_order
-from reparto_solver.routing.trucks import is_simple
+from reparto_solver.routing.trucks import NO_LIMIT_S, is_simple
 from reparto_solver.routing.workspace import BEST, CURRENT, REMOVED, TRIAL, RouteWorkspace
 
-MOST_REMOVED = 10
+MOST_REMOVED = 18
+BY_WINDOW_SHARE = 0.6
+FIRST_TEMPERATURE = 2.0  # In mean legs of the route.
 
 
 @kernel
@@ -34,7 +36,19 @@ def shuffle(workspace: RouteWorkspace) -> None:
 
 
 @kernel
-def _ruin(order: Ints, size: int, removed: Ints, rng: RngState) -> int:
+def _take(order: Ints, size: int, first: int, length: int, removed: Ints, count: int, rng: RngState) -> None:
+    """Move a segment out of the first `size` stops of `order`, and append it to the `count` stops in `removed`."""
+    for position in range(first, size):
+        if position < first + length:
+            removed[count + position - first] = abs(order[position])
+            if order[position] < 0 and first > 0 and random_below(rng, 4):  # Usually the reload stays.
+                order[first - 1] = -abs(order[first - 1])
+        else:
+            order[position - length] = order[position]
+
+
+@kernel
+def _ruin_segments(order: Ints, size: int, removed: Ints, rng: RngState) -> int:
     """Move one or two segments from `order` to `removed`, sometimes after reversing another. Count the stops moved."""
     reverses = random_below(rng, 4) == 0
     first = random_below(rng, size)
@@ -46,16 +60,38 @@ def _ruin(order: Ints, size: int, removed: Ints, rng: RngState) -> int:
     for _ in range(segments):
         left = size - count
         length = min(left, 1 + random_below(rng, MOST_REMOVED // segments))
-        first = random_below(rng, left - length + 1)
-        for position in range(first, left):
-            if position < first + length:
-                removed[count + position - first] = abs(order[position])
-                if order[position] < 0 and first > 0 and random_below(rng, 4):  # Usually the reload stays.
-                    order[first - 1] = -abs(order[first - 1])
-            else:
-                order[position - length] = order[position]
+        _take(order, left, random_below(rng, left - length + 1), length, removed, count, rng)
         count += length
     return count
+
+
+@kernel
+def _ruin_around(network: Network, order: Ints, size: int, removed: Ints, rng: RngState) -> int:
+    """Move the stops that are nearest to a random one. A town that the route visits twice then goes back in as one."""
+    centre, count = abs(order[random_below(rng, size)]), 1 + random_below(rng, min(size, MOST_REMOVED))
+    for done in range(count):
+        nearest, least_s = 0, NO_LIMIT_S
+        for position in range(size - done):
+            away_s = travel_s(network, centre, abs(order[position]))
+            if away_s < least_s:
+                nearest, least_s = position, away_s
+        _take(order, size - done, nearest, 1, removed, done, rng)
+    return count
+
+
+@kernel
+def _recreate(workspace: RouteWorkspace, count: int, penalty: float) -> None:
+    """Insert the removed stops in random order, or else those with the shortest windows first."""
+    network, nodes, routes, orders, rng = workspace
+    removed, by_window = orders[REMOVED], uniform(rng) < BY_WINDOW_SHARE
+    for left in range(count, 0, -1):
+        drawn = random_below(rng, left)
+        for index in range(left if by_window else 0):
+            other, chosen = network.stops[removed[index]], network.stops[removed[drawn]]
+            if other.latest_s - other.earliest_s < chosen.latest_s - chosen.earliest_s:
+                drawn = index
+        stop, removed[drawn] = removed[drawn], removed[left - 1]
+        insert_cheapest(network, nodes, routes[0], stop, penalty)
 
 
 @kernel
@@ -69,17 +105,17 @@ def ruin_and_recreate(workspace: RouteWorkspace, rounds: int) -> None:
     best_warp_s, best_cost = warp_s, cost
     get_order(nodes, route, current)
     get_order(nodes, route, best)
-    temperature_s = 0.3 * route.driving_s / (size + 1)
+    temperature_s = FIRST_TEMPERATURE * route.driving_s / (size + 1)
     for done in range(rounds):
-        penalty = float(3 << random_below(rng, 5))
+        penalty = float(1 << random_below(rng, 6))
         for position in range(size):
             trial[position] = current[position]
-        count = _ruin(trial, size, removed, rng)
+        if random_below(rng, 2):
+            count = _ruin_segments(trial, size, removed, rng)
+        else:
+            count = _ruin_around(network, trial, size, removed, rng)
         set_order(network, nodes, route, trial, size - count)
-        for left in range(count, 0, -1):
-            drawn = random_below(rng, left)
-            stop, removed[drawn] = removed[drawn], removed[left - 1]
-            insert_cheapest(network, nodes, route, stop, penalty)
+        _recreate(workspace, count, penalty)
         if (route.warp_s, running_cost(route)) < (best_warp_s, best_cost):
             best_warp_s, best_cost = route.warp_s, running_cost(route)
             get_order(nodes, route, best)

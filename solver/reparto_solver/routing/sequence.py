@@ -16,7 +16,7 @@ from reparto_solver.routing.trucks import TruckLimits
 from reparto_solver.routing.workspace import RouteWorkspace, make_workspace
 
 # One search seldom changes the order in which a route visits its towns, so a long one spends half on restarts.
-LONG_SEARCH_ROUNDS, ROUNDS_PER_RESTART = 500, 60
+LONG_SEARCH_ROUNDS, ROUNDS_PER_RESTART = 400, 50
 
 
 class Sequenced(NamedTuple):

@@ -10,7 +10,8 @@ from reparto_solver.routing.network import DEPOT, Network, has_table, travel_s
 from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.problem import TerritoryProblem
 
-DAYS_TIMED = 4  # The time bound is tried on this many days, those with the most service time.
+DAYS_TIMED = 4  # The time bound is always tried on this many days, those with the most service time.
+MOST_PAIRS = 20_000_000  # It is tried on further days until it has looked at this many pairs of stops.
 
 
 class Bound(NamedTuple):
@@ -28,19 +29,31 @@ class Bound(NamedTuple):
 
 def lower_bound(problem: TerritoryProblem) -> Bound:
     """Return the strongest of the bounds. The problem must have at least one stop."""
+    return strongest(day_bounds(problem))
+
+
+def strongest(bounds: list[Bound]) -> Bound:
+    return max(bounds, key=lambda bound: (bound.trucks, bound.dimension is not None, bound.needed))
+
+
+def day_bounds(problem: TerritoryProblem) -> list[Bound]:
+    """Return the strongest bound for each day that has stops. Their sum bounds the truck-days."""
     stops, trucks = problem.stops[1:], problem.kinds.truck
-    bounds: list[Bound] = []
+    counts, service_s = np.bincount(stops.day), np.bincount(stops.day, stops.service_s + 1)
+    bounds: dict[int, list[Bound]] = {day: [] for day in np.flatnonzero(counts).tolist()}
     for dimension, capacities in enumerate(trucks.capacity.T * trucks.trips):
         totals = np.bincount(stops.day, stops.load[:, dimension])
-        day = int(totals.argmax())
-        available = _best_totals(problem, capacities, len(stops))
-        too_few = int(np.count_nonzero(available[1:] * (1 + 1e-9) < totals[day]))
-        if totals[day] or not bounds:
-            count = int((stops.day == day).sum())
-            bounds.append(Bound(too_few + 1, dimension, day, count, totals[day], available[too_few]))
-    for day in np.argsort(-np.bincount(stops.day, stops.service_s + 1))[:DAYS_TIMED].tolist():
-        bounds += _time_bounds(problem, day)
-    return max(bounds, key=lambda bound: bound.trucks)
+        available = _best_totals(problem, capacities, int(counts.max()))
+        for day, too_few in enumerate(np.searchsorted(available[1:] * (1 + 1e-9), totals).tolist()):
+            if counts[day] and (totals[day] or not dimension):
+                bounds[day].append(
+                    Bound(too_few + 1, dimension, day, int(counts[day]), totals[day], available[too_few])
+                )
+    pairs = 0
+    for rank, day in enumerate(sorted(bounds, key=lambda day: -service_s[day])):
+        if (pairs := pairs + counts[day] ** 2) <= MOST_PAIRS or rank < DAYS_TIMED:
+            bounds[day] += _time_bounds(problem, day, in_parts=rank < DAYS_TIMED and pairs <= MOST_PAIRS)
+    return [max(own, key=lambda bound: bound.trucks) for own in bounds.values()]
 
 
 def _best_totals(problem: TerritoryProblem, amounts: Floats, trucks: int) -> Floats:
@@ -53,23 +66,21 @@ def _best_totals(problem: TerritoryProblem, amounts: Floats, trucks: int) -> Flo
     return np.cumsum(np.r_[0, owned, np.full(trucks - len(owned), amounts.max())])
 
 
-def _time_bounds(problem: TerritoryProblem, day: int) -> list[Bound]:
-    """Bound the fleet by all the day's stops, by those with the earliest or latest windows, and by the farthest.
+def _time_bounds(problem: TerritoryProblem, day: int, *, in_parts: bool) -> list[Bound]:
+    """Bound the fleet by all the day's stops, and `in_parts`: the earliest or latest windows, and the farthest stops.
 
     The routes of k trucks, without their depot legs, are a forest of k paths. So they drive at least the lightest
     forest of k trees, and spend at least the k shortest times before a first stop and after a last one. A reload on
     the way only adds to that. A break may be taken while waiting or may not be owed, so it is not counted.
     """
     members = np.flatnonzero(problem.stops.day[1:] == day) + 1
-    if not len(members):
-        return []
     stops, trucks = problem.stops[members], problem.kinds.truck
     starts_s, ends_s = trucks.starts_s.min(), trucks.ends_s.max()
     reload_s = min([np.inf, *trucks.reload_s[trucks.trips > 1]])
     out_s, back_s = np.zeros((2, len(members)))
     _depot_legs(problem.network, members, out_s, back_s)
     subsets = [np.ones(len(members), bool)]
-    if not has_table(problem.network):  # Leaving stops out is sound only if no detour is a short cut.
+    if in_parts and not has_table(problem.network):  # Leaving stops out is sound only if no detour is a short cut.
         for key in (stops.latest_s, -stops.earliest_s, -out_s):
             subsets += [key <= cut for cut in np.unique(np.quantile(key, [0.1, 0.3, 0.6], method="lower"))]
     # Either waiting counts and every truck has the longest hours, or it does not and each has its own shift.

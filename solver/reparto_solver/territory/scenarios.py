@@ -7,6 +7,7 @@ import numpy as np
 from reparto_solver.jit.arrays import Floats, Ints, Structs
 from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.problem import TerritoryProblem
+from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot
 
 DAY_SPREAD = 0.06  # The standard deviation of the logarithm of a scenario's size, around that of its base day.
 HALF_LIFE_DAYS = 60  # An order of this age counts half in the estimate of how often its customer orders.
@@ -54,6 +55,12 @@ class Forecast:
         self.work: Floats = np.bincount(stops.day, load + stops.service_s / working_day_s(problem.truck)).astype(float)
         """The workload of each day of the history."""
 
+    def heavy_days(self, count: int, rng: np.random.Generator, among: Ints | None = None) -> Ints:
+        """Choose days of the history, or of some of its days. Each is chosen in proportion to the cube of its work."""
+        among = np.arange(len(self.work)) if among is None else among
+        total = np.cumsum(self.work[among] ** 3)
+        return among[np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])]
+
     def draw(self, base_days: Ints, rng: np.random.Generator, growth: float = 1) -> Scenarios:
         """Sample one scenario for each of the given days of the history, with `growth` times its stops."""
         rates = self._rates[:, self._weekday[base_days]]
@@ -98,6 +105,12 @@ class ExtendedProblem(NamedTuple):
     problem: TerritoryProblem
     new_number: Ints
     """For each stop of the original problem, its number in this one."""
+
+    def history_from(self, plan: Snapshot) -> Snapshot:
+        """Return the plan for the original problem."""
+        old_number = np.full(len(self.problem.stops), LEFT_OUT)
+        old_number[self.new_number] = np.arange(len(self.new_number))
+        return plan.renumbered(old_number, len(self.new_number))
 
 
 def with_only_scenarios(problem: TerritoryProblem, scenarios: Scenarios) -> TerritoryProblem:

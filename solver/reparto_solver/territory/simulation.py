@@ -9,7 +9,7 @@ from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.routing.network import DEPOT
 from reparto_solver.routing.trucks import TruckLimits
 from reparto_solver.territory.assignment import assign, reorder_routes
-from reparto_solver.territory.problem import NO_TERRITORY, TerritoryProblem
+from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.state import Layout, Solution, make_search, make_solution
 
 REORDERING_ROUNDS = 300
@@ -19,10 +19,9 @@ SPARES_ONE_BY_ONE = 3  # A day that needs more gets all the spare trucks at once
 
 def route_on_usual_trucks(problem: TerritoryProblem, layout: Layout) -> Solution:
     """Put each day's stops on their usual trucks, whether they fit or not. Territories are numbered without gaps."""
-    used, owner = np.unique(layout.owner, return_inverse=True)
-    lent_to = np.where(layout.lent_to == NO_TERRITORY, NO_TERRITORY, np.searchsorted(used, layout.lent_to))
+    used = np.unique(layout.owner)
     search = make_search(problem, make_solution(problem, len(used)), 0)
-    assign(search, Layout(owner, layout.kind, lent_to))
+    assign(search, layout.relabelled(np.searchsorted(used, np.arange(used[-1] + 1))))
     for territory in range(len(used)):
         reorder_routes(search, territory, REORDERING_ROUNDS, True, False)
     return search.solution

@@ -30,6 +30,13 @@ class Snapshot(NamedTuple):
     def layout(self) -> Layout:
         return Layout(self.owner, self.kind, self.lent_to)
 
+    def with_layout(self, layout: Layout) -> "Snapshot":
+        """The layout must put the same stops together."""
+        return self._replace(**layout._asdict())
+
+    def relabelled(self, number: Ints) -> "Snapshot":
+        return self.with_layout(self.layout.relabelled(number))
+
     def renumbered(self, number: Ints, size: int) -> "Snapshot":
         """Return the snapshot for a problem of `size` stops, in which stop `n` of this one is `number[n]`.
 
@@ -37,7 +44,8 @@ class Snapshot(NamedTuple):
         """
         previous, following, reloads = np.full(size, LEFT_OUT), np.zeros(size, np.int64), np.zeros(size, bool)
         kept = number != LEFT_OUT
-        previous[number[kept]], following[number[kept]] = number[np.array([self.previous[kept], self.next[kept]])]
+        previous[number[kept]] = np.append(number, LEFT_OUT)[self.previous[kept]]
+        following[number[kept]] = number[self.next[kept]]
         reloads[number[kept]] = self.reloads[kept]
         return self._replace(previous=previous, next=following, reloads=reloads)
 

@@ -43,6 +43,11 @@ class Layout(NamedTuple):
         """Those in which every cell is an access exception. A plan has none."""
         return np.setdiff1d(self.owner, self.owner[self.lent_to == NO_TERRITORY])
 
+    def relabelled(self, number: Ints) -> "Layout":
+        """Return the layout in which territory `n` of this one is `number[n]`."""
+        lent_to = np.where(self.lent_to == NO_TERRITORY, NO_TERRITORY, number[self.lent_to])
+        return Layout(number[self.owner], self.kind, lent_to)
+
     def composition(self, kinds: int) -> Ints:
         """How many territories have each type."""
         return np.bincount(self.territory_kinds + 1, minlength=kinds + 1)[1:]
@@ -98,10 +103,15 @@ def bars(problem: TerritoryProblem, solution: Solution, cell: int, territory: in
     return bool(problem.cells[cell].barred >> solution.territories[territory].kind & 1)
 
 
+@inline_kernel
+def reassigned(problem: TerritoryProblem, cell: int, territory: int) -> float:
+    return float(problem.reassigned[cell, min(territory, problem.reassigned.shape[1] - 1)])
+
+
 def make_solution(problem: TerritoryProblem, territories: int) -> Solution:
     """Return a solution with that many territories, all of them empty and of the first type."""
     counts = dict.fromkeys(("cells", "lent", "stops", "changed_at", "kind"), int)
-    shapes = structs(territories, area_km2=float, perimeter_km=float, **counts, frozen=bool)
+    shapes = structs(territories, area_km2=float, perimeter_km=float, **counts)
     penalties = dict.fromkeys(("warp_penalty", "overload_penalty", "time_usage_penalty", "load_usage_penalty"), float)
     empty = make_routes([problem.kinds[0].truck], **penalties, reorderings=int)
     empty.warp_penalty = empty.overload_penalty = FEASIBILITY_FIRST

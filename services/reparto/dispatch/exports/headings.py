@@ -34,6 +34,7 @@ HEADINGS = {
     "returns": Template("heading.returns", "Returns"),
     "driving": Template("heading.driving", "Driving"),
     "plan_version": Template("heading.plan_version", "Plan version"),
+    "weekdays": Template("heading.weekdays", "Weekdays"),
     "pinned": Template("heading.pinned", "Pinned"),
     "trips": Template("heading.trips", "Trips"),
     "trip": Template("heading.trip", "Trip"),

@@ -8,6 +8,7 @@ from reparto.dispatch.exports.day import ExportDay
 from reparto.dispatch.exports.outcomes import failure_reasons, outcomes_of
 from reparto.dispatch.rules.unserved import CONTACT_FIELDS
 from reparto.model.loads import LOAD_DIMENSIONS, LOAD_FIELDS, load_fields, load_of
+from reparto.model.maps import maps_of
 from reparto.model.messages import code_of, with_code
 from reparto_schemas.plan import Plan
 from reparto_schemas.routes import RouteStop
@@ -66,20 +67,23 @@ def day_table(day: ExportDay) -> ExportTable:
 
 
 def assignment_table(plan: Plan) -> ExportTable:
-    """The customers that have a territory, as in a plan's `assignments.csv`."""
+    """The customers that have a territory, as in a plan's `assignments.csv`: once for each map."""
     types = {territory.territory_id: territory.truck_type for territory in plan.territories}
     rows: list[ExportRow] = [
         {
             **customer.model_dump(include={"customer_id", "name", "lat", "lon", "place_of", *_CONTACT_COLUMNS}),
-            "territory_id": plan.assignments[customer.customer_id],
+            "territory_id": own.assignments[customer.customer_id],
+            "weekdays": " ".join(own.weekdays),
             "pinned": customer.customer_id in plan.pins,
-            "truck_type": types[plan.assignments[customer.customer_id]],
+            "truck_type": types[own.assignments[customer.customer_id]],
         }
         for customer in sorted(plan.customers, key=lambda customer: customer.customer_id)
         if customer.customer_id in plan.assignments
+        for own in maps_of(plan)
     ]
     columns = ("customer_id", "territory_id", "name", "lat", "lon", "pinned", "truck_type")
-    return ExportTable("assignments", (*columns, *_CONTACT_COLUMNS, "place_of"), rows)
+    weekdays = ("weekdays",) if plan.maps else ()
+    return ExportTable("assignments", (*columns, *_CONTACT_COLUMNS, "place_of", *weekdays), rows)
 
 
 def _stop_rows(day: ExportDay) -> Iterator[ExportRow]:

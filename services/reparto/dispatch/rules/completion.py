@@ -21,7 +21,7 @@ def complete_day(
     """Returns one day's feasible routes, with as few handovers as it can, and the orders that are left out.
 
     `routes` has stops in driving order by truck id, and they need not be feasible. `waiting` are on no route.
-    A stop's usual truck is the one that `plan` gives its customer. An `effort` of 1 is that of a re-optimisation.
+    `plan` has that day's map, which gives each stop's usual truck. An `effort` of 1 is that of a re-optimisation.
     """
     stops = [*(stop for route in routes.values() for stop in route), *waiting]
     reasons = {stop.key: reason for stop in stops if (reason := why_no_truck(plan, stop))}

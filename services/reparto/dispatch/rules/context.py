@@ -45,7 +45,8 @@ class DayUpdate(NamedTuple):
 
 
 def plan_of(repository: OrderRepository, day: DispatchDay) -> PublishedPlan | None:
-    return repository.plan(day.plan_version) if day.plan_version else repository.plan_for(day.date)
+    plan = repository.plan(day.plan_version) if day.plan_version else repository.plan_for(day.date)
+    return plan and plan.on(day.date)
 
 
 def load_context(
@@ -60,7 +61,7 @@ def load_context(
     departures = with_seen(day.departures, day.date, repository.seen_leaving(plan, day.date, followed))
     day = replace(day, departures=with_update(departures, update) if update else departures)
     if replan and not (day.departed_trucks() or overdue_trucks(day, earliest_leaving_s(plan, day.date, now))):
-        plan = repository.plan_for(day.date) or plan
+        plan = (repository.plan_for(day.date) or plan).on(day.date)
     orders = repository.orders_on(day.date)
     remembered = remembered_customers(repository, plan, {order.customer_id for order in orders})
     return DayContext(

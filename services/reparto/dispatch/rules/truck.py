@@ -11,9 +11,9 @@ from reparto.model.stops import Stop
 from reparto_solver.routing.sequence import sequence
 
 # Rounds of ruin and recreate. A second figure is tried only if the route is still late.
-QUICK = (30,)
-THOROUGH = (200, 2000)
-REOPTIMISE_ROUNDS = (600,)
+QUICK = (18,)
+THOROUGH = (120, 1200)
+REOPTIMISE_ROUNDS = (400,)
 MOST_AT_ONCE = 200  # more new stops than this are inserted in parts, to keep the travel table small
 
 

@@ -51,6 +51,7 @@ class Zone:
         *,
         bare: bool = False,
     ) -> None:
+        plan = plan.on(date)
         self.plan, self.date, self.truck_id, self.config = plan, date, truck_id, config
         self.route = route or TruckRoute(depot_id=plan.depot.id, date=date, truck_id=truck_id, plan_version=0)
         self.stops, self.follows_roads = self.route.stops, bool(roads)

@@ -8,7 +8,6 @@ from reparto.model.messages import Template
 
 _NOT_WEEKDAYS = Template("file.not_weekdays", "{value} is not a list of weekdays; write it as in mon wed fri")
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _NAMES = (
     "monday lunes segunda, tuesday martes terca, wednesday miercoles quarta, thursday jueves quinta, "
     "friday viernes sexta, saturday sabado, sunday domingo"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reparto.importing.cells.weekdays import WEEKDAYS, parse_weekdays
+from reparto.importing.cells.weekdays import parse_weekdays
 from reparto.importing.columns.definitions import VISITS
 from reparto.importing.columns.names import words_of
 from reparto.importing.problems import quoted
@@ -20,6 +20,7 @@ from reparto.importing.tables.orders import first_day
 from reparto.importing.tables.table import TextTable
 from reparto.importing.tables.values import read_column
 from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.maps import WEEKDAYS
 from reparto.model.messages import Template
 from reparto.model.month import Order
 

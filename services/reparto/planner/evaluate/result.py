@@ -88,7 +88,7 @@ class AssignmentResult:
 
     @property
     def trucks(self) -> int:
-        return len(self.patches)
+        return len(self.types)
 
     @property
     def mean_compactness(self) -> float:

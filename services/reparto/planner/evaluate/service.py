@@ -10,6 +10,7 @@ from reparto.model.colours import territory_colours
 from reparto.model.errors import InputError
 from reparto.model.figures import fleet_figures, route_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of
+from reparto.model.maps import WEEKDAYS, main_map, maps_of, weekday_of
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.order_groups import stops_of
@@ -26,7 +27,7 @@ from reparto.planner.report import render_evaluation
 from reparto.plans.folder.plan import holds_plan, read_plan, read_territories
 from reparto.plans.folder.routes import StopOrders, read_stop_orders
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer, Plan, Territory
+from reparto_schemas.plan import Customer, Plan, WeekdayMap
 
 _UNASSIGNED = Template("no_driver.unassigned", "the assignment gives this customer none")
 
@@ -78,10 +79,16 @@ def evaluate_against(month: Month, table: Path, plan: Path | Plan | None, *, upl
         warnings.append(_SOME_WITHOUT_DRIVER(file=file, customers=len(omitted), example=quoted(omitted[0])))
     stops, unserved = _split_stops(month, drivers)
 
-    def measure(owners: dict[str, str], types: dict[str, TruckType], shapes: Sequence[Territory]) -> AssignmentResult:
-        routes = route_all(depot, stops, owners, types, known)
+    def measure(maps: Sequence[WeekdayMap], types: dict[str, TruckType]) -> AssignmentResult:
+        """The areas are those of the main map."""
+        routes = []
+        for own in maps:
+            its_stops = [stop for stop in stops if weekday_of(stop.date) in own.weekdays]
+            routes += route_all(depot, its_stops, own.assignments, types, known)
+        routes.sort(key=lambda route: (route.date, route.truck_id))
+        owners, shapes = main_map(maps).assignments, main_map(maps).territories
         areas = driver_areas(depot, placed, stops, without_access_exceptions(placed, owners, types, shapes))
-        types = {driver: types[driver] for driver in areas}
+        types = {driver: types[driver] for driver in (*areas, *(route.truck_id for route in routes))}
         colours = territory_colours(shapes)
         figures, fleet = route_figures(depot, routes, unserved), fleet_figures(depot, types, routes)
         return AssignmentResult(owners, areas, routes, figures, count_violations(routes), types, fleet, colours)
@@ -89,16 +96,16 @@ def evaluate_against(month: Month, table: Path, plan: Path | Plan | None, *, upl
     planned, new = None, 0
     if proposal:
         under_month = proposal.model_copy(update={"depot": depot})
-        planned = measure(_assignments_under(under_month, placed), territory_types(under_month), proposal.territories)
+        planned = measure(_maps_for(under_month, placed), territory_types(under_month))
         new = sum(customer.customer_id not in proposal.assignments for customer in placed)
         warnings += _compare_settings(proposal.depot, depot)
     owners = {c.customer_id: drivers[c.customer_id] for c in placed if c.customer_id in drivers}
-    shapes = (read_territories(table.parent, FileProblems()) if holds_plan(table.parent) else None) or []
+    shapes = read_territories(table.parent) if holds_plan(table.parent) else []
     named = {territory.territory_id: territory.truck_type for territory in shapes} | named
     fleet = {truck.name: truck for truck in fleet_of(depot)}
     given = {driver: fleet[name] for driver, name in named.items() if name in fleet}
     types, type_warnings = choose_types(depot, stops, owners, given, known)
-    today = measure(owners, types, shapes)
+    today = measure([WeekdayMap(weekdays=list(WEEKDAYS), territories=shapes, assignments=owners)], types)
     return Evaluation(month, today, planned, unserved, omitted, new, month.warnings + warnings + type_warnings)
 
 
@@ -120,12 +127,15 @@ def _split_stops(month: Month, drivers: dict[str, str]) -> tuple[list[Stop], lis
     return stops, unserved
 
 
-def _assignments_under(plan: Plan, customers: Sequence[Customer]) -> dict[str, str]:
+def _maps_for(plan: Plan, customers: Sequence[Customer]) -> list[WeekdayMap]:
     """As in dispatch, a new customer joins the territory of the nearest old one whose truck may enter."""
     if not plan.assignments:
         raise InputError(_EMPTY_PLAN())
-    published = PublishedPlan(plan, version=0)
-    return {customer.customer_id: published.territory_of(customer) for customer in customers}
+    published, maps = PublishedPlan(plan, version=0), []
+    for own in maps_of(plan):
+        territory_of = published.on_weekday(own.weekdays[0]).territory_of
+        maps.append(own.model_copy(update={"assignments": {c.customer_id: territory_of(c) for c in customers}}))
+    return maps
 
 
 def _compare_settings(planned: Depot, given: Depot) -> list[str]:

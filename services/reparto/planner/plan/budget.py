@@ -58,6 +58,13 @@ class PlanBudget:
         """Lets the search run up to this share of the limits. A later phase may release more."""
         self._share = share
 
+    def guarantee(self, seconds: float) -> bool:
+        """Extends the time limit if the search would otherwise have less than that. Returns whether it did."""
+        needed_s = self._reserved_s + (self.seconds + seconds) / (self._share * (1 - FINISHING_SHARE))
+        if is_short := self._time_limit_s is not None and self._time_limit_s < needed_s:
+            self._time_limit_s = needed_s
+        return is_short
+
     def record(self, trucks: int | None) -> None:
         if trucks and (not self.trucks_by_second or trucks < self.trucks_by_second[-1][1]):
             self.trucks_by_second.append((round(self.seconds, 3), trucks))

@@ -1,13 +1,18 @@
 """Lists the customers that change territory in a warm start, each with its reason."""
 
+import datetime as dt
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.maps import WEEKDAYS, map_on, maps_of, with_only
 from reparto.model.messages import Template
 from reparto.planner.plan.continuity import Continuity
 from reparto.planner.plan.model import MonthModel
 from reparto.plans.result import TerritoryChange
-from reparto_schemas.plan import Plan
+from reparto.plans.rules.comparison import differences
+from reparto_schemas.plan import Plan, WeekdayMap
 from reparto_solver.jit.arrays import Structs
 from reparto_solver.territory.annealing.warm_start import WarmStartResult
 
@@ -23,6 +28,7 @@ _ROOM = Template("reassignment.room", "room: {territory_id} takes in customers o
 _BETTER_FIT = Template(
     "reassignment.better_fit", "better fit: the territories are more compact, or their routes shorter or in time"
 )
+_OTHER_MAPS = Template("reassignment.other_maps", "other maps: only one of the two plans has maps by weekday")
 _NEW = Template("reassignment.new", "new: not in the plan before")
 _UNPLACED = Template("reassignment.unplaced", "unplaced: its position is now missing or out of reach")
 _LAPSED = Template("reassignment.lapsed", "lapsed: no longer among the customers")
@@ -35,7 +41,7 @@ _RAN_OUT = {
 }
 
 
-def describe_violation(model: MonthModel, routes: Structs) -> str:
+def describe_violation(dates: Sequence[dt.date], routes: Structs) -> str:
     """Names the most violated day and limit of the routes, which are indexed by territory and day."""
     day = int(routes.violation_s.sum(axis=0).argmax())
     worst = routes[:, day]
@@ -44,18 +50,42 @@ def describe_violation(model: MonthModel, routes: Structs) -> str:
     else:
         fullest = (worst.load / worst.truck.capacity).max(axis=0).argmax()
         limit = LOAD_DIMENSIONS[fullest].limit
-    return _RAN_OUT[limit](date=model.dates[day])
+    return _RAN_OUT[limit](date=dates[day])
 
 
 def list_changes(
-    model: MonthModel, continuity: Continuity, before: Plan, after: Plan, adapted: WarmStartResult
+    model: MonthModel, continuity: Continuity, before: Plan, after: Plan, adapted: Sequence[WarmStartResult]
 ) -> list[TerritoryChange]:
-    """Returns the customers that moved, then the new ones, and then those that are no longer in the plan."""
+    """Returns the customers that moved, then the new ones, and then those that are no longer in the plan.
+
+    `adapted` has an item for each of the earlier plan's maps, if the two plans have the same weekdays on each map.
+    """
+    whys = {
+        weekday: _explainer(model, continuity, own, with_only(after, map_on(after, own.weekdays[0])), result)
+        for own, result in zip(maps_of(before), adapted, strict=False)
+        for weekday in own.weekdays
+    }
+    moved, new, removed = [], [], []
+    for id_, source, target, weekdays in differences(before, after):
+        if source is None:
+            new.append(TerritoryChange(id_, None, target, _NEW()))
+        elif target is None:
+            removed.append(TerritoryChange(id_, source, None, _why_removed(model, id_)))
+        else:
+            reason = whys[(weekdays or WEEKDAYS)[0]](id_) if whys else _OTHER_MAPS()
+            moved.append(TerritoryChange(id_, source, target, reason, tuple(weekdays)))
+    return [*moved, *new, *removed]
+
+
+def _explainer(
+    model: MonthModel, continuity: Continuity, before: WeekdayMap, after: Plan, adapted: WarmStartResult
+) -> Callable[[str], str]:
+    """Returns the reason why a customer has moved on one map."""
     old, new = before.assignments, after.assignments
     cell = dict(zip((customer.customer_id for customer in model.customers), model.cell.tolist(), strict=True))
     moved = sorted(id_ for id_ in old.keys() & new.keys() if old[id_] != new[id_])
     receives_from = {new[id_]: old[id_] for id_ in moved}
-    earlier = set(old.values())
+    earlier, dates = set(old.values()), [model.dates[day] for day in model.days_on(before.weekdays)]
     truck_types = {territory.territory_id: territory.truck_type for territory in after.territories}
 
     def why(customer_id: str) -> str:
@@ -70,18 +100,14 @@ def list_changes(
         if adapted.start[cell[customer_id]] != number:
             return _CONTIGUITY(territory_id=source)
         if np.any((routes := adapted.start_routes[number : number + 1]).violation_s):
-            return _RELIEF(territory_id=source, violation=describe_violation(model, routes))
+            return _RELIEF(territory_id=source, violation=describe_violation(dates, routes))
         if target not in earlier:
             return _LARGER_FLEET(territory_id=target)
         if source in receives_from:
             return _ROOM(territory_id=source, other_id=receives_from[source])
         return _BETTER_FIT()
 
-    return [
-        *(TerritoryChange(id_, old[id_], new[id_], why(id_)) for id_ in moved),
-        *(TerritoryChange(id_, None, new[id_], _NEW()) for id_ in sorted(new.keys() - old.keys())),
-        *(TerritoryChange(id_, old[id_], None, _why_removed(model, id_)) for id_ in sorted(old.keys() - new.keys())),
-    ]
+    return why
 
 
 def _why_removed(model: MonthModel, customer_id: str) -> str:

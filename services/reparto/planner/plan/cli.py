@@ -54,6 +54,14 @@ def plan(
         typer.Option(metavar="FILE", help="A table of customer_id and territory_id that the plan must keep."),
     ] = None,
     robust: Annotated[bool, typer.Option(help="Leave spare capacity for days unlike those of the history.")] = True,
+    by_weekday: Annotated[
+        bool | None,
+        typer.Option(
+            "--by-weekday/--one-map",
+            show_default="one map, or as in --from",
+            help="Give each weekday its own map, with only the trucks that it needs.",
+        ),
+    ] = None,
 ) -> None:
     """Plan the fewest territories that serve a month of orders.
 
@@ -62,6 +70,7 @@ def plan(
     Examples:
         reparto plan march --out plan
         reparto plan march april --out plan --trucks 14
+        reparto plan march --out plan --by-weekday
         reparto plan april --from plan --out next-plan
     """
     run_plan(
@@ -77,6 +86,7 @@ def plan(
         threads=threads,
         trucks=trucks,
         robust=robust,
+        by_weekday=by_weekday,
     )
 
 
@@ -116,8 +126,9 @@ def run_plan(
     if result.lower_bound.limit == "exact":
         print(result.lower_bound.explanation)
     print(f"Stops: {stops:,}, with {hours:,.0f} hours of driving")
+    _print_truck_days(result, out)
     if result.changes is not None:
-        print(f"Customers moved: {len(result.moves):,}; see {out / 'changes.csv'}")
+        print(f"Customers moved: {result.moved_customers:,}; see {out / 'changes.csv'}")
     for risk in result.risks:
         extra = f" (one more {risk.added_type})" if risk.added_type and len(fleet_of(result.plan.depot)) > 1 else ""
         print(
@@ -126,6 +137,22 @@ def run_plan(
         )
     print(f"Report: {out / 'report.html'}")
     return result
+
+
+def _print_truck_days(result: "PlanResult", out: Path) -> None:
+    from reparto.plans.folder.plan import COMPACT
+
+    if result.plan.maps:
+        print(
+            "Trucks by map: "
+            + ", ".join(f"{len(own.territories)} on {' '.join(own.weekdays)}" for own in result.plan.maps)
+        )
+    if bound := result.lower_bound.truck_days:
+        print(f"Truck-days: {len(result.routes):,} (no plan that serves every order can have fewer than {bound:,})")
+    if result.weekday_saving and result.weekday_saving.truck_days_saved > 0:
+        print(f"With --by-weekday, expect {result.weekday_saving.truck_days_saved:,} fewer truck-days")
+    if result.compact:
+        print(f"A plan with compact territories and {len(result.compact.plan.territories)} trucks: {out / COMPACT}")
 
 
 @contextmanager

@@ -18,7 +18,8 @@ from reparto.model.unservable import why_unplaced
 from reparto.planner.plan.model import MonthModel
 from reparto_schemas.plan import Plan
 from reparto_solver.jit.arrays import Ints
-from reparto_solver.territory.problem import NO_KIND, NO_PIN
+from reparto_solver.territory.annealing.warm_start import with_old_customers
+from reparto_solver.territory.problem import NO_KIND, NO_PIN, TerritoryProblem
 
 _OTHER_DEPOT = Template(
     "plan.from.other_depot", "--from: the plan is of depot {plan_depot_id}, and the month of depot {depot_id}"
@@ -44,7 +45,7 @@ _SHARED_ADDRESS = Template(
 
 
 class Continuity:
-    """Marks each cell of the model's problem with its previous territory and its pin."""
+    """Marks each cell of the model's problem with its pin."""
 
     def __init__(self, model: MonthModel, before: Plan | None, pins: Mapping[str, str] | None) -> None:
         """If `pins` is None, the previous plan's pins apply to the customers that remain."""
@@ -56,22 +57,23 @@ class Continuity:
         self.pins = inherited if pins is None else dict(pins)
         self.names = sorted(t.territory_id for t in before.territories) if before else sorted(set(self.pins.values()))
         """Territory ids by the solver's territory number, or by its pin number if there is no previous plan."""
-        if before:
-            self._mark_previous_territories(before)
+        if before and before.depot.id != model.month.depot.id:
+            raise InputError(_OTHER_DEPOT(plan_depot_id=before.depot.id, depot_id=model.month.depot.id))
+        if before and not before.assignments:
+            raise InputError(_NO_CUSTOMERS())
         self._mark_pins()
 
-    def _mark_previous_territories(self, before: Plan) -> None:
-        """A new customer starts in the territory of the nearest old one, where dispatch has been putting it."""
+    def problem_from(self, before: Plan) -> TerritoryProblem:
+        """Returns the problem with each cell's territory in `before`, which has one of the previous plan's maps.
+
+        A new customer starts in the territory of the nearest old one, where dispatch has been putting it.
+        """
         model, depot = self._model, self._model.month.depot
-        if before.depot.id != depot.id:
-            raise InputError(_OTHER_DEPOT(plan_depot_id=before.depot.id, depot_id=depot.id))
         old = [customer for customer in before.customers if customer.customer_id in before.assignments]
-        if not old:
-            raise InputError(_NO_CUSTOMERS())
         number = {name: index for index, name in enumerate(self.names)}
         tree = KDTree(sphere_points_s(depot, [position(customer) for customer in old]))
         nearest = tree.query(sphere_points_s(depot, [position(customer) for customer in model.customers]))[1]
-        cells = model.problem.cells
+        cells = model.problem.cells.copy()
         cells.old_territory[model.cell] = np.array([number[before.assignments[c.customer_id]] for c in old])[nearest]
         planned_place = PublishedPlan(before, version=0).planned_place
         remaining = [
@@ -81,10 +83,21 @@ class Continuity:
         ]
         for cell, name in remaining:
             cells.old_territory[cell] = number[name]
-        kinds = {truck.name: kind for kind, truck in enumerate(fleet_of(depot))}
-        old_kinds = {number[own.territory_id]: kinds.get(own.truck_type, NO_KIND) for own in before.territories}
-        cells.old_kind = [old_kinds[territory] for territory in cells.old_territory.tolist()]
-        np.add.at(cells.old_customers, [cell for cell, _ in remaining], 1)
+        is_called_out = (cells.pin != NO_PIN) & ~np.isin(cells.pin, cells.old_territory)
+        cells.old_territory[is_called_out] = cells.pin[is_called_out]
+        cells.old_kind = self._old_kinds()[cells.old_territory]
+        customers = np.bincount([cell for cell, _ in remaining], minlength=len(cells))
+        return with_old_customers(model.problem._replace(cells=cells), customers)
+
+    def old_kinds_on(self, before: Plan) -> Ints:
+        """By truck, its type if it is on that map or has a pin, and otherwise NO_KIND."""
+        on_map = {own.territory_id for own in before.territories} | set(self.pins.values())
+        return np.where([name in on_map for name in self.names], self._old_kinds().clip(0), NO_KIND)
+
+    def _old_kinds(self) -> Ints:
+        kinds = {truck.name: kind for kind, truck in enumerate(fleet_of(self._model.month.depot))}
+        types = {own.territory_id: own.truck_type for own in self.before.territories} if self.before else {}
+        return np.array([kinds.get(types[name], NO_KIND) for name in self.names])
 
     def _mark_pins(self) -> None:
         month, problems = self._model.month, []

@@ -110,7 +110,9 @@ def _explain(proof: ExactResult, known: LowerBound, ending: str) -> LowerBound:
     method = _MODEL(solver=proof.solver) if proof.solver else _METHOD()
     if not proof.is_compact:  # the model's bound applies only to plans within max_compactness
         finding = _NONE_COMPACT(method=method) if proof.bound == math.inf else _NONE_FOUND(method=method, ending=ending)
-        return LowerBound(known.trucks, "exact", None, _WITH_BOUND(finding=finding, bound=known.explanation))
+        return LowerBound(
+            known.trucks, "exact", None, _WITH_BOUND(finding=finding, bound=known.explanation), known.truck_days
+        )
     bound = int(proof.bound)
     if bound == trucks:
         finding = _OPTIMAL(method=method, trucks=bound)
@@ -118,4 +120,4 @@ def _explain(proof: ExactResult, known: LowerBound, ending: str) -> LowerBound:
         finding = _NOT_PROVED(method=method, ending=ending, bound=bound, trucks=trucks)
     if 1 < bound == known.trucks:
         finding = _WITH_BOUND(finding=finding, bound=known.explanation)
-    return LowerBound(bound, "exact", None, finding)
+    return LowerBound(bound, "exact", None, finding, known.truck_days)

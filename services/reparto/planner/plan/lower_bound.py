@@ -1,10 +1,10 @@
-"""Computes the lower bound on the fleet size, and explains it."""
+"""Computes the lower bound on the fleet size and explains it, and computes that on the truck-days."""
 
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.messages import Template
 from reparto.planner.plan.model import MonthModel
 from reparto.plans.result import BOUND_ON_DATE, LowerBound
-from reparto_solver.territory.bounds import lower_bound
+from reparto_solver.territory.bounds import day_bounds, strongest
 
 _AT_LEAST_ONE = Template("plan.bound.one_truck", "Every plan has at least one truck.")
 _FLEET = Template("plan.bound.fleet", "one truck", "{count} trucks")
@@ -25,9 +25,10 @@ _UNITS = Template(
 
 
 def prove_lower_bound(model: MonthModel) -> LowerBound:
-    bound = lower_bound(model.problem) if model.stops else None
-    if bound is None or bound.trucks == 1:
-        return LowerBound(1, "weight", None, _AT_LEAST_ONE())
+    bounds = day_bounds(model.problem) if model.stops else []
+    truck_days = sum(bound.trucks for bound in bounds)
+    if not bounds or (bound := strongest(bounds)).trucks == 1:
+        return LowerBound(1, "weight", None, _AT_LEAST_ONE(), truck_days)
     date, fleet = model.dates[bound.day], _FLEET(count=bound.trucks - 1)
     limit = "time" if bound.dimension is None else LOAD_DIMENSIONS[bound.dimension].limit
     if limit == "time":
@@ -38,4 +39,4 @@ def prove_lower_bound(model: MonthModel) -> LowerBound:
         proof = _UNITS(needed=bound.needed, fleet=fleet, available=bound.available)
     else:
         proof = _VOLUME(needed_m3=bound.needed, fleet=fleet, available_m3=bound.available)
-    return LowerBound(bound.trucks, limit, date.isoformat(), BOUND_ON_DATE(date=date, proof=proof))
+    return LowerBound(bound.trucks, limit, date.isoformat(), BOUND_ON_DATE(date=date, proof=proof), truck_days)

@@ -4,13 +4,15 @@ import datetime as dt
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from reparto.model.errors import InputError
 from reparto.model.fleet import TruckType, barred_bits, fleet_of
+from reparto.model.maps import WEEKDAYS, in_week_order, map_on, weekday_of, with_maps
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.network import stop_columns, stops_in_order
@@ -25,7 +27,8 @@ from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.one_truck import all_types, divide_for_one_truck, types_serving
 from reparto.planner.plan.supplies import truck_supplies
 from reparto.planner.plan.voronoi import CellMap, service_area
-from reparto_schemas.plan import Plan, Territory
+from reparto_schemas.plan import Plan, Territory, Weekday, WeekdayMap
+from reparto_solver.jit.arrays import Ints
 from reparto_solver.routing.network import DEPOT, Travel, make_network
 from reparto_solver.territory.problem import make_problem
 from reparto_solver.territory.scenarios import Forecast
@@ -38,6 +41,12 @@ _NONE_IN_REACH = Template(
     "plan.none_in_reach", "customers.csv: no customer is within reach of the depot; check both positions"
 )
 _UNPLACED = Template("plan.unplaced_customer", "{customer_id}: {reason}")
+
+
+class FoundMap(NamedTuple):
+    weekdays: Sequence[Weekday]
+    plan: Snapshot
+    """The stops of other weekdays are LEFT_OUT."""
 
 
 class MonthModel:
@@ -105,26 +114,43 @@ class MonthModel:
             return None
         return Forecast(self.problem, np.array([date.toordinal() for date in self.dates]))
 
+    def days_on(self, weekdays: Collection[Weekday]) -> Ints:
+        """Returns the solver's numbers of the days that fall on those weekdays."""
+        return np.flatnonzero([weekday_of(date) in weekdays for date in self.dates])
+
+    def days_by_weekday(self) -> list[Ints]:
+        """Returns the days of each weekday that has any."""
+        return [days for weekday in WEEKDAYS if len(days := self.days_on([weekday]))]
+
     def to_plan(self, found: Snapshot, kept: Mapping[int, str] | None = None) -> tuple[Plan, list[Route]]:
-        """A territory with no `kept` id gets the next free one, clockwise around the depot from the north."""
-        depot, kept = self.month.depot, kept or {}
-        outlines = dict(zip(np.unique(found.owner).tolist(), self._map.outlines(found.owner), strict=True))
-        bearing = {owner: math.atan2(*shape.centroid.coords[0]) % math.tau for owner, shape in outlines.items()}
-        ids = (f"{depot.id}-{number:0{max(2, len(str(len(outlines))))}}" for number in itertools.count(1))
+        return self.maps_to_plan([FoundMap(WEEKDAYS, found)], kept or {}, by_weekday=False)
+
+    def maps_to_plan(
+        self, found: Sequence[FoundMap], kept: Mapping[int, str], *, by_weekday: bool
+    ) -> tuple[Plan, list[Route]]:
+        """A truck with no `kept` id gets the next free one, clockwise around the depot from the north."""
+        depot, owners = self.month.depot, [own.plan.owner for own in found]
+        outlines = [dict(zip(np.unique(own).tolist(), self._map.outlines(own), strict=True)) for own in owners]
+        first = {owner: shape for own in reversed(outlines) for owner, shape in own.items()}
+        bearing = {owner: math.atan2(*shape.centroid.coords[0]) % math.tau for owner, shape in first.items()}
+        ids = (f"{depot.id}-{number:0{max(2, len(str(len(first))))}}" for number in itertools.count(1))
         free = (name for name in ids if name not in kept.values())
         names = {owner: kept.get(owner) or next(free) for owner in sorted(bearing, key=bearing.__getitem__)}
-        servers, kinds = found.layout.server[self.cell].tolist(), found.layout.territory_kinds
-        assignments = {c.customer_id: names[server] for c, server in zip(self.customers, servers, strict=True)}
-        trucks = {name: fleet_of(depot)[kinds[owner]] for owner, name in names.items()}
-        routes = self._routes(found, assignments, trucks)
-        plan = Plan(
+        maps, routes = [], []
+        for (weekdays, plan), shapes in zip(found, outlines, strict=True):
+            servers, kinds = plan.layout.server[self.cell].tolist(), plan.layout.territory_kinds
+            assignments = {c.customer_id: names[server] for c, server in zip(self.customers, servers, strict=True)}
+            trucks = {names[owner]: fleet_of(depot)[kinds[owner]] for owner in shapes}
+            in_order = sorted(shapes, key=names.__getitem__)
+            territories = [self._territory(names[owner], shapes[owner], trucks[names[owner]]) for owner in in_order]
+            maps.append(WeekdayMap(weekdays=in_week_order(weekdays), territories=territories, assignments=assignments))
+            routes += self._routes(plan, assignments, trucks)
+        routes.sort(key=lambda route: (route.date, route.truck_id))
+        without_maps = Plan(
             depot=depot,
-            territories=[
-                self._territory(names[owner], outlines[owner], trucks[names[owner]])
-                for owner in sorted(names, key=names.__getitem__)
-            ],
+            territories=[],
             customers=list(self.month.customers.values()),
-            assignments=assignments,
+            assignments={},
             routes=[(route.date, [timed.stop.customer.customer_id for timed in route.stops]) for route in routes],
             reloads=[
                 (route.date, timed.stop.customer.customer_id)
@@ -134,17 +160,22 @@ class MonthModel:
             ],
             roads_id=self.month.roads.id if self.month.roads else None,
         )
-        return plan, routes
+        return with_maps(without_maps, maps, by_weekday=by_weekday), routes
 
-    def left_to_handover(self, found: Snapshot) -> list[Stop]:
-        """Returns the stops that some truck could serve, and that are on none of the routes of `to_plan`."""
-        return [*self._set_aside, *(self.stops[index] for index in np.flatnonzero(found.previous[1:] == LEFT_OUT))]
+    def left_to_handover(self, found: Sequence[FoundMap]) -> list[Stop]:
+        """Returns the stops that some truck could serve, and that are on none of the maps' routes."""
+        is_left = np.all([own.plan.previous[1:] == LEFT_OUT for own in found], axis=0)
+        return [*self._set_aside, *(self.stops[index] for index in np.flatnonzero(is_left))]
 
-    def access_exceptions(self, found: Snapshot, plan: Plan) -> dict[str, str]:
-        """Returns, by customer id, the territory around each customer that another's truck serves."""
-        cells = list(zip(self.customers, found.owner[self.cell], found.layout.server[self.cell], strict=True))
-        names = {server: plan.assignments[customer.customer_id] for customer, _, server in cells}
-        return {customer.customer_id: names[owner] for customer, owner, server in cells if owner != server}
+    def access_exceptions(self, found: Sequence[FoundMap], plan: Plan) -> dict[str, str]:
+        """Returns, by customer id, the territory around each customer that another's truck serves on some map."""
+        around = {}
+        for weekdays, own in reversed(found):
+            cells = list(zip(self.customers, own.owner[self.cell], own.layout.server[self.cell], strict=True))
+            assignments = map_on(plan, weekdays[0]).assignments
+            names = {server: assignments[customer.customer_id] for customer, _, server in cells}
+            around |= {customer.customer_id: names[owner] for customer, owner, server in cells if owner != server}
+        return around
 
     def _routes(self, found: Snapshot, assignments: Mapping[str, str], trucks: Mapping[str, TruckType]) -> list[Route]:
         routes, following, reloads = [], found.next.tolist(), found.reloads.tolist()
@@ -154,7 +185,7 @@ class MonthModel:
                 order.append(-number if reloads[number] else number)
                 number = following[number]
             routes.append(time_route(self.month.depot, truck_id, trucks[truck_id], stops_in_order(self.stops, order)))
-        return sorted(routes, key=lambda route: (route.date, route.truck_id))
+        return routes
 
     def _territory(self, name: str, outline: shapely.Polygon, truck: TruckType) -> Territory:
         rings = shapely.get_rings(shapely.orient_polygons(outline))

@@ -37,7 +37,7 @@ def with_handovers(
             own = {route.truck_id: [timed.stop for timed in route.stops] for route in days[date][0]}
             routed = {stop.key for route in own.values() for stop in route}
             rest = [with_reload(stop, False) for stop in stops[date] if stop.key not in routed]
-            days[date] = complete_day(published, own, rest, effort)
+            days[date] = complete_day(published.on(date), own, rest, effort)
 
     with ThreadPoolExecutor(threads) as pool:
         effort = FIRST_EFFORT

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
@@ -12,58 +13,51 @@ from reparto.importing.roads import with_roads
 from reparto.model.colours import with_colours
 from reparto.model.errors import InputError, RepartoError
 from reparto.model.fleet import is_owned
+from reparto.model.maps import WEEKDAYS
 from reparto.model.messages import Template
 from reparto.model.month import Month
 from reparto.model.place_ids import with_ids_of
 from reparto.model.routes import Route, is_feasible
+from reparto.planner.plan.alternatives import WEEKDAY_SHARE, compact_plan, has_time_for_weekdays, weekday_saving
 from reparto.planner.plan.budget import PlanBudget, PlanProgress
 from reparto.planner.plan.changes import list_changes
 from reparto.planner.plan.continuity import Continuity
 from reparto.planner.plan.exact import plan_exactly, refuse_if_too_large
-from reparto.planner.plan.fleet_risk import HANDOVER_SHARE, SEARCH_SHARE, estimate_risks, has_time_to_estimate
+from reparto.planner.plan.fleet_risk import (
+    HANDOVER_SHARE,
+    SEARCH_SHARE,
+    SIMULATION_SHARE,
+    estimate_risks,
+    has_time_to_estimate,
+)
 from reparto.planner.plan.lower_bound import prove_lower_bound
-from reparto.planner.plan.model import MonthModel
+from reparto.planner.plan.model import FoundMap, MonthModel
 from reparto.planner.plan.paper_rules import refuse_other_rules
 from reparto.planner.plan.peak_days import with_handovers
 from reparto.planner.plan.road_geometry import draw_busiest_day
 from reparto.planner.plan.searching import SearchOptions, search_best
+from reparto.planner.plan.warnings import plan_warnings, ragged_warning, short_fleet_warnings
 from reparto.planner.report import render_report
 from reparto.plans.folder.plan import write_plan
-from reparto.plans.result import PlanResult, SearchRun
+from reparto.plans.result import FleetRisk, LowerBound, PlanResult, SearchRun
 from reparto_schemas.plan import Plan
+from reparto_solver.territory.annealing.solve import wants_compact_plan
 from reparto_solver.territory.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
 DEFAULT_TIME_LIMIT_S = 60.0
+LEAST_SEARCH_S, LEAST_SEARCH_S_A_STOP = 0.8, 4e-5
 FETCHING_SHARE = 0.5  # fetching road times uses up at most this share of the time limit
 
 _INVALID_TIME_LIMIT = Template("plan.invalid_time_limit", "the time limit must be a number above zero, not {value}")
 _INVALID_AMOUNT = Template("plan.invalid_amount", "{argument} must be a number above zero, not {value}")
 _UNKNOWN_METHOD = Template("plan.unknown_method", "there is no method {method}; choose from {methods}")
-_NEEDS_BEST = Template("plan.needs_best", "--trucks, --from and --pins need --method best, not {method}")
+_NEEDS_BEST = Template("plan.needs_best", "--trucks, --from, --pins and --by-weekday need --method best, not {method}")
 _STOPPED_FETCHING = Template(
     "plan.stopped_fetching", "Stopped while fetching road times. Those fetched so far are kept for the next run."
 )
 _INFEASIBLE_ROUTE = Template(
     "plan.infeasible_route", "The route of {truck_id} on {date:date} is infeasible. This is a fault in Reparto."
-)
-_NOT_COMPACT = Template(
-    "plan.not_compact",
-    "No plan was found within max_compactness = {limit:g}. It is exceeded by {over} of the territories, most of all"
-    " {territory_id} with {worst:.1f}. Raise it, or allow more time.",
-)
-_FLEET_GREW = Template(
-    "plan.fleet_grew",
-    "The fleet grew from {before} to {after}, as no smaller plan near the one before was found. A longer time "
-    "limit, or a plan from scratch, may do with fewer.",
-)
-_FLEET_SHORT = Template(
-    "plan.fleet_short",
-    "On one day the fleet has no room for {orders:,} of the orders. Give it more trucks in depot.toml.",
-    "On {count} days the fleet has no room for {orders:,} of the orders. Give it more trucks in depot.toml.",
-)
-_STILL_SHRINKING = Template(
-    "plan.still_shrinking", "The fleet was still shrinking when time ran out. A longer time limit may save trucks."
 )
 
 
@@ -79,6 +73,7 @@ def plan_month(
     start_from: Plan | None = None,
     pins: Mapping[str, str] | None = None,
     robust: bool = True,
+    by_weekday: bool | None = None,
     on_progress: Callable[[PlanProgress], None] | None = None,
     stop: Event | None = None,
     spent_s: float = 0.0,
@@ -87,17 +82,20 @@ def plan_month(
 
     The search ends at the time limit, after `iterations`, or when `stop` is set, whichever comes first. With
     neither limit it has 60 s. With `iterations` alone, the same seed and threads give the same plan every time.
-    The time limit leaves room for `save_plan`, and `spent_s` seconds of it count as used already.
+    The time limit leaves room for `save_plan`, and `spent_s` seconds of it count as used already. If it would leave
+    the search less than about a second, it is extended, with a warning.
 
     `start_from` is a plan to adapt, keeping its ids, its fleet if it can, and its pins unless `pins` are given.
     `pins` are territory ids by customer id, where a place that `start_from` has goes by its id there.
-    A plan that is not `robust` is fitted to the history alone.
+    A plan that is not `robust` is fitted to the history alone. `by_weekday` gives each weekday a map with only the
+    trucks that it needs. If it is None, the plan has such maps only if `start_from` has.
     """
     if time_limit_s is None and iterations is None:
         time_limit_s = DEFAULT_TIME_LIMIT_S
     threads = _cores() if threads is None else threads
     amounts = {"iterations": iterations, "threads": threads, "trucks": trucks}
-    _check_settings(method, time_limit_s, amounts, needs_best=bool(trucks or start_from or pins))
+    by_weekday = bool(start_from and start_from.maps) if by_weekday is None else by_weekday
+    _check_settings(method, time_limit_s, amounts, needs_best=bool(trucks or start_from or pins or by_weekday))
     if method != "best":
         refuse_other_rules(month, method)
     stop = stop or Event()
@@ -113,27 +111,31 @@ def plan_month(
     budget.reserve(writing_s + 0.04 * (time_limit_s or 0))
     with budget.stopwatch.listening():
         model = MonthModel(month)
-        continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), None
-        forecast = model.forecast() if method == "best" and robust and not start_from else None
-        options = SearchOptions(seed, threads, trucks, forecast)
-        estimating = forecast is not None and has_time_to_estimate(model, time_limit_s)
+        continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), []
+        is_fresh = method == "best" and not (start_from and (start_from.maps or not by_weekday))
+        options = SearchOptions(seed, threads, trucks, model.forecast() if is_fresh and robust else None, by_weekday)
+        estimating = options.forecast is not None and has_time_to_estimate(model, time_limit_s)
+        comparing = is_fresh and not by_weekday and has_time_for_weekdays(model, time_limit_s)
+        last_share = 1 - SIMULATION_SHARE * estimating
         # A fleet as owned may need time for handovers after the search.
-        budget.release(SEARCH_SHARE if estimating or is_owned(month.depot) else 1)
+        is_followed = is_owned(month.depot) or (estimating and not by_weekday)
+        budget.release(SEARCH_SHARE if is_followed else last_share - WEEKDAY_SHARE * comparing)
+        was_short = budget.guarantee(LEAST_SEARCH_S + LEAST_SEARCH_S_A_STOP * len(model.stops))
         if method == "exact":
-            found, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
+            plan, bound = plan_exactly(model, bound, budget, time_limit_s, stop, seed, threads)
+            found = [FoundMap(WEEKDAYS, plan)]
         elif method == "paper":
-            found = solve_paper(model.problem, budget, seed)
+            found = [FoundMap(WEEKDAYS, solve_paper(model.problem, budget, seed))]
         else:
             found, adapted = search_best(model, continuity, bound, budget, options)
-        plan, routes = model.to_plan(found, continuity.kept_ids(found.owner))
-        plan = with_colours(plan.model_copy(update={"pins": continuity.pins}), start_from)
-        budget.record(len(plan.territories))
-        budget.release(HANDOVER_SHARE if estimating else 1)
-        routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), budget, threads)
-        risks = estimate_risks(model, found, routes, budget, options) if estimating else []
-    _check_routes(routes)
-    changes = list_changes(model, continuity, start_from, plan, adapted) if start_from and adapted else None
-    drawn = draw_busiest_day(plan.depot, routes)
+        budget.release(max(HANDOVER_SHARE, budget.spent()) if estimating or comparing else 1)
+        result = _routed(model, continuity, found, bound, budget, options)
+        saving = weekday_saving(model, found[0].plan, budget, options) if comparing else None
+        compact = (
+            compact_plan(model, found[0].plan, budget, options, last_share) if is_fresh and not by_weekday else None
+        )
+        other = compact and _routed(model, continuity, [FoundMap(WEEKDAYS, compact)], bound, budget, options)
+        risks = estimate_risks(model, found, compact, result.routes, budget, options) if estimating else []
     run = SearchRun(
         method=method,
         seed=seed,
@@ -145,18 +147,55 @@ def plan_month(
         interrupted=stop.is_set(),
         trucks_by_second=budget.trucks_by_second,
     )
-    warnings = month.warnings + _warnings(plan, bound.trucks, run, trucks, start_from)
-    if left_out:
-        warnings.append(_FLEET_SHORT(orders=len(left_out), count=len({left.order.date for left in left_out})))
-    unserved, exceptions = model.unserved + left_out, model.access_exceptions(found, plan)
-    return PlanResult(
-        plan, routes, unserved, bound, run, warnings, changes, risks, month.roads, drawn, exceptions, month.source
+    warnings = plan_warnings(result.plan, bound.trucks, run, trucks, start_from, was_short=was_short)
+    if is_fresh and not (by_weekday or trucks) and wants_compact_plan(model.problem, found[0].plan):
+        warnings.append(ragged_warning(result.plan, other and other.plan))
+    return replace(
+        result,
+        run=run,
+        warnings=[*month.warnings, *warnings, *result.warnings],
+        changes=list_changes(model, continuity, start_from, result.plan, adapted) if start_from else None,
+        risks=risks,
+        weekday_saving=saving,
+        compact=other and replace(other, run=run, warnings=[*month.warnings, *other.warnings], risks=_own(risks[1:])),
     )
+
+
+def _routed(
+    model: MonthModel,
+    continuity: Continuity,
+    found: Sequence[FoundMap],
+    bound: LowerBound,
+    budget: PlanBudget,
+    options: SearchOptions,
+) -> PlanResult:
+    """Returns the plan with its checked routes. Its `run` is not yet known, and its warnings are about the routes."""
+    plan, routes = model.maps_to_plan(found, continuity.kept_ids(found[0].plan.owner), by_weekday=options.by_weekday)
+    plan = with_colours(plan.model_copy(update={"pins": continuity.pins}), continuity.before)
+    budget.record(len(plan.territories))
+    routes, left_out = with_handovers(plan, routes, model.left_to_handover(found), budget, options.threads)
+    _check_routes(routes)
+    return PlanResult(
+        plan,
+        routes,
+        model.unserved + left_out,
+        bound,
+        SearchRun("", options.seed, options.threads, None, None, 0, 0, False, []),
+        short_fleet_warnings(left_out),
+        roads=model.month.roads,
+        drawn=draw_busiest_day(plan.depot, routes),
+        access_exceptions=model.access_exceptions(found, plan),
+        source=model.month.source,
+    )
+
+
+def _own(risks: Sequence[FleetRisk]) -> list[FleetRisk]:
+    return [replace(risk, added_type=None) for risk in risks]
 
 
 def save_plan(result: PlanResult, folder: str | Path) -> None:
     """Write every file of the plan. The folder appears whole or not at all."""
-    write_plan(result, Path(folder), render_report(result))
+    write_plan(result, Path(folder), render_report(result), render_report(result.compact) if result.compact else "")
 
 
 def _with_roads(month: Month, on_progress: Callable[[PlanProgress], None] | None, stop: Event) -> tuple[Month, float]:
@@ -194,21 +233,3 @@ def _check_routes(routes: Sequence[Route]) -> None:
     for route in routes:
         if not is_feasible(route):
             raise RepartoError(_INFEASIBLE_ROUTE(truck_id=route.truck_id, date=route.date))
-
-
-def _warnings(plan: Plan, bound: int, run: SearchRun, trucks: int | None, before: Plan | None) -> list[str]:
-    warnings: list[str] = []
-    limit = plan.depot.max_compactness
-    if over := [territory for territory in plan.territories if territory.compactness > limit + 1e-6]:
-        worst = max(over, key=lambda territory: territory.compactness)
-        warnings.append(
-            _NOT_COMPACT(limit=limit, over=len(over), territory_id=worst.territory_id, worst=worst.compactness)
-        )
-    still_shrinking = run.trucks_by_second[-1][0] > 0.8 * run.seconds and run.seconds > 0.8 * (
-        run.time_limit_s or math.inf
-    )
-    if before and not trucks and len(plan.territories) > len(before.territories):
-        warnings.append(_FLEET_GREW(before=len(before.territories), after=len(plan.territories)))
-    elif still_shrinking and not before and not trucks and len(plan.territories) > bound:
-        warnings.append(_STILL_SHRINKING())
-    return warnings

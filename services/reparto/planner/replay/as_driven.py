@@ -59,7 +59,7 @@ def routes_as_driven(plan: Plan, dispatched: Sequence[TruckRoute], pings: Sequen
             places[truck_id] += [(stand.x, stand.y) for stand, _ in own]
     commonest = mode(own.truck_type for own in plan.territories)  # the pings do not show a truck's type
     territories = [_territory(truck_id, km, projection, commonest) for truck_id, km in sorted(places.items())]
-    update = {"territories": territories, "assignments": {}, "pins": {}}
+    update = {"territories": territories, "assignments": {}, "pins": {}, "maps": []}
     return DrivenRoutes(plan.model_copy(update=update), routes, unvisited)
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from reparto.importing.cells.formulas import escape_formula
 from reparto.importing.sheets.writing import write_table
-from reparto.model.figures import fleet_figures, route_figures, territory_types
+from reparto.model.figures import drivers_per_customer, fleet_figures, route_figures, territory_types
+from reparto.model.maps import maps_of
 from reparto.planner.replay.result import Replay
 from reparto.plans.folder.plan import FORMAT_VERSION
 from reparto.plans.folder.replacing import check_replaceable
@@ -33,7 +34,9 @@ def write_replay(replay: Replay, folder: Path, report_html: str, alerts: "Replay
     summary = {
         "format_version": FORMAT_VERSION,
         "territories": len(plan.territories),
+        "maps": len(maps_of(plan)),
         "handover": replay.handover,
+        "drivers_per_customer": drivers_per_customer(replay.routes),
         **asdict(route_figures(plan.depot, replay.routes, replay.unserved)),
         **asdict(fleet_figures(plan.depot, territory_types(plan), replay.routes)),
         **asdict(replay.figures),

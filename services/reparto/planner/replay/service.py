@@ -110,13 +110,17 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
     possible = [stop for stop in stops if not why_no_truck(plan, stop)]
     on_usual_truck = {
         (route.date, route.truck_id): in_trips(
-            [(t.trip, t.stop) for t in route.stops if usual_truck(plan, t.stop.customer) == route.truck_id]
+            [
+                (t.trip, t.stop)
+                for t in route.stops
+                if usual_truck(plan.on(route.date), t.stop.customer) == route.truck_id
+            ]
         )
         for route in routes
     }
     displaced: dict[DateAndTruck, list[Stop]] = defaultdict(list)
     for stop in possible:
-        if (usual := usual_truck(plan, stop.customer)) != truck.get((stop.date, stop.key)):
+        if (usual := usual_truck(plan.on(stop.date), stop.customer)) != truck.get((stop.date, stop.key)):
             displaced[stop.date, usual].append(stop)
     # A truck may have given up a stop only to make room for another's.
     infeasible = [
@@ -133,7 +137,7 @@ def _figures(plan: PublishedPlan, stops: Sequence[Stop], routes: Sequence[Route]
         new_customer_stops=sum(not plan.planned_place(t.stop.customer) for route in routes for t in route.stops),
         handed_over=len(truck) - usual_stops,
         with_usual_driver=round(usual_stops / len(truck), 4) if truck else None,
-        spare_truck_days=sum(route.truck_id not in plan.territories for route in routes),
+        spare_truck_days=sum(route.truck_id not in plan.regular_ids for route in routes),
         infeasible_truck_days=sum(infeasible),
         unserved_stops=len(stops) - len(truck),
         unserved_but_possible=len(possible) - len(truck),

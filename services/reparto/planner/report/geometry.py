@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
@@ -60,7 +60,8 @@ class MapView:
 class MapGeometry:
     """Projects a plan's territories, customers and routes onto the map."""
 
-    def __init__(self, plan: Plan, ringed_ids: Iterable[str] = ()) -> None:
+    def __init__(self, plan: Plan, ringed_ids: Iterable[str] = (), colours: Mapping[str, str] | None = None) -> None:
+        """`colours` may have further trucks, which have territories on other maps."""
         self._projection = Projection(plan.depot.lat, plan.depot.lon)
         outlines_km = [self._projection.to_km(ring) for territory in plan.territories for ring in territory.rings]
         extent_km = np.concatenate([[(-0.5, -0.5), (0.5, 0.5)], *outlines_km])
@@ -78,12 +79,15 @@ class MapGeometry:
         self._ids = [territory.territory_id for territory in plan.territories]
         rings = [[self._to_units(ring) for ring in territory.rings] for territory in plan.territories]
         self._polygons = [shapely.make_valid(shapely.Polygon(outline, holes)) for outline, *holes in rings]
-        colours, labels = territory_colours(plan.territories), _labels(self._ids)
+        colours = colours or territory_colours(plan.territories)
+        labels = dict(zip(colours, _labels(list(colours)), strict=True))
+        self.colours = {id_: PALETTE.index(colour) for id_, colour in colours.items()}
+        """By truck, the index in `PALETTE`."""
         self.areas = {
             id_: TerritoryShape(
                 id_,
-                labels[index],
-                PALETTE.index(colours[id_]),
+                labels[id_],
+                self.colours[id_],
                 outline="".join(f"M{' '.join(_pairs(ring))}Z" for ring in rings[index]),
                 dots=_dots(_pairs(points[members[id_]])),
                 anchors=" ".join(_pairs(_anchors(self._polygons[index], points[members[id_]]))),

@@ -13,6 +13,7 @@ from reparto.model.colours import PALETTE
 from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
 from reparto.model.fleet import TruckType, fleet_of, has_costs, spare_types
 from reparto.model.loads import LOAD_DIMENSIONS
+from reparto.model.maps import WEEKDAYS, map_on, maps_of, weekday_of, with_maps
 from reparto.model.messages import CodedText
 from reparto.model.month import Month
 from reparto.model.published import PublishedPlan
@@ -25,6 +26,7 @@ from reparto.planner.report import formatting as formatting
 from reparto.planner.report.comparison import summarise_assignment
 from reparto.planner.report.fleet import summarise_fleet
 from reparto.planner.report.geometry import MapGeometry
+from reparto.planner.report.maps import WEEKDAY_NAMES, summarise_maps
 from reparto.planner.report.stop_lists import stop_rows
 from reparto.planner.report.tables import (
     HandoverRow,
@@ -34,8 +36,7 @@ from reparto.planner.report.tables import (
     summarise_days,
     summarise_territories,
 )
-from reparto.plans.result import BOUND_ON_DATE, PlanResult
-from reparto.plans.rules.access import access_exceptions
+from reparto.plans.result import BOUND_ON_DATE, PlanOption, PlanResult
 from reparto_schemas.depot import Depot
 from reparto_schemas.plan import Customer, Plan
 from reparto_schemas.territories import WorkloadBasis
@@ -49,7 +50,7 @@ _NO_ROOM = (NO_TRUCK_LEFT, TRUCK_FULL, NO_TIME_LEFT)
 def render_report(result: PlanResult) -> str:
     plan, bound = result.plan, result.lower_bound
     handovers = [
-        HandoverRow(stop, plan.assignments[stop.customer.customer_id], route.truck_id)
+        HandoverRow(stop, map_on(plan, weekday_of(stop.date)).assignments[stop.customer.customer_id], route.truck_id)
         for route, stop in handed_over(plan, result.routes)
     ]
     template = _environment().get_template("plan.html")
@@ -58,7 +59,10 @@ def render_report(result: PlanResult) -> str:
         result=result,
         source=result.source,
         drawn=result.drawn,
-        shapes=shape_figures(plan.territories),
+        shapes=shape_figures(plan),
+        options=[PlanOption.of(own.plan, own.routes) for own in (result, result.compact) if own],
+        compact_geometry=result.compact and MapGeometry(result.compact.plan),
+        weekday_names=WEEKDAY_NAMES,
         binding_date=bound.date and dt.date.fromisoformat(bound.date),
         bound_proof=_proof_without_date(bound.explanation),
         without_room=sum(any(cause.matches(left.reason) for cause in _NO_ROOM) for left in result.unserved),
@@ -71,18 +75,18 @@ def render_published(
     """The report of a stored version, on which `month` has been routed."""
     served = {timed.stop.customer.customer_id: timed.stop.customer for route in routes for timed in route.stops}
     customers = month.customers | published.customers | served
-    update = {"customers": list(customers.values()), "assignments": published.assignments | published.pins}
-    plan = published.content.model_copy(update=update)
+    plan = published.content.model_copy(update={"customers": list(customers.values())})
+    pinned = [own.model_copy(update={"assignments": own.assignments | published.pins}) for own in maps_of(plan)]
+    plan = with_maps(plan, pinned, by_weekday=bool(plan.maps))
     handovers = [
         HandoverRow(timed.stop, usual, route.truck_id)
         for route in routes
         for timed in route.stops
-        if (usual := usual_truck(published, timed.stop.customer)) != route.truck_id
+        if (usual := usual_truck(published.on(route.date), timed.stop.customer)) != route.truck_id
     ]
-    exceptions = access_exceptions(plan.territories, (customers[id_] for id_ in plan.assignments))
     template = _environment().get_template("published.html")
     return template.render(
-        _plan_variables(plan, routes, unserved, handovers, exceptions),
+        _plan_variables(plan, routes, unserved, handovers, None),
         result={"plan": plan, "warnings": []},
         version=published.version,
         basis=basis,
@@ -115,10 +119,9 @@ def render_replay(result: Replay, alerts: "ReplayedAlerts | None" = None) -> str
         for timed in route.stops
         if (routed := result.reason_of(timed.stop)).limit
     ]
-    exceptions = access_exceptions(plan.territories, (c for c in plan.customers if c.customer_id in plan.assignments))
     template = _environment().get_template("replay.html")
     return template.render(
-        _plan_variables(plan, result.routes, result.unserved, handovers, exceptions),
+        _plan_variables(plan, result.routes, result.unserved, handovers, None),
         result=result,
         source=result.source,
         geofence=alerts,
@@ -126,15 +129,21 @@ def render_replay(result: Replay, alerts: "ReplayedAlerts | None" = None) -> str
 
 
 def _plan_variables(
-    plan: Plan, routes: list[Route], unserved: list[Unserved], handovers: list[HandoverRow], exceptions: dict[str, str]
+    plan: Plan,
+    routes: list[Route],
+    unserved: list[Unserved],
+    handovers: list[HandoverRow],
+    exceptions: dict[str, str] | None,
 ) -> dict[str, object]:
     """Returns the variables that the reports of a plan and of a replay both need."""
-    types = territory_types(plan)
+    types, maps = territory_types(plan), summarise_maps(plan, routes, exceptions)
     return _shared_variables(plan.depot, types, routes, unserved, plan.customers) | {
-        "geometry": MapGeometry(plan, exceptions),
+        "maps": maps,
+        "geometry": next(own.geometry for own in maps if not own.suffix),
+        "map_suffixes": {WEEKDAYS.index(weekday): own.suffix for own in maps for weekday in own.weekdays},
         "trucks": summarise_territories(plan, routes),
         "fleets": {"": summarise_fleet(plan.depot, types, routes)},
-        "exceptions": exceptions,
+        "exceptions": {id_: around for own in maps for id_, around in own.exceptions.items()},
         "handovers": handovers,
         "source_trucks": Counter(row.usual_truck_id for row in handovers).most_common(),
     }
@@ -165,6 +174,7 @@ def _shared_variables(
         "spare_trucks": len(spare_types(depot, types.values())),
         "roads": routes[0].stops[0].stop.roads if routes else None,
         "drawn": {},
+        "map_suffixes": {},
         "binding_date": None,
         "figures": route_figures(depot, routes, unserved),
         "totals": fleet_figures(depot, types, routes),

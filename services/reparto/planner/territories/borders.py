@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from reparto.model.colours import with_colours
 from reparto.model.errors import InputError
 from reparto.model.figures import territory_types
+from reparto.model.maps import maps_of, with_maps, with_only
 from reparto.model.messages import Template
 from reparto.model.stops import position
 from reparto.model.travel.projection import Projection
@@ -45,15 +46,34 @@ def move_customers(plan: Plan, customer_ids: Collection[str], territory_id: str 
     """With no `territory_id`, the customers only lose their pins.
 
     A territory is one polygon, which is drawn around its largest piece. The customers of any other piece keep their
-    truck, and lie in a neighbour's polygon until a search joins them up.
+    truck, and lie in a neighbour's polygon until a search joins them up. The same goes for a map that lacks the truck.
     """
-    pinned = with_pins(plan, dict.fromkeys(customer_ids, territory_id))
-    if territory_id is None or all(plan.assignments[id_] == territory_id for id_ in customer_ids):
+    pinned, maps = with_pins(plan, dict.fromkeys(customer_ids, territory_id)), maps_of(plan)
+    if territory_id is None or all(own.assignments[id_] == territory_id for own in maps for id_ in customer_ids):
         return MovedPlan(pinned, sorted(set(customer_ids)), [], [], [])
     layout = _CustomerLayout(plan)
     admitted = {id_ for id_ in layout.ids if layout.admits(id_, territory_id)}
-    moved = {*customer_ids, *(layout.at_same_addresses(customer_ids) & admitted)}
-    changes = dict.fromkeys(sorted(moved), territory_id)
+    moved = sorted({*customer_ids, *(layout.at_same_addresses(customer_ids) & admitted)})
+    results = [_move_on_map(with_only(plan, own), moved, territory_id, admitted) for own in maps]
+    maps = [
+        own.model_copy(update={"territories": new.plan.territories, "assignments": new.plan.assignments})
+        for own, new in zip(maps, results, strict=True)
+    ]
+    redrawn = with_maps(with_pins(plan, dict.fromkeys(moved, territory_id)), maps, by_weekday=bool(plan.maps))
+    return MovedPlan(
+        with_colours(redrawn, plan),
+        moved,
+        split=sorted({name for own in results for name in own.split}),
+        cut_off=sorted({id_ for own in results for id_ in own.cut_off}),
+        joining=sorted({id_ for own in results for id_ in own.joining}),
+    )
+
+
+def _move_on_map(plan: Plan, moved: list[str], territory_id: str, admitted: set[str]) -> MovedPlan:
+    """The plan has one map. `admitted` are the customers that the territory's truck may serve."""
+    layout, changes = _CustomerLayout(plan), dict.fromkeys(moved, territory_id)
+    if territory_id not in layout.names:
+        return MovedPlan(plan, moved, [territory_id], moved, [])
     before = plan.assignments | access_exceptions(plan.territories, layout.customers.values())
     after = before | changes
     if emptied := sorted(set(layout.names) - set(after.values())):
@@ -66,8 +86,8 @@ def move_customers(plan: Plan, customer_ids: Collection[str], territory_id: str 
     joining = cells.joining(target, is_moved, blocked & ~is_moved) if is_cut_off.any() else is_cut_off
     redrawn = {"assignments": plan.assignments | changes, "territories": cells.territories()}
     return MovedPlan(
-        with_colours(with_pins(plan, changes).model_copy(update=redrawn), plan),
-        list(changes),
+        plan.model_copy(update=redrawn),
+        moved,
         split=[layout.names[number] for number in np.unique(cells.after[is_cut_off])],
         cut_off=cells.customers_in(is_cut_off),
         joining=cells.customers_in(joining),
@@ -89,10 +109,11 @@ class _CustomerLayout:
 
     def at_same_addresses(self, customer_ids: Collection[str]) -> set[str]:
         """Those of one territory share a cell, so no later search could part them."""
-        named, owner = set(customer_ids), self.plan.assignments
+        named, maps = set(customer_ids), maps_of(self.plan)
         pairs = KDTree(self.points_km).query_pairs(SAME_ADDRESS_KM)
         both = ((self.ids[one], self.ids[other]) for one, other in pairs)
-        return {id_ for pair in both if named.intersection(pair) and owner[pair[0]] == owner[pair[1]] for id_ in pair}
+        together = ((a, b) for a, b in both if any(own.assignments[a] == own.assignments[b] for own in maps))
+        return {id_ for pair in together if named.intersection(pair) for id_ in pair}
 
 
 class _LabelledCells:

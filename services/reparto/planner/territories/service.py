@@ -11,6 +11,7 @@ from reparto.planner.schedule.service.runs import RunService
 from reparto.planner.territories.borders import move_customers
 from reparto.planner.territories.workload import Workload
 from reparto.plans.repository.histories import stored_history
+from reparto.plans.rules.comparison import differences
 from reparto.plans.service.versions import Versions
 from reparto_schemas.territories import CustomerMove, MovePreview, TerritoryTable
 from reparto_schemas.versions import PlanVersion
@@ -55,7 +56,7 @@ class TerritoryService:
         """The borders are drawn before the depot is locked, so orders do not wait for them."""
         before = versions.live_plan(move.base)
         after = move_customers(before, move.customer_ids, move.territory_id).plan
-        origin = "pins" if after.assignments == before.assignments else f"move to {move.territory_id}"
+        origin = f"move to {move.territory_id}" if differences(before, after) else "pins"
         return versions.amend(move.base, after, origin, now)
 
     def _workload(self, plan: PublishedPlan) -> Workload:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from reparto.dispatch.rules.customers import usual_truck
 from reparto.model.figures import load_share
+from reparto.model.maps import maps_of, weekday_of
 from reparto.model.month import Month, Order
 from reparto.model.order_groups import stops_of
 from reparto.model.published import PublishedPlan
@@ -19,7 +20,7 @@ from reparto.planner.evaluate.routing import KnownRoutes, route_all
 from reparto.planner.replay.service import replay_month
 from reparto.planner.territories.borders import move_customers
 from reparto.plans.folder.routes import StopOrders
-from reparto_schemas.plan import Plan, Territory
+from reparto_schemas.plan import Plan, Territory, Weekday, WeekdayMap
 from reparto_schemas.territories import CustomerMove, MovePreview, TerritoryFigures, TerritoryTable, WorkloadBasis
 
 NEARLY_FEASIBLE_S = 1800  # a quickly made route that is no later than this is searched again, thoroughly
@@ -52,16 +53,19 @@ class Workload:
     def preview(self, plan: Plan, move: CustomerMove) -> MovePreview:
         moved = move_customers(plan, move.customer_ids, move.territory_id)
         sides = [PublishedPlan(each, version=0) for each in (plan, moved.plan)]
-        ids = {side.pins.get(id_) or side.assignments[id_] for side in sides for id_ in moved.customer_ids}
+        maps = [(side.pins, own) for side in sides for own in maps_of(side.content)]
+        ids = {pins.get(id_) or own.assignments[id_] for pins, own in maps for id_ in moved.customer_ids}
         before, after = (self._figures(side, ids) for side in sides)
-        facts = moved._asdict() | {"territories": moved.plan.territories}
+        facts = moved._asdict() | {"territories": moved.plan.territories, "maps": moved.plan.maps}
         return MovePreview.model_validate(facts | {"basis": self.basis, "before": before, "after": after})
 
     def dispatched(self, plan: Plan) -> tuple[list[Route], list[Unserved]]:
         """Returns feasible routes. A day that does not fit the usual trucks goes through dispatch, with handovers."""
         published = PublishedPlan(plan, version=0)
         stops, unserved = self._servable(published)
-        routes = self._usual_routes(published, stops, published.territories)
+        routes = [
+            route for own in maps_of(plan) for route in self._usual_routes(published, own, stops, published.regular_ids)
+        ]
         if dates := {route.date for route in routes if not is_feasible(route)}:
             peaks = replace(self.month, orders=[order for order in self.month.orders if order.date in dates])
             replay = replay_month(plan, peaks, polish=False)
@@ -70,19 +74,30 @@ class Workload:
         return sorted(routes, key=lambda route: (route.date, route.truck_id)), unserved
 
     def _figures(self, plan: PublishedPlan, territory_ids: Collection[str] | None = None) -> list[TerritoryFigures]:
-        chosen = {id_: own for id_, own in plan.territories.items() if territory_ids is None or id_ in territory_ids}
-        routes, customers = defaultdict(list), Counter((plan.assignments | plan.pins).values())
-        for route in self._usual_routes(plan, self._servable(plan)[0], chosen):
-            routes[route.truck_id].append(route)
-        return [_summed(own, plan.colour_of(id_), customers[id_], routes[id_]) for id_, own in chosen.items()]
+        stops, rows = self._servable(plan)[0], []
+        for own in maps_of(plan.content):
+            chosen = {
+                t.territory_id: t for t in own.territories if t.territory_id in (territory_ids or plan.regular_ids)
+            }
+            routes, customers = defaultdict(list), Counter((own.assignments | plan.pins).values())
+            for route in self._usual_routes(plan, own, stops, chosen):
+                routes[route.truck_id].append(route)
+            weekdays = own.weekdays if plan.content.maps else None
+            rows += [
+                _summed(t, plan.colour_of(id_), customers[id_], routes[id_], weekdays) for id_, t in chosen.items()
+            ]
+        return rows
 
     def _servable(self, plan: PublishedPlan) -> tuple[list[Stop], list[Unserved]]:
         reasons = [(stop, why_unservable(plan.depot, stop)) for stop in stops_of(self.month, set(plan.trucks.values()))]
         unserved = [Unserved(order, reason) for stop, reason in reasons if reason for order in stop.orders]
         return [stop for stop, reason in reasons if not reason], unserved
 
-    def _usual_routes(self, plan: PublishedPlan, stops: Sequence[Stop], truck_ids: Collection[str]) -> list[Route]:
-        """Every stop is on its usual truck, even if that makes the route late or overloaded."""
+    def _usual_routes(
+        self, plan: PublishedPlan, on_map: WeekdayMap, stops: Sequence[Stop], truck_ids: Collection[str]
+    ) -> list[Route]:
+        """Every stop of the map's weekdays is on its usual truck, even if that makes the route late or overloaded."""
+        plan, stops = plan.on_weekday(on_map.weekdays[0]), [s for s in stops if weekday_of(s.date) in on_map.weekdays]
         places = {stop.customer.customer_id: stop.customer for stop in stops}
         trucks = {id_: usual_truck(plan, place) for id_, place in places.items()}
         own = [stop for stop in stops if trucks[stop.customer.customer_id] in truck_ids]
@@ -100,7 +115,9 @@ def _is_nearly_feasible(route: Route) -> bool:
     return may_hold and late_s <= NEARLY_FEASIBLE_S and not is_feasible(route)
 
 
-def _summed(territory: Territory, colour: str, customers: int, routes: Sequence[Route]) -> TerritoryFigures:
+def _summed(
+    territory: Territory, colour: str, customers: int, routes: Sequence[Route], weekdays: list[Weekday] | None
+) -> TerritoryFigures:
     loads = [load_share(route) for route in routes] or [0]
     hours = [(route.returns_s - route.leaves_s) / 3600 for route in routes] or [0]
     busiest = max(routes, key=lambda route: (len(route.stops), route.weight_kg), default=None)
@@ -120,4 +137,5 @@ def _summed(territory: Territory, colour: str, customers: int, routes: Sequence[
         infeasible_dates=[route.date for route in routes if not is_feasible(route)],
         area_km2=territory.area_km2,
         compactness=territory.compactness,
+        weekdays=weekdays,
     )

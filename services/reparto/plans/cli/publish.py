@@ -30,7 +30,8 @@ def publish(
     roads = read_roads(plan, published)
     with open_service(context, PlanService, data) as plans:
         version = plans.publish(published, roads=roads, reroute_past=reroute_past)
+    maps = f" on {len(published.maps)} maps by weekday" if len(published.maps) > 1 else ""
     print(
         f"Plan {version} is live at depot {published.depot.id}: "
-        f"{len(published.territories)} territories, {len(published.assignments):,} customers."
+        f"{len(published.territories)} territories{maps}, {len(published.assignments):,} customers."
     )

@@ -151,6 +151,7 @@ def _show_changes(changes: "PlanComparison") -> None:
     for name, own in groups.items():
         for change in own:
             places = " to ".join(filter(None, (change.before, change.after)))
+            places += f" on {' '.join(change.weekdays)}" if change.weekdays else ""
             reason = terminal_translator().translate(with_code(change.reason or "", change.coded_reason))
             print(f"  {name:8}  {change.customer_id}  {places}  {reason}".rstrip())
 

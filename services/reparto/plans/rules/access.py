@@ -4,7 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import shapely
 
-from reparto_schemas.plan import Customer, Territory
+from reparto_schemas.plan import Customer, Plan, Territory, WeekdayMap
+
+
+def exceptions_on(plan: Plan, own: WeekdayMap) -> dict[str, str]:
+    return access_exceptions(own.territories, (c for c in plan.customers if c.customer_id in own.assignments))
 
 
 def access_exceptions(territories: Sequence[Territory], customers: Iterable[Customer]) -> dict[str, str]:

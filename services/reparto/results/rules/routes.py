@@ -54,7 +54,7 @@ def actual_usage(route: RouteProgress) -> RouteUsage | None:
 def tally_route(plan: PublishedPlan, route: RouteProgress, days_of_month: int) -> Tally:
     """Without its stops. As in a plan, only a truck that has a territory has a monthly cost."""
     truck = type_named(plan.depot, route.truck_type)
-    monthly = truck.cost_per_month / days_of_month if route.truck_id in plan.territories else 0
+    monthly = truck.cost_per_month / days_of_month if route.truck_id in plan.regular_ids else 0
 
     def amounts(prefix: str, usage: RouteUsage) -> dict[str, int]:
         cents = round(100 * (monthly + truck.day_cost(usage.shift_s, usage.km)))

@@ -22,7 +22,7 @@ class StopTiming(NamedTuple):
 
 def territory_of(plan: PublishedPlan, stop: StopProgress) -> str:
     """The customer's territory, whichever truck makes the stop. It is empty if there is none."""
-    usual = stop.usual_truck_id if stop.usual_truck_id in plan.territories else ""
+    usual = stop.usual_truck_id if stop.usual_truck_id in plan.regular_ids else ""
     return plan.assignments.get(stop.nearest_old_customer_id or stop.place_id or stop.customer_id, usual)
 
 

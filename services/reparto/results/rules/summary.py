@@ -37,7 +37,7 @@ class ObservedDay(NamedTuple):
 
     progress: DayProgress
     plans: Mapping[int, PublishedPlan]
-    """The versions that its routes name."""
+    """The versions that its routes name, with the date's map."""
     plan: PublishedPlan | None
     """The version under which the day was last dispatched."""
     new_customers: Mapping[str, Customer]

@@ -52,8 +52,8 @@ class DaySummaries:
         with self.database.reading() as session:
             version = repository.plan_version(session, key)
             customers = new_customers(session, depot_id, {own.place_id or own.customer_id for own in day.unserved})
-        plans = {route.plan_version: self._plans(depot_id, route.plan_version) for route in day.routes}
-        return ObservedDay(day, plans, self._plans(depot_id, version) if version else None, customers)
+        plans = {route.plan_version: self._plans(depot_id, route.plan_version).on(date) for route in day.routes}
+        return ObservedDay(day, plans, self._plans(depot_id, version).on(date) if version else None, customers)
 
     def jobs(self) -> list[Job]:
         return [

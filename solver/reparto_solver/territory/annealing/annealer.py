@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from reparto_solver.jit.arrays import Floats, Ints, structs
 from reparto_solver.routing.trucks import working_day_s
 from reparto_solver.territory.annealing.parameters import AnnealingParameters
-from reparto_solver.territory.annealing.sweeps import anneal
+from reparto_solver.territory.annealing.sweeps import anneal, solution_cost
 from reparto_solver.territory.assignment import assign
+from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot, load_snapshot, take_snapshot
 from reparto_solver.territory.state import Layout, make_search, make_solution
@@ -19,7 +21,7 @@ from reparto_solver.territory.state import Layout, make_search, make_solution
 # together and a run can be repeated.
 EPOCH_WORK = 1_500_000
 EPOCH_SWEEPS = 200
-KEPT_PENALTY = 0.3  # A route keeps this share of its penalty weights at a restart, since they show what is tight.
+COOLING_STEPS = 10
 
 
 class Annealer:
@@ -50,19 +52,16 @@ class Annealer:
         self._barred_s = np.bincount(layout.owner, barred, slots).astype(int) * working_day_s(problem.truck)
         trucks = self.solution.routes.truck
         driving = (trucks.driving_cost + trucks.shift_cost) * self.solution.routes.driving_s
-        self.unit_s = unit_s or max(1.0, driving.sum() / len(layout.owner))
+        cells = parameters.nominal_cells * np.count_nonzero(self.solution.territories.cells) or len(layout.owner)
+        self.unit_s = unit_s or max(1.0, driving.sum() / cells)
         self._best = blank_snapshot(problem)
         self._scores = structs(1, cost=float, violation_s=float, sweeps=int)
         self._scores.cost = self._scores.violation_s = math.inf
 
     @property
     def best(self) -> Snapshot | None:
-        """The cheapest feasible solution so far, if there is one."""
+        """The cheapest solution so far whose cost is finite, which it usually is only if it is feasible."""
         return self._best if self._scores[0].cost < math.inf and not self._barred_s.any() else None
-
-    @property
-    def best_cost(self) -> float:
-        return float(self._scores[0].cost)
 
     @property
     def least_violation_s(self) -> float:
@@ -76,17 +75,23 @@ class Annealer:
         parameters = self.parameters.scaled(self.unit_s, self._has_costs)
         anneal(self.search, parameters, self._best, self._scores, sweeps, EPOCH_WORK)
 
-    def restart_from(self, plan: Snapshot, territories: list[int]) -> None:
-        """Start again from a feasible plan, with only some territories free."""
-        load_snapshot(self.search.problem, self.solution, plan)
-        routes = self.solution.routes
-        routes.time_usage_penalty = routes.load_usage_penalty = 0
-        routes.warp_penalty[territories] *= KEPT_PENALTY
-        routes.overload_penalty[territories] *= KEPT_PENALTY
-        self.solution.territories.frozen = True
-        self.solution.territories.frozen[territories] = False
-        self._scores.cost = math.inf
-        self.run_epoch(0)
+    def cool(self, budget: SearchBudget) -> None:
+        """Make the parameters' `sweeps` at falling temperatures. Solutions from the first step are then forgotten."""
+        first = self.parameters
+        for step in range(COOLING_STEPS):
+            self.parameters = replace(
+                first, temperature=first.temperature * first.cooling ** (step / (COOLING_STEPS - 1))
+            )
+            until = self.sweeps + max(1, first.sweeps // COOLING_STEPS)
+            while self.sweeps < until and not budget.must_stop():
+                self.run_epoch(until - self.sweeps)
+            if step == 0:
+                self._scores.cost = math.inf
+        self.parameters = first
+
+    def cost(self) -> float:
+        """Return the cost of the solution as it is."""
+        return float(solution_cost(self.search, self.parameters.scaled(self.unit_s, self._has_costs)))
 
     def compactness(self) -> Floats:
         territories = self.solution.territories
@@ -108,15 +113,24 @@ class Annealer:
 
     def peak_usage(self) -> Floats:
         """Return each territory's largest share of its capacity or its hours, as a mean of its three hardest days."""
+        return np.asarray(np.sort(self._usage().max(axis=0), axis=1)[:, -3:].mean(axis=1))
+
+    def mean_usage(self) -> Floats:
+        return np.asarray(self._usage().max(axis=0).mean(axis=1))
+
+    def trucks_filled(self) -> float:
+        """Return how many of its trucks the hardest day would fill, by load or by time, if they shared it evenly."""
+        return float(self._usage().sum(axis=1).max())
+
+    def _usage(self) -> Floats:
+        """Return the share of its hours and the share of its capacity that each territory uses on each day."""
         problem, routes = self.search.problem, self.solution.routes
-        stops = problem.stops[1:]
-        busy_s = routes.driving_s.copy()
-        np.add.at(busy_s, (self.snapshot().layout.server[stops.cell], stops.day), stops.service_s)
-        trucks = routes.truck
-        busy_s += trucks.reload_s * (routes.trips - 1).clip(0) + trucks.break_s
+        stops, trucks = problem.stops[1:], routes.truck
+        route = self.snapshot().layout.server[stops.cell] * routes.shape[1] + stops.day
+        busy_s = routes.driving_s + np.bincount(route, stops.service_s, routes.size).reshape(routes.shape)
+        busy_s += trucks.reload_s * (routes.trips - 1).clip(0) + trucks.break_s * (routes["count"] > 0)
         loads = (routes.load / trucks.capacity).max(axis=2) / trucks.trips
-        shares = np.maximum(busy_s / np.minimum(working_day_s(trucks), trucks.max_shift_s), loads)
-        return np.asarray(np.sort(shares, axis=1)[:, -3:].mean(axis=1))
+        return np.array([busy_s / np.minimum(working_day_s(trucks), trucks.max_shift_s), loads])
 
 
 class AnnealerPool(ThreadPoolExecutor):

@@ -14,10 +14,11 @@ from reparto_solver.territory.partition import (
     stays_contiguous,
 )
 from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY, TerritoryProblem
-from reparto_solver.territory.state import Search, bars, server_of
+from reparto_solver.territory.state import Search, bars, reassigned, server_of
 
 SAMPLED_CELLS = 12  # A nearby truck is that of the nearest among this many random cells.
 FLOOD_LIMIT = 12  # The contiguity test visits at most this many cells to find a way round a patch.
+TENDRIL_EXCESS = 1.7  # This far above a good shape, the cost of being ragged has doubled.
 EXCESS_FACTOR = 1000  # Compactness over the limit costs this multiple of `compactness_cost`.
 
 
@@ -47,10 +48,9 @@ def grow_patch(search: Search, target: int, size: int) -> None:
 
 @kernel
 def shape_cost(problem: TerritoryProblem, parameters: Struct, ratio: float) -> float:
-    return float(
-        parameters.compactness_cost
-        * (ratio * ratio + EXCESS_FACTOR * max(0.0, ratio - problem.rules[0].max_compactness))
-    )
+    ragged, excess = max(0.0, ratio - parameters.good_shape), max(0.0, ratio - problem.rules[0].max_compactness)
+    cost = parameters.compactness_cost * (ratio * ratio + EXCESS_FACTOR * excess)
+    return float(cost + parameters.ragged_cost * ragged * ragged * (1 + (ragged / TENDRIL_EXCESS) ** 2))
 
 
 @kernel
@@ -97,9 +97,8 @@ def try_move(search: Search, parameters: Struct, target: int, server: int, thres
             return False
     threshold -= parameters.exception_cost * (int(server != target) - int(serving != source))
     for index in range(move.counters[0].cells):
-        cell = problem.cells[move.cells[index]]
-        leaves_old = int(cell.old_territory == serving) - int(cell.old_territory == server)
-        threshold -= parameters.reassignment_penalty * cell.old_customers * leaves_old
+        added = reassigned(problem, move.cells[index], server) - reassigned(problem, move.cells[index], serving)
+        threshold -= parameters.reassignment_penalty * added
     group_by_day(problem, move)
     if server != serving:
         threshold -= removal_cost(problem, solution, move, serving)

@@ -11,7 +11,7 @@ from reparto_solver.handover.state import HANDOVER_COST
 from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.kinds import match_kinds
-from reparto_solver.territory.annealing.parameters import REFINING
+from reparto_solver.territory.annealing.parameters import SETTLING
 from reparto_solver.territory.annealing.refining import refine
 from reparto_solver.territory.budget import BudgetShare, FewSteps, SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
@@ -21,7 +21,7 @@ from reparto_solver.territory.state import Layout
 TRUCK_WITHOUT_COSTS, SIZE_WITHOUT_COSTS = 1e13, 1e10  # Each outweighs all that follows it, such as the driving.
 MOST_REMOVED, MOST_ADDED = 2, 5  # The trucks of one type that a step takes out, and of another that it puts in.
 WORK_GROWTH = 0.5  # The total driving and hours are taken to grow with this power of the number of trucks.
-SETTLING_ROUNDS = 6  # Of refining, before two plans' costs are compared.
+SETTLING_ROUNDS = 12  # Iterations of refining, before two plans' costs are compared.
 LEAST_SAVING = 0.01  # More trucks must save this share of the cost, since a smaller difference may be chance.
 MOST_FAILURES = 3  # For one composition.
 ATTEMPT_SHARE = 0.3  # One attempt takes at most this share of the time that is left.
@@ -80,7 +80,7 @@ def _settle(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> tuple[S
     """Return the plan with its cheapest types, and its cost. A plan that has just become feasible is refined first."""
     problem = fleet.problem
     if problem.has_costs:
-        plan = refine(problem, plan, REFINING, fleet.pool, FewSteps(budget, SETTLING_ROUNDS))
+        plan = refine(problem, plan, SETTLING, fleet.pool, FewSteps(budget, SETTLING_ROUNDS))
     plan = cheapest_types(fleet, plan)
     fixed = plan.layout.composition(len(problem.kinds)) @ _fixed_costs(problem)
     handovers = fleet.stops_left_out * (HANDOVER_COST + problem.kinds.truck.day_cost.max())

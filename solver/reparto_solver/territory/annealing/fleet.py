@@ -21,7 +21,7 @@ from reparto_solver.territory.state import Layout
 
 MOST_FAILURES = 200  # For one size of fleet. Only a small month gets that far before its time is up.
 MOST_HANDED_OVER = 0.01  # The share of the stops that may be left to handover in order to save costs.
-BALANCING_ROUNDS = 6
+BALANCING_ROUNDS = 12
 HALVES = np.ones(2)
 
 

@@ -18,12 +18,10 @@ class PinError(Exception):
 
 class Partitioner:
     def __init__(self, problem: TerritoryProblem, rng: np.random.Generator) -> None:
-        cells, stops = problem.cells, problem.stops[1:]
+        cells = problem.cells
         self._rng, self._centres_km = rng, np.column_stack([cells.east_km, cells.north_km])
         self._pin, self._pins_name_territories = cells.pin, bool((cells.old_territory != NO_TERRITORY).any())
-        self._from = np.repeat(np.arange(len(cells)), cells.end_side - cells.first_side)
-        self._to = problem.sides.neighbour
-        self._workload = np.bincount(stops.cell, problem.workload(problem.truck)[1:], len(cells)) + 1e-6
+        self._from, self._to, self._workload = problem.side_cells, problem.sides.neighbour, problem.cell_workload
 
     def calibrate(self, owner: Ints, usage: Floats) -> None:
         """Scale the workload of each territory's cells to its truck's measured usage, which includes the driving."""
@@ -65,8 +63,16 @@ class Partitioner:
 
     def make_contiguous(self, owner: Ints) -> Ints:
         """Keep each territory's pinned or else largest piece, and give every other cell to the nearest piece kept."""
-        owner = self._keep_one_piece(owner, np.zeros(len(owner), bool))
+        owner = self.keep_largest_pieces(owner)
         return self._keep_one_piece(*self._join_pins(owner)) if (self._pin != NO_PIN).any() else owner
+
+    def keep_largest_pieces(self, owner: Ints) -> Ints:
+        """Do as `make_contiguous` does, without regard to pins."""
+        return self._keep_one_piece(owner, np.zeros(len(owner), bool))
+
+    @property
+    def is_connected(self) -> bool:
+        return bool(connected_components(self._graph(np.ones(len(self._to))), directed=False)[0] == 1)
 
     def join_cells(self, owner: Ints, is_chosen: Bools, suits: Bools) -> Ints:
         """Give each chosen cell a path to the nearest territory that suits it. `suits` is by cell and territory.

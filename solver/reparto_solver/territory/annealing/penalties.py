@@ -7,7 +7,6 @@ from reparto_solver.routing.reordering import ruin_and_recreate
 from reparto_solver.routing.workspace import copy_in, copy_out
 from reparto_solver.territory.state import Search
 
-USAGE_RATE = 0.12  # In each sweep, a usage penalty moves this share of the way to its target.
 REORDER_DECAY = 0.03  # Each reordering of the same stops makes the next one less likely.
 SCENARIO_REORDER_FACTOR = 0.2  # A late route is reordered less often on a scenario day.
 
@@ -16,18 +15,17 @@ SCENARIO_REORDER_FACTOR = 0.2  # A late route is reordered less often on a scena
 def _next_penalties(parameters: Struct, violated: bool, penalty: float, usage_penalty: float) -> tuple[float, float]:
     if violated:
         penalty = min(penalty * parameters.penalty_growth, parameters.max_penalty)
-    else:
-        penalty = max(penalty * parameters.penalty_decay, parameters.min_penalty)
-    return penalty, usage_penalty + USAGE_RATE * (parameters.usage_share * penalty * violated - usage_penalty)
+        return penalty, usage_penalty + parameters.usage_rise * (parameters.usage_share * penalty - usage_penalty)
+    return max(penalty * parameters.penalty_decay, parameters.min_penalty), usage_penalty * (1 - parameters.usage_fall)
 
 
 @kernel
 def update_routes(search: Search, parameters: Struct) -> int:
-    """Update the routes of all territories that are not frozen. Return their violation on the days of the history."""
+    """Update all routes. Return their violation on the days of the history."""
     problem, solution, move, workspace = search
     violation_s, rounds = 0, int(parameters.reorder_rounds)
     for territory in range(len(solution.territories)):
-        for day in range(0 if solution.territories[territory].frozen else problem.rules[0].days):
+        for day in range(problem.rules[0].days):
             route, is_history = solution.routes[territory, day], day < problem.rules[0].history_days
             probability = parameters.on_time_reorder_probability
             if route.warp_s:
@@ -37,7 +35,7 @@ def update_routes(search: Search, parameters: Struct) -> int:
                 ruin_and_recreate(workspace, rounds)
                 copy_out(problem.network, solution.nodes, route, workspace)
                 route.reorderings += 1
-                move.counters[0].work += (3 * rounds + route.count // 4) * route.count
+                move.counters[0].work += (5 * rounds + route.count // 4) * route.count
             if is_history:
                 route.warp_penalty, route.time_usage_penalty = _next_penalties(
                     parameters, route.warp_s > 0, route.warp_penalty, route.time_usage_penalty

@@ -1,109 +1,127 @@
-"""Improves the shapes, the slack on scenario days and the driving time of a feasible plan, with the same fleet."""
+"""Improves the borders of a plan cell by cell, with the same fleet, and shortens its routes."""
 
-from copy import deepcopy
-from dataclasses import replace
-from itertools import product
+from dataclasses import dataclass
 
 import numpy as np
 
-from reparto_solver.jit.arrays import Floats, Ints
-from reparto_solver.territory.annealing.annealer import Annealer, AnnealerPool
-from reparto_solver.territory.annealing.parameters import AnnealingParameters
-from reparto_solver.territory.annealing.partitioning import Partitioner
+from reparto_solver.jit.arrays import Floats
+from reparto_solver.territory.annealing.annealer import EPOCH_SWEEPS, Annealer, AnnealerPool
+from reparto_solver.territory.annealing.groups import Improvement, Improver, draw_round, improve_groups
+from reparto_solver.territory.annealing.parameters import REFINING, AnnealingParameters, for_shapes
 from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.scenarios import ExtendedProblem
-from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size, load_snapshot, take_snapshot
+from reparto_solver.territory.snapshots import Snapshot, fleet_size, load_snapshot, take_snapshot
 from reparto_solver.territory.state import make_search, make_solution
+from reparto_solver.territory.subproblems import compactness_of
 
-ROUNDS_PER_PASS = 100
-LARGEST_GROUP = 7
-EPOCHS_PER_ROUND = 2
-SMALLEST_GAIN = 1e-4  # A round that saves a smaller share of the cost counts as idle.
+ROUNDS_PER_PASS = 60
+COMPARING_ROUNDS = 40  # Of ruin and recreate on every route, since annealing leaves them several per cent too long.
+GROUP_SIZES = (3, 4, 5, 6, 7)
+SMALLEST_GAIN = 2e-3  # A round that saves a smaller share of a group's cost counts as idle.
+
+
+@dataclass(frozen=True)
+class Refining:
+    """An `Improver` that anneals from the present borders."""
+
+    parameters: AnnealingParameters
+    budget: SearchBudget
+
+    def __call__(self, problem: TerritoryProblem, plan: Snapshot, seed: int) -> Improvement | None:
+        annealer = Annealer(problem, plan.layout, self.parameters, seed, plan)
+        found = anneal_and_compare(annealer, annealer, self.budget)
+        return found if found and found.saving > 0 else None
+
+
+def anneal_and_compare(before: Annealer, after: Annealer, budget: SearchBudget) -> Improvement | None:
+    """Cool `after`, and return its best solution with what that saves, which may be less than nothing."""
+    problem, old_cost = before.search.problem, before.cost()
+    after.cool(budget)
+    if not (best := after.best) or budget.must_stop():
+        return None
+    found = Annealer(problem, best.layout, after.parameters, after.sweeps, best, after.unit_s)
+    for territory in np.unique(best.owner).tolist():
+        reorder_routes(found.search, territory, COMPARING_ROUNDS, False, False)
+    return Improvement(found.snapshot(), 1 - found.cost() / old_cost)
+
+
+class Rounds:
+    """Improves a plan in rounds. In each, every thread works on groups of territories of its own."""
+
+    def __init__(self, problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budget: SearchBudget) -> None:
+        self.problem, self.plan, self._pool, self._budget = problem, plan, pool, budget
+        self.rng, self.trials = np.random.default_rng(pool.next_seed()), 0
+        self.spent = budget.spend(None)
+
+    def run(self, improver: Improver, sweeps: int, priority: Floats, size: int = 0) -> float:
+        """Return the largest saving. The round counts as the iterations that so many `sweeps` would take."""
+        problem, size = self.problem, size or int(self.rng.choice(GROUP_SIZES))
+        groups = draw_round(problem, self.plan, size, priority, self._pool.threads, self.rng)
+        self.plan, savings = improve_groups(problem, self.plan, groups, improver, self._pool)
+        for _ in range(1 + len(groups) * sweeps // (EPOCH_SWEEPS * self._pool.threads)):
+            self.spent = self._budget.spend(None)
+        self.trials += len(groups)
+        return max(savings, default=0)
+
+    def routed(self, parameters: AnnealingParameters, unit_s: float = 0) -> Annealer:
+        return Annealer(self.problem, self.plan.layout, parameters, 0, self.plan, unit_s)
 
 
 def refine(
     problem: TerritoryProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
 ) -> Snapshot:
-    """In rounds, each thread anneals a few adjacent territories of its own, and what each gains is kept.
-
-    A few territories are feasible all at once far more often than the whole fleet is.
-    """
-    rng = np.random.default_rng(pool.next_seed())
-    partitioner, plan = Partitioner(problem, rng), deepcopy(plan)
-    workers = [Annealer(problem, plan.layout, parameters, pool.next_seed(), plan) for _ in range(pool.threads)]
-    priority, idle, trucks = workers[0].compactness() ** 3, 0, fleet_size(plan)
-    if parameters.reassignment_penalty:  # Only territories with reassigned customers or violations can gain.
-        reassigned = problem.cells.old_customers * (problem.cells.old_territory != plan.layout.server)
-        is_violated = workers[0].solution.routes.violation_s.any(axis=1)
-        priority = np.bincount(plan.owner, reassigned + is_violated[plan.owner]).astype(float)
-    while (
-        trucks > 1
-        and idle < parameters.idle_rounds * np.count_nonzero(priority)
-        and (progress := budget.spend(trucks)) < 1
-    ):
-        groups = _draw_groups(partitioner, plan.owner, priority.copy(), pool.threads, rng)
-        working = workers[: len(groups)]
-        for worker, group in zip(working, groups, strict=True):
-            worker.parameters = replace(parameters, temperature=parameters.temperature * parameters.cooling**progress)
-            worker.restart_from(plan, group)
-        costs = [worker.best_cost for worker in working]
-        for _ in range(EPOCHS_PER_ROUND):
-            pool.run_epoch(working)
-        idle += len(groups)
-        for worker, group, cost in zip(working, groups, costs, strict=True):
-            if worker.best:
-                _copy_territories(problem, worker.best, plan, group)
-                smallest_gain = max(SMALLEST_GAIN * cost, parameters.reassignment_penalty * worker.unit_s / 2)
-                idle = 0 if worker.best_cost < cost - smallest_gain else idle
-    return plan
+    """Refine the least compact territories most often, until the budget is spent or nothing more is gained."""
+    rounds, idle = Rounds(problem, plan, pool, budget), 0
+    priority = _priority(rounds.routed(parameters))
+    while fleet_size(plan) > 1 and idle < parameters.idle_rounds * np.count_nonzero(priority) and rounds.spent < 1:
+        weighted = for_shapes(parameters, compactness_of(problem, rounds.plan.owner).mean())
+        saving = rounds.run(Refining(weighted, budget), parameters.sweeps, priority)
+        idle = 0 if saving > SMALLEST_GAIN else idle + pool.threads
+    return rounds.plan
 
 
-def _copy_territories(problem: TerritoryProblem, source: Snapshot, target: Snapshot, group: list[int]) -> None:
-    cells, stops = np.isin(source.owner, group), np.isin(source.layout.server, group)[problem.stops.cell]
-    for name in ("owner", "kind", "lent_to"):
-        getattr(target, name)[cells] = getattr(source, name)[cells]
-    for name in ("previous", "next", "reloads"):
-        getattr(target, name)[stops] = getattr(source, name)[stops]
-
-
-def _draw_groups(
-    partitioner: Partitioner, owner: Ints, priority: Floats, count: int, rng: np.random.Generator
-) -> list[list[int]]:
-    """Draw up to `count` disjoint groups of adjacent territories. Each starts from one drawn by `priority`."""
-    groups: list[list[int]] = []
-    taken = np.zeros(len(priority), bool)
-    while len(groups) < count and priority.any():
-        group = [int(rng.choice(len(priority), p=priority / priority.sum()))]
-        for _ in range(rng.integers(1, LARGEST_GROUP)):
-            others = partitioner.neighbours(owner, group)
-            if len(others := others[~taken[others]]):
-                group.append(int(rng.choice(others)))
-        priority[group], taken[group] = 0, True
-        groups += [group] * (len(group) > 1)
-    return groups
-
-
-def refine_with_scenarios(
-    extended: ExtendedProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
-) -> Snapshot:
-    """Refine with the scenarios routed too. The history keeps its routes, which may have been hard to find."""
+def with_scenarios_routed(extended: ExtendedProblem, plan: Snapshot) -> Snapshot:
+    """Return the plan for the extended problem. The history keeps its routes, which may have been hard to find."""
     problem, new_number = extended
-    start = Annealer(problem, plan.layout, parameters, pool.next_seed()).snapshot()
+    routed = Annealer(problem, plan.layout, REFINING, 0)
+    for territory in np.unique(plan.owner).tolist():
+        reorder_routes(routed.search, territory, COMPARING_ROUNDS // 4, False, False)
+    start = routed.snapshot()
     start.previous[new_number], start.next[new_number] = new_number[plan.previous], new_number[plan.next]
     start.reloads[new_number] = plan.reloads
-    old_number = np.full(len(problem.stops), LEFT_OUT)
-    old_number[new_number] = np.arange(len(new_number))
-    return refine(problem, start, parameters, pool, budget).renumbered(old_number, len(new_number))
+    return start
 
 
-def shorten_routes(problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, passes: int) -> Snapshot:
+def _priority(routed: Annealer) -> Floats:
+    """When a plan is adapted, only territories with reassigned customers or violations can gain."""
+    problem, layout = routed.search.problem, routed.snapshot().layout
+    if not (routed.parameters.reassignment_penalty and (problem.cells.old_territory >= 0).any()):
+        return routed.compactness() ** 3
+    reassigned = problem.reassigned[
+        np.arange(len(layout.owner)), layout.server.clip(max=problem.reassigned.shape[1] - 1)
+    ]
+    is_violated = routed.solution.routes.violation_s.any(axis=1)
+    return np.bincount(layout.owner, reassigned + is_violated[layout.owner]).astype(float)
+
+
+def shorten_routes(
+    problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budget: SearchBudget, passes: int
+) -> Snapshot:
     """Reorder every route, in passes, for as long as the budget allows. Most passes start from a random order."""
-    search = make_search(problem, make_solution(problem, plan.owner.max() + 1), seed)
-    load_snapshot(problem, search.solution, plan)
-    for done, territory in product(range(passes), np.unique(plan.owner).tolist()):
-        if budget.must_stop():
-            break
-        reorder_routes(search, territory, ROUNDS_PER_PASS, False, done % 6 != 0)
-    return take_snapshot(problem, search.solution)
+    solution = make_solution(problem, plan.owner.max() + 1)
+    load_snapshot(problem, solution, plan)
+
+    def reorder(territories: list[int], seed: int) -> None:
+        """The threads share the solution, but no two touch the same route."""
+        search = make_search(problem, solution, seed)
+        for done in range(passes):
+            for territory in territories:
+                if budget.must_stop():
+                    return
+                reorder_routes(search, territory, ROUNDS_PER_PASS, False, done % 4 != 0)
+
+    shares = [np.unique(plan.owner)[thread :: pool.threads].tolist() for thread in range(pool.threads)]
+    list(pool.map(reorder, shares, [pool.next_seed() for _ in shares]))
+    return take_snapshot(problem, solution)

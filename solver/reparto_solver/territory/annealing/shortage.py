@@ -26,10 +26,8 @@ def leave_stops_out(
     problem: TerritoryProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
 ) -> Snapshot:
     """Move the borders to where the routes are least violated, and then take out stops until none is."""
-    rules = problem.rules.copy()
-    rules.history_days = 0  # Like scenarios, all days then have a constant penalty weight.
     balancing = replace(BALANCING, reassignment_penalty=parameters.reassignment_penalty)
-    plan = refine(problem._replace(rules=rules), plan, balancing, pool, budget)
+    plan = refine(problem.with_constant_penalties(), plan, balancing, pool, budget)
     search = make_search(problem, make_solution(problem, plan.owner.max() + 1), pool.next_seed())
     load_snapshot(problem, search.solution, plan)
     for territory in np.unique(plan.owner).tolist():

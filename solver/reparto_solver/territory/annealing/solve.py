@@ -1,4 +1,8 @@
-"""The default method from start to end."""
+"""The default method from start to end, for one map."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -7,26 +11,31 @@ from reparto_solver.territory.annealing.economy import economise, shrink_if_chea
 from reparto_solver.territory.annealing.first_plan import first_plan
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.growing import add_truck, grow, resize
-from reparto_solver.territory.annealing.parameters import REFINING
-from reparto_solver.territory.annealing.refining import refine, refine_with_scenarios, shorten_routes
-from reparto_solver.territory.annealing.shaping import reshape
+from reparto_solver.territory.annealing.improving import improve, is_ragged
+from reparto_solver.territory.annealing.large_fleet import LARGE_FLEET, TIGHTENING, shrink_large
+from reparto_solver.territory.annealing.parameters import REFINING, SETTLING
+from reparto_solver.territory.annealing.refining import refine, shorten_routes, with_scenarios_routed
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
 from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
-from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_scenarios
+from reparto_solver.territory.scenarios import Forecast, add_scenarios
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 
 FLEET_SHARE = 0.35  # The fleet phase takes at most this share of the budget.
 MIXED_FLEET_SHARE = 0.22  # With several types it takes this share, and the mix phase at most as much of the rest.
+LARGE_SHARE = 0.7  # It takes this share if there are many territories, or over LARGE_STOPS.
+LARGE_STOPS = 40_000
 LATE_GAIN, LATE_GAIN_IF_NEAR = 0.85, 0.4  # If it still removes a truck after this much of that share, it goes on.
 MOST_EXTENSIONS = 3
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
-SHAPING_SHARE = 0.75  # The shape phase takes at most this share of the rest.
-RETRY_SHARE = 0.9  # With costs, this share of any time that the shape phase leaves goes to removing trucks again.
-LARGE_STOPS = 40_000  # With more stops there is no shape phase, and the fleet phase gets its time.
+IMPROVING_SHARE = 0.9  # Of the rest.
+COSTED_SHARE = 0.55  # With costs it is this share, and another search for fewer trucks follows.
+COMPACT = replace(REFINING, ragged_cost=15)
+MOST_ADDED, FIRST_ADDED_SHARE = 2, 0.65  # Trucks for a compact plan, and the share of the budget for the first.
+FEWEST_CELLS = 20  # For each territory.
 PASSES = 24  # Over all routes, at the end.
-SCENARIO_STOPS, MOST_SCENARIOS = 25_000, 80
-SLACK_PRICE = 0.02  # With costs, slack on scenario days may add this share to the running cost.
-TARGET_USAGE = 0.9  # Scenarios are enlarged to this usage, so that a fleet with much slack is balanced too.
+SCENARIO_STOPS, MOST_SCENARIOS = 10_000, 80
+TARGET_USAGE = 0.9  # Scenarios are enlarged until they fill this share of the fleet, unless trucks have costs.
+LEAST_GROWTH, MOST_GROWTH = 1.08, 3.0  # A fleet that is nearly as full as that has no slack to spread.
 
 
 def solve_best(
@@ -43,30 +52,71 @@ def solve_best(
 
     With a forecast, the territories also leave room for days that the history does not show. With several types, the
     mix is then made as cheap as possible. If the depot has too few trucks, some stops are LEFT_OUT of the result.
+    If the plan `wants_compact_plan`, part of the budget is left for that.
     """
     with AnnealerPool(threads, seed) as pool:
-        fleet, large = FleetSearch(problem, pool), len(problem.stops) > LARGE_STOPS
-        floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
-        plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
-        is_mixed = len(problem.kinds) > 1
-        share = 0.9 if trucks else 0.8 if large else MIXED_FLEET_SHARE if is_mixed else FLEET_SHARE
-        plan = fleet.shrink(plan, floor, BudgetShare(budget, share), give_up=not trucks)
-        for _ in range(MOST_EXTENSIONS if is_mixed and not (trucks or large) else 0):
-            if fleet.shrunk_at > (LATE_GAIN_IF_NEAR if fleet.attempts.came_near() else LATE_GAIN):
-                plan = fleet.shrink(plan, floor, BudgetShare(budget, FLEET_SHARE), give_up=True)
-        if is_short := fleet.stops_left_out > 0:
+        fleet, plan = find_fleet(FleetSearch(problem, pool), floor, budget, trucks)
+        if is_short := fleet.chooser.keeps_kinds:
             budget = BudgetShare(budget, SHORT_FLEET_SHARE)
-        if trucks:
-            plan = resize(fleet, plan, trucks, BudgetShare(budget, 0.5))
-        fleet, plan = economise(fleet, plan, floor, BudgetShare(budget, MIXED_FLEET_SHARE), keep_size=bool(trucks))
-        problem = fleet.problem
-        if fleet_size(plan) > 1 and not large:
-            plan = reshape(problem, plan, pool, shaping := BudgetShare(budget, SHAPING_SHARE))
-            may_shrink = problem.has_costs and not (trucks or is_short)
-            if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(shaping, RETRY_SHARE))):
-                plan = reshape(problem, smaller, pool, shaping)
-        plan = _refine(fleet, plan, forecast, budget)
-        return fleet.for_whole_problem(shorten_routes(problem, plan, budget, seed, 2 if is_short else PASSES))
+        problem, is_free = fleet.problem, not (trucks or is_short)
+        share = COSTED_SHARE if is_free and problem.has_costs else IMPROVING_SHARE
+        plan = _improve(fleet, plan, forecast, BudgetShare(budget, share))
+        may_shrink = is_free and problem.has_costs and fleet_size(plan) <= LARGE_FLEET
+        if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(budget, FLEET_SHARE))):
+            plan = _improve(fleet, smaller, forecast, BudgetShare(budget, IMPROVING_SHARE))
+        if not (is_free and wants_compact_plan(problem, plan)):
+            parameters = TIGHTENING if fleet_size(plan) > LARGE_FLEET else REFINING
+            plan = _with_slack(fleet, plan, forecast, partial(refine, parameters=parameters, pool=pool, budget=budget))
+        return fleet.for_whole_problem(shorten_routes(problem, plan, pool, budget, 2 if is_short else PASSES))
+
+
+def wants_compact_plan(problem: TerritoryProblem, plan: Snapshot) -> bool:
+    """Say whether a further truck might cure a ragged plan. A few large cells may be ragged whatever is done."""
+    trucks = fleet_size(plan)
+    has_room = trucks < problem.most_trucks and trucks <= LARGE_FLEET and trucks * FEWEST_CELLS <= len(plan.owner)
+    return has_room and trucks > 1 and is_ragged(problem, plan)
+
+
+def solve_compact(
+    problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, threads: int
+) -> Snapshot | None:
+    """Add trucks to a ragged plan one by one, and return the first plan that is not ragged."""
+    with AnnealerPool(threads, seed) as pool:
+        fleet = FleetSearch(problem, pool)
+        plan, most = fleet.adopt(plan), min(fleet_size(plan) + MOST_ADDED, problem.most_trucks)
+        for trucks in range(fleet_size(plan) + 1, most + 1):
+            share = BudgetShare(budget, 1 if trucks == most else FIRST_ADDED_SHARE)
+            if budget.spend(None) >= 1 or not (larger := grow(fleet, plan, trucks, BudgetShare(share, FLEET_SHARE))):
+                break
+            if not is_ragged(fleet.problem, plan := improve(fleet.problem, larger, COMPACT, pool, share)):
+                plan = refine(fleet.problem, plan, replace(COMPACT, ragged_cost=COMPACT.ragged_cost * 3), pool, budget)
+                return fleet.for_whole_problem(shorten_routes(fleet.problem, plan, pool, budget, PASSES))
+    return None
+
+
+def find_fleet(
+    fleet: FleetSearch, floor: int, budget: SearchBudget, trucks: int | None
+) -> tuple[FleetSearch, Snapshot]:
+    """Run the phases that choose the trucks. The search that is returned may leave more stops to handover."""
+    problem, is_mixed = fleet.problem, len(fleet.problem.kinds) > 1
+    floor = max(min(trucks or floor, problem.most_trucks), len(set(problem.cells.pin.tolist()) - {NO_PIN}))
+    is_large = floor > LARGE_FLEET or len(problem.stops) > LARGE_STOPS
+    plan = first_plan(fleet, fleet.start(fleet.from_scratch(floor)), BudgetShare(budget, FLEET_SHARE))
+    share = BudgetShare(
+        budget, 0.9 if trucks else LARGE_SHARE if is_large else MIXED_FLEET_SHARE if is_mixed else FLEET_SHARE
+    )
+    if floor > LARGE_FLEET:
+        plan = shrink_large(fleet, plan, floor, share, is_exact=bool(trucks))
+    else:
+        plan = fleet.shrink(plan, floor, share, give_up=not trucks)
+    for _ in range(MOST_EXTENSIONS if is_mixed and not (trucks or is_large) else 0):
+        if fleet.shrunk_at > (LATE_GAIN_IF_NEAR if fleet.attempts.came_near() else LATE_GAIN):
+            plan = fleet.shrink(plan, floor, BudgetShare(budget, FLEET_SHARE), give_up=True)
+    if fleet.stops_left_out:
+        budget = BudgetShare(budget, SHORT_FLEET_SHARE)
+    if trucks:
+        plan = resize(fleet, plan, trucks, BudgetShare(budget, 0.5))
+    return economise(fleet, plan, floor, BudgetShare(budget, MIXED_FLEET_SHARE), keep_size=bool(trucks))
 
 
 def solve_larger(
@@ -87,29 +137,34 @@ def solve_larger(
         larger = (
             grow(fleet, plan, fleet_size(plan) + 1, share) if len(kinds) == 1 else add_truck(fleet, plan, kind, share)
         )
-        return larger and fleet.for_whole_problem(
-            refine_with_scenarios(_sample_scenarios(fleet, larger, forecast), larger, REFINING, pool, budget)
-        )
+        search = partial(refine, parameters=SETTLING, pool=pool, budget=budget)
+        return larger and fleet.for_whole_problem(_with_slack(fleet, larger, forecast, search))
 
 
-def _refine(fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget) -> Snapshot:
-    """Refine with scenarios, unless the slack that this leaves makes the history cost too much."""
-    if forecast:
-        robust = refine_with_scenarios(_sample_scenarios(fleet, plan, forecast), plan, REFINING, fleet.pool, budget)
-        if not fleet.problem.has_costs:
-            return robust
-        before, after = (fleet.resume(own.layout, own).running_costs().sum() for own in (plan, robust))
-        if after <= before * (1 + SLACK_PRICE):
-            return robust
-    return refine(fleet.problem, plan, REFINING, fleet.pool, budget)
+def _improve(fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget) -> Snapshot:
+    """A large map has been laid out already, and there would be no time to make it feasible again."""
+    if fleet_size(plan) > LARGE_FLEET:
+        return plan
+    return _with_slack(fleet, plan, forecast, partial(improve, parameters=REFINING, pool=fleet.pool, budget=budget))
 
 
-def _sample_scenarios(fleet: FleetSearch, plan: Snapshot, forecast: Forecast) -> ExtendedProblem:
-    """Add scenarios that are based on the heavier days of the history, since the light days never bind."""
-    problem, priority = fleet.problem, (forecast.work / forecast.work.max()) ** 3
-    usage = fleet.resume(plan.layout, plan).peak_usage()[np.unique(plan.owner)].mean()
-    growth = float(np.clip(TARGET_USAGE / max(usage, 1e-9), 1, 3))
-    stops_a_day = growth * len(problem.stops) / len(priority)
+def _with_slack(
+    fleet: FleetSearch,
+    plan: Snapshot,
+    forecast: Forecast | None,
+    search: Callable[[TerritoryProblem, Snapshot], Snapshot],
+) -> Snapshot:
+    """Run the search. If the fleet has slack, it also routes scenarios, which spread that slack over the trucks.
+
+    They are based on the heavier days of the history, since the light days never bind.
+    """
+    problem = fleet.problem
+    growth = TARGET_USAGE * fleet_size(plan) / max(fleet.resume(plan.layout, plan).trucks_filled(), 1e-9)
+    if forecast is None or growth < LEAST_GROWTH:
+        return search(problem, plan)
+    growth = 1 if problem.has_costs else min(growth, MOST_GROWTH)
+    stops_a_day = growth * len(problem.stops) / len(forecast.work)
     days = int(np.clip(SCENARIO_STOPS / stops_a_day, 1, MOST_SCENARIOS))
-    scenarios = forecast.draw(fleet.rng.choice(len(priority), days, p=priority / priority.sum()), fleet.rng, growth)
-    return add_scenarios(problem.with_stops(fleet.whole.stops), scenarios, problem.stops)
+    scenarios = forecast.draw(forecast.heavy_days(days, fleet.rng), fleet.rng, growth)
+    extended = add_scenarios(problem.with_stops(fleet.whole.stops), scenarios, problem.stops)
+    return extended.history_from(search(extended.problem, with_scenarios_routed(extended, plan)))

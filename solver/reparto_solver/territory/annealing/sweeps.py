@@ -1,4 +1,4 @@
-"""Makes sweeps of border moves at one temperature, and keeps the cheapest feasible solution that it passes."""
+"""Makes sweeps of border moves at one temperature, and keeps the cheapest solution that it passes."""
 
 import math
 
@@ -12,7 +12,7 @@ from reparto_solver.territory.moves import select_only
 from reparto_solver.territory.partition import compactness
 from reparto_solver.territory.problem import NO_PIN, NO_TERRITORY
 from reparto_solver.territory.snapshots import Snapshot, save
-from reparto_solver.territory.state import Search, bars, server_of
+from reparto_solver.territory.state import Search, bars, reassigned, server_of
 
 
 @kernel
@@ -26,8 +26,6 @@ def _sweep(search: Search, parameters: Struct) -> None:
     move.counters[0].work += len(owner) // 4
     for cell in range(len(owner)):
         source, serving = owner[cell], server_of(solution, cell)
-        if solution.territories[source].frozen or solution.territories[serving].frozen:
-            continue
         target = server = owner[any_neighbour(problem, rng, cell)]
         if serving != source and source == target:
             server = truck_near(search, cell)
@@ -35,8 +33,7 @@ def _sweep(search: Search, parameters: Struct) -> None:
             continue
         elif bars(problem, solution, cell, target):
             server = serving
-        is_free = not (solution.territories[target].frozen or solution.territories[server].frozen)
-        if is_free and problem.cells[cell].pin == NO_PIN and (source != target or server != serving):
+        if problem.cells[cell].pin == NO_PIN and (source != target or server != serving):
             select_only(move, cell)
             if uniform(rng) < parameters.patch_probability:
                 grow_patch(search, target, int(2 * (parameters.largest_patch / 2) ** uniform(rng)))
@@ -63,16 +60,22 @@ def _cost(search: Search, parameters: Struct) -> float:
         for day in range(problem.rules[0].days):
             route = solution.routes[number, day]
             cost += running_cost(route) + route.truck.day_cost * (route.count > 0)
-            cost += parameters.scenario_penalty * route.violation_s
+            if route.violation_s:
+                is_history = day < problem.rules[0].history_days
+                cost += route.violation_s * (parameters.history_penalty if is_history else parameters.scenario_penalty)
     for number in range(len(solution.owner)):
         cell = problem.cells[number]
-        is_reassigned = cell.old_territory != server_of(solution, number)
-        cost += parameters.reassignment_penalty * cell.old_customers * is_reassigned
+        cost += parameters.reassignment_penalty * reassigned(problem, number, server_of(solution, number))
         cost += parameters.exception_cost * (solution.lent_to[number] != NO_TERRITORY)
         for side in range(cell.first_side, cell.end_side):
             if solution.owner[problem.sides[side].neighbour] != solution.owner[number]:
                 cost += parameters.border_cost * problem.sides[side].widths / 2
     return cost
+
+
+@entry
+def solution_cost(search: Search, parameter_array: Structs) -> float:
+    return _cost(search, parameter_array[0])
 
 
 @entry
@@ -86,7 +89,7 @@ def anneal(search: Search, parameter_array: Structs, best: Snapshot, scores: Str
     while True:
         violation_s = update_routes(search, parameters) + _excess_s(search)
         score.violation_s = min(score.violation_s, violation_s)
-        cost = math.inf if violation_s else _cost(search, parameters)
+        cost = math.inf if violation_s and parameters.history_penalty == math.inf else _cost(search, parameters)
         if cost < score.cost:
             score.cost = cost
             save(search.solution, best)

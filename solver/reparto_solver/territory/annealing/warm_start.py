@@ -1,5 +1,6 @@
 """Adapts an earlier plan to a new history, and reassigns few customers."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ from reparto_solver.territory.annealing.parameters import ADAPTING, REFINING_ADA
 from reparto_solver.territory.annealing.refining import refine, shorten_routes
 from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
-from reparto_solver.territory.problem import TerritoryProblem
+from reparto_solver.territory.problem import NO_KIND, NO_TERRITORY, TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, blank_snapshot
 from reparto_solver.territory.state import Layout
 
-ROUNDS = (300, 1000, 3000, 6000)  # Each is tried in turn on routes that are still late.
+ROUNDS = (200, 600, 2000, 4000)  # Each is tried in turn on routes that are still late.
 NEARLY_ON_TIME_S = 1800
 TRIES = 4  # Each thread makes this many attempts before a truck is added.
 
@@ -28,6 +29,12 @@ class WarmStartResult(NamedTuple):
     """Each cell's old territory, after the changes that pins and contiguity required."""
     start_routes: Structs
     """The routes of that start, by territory and day, with their violations."""
+
+
+def with_old_customers(problem: TerritoryProblem, customers: Ints) -> TerritoryProblem:
+    """Count that many customers of each cell as reassigned, in any territory but the cell's `old_territory`."""
+    old = problem.cells.old_territory[:, None]
+    return problem._replace(reassigned=customers[:, None] * (old != np.arange(old.max() + 2)).astype(float))
 
 
 def solve_warm(
@@ -52,8 +59,33 @@ def solve_warm(
         if trucks:
             plan = resize(fleet, fleet.shrink(plan, trucks, BudgetShare(budget, 0.8), give_up=False), trucks, budget)
         plan = refine(fleet.problem, plan, REFINING_ADAPTED, pool, budget)
-        plan = fleet.for_whole_problem(shorten_routes(fleet.problem, plan, budget, seed, passes=1))
+        plan = fleet.for_whole_problem(shorten_routes(fleet.problem, plan, pool, budget, passes=1))
         return WarmStartResult(plan, before.layout.server, start.solution.routes)
+
+
+def with_one_type_a_truck(problem: TerritoryProblem, maps: Sequence[Snapshot], old_kinds: Ints) -> list[Snapshot]:
+    """Renumber maps that were adapted one by one, so that a number has one type and no type exceeds its count.
+
+    `old_kinds` is by map and truck, with NO_KIND for a truck that was not on that map. A territory that is new, or
+    whose truck is of another type elsewhere, takes a truck of its type that is off duty, or else a new one.
+    """
+    fleet: dict[int, int] = {}
+    numbers = [np.full(plan.owner.max() + 1, NO_TERRITORY) for plan in maps]
+    for keeps_type in (True, False):
+        for plan, old, number in zip(maps, old_kinds, numbers, strict=True):
+            for own, kind in enumerate(plan.layout.territory_kinds[: len(old)].tolist()):
+                has_room = list(fleet.values()).count(kind) < problem.kinds.available[kind]
+                is_old = NO_KIND not in (kind, old[own]) and (kind == old[own]) == keeps_type
+                if is_old and fleet.get(own, kind if has_room else NO_KIND) == kind:
+                    fleet[own] = kind
+                    number[own] = own
+    for plan, number in zip(maps, numbers, strict=True):
+        for own, kind in enumerate(plan.layout.territory_kinds.tolist()):
+            if kind != NO_KIND and number[own] == NO_TERRITORY:
+                off_duty = (truck for truck, its_kind in fleet.items() if its_kind == kind and truck not in number)
+                number[own] = next(off_duty, max([old_kinds.shape[1], *(truck + 1 for truck in fleet)]))
+                fleet[int(number[own])] = kind
+    return [plan.relabelled(number) for plan, number in zip(maps, numbers, strict=True)]
 
 
 def _routes_from_positions(problem: TerritoryProblem, layout: Layout, positions: Ints) -> Snapshot:

@@ -5,7 +5,7 @@ import pytest
 
 from reparto_solver.territory.annealing.fleet import FleetError
 from reparto_solver.territory.annealing.solve import solve_best, solve_larger
-from reparto_solver.territory.annealing.warm_start import solve_warm
+from reparto_solver.territory.annealing.warm_start import solve_warm, with_old_customers
 from reparto_solver.territory.bounds import lower_bound
 from reparto_solver.territory.paper.solve import solve_paper
 from reparto_solver.territory.scenarios import Forecast
@@ -100,8 +100,8 @@ def test_cells_with_one_pin_share_a_territory_and_no_other_pin(seed):
 
 
 def with_old_plan(instance, plan):
-    instance.problem.cells.old_territory, instance.problem.cells.old_customers = plan.owner, 1
-    return instance.problem
+    instance.problem.cells.old_territory = plan.owner
+    return with_old_customers(instance.problem, np.ones_like(plan.owner))
 
 
 def adapted(instance, plan, iterations):

@@ -1,13 +1,12 @@
 """Runs a draft's search, move or evaluation, from its stored files to its stored result."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event
 
 from reparto.model.errors import InputError, RepartoError
-from reparto.model.figures import fleet_figures, handed_over, route_figures, shape_figures, territory_types
+from reparto.model.figures import handed_over
 from reparto.model.messages import Template, coded, text_of
 from reparto.model.month import Month
 from reparto.model.place_ids import with_ids_of
@@ -20,8 +19,8 @@ from reparto.planner.plan.budget import PlanProgress
 from reparto.planner.plan.naming import named_after
 from reparto.planner.plan.searching import with_fleet_setting
 from reparto.planner.plan.service import plan_month, save_plan
-from reparto.plans.folder.plan import read_plan
-from reparto.plans.result import PlanResult
+from reparto.plans.folder.plan import COMPACT, read_plan
+from reparto.plans.result import PlanOption, PlanResult
 from reparto.plans.service.publishing import PlanService
 from reparto.platform.redaction import redact
 from reparto_schemas.drafts import Draft, MonthlyRisk, SearchOutcome, SearchRequest
@@ -51,7 +50,10 @@ def run_search(
             else:
                 result = _plan(store, plans, draft, request, month, stop, on_progress)
             save_plan(result, Path(temporary, "plan"))
-            store.finish_search(search, _outcome(request, result), Path(temporary, "plan"))
+            found = [(_outcome(request, result), Path(temporary, "plan"))]
+            if result.compact:  # the search's own plan stays the newest result
+                found.insert(0, (_outcome(request, result.compact, is_compact=True), Path(temporary, "plan", COMPACT)))
+            store.finish_search(search, found)
     except RepartoError as error:
         store.fail_search(search, redact(with_fleet_setting(text_of(error), _TRUCKS_FIELD())))
 
@@ -84,13 +86,14 @@ def _plan(
         month,
         time_limit_s=request.time_limit_s,
         trucks=request.trucks,
+        by_weekday=request.by_weekday,
         start_from=start_from,
         pins=pins_for(request, live, month),
         on_progress=on_progress,
         stop=stop,
     )
     namesake = None if start_from else live or _comparable(earlier, result.plan)
-    return _renamed_as(named_after(namesake, result.plan), result) if namesake else result
+    return named_after(namesake, result) if namesake else result
 
 
 def _comparable(earlier: Plan | None, plan: Plan) -> Plan | None:
@@ -100,30 +103,24 @@ def _comparable(earlier: Plan | None, plan: Plan) -> Plan | None:
     return None
 
 
-def _renamed_as(renamed: Plan, result: PlanResult) -> PlanResult:
-    """Spare trucks keep their ids."""
-    ids = {old: renamed.assignments[customer_id] for customer_id, old in result.plan.assignments.items()}
-    routes = [replace(route, truck_id=ids.get(route.truck_id, route.truck_id)) for route in result.routes]
-    return replace(
-        result,
-        plan=renamed,
-        routes=sorted(routes, key=lambda route: (route.date, route.truck_id)),
-        drawn={(date, ids.get(truck_id, truck_id)): legs for (date, truck_id), legs in result.drawn.items()},
-        access_exceptions={customer_id: ids[around] for customer_id, around in result.access_exceptions.items()},
-    )
-
-
-def _outcome(request: SearchRequest, result: PlanResult) -> SearchOutcome:
+def _outcome(request: SearchRequest, result: PlanResult, *, is_compact: bool = False) -> SearchOutcome:
+    own = PlanOption.of(result.plan, result.routes)
     return SearchOutcome(
         search=request,
-        trucks=len(result.plan.territories),
+        trucks=own.trucks,
         lower_bound=result.lower_bound.trucks,
-        driving_hours=route_figures(request.depot, result.routes, result.unserved).driving_hours,
+        driving_hours=own.driving_hours,
         left_out=len(result.unserved),
         risks=[MonthlyRisk.model_validate(risk, from_attributes=True) for risk in result.risks],
         warnings=result.warnings,
         coded_warnings=[coded(warning) for warning in result.warnings],
-        compactness=shape_figures(result.plan.territories).mean_compactness,
-        cost=fleet_figures(request.depot, territory_types(result.plan), result.routes).cost,
+        compactness=own.mean_compactness,
+        cost=own.cost,
         handed_over=len(handed_over(result.plan, result.routes)),
+        maps=own.maps,
+        truck_days=own.truck_days,
+        truck_days_lower_bound=result.lower_bound.truck_days,
+        truck_days_saved_by_weekday=result.weekday_saving.truck_days_saved if result.weekday_saving else None,
+        worst_compactness=own.worst_compactness,
+        compact_alternative=is_compact,
     )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -117,17 +117,18 @@ class DraftStore:
                 repository.save_draft(session, lifecycle.with_progress(record, progress, clock_ms()))
             return lifecycle.should_continue(record, search.search_id)
 
-    def finish_search(self, search: SearchKey, outcome: SearchOutcome, plan: Path) -> None:
+    def finish_search(self, search: SearchKey, results: Sequence[tuple[SearchOutcome, Path]]) -> None:
+        """Each result comes with the folder of its plan. The last becomes the newest."""
         with self._locked(search.draft_id) as (session, record):
-            if lifecycle.is_current_search(record, search.search_id):
-                done = lifecycle.with_outcome(record, outcome, clock_ms())
-                for number in {own.number for own in record.draft.results} - {own.number for own in done.draft.results}:
-                    dropped = lifecycle.stored_name(record.draft, "plan", number)
+            for outcome, plan in results if lifecycle.is_current_search(record, search.search_id) else ():
+                before, record = record.draft, lifecycle.with_outcome(record, outcome, clock_ms())
+                for number in {own.number for own in before.results} - {own.number for own in record.draft.results}:
+                    dropped = lifecycle.stored_name(before, "plan", number)
                     repository.replace_files(session, search.draft_id, dropped, ())
                 repository.replace_files(
-                    session, search.draft_id, lifecycle.stored_name(done.draft, "plan"), _files_in(plan)
+                    session, search.draft_id, lifecycle.stored_name(record.draft, "plan"), _files_in(plan)
                 )
-                repository.save_draft(session, done)
+                repository.save_draft(session, record)
 
     def finish_evaluation(self, search: SearchKey, folder: Path) -> None:
         with self._locked(search.draft_id) as (session, record):
@@ -161,4 +162,4 @@ def _existing(session: Session, draft_id: str, *, locked: bool = False) -> Draft
 
 
 def _files_in(folder: Path) -> Iterator[tuple[str, bytes]]:
-    return ((path.name, path.read_bytes()) for path in folder.iterdir())
+    return ((path.name, path.read_bytes()) for path in folder.iterdir() if path.is_file())

@@ -3,9 +3,9 @@ const MAX_ZOOM = 400;
 
 const parsePoints = (text) => text.split(" ").filter(Boolean).map((pair) => pair.split(",").map(Number));
 
-/** A map that draws no territories of its own reuses those of the first map. */
+/** A map that draws no territories of its own reuses those of another. */
 function readAnchors(svg) {
-  const areas = (svg.querySelector(".area") ? svg : document.getElementById("territory-shapes")).querySelectorAll(".area");
+  const areas = (svg.querySelector(".area") ? svg : document.querySelector(svg.querySelector("use").getAttribute("href"))).querySelectorAll(".area");
   return new Map([...areas].map((area) => [area.dataset.territory, parsePoints(area.dataset.anchors)]));
 }
 

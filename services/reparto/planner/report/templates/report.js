@@ -25,6 +25,7 @@ function connectDays(map) {
   picker.addEventListener("change", () => {
     lines.innerHTML = byId(`lines-${picker.value}`)?.textContent ?? first.lines;
     lists.innerHTML = byId(`lists-${picker.value}`)?.textContent ?? first.lists;
+    map.svg.querySelector("use").setAttribute("href", `#territory-shapes${picker.selectedOptions[0].dataset.map}`);
     choose(chosen);
   });
   lists.addEventListener("click", (event) => {
@@ -39,11 +40,11 @@ function connectDays(map) {
   });
 }
 
-/** Expands the stop lists and the unserved orders while the page is printed. */
+/** Expands the maps, the stop lists and the unserved orders while the page is printed. */
 function expandForPrint() {
   let closed = [];
   addEventListener("beforeprint", () => {
-    closed = [...document.querySelectorAll(":is(#routes, #unserved) details:not([open])")];
+    closed = [...document.querySelectorAll(":is(#territories, #routes, #unserved) details:not([open])")];
     for (const details of closed) details.open = true;
   });
   addEventListener("afterprint", () => {

@@ -8,7 +8,7 @@ from reparto.model.messages import Template
 from reparto.planner.replay.result import Replay
 
 # The cost of each in hours of driving or, if the fleet has costs, in the live plan's average hours on duty.
-HANDOVER_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 8, 2 / 60
+HANDOVER_HOURS, REGULAR_DAY_HOURS, SPARE_DAY_HOURS, MOVE_HOURS = 1, 3, 8, 2 / 60
 DAYS_A_MONTH = 30.4
 COST_TOLERANCE = 0.01  # two searches for the same routes differ by less than this share
 MAX_SPARE_SHARE = 0.25  # of the days; a spare truck that is needed more often justifies a regular one
@@ -39,6 +39,7 @@ class PlanMetrics(NamedTuple):
     working_hours: float = 0
     cost: float | None = None
     """With `cost_per_month` in proportion to the length of the history. None if the fleet has no costs."""
+    regular_truck_days: int = 0
 
 
 def metrics_of(replay: Replay, days: int) -> PlanMetrics:
@@ -48,7 +49,8 @@ def metrics_of(replay: Replay, days: int) -> PlanMetrics:
     dates = [route.date for route in replay.routes] + [left.order.date for left in replay.unserved]
     months = ((max(dates) - min(dates)).days + 1) / DAYS_A_MONTH if dates else 0
     cost = total_cost(plan.depot, territory_types(plan), replay.routes, months) if has_costs(plan.depot) else None
-    return PlanMetrics(len(plan.territories), days, *counts, hours.driving_hours, hours.working_hours, cost)
+    regular = hours.truck_days - figures.spare_truck_days
+    return PlanMetrics(len(plan.territories), days, *counts, hours.driving_hours, hours.working_hours, cost, regular)
 
 
 def why_worse(new: PlanMetrics, live: PlanMetrics, moved: int) -> str | None:
@@ -67,7 +69,8 @@ def why_worse(new: PlanMetrics, live: PlanMetrics, moved: int) -> str | None:
         saved = live.spare_truck_days - new.spare_truck_days
         justified = saved > MAX_SPARE_SHARE * live.days * (new.trucks - live.trucks)
         return None if justified else MORE_TRUCKS()
-    if new.trucks == live.trucks and _cost_hours(new) + MOVE_HOURS * moved > _cost_hours(live) * (1 + COST_TOLERANCE):
+    extra_hours = MOVE_HOURS * moved + REGULAR_DAY_HOURS * (new.regular_truck_days - live.regular_truck_days)
+    if new.trucks == live.trucks and _cost_hours(new) + extra_hours > _cost_hours(live) * (1 + COST_TOLERANCE):
         return HIGHER_COST()
     return None
 

@@ -7,12 +7,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
+from reparto.model.maps import maps_of
 from reparto.model.month import Month
 from reparto.model.reasons import NO_TRUCK_LEFT
 from reparto.planner.replay.result import Replay
 from reparto.plans.result import PlanResult
 
-MAX_MOVED_SHARE = 0.01  # of the customers
+MAX_MOVED_SHARE = 0.01  # of the customers, for each map
 MAX_PEAK_SHARE = 1 / 3  # of the days; if more need handovers, demand has outgrown the plan
 PEAK_THRESHOLDS = (2, 0)  # a peak day has more displaced stops than this; the second is tried if the first moves many
 
@@ -29,6 +30,7 @@ def adapt_without_peaks(month: Month, live: Replay, adapt: Callable[[Month], Pla
         fitted = replace(month, orders=[order for order in month.orders if order.date not in peaks])
         result = adapt(fitted)
         same_fleet = len(result.plan.territories) <= len(live.plan.territories)
-        if same_fleet and len(result.moves) <= MAX_MOVED_SHARE * len(result.plan.assignments):
+        most_moved = MAX_MOVED_SHARE * len(result.plan.assignments) * len(maps_of(result.plan))
+        if same_fleet and result.moved_customers <= most_moved:
             break
     return fitted, result

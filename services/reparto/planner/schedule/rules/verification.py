@@ -11,6 +11,7 @@ from functools import cached_property
 
 import shapely
 
+from reparto.model.maps import WEEKDAYS, maps_of, weekday_of, with_only
 from reparto.model.messages import Template
 from reparto.model.month import Month, Order
 from reparto.model.routes import Route
@@ -36,6 +37,7 @@ _NOT_COMPACT = Template("violation.not_compact", "{territory_id} has compactness
 _OTHER_TERRITORIES = Template(
     "violation.other_territories", "the territories are not those that the customers are assigned to"
 )
+_MAPS_DISAGREE = Template("violation.maps", "the maps do not cover the week with the same customers and trucks")
 _OVERLAP = Template("violation.overlap", "territories overlap")
 _GAPS = Template("violation.gaps", "the territories leave gaps")
 _OUTSIDE = Template("violation.outside", "{customer_id} lies outside {territory_id}")
@@ -96,7 +98,7 @@ def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -
     violations = [
         _PIN_BROKEN(customer_id=id_, territory_id=pin)
         for id_, pin in pins.items()
-        if plan.assignments.get(id_, pin) != pin
+        if any(own.assignments.get(id_, pin) != pin for own in maps_of(plan))
     ]
     if plan.depot != month.depot or {customer.customer_id: customer for customer in plan.customers} != month.customers:
         return [_OTHER_INPUT()]
@@ -108,11 +110,21 @@ def find_violations(month: Month, pins: Mapping[str, str], result: PlanResult) -
     types = {own.territory_id: found for own in plan.territories if (found := demand.type_named(own.truck_type))}
     return [
         *violations,
-        *_territory_violations(plan, types),
+        *_week_violations(plan),
+        *(violation for own in maps_of(plan) for violation in _territory_violations(with_only(plan, own), types)),
         *_route_violations(demand, result, types),
         *_count_violations(demand, result.routes, types),
         *_coverage_violations(demand, result),
     ]
+
+
+def _week_violations(plan: Plan) -> Iterator[str]:
+    trucks = {(own.territory_id, own.truck_type) for own in plan.territories}
+    on_maps = {(own.territory_id, own.truck_type) for each in maps_of(plan) for own in each.territories}
+    weekdays = sorted(weekday for own in maps_of(plan) for weekday in own.weekdays)
+    same_customers = all(own.assignments.keys() == plan.assignments.keys() for own in plan.maps)
+    if weekdays != sorted(WEEKDAYS) or trucks != on_maps or not same_customers:
+        yield _MAPS_DISAGREE()
 
 
 def _territory_violations(plan: Plan, types: Mapping[str, TruckSettings]) -> Iterator[str]:
@@ -162,12 +174,13 @@ def _route_violations(demand: _Demand, result: PlanResult, types: Mapping[str, T
 def _stated_shift(demand: _Demand, plan: Plan, route: Route) -> StatedShift | None:
     """Takes the orders and customers from the month. Returns None if the truck has no right to one of its stops."""
     trips: list[list[StatedStop]] = []
+    usual = next((own.assignments for own in maps_of(plan) if weekday_of(route.date) in own.weekdays), {})
     for index, timed in enumerate(route.stops):
         id_ = timed.stop.customer.customer_id
         keys = [(route.date, id_, order.order_id) for order in timed.stop.orders]
-        if id_ not in plan.assignments or not all(key in demand.orders for key in keys):
+        if id_ not in usual or not all(key in demand.orders for key in keys):
             return None
-        if plan.assignments[id_] != route.truck_id and route.date not in demand.handover_dates:
+        if usual[id_] != route.truck_id and route.date not in demand.handover_dates:
             return None
         if not index or timed.trip != route.stops[index - 1].trip:
             trips.append([])

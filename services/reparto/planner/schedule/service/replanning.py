@@ -57,12 +57,13 @@ class Replanner:
         if violations := find_violations(fitted, live.pins, result):
             raise RepartoError(_INVALID_PLAN(violations=violations[:MAX_VIOLATIONS_LISTED]))
 
-        plan = named_after(live.content, result.plan) if self.kind == "monthly" else result.plan
+        plan = (named_after(live.content, result) if self.kind == "monthly" else result).plan
         differences = compare_plans(live.content, plan, {})
-        if plan.assignments == live.assignments and plan.roads_id == live.roads_id and not differences.types_changed:
+        changes = differences.moved, differences.taken_in, differences.let_go, differences.types_changed
+        if plan.roads_id == live.roads_id and not any(changes):
             return RunResult("unchanged", _UNCHANGED())
         new, old = metrics_of(replay_month(plan, month, polish=False), days), metrics_of(live_replay, days)
-        moved = len(differences.moved)
+        moved = len({change.customer_id for change in differences.moved})
         comparison = describe_comparison(new, old, moved)
         if cause := why_worse(new, old, moved):
             return RunResult("worse", _WORSE(cause=cause, comparison=comparison))
@@ -80,6 +81,7 @@ class Replanner:
             stop=self.cancelled,
             start_from=self.live.content if nightly else None,
             pins=self.live.pins,
+            by_weekday=bool(self.live.content.maps),
             trucks=len(self.live.territories) if settings.planner_keep_fleet else None,
         )
 

@@ -1,0 +1,116 @@
+"""Searches for the smallest fleet on a map with many territories, by working on its distant parts in parallel.
+
+An attempt on the whole map fails unless every territory is feasible at the same moment, which takes ever longer as the
+map grows. Here each group of territories keeps what it has achieved.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Ints
+from reparto_solver.territory.annealing.fleet import FleetSearch
+from reparto_solver.territory.annealing.groups import draw_groups, improve_groups
+from reparto_solver.territory.annealing.improving import is_feasible
+from reparto_solver.territory.annealing.multilevel import Redrawing, Start
+from reparto_solver.territory.annealing.parameters import REFINING, for_layout, for_shapes, insisting
+from reparto_solver.territory.annealing.refining import Refining, Rounds
+from reparto_solver.territory.budget import SearchBudget
+from reparto_solver.territory.snapshots import Snapshot, fleet_size
+from reparto_solver.territory.subproblems import compactness_of
+
+LARGE_FLEET = 25  # A lower bound above this makes a map large.
+FIRST_MARGIN = 1.12  # The first attempt has this many trucks for each that the busiest day would fill.
+FAILED_MARGIN = 1.06  # After it fails, the next has this many times as many.
+GROUP_SIZE = 16
+LAYOUT_STARTS = (Start.NEW_PARTITION, Start.NEAR_BORDERS)  # One pass over the map is made with each.
+LAYOUT = replace(for_layout(REFINING), scenario_penalty=5, sweeps=100)
+TIGHTENING = replace(REFINING, ragged_cost=15, compactness_cost=1, sweeps=350)
+FIRST_PENALTY, PENALTY_RISE, STALL_ROUNDS = 50.0, 1.5, 8
+SMALL_VIOLATION_S = 1200
+TRUCKS_A_STEP = 50  # After a success, one of every so many trucks is removed.
+SHRINKING_SHAPE, ACCEPTED_SHAPE = 5.35, 5.55
+"""The last few per cent of a large fleet can be saved only with tendrils. So a plan's mean compactness must be within
+the first of these for a further step to be tried, and within the second for a step to be kept."""
+
+
+def shrink_large(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, is_exact: bool) -> Snapshot:
+    """Return the smallest feasible plan found, down to `floor`. If that `is_exact`, it is tried first."""
+    start = _new_layout(fleet, floor, budget) if is_exact else _first_layout(fleet, floor, budget)
+    while fleet_size(start) < fleet_size(plan) and budget.spend(fleet_size(plan)) < 1:
+        if found := _make_feasible(fleet, start, budget):
+            plan = found
+            break
+        start = _new_layout(fleet, math.ceil(FAILED_MARGIN * fleet_size(start)), budget)
+    while (excess := fleet_size(plan) - floor) > 0 and budget.spend(fleet_size(plan)) < 1:
+        if not is_exact and compactness_of(fleet.problem, plan.owner).mean() > SHRINKING_SHAPE:
+            break
+        start = _with_fewer(fleet, plan, min(excess, max(1, fleet_size(plan) // TRUCKS_A_STEP)), budget)
+        if not (found := fleet_size(start) < fleet_size(plan) and _make_feasible(fleet, start, budget)):
+            break
+        if not is_exact and compactness_of(fleet.problem, found.owner).mean() > ACCEPTED_SHAPE:
+            break
+        plan = found
+    return plan
+
+
+def _first_layout(fleet: FleetSearch, floor: int, budget: SearchBudget) -> Snapshot:
+    """The lower bound knows little of the driving, so the fleet is estimated again from a rough plan's routes."""
+    rough = fleet.start(fleet.from_scratch(floor))
+    fleet.partitioner.calibrate(rough.solution.owner, rough.mean_usage() * fleet.territory_sizes(rough.snapshot()))
+    start = _new_layout(fleet, min(int(FIRST_MARGIN * floor), fleet.problem.most_trucks), budget)
+    needed = int(FIRST_MARGIN * fleet.resume(start.layout, start).trucks_filled())
+    return start if needed <= FAILED_MARGIN * fleet_size(start) else _new_layout(fleet, needed, budget)
+
+
+def _new_layout(fleet: FleetSearch, trucks: int, budget: SearchBudget) -> Snapshot:
+    problem = fleet.problem.with_constant_penalties()
+    plan = fleet.start(fleet.from_scratch(min(trucks, problem.most_trucks))).snapshot()
+    for start in LAYOUT_STARTS:
+        if budget.spend(None) < 1:
+            groups = _cover(fleet, plan, GROUP_SIZE, len(plan.owner))
+            plan, _ = improve_groups(problem, plan, groups, Redrawing(LAYOUT, budget, start), fleet.pool)
+    return plan
+
+
+def _with_fewer(fleet: FleetSearch, plan: Snapshot, fewer: int, budget: SearchBudget) -> Snapshot:
+    """Dissolve one territory in each of some groups, which form around the least used ones."""
+    redrawing, groups = Redrawing(LAYOUT, budget, Start.SAME_BORDERS, 1), _cover(fleet, plan, 2 * GROUP_SIZE, fewer)
+    return improve_groups(fleet.problem.with_constant_penalties(), plan, groups, redrawing, fleet.pool)[0]
+
+
+def _cover(fleet: FleetSearch, plan: Snapshot, size: int, count: int) -> list[Ints]:
+    """Return disjoint groups, the largest first."""
+    priority = 1 / (fleet.resume(plan.layout, plan).mean_usage() + 0.1) ** 6
+    return sorted(draw_groups(fleet.problem, plan, size, priority, count, fleet.rng), key=len, reverse=True)
+
+
+def _make_feasible(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> Snapshot | None:
+    """Refine groups around the violated territories, until none is left or the violation stops falling."""
+    rounds, least_s, stalled = Rounds(fleet.problem, plan, fleet.pool, budget), math.inf, 0
+    penalty = FIRST_PENALTY
+    while not is_feasible(routed := rounds.routed(TIGHTENING)):
+        violation_s = routed.violation_s() + (routed.compactness() > fleet.problem.rules[0].max_compactness)
+        least_s, stalled = (violation_s.sum(), 0) if violation_s.sum() < 0.9 * least_s else (least_s, stalled + 1)
+        import os
+
+        if os.environ.get("TRACE"):
+            print(
+                fleet_size(plan),
+                round(rounds.spent, 2),
+                round(violation_s.sum() / 3600, 1),
+                (violation_s > 0).sum(),
+                routed.compactness().sum() / fleet_size(plan),
+                flush=True,
+            )
+        if stalled >= STALL_ROUNDS or rounds.spent >= 1:
+            return None
+        weighted = replace(
+            for_shapes(TIGHTENING, routed.compactness().sum() / fleet_size(plan)),
+            history_penalty=(penalty := penalty * PENALTY_RISE),
+        )
+        is_nearly_done = violation_s.sum() < SMALL_VIOLATION_S * np.count_nonzero(violation_s)
+        improver = Refining(insisting(weighted) if is_nearly_done or stalled else weighted, budget)
+        rounds.run(improver, weighted.sweeps, np.sqrt(violation_s), min(7 + 2 * stalled, GROUP_SIZE))
+    return rounds.plan

@@ -1,0 +1,96 @@
+"""Chooses how many of a plan's trucks each weekday needs."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from reparto_solver.jit.arrays import Ints
+from reparto_solver.territory.annealing.annealer import Annealer
+from reparto_solver.territory.annealing.groups import improve_whole
+from reparto_solver.territory.annealing.improving import made_feasible
+from reparto_solver.territory.annealing.multilevel import Redrawing, Start
+from reparto_solver.territory.annealing.parameters import REFINING, for_layout
+from reparto_solver.territory.annealing.refining import with_scenarios_routed
+from reparto_solver.territory.budget import SearchBudget
+from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
+from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_scenarios
+from reparto_solver.territory.snapshots import Snapshot, fleet_size
+from reparto_solver.territory.subproblems import on_days
+
+SIZING = replace(for_layout(REFINING), scenario_penalty=5, sweeps=100)
+FIRST_MARGIN = 1.25  # The first fleet tried has this many trucks for each that the weekday's hardest day would fill.
+TRUCK_DAY_VIOLATION = 0.11
+"""A truck stays at the depot unless it removes this much violation from an average day, as a share of a working day."""
+TRUCKS_A_STEP = 20  # A step removes one of every so many trucks.
+
+
+class WeekdayProblem(NamedTuple):
+    """The days of the history that fall on one weekday, followed by scenarios for that weekday."""
+
+    days: Ints
+    extended: ExtendedProblem
+    stop_number: Ints
+    """For each stop of the whole problem, its number among those of `days`, or LEFT_OUT."""
+    base: Snapshot
+    """The plan with one map, on those days."""
+
+
+class WeekdayFleet(NamedTuple):
+    layout: Snapshot
+    """A plan for the extended problem that has good shapes, and need not be feasible."""
+    feasible: Snapshot
+    """A plan with the same trucks that is."""
+
+
+def weekday_problem(
+    problem: TerritoryProblem,
+    plan: Snapshot,
+    days: Ints,
+    sampled: tuple[TerritoryProblem, Forecast] | None,
+    most_days: int,
+    rng: np.random.Generator,
+) -> WeekdayProblem:
+    """Scenarios fill the days up to `most_days`. `sampled` is the problem that a forecast was made from, and that."""
+    part = on_days(problem, days)
+    extended = ExtendedProblem(part.problem, np.arange(len(part.problem.stops)))
+    if sampled and (count := most_days - len(days)) > 0:
+        source, forecast = sampled
+        scenarios = forecast.draw(forecast.heavy_days(count, rng, days), rng)
+        extended = add_scenarios(part.problem.with_stops(source.stops), scenarios, part.problem.stops)
+    return WeekdayProblem(days, extended, part.stop_number, with_scenarios_routed(extended, part.plan_from(plan)))
+
+
+def choose_fleet(own: WeekdayProblem, budget: SearchBudget, seed: int) -> WeekdayFleet:
+    """Dissolve territories for as long as the violation that this adds is worth less than their trucks' days.
+
+    The history must be feasible too, so the search then goes back up until it is.
+    """
+    problem, rng = own.extended.problem, np.random.default_rng(seed)
+    pinned = len(np.unique(own.base.owner[problem.cells.pin != NO_PIN]))
+    base = Annealer(problem, own.base.layout, SIZING, 0, own.base)
+    trucks = min(fleet_size(own.base), max(1, pinned, math.ceil(FIRST_MARGIN * base.trucks_filled())))
+    plans, violation = [own.base], math.inf
+    while trucks >= max(1, pinned) and not budget.must_stop():
+        start = Start.NEW_PARTITION if len(plans) == 1 else Start.NEAR_BORDERS
+        redrawing = Redrawing(SIZING, budget, start, fleet_size(plans[-1]) - trucks)
+        found = improve_whole(problem.with_constant_penalties(), plans[-1], redrawing, int(rng.integers(2**62)))
+        if found is None and trucks < fleet_size(plans[-1]):
+            break
+        found, step = found or plans[-1], 1 + trucks // TRUCKS_A_STEP
+        before, violation = violation, _violation(problem, found)
+        if violation - before > TRUCK_DAY_VIOLATION * (fleet_size(plans[-1]) - trucks):
+            break
+        plans.append(found)
+        trucks -= step
+    for plan in reversed(plans[1:]):
+        if feasible := made_feasible(problem, plan, budget, int(rng.integers(2**62))):
+            return WeekdayFleet(plan, feasible)
+    return WeekdayFleet(own.base, own.base)
+
+
+def _violation(problem: TerritoryProblem, plan: Snapshot) -> float:
+    """Return the violation of an average day, in working days."""
+    routes = Annealer(problem, plan.layout, SIZING, 0, plan).solution.routes
+    return float((routes.violation_s / (routes.truck.ends_s - routes.truck.starts_s)).sum() / routes.shape[1])
