@@ -171,15 +171,16 @@ def test_with_costs_the_fleet_is_the_cheapest(lorry_cost, expected):
     assert types_of(plan(month_at(GRID, 30, depot), iterations=200)) == expected
 
 
-@pytest.mark.parametrize(("costs", "trucks"), [({}, 2), ({"cost_per_day": 50}, 1)])
-def test_slack_for_other_days_is_refused_if_it_makes_the_history_dearer(monkeypatch, costs, trucks):
-    monkeypatch.setattr(solve, "_sample_scenarios", lambda fleet, *_: fleet)
-    monkeypatch.setattr(solve, "refine_with_scenarios", lambda fleet, own, *rest: grow(fleet, own, 2, rest[-1]))
+@pytest.mark.parametrize(("costs", "has_scenarios"), [({}, True), ({"cost_per_day": 50}, False)])
+def test_slack_is_spread_over_the_trucks_only_if_they_have_no_costs(monkeypatch, costs, has_scenarios):
+    days = []
+    monkeypatch.setattr(solve, "improve", lambda problem, own, **_: days.append(problem.rules[0].days) or own)
     month = month_at(GRID, depot=depot_with(**costs))
     orders = [
         Order(f"{id_}-{day}", id_, MONDAY + dt.timedelta(day), 1) for id_, day in product(month.customers, range(3))
     ]
-    assert len(plan(replace(month, orders=orders), iterations=200, robust=True).plan.territories) == trucks
+    plan(replace(month, orders=orders), trucks=4, robust=True)
+    assert (days[0] > 3) == has_scenarios
 
 
 @pytest.mark.parametrize(("costs", "is_fewest"), [({}, False), ({"cost_per_month": 1000}, True)])
@@ -266,7 +267,7 @@ def test_the_estimates_have_one_more_truck_of_each_type():
 
 def test_adapting_keeps_each_territorys_type_and_a_new_plan_keeps_each_ids():
     month = month_at(GRID, 64, depot_with(types=[LORRY, VAN]))
-    first = plan(month, iterations=200).plan
+    first = (result := plan(month, iterations=200)).plan
     lighter = replace(month, orders=[replace(order, weight_kg=1) for order in month.orders])
     assert plan(lighter, start_from=first).plan.territories == first.territories
     one, other = first.territories
@@ -274,7 +275,7 @@ def test_adapting_keeps_each_territorys_type_and_a_new_plan_keeps_each_ids():
         one.model_copy(update={"truck_type": other.truck_type}),
         other.model_copy(update={"truck_type": one.truck_type}),
     ]
-    renamed = named_after(first, first.model_copy(update={"territories": swapped}))
+    renamed = named_after(first, replace(result, plan=first.model_copy(update={"territories": swapped}))).plan
     assert [t.truck_type for t in renamed.territories] == [t.truck_type for t in first.territories]
 
 

@@ -351,8 +351,9 @@ def test_rollback_for_today_means_the_night_shift_under_way(new_office):
 
 def test_plan_from_scratch_takes_the_ids_of_the_territories_that_it_overlaps():
     plan = town(border_km=5)
-    assert named_after(town(), town("other", border_km=5)).assignments == plan.assignments
-    assert named_after(one_truck(), town("other", border_km=5)).assignments == plan.assignments
+    other = PlanResult(town("other", border_km=5), [], [], None, None, [])
+    assert named_after(town(), other).plan.assignments == plan.assignments
+    assert named_after(one_truck(), other).plan.assignments == plan.assignments
 
 
 def test_of_several_planners_one_runs_a_depot(night):

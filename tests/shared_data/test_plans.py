@@ -24,6 +24,10 @@ SHARED = Path(os.environ.get("SHARED", "../shared"))
         ("region-shifts/2026-03", {"iterations": 120}, 18, 0),
         ("metro-vans/2026-03", {"iterations": 80}, 16, 0),
         ("bosnia-fleet/2026-03", {"iterations": 120}, 8, 0),
+        ("region/2026-03", {"iterations": 200, "by_weekday": True}, 15, 0),
+        ("iowa/2022-03", {"iterations": 200, "by_weekday": True}, 18, 301),
+        ("region-shifts/2026-03", {"iterations": 200, "by_weekday": True}, 20, 0),
+        ("bosnia-fleet/2026-03", {"iterations": 200, "by_weekday": True}, 8, 0),
         ("region/2026-03", {"iterations": 1775, "method": "paper"}, 19, 0),
     ],
 )

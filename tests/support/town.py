@@ -9,9 +9,10 @@ y=5  +--------+--------+      main-01 is the west, main-02 the east
 import datetime as dt
 from zoneinfo import ZoneInfo
 
+from reparto.model.maps import WEEKDAYS, with_maps
 from reparto.model.travel.projection import Projection
 from reparto_schemas.depot import Depot
-from reparto_schemas.plan import Customer, Plan, Territory
+from reparto_schemas.plan import Customer, Plan, Territory, WeekdayMap
 
 DATE = "2026-04-01"
 MORNING = dt.datetime(2026, 4, 1, 9, tzinfo=ZoneInfo("America/Santiago"))
@@ -40,6 +41,17 @@ def town(depot_id="main", border_km=0, **settings):
 def one_truck():
     plan = town(border_km=10, spare_trucks=0)
     return plan.model_copy(update={"territories": plan.territories[:1]})
+
+
+def town_by_weekday(**settings):
+    """On Wednesdays, of which DATE is one, the east's truck serves the whole town."""
+    plan, whole = town(**settings), [_box("main-02", -10, 10)]
+    others = [weekday for weekday in WEEKDAYS if weekday != "wed"]
+    maps = [
+        WeekdayMap(weekdays=others, territories=plan.territories, assignments=plan.assignments),
+        WeekdayMap(weekdays=["wed"], territories=whole, assignments=dict.fromkeys(plan.assignments, "main-02")),
+    ]
+    return with_maps(plan, maps, by_weekday=True)
 
 
 def _box(name, left, right):

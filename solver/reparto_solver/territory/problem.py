@@ -92,7 +92,7 @@ class TerritoryProblem(NamedTuple):
     @property
     def cell_workload(self) -> Floats:
         """The `workload` of each cell for the largest type, over all days. It is never quite zero."""
-        return np.bincount(self.stops.cell[1:], self.workload(self.truck)[1:], len(self.cells)) + 1e-6
+        return np.asarray(np.bincount(self.stops.cell[1:], self.workload(self.truck)[1:], len(self.cells)) + 1e-6)
 
     def reassigned_in(self, territories: Ints) -> Floats:
         """Return those columns of `reassigned`."""

@@ -59,7 +59,7 @@ class Forecast:
         """Choose days of the history, or of some of its days. Each is chosen in proportion to the cube of its work."""
         among = np.arange(len(self.work)) if among is None else among
         total = np.cumsum(self.work[among] ** 3)
-        return among[np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])]
+        return np.asarray(among[np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])])
 
     def draw(self, base_days: Ints, rng: np.random.Generator, growth: float = 1) -> Scenarios:
         """Sample one scenario for each of the given days of the history, with `growth` times its stops."""

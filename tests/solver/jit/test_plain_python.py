@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reparto_solver.jit.rng import make_rng, uniform
 from reparto_solver.territory.annealing.annealer import Annealer
-from reparto_solver.territory.annealing.parameters import SHAPING
+from reparto_solver.territory.annealing.parameters import REFINING
 from reparto_solver.territory.annealing.solve import solve_best
 from reparto_solver.territory.paper.solve import solve_paper
 from tests.solver.instances import Iterations, random_instance
@@ -27,7 +27,7 @@ class WithoutFinishing(Iterations):
 def small_results(folder):
     problem = random_instance(2, cells=8, days=2).problem
     first = solve_best(problem, WithoutFinishing(1), 0, 1, 2)
-    annealer = Annealer(problem, first.layout, SHAPING, 0)
+    annealer = Annealer(problem, first.layout, REFINING, 0)
     annealer.run_epoch(20)
     assert annealer.search.move.counters[0].moves > 0
     plans = first, annealer.snapshot(), solve_paper(problem, Iterations(8), 0)

@@ -169,7 +169,7 @@ class MonthModel:
 
     def access_exceptions(self, found: Sequence[FoundMap], plan: Plan) -> dict[str, str]:
         """Returns, by customer id, the territory around each customer that another's truck serves on some map."""
-        around = {}
+        around: dict[str, str] = {}
         for weekdays, own in reversed(found):
             cells = list(zip(self.customers, own.owner[self.cell], own.layout.server[self.cell], strict=True))
             assignments = map_on(plan, weekdays[0]).assignments

@@ -42,6 +42,7 @@ from reparto.plans.folder.plan import write_plan
 from reparto.plans.result import FleetRisk, LowerBound, PlanResult, SearchRun
 from reparto_schemas.plan import Plan
 from reparto_solver.territory.annealing.solve import wants_compact_plan
+from reparto_solver.territory.annealing.warm_start import WarmStartResult
 from reparto_solver.territory.paper.solve import solve_paper
 
 METHODS = ("best", "paper", "exact")
@@ -111,7 +112,8 @@ def plan_month(
     budget.reserve(writing_s + 0.04 * (time_limit_s or 0))
     with budget.stopwatch.listening():
         model = MonthModel(month)
-        continuity, bound, adapted = Continuity(model, start_from, pins), prove_lower_bound(model), []
+        continuity, bound = Continuity(model, start_from, pins), prove_lower_bound(model)
+        adapted: list[WarmStartResult] = []
         is_fresh = method == "best" and not (start_from and (start_from.maps or not by_weekday))
         options = SearchOptions(seed, threads, trucks, model.forecast() if is_fresh and robust else None, by_weekday)
         estimating = options.forecast is not None and has_time_to_estimate(model, time_limit_s)
@@ -149,7 +151,7 @@ def plan_month(
     )
     warnings = plan_warnings(result.plan, bound.trucks, run, trucks, start_from, was_short=was_short)
     if is_fresh and not (by_weekday or trucks) and wants_compact_plan(model.problem, found[0].plan):
-        warnings.append(ragged_warning(result.plan, other and other.plan))
+        warnings.append(ragged_warning(result.plan, other.plan if other else None))
     return replace(
         result,
         run=run,

@@ -87,7 +87,7 @@ def read_plan(folder: str | Path) -> Plan:
     shapes = _read_maps(folder, problems)
     rows, is_complete = read_customers(folder / CUSTOMERS, problems, depot)
     located = {id_ for id_, row in rows.items() if row.customer.lat is not None} if is_complete else None
-    ids = shapes and {key: {territory.territory_id for territory in own} for key, own in shapes.items()}
+    ids = {key: {territory.territory_id for territory in own} for key, own in shapes.items()} if shapes else None
     assignments = read_assignments(folder / _ASSIGNMENTS, located, ids, problems)
     pins = read_assignments(folder / _PINS, located, {(): set().union(*ids.values())} if ids else None, problems)
     problems.raise_errors()

@@ -29,6 +29,7 @@ from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
 from reparto_solver.territory.subproblems import compactness_of, on_days
 
 LAYOUT_SHARE = 0.35
+LAYOUT_PENALTY = 3  # This is about what it costs in driving to remove a violation later.
 NEW_PARTITION_SHARE = 0.25  # Of the layout's share, for whole new partitions.
 LARGEST_PARTITION = 20  # Territories.
 STARTS = (Start.SAME_BORDERS,) * 3 + (Start.NEAR_BORDERS,) * 2 + (Start.NEW_PARTITION,)
@@ -51,9 +52,10 @@ def improve(
     A layout says little about what its tightening will cost, so the two are repeated while the budget lasts. If
     the result is ragged, the rest of the budget is left for a plan with more trucks.
     """
-    best, began = plan, budget.spend(None)
+    best, began, rules = plan, budget.spend(None), problem.rules[0]
+    soft = parameters if rules.days > rules.history_days else replace(parameters, scenario_penalty=LAYOUT_PENALTY)
     for _ in range(min(MOST_CYCLES, 1 + len(plan.owner) // CELLS_A_CYCLE) if fleet_size(plan) > 1 else 0):
-        start = lay_out(problem, plan, parameters, pool, BudgetShare(budget, LAYOUT_SHARE))
+        start = lay_out(problem, plan, soft, pool, BudgetShare(budget, LAYOUT_SHARE))
         found = tighten(problem, start, parameters, pool, BudgetShare(budget, 1))
         best = cheapest(problem, parameters, best, found)
         began, used = (now := budget.spend(None)), now - began

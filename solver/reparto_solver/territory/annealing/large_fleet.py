@@ -47,7 +47,7 @@ def shrink_large(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchB
         if not is_exact and compactness_of(fleet.problem, plan.owner).mean() > SHRINKING_SHAPE:
             break
         start = _with_fewer(fleet, plan, min(excess, max(1, fleet_size(plan) // TRUCKS_A_STEP)), budget)
-        if not (found := fleet_size(start) < fleet_size(plan) and _make_feasible(fleet, start, budget)):
+        if fleet_size(start) == fleet_size(plan) or not (found := _make_feasible(fleet, start, budget)):
             break
         if not is_exact and compactness_of(fleet.problem, found.owner).mean() > ACCEPTED_SHAPE:
             break
@@ -93,17 +93,6 @@ def _make_feasible(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> 
     while not is_feasible(routed := rounds.routed(TIGHTENING)):
         violation_s = routed.violation_s() + (routed.compactness() > fleet.problem.rules[0].max_compactness)
         least_s, stalled = (violation_s.sum(), 0) if violation_s.sum() < 0.9 * least_s else (least_s, stalled + 1)
-        import os
-
-        if os.environ.get("TRACE"):
-            print(
-                fleet_size(plan),
-                round(rounds.spent, 2),
-                round(violation_s.sum() / 3600, 1),
-                (violation_s > 0).sum(),
-                routed.compactness().sum() / fleet_size(plan),
-                flush=True,
-            )
         if stalled >= STALL_ROUNDS or rounds.spent >= 1:
             return None
         weighted = replace(

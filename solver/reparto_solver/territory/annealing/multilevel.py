@@ -82,7 +82,7 @@ class Redrawing:
         usage = before.peak_usage() * problem.kinds["size"][territories.kind] * rng.lognormal(0, 0.2, len(territories))
         usage[before.solution.owner[problem.cells.pin != NO_PIN]] = np.inf
         least = np.argsort(usage)[: self.fewer]
-        return least[usage[least] < np.inf]
+        return np.asarray(least[usage[least] < np.inf])
 
 
 def _draw_days(problem: TerritoryProblem, rng: np.random.Generator) -> Ints:

@@ -34,7 +34,7 @@ MOST_ADDED, FIRST_ADDED_SHARE = 2, 0.65  # Trucks for a compact plan, and the sh
 FEWEST_CELLS = 20  # For each territory.
 PASSES = 24  # Over all routes, at the end.
 SCENARIO_STOPS, MOST_SCENARIOS = 10_000, 80
-TARGET_USAGE = 0.9  # Scenarios are enlarged until they fill this share of the fleet, unless trucks have costs.
+TARGET_USAGE = 0.9  # Scenarios are enlarged until they fill this share of the fleet.
 LEAST_GROWTH, MOST_GROWTH = 1.08, 3.0  # A fleet that is nearly as full as that has no slack to spread.
 
 
@@ -156,13 +156,14 @@ def _with_slack(
 ) -> Snapshot:
     """Run the search. If the fleet has slack, it also routes scenarios, which spread that slack over the trucks.
 
-    They are based on the heavier days of the history, since the light days never bind.
+    They are based on the heavier days of the history, since the light days never bind. If trucks have costs there are
+    none, because spreading the work sends out trucks that could have stayed at the depot.
     """
     problem = fleet.problem
     growth = TARGET_USAGE * fleet_size(plan) / max(fleet.resume(plan.layout, plan).trucks_filled(), 1e-9)
-    if forecast is None or growth < LEAST_GROWTH:
+    if forecast is None or growth < LEAST_GROWTH or problem.has_costs:
         return search(problem, plan)
-    growth = 1 if problem.has_costs else min(growth, MOST_GROWTH)
+    growth = min(growth, MOST_GROWTH)
     stops_a_day = growth * len(problem.stops) / len(forecast.work)
     days = int(np.clip(SCENARIO_STOPS / stops_a_day, 1, MOST_SCENARIOS))
     scenarios = forecast.draw(forecast.heavy_days(days, fleet.rng), fleet.rng, growth)

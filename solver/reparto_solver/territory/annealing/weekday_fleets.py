@@ -13,6 +13,7 @@ from reparto_solver.territory.annealing.improving import made_feasible
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout
 from reparto_solver.territory.annealing.refining import with_scenarios_routed
+from reparto_solver.territory.bounds import lower_bound
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
 from reparto_solver.territory.scenarios import ExtendedProblem, Forecast, add_scenarios
@@ -21,7 +22,7 @@ from reparto_solver.territory.subproblems import on_days
 
 SIZING = replace(for_layout(REFINING), scenario_penalty=5, sweeps=100)
 FIRST_MARGIN = 1.25  # The first fleet tried has this many trucks for each that the weekday's hardest day would fill.
-TRUCK_DAY_VIOLATION = 0.11
+TRUCK_DAY_VIOLATION = 0.33
 """A truck stays at the depot unless it removes this much violation from an average day, as a share of a working day."""
 TRUCKS_A_STEP = 20  # A step removes one of every so many trucks.
 
@@ -41,7 +42,7 @@ class WeekdayFleet(NamedTuple):
     layout: Snapshot
     """A plan for the extended problem that has good shapes, and need not be feasible."""
     feasible: Snapshot
-    """A plan with the same trucks that is."""
+    """A plan that is. If that was hard to find, it has the trucks of one step more, and a longer search may do without."""
 
 
 def weekday_problem(
@@ -70,24 +71,41 @@ def choose_fleet(own: WeekdayProblem, budget: SearchBudget, seed: int) -> Weekda
     problem, rng = own.extended.problem, np.random.default_rng(seed)
     pinned = len(np.unique(own.base.owner[problem.cells.pin != NO_PIN]))
     base = Annealer(problem, own.base.layout, SIZING, 0, own.base)
-    trucks = min(fleet_size(own.base), max(1, pinned, math.ceil(FIRST_MARGIN * base.trucks_filled())))
-    plans, violation = [own.base], math.inf
-    while trucks >= max(1, pinned) and not budget.must_stop():
-        start = Start.NEW_PARTITION if len(plans) == 1 else Start.NEAR_BORDERS
-        redrawing = Redrawing(SIZING, budget, start, fleet_size(plans[-1]) - trucks)
-        found = improve_whole(problem.with_constant_penalties(), plans[-1], redrawing, int(rng.integers(2**62)))
-        if found is None and trucks < fleet_size(plans[-1]):
+    trucks = min(fleet_size(own.base), math.ceil(FIRST_MARGIN * base.trucks_filled()))
+    history = on_days(problem, np.arange(len(own.days))).problem
+    floor = max(pinned, lower_bound(history).trucks if len(history.stops) > 1 else 1)
+    trucks, plans, violation = max(trucks, min(floor, fleet_size(own.base))), [own.base], math.inf
+    while trucks >= floor and not budget.must_stop():
+        if not (found := _redrawn(problem, plans[-1], trucks, budget, rng, is_first=len(plans) == 1)):
             break
-        found, step = found or plans[-1], 1 + trucks // TRUCKS_A_STEP
         before, violation = violation, _violation(problem, found)
         if violation - before > TRUCK_DAY_VIOLATION * (fleet_size(plans[-1]) - trucks):
             break
         plans.append(found)
-        trucks -= step
+        trucks -= 1 + trucks // TRUCKS_A_STEP
+    layout = plans[-1]
     for plan in reversed(plans[1:]):
         if feasible := made_feasible(problem, plan, budget, int(rng.integers(2**62))):
-            return WeekdayFleet(plan, feasible)
-    return WeekdayFleet(own.base, own.base)
+            return WeekdayFleet(layout, feasible)
+        layout = plan
+    return WeekdayFleet(layout, own.base)
+
+
+def _redrawn(
+    problem: TerritoryProblem,
+    plan: Snapshot,
+    trucks: int,
+    budget: SearchBudget,
+    rng: np.random.Generator,
+    *,
+    is_first: bool,
+) -> Snapshot | None:
+    """Clusters that ignore the borders may lose a small territory, so the borders are kept at the second try."""
+    for start in (Start.NEW_PARTITION if is_first else Start.NEAR_BORDERS, Start.SAME_BORDERS):
+        redrawing = Redrawing(SIZING, budget, start, fleet_size(plan) - trucks)
+        if found := improve_whole(problem.with_constant_penalties(), plan, redrawing, int(rng.integers(2**62))):
+            return found
+    return plan if trucks == fleet_size(plan) else None
 
 
 def _violation(problem: TerritoryProblem, plan: Snapshot) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,14 +86,17 @@ def solve_by_weekday(
         week = _choose_fleets(fleet, base, weekdays, forecast, MOST_DAYS, budget)
         if trucks:
             week[0].layout = week[0].feasible = week[0].own.base
-        budget.spend(len(_fleet_kinds(week)[_fleet_kinds(week) != NO_KIND]))
+        budget.spend(int(np.count_nonzero(_fleet_kinds(week) != NO_KIND)))
         _lay_out_in_turn(week, pool, BudgetShare(budget, LAYOUT_SHARE))
         for weekday, share in _in_turn(week, BudgetShare(budget, SECOND_LAYOUT_SHARE)):
             weekday.layout = lay_out(_matched(weekday, week), weekday.layout, BY_WEEKDAY, pool, share, new_share=0)
         for weekday, share in _in_turn(week, BudgetShare(budget, TIGHTENING_SHARE)):
             own = _matched(weekday, week)
             found = tighten(own, weekday.layout, BY_WEEKDAY, pool, share)
-            weekday.layout = weekday.feasible = cheapest(own, BY_WEEKDAY, weekday.feasible, found)
+            if not found or fleet_size(found) == fleet_size(weekday.feasible):
+                found = cheapest(own, BY_WEEKDAY, weekday.feasible, found)
+            weekday.layout = weekday.feasible = found
+        week.sort(key=lambda each: -fleet_size(each.feasible))
         for weekday, share in _in_turn(week, budget):
             weekday.layout = weekday.feasible = refine(
                 _matched(weekday, week), weekday.feasible, BY_WEEKDAY, pool, share
@@ -129,7 +133,7 @@ def _choose_fleets(
 
     def choose(days: Ints, seed: int) -> _Weekday:
         wanted = int(np.clip(STOPS / stops[days].mean(), FEWEST_DAYS, most_days))
-        sampled = forecast and (fleet.whole, forecast)
+        sampled = (fleet.whole, forecast) if forecast else None
         own = weekday_problem(problem, base, days, sampled, wanted, np.random.default_rng(seed))
         chosen: WeekdayFleet = choose_fleet(own, budget, seed)
         return _Weekday(own, *chosen)
@@ -155,14 +159,14 @@ def _lay_out_in_turn(week: Sequence[_Weekday], pool: AnnealerPool, budget: Searc
                 for_layout(BY_WEEKDAY), share, Start.SAME_BORDERS, fleet_size(last) - fleet_size(weekday.layout)
             )
             seeds = [pool.next_seed() for _ in range(pool.threads)]
-            derived = pool.map(lambda seed, a=(soft, start, redrawing): improve_whole(*a, seed), seeds)
+            derived = pool.map(partial(improve_whole, soft, start, redrawing), seeds)
             weekday.layout = cheapest(soft, for_layout(BY_WEEKDAY), weekday.layout, *derived)
         if fleet_size(weekday.layout) > 1:
             weekday.layout = lay_out(problem, weekday.layout, BY_WEEKDAY, pool, share, 0 if done else 0.25)
 
 
 def _fleet_kinds(week: Sequence[_Weekday]) -> Ints:
-    """By truck, its type, or NO_KIND if no map needs it. Each type keeps the trucks of the map that has most of them."""
+    """By truck, its type, or NO_KIND if no map needs it. A type keeps the trucks of the map that has most of them."""
     kinds = np.full(len(week[0].own.base.layout.territory_kinds), NO_KIND)
     layouts = [plan.layout.territory_kinds for each in week for plan in (each.layout, each.feasible)]
     for kind in np.unique(week[0].own.base.kind).tolist():

@@ -2,6 +2,7 @@
 import { badge, iconMarker, legend, toLatLng, tooltip } from "../map/base.js";
 import { follower } from "../map/follow.js";
 import { drawTerritories } from "../map/plan.js";
+import { onWeekday, weekdayOf } from "../plans/weekdays.js";
 import { Trucks } from "../map/trucks.js";
 import { drawZone } from "../map/zone.js";
 import { phoneLink } from "../roster/phone.js";
@@ -24,7 +25,7 @@ export async function incidentPage(view, plan, id) {
   let incident = await get(path`incidents/${id}`);
   const { truck_id: truckId, depot_id: depotId } = incident;
   let [truck, drawn] = [null, null];
-  drawTerritories(view.layer(), plan, { chosen: truckId });
+  drawTerritories(view.layer(), onWeekday(plan, weekdayOf(incident.date)), { chosen: truckId });
   const [layer, trucks] = [view.layer(), new Trucks(view)];
   view.layer().addLayer(legend(["zone", t("Allowed zone")], ["line", t("GPS track")], ["incident-track", t("During the incident")]));
   const follow = follower(view, incident.status !== "closed" && !incident.ended);

@@ -1,6 +1,7 @@
 // Alerts: the incidents of every depot, the most urgent first, and one at a time on the map.
 import { badge, depotMarker, iconMarker, toLatLng, tooltip } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
+import { onWeekday, weekdayOf } from "../plans/weekdays.js";
 import { noPlanYet } from "../plans/welcome.js";
 import { driverText } from "../roster/truck.js";
 import { acknowledge, alarmingIncidents, incidentEvents, refreshAlarm, sound } from "../shell/alarm.js";
@@ -19,7 +20,7 @@ import { settingsPage } from "./settings.js";
 const PAGE_SIZE = 100;
 const urgency = ({ alarm_id: alarm, status, severity }) => (alarm ? -1 : 2 * (severity !== "critical") + (status !== "open"));
 const open = (incident) => () => go("alerts", { depot: incident.depot_id, incident: incident.incident_id });
-const livePlan = (view) => get(path`plans/${view.live.version}`, { depot_id: view.depot.id });
+const livePlan = async (view) => onWeekday(await get(path`plans/${view.live.version}`, { depot_id: view.depot.id }), weekdayOf(view.live.today));
 
 export async function alertsPage(view) {
   if (!view.depot) return noPlanYet(view);

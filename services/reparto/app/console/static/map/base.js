@@ -54,7 +54,7 @@ export const shortName = (truckId) => [...truckId.replace(/^.*-spare-/, "S").rep
 
 /** Until another page opens, this plan's colours replace those of its depot's live plan. */
 export function useColours(plan) {
-  for (const { territory_id: id, colour } of plan.territories) shownColours.set(id, colour);
+  for (const { territory_id: id, colour } of plan.fleet ?? plan.territories) shownColours.set(id, colour);
 }
 
 /** The server chooses the colours, so that sheets and reports have the same. Each is dark enough for white text. */

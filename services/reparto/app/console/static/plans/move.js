@@ -5,6 +5,7 @@ import { buttons, field, notice, select, table } from "../shell/components.js";
 import { el } from "../shell/dom.js";
 import { longDate, plural, t } from "../shell/language.js";
 import { basisText, workloadColumns } from "./territories.js";
+import { appliesOn } from "./weekdays.js";
 
 const PAUSE_MS = 250; // so that several clicks in a row ask for one preview
 const MAX_DATES = 5;
@@ -26,7 +27,7 @@ export class Move {
   }
 
   get #changesTrucks() {
-    return Boolean(this.target) && [...this.ids].some((id) => this.viewer.truckOf(id) !== this.target);
+    return Boolean(this.target) && [...this.ids].some((id) => !this.viewer.isAlwaysWith(id, this.target));
   }
 
   set(ids, target = this.target) {
@@ -63,7 +64,7 @@ export class Move {
   /** One customer is pinned from its card, and several are moved from the list. Both make the same request. */
   form(isCard) {
     const { viewer, ids } = this;
-    const options = viewer.plan.territories.map(({ territory_id: id }) => [id, viewer.truckName(id)]);
+    const options = viewer.plan.fleet.map(({ territory_id: id }) => [id, viewer.truckName(id)]);
     const isReady = ids.size > 0 && this.target && !this.#error && (isCard || this.preview || !this.#changesTrucks);
     const count = this.preview?.customer_ids.length ?? ids.size;
     const label = isCard || (this.target && !this.#changesTrucks) ? t("Pin") : plural("Move {count:,} customer", "Move {count:,} customers", { count });
@@ -74,14 +75,15 @@ export class Move {
     return [
       field(isCard ? t("Pin to") : t("Move to"), select({ name: "territory" }, isCard ? options : [["", t("Choose a territory")], ...options], this.target, (id) => this.set(ids, id))),
       el("div", { key: "preview", "aria-live": "polite" }, this.#outcome()),
-      el(isCard ? "div.pinning" : "div.sticky", { key: "apply" }, actions, el("small", {}, this.note)),
+      el(isCard ? "div.pinning" : "div.sticky", { key: "apply" }, actions, el("small", {}, viewer.weekday && `${t("A pin holds on every weekday.")} `, this.note)),
     ];
   }
 
   #outcome() {
     if (this.#error) return notice("bad", this.#error.message, this.#error.status === 409 && this.reload && buttons(el("button", { onclick: this.reload }, t("Preview it on the live plan"))));
     if (!this.preview) return this.#changesTrucks && el("p.muted", {}, t("Routing the days with the new borders…"));
-    const { basis, before, after } = this.preview;
+    const { basis } = this.preview;
+    const [before, after] = [this.preview.before, this.preview.after].map((rows) => rows.filter(appliesOn(this.viewer.weekday)));
     const cell = (column, row, index) => el("span", { class: column.isBad?.(row) && "over" }, el("span.before", {}, column.text(before[index]), " → "), column.text(row));
     return [
       this.#warnings(),

@@ -14,7 +14,9 @@ export async function resultPage(view, wizard) {
   const current = liveDepot(search.depot.id);
   const [plan, live, changes] = await Promise.all([get(`${route}/plan`, query), current && get(path`plans/${current.version}`, { depot_id: search.depot.id }), current && get(`${route}/changes`, query)]);
 
-  const replan = (trucks) => view.action(() => wizard.search({ ...search, trucks, start: search.start === "live" ? "live" : "fresh", base: result.number, pins: plan.pins }, result.number));
+  const searchWith = (changed) => view.action(() => wizard.search({ ...search, ...changed, start: search.start === "live" ? "live" : "fresh", base: result.number, pins: plan.pins }, result.number));
+  const replan = (trucks) => searchWith({ trucks });
+  const compact = draft.results.find((other) => other.number === result.number - 1 && other.outcome.compact_alternative);
   const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`${route}/${name}`, query)) }, text);
   const moves = { route: `${route}/moves`, base: result.number, note: t("This makes a new result of the draft, and keeps this one."), done: () => wizard.reopen() };
   const viewer = new PlanViewer(view, plan, { live, changes, moves, table: [`${route}/territories`, query] }, () => [
@@ -24,9 +26,14 @@ export async function resultPage(view, wizard) {
     viewer.customerSearch(),
     !viewer.searching && [
       figures(...planFigures(plan).slice(1), [t("Driving, h"), number(outcome.driving_hours)], [t("Unservable orders"), number(outcome.left_out), outcome.left_out > 0 && "warn"]),
+      compact && notice(
+        "warn", t("These territories are ragged. With {count} trucks they are compact.", { count: compact.outcome.trucks }),
+        buttons(el("button", { onclick: () => wizard.reopen({ result: result.number, beside: compact.number }) }, t("Compare the two plans"))),
+      ),
       viewer.tools(downloadButton("report.html", t("Report")), el("button", { onclick: () => wizard.reopen({ ...query, compare: "" }) }, t("Compare with today's assignment"))),
       outcome.warnings.length > 0 && collapsible("warnings", t("Warnings: {count}", { count: outcome.warnings.length }), translated(outcome, "warnings").map((warning) => notice("warn", warning))),
       resultList(wizard, result),
+      truckDays(outcome, hasScope("plan") && searchWith({ by_weekday: true })),
       riskTable(outcome, hasScope("plan") && replan),
       search.trucks && hasScope("plan") && buttons(el("button", { onclick: replan(null) }, t("Try the minimum fleet"))),
       viewer.comparison(),
@@ -36,6 +43,14 @@ export async function resultPage(view, wizard) {
     ],
   ]);
   viewer.start();
+}
+
+function truckDays({ truck_days: count, truck_days_lower_bound: bound, truck_days_saved_by_weekday: saved }, planByWeekday) {
+  return bound > 0 && [
+    el("h2", {}, t("Truck-days")),
+    el("p.muted", {}, t("In this history: {count:,}. No plan that serves every order can have fewer than {bound:,}.", { count, bound }), saved > 0 && ` ${t("Maps by weekday would save about {count:,}.", { count: saved })}`),
+    saved > 0 && planByWeekday && buttons(el("button", { onclick: planByWeekday }, t("Try maps by weekday"))),
+  ];
 }
 
 function riskTable({ risks, trucks }, replan) {

@@ -6,13 +6,16 @@ import { number, percent, plural, t } from "../shell/language.js";
 import { go, hasScope, liveDepot } from "../shell/session.js";
 import { toast } from "../shell/view.js";
 import { figureTable, showSideBySide } from "./beside.js";
+import { appliesOn, busiestWeekday, mapPicker, onWeekday } from "./weekdays.js";
 import { EXAMPLE_DEPOT } from "./welcome.js";
 
 /** The result with that number, or else the newest. */
 export const resultOf = ({ results }, wanted) => results.find((result) => result.number === Number(wanted)) ?? results.at(-1);
 export const resultName = (result) => plural("Result {number}: {count} truck", "Result {number}: {count} trucks", { number: result.number, count: result.outcome.trucks });
 
-function howMade({ move, outcome: { search } }) {
+function howMade({ move, outcome: { search, maps, compact_alternative: isCompact } }) {
+  if (isCompact) return t("More trucks, for compact territories");
+  if (!move && maps > 1) return t("{count} maps by weekday", { count: maps });
   if (!move) return { fresh: t("Planned from scratch"), live: t("Adapted from the live plan"), draft: t("Adapted from an earlier result") }[search.start];
   const params = { base: move.base, count: move.customer_ids.length, truck: move.territory_id };
   return move.territory_id ? plural("Result {base}, with {count:,} customer pinned to {truck}", "Result {base}, with {count:,} customers pinned to {truck}", params) : t("Result {base}, with fewer pins", params);
@@ -61,9 +64,10 @@ export async function resultPairPage(view, wizard) {
   const risks = pair.map((result) => !result.move && result.outcome.risks.find((risk) => risk.trucks === result.outcome.trucks));
   const expected = (name) => risks.map((risk) => (risk ? risk[name] : null));
   const choices = draft.results.map((result) => [String(result.number), resultName(result)]);
-  const ringed = new Set(changes.moved.map((change) => change.customer_id));
+  const weekday = view.params.get("weekday") ?? busiestWeekday(...plans);
+  const ringed = new Set(changes.moved.filter(appliesOn(weekday)).map((change) => change.customer_id));
   const side = (result, index) => ({
-    plan: plans[index],
+    plan: onWeekday(plans[index], weekday),
     ringed: index ? ringed : null,
     heading: [
       el(
@@ -80,15 +84,18 @@ export async function resultPairPage(view, wizard) {
     figureTable(
       pair.map((result) => t("Result {number}", { number: result.number })),
       [t("Trucks"), of("trucks"), number],
+      [t("Truck-days"), of("truck_days"), number],
       [t("Cost"), of("cost"), number],
       [t("Driving, h"), of("driving_hours"), number],
       [t("Compactness"), of("compactness"), (value) => number(value, 1)],
+      [t("Worst compactness"), of("worst_compactness"), (value) => number(value, 1)],
       [t("Unservable orders"), of("left_out"), number],
       [t("Stops handed over in the history"), of("handed_over"), number],
       [t("Next month: with the usual driver"), expected("with_usual_driver"), percent],
       [t("Next month: stops handed over"), expected("handed_over"), number],
       [t("Next month: spare truck-days"), expected("spare_truck_days"), (value) => number(value, 1)],
     ),
+    mapPicker(plans, weekday, (chosen) => wizard.reopen({ beside: left, result: right, weekday: chosen })),
     el("p.muted", {}, plural("{count:,} customer has another truck in the second result. It is ringed on that map.", "{count:,} customers have another truck in the second result. They are ringed on that map.", { count: ringed.size })),
   ], pair.map(side));
 }

@@ -25,7 +25,7 @@ export function searchPage(view, wizard) {
       el("progress.wide", { max: search.time_limit_s, value: progress.seconds, "aria-label": t("Search") }),
       el("div", {}, trucks ? chart(progress, search.time_limit_s) : el("p.muted", {}, progress.fetching ? t("Fetching road times…") : t("Looking for a first plan…"))),
       el("div", {}, progress.compiling && notice("plain", t("The search is being compiled for this machine. That happens once, and takes about half a minute."))),
-      el("p.muted", {}, t("Once the number of trucks stops falling, the search improves compactness, driving time and slack for busy days. You can leave this page and come back.")),
+      el("p.muted", {}, t("Once the number of trucks stops falling, the search improves the driving time and the shapes. You can leave this page and come back.")),
       hasScope("plan") && buttons(el("button", { onclick: stop }, stopping ? t("Stopping…") : t("Stop, and keep the best so far"))),
     ));
   });

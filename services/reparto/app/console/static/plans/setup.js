@@ -103,10 +103,15 @@ export async function setupPage(view, wizard) {
   function searchFields() {
     const set = (name, read) => (value) => (options[name] = read(value));
     const seconds = [...new Set([5, 20, 60, 300, options.time_limit_s])].map((limit) => [String(limit), limit < 60 ? `${limit} s` : `${number(limit / 60, 1)} min`]);
+    const maps = [["", options.start === "live" ? t("As in the live plan") : t("One for the whole week")], ["true", t("One for each weekday, with only the trucks that it needs")]];
     const starts = [["fresh", t("Plan from scratch")], ["live", t("Adapt the live plan, moving few customers")]];
     return [
       el("h2", {}, t("Search settings")),
-      liveDepot(depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, set("start", String))),
+      liveDepot(depot.id) && field(t("Territories"), select({ name: "start" }, starts, options.start, (start) => {
+        options.start = start;
+        draw();
+      })),
+      field(t("Maps"), select({ name: "by_weekday" }, maps, options.by_weekday ? "true" : "", set("by_weekday", (chosen) => Boolean(chosen) || null))),
       el(
         "div.grid", {},
         field(t("Time limit"), select({}, seconds, String(options.time_limit_s), set("time_limit_s", Number))),

@@ -2,6 +2,7 @@
 import { badge } from "../map/base.js";
 import { el } from "../shell/dom.js";
 import { language, longDate, number, plural, t } from "../shell/language.js";
+import { appliesOn } from "./weekdays.js";
 
 const share = (value) => `${number(100 * value)}%`;
 const byText = new Intl.Collator(language, { numeric: true }).compare;
@@ -63,9 +64,9 @@ export class TerritoryTable {
     this.onchange();
   }
 
-  draw() {
+  draw(weekday) {
     const { value, isText } = this.columns[this.#sorted];
-    const rows = this.territories.toSorted((one, other) => (this.#descending ? -1 : 1) * (isText ? byText(value(one), value(other)) : value(one) - value(other)));
+    const rows = this.territories.filter(appliesOn(weekday)).toSorted((one, other) => (this.#descending ? -1 : 1) * (isText ? byText(value(one), value(other)) : value(one) - value(other)));
     const heading = (column, index) => el(
       "th", { scope: "col", class: column.isText && "text", "aria-sort": index === this.#sorted && (this.#descending ? "descending" : "ascending") },
       el("button", { onclick: () => this.#sortBy(index) }, column.name),

@@ -10,14 +10,18 @@ import { hasScope } from "../shell/session.js";
 import { contact } from "../today/contact.js";
 import { Move } from "./move.js";
 import { TerritoryTable } from "./territories.js";
+import { appliesOn, busiestWeekday, mapPicker, mapsOf, onWeekday, weekdayNames } from "./weekdays.js";
 
 const MAX_ROWS = 50;
 
-export const planFigures = ({ territories, assignments }) => [
-  [t("Trucks"), territories.length],
-  [t("Customers"), number(Object.keys(assignments).length)],
-  [t("Compactness"), number(territories.reduce((total, each) => total + each.compactness, 0) / territories.length || 0, 1)],
-];
+export function planFigures(plan) {
+  const shapes = mapsOf(plan).flatMap((map) => map.territories);
+  return [
+    [t("Trucks"), plan.territories.length],
+    [t("Customers"), number(Object.keys(plan.assignments).length)],
+    [t("Compactness"), number(shapes.reduce((total, each) => total + each.compactness, 0) / shapes.length || 0, 1)],
+  ];
+}
 
 export function planFiles(view, version) {
   const downloadButton = (name, text) => el("button", { onclick: view.action(() => download(`exports/${name}`, { depot_id: view.depot.id, version, lang: language })) }, text);
@@ -35,9 +39,26 @@ export class PlanViewer {
     Object.assign(this, { view, plan, overview, ...options, layer: view.layer() });
     this.move = options.moves && hasScope("plan") ? new Move(this, options.moves) : null;
     this.customers = new Map(plan.customers.map((customer) => [customer.customer_id, customer]));
-    this.assignments = new Map(Object.entries(plan.assignments));
+    this.#useMap(busiestWeekday(plan));
     this.pinned = new Map(Object.entries(plan.pins));
     this.types = new Map(plan.depot.types?.length > 1 ? plan.territories.map((each) => [each.territory_id, each.truck_type]) : []);
+  }
+
+  #useMap(weekday) {
+    [this.weekday, this.plan] = [weekday, onWeekday(this.plan, weekday)];
+    this.assignments = new Map(Object.entries(this.plan.assignments));
+  }
+
+  #mapPicker() {
+    return el("div", { key: "weekday" }, mapPicker([this.plan], this.weekday, (weekday) => {
+      this.#useMap(weekday);
+      this.redraw();
+    }));
+  }
+
+  /** Whether that truck has the customer on every weekday. */
+  isAlwaysWith(id, truckId) {
+    return mapsOf(this.plan).every((map) => (this.pinned.get(id) ?? map.assignments[id]) === truckId);
   }
 
   get searching() {
@@ -72,11 +93,11 @@ export class PlanViewer {
   #drawMap() {
     const [{ layer }, preview] = [this, this.move?.preview];
     const moved = Object.fromEntries((preview?.customer_ids ?? []).map((id) => [id, this.move.target]));
-    const plan = { ...this.plan, territories: preview?.territories ?? this.plan.territories, pins: { ...this.plan.pins, ...moved } };
+    const plan = { ...this.plan, territories: (preview ? onWeekday(preview, this.weekday) : this.plan).territories, pins: { ...this.plan.pins, ...moved } };
     const isComparing = this.live && this.#comparing && this.#screen === "plan" && !preview;
-    const ringed = new Set(isComparing ? this.changes.moved.map((change) => change.customer_id) : preview?.cut_off);
+    const ringed = new Set(isComparing ? this.changes.moved.filter(this.weekday ? appliesOn(this.weekday) : Boolean).map((change) => change.customer_id) : preview?.cut_off);
     drawTerritories(layer.clearLayers(), plan, { chosen: this.#screen === "table" && this.#table?.chosen });
-    if (preview || isComparing) drawOutlines(layer, preview ? this.plan : this.live);
+    if (preview || isComparing) drawOutlines(layer, preview ? this.plan : onWeekday(this.live, this.weekday));
     if (preview) layer.addLayer(legend(["area", t("After the move")], ["dashes", t("The borders now")], ringed.size > 0 && ["ring", t("Cut off")]));
     if (isComparing) layer.addLayer(legend(["area", t("This plan")], ["dashes", t("The live plan's borders")], ["ring", t("Changes territory")]));
     this.dots = customerDots(plan, (id) => ringed.has(id)).addTo(layer);
@@ -125,6 +146,7 @@ export class PlanViewer {
       back(() => this.#choose(null), t("Cancel")),
       el("h1", {}, t("Move customers")),
       el("p.muted", {}, t("Click customers on the map, draw around them, or find them here.")),
+      this.#mapPicker(),
       this.#searchBox(t("Find customers to add")),
       el("div", { key: "found" }, this.searching && (found.length ? [list(found), buttons(el("button", { onclick: () => this.select([...move.ids, ...found]) }, t("Select all {count:,} found", { count: found.length })))] : this.#nothingFound())),
       collapsible("selected", t("Selected customers: {count:,}", { count: move.ids.size }), list([...move.ids]), buttons(el("button", { onclick: () => move.set([]) }, t("Clear the selection")))),
@@ -146,7 +168,7 @@ export class PlanViewer {
   }
 
   #territories() {
-    return [back(() => this.#choose(null), t("Back to the plan")), el("h1", {}, t("Territories")), this.#table.draw()];
+    return [back(() => this.#choose(null), t("Back to the plan")), el("h1", {}, t("Territories")), this.#mapPicker(), this.#table.draw(this.weekday)];
   }
 
   /** The buttons that open the table and the selection, followed by the page's own. */
@@ -183,6 +205,7 @@ export class PlanViewer {
   customerSearch() {
     const ids = this.#found();
     return [
+      this.#mapPicker(),
       this.#searchBox(this.move ? t("Find a customer to pin, or click one") : t("Find a customer")),
       el("div", { key: "found" }, ids.length ? this.#customerRows(ids, (id) => this.truckName(this.truckOf(id))) : this.searching ? this.#nothingFound() : this.chosen && this.#card(this.chosen)),
     ];
@@ -196,6 +219,7 @@ export class PlanViewer {
       customer.place_of && el("p.muted", {}, t("A further address of customer {customer}", { customer: customer.place_of })),
       contact(customer),
       el("p", {}, this.assignments.has(id) ? t("Served by {truck}", { truck: this.truckName(this.truckOf(id)) }) : t("This customer has no territory, because its coordinates are missing or out of reach.")),
+      this.assignments.has(id) && !this.isAlwaysWith(id, this.truckOf(id)) && el("p.muted", {}, this.plan.maps.map((map) => `${weekdayNames(map.weekdays)}: ${map.assignments[id]}`).join(" · ")),
       customer.barred_types?.length > 0 && el("p.muted", {}, t("Barred types of truck: {names}", { names: customer.barred_types })),
       this.assignments.has(id) && this.move?.form(true),
     );
@@ -219,18 +243,18 @@ export class PlanViewer {
     if (!this.live) return null;
     const { moved, taken_in: added, let_go: removed, territories_before: before, territories_after: after, settings_changed: settings, types_changed: types } = this.changes;
     const byId = new Map(moved.map((change) => [change.customer_id, change]));
-    const lostPins = Object.entries(this.live.pins).filter(([id, truck]) => this.assignments.has(id) && this.truckOf(id) !== truck).length;
+    const lostPins = Object.entries(this.live.pins).filter(([id, truck]) => this.assignments.has(id) && !this.isAlwaysWith(id, truck)).length;
     const toggle = (event) => {
       this.#comparing = event.target.checked;
       this.#drawMap();
     };
     return [
       el("div.heading", {}, el("h2", {}, t("Comparison with the live plan")), el("label.checkbox", {}, el("input", { type: "checkbox", checked: this.#comparing, onchange: toggle }), t("Show on the map"))),
-      figures([t("Trucks"), `${before} → ${after}`], [t("Reassigned"), number(moved.length)], [t("New"), number(added.length)], [t("Removed"), number(removed.length)]),
+      figures([t("Trucks"), `${before} → ${after}`], [t("Reassigned"), number(byId.size)], [t("New"), number(added.length)], [t("Removed"), number(removed.length)]),
       lostPins > 0 && notice("warn", plural("{count:,} customer that is pinned in the live plan has another truck in this one.", "{count:,} customers that are pinned in the live plan have another truck in this one.", { count: lostPins })),
       settings.length > 0 && el("p.muted", {}, t("Settings that differ: {names}", { names: settings.join(", ") })),
       types.length > 0 && el("p.muted", {}, t("Types of truck that differ: {changes}", { changes: types.map((own) => `${own.territory_id} ${own.before} → ${own.after}`).join(", ") })),
-      moved.length > 0 && collapsible("moved", t("Reassigned customers"), this.#customerRows([...byId.keys()], (id) => [`${byId.get(id).before} → ${byId.get(id).after}`, translated(byId.get(id), "reason")].filter(Boolean).join(" · "))),
+      moved.length > 0 && collapsible("moved", t("Reassigned customers"), this.#customerRows([...byId.keys()], (id) => [`${byId.get(id).before} → ${byId.get(id).after}`, weekdayNames(byId.get(id).weekdays ?? []), translated(byId.get(id), "reason")].filter(Boolean).join(" · "))),
     ];
   }
 }

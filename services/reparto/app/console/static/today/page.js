@@ -3,6 +3,7 @@ import { highlight, legend, toLatLng } from "../map/base.js";
 import { drawTerritories, extent } from "../map/plan.js";
 import { drawRoutes, routeLine } from "../map/routes.js";
 import { Trucks } from "../map/trucks.js";
+import { onWeekday, weekdayOf } from "../plans/weekdays.js";
 import { noPlanYet } from "../plans/welcome.js";
 import { get, path } from "../shell/api.js";
 import { t } from "../shell/language.js";
@@ -64,7 +65,7 @@ class DayPage {
     const plan = version === this.version ? this.plan : await get(path`plans/${version}`, { depot_id: this.query.depot_id });
     if (sequence < this.#lastReceived) return;
     this.#lastReceived = sequence;
-    Object.assign(this, { plan, version, changes, routes: day.routes, unserved: day.unserved });
+    Object.assign(this, { plan: onWeekday(plan, weekdayOf(this.query.date)), version, changes, routes: day.routes, unserved: day.unserved });
     this.draw();
   }
 
