@@ -77,7 +77,22 @@ class AnnealingParameters:
 
 
 FITTING = AnnealingParameters(stop_when_feasible=True)
-FINISHING = replace(FITTING, temperature=1.5, ragged_cost=10, penalty_growth=1.08, penalty_decay=0.998, sweeps=1500)
+SHAPING = AnnealingParameters(
+    temperature=5,
+    border_cost=1.8,
+    compactness_cost=25,
+    ragged_cost=20,
+    good_shape=6,
+    nominal_cells=140,
+    min_penalty=15,
+    max_penalty=50_000,
+    cost_weight=8,
+    penalty_growth=1.04,
+    penalty_decay=0.997,
+    largest_patch=10,
+    sweeps=5000,
+)
+SMOOTHING = replace(SHAPING, temperature=3, cooling=0.5, penalty_growth=1.1, penalty_decay=0.995, sweeps=400)
 REFINING = AnnealingParameters(
     temperature=1.5,
     cooling=0.3,

@@ -7,7 +7,7 @@ import numpy as np
 from reparto_solver.jit.arrays import Floats
 from reparto_solver.territory.annealing.annealer import EPOCH_SWEEPS, Annealer, AnnealerPool
 from reparto_solver.territory.annealing.groups import Improvement, Improver, draw_round, improve_groups
-from reparto_solver.territory.annealing.parameters import REFINING, AnnealingParameters, for_shapes
+from reparto_solver.territory.annealing.parameters import REFINING, AnnealingParameters, for_shapes, insisting
 from reparto_solver.territory.assignment import reorder_routes
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
@@ -19,6 +19,7 @@ from reparto_solver.territory.subproblems import compactness_of
 ROUNDS_PER_PASS = 60
 COMPARING_ROUNDS = 40  # Of ruin and recreate on every route, since annealing leaves them several per cent too long.
 GROUP_SIZES = (3, 4, 5, 6, 7)
+FAST_DECAY = 0.99  # Penalty weights that decay faster gain nothing in a tight plan, so idle rounds alternate.
 SMALLEST_GAIN = 2e-3  # A round that saves a smaller share of a group's cost counts as idle.
 
 
@@ -77,6 +78,8 @@ def refine(
     priority = _priority(rounds.routed(parameters))
     while fleet_size(plan) > 1 and idle < parameters.idle_rounds * np.count_nonzero(priority) and rounds.spent < 1:
         weighted = for_shapes(parameters, compactness_of(problem, rounds.plan.owner).mean())
+        if parameters.penalty_decay < FAST_DECAY and idle % (2 * pool.threads):
+            weighted = insisting(weighted)
         saving = rounds.run(Refining(weighted, budget), parameters.sweeps, priority)
         idle = 0 if saving > SMALLEST_GAIN else idle + pool.threads
     return rounds.plan

@@ -28,9 +28,9 @@ LATE_GAIN, LATE_GAIN_IF_NEAR = 0.85, 0.4  # If it still removes a truck after th
 MOST_EXTENSIONS = 3
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
 IMPROVING_SHARE = 0.9  # Of the rest.
-COSTED_SHARE = 0.55  # With costs it is this share, and another search for fewer trucks follows.
+COSTED_SHARE = 0.8  # With costs it is this share, and another search for fewer trucks follows.
 COMPACT = replace(REFINING, ragged_cost=15)
-MOST_ADDED, FIRST_ADDED_SHARE = 2, 0.65  # Trucks for a compact plan, and the share of the budget for the first.
+MOST_ADDED, FIRST_ADDED_SHARE = 2, 0.75  # Trucks for a compact plan, and the share of the budget for the first.
 FEWEST_CELLS = 20  # For each territory.
 PASSES = 24  # Over all routes, at the end.
 SCENARIO_STOPS, MOST_SCENARIOS = 10_000, 80
@@ -61,7 +61,7 @@ def solve_best(
         problem, is_free = fleet.problem, not (trucks or is_short)
         share = COSTED_SHARE if is_free and problem.has_costs else IMPROVING_SHARE
         plan = _improve(fleet, plan, forecast, BudgetShare(budget, share))
-        may_shrink = is_free and problem.has_costs and fleet_size(plan) <= LARGE_FLEET
+        may_shrink = is_free and problem.has_costs and fleet_size(plan) <= LARGE_FLEET and not is_ragged(problem, plan)
         if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(budget, FLEET_SHARE))):
             plan = _improve(fleet, smaller, forecast, BudgetShare(budget, IMPROVING_SHARE))
         if not (is_free and wants_compact_plan(problem, plan)):
@@ -89,7 +89,6 @@ def solve_compact(
             if budget.spend(None) >= 1 or not (larger := grow(fleet, plan, trucks, BudgetShare(share, FLEET_SHARE))):
                 break
             if not is_ragged(fleet.problem, plan := improve(fleet.problem, larger, COMPACT, pool, share)):
-                plan = refine(fleet.problem, plan, replace(COMPACT, ragged_cost=COMPACT.ragged_cost * 3), pool, budget)
                 return fleet.for_whole_problem(shorten_routes(fleet.problem, plan, pool, budget, PASSES))
     return None
 

@@ -9,10 +9,11 @@ import numpy as np
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.territory.annealing.annealer import Annealer
 from reparto_solver.territory.annealing.groups import improve_whole
-from reparto_solver.territory.annealing.improving import made_feasible
+from reparto_solver.territory.annealing.improving import is_tight
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout
 from reparto_solver.territory.annealing.refining import with_scenarios_routed
+from reparto_solver.territory.annealing.shaping import made_feasible
 from reparto_solver.territory.bounds import lower_bound
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
@@ -42,7 +43,7 @@ class WeekdayFleet(NamedTuple):
     layout: Snapshot
     """A plan for the extended problem that has good shapes, and need not be feasible."""
     feasible: Snapshot
-    """A plan that is. If that was hard to find, it has the trucks of one step more, and a longer search may do without."""
+    """A plan that is. It has more trucks if none was found quickly without them."""
 
 
 def weekday_problem(
@@ -86,9 +87,9 @@ def choose_fleet(own: WeekdayProblem, budget: SearchBudget, seed: int) -> Weekda
     layout = plans[-1]
     for plan in reversed(plans[1:]):
         if feasible := made_feasible(problem, plan, budget, int(rng.integers(2**62))):
-            return WeekdayFleet(layout, feasible)
+            return WeekdayFleet(plan if is_tight(problem, layout) else layout, feasible)
         layout = plan
-    return WeekdayFleet(layout, own.base)
+    return WeekdayFleet(own.base if is_tight(problem, layout) else layout, own.base)
 
 
 def _redrawn(
