@@ -15,6 +15,7 @@ BENCHMARKS = {
     "threads": ("planner:threads", "The search on two threads against one"),
     "scale": ("planner:scale", "Ten times the customers, and a year of orders"),
     "start-up": ("planner:start_up", "The first run, which compiles, and later runs"),
+    "weekdays": ("weekdays:weekday_maps", "Maps by weekday and one map on the next month, against PyVRP; 30 plans"),
     "small": ("small:small_instances", "All three methods on instances with known optima"),
     "replays": ("robustness:replays", "Each plan on the following month"),
     "scenarios": ("robustness:scenarios", "Plans with and without --no-robust"),
@@ -38,7 +39,7 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default="../shared", help="the folder with data/ and check_plan.py")
     parser.add_argument("--out", type=Path, default="build/bench", help="results go in a folder for each commit here")
     parser.add_argument(
-        "--months", nargs="+", default=(), help="for fleets and mixed-fleets: months such as iowa/2022-03"
+        "--months", nargs="+", default=(), help="for fleets, mixed-fleets and weekdays: months such as iowa/2022-03"
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=(), help="for fleets and paper: the search's seeds")
     parser.add_argument("--load", type=float, help="for alert-latency: pings a second; by default half the top rate")

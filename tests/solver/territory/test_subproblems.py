@@ -81,4 +81,4 @@ def test_a_large_map_is_shrunk_in_groups_to_a_valid_and_repeatable_plan(extra):
     first, second = (solve.solve_best(instance.problem, Iterations(120), 0, 2, floor, trucks=trucks) for _ in range(2))
     instance.assert_valid(first)
     assert first.owner.tolist() == second.owner.tolist()
-    assert fleet_size(first) == trucks if trucks else fleet_size(first) <= 1.3 * floor
+    assert fleet_size(first) == trucks if trucks else fleet_size(first) <= 1.25 * floor

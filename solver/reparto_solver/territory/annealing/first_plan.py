@@ -22,7 +22,7 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
     """
     first, is_counted = annealer, (fleet.problem.kinds.available < UNCOUNTED).any()
     for _ in range(MOST_GROWTH):
-        annealer = annealer if tries else _halve_until_feasible(fleet, annealer)
+        annealer = annealer if tries else halve_until_feasible(fleet, annealer)
         annealer.run_epoch(0)
         if found := annealer.best or fleet.attempts.run(fleet.copies(annealer), None, budget, tries or 1):
             return found
@@ -36,13 +36,13 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
         scarce = _with_scarce_cells(fleet, nearest) if trucks < fleet.problem.most_trucks else []
         if np.delete(nearest.violation_s(), scarce).any():
             violation[scarce] = 0  # A further truck is sure to help the others, so they come first.
-        elif nearest.violation_s().any() and _halve_until_feasible(fleet, nearest).violation_s().any():
+        elif nearest.violation_s().any() and halve_until_feasible(fleet, nearest).violation_s().any():
             return _with_too_few_trucks(fleet, nearest, budget)
         annealer = fleet.halve(annealer, violation.argmax(keepdims=True) if tries else violation.nonzero()[0])
         if is_counted and np.count_nonzero(annealer.solution.territories.cells) == trucks:
             break
     if is_counted and fleet.attempts.best_infeasible and fleet.attempts.best_infeasible.violation_s().any():
-        halved = _halve_until_feasible(fleet, fleet.attempts.best_infeasible)
+        halved = halve_until_feasible(fleet, fleet.attempts.best_infeasible)
         if halved.violation_s().any():
             return _with_too_few_trucks(fleet, fleet.attempts.best_infeasible if tries else halved, budget)
     rules = fleet.problem.rules.copy()
@@ -52,7 +52,7 @@ def first_plan(fleet: FleetSearch, annealer: Annealer, budget: SearchBudget, *, 
     routes = (
         fleet.attempts.best_infeasible if (tries or is_counted) and fleet.attempts.best_infeasible else first
     ).snapshot()
-    annealer = _halve_until_feasible(fleet, fleet.resume(routes.layout, routes))
+    annealer = halve_until_feasible(fleet, fleet.resume(routes.layout, routes))
     if not annealer.violation_s().any():
         return annealer.snapshot()
     if is_counted:
@@ -75,7 +75,7 @@ def _with_too_few_trucks(fleet: FleetSearch, annealer: Annealer, budget: SearchB
     return fleet.adopt(leave_stops_out(fleet.problem, plan, fleet.parameters, fleet.pool, budget), is_short=True)
 
 
-def _halve_until_feasible(fleet: FleetSearch, annealer: Annealer) -> Annealer:
+def halve_until_feasible(fleet: FleetSearch, annealer: Annealer) -> Annealer:
     """Halve violated territories until none is left. One cell is feasible, so only pins and counts prevent that."""
     for halvings in range(4 * len(fleet.problem.cells).bit_length()):
         reorder_late_routes(annealer.search)

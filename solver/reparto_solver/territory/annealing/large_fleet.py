@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from reparto_solver.jit.arrays import Ints
+from reparto_solver.territory.annealing.first_plan import halve_until_feasible
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.groups import draw_groups, improve_groups
 from reparto_solver.territory.annealing.improving import is_feasible
@@ -22,7 +23,7 @@ from reparto_solver.territory.subproblems import compactness_of
 
 LARGE_FLEET = 25  # A lower bound above this makes a map large.
 FIRST_MARGIN = 1.12  # The first attempt has this many trucks for each that the busiest day would fill.
-FAILED_MARGIN = 1.06  # After it fails, the next has this many times as many.
+TOLERATED_ERROR = 1.06  # A first layout is kept unless its own routes show that so many times its trucks are needed.
 GROUP_SIZE = 16
 LAYOUT_STARTS = (Start.NEW_PARTITION, Start.NEAR_BORDERS)  # One pass over the map is made with each.
 LAYOUT = replace(for_layout(REFINING), scenario_penalty=5, sweeps=100)
@@ -38,18 +39,17 @@ the first of these for a further step to be tried, and within the second for a s
 def shrink_large(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, is_exact: bool) -> Snapshot:
     """Return the smallest feasible plan found, down to `floor`. If that `is_exact`, it is tried first."""
     start = _new_layout(fleet, floor, budget) if is_exact else _first_layout(fleet, floor, budget)
-    while fleet_size(start) < fleet_size(plan) and budget.spend(fleet_size(plan)) < 1:
-        if found := _make_feasible(fleet, start, budget):
-            plan = found
-            break
-        start = _new_layout(fleet, math.ceil(FAILED_MARGIN * fleet_size(start)), budget)
+    if fleet_size(start) < fleet_size(plan):
+        nearest = _repaired(fleet, start, budget)
+        halved = halve_until_feasible(fleet, fleet.resume(nearest.layout, nearest))
+        plan = min(plan, halved.snapshot(), key=fleet_size) if is_feasible(halved) else plan
     while (excess := fleet_size(plan) - floor) > 0 and budget.spend(fleet_size(plan)) < 1:
         if not is_exact and compactness_of(fleet.problem, plan.owner).mean() > SHRINKING_SHAPE:
             break
         start = _with_fewer(fleet, plan, min(excess, max(1, fleet_size(plan) // TRUCKS_A_STEP)), budget)
-        if fleet_size(start) == fleet_size(plan) or not (found := _make_feasible(fleet, start, budget)):
-            break
-        if not is_exact and compactness_of(fleet.problem, found.owner).mean() > ACCEPTED_SHAPE:
+        found = _repaired(fleet, start, budget)
+        is_ragged = not is_exact and compactness_of(fleet.problem, found.owner).mean() > ACCEPTED_SHAPE
+        if is_ragged or fleet_size(found) == fleet_size(plan) or not is_feasible(fleet.resume(found.layout, found)):
             break
         plan = found
     return plan
@@ -61,7 +61,7 @@ def _first_layout(fleet: FleetSearch, floor: int, budget: SearchBudget) -> Snaps
     fleet.partitioner.calibrate(rough.solution.owner, rough.mean_usage() * fleet.territory_sizes(rough.snapshot()))
     start = _new_layout(fleet, min(int(FIRST_MARGIN * floor), fleet.problem.most_trucks), budget)
     needed = int(FIRST_MARGIN * fleet.resume(start.layout, start).trucks_filled())
-    return start if needed <= FAILED_MARGIN * fleet_size(start) else _new_layout(fleet, needed, budget)
+    return start if needed <= TOLERATED_ERROR * fleet_size(start) else _new_layout(fleet, needed, budget)
 
 
 def _new_layout(fleet: FleetSearch, trucks: int, budget: SearchBudget) -> Snapshot:
@@ -86,7 +86,7 @@ def _cover(fleet: FleetSearch, plan: Snapshot, size: int, count: int) -> list[In
     return sorted(draw_groups(fleet.problem, plan, size, priority, count, fleet.rng), key=len, reverse=True)
 
 
-def _make_feasible(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> Snapshot | None:
+def _repaired(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> Snapshot:
     """Refine groups around the violated territories, until none is left or the violation stops falling."""
     rounds, least_s, stalled = Rounds(fleet.problem, plan, fleet.pool, budget), math.inf, 0
     penalty = FIRST_PENALTY
@@ -94,7 +94,7 @@ def _make_feasible(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> 
         violation_s = routed.violation_s() + (routed.compactness() > fleet.problem.rules[0].max_compactness)
         least_s, stalled = (violation_s.sum(), 0) if violation_s.sum() < 0.9 * least_s else (least_s, stalled + 1)
         if stalled >= STALL_ROUNDS or rounds.spent >= 1:
-            return None
+            break
         weighted = replace(
             for_shapes(TIGHTENING, routed.compactness().sum() / fleet_size(plan)),
             history_penalty=(penalty := penalty * PENALTY_RISE),
