@@ -50,9 +50,9 @@ def solve_best(
 ) -> Snapshot:
     """Search for the smallest fleet, down to the lower bound `floor`. With `trucks`, use that many or raise FleetError.
 
-    With a forecast, the territories also leave room for days that the history does not show. With several types, the
-    mix is then made as cheap as possible. If the depot has too few trucks, some stops are LEFT_OUT of the result.
-    If the plan `wants_compact_plan`, part of the budget is left for that.
+    With a forecast, any slack is spread for days that the history does not show. With several types, the mix is made
+    as cheap as possible. If the depot has too few trucks, some stops are LEFT_OUT of the result. If the plan
+    `wants_compact_plan`, part of the budget is left for that.
     """
     with AnnealerPool(threads, seed) as pool:
         fleet, plan = find_fleet(FleetSearch(problem, pool), floor, budget, trucks)
@@ -60,12 +60,14 @@ def solve_best(
             budget = BudgetShare(budget, SHORT_FLEET_SHARE)
         problem, is_free = fleet.problem, not (trucks or is_short)
         share = COSTED_SHARE if is_free and problem.has_costs else IMPROVING_SHARE
-        plan = _improve(fleet, plan, forecast, BudgetShare(budget, share))
-        may_shrink = is_free and problem.has_costs and fleet_size(plan) <= LARGE_FLEET and not is_ragged(problem, plan)
+        # A large map has been laid out already, and there would be no time to make it feasible again.
+        is_large = min(trucks or floor, problem.most_trucks) > LARGE_FLEET
+        plan = plan if is_large else _improve(fleet, plan, forecast, BudgetShare(budget, share))
+        may_shrink = is_free and problem.has_costs and not (is_large or is_ragged(problem, plan))
         if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(budget, FLEET_SHARE))):
             plan = _improve(fleet, smaller, forecast, BudgetShare(budget, IMPROVING_SHARE))
         if not (is_free and wants_compact_plan(problem, plan)):
-            parameters = TIGHTENING if fleet_size(plan) > LARGE_FLEET else REFINING
+            parameters = TIGHTENING if is_large else REFINING
             plan = _with_slack(fleet, plan, forecast, partial(refine, parameters=parameters, pool=pool, budget=budget))
         return fleet.for_whole_problem(shorten_routes(problem, plan, pool, budget, 2 if is_short else PASSES))
 
@@ -141,9 +143,6 @@ def solve_larger(
 
 
 def _improve(fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget) -> Snapshot:
-    """A large map has been laid out already, and there would be no time to make it feasible again."""
-    if fleet_size(plan) > LARGE_FLEET:
-        return plan
     return _with_slack(fleet, plan, forecast, partial(improve, parameters=REFINING, pool=fleet.pool, budget=budget))
 
 
