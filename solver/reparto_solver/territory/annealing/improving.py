@@ -7,6 +7,7 @@ were cheap, and those are then made dearer by degrees.
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from reparto_solver.territory.annealing.parameters import (
     insisting,
 )
 from reparto_solver.territory.annealing.refining import Refining, Rounds, refine
-from reparto_solver.territory.annealing.shaping import shape
+from reparto_solver.territory.annealing.shaping import made_feasible, shape
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
 from reparto_solver.territory.problem import TerritoryProblem
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
@@ -37,7 +38,7 @@ FIRST_PENALTY, LAST_PENALTY = 8, 200  # The weight on violations, as the territo
 RISING_SHARE = 0.6  # Of the tightening. In the rest, any violations come first, and no new one is accepted.
 VIOLATED_PRIORITY = 4
 TIGHT_VIOLATION = 0.16  # A layout is tight if it violates the history by more, in working days for each territory.
-GROUPS_SHARE = 0.8  # Of the tightening.
+GROUPS_SHARE = 0.7  # Of the tightening.
 MOST_OVERTIME = 1.5  # A plan that is still not feasible gets up to this many times the trials.
 LAYOUT_TRIALS, TIGHTENING_TRIALS = 3, 4.5  # A phase ends after this many groups for each territory.
 CELLS_A_TRIAL, FEWEST_TRIALS = 10, 4  # It ends sooner on a map of few cells.
@@ -112,6 +113,9 @@ def tighten(
         if is_feasible(Annealer(problem, layout.layout, parameters, 0, layout)):
             return layout
     found = shape(problem, [layout, *feasible], pool, budget)
+    if all(is_ragged(problem, own) for own in found):  # The budget may just have been too short.
+        seeds = [pool.next_seed() for _ in range(pool.threads)]
+        found += filter(None, pool.map(partial(made_feasible, problem, layout, budget), seeds))
     return cheapest(problem, for_shapes(parameters, MEAN_COMPACTNESS), *found) if found else None
 
 
