@@ -61,7 +61,9 @@ def test_verification_drives_by_road_too(valley):
     month = month_of(PLACES, opens="08:00", closes="09:30", osrm_url=valley)
     straight = plan(replace(month, depot=month.depot.model_copy(update={"osrm_url": None})))
     straight = replace(straight, plan=straight.plan.model_copy(update={"depot": month.depot}))
-    assert find_violations(with_roads(month), {}, straight) == ["main-01 on 2026-04-01 has too little time to reach e2"]
+    # On straight lines a route and its reverse are equally long, so either may be the plan's.
+    expected = f"main-01 on 2026-04-01 has too little time to reach {straight.routes[0].stops[0].stop.customer_id}"
+    assert find_violations(with_roads(month), {}, straight) == [expected]
 
 
 def test_commands_use_the_roads_and_the_report_draws_them(valley, tmp_path):

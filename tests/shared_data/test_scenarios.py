@@ -81,13 +81,14 @@ def test_flipped_pings_are_counted_and_heartbeats_are_not_silence(days):
         own.detail[:10]
         for day in play(HONEST_DAYS["Heartbeats with no position for 10 min"], *days)
         for own in day.alerts
+        if own.kind != "running_late"  # see MAY_RAISE
     }
     assert details == {"No GPS fix"}
 
 
 def test_true_position_of_a_misplaced_customer_is_observed(days):
     plan, errors_km = days[0], []
-    for number, route in enumerate(days[1]):
+    for number, route in enumerate(days[1] * 4):  # one pass has too few customers for a steady share
         drive = ScriptedDrive(plan, route, np.random.default_rng(number))
         replay, listed = PingReplay(plan, [route]), drive.stops.copy()
         replay.play(HONEST_DAYS[MISPLACED](drive))
