@@ -15,8 +15,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.planner import large_month
 from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
+from benchmarks.scale import large_month
 from benchmarks.streaming.company import Company
 from reparto import read_month
 from reparto.app.bootstrap import Services

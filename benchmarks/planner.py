@@ -9,13 +9,11 @@ from threading import Event
 from benchmarks.reference import compare_driving
 from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import plan_month, read_month
-from reparto.demo.example.folders import write_example
 from reparto.planner.plan.budget import PlanProgress
 
 SEEDS = range(5)
 MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # with the target fleet of `threads`
 OTHER_MONTHS = ("region/2026-04", "region/2026-05", "region/2026-06", "metro/2026-04", "iowa/2022-04", "bosnia/2026-03")
-LARGE = {"18,000 customers": {"customers": 18_000, "months": 1}, "A year": {"months": 12}}
 PAPER_S = 600
 THREAD_SEEDS = range(7)
 
@@ -142,32 +140,6 @@ def threads(runner: BenchmarkRunner) -> None:
 def _stop_at(fleet: int, stop: Event, progress: PlanProgress) -> None:
     if progress.trucks and progress.trucks <= fleet:
         stop.set()
-
-
-def large_month(runner: BenchmarkRunner, name: str) -> Path:
-    folder = runner.out.resolve() / "months" / name.replace(",", "").replace(" ", "-")
-    if not folder.exists():
-        with TemporaryDirectory() as scratch:
-            _join_months(write_example(Path(scratch), one_type=True, **LARGE[name]), folder)
-    return folder
-
-
-def scale(runner: BenchmarkRunner) -> None:
-    rows = []
-    for name in LARGE:
-        plan = runner.plan(large_month(runner, name))
-        figures = [f"{plan[key]:,.0f}" for key in ("customers", "orders", "lower_bound", "territories")]
-        rows.append([name, *figures, plan["mean_compactness"], f"{plan['wall_s']:.0f}", f"{plan['peak_mb']:.0f}"])
-    print_table(["History", "Customers", "Orders", "Bound", "Trucks", "Compactness", "Seconds", "MB"], rows)
-
-
-def _join_months(months: list[Path], folder: Path) -> None:
-    """Joins the months into one folder, because the checker reads only one."""
-    folder.mkdir(parents=True)
-    (folder / "depot.toml").write_bytes((months[0] / "depot.toml").read_bytes())
-    for name in ("customers.csv", "orders.csv"):
-        lines = (line for month in months for line in (month / name).read_bytes().splitlines(keepends=True))
-        (folder / name).write_bytes(b"".join({line.partition(b",")[0]: line for line in lines}.values()))
 
 
 def start_up(runner: BenchmarkRunner) -> None:

@@ -38,26 +38,26 @@ def test_a_time_that_no_drive_has_is_no_road(read, time):
 
 def test_zero_is_a_time_only_between_places_that_are_close(read):
     found, warnings = read(12, 0)
-    assert found.month.roads.cells[1].tolist() == [420, 0, 0, NO_ROAD]
+    assert [found.month.roads.leg(1, end) for end in range(4)] == [420, 0, 0, NO_ROAD]
     assert "such as from 'P' to 'R', which are 13.0 km apart" in warnings["roads.zero_legs"]
 
 
 @pytest.mark.parametrize("time", ["", "NaN"])
 def test_a_missing_time_is_estimated_and_gets_no_detour(read, time):
     found, warnings = read(time, 1, "06:01")
-    assert (found.month.roads.cells[0, 3], "roads.detours" in warnings) == (UNKNOWN, False)
+    assert (found.month.roads.leg(0, 3), "roads.detours" in warnings) == (UNKNOWN, False)
 
 
 @pytest.mark.parametrize(("direct", "window_end"), [(100, "07:30"), (500, ""), (-1, "")])
 def test_a_customer_that_only_a_detour_reaches_in_time_is_served(read, direct, window_end):
     found, warnings = read(direct, 4, window_end)
-    assert (found.left_out, found.month.roads.cells[0, 3], found.month.roads.cells[3, 0]) == ([], 720, 720)
+    assert (found.left_out, found.month.roads.leg(0, 3), found.month.roads.leg(3, 0)) == ([], 720, 720)
     assert "from the depot to 'R' takes 12 min by way of 'P'" in warnings["roads.detours"]
 
 
 def test_a_slow_direct_leg_is_kept_if_its_customer_can_be_served(read):
     found, warnings = read(100, 4)
-    assert (found.month.roads.cells[0, 3], "roads.detours" in warnings) == (6000, False)
+    assert (found.month.roads.leg(0, 3), "roads.detours" in warnings) == (6000, False)
 
 
 def test_the_reason_gives_the_earliest_arrival_by_any_way(read):

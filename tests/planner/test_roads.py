@@ -200,8 +200,9 @@ def test_random_travel_times_give_feasible_routes_and_a_bound_that_no_plan_beats
 def test_tables_that_branch_from_one_do_not_disturb_each_other():
     def strip(first, name, seconds):
         out, back = np.full((1, first + 1), seconds, np.uint16), np.full((first, 1), seconds, np.uint16)
-        return tables.RoadStrip([(name, 0, 0)], np.zeros(1), out, back)
+        return tables.RoadStrip([(name, 0, 0)], np.zeros(1), out, back, first)
 
     trunk = tables.Roads("matrix").extended(strip(0, "", 0))
     left, right = trunk.extended(strip(1, "a", 5)), trunk.extended(strip(1, "b", 7))
-    assert [(own.row(("a", 0, 0)), own.cells.sum()) for own in (trunk, left, right)] == [(-1, 0), (1, 15), (-1, 21)]
+    found = [(own.row(("a", 0, 0)), own.around(np.arange(own.count))) for own in (trunk, left, right)]
+    assert found == [(-1, [0]), (1, [5, 5]), (-1, [7, 7])]

@@ -11,7 +11,7 @@ from reparto.importing.problems import quoted
 from reparto.model.messages import Template, code_of
 from reparto.model.month import Month
 from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
-from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads
+from reparto.model.travel.roads import NO_ROAD, UNKNOWN, Roads
 from reparto.model.unservable import why_unplaced
 from reparto.platform.osrm.fetching import fetch_roads
 from reparto_schemas.plan import Customer
@@ -85,11 +85,10 @@ def _count_legs(roads: Roads, customers: Sequence[Customer], marker: int) -> tup
     """Count the legs whose time is `marker`, and name the two ends of the first."""
     rows, names = roads.rows(customers), [THE_DEPOT(), *(quoted(customer.customer_id) for customer in customers)]
     count, example = 0, ("", "")
-    for first in range(0, len(rows), STRIP_PLACES):
-        found = roads.between(rows[first : first + STRIP_PLACES], rows) == marker
-        np.fill_diagonal(found[:, first:], False)
+    for _, starts, ends in roads.by_region(rows):
+        found = (roads.between(rows[starts], rows[ends]) == marker) & (starts[:, None] != ends)
         if not count and found.any():
-            start, end = divmod(int(found.argmax()), len(rows))
-            example = names[first + start], names[end]
+            start, end = divmod(int(found.argmax()), len(ends))
+            example = names[starts[start]], names[ends[end]]
         count += int(np.count_nonzero(found))
     return count, example

@@ -1,6 +1,7 @@
 """The stops that routes visit, and the travel times between them."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from reparto_solver.jit.arrays import Floats, Ints, Structs, struct_type, structs_of_type
 from reparto_solver.jit.decorators import inline_kernel, kernel
+from reparto_solver.routing.sparse_table import RegionTimes, pack, sparse_s
 
 DEPOT = 0  # The depot's number among the stops, and among the places.
 
@@ -33,14 +35,15 @@ class Stops(NamedTuple):
 
 
 class Travel(NamedTuple):
-    """Travel times between places, of which the first is the depot. At least one of the two forms is given.
+    """Travel times between places, of which the first is the depot. At least one of the forms is given.
 
     `points_s` lie on a sphere that is measured in seconds. Times are its great circles, so no table is stored.
-    A `table_s` takes precedence. It need not be symmetric or obey the triangle inequality.
+    A full `table_s`, or one in `regions`, takes precedence. It need not be symmetric or obey the triangle inequality.
     """
 
     points_s: Floats | None = None
     table_s: NDArray[np.int32] | None = None
+    regions: Sequence[RegionTimes] = ()
 
 
 class Network(NamedTuple):
@@ -48,7 +51,7 @@ class Network(NamedTuple):
 
     stops: Structs
     table_s: NDArray[np.int32]
-    """By place. It is empty if times are great circles."""
+    """By place. It is empty if times are great circles, and a single row if it is sparse."""
     curvature: float
     """One over the diameter of the sphere."""
 
@@ -70,8 +73,8 @@ def make_network(stops: Stops, travel: Travel) -> Network:
     if travel.points_s is not None:
         rows["x"], rows["y"], rows["z"] = travel.points_s[rows["place"]].T
         curvature = float(1 / (2 * np.linalg.norm(travel.points_s[DEPOT])))
-    table_s = np.zeros((0, 0), np.int32) if travel.table_s is None else np.ascontiguousarray(travel.table_s, np.int32)
-    return Network(result, table_s, curvature)
+    table_s = pack(travel.regions) if travel.regions else travel.table_s
+    return Network(result, np.ascontiguousarray(np.zeros((0, 0)) if table_s is None else table_s, np.int32), curvature)
 
 
 @inline_kernel
@@ -85,6 +88,8 @@ def travel_s(network: Network, start: int, end: int) -> int:
     """Return the whole seconds of driving from one stop to another."""
     a, b = network.stops[start], network.stops[end]
     if has_table(network):
+        if network.table_s.shape[0] < network.table_s.shape[1]:
+            return sparse_s(network.table_s, a.place, b.place)
         return np.int64(network.table_s[np.uint64(a.place), np.uint64(b.place)])  # type: ignore[return-value]
     return _great_circle_s(a.x - b.x, a.y - b.y, a.z - b.z, network.curvature)
 

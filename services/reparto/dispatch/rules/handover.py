@@ -10,14 +10,13 @@ from reparto.dispatch.rules.truck import QUICK, THOROUGH, best_order, can_drive,
 from reparto.model.fleet import is_owned
 from reparto.model.loads import LOAD_DIMENSIONS
 from reparto.model.network import stop_columns, stops_in_order
-from reparto.model.stops import Stop, position
-from reparto.model.travel.straight import sphere_points_s
-from reparto.model.travel.times import table_s
+from reparto.model.stops import Stop
+from reparto.model.travel.times import solver_travel
 from reparto.model.unservable import can_serve_alone
 from reparto_solver.handover import search as handover_search
 from reparto_solver.handover.search import StopPreference, share_stops
 from reparto_solver.handover.state import NO_TRUCK
-from reparto_solver.routing.network import Network, Travel, make_network
+from reparto_solver.routing.network import Network, make_network
 
 # The search's rounds, as (for each stop that is waiting or handed over, minimum, maximum).
 LIVE_ROUNDS = (200, 1000, 5000)
@@ -139,10 +138,8 @@ class _HandoverRun:
 
     @cached_property
     def _network(self) -> Network:
-        depot, stops = self._fleet.plan.depot, self._stops
-        places = [(depot.lat, depot.lon), *(position(stop.customer) for stop in stops)]
-        road_s = table_s(depot, stops[0].roads, [stop.customer for stop in stops]) if stops[0].roads else None
-        return make_network(stop_columns(stops), Travel(sphere_points_s(depot, places), road_s))
+        travel = solver_travel(self._fleet.plan.depot, self._stops[0].roads, [stop.customer for stop in self._stops])
+        return make_network(stop_columns(self._stops), travel)
 
     @cached_property
     def _preferences(self) -> list[StopPreference]:

@@ -16,7 +16,7 @@ from reparto.plans.repository.roads import add_strip
 from reparto.plans.repository.versions import live_versions
 from reparto.platform.database.engine import Database
 from reparto.platform.osrm.client import Osrm
-from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S, fetch_strip
+from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S, fetch_first_strip, fetch_strip, in_strips
 from reparto.platform.outbox import enqueue
 from reparto.platform.service import WallClock
 from reparto_schemas.plan import Customer
@@ -93,11 +93,18 @@ class RoadFetcher:
 
     def _extend_table(self, plan: PublishedPlan, customers: Collection[Customer], osrm: Osrm) -> bool:
         """Adds some of the customers that the table lacks. Returns False if it lacks none."""
-        with self._database.reading() as session:
-            roads = self._store.plans.roads(session, plan)
-        if roads is None or not (keys := roads.lacking(customers)):
-            return False
-        strip = fetch_strip(osrm, plan.depot, roads, keys[:PLACES_A_STEP])
-        with self._database.writing() as session:
-            add_strip(session, roads.id, strip)
-        return True
+        added = 0
+        while added < PLACES_A_STEP:
+            with self._database.reading() as session:
+                roads = self._store.plans.roads(session, plan)
+            if roads is None or not (keys := roads.lacking(customers)):
+                break
+            if roads.count:
+                strip = fetch_strip(osrm, plan.depot, roads, next(in_strips(roads, keys, PLACES_A_STEP - added)))
+            else:
+                keys += roads.lacking(plan.customers.values())
+                strip = fetch_first_strip(osrm, plan.depot, keys, PLACES_A_STEP)
+            with self._database.writing() as session:
+                add_strip(session, roads.id, strip)
+            added += len(strip.keys)
+        return added > 0

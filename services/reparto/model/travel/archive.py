@@ -15,12 +15,13 @@ _ABOUT = "about.json"
 
 def write_archive(path: Path, roads: Roads, customers: Iterable[Customer] | None = None) -> None:
     """Writes the whole table, or only the part for those customers."""
-    rows = np.arange(roads.count) if customers is None else np.unique(roads.rows(customers))
-    rows = rows[rows >= 0]
+    rows = np.arange(roads.count) if customers is None else roads.rows(customers)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(_ABOUT), json.dumps({"id": roads.id, "places": len(rows)}))
-        for strip in roads.strips(rows):
+        places = 0
+        for strip in roads.strips(rows[rows >= 0]):
             archive.writestr(zipfile.ZipInfo(f"{strip.first:07}.npz"), strip.to_bytes())
+            places += len(strip.keys)
+        archive.writestr(zipfile.ZipInfo(_ABOUT), json.dumps({"id": roads.id, "places": places}))
 
 
 def read_archive(path: Path) -> Roads | None:
@@ -33,7 +34,7 @@ def read_archive(path: Path) -> Roads | None:
                 strip = RoadStrip.from_bytes(archive.read(f"{roads.count:07}.npz"))
                 if not strip.keys:
                     return None
-                roads = roads.extended(strip, about["places"])
-    except (EOFError, KeyError, OSError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile):
+                roads = roads.extended(strip)
+    except (EOFError, LookupError, OSError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile):
         return None
     return roads

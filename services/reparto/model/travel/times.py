@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reparto.model.travel.roads import NO_ROAD, STRIP_PLACES, UNKNOWN, Roads, RoadTimes
-from reparto.model.travel.straight import travel_s
+from reparto.model.travel.straight import sphere_points_s, travel_s
 from reparto_schemas.depot import Depot
 from reparto_schemas.fields import DAY_S
 from reparto_schemas.plan import Customer
+from reparto_solver.routing.network import Travel
+from reparto_solver.routing.sparse_table import RegionTimes
 
 NO_ROAD_S = 2 * DAY_S  # so that no route with such a leg is on time
 
@@ -19,9 +21,8 @@ def legs_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> 
     """Returns the legs from the depot to each customer in turn, and back."""
     places = _places(depot, customers)
     ends = np.concatenate([places[1:], places[:1]])
-    seconds = (
-        _seconds(depot, roads.around(roads.rows(customers)), places, ends) if roads else travel_s(depot, places, ends)
-    )
+    cells = np.array(roads.around(roads.rows(customers)), np.uint16) if roads else None
+    seconds = travel_s(depot, places, ends) if cells is None else _seconds(depot, cells, places, ends)
     legs: list[int] = seconds.tolist()
     return legs
 
@@ -38,10 +39,26 @@ def table_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) ->
     return table
 
 
+def solver_travel(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> Travel:
+    """Returns the same times as `table_s` has, in the form that takes the least memory."""
+    places = _places(depot, customers)
+    points_s = sphere_points_s(depot, places)
+    if roads is None or not roads.hubs or len(places) <= STRIP_PLACES:
+        return Travel(points_s, table_s(depot, roads, customers) if roads else None)
+    rows, regions = roads.rows(customers), []
+    for region, own, near in roads.by_region(rows):
+        hub, hub_place = np.array([region]), np.array(roads.place(region))
+        near_s = _seconds(depot, roads.between(rows[own], rows[near]), places[own, None], places[near])
+        to_hub_s = _seconds(depot, roads.between(rows[own], hub)[:, 0], places[own], hub_place)
+        from_hub_s = _seconds(depot, roads.between(hub, rows)[0], hub_place, places)
+        regions.append(RegionTimes(own, near, near_s, to_hub_s, from_hub_s))
+    return Travel(points_s, regions=regions)
+
+
 def depot_legs_s(depot: Depot, roads: Roads | None, customer: Customer) -> tuple[int, int]:
     """Returns the times from the depot to the customer, and back."""
     if roads and (row := roads.row(roads.key(customer))) >= 0:
-        out_s, back_s = roads.cells.item(0, row), roads.cells.item(row, 0)
+        out_s, back_s = roads.leg(0, row), roads.leg(row, 0)
         if max(out_s, back_s) >= UNKNOWN:
             out_s, back_s = legs_s(depot, roads, [customer])
         return out_s, back_s
@@ -56,7 +73,7 @@ def straight_from_depot_s(depot: Depot, lat: float, lon: float) -> int:
 
 def is_estimated(roads: Roads | None, customers: Sequence[Customer]) -> bool:
     """Whether any leg uses a straight line because its road time is missing."""
-    return roads is not None and bool((roads.around(roads.rows(customers)) == UNKNOWN).any())
+    return roads is not None and UNKNOWN in roads.around(roads.rows(customers))
 
 
 def _places(depot: Depot, customers: Sequence[Customer]) -> NDArray[np.float64]:

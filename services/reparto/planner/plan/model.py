@@ -20,8 +20,7 @@ from reparto.model.order_groups import stops_of
 from reparto.model.routes import Route, time_route
 from reparto.model.stops import Stop, Unserved, position
 from reparto.model.travel.projection import Projection
-from reparto.model.travel.straight import sphere_points_s
-from reparto.model.travel.times import table_s
+from reparto.model.travel.times import solver_travel
 from reparto.model.unservable import why_unplaced, why_unservable
 from reparto.planner.plan.addresses import group_into_cells
 from reparto.planner.plan.one_truck import all_types, divide_for_one_truck, types_serving
@@ -29,7 +28,7 @@ from reparto.planner.plan.supplies import truck_supplies
 from reparto.planner.plan.voronoi import CellMap, service_area
 from reparto_schemas.plan import Plan, Territory, Weekday, WeekdayMap
 from reparto_solver.jit.arrays import Ints
-from reparto_solver.routing.network import DEPOT, Travel, make_network
+from reparto_solver.routing.network import DEPOT, make_network
 from reparto_solver.territory.problem import make_problem
 from reparto_solver.territory.scenarios import Forecast
 from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot
@@ -84,10 +83,9 @@ class MonthModel:
         day = {date: number for number, date in enumerate(self.dates)}
         rows = np.array([row[stop.customer.customer_id] for stop in self.stops], np.int64)
         days = np.array([day[stop.date] for stop in self.stops], np.int64)
-        road_s = table_s(depot, month.roads, self.customers) if month.roads else None
         network = make_network(
             stop_columns(self.stops)._replace(place=rows + 1, cell=self.cell[rows], day=days),
-            Travel(sphere_points_s(depot, np.vstack([(depot.lat, depot.lon), places])), road_s),
+            solver_travel(depot, month.roads, self.customers),
         )
         self.problem = make_problem(self._map.cells, network, truck_supplies(depot, self.months), depot.max_compactness)
         self.problem.cells.barred[self.cell] = self.problem.cells.unfit[self.cell] = barred

@@ -108,7 +108,7 @@ def plan_month(
     spent_s += min(fetching_s, FETCHING_SHARE * (time_limit_s or math.inf))
     budget = PlanBudget(time_limit_s, iterations, on_progress, stop, spent_s)
     # Keep time for timing the routes and writing the report and files, with a margin for slower machines.
-    writing_s = 0.5 + 7e-5 * len(month.orders) + (1e-8 * len(month.customers) ** 2 if month.roads else 0)
+    writing_s = 0.5 + 7e-5 * len(month.orders) + (1e-8 * month.roads.size if month.roads else 0)
     budget.reserve(writing_s + 0.04 * (time_limit_s or 0))
     with budget.stopwatch.listening():
         model = MonthModel(month)

@@ -25,14 +25,10 @@ class RoadCache:
         with self._turn:
             tables = self._tables.setdefault(depot_id, OrderedDict())
             roads = tables.get(roads_id) or Roads(roads_id)
-            news = select(RoadStripRow.first, RoadStripRow.places).where(
-                RoadStripRow.roads_id == roads_id, RoadStripRow.first >= roads.count
-            )
-            sizes = session.exec(news.order_by(col(RoadStripRow.first))).all()
-            expected = roads.count + sum(places for _, places in sizes)
-            for first, _ in sizes:
+            news = select(RoadStripRow.first).filter_by(roads_id=roads_id).where(RoadStripRow.first >= roads.count)
+            for first in session.exec(news.order_by(col(RoadStripRow.first))).all():
                 body = session.exec(select(RoadStripRow.body).filter_by(roads_id=roads_id, first=first)).one()
-                roads = roads.extended(RoadStrip.from_bytes(body), expected)
+                roads = roads.extended(RoadStrip.from_bytes(body))
             tables[roads_id] = roads
             tables.move_to_end(roads_id)
             if len(tables) > TABLES_IN_MEMORY:
