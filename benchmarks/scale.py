@@ -1,6 +1,7 @@
 """The planner on ten times the customers, with and without OSRM, and on a year of orders."""
 
 import itertools
+import math
 import shutil
 from functools import partial
 from pathlib import Path
@@ -22,7 +23,7 @@ CUSTOMERS, YEAR = "18,000 customers", "A year"
 EXAMPLES = {CUSTOMERS: {"customers": 18_000, "months": 1}, YEAR: {"months": 12}}
 LIMITS_S = {CUSTOMERS: 120, YEAR: 60}
 SEEDS = range(3)
-JUNCTION_EVERY = 2  # customers
+JUNCTION_EVERY = 4  # customers
 
 
 def scale(runner: BenchmarkRunner) -> None:
@@ -82,7 +83,10 @@ def _join_months(months: list[Path], folder: Path) -> None:
 def _plan_on_roads(source: Path, tiny_month: Path) -> Measurements:
     """The checker knows only straight lines, so these plans have only the planner's own check."""
     found = {}
-    with TemporaryDirectory() as scratch, serving_roads(_write_roads(source, Path(scratch) / "map.osm")) as url:
+    with (
+        TemporaryDirectory() as scratch,
+        serving_roads(_write_roads(source, Path(scratch) / "map.osm"), is_contracted=False) as url,
+    ):
         month, out = Path(shutil.copytree(source, Path(scratch) / "month")), Path(scratch) / "plan"
         settings = (month / "depot.toml").read_text()
         (month / "depot.toml").write_text(settings.replace("[travel]", f'[travel]\nosrm_url = "{url}"'))
@@ -95,14 +99,14 @@ def _plan_on_roads(source: Path, tiny_month: Path) -> Measurements:
 
 
 def _write_roads(source: Path, path: Path) -> Path:
-    """Joins the depot and some customers by their Delaunay edges, at varied speeds. Some roads are one-way."""
+    """Joins the depot and some customers by the two shorter sides of each Delaunay triangle, at varied speeds."""
     month, rng = read_month(source), np.random.default_rng(0)
     junctions = [(month.depot.lat, month.depot.lon), *map(position, list(month.customers.values())[::JUNCTION_EVERY])]
-    corners = Delaunay(np.array(junctions)).simplices.tolist()
+    sides = [list(itertools.combinations(sorted(own), 2)) for own in Delaunay(np.array(junctions)).simplices.tolist()]
+    longest = {max(own, key=lambda ends: math.dist(junctions[ends[0]], junctions[ends[1]])) for own in sides}
     lines = [f'<node id="{id_}" lat="{lat:.7f}" lon="{lon:.7f}"/>' for id_, (lat, lon) in enumerate(junctions, 1)]
-    edges = sorted({pair for triangle in corners for pair in itertools.combinations(sorted(triangle), 2)})
-    for id_, ends in enumerate(edges, 1):
-        tags = {"highway": "primary", "maxspeed": rng.integers(30, 80), "oneway": "yes" if rng.random() < 0.1 else "no"}
+    for id_, ends in enumerate(sorted(set(itertools.chain(*sides)) - longest), 1):
+        tags = {"highway": "primary", "maxspeed": rng.integers(50, 100)}
         parts = [*(f'<nd ref="{end + 1}"/>' for end in ends), *(f'<tag k="{k}" v="{v}"/>' for k, v in tags.items())]
         lines.append(f'<way id="{id_}">{"".join(parts)}</way>')
     path.write_text("\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *lines, "</osm>"]))
@@ -112,9 +116,11 @@ def _write_roads(source: Path, path: Path) -> Path:
 def _table_use(folder: Path) -> Measurements:
     plan = read_plan(folder)
     roads, customers = read_roads(folder, plan), {customer.customer_id: customer for customer in plan.customers}
+    if roads is None:
+        raise SystemExit(f"{folder} has no road times.")
     far = legs = 0
     for _, ids in plan.routes:
-        tour = roads.rows(map(customers.get, ids))
+        tour = roads.rows(customers[id_] for id_ in ids)
         for _, starts, near in roads.by_region(tour):
             legs, far = legs + len(starts), far + int(np.isin((starts + 1) % len(tour), near, invert=True).sum())
     megabytes = round((folder / "road-times.zip").stat().st_size / 1e6)

@@ -37,7 +37,7 @@ def nearest_hubs(hubs: Places, places: Places) -> NDArray[np.intp]:
     """Returns each place's region. They are numbered from 1 as their hubs are; without hubs there is only region 0."""
     if not len(hubs) or not len(places):
         return np.zeros(len(places), np.intp)
-    return _regions_by_distance(hubs, places)[0]
+    return np.asarray(_regions_by_distance(hubs, places)[0])
 
 
 def near_regions(hubs: Places, places: Places) -> NDArray[np.bool_]:

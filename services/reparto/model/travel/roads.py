@@ -139,7 +139,7 @@ class Roads:
         cells, is_far = block.take(columns, axis=1), columns == _FAR
         to_hub = block[:, self._block_column[region, region], None].astype(np.int32)
         cells[:, is_far] = as_road_times(to_hub + self._blocks[0][region, ends[is_far]])
-        return cells
+        return np.asarray(cells)
 
     def around(self, rows: Rows) -> list[int]:
         """Returns the times from each row to the next, and from the last to the first."""

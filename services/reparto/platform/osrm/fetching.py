@@ -68,7 +68,7 @@ def in_strips(roads: Roads, keys: Sequence[PlaceKey], most: int) -> Iterator[lis
     """Divides new places into lists that are each of one region."""
     regions = _regions(roads, keys)
     for region in np.unique(regions):
-        own = [keys[index] for index in np.flatnonzero(regions == region)]
+        own = [keys[index] for index in np.flatnonzero(regions == region).tolist()]
         yield from (own[first : first + most] for first in range(0, len(own), most))
 
 
