@@ -97,11 +97,11 @@ def _dispatch_open(
 
     room_made = _assign_stops(fleet, demand, before, changed, handover)
     if polish:
-        for truck_id, route in fleet.routes.items():
-            if route and not trucks[truck_id].fixed:
-                shorter = best_order(trucks[truck_id], route, (), REOPTIMISE_ROUNDS[0])
-                fleet.put(truck_id, shorter if can_drive(trucks[truck_id], shorter) else route)
+        _reoptimise(fleet, settled={})
+    shortened = dict(fleet.routes)
     refusals = complete_routes(fleet, polish=polish, room_made=room_made, handover=handover)
+    if polish:
+        _reoptimise(fleet, settled=shortened)
     for key in (key for key in refusals if usual[key][0] in demand.held):
         refusals[key] = refused.get(demand.stops[key].orders[0].order_id, refusals[key])
 
@@ -127,6 +127,14 @@ def _reopened(day: DispatchDay) -> set[str]:
     """Returns the customers on the trips whose departure has just been undone."""
     departed = (route for route in day.routes.values() if route.departed)
     return {stop.customer_id for route in departed for stop in day.open_stops(route.truck_id) if has_left(route, stop)}
+
+
+def _reoptimise(fleet: OpenRoutes, settled: Mapping[str, list[Stop]]) -> None:
+    """Searches at length for a shorter order of each open route that is not `settled`."""
+    for truck_id, route in fleet.routes.items():
+        if route and route is not settled.get(truck_id) and not (truck := fleet.trucks[truck_id]).fixed:
+            shorter = best_order(truck, route, (), REOPTIMISE_ROUNDS)
+            fleet.put(truck_id, shorter if can_drive(truck, shorter) else route)
 
 
 def _assign_stops(

@@ -13,7 +13,7 @@ from reparto_solver.routing.sequence import sequence
 # Rounds of ruin and recreate. A second figure is tried only if the route is still late.
 QUICK = (18,)
 THOROUGH = (120, 1200)
-REOPTIMISE_ROUNDS = (400,)
+REOPTIMISE_ROUNDS = 1000
 MOST_AT_ONCE = 200  # more new stops than this are inserted in parts, to keep the travel table small
 
 
