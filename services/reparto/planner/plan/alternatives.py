@@ -28,7 +28,7 @@ def weekday_saving(
     """Returns None if the time runs out first."""
     budget.release(min(1, budget.spent() + WEEKDAY_SHARE))
     days = model.days_by_weekday()
-    maps = trucks_by_weekday(model.problem, found, days, options.forecast, budget, options.seed, options.threads)
+    maps = trucks_by_weekday(model.problem, found, days, budget, options.seed, options.threads)
     if budget.must_stop():
         return None
     by_weekday = {weekday_of(model.dates[own.days[0]]): fleet_size(own.plan) for own in maps}

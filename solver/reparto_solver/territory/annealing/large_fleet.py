@@ -13,9 +13,9 @@ from reparto_solver.jit.arrays import Ints
 from reparto_solver.territory.annealing.first_plan import halve_until_feasible
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.groups import draw_groups, improve_groups
-from reparto_solver.territory.annealing.improving import is_feasible
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout, for_shapes, insisting
+from reparto_solver.territory.annealing.quality import is_feasible
 from reparto_solver.territory.annealing.refining import Refining, Rounds
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.snapshots import Snapshot, fleet_size

@@ -115,6 +115,17 @@ REFINING = AnnealingParameters(
     largest_patch=8,
     sweeps=450,
 )
+FINISHING = replace(
+    REFINING,
+    temperature=3,
+    cooling=0.15,
+    min_penalty=2.5,
+    penalty_growth=1.03,
+    penalty_decay=0.985,
+    largest_patch=16,
+    idle_rounds=6,
+    sweeps=700,
+)
 SETTLING = replace(REFINING, temperature=3, border_cost=0.6, min_penalty=10, penalty_growth=1.08, sweeps=200)
 BALANCING = replace(SETTLING, scenario_penalty=10, cost_weight=1, idle_rounds=6)
 ADAPTING = replace(

@@ -19,6 +19,7 @@ from reparto_solver.territory.subproblems import compactness_of
 ROUNDS_PER_PASS = 60
 COMPARING_ROUNDS = 40  # Of ruin and recreate on every route, since annealing leaves them several per cent too long.
 GROUP_SIZES = (3, 4, 5, 6, 7)
+CELLS_A_TRIAL, FEWEST_TRIALS = 10, 4  # A phase ends sooner on a map of few cells.
 FAST_DECAY = 0.99  # Penalty weights that decay faster gain nothing in a tight plan, so idle rounds alternate.
 SMALLEST_GAIN = 2e-3  # A round that saves a smaller share of a group's cost counts as idle.
 
@@ -66,8 +67,13 @@ class Rounds:
         self.trials += len(groups)
         return max(savings, default=0)
 
-    def routed(self, parameters: AnnealingParameters, unit_s: float = 0) -> Annealer:
-        return Annealer(self.problem, self.plan.layout, parameters, 0, self.plan, unit_s)
+    def routed(self, parameters: AnnealingParameters) -> Annealer:
+        return Annealer(self.problem, self.plan.layout, parameters, 0, self.plan)
+
+    def progress(self, trials_a_territory: float) -> float:
+        """Return the share that is done of a phase of so many groups for each territory, or of the budget if more."""
+        trials = min(trials_a_territory * fleet_size(self.plan), len(self.plan.owner) / CELLS_A_TRIAL)
+        return max(self.spent, self.trials / max(FEWEST_TRIALS, trials))
 
 
 def refine(

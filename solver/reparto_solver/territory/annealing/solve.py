@@ -11,9 +11,10 @@ from reparto_solver.territory.annealing.economy import economise, shrink_if_chea
 from reparto_solver.territory.annealing.first_plan import first_plan
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.growing import add_truck, grow, resize
-from reparto_solver.territory.annealing.improving import improve, is_ragged
+from reparto_solver.territory.annealing.improving import improve
 from reparto_solver.territory.annealing.large_fleet import LARGE_FLEET, TIGHTENING, shrink_large
-from reparto_solver.territory.annealing.parameters import REFINING, SETTLING
+from reparto_solver.territory.annealing.parameters import FINISHING, REFINING, SETTLING
+from reparto_solver.territory.annealing.quality import is_ragged
 from reparto_solver.territory.annealing.refining import refine, shorten_routes, with_scenarios_routed
 from reparto_solver.territory.budget import BudgetShare, SearchBudget
 from reparto_solver.territory.problem import NO_PIN, TerritoryProblem
@@ -29,8 +30,9 @@ MOST_EXTENSIONS = 3
 SHORT_FLEET_SHARE = 0.4  # If stops are left out, the later phases take this share, so that handover has time.
 IMPROVING_SHARE = 0.9  # Of the rest.
 COSTED_SHARE = 0.8  # With costs it is this share, and another search for fewer trucks follows.
+RAGGED_SHARE = 0.45  # A plan that stays ragged leaves time for a compact one with more trucks.
 COMPACT = replace(REFINING, ragged_cost=15)
-MOST_ADDED, FIRST_ADDED_SHARE = 2, 0.75  # Trucks for a compact plan, and the share of the budget for the first.
+FIRST_ADDED_SHARE = 0.4  # Of the budget for a compact plan.
 FEWEST_CELLS = 20  # For each territory.
 PASSES = 24  # Over all routes, at the end.
 SCENARIO_STOPS, MOST_SCENARIOS = 10_000, 80
@@ -62,12 +64,12 @@ def solve_best(
         share = COSTED_SHARE if is_free and problem.has_costs else IMPROVING_SHARE
         # A large map has been laid out already, and there would be no time to make it feasible again.
         is_large = min(trucks or floor, problem.most_trucks) > LARGE_FLEET
-        plan = plan if is_large else _improve(fleet, plan, forecast, BudgetShare(budget, share))
+        plan = plan if is_large else _improve(fleet, plan, forecast, BudgetShare(budget, share), may_grow=is_free)
         may_shrink = is_free and problem.has_costs and not (is_large or is_ragged(problem, plan))
         if may_shrink and (smaller := shrink_if_cheaper(fleet, plan, floor, BudgetShare(budget, FLEET_SHARE))):
-            plan = _improve(fleet, smaller, forecast, BudgetShare(budget, IMPROVING_SHARE))
+            plan = _improve(fleet, smaller, forecast, BudgetShare(budget, IMPROVING_SHARE), may_grow=False)
         if not (is_free and wants_compact_plan(problem, plan)):
-            parameters = TIGHTENING if is_large else REFINING
+            parameters = TIGHTENING if is_large else FINISHING
             plan = _with_slack(fleet, plan, forecast, partial(refine, parameters=parameters, pool=pool, budget=budget))
         return fleet.for_whole_problem(shorten_routes(problem, plan, pool, budget, 2 if is_short else PASSES))
 
@@ -82,17 +84,24 @@ def wants_compact_plan(problem: TerritoryProblem, plan: Snapshot) -> bool:
 def solve_compact(
     problem: TerritoryProblem, plan: Snapshot, budget: SearchBudget, seed: int, threads: int
 ) -> Snapshot | None:
-    """Add trucks to a ragged plan one by one, and return the first plan that is not ragged."""
+    """Return the plan with fewest further trucks that was found not to be ragged.
+
+    Two more are tried first, since one more may take the whole budget and still fail.
+    """
     with AnnealerPool(threads, seed) as pool:
         fleet = FleetSearch(problem, pool)
-        plan, most = fleet.adopt(plan), min(fleet_size(plan) + MOST_ADDED, problem.most_trucks)
-        for trucks in range(fleet_size(plan) + 1, most + 1):
-            share = BudgetShare(budget, 1 if trucks == most else FIRST_ADDED_SHARE)
-            if budget.spend(None) >= 1 or not (larger := grow(fleet, plan, trucks, BudgetShare(share, FLEET_SHARE))):
-                break
-            if not is_ragged(fleet.problem, plan := improve(fleet.problem, larger, COMPACT, pool, share)):
-                return fleet.for_whole_problem(shorten_routes(fleet.problem, plan, pool, budget, PASSES))
-    return None
+        plan, room = fleet.adopt(plan), problem.most_trucks - fleet_size(plan)
+
+        def with_more(added: int, share: SearchBudget) -> Snapshot | None:
+            if added > room or share.spend(None) >= 1:
+                return None
+            larger = grow(fleet, plan, fleet_size(plan) + added, BudgetShare(share, FLEET_SHARE))
+            found = larger and improve(fleet.problem, larger, COMPACT, pool, share)
+            return None if not found or is_ragged(fleet.problem, found) else found
+
+        first = with_more(2, BudgetShare(budget, FIRST_ADDED_SHARE))
+        found = with_more(1 if first or room < 3 else 3, BudgetShare(budget, IMPROVING_SHARE)) or first
+        return found and fleet.for_whole_problem(shorten_routes(fleet.problem, found, pool, budget, PASSES))
 
 
 def find_fleet(
@@ -142,8 +151,12 @@ def solve_larger(
         return larger and fleet.for_whole_problem(_with_slack(fleet, larger, forecast, search))
 
 
-def _improve(fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget) -> Snapshot:
-    return _with_slack(fleet, plan, forecast, partial(improve, parameters=REFINING, pool=fleet.pool, budget=budget))
+def _improve(
+    fleet: FleetSearch, plan: Snapshot, forecast: Forecast | None, budget: SearchBudget, *, may_grow: bool
+) -> Snapshot:
+    share = RAGGED_SHARE if may_grow else 1
+    search = partial(improve, parameters=REFINING, pool=fleet.pool, budget=budget, ragged_share=share)
+    return _with_slack(fleet, plan, forecast, search)
 
 
 def _with_slack(

@@ -9,9 +9,9 @@ import numpy as np
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.territory.annealing.annealer import Annealer
 from reparto_solver.territory.annealing.groups import improve_whole
-from reparto_solver.territory.annealing.improving import is_tight
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout
+from reparto_solver.territory.annealing.quality import is_tight
 from reparto_solver.territory.annealing.refining import with_scenarios_routed
 from reparto_solver.territory.annealing.shaping import made_feasible
 from reparto_solver.territory.bounds import lower_bound
@@ -23,7 +23,7 @@ from reparto_solver.territory.subproblems import on_days
 
 SIZING = replace(for_layout(REFINING), scenario_penalty=5, sweeps=100)
 FIRST_MARGIN = 1.25  # The first fleet tried has this many trucks for each that the weekday's hardest day would fill.
-TRUCK_DAY_VIOLATION = 0.33
+TRUCK_DAY_VIOLATION = 0.45
 """A truck stays at the depot unless it removes this much violation from an average day, as a share of a working day."""
 TRUCKS_A_STEP = 20  # A step removes one of every so many trucks.
 

@@ -11,11 +11,13 @@ from reparto_solver.jit.arrays import Floats, Ints
 from reparto_solver.territory.annealing.annealer import Annealer, AnnealerPool
 from reparto_solver.territory.annealing.fleet import FleetSearch
 from reparto_solver.territory.annealing.groups import improve_whole
-from reparto_solver.territory.annealing.improving import cheapest, is_feasible, lay_out, tighten
+from reparto_solver.territory.annealing.improving import lay_out
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start, match_trucks
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout
+from reparto_solver.territory.annealing.quality import cheapest, is_feasible
 from reparto_solver.territory.annealing.refining import refine, shorten_routes
 from reparto_solver.territory.annealing.solve import PASSES, find_fleet
+from reparto_solver.territory.annealing.tightening import tighten
 from reparto_solver.territory.annealing.weekday_fleets import (
     WeekdayFleet,
     WeekdayProblem,
@@ -29,12 +31,11 @@ from reparto_solver.territory.scenarios import Forecast
 from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
 from reparto_solver.territory.subproblems import on_days
 
-BY_WEEKDAY = replace(REFINING, reassignment_penalty=0.7, good_shape=4.8, ragged_cost=8, scenario_penalty=4)
+BY_WEEKDAY = replace(REFINING, reassignment_penalty=0.7, ragged_cost=8, scenario_penalty=1)
 BASE_SHARE = 0.33  # The phases that choose the trucks for one map get their shares of this share of the budget.
 LAYOUT_SHARE, SECOND_LAYOUT_SHARE, TIGHTENING_SHARE = 0.35, 0.35, 0.9  # Each is of the rest.
 FIRST_MAP_WEIGHT = 2.5  # The first map gets this many times the budget of another, which is derived from it.
 STOPS, FEWEST_DAYS, MOST_DAYS = 7000, 6, 20  # Of one weekday, scenarios included.
-ESTIMATING_DAYS = 10
 WEEKS_A_MONTH = 4.3
 PINNED_COST = 1e4
 MERGING_COST = 0.005  # A weekday takes another's map if that adds less than this share to its cost.
@@ -83,7 +84,7 @@ def solve_by_weekday(
             fleet, base = find_fleet(fleet, floor, BudgetShare(budget, BASE_SHARE), trucks)
         else:
             base = fleet.adopt(start)
-        week = _choose_fleets(fleet, base, weekdays, forecast, MOST_DAYS, budget)
+        week = _choose_fleets(fleet, base, weekdays, forecast, budget)
         if trucks:
             week[0].layout = week[0].feasible = week[0].own.base
         budget.spend(int(np.count_nonzero(_fleet_kinds(week) != NO_KIND)))
@@ -105,34 +106,23 @@ def solve_by_weekday(
 
 
 def trucks_by_weekday(
-    problem: TerritoryProblem,
-    plan: Snapshot,
-    weekdays: Sequence[Ints],
-    forecast: Forecast | None,
-    budget: SearchBudget,
-    seed: int,
-    threads: int,
+    problem: TerritoryProblem, plan: Snapshot, weekdays: Sequence[Ints], budget: SearchBudget, seed: int, threads: int
 ) -> list[DaysMap]:
     """Make quick, feasible maps from a plan with one map, to show how many trucks each weekday needs."""
     with AnnealerPool(threads, seed) as pool:
         fleet = FleetSearch(problem, pool)
-        week = _choose_fleets(fleet, fleet.adopt(plan), weekdays, forecast, ESTIMATING_DAYS, budget)
+        week = _choose_fleets(fleet, fleet.adopt(plan), weekdays, None, budget)
         return [DaysMap(each.own.days, fleet.for_whole_problem(_history(each))) for each in week]
 
 
 def _choose_fleets(
-    fleet: FleetSearch,
-    base: Snapshot,
-    weekdays: Sequence[Ints],
-    forecast: Forecast | None,
-    most_days: int,
-    budget: SearchBudget,
+    fleet: FleetSearch, base: Snapshot, weekdays: Sequence[Ints], forecast: Forecast | None, budget: SearchBudget
 ) -> list[_Weekday]:
     """Return the weekdays with the most trucks first, and of those the ones with the most stops."""
     problem, stops = fleet.problem, np.bincount(fleet.whole.stops.day[1:])
 
     def choose(days: Ints, seed: int) -> _Weekday:
-        wanted = int(np.clip(STOPS / stops[days].mean(), FEWEST_DAYS, most_days))
+        wanted = int(np.clip(STOPS / stops[days].mean(), FEWEST_DAYS, MOST_DAYS))
         sampled = (fleet.whole, forecast) if forecast else None
         own = weekday_problem(problem, base, days, sampled, wanted, np.random.default_rng(seed))
         chosen: WeekdayFleet = choose_fleet(own, budget, seed)
