@@ -17,6 +17,7 @@ BENCHMARKS = {
     "scale-threads": ("scale:scale_threads", "Ten times the customers, on two threads against one; 6 plans"),
     "scale-roads": ("scale:scale_on_roads", "Ten times the customers, with times from OSRM; 2 plans"),
     "start-up": ("planner:start_up", "The first run, which compiles, and later runs"),
+    "one-map": ("weekdays:one_map", "The default plans' driving and shapes, by seed and against PyVRP; 15 plans"),
     "weekdays": ("weekdays:weekday_maps", "Maps by weekday and one map on the next month, against PyVRP; 30 plans"),
     "small": ("small:small_instances", "All three methods on instances with known optima"),
     "replays": ("robustness:replays", "Each plan on the following month"),
@@ -41,7 +42,7 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default="../shared", help="the folder with data/ and check_plan.py")
     parser.add_argument("--out", type=Path, default="build/bench", help="results go in a folder for each commit here")
     parser.add_argument(
-        "--months", nargs="+", default=(), help="for fleets, mixed-fleets and weekdays: months such as iowa/2022-03"
+        "--months", nargs="+", default=(), help="for benchmarks of the planner: months such as iowa/2022-03"
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=(), help="for fleets and paper: the search's seeds")
     parser.add_argument("--load", type=float, help="for alert-latency: pings a second; by default half the top rate")

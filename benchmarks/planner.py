@@ -1,5 +1,6 @@
 """The planner's fleets, compactness and speed."""
 
+import json
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -10,6 +11,7 @@ from benchmarks.reference import compare_driving
 from benchmarks.runner import BenchmarkRunner, Measurements, command, print_table
 from reparto import plan_month, read_month
 from reparto.planner.plan.budget import PlanProgress
+from reparto.planner.plan.cli import EXIT_S
 
 SEEDS = range(5)
 MAIN_MONTHS = {"region/2026-03": 13, "metro/2026-03": 13, "iowa/2022-03": 14}  # with the target fleet of `threads`
@@ -143,11 +145,19 @@ def _stop_at(fleet: int, stop: Event, progress: PlanProgress) -> None:
 
 
 def start_up(runner: BenchmarkRunner) -> None:
+    """The time to the first plan is by the command's own clock, which includes Python's start."""
+
     def measure() -> Measurements:
         with TemporaryDirectory() as scratch:
-            argv = ("plan", runner.month("small/R101"), "--out", Path(scratch) / "plan", "--iterations", 5)
-            first, *later = (command(*argv, NUMBA_CACHE_DIR=scratch)["wall_s"] for _ in range(6))
-        return {"first_s": first, "later_s": median(later)}
+            out, runs = Path(scratch) / "plan", []
+            for _ in range(10):
+                cost = command(
+                    "plan", runner.month("small/R101"), "--out", out, "--iterations", 5, NUMBA_CACHE_DIR=scratch
+                )
+                found_s = json.loads((out / "summary.json").read_text())["trucks_by_second"][0][0]
+                runs.append((found_s - EXIT_S, cost["wall_s"]))
+        planned_s, later_s = map(median, zip(*runs[1:], strict=True))
+        return {"first_s": runs[0][1], "planned_s": planned_s, "later_s": later_s}
 
-    found = runner.saved("start-up", measure)
-    print_table(["First run, s", "Later runs, s"], [[f"{found['first_s']:.1f}", f"{found['later_s']:.2f}"]])
+    figures = [f"{seconds:.2f}" for seconds in runner.saved("start-up", measure).values()]
+    print_table(["First run, s", "Later runs: to the first plan, s", "Later runs: all, s"], [figures])

@@ -53,7 +53,7 @@ class BenchmarkRunner:
         def measure() -> Measurements:
             _compile_planner(self.month("small/R101"))
             cost = command("plan", self.month(month), "--out", folder, *flags)
-            return self._checked(folder, self.month(month), folder) | cost
+            return self.checked(folder, self.month(month), folder) | cost
 
         return self.saved(label, measure)
 
@@ -77,7 +77,7 @@ class BenchmarkRunner:
             )
             found = [(at_s, trucks) for trucks, at_s in fleets.items() if trucks]
             cost = {"trucks_by_second": found, "wall_s": time.thread_time() - began_s}
-            return self._checked(folder, self.month(month), folder) | cost
+            return self.checked(folder, self.month(month), folder) | cost
 
         return self.saved(folder.name, measure)
 
@@ -86,11 +86,11 @@ class BenchmarkRunner:
 
         def measure() -> Measurements:
             cost = command("replay", plan["folder"], self.month(month), "--out", folder, *flags)
-            return self._checked(folder, self.month(month), Path(plan["folder"]), folder) | cost
+            return self.checked(folder, self.month(month), Path(plan["folder"]), folder) | cost
 
         return self.saved(folder.name, measure)
 
-    def _checked(self, folder: Path, *arguments: Path) -> Measurements:
+    def checked(self, folder: Path, *arguments: Path) -> Measurements:
         check: list[str | Path] = [sys.executable, self.shared / "check_plan.py", *arguments]
         verdict = subprocess.run(check, capture_output=True, text=True, check=False)
         if verdict.returncode:

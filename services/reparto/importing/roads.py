@@ -13,7 +13,6 @@ from reparto.model.month import Month
 from reparto.model.reasons import NO_COORDINATES, cause_of, details_of
 from reparto.model.travel.roads import NO_ROAD, UNKNOWN, Roads
 from reparto.model.unservable import why_unplaced
-from reparto.platform.osrm.fetching import fetch_roads
 from reparto_schemas.plan import Customer
 
 _THE_MATRIX = Template("roads.the_matrix", "The travel matrix")
@@ -52,6 +51,8 @@ def with_roads(month: Month, known: Roads | None = None, on_step: Callable[[floa
     elif known and not known.from_osrm:
         roads = known
     elif depot.osrm_url:
+        from reparto.platform.osrm.fetching import fetch_roads  # httpx is slow to import
+
         roads, warnings = fetch_roads(depot, depot.osrm_url, month.customers.values(), known, on_step)
     else:
         return month

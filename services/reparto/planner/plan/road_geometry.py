@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from reparto.model.errors import UnavailableError
 from reparto.model.routes import Route
 from reparto.model.stops import position
-from reparto.platform.osrm.client import Osrm
-from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S
 from reparto_schemas.depot import Depot
 from reparto_schemas.routes import Line
 
@@ -17,6 +15,9 @@ def draw_busiest_day(depot: Depot, routes: Sequence[Route]) -> dict[tuple[dt.dat
     """Fetch one day's road geometry for the report, or nothing if OSRM is down. All days would make it too large."""
     if not depot.osrm_url:
         return {}
+    from reparto.platform.osrm.client import Osrm  # httpx is slow to import
+    from reparto.platform.osrm.fetching import SHORT_TIMEOUT_S
+
     days, home = defaultdict[dt.date, list[Route]](list), (depot.lat, depot.lon)
     for route in routes:
         days[route.date].append(route)
