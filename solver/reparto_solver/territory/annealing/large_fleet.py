@@ -16,7 +16,7 @@ from reparto_solver.territory.annealing.groups import draw_groups, improve_group
 from reparto_solver.territory.annealing.multilevel import Redrawing, Start
 from reparto_solver.territory.annealing.parameters import REFINING, for_layout, for_shapes, insisting
 from reparto_solver.territory.annealing.quality import is_feasible
-from reparto_solver.territory.annealing.refining import Refining, Rounds
+from reparto_solver.territory.annealing.refining import Refining, Rounds, refine
 from reparto_solver.territory.budget import SearchBudget
 from reparto_solver.territory.snapshots import Snapshot, fleet_size
 from reparto_solver.territory.subproblems import compactness_of
@@ -32,27 +32,37 @@ FIRST_PENALTY, PENALTY_RISE, STALL_ROUNDS = 50.0, 1.5, 8
 SMALL_VIOLATION_S = 1200
 TRUCKS_A_STEP = 50  # After a success, one of every so many trucks is removed.
 SHRINKING_SHAPE, ACCEPTED_SHAPE = 5.35, 5.55
-"""The last few per cent of a large fleet can be saved only with tendrils. So a plan's mean compactness must be within
-the first of these for a further step to be tried, and within the second for a step to be kept."""
+"""The last few per cent of a large fleet can be saved only with tendrils. So each step is refined until its mean
+compactness is down to the first of these. If the budget ends sooner, the step is kept only within the second."""
 
 
 def shrink_large(fleet: FleetSearch, plan: Snapshot, floor: int, budget: SearchBudget, *, is_exact: bool) -> Snapshot:
     """Return the smallest feasible plan found, down to `floor`. If that `is_exact`, it is tried first."""
+    budget.spend(fleet_size(plan))
     start = _new_layout(fleet, floor, budget) if is_exact else _first_layout(fleet, floor, budget)
     if fleet_size(start) < fleet_size(plan):
         nearest = _repaired(fleet, start, budget)
         halved = halve_until_feasible(fleet, fleet.resume(nearest.layout, nearest))
         plan = min(plan, halved.snapshot(), key=fleet_size) if is_feasible(halved) else plan
     while (excess := fleet_size(plan) - floor) > 0 and budget.spend(fleet_size(plan)) < 1:
-        if not is_exact and compactness_of(fleet.problem, plan.owner).mean() > SHRINKING_SHAPE:
+        if not is_exact and _shape(fleet, plan := _smoothed(fleet, plan, budget)) > SHRINKING_SHAPE:
             break
         start = _with_fewer(fleet, plan, min(excess, max(1, fleet_size(plan) // TRUCKS_A_STEP)), budget)
         found = _repaired(fleet, start, budget)
-        is_ragged = not is_exact and compactness_of(fleet.problem, found.owner).mean() > ACCEPTED_SHAPE
-        if is_ragged or fleet_size(found) == fleet_size(plan) or not is_feasible(fleet.resume(found.layout, found)):
+        if fleet_size(found) == fleet_size(plan) or not is_feasible(fleet.resume(found.layout, found)):
+            break
+        if not is_exact and _shape(fleet, found := _smoothed(fleet, found, budget)) > ACCEPTED_SHAPE:
             break
         plan = found
     return plan
+
+
+def _shape(fleet: FleetSearch, plan: Snapshot) -> float:
+    return float(compactness_of(fleet.problem, plan.owner).mean())
+
+
+def _smoothed(fleet: FleetSearch, plan: Snapshot, budget: SearchBudget) -> Snapshot:
+    return refine(fleet.problem, plan, TIGHTENING, fleet.pool, budget, until_shape=SHRINKING_SHAPE)
 
 
 def _first_layout(fleet: FleetSearch, floor: int, budget: SearchBudget) -> Snapshot:

@@ -77,13 +77,23 @@ class Rounds:
 
 
 def refine(
-    problem: TerritoryProblem, plan: Snapshot, parameters: AnnealingParameters, pool: AnnealerPool, budget: SearchBudget
+    problem: TerritoryProblem,
+    plan: Snapshot,
+    parameters: AnnealingParameters,
+    pool: AnnealerPool,
+    budget: SearchBudget,
+    until_shape: float = 0,
 ) -> Snapshot:
-    """Refine the least compact territories most often, until the budget is spent or nothing more is gained."""
+    """Refine the least compact territories most often, until the budget is spent or nothing more is gained.
+
+    It also ends when the mean compactness is down to `until_shape`.
+    """
     rounds, idle = Rounds(problem, plan, pool, budget), 0
     priority = _priority(rounds.routed(parameters))
     while fleet_size(plan) > 1 and idle < parameters.idle_rounds * np.count_nonzero(priority) and rounds.spent < 1:
-        weighted = for_shapes(parameters, compactness_of(problem, rounds.plan.owner).mean())
+        if (shape := compactness_of(problem, rounds.plan.owner).mean()) <= until_shape:
+            break
+        weighted = for_shapes(parameters, shape)
         if parameters.penalty_decay < FAST_DECAY and idle % (2 * pool.threads):
             weighted = insisting(weighted)
         saving = rounds.run(Refining(weighted, budget), parameters.sweeps, priority)
