@@ -13,7 +13,6 @@ from reparto.model.month import Order
 from reparto.planner.plan import service
 from reparto.planner.replay.service import replay_month
 from reparto.planner.schedule.rules.verification import find_violations
-from reparto_solver.territory.annealing import improving
 from tests.planner.test_fleets import LORRY, VAN, depot_with, plan, random_month
 from tests.planner.test_planning import DEPOT, GRID, MONDAY, month_at
 
@@ -157,17 +156,15 @@ def test_one_map_says_what_maps_by_weekday_would_save(tmp_path):
     assert "about 6 truck-days would be saved" in (tmp_path / "plan/report.html").read_text()
 
 
-def test_a_ragged_plan_comes_with_a_compact_one_until_it_is_replaced(monkeypatch, tmp_path):
-    month = month_at([(east, north) for east in range(1, 11) for north in range(8)], 20)
-    with monkeypatch.context() as patch:
-        patch.setattr(improving, "compactness_of", lambda _, owner: np.array([9 if len(set(owner)) == 2 else 4]))
-        result = plan(month, iterations=300)
+def test_a_ragged_plan_comes_with_a_compact_one_until_it_is_replaced(tmp_path):
+    month = month_at([(0.43 * n - 17, 0) for n in range(80)], 20)  # one straight road
+    result = plan(month, iterations=300)
     assert find_violations(month, {}, result.compact) == []
     assert "A second plan has 3 trucks" in result.warnings[-1]
     save_plan(result, tmp_path / "plan")
     assert [len(read_plan(tmp_path / name).territories) for name in ("plan", "plan/compact")] == [2, 3]
     assert "A more compact plan with 3 trucks" in (tmp_path / "plan/report.html").read_text()
-    save_plan(plan(month), tmp_path / "plan")
+    save_plan(plan(month, trucks=2), tmp_path / "plan")
     assert not (tmp_path / "plan/compact").exists()
 
 

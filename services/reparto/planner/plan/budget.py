@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from threading import Event
 
 from reparto.planner.plan.stopwatch import Stopwatch
+from reparto.plans.result import SearchRun
 
 FINISHING_SHARE = 0.04  # of the time limit, kept for shortening the routes that a method has found
 GRACE_S = 0.5  # allowed for that shortening after an interruption
@@ -38,6 +39,7 @@ class PlanBudget:
         spent_s: float,
     ) -> None:
         self._time_limit_s, self._iteration_limit = time_limit_s, iteration_limit
+        self._requested_s = time_limit_s
         self._on_progress, self._stop = on_progress, stop
         self.stopwatch = Stopwatch(spent_s, on_compile=self.report)
         self._reserved_s = self._reported_s = 0.0
@@ -90,6 +92,19 @@ class PlanBudget:
     @property
     def _released_s(self) -> float:
         return math.inf if self._time_limit_s is None else self._share * (self._time_limit_s - self._reserved_s)
+
+    def as_run(self, method: str, seed: int, threads: int) -> SearchRun:
+        return SearchRun(
+            method=method,
+            seed=seed,
+            threads=threads,
+            time_limit_s=self._requested_s,
+            iteration_limit=self._iteration_limit,
+            iterations=self.iterations,
+            seconds=self.seconds,
+            interrupted=self._stop.is_set(),
+            trucks_by_second=self.trucks_by_second,
+        )
 
     def report(self) -> None:
         self._reported_s = now_s = self.seconds

@@ -68,6 +68,7 @@ class SearchOptions:
     trucks: int | None
     forecast: Forecast | None
     by_weekday: bool
+    method: str
 
 
 def search_best(

@@ -39,7 +39,7 @@ from reparto.planner.plan.searching import SearchOptions, search_best
 from reparto.planner.plan.warnings import plan_warnings, ragged_warning, short_fleet_warnings
 from reparto.planner.report import render_report
 from reparto.plans.folder.plan import write_plan
-from reparto.plans.result import FleetRisk, LowerBound, PlanResult, SearchRun
+from reparto.plans.result import FleetRisk, LowerBound, PlanResult
 from reparto_schemas.plan import Plan
 from reparto_solver.territory.annealing.solve import wants_compact_plan
 from reparto_solver.territory.annealing.warm_start import WarmStartResult
@@ -115,8 +115,9 @@ def plan_month(
         continuity, bound = Continuity(model, start_from, pins), prove_lower_bound(model)
         adapted: list[WarmStartResult] = []
         is_fresh = method == "best" and not (start_from and (start_from.maps or not by_weekday))
-        options = SearchOptions(seed, threads, trucks, model.forecast() if is_fresh and robust else None, by_weekday)
-        estimating = options.forecast is not None and has_time_to_estimate(model, time_limit_s)
+        forecast = model.forecast() if is_fresh and robust else None
+        options = SearchOptions(seed, threads, trucks, forecast, by_weekday, method)
+        estimating = forecast is not None and has_time_to_estimate(model, time_limit_s)
         comparing = is_fresh and not by_weekday and has_time_for_weekdays(model, time_limit_s)
         last_share = 1 - SIMULATION_SHARE * estimating
         # A fleet as owned may need time for handovers after the search.
@@ -138,17 +139,7 @@ def plan_month(
         )
         other = compact and _routed(model, continuity, [FoundMap(WEEKDAYS, compact)], bound, budget, options)
         risks = estimate_risks(model, found, compact, result.routes, budget, options) if estimating else []
-    run = SearchRun(
-        method=method,
-        seed=seed,
-        threads=threads,
-        time_limit_s=time_limit_s,
-        iteration_limit=iterations,
-        iterations=budget.iterations,
-        seconds=budget.seconds,
-        interrupted=stop.is_set(),
-        trucks_by_second=budget.trucks_by_second,
-    )
+    run = budget.as_run(method, seed, threads)
     warnings = plan_warnings(result.plan, bound.trucks, run, trucks, start_from, was_short=was_short)
     if is_fresh and not (by_weekday or trucks) and wants_compact_plan(model.problem, found[0].plan):
         warnings.append(ragged_warning(result.plan, other.plan if other else None))
@@ -171,7 +162,7 @@ def _routed(
     budget: PlanBudget,
     options: SearchOptions,
 ) -> PlanResult:
-    """Returns the plan with its checked routes. Its `run` is not yet known, and its warnings are about the routes."""
+    """Returns the plan with its checked routes, the search so far, and the warnings about those routes."""
     plan, routes = model.maps_to_plan(found, continuity.kept_ids(found[0].plan.owner), by_weekday=options.by_weekday)
     plan = with_colours(plan.model_copy(update={"pins": continuity.pins}), continuity.before)
     budget.record(len(plan.territories))
@@ -182,7 +173,7 @@ def _routed(
         routes,
         model.unserved + left_out,
         bound,
-        SearchRun("", options.seed, options.threads, None, None, 0, 0, False, []),
+        budget.as_run(options.method, options.seed, options.threads),
         short_fleet_warnings(left_out),
         roads=model.month.roads,
         drawn=draw_busiest_day(plan.depot, routes),

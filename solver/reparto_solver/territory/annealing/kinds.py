@@ -1,7 +1,6 @@
 """Chooses a type of truck for each territory of a partition, and a truck for each access exception."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from reparto_solver.jit.arrays import Bools, Floats, Ints
@@ -21,6 +20,10 @@ TIME_PER_SERVICE = 1.5  # The routes are not known yet, so the driving is taken 
 
 def match_kinds(costs: Floats, available: Ints) -> Ints:
     """Return the cheapest type for each row of `costs`, using no type more often than it is available."""
+    if len(available) == 1:
+        return np.zeros(len(costs), np.int64)
+    from scipy.optimize import linear_sum_assignment  # It is slow to import.
+
     trucks = np.repeat(np.arange(len(available)), available.clip(max=len(costs)))
     return np.asarray(trucks[linear_sum_assignment(costs[:, trucks])[1]])
 

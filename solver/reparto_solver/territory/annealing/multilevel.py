@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from reparto_solver.jit.arrays import Ints
 from reparto_solver.territory.annealing.annealer import Annealer
 from reparto_solver.territory.annealing.clustering import cluster_cells
 from reparto_solver.territory.annealing.groups import Improvement
-from reparto_solver.territory.annealing.kinds import FORBIDDEN, KindChooser
+from reparto_solver.territory.annealing.kinds import FORBIDDEN, KindChooser, match_kinds
 from reparto_solver.territory.annealing.parameters import AnnealingParameters, for_clusters
 from reparto_solver.territory.annealing.partitioning import Partitioner
 from reparto_solver.territory.annealing.refining import anneal_and_compare
@@ -123,5 +122,5 @@ def match_trucks(problem: TerritoryProblem, layout: Layout, kinds: Ints) -> Layo
     np.add.at(costs, layout.server, problem.reassigned_in(trucks))
     costs = costs[used] + FORBIDDEN * (layout.territory_kinds[used, None] != kinds[trucks])
     number = np.zeros(used[-1] + 1, np.int64)
-    number[used] = trucks[linear_sum_assignment(costs)[1]]
+    number[used] = trucks[match_kinds(costs, np.ones(len(trucks), np.int64))]
     return layout.relabelled(number)
