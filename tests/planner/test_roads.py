@@ -204,5 +204,5 @@ def test_tables_that_branch_from_one_do_not_disturb_each_other():
 
     trunk = tables.Roads("matrix").extended(strip(0, "", 0))
     left, right = trunk.extended(strip(1, "a", 5)), trunk.extended(strip(1, "b", 7))
-    found = [(own.row(("a", 0, 0)), own.around(np.arange(own.count))) for own in (trunk, left, right)]
+    found = [(own.row(("a", 0, 0)), own.around(np.arange(own.count)).tolist()) for own in (trunk, left, right)]
     assert found == [(-1, [0]), (1, [5, 5]), (-1, [7, 7])]

@@ -127,5 +127,8 @@ def test_strip_of_folder_format_1_is_read():
         np.savez(file, ids=[name], places=[(1, 2)], snap_km=[0], out=np.uint16(out), back=np.uint16(back))
         return RoadStrip.from_bytes(file.getvalue())
 
-    roads = Roads("matrix").extended(strip("", [[0]], np.zeros((0, 1)))).extended(strip("a", [[5, 0]], [[7]]))
-    assert roads.around(np.arange(2)) == [7, 5]
+    roads = (
+        Roads("matrix").extended(strip("", [[0]], np.zeros((0, 1))), expected=40).extended(strip("a", [[5, 0]], [[7]]))
+    )
+    assert roads.around(np.arange(2)).tolist() == [7, 5]
+    assert (roads.cells.tolist(), roads.places()) == ([[0, 7], [5, 0]], [roads.place(0), roads.place(1)])

@@ -91,6 +91,14 @@ class Roads:
         sizes = np.bincount(self._region, minlength=len(self._near))
         return int(sizes @ self._near @ sizes)
 
+    @property
+    def cells(self) -> RoadTimes:
+        """The times from every place to every other, which for a large table take much memory."""
+        return self.between(np.arange(self.count), np.arange(self.count))
+
+    def places(self) -> list[tuple[float, float]]:
+        return list(map(self.place, range(self.count)))
+
     def place(self, row: int) -> tuple[float, float]:
         return self._keys[row][1:]
 
@@ -141,10 +149,10 @@ class Roads:
         cells[:, is_far] = as_road_times(to_hub + self._blocks[0][region, ends[is_far]])
         return np.asarray(cells)
 
-    def around(self, rows: Rows) -> list[int]:
+    def around(self, rows: Rows) -> RoadTimes:
         """Returns the times from each row to the next, and from the last to the first."""
         tour = rows.tolist()
-        return list(map(self.leg, tour, tour[1:] + tour[:1]))
+        return np.fromiter(map(self.leg, tour, tour[1:] + tour[:1]), np.uint16, len(tour))
 
     def leg(self, start: int, end: int) -> int:
         if start < 0 or end < 0:
@@ -164,13 +172,16 @@ class Roads:
         keys = (self.key(customer) for customer in customers if customer.lat or customer.lon)
         return [key for key in dict.fromkeys(keys) if self.row(key) < 0] if self.from_osrm else []
 
-    def extended(self, strip: RoadStrip) -> Self:
-        """Returns the table with the strip added."""
+    def extended(self, strip: RoadStrip, expected: int = 0) -> Self:
+        """Returns the table with the strip added. A full table reserves memory for the `expected` number of places."""
         new, near = len(strip.keys), len(self.rows_near(strip.region))
-        if (strip.first, strip.out.shape, strip.back.shape) != (self.count, (new, near + new), (near, new)):
+        first = strip.first or len(strip.back)
+        if (first, strip.out.shape, strip.back.shape) != (self.count, (new, near + new), (near, new)):
             raise ValueError("the strip does not follow the table")
         with _EXTENDING:
             longer = self._to_extend(strip.near)
+            if not longer.hubs:
+                longer._blocks[0] = _with_room(longer._blocks[0], expected, expected)
             longer._add(strip)
         return longer
 

@@ -21,7 +21,7 @@ def legs_s(depot: Depot, roads: Roads | None, customers: Sequence[Customer]) -> 
     """Returns the legs from the depot to each customer in turn, and back."""
     places = _places(depot, customers)
     ends = np.concatenate([places[1:], places[:1]])
-    cells = np.array(roads.around(roads.rows(customers)), np.uint16) if roads else None
+    cells = roads.around(roads.rows(customers)) if roads else None
     seconds = travel_s(depot, places, ends) if cells is None else _seconds(depot, cells, places, ends)
     legs: list[int] = seconds.tolist()
     return legs
