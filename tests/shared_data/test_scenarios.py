@@ -97,8 +97,11 @@ def test_true_position_of_a_misplaced_customer_is_observed(days):
             (route.stops[n], drive.stops[n]) for n in np.flatnonzero((listed != drive.stops).any(axis=1))
         ):
             seen = visits.get(stop.place_id or stop.customer_id)
-            errors_km.append(distance_km((seen.lat, seen.lon), drive.projection.to_degrees(place)[::-1]) if seen else 1)
-    assert np.mean(np.array(errors_km) < 0.05) >= 0.75
+            true = drive.projection.to_degrees(place)[::-1]
+            errors_km.append(distance_km((seen.lat, seen.lon), true) if seen else np.nan)
+    # Over four plans, 77% were right and 1% wrong. Each limit is three standard errors of this sample from that.
+    assert np.mean(np.array(errors_km) < 0.05) >= 0.68
+    assert np.mean(np.array(errors_km) >= 0.05) <= 0.03
 
 
 @pytest.mark.parametrize(
