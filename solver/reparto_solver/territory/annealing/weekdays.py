@@ -31,7 +31,7 @@ from reparto_solver.territory.scenarios import Forecast
 from reparto_solver.territory.snapshots import LEFT_OUT, Snapshot, fleet_size
 from reparto_solver.territory.subproblems import on_days
 
-BY_WEEKDAY = replace(REFINING, reassignment_penalty=0.7, ragged_cost=8, scenario_penalty=1)
+BY_WEEKDAY = replace(REFINING, reassignment_penalty=1, ragged_cost=8, scenario_penalty=1)
 BASE_SHARE = 0.33  # The phases that choose the trucks for one map get their shares of this share of the budget.
 LAYOUT_SHARE, SECOND_LAYOUT_SHARE, TIGHTENING_SHARE = 0.35, 0.35, 0.9  # Each is of the rest.
 FIRST_MAP_WEIGHT = 2.5  # The first map gets this many times the budget of another, which is derived from it.
