@@ -55,7 +55,7 @@ def improve(
     if fleet_size(plan) == 1:
         return plan
     budget, rules = BudgetShare(budget, 1), problem.rules[0]
-    rounds = Rounds(problem, plan, pool, budget)
+    rounds = Rounds(problem, plan, pool, budget, is_found=True)
     rounds.run(Refining(parameters, budget), parameters.sweeps, np.ones(plan.owner.max() + 1), median_low(GROUP_SIZES))
     best, began = rounds.plan, rounds.spent
     soft = parameters if rules.days > rules.history_days else replace(parameters, scenario_penalty=LAYOUT_PENALTY)

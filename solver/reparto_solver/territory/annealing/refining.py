@@ -52,10 +52,19 @@ def anneal_and_compare(before: Annealer, after: Annealer, budget: SearchBudget) 
 class Rounds:
     """Improves a plan in rounds. In each, every thread works on groups of territories of its own."""
 
-    def __init__(self, problem: TerritoryProblem, plan: Snapshot, pool: AnnealerPool, budget: SearchBudget) -> None:
+    def __init__(
+        self,
+        problem: TerritoryProblem,
+        plan: Snapshot,
+        pool: AnnealerPool,
+        budget: SearchBudget,
+        *,
+        is_found: bool = False,
+    ) -> None:
+        """With `is_found`, the plan is a feasible one for the whole history, so its fleet is reported as progress."""
         self.problem, self.plan, self._pool, self._budget = problem, plan, pool, budget
         self.rng, self.trials = np.random.default_rng(pool.next_seed()), 0
-        self.spent = budget.spend(None)
+        self.spent = budget.spend(fleet_size(plan) if is_found else None)
 
     def run(self, improver: Improver, sweeps: int, priority: Floats, size: int = 0) -> float:
         """Return the largest saving. The round counts as the iterations that so many `sweeps` would take."""

@@ -50,6 +50,23 @@ def test_a_tiny_month_gets_its_optimum_and_a_bound_no_higher(seed):
     assert lower_bound(instance.problem).trucks <= fewest
 
 
+def test_a_fleet_that_reaches_the_floor_is_reported_before_its_layout_begins(monkeypatch):
+    class Reported(Iterations):
+        def spend(self, trucks):
+            self.fewest = min(getattr(self, "fewest", 99), trucks or 99)
+            return super().spend(trucks)
+
+    def lay_out(_problem, plan, *_, **__):
+        seen.append((budget.fewest, fleet_size(plan)))
+        return plan
+
+    problem, budget, seen = random_instance(2, cells=60).problem, Reported(400), []
+    floor = fleet_size(solve_best(problem, Iterations(20), 0, 1, 1))
+    monkeypatch.setattr("reparto_solver.territory.annealing.improving.lay_out", lay_out)
+    solve_best(problem, budget, 0, 1, floor)
+    assert seen[0] == (floor, floor)
+
+
 def test_with_no_budget_at_all_there_is_still_a_valid_plan():
     instance = random_instance(2, cells=60)
     instance.assert_valid(solve_best(instance.problem, Iterations(1), 0, 2, 1))
