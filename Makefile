@@ -28,7 +28,7 @@ test-slow: .venv/dev
 test-shared: .venv/dev
 	SHARED=$(SHARED) $(PYTEST) --tier shared
 
-# Without NAME it runs every benchmark, for over an hour. NAME=list names them.
+# Without NAME it runs every benchmark, for several hours. NAME=list names them.
 bench: .venv/dev
 	$(BIN)/python -m benchmarks $(NAME) --shared $(SHARED) $(if $(MONTHS),--months $(MONTHS)) $(if $(SEEDS),--seeds $(SEEDS))
 
